@@ -1,0 +1,17 @@
+#pragma once
+
+#include <dwe/base/point.h>
+
+#include <string>
+
+namespace dwe
+{
+/// A number for people: at most @p digits significant digits.
+std::string show(double value, int digits = 6);
+
+/// "(x, y)", to a centimetre at map coordinates.
+std::string show(const Point &point);
+
+/// The shortest text that reads back as the same number.
+std::string show_exactly(double value);
+} // namespace dwe

@@ -1,0 +1,7 @@
+#pragma once
+
+namespace dwe
+{
+/// The release, as MAJOR.MINOR.PATCH.
+const char *version();
+} // namespace dwe

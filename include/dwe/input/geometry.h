@@ -1,0 +1,37 @@
+#pragma once
+
+#include <dwe/base/error.h>
+#include <dwe/base/point.h>
+
+#include <string>
+#include <vector>
+
+namespace dwe
+{
+using Line = std::vector<Point>;
+
+/// Rings are open: the first point is not repeated.
+struct Polygon
+{
+  Line outer;
+  std::vector<Line> holes;
+};
+
+struct NamedPoint
+{
+  std::string name; ///< From an id or name column, else the count from 1.
+  Point point;
+};
+
+/// Shapes in the case's coordinate system. A table of x and y becomes the kind that its key
+/// expects.
+struct Geometry
+{
+  std::vector<NamedPoint> points;
+  std::vector<Line> lines;
+  std::vector<Polygon> polygons;
+  Origin origin;
+
+  bool empty() const { return points.empty() && lines.empty() && polygons.empty(); }
+};
+} // namespace dwe

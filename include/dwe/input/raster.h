@@ -1,0 +1,20 @@
+#pragma once
+
+#include <dwe/input/field.h>
+#include <dwe/input/geometry.h>
+
+namespace dwe
+{
+/// A Field that comes from a raster file.
+class RasterField : public Field
+{
+public:
+  virtual Box extent() const = 0;
+
+  /// The shorter side of a pixel.
+  virtual double pixel_size() const = 0;
+
+  /// The outline of the pixels that have data, along the pixels' edges.
+  virtual std::vector<Polygon> valid_area() const = 0;
+};
+} // namespace dwe

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <dwe/base/notes.h>
+#include <dwe/input/settings.h>
+#include <dwe/mesh/mesh.h>
+
+namespace dwe
+{
+/// The case's mesh: read or generated, refined, with bed, friction, zones and boundaries in place,
+/// Delaunay if finite volumes need it, and numbered along a Hilbert curve.
+Mesh build_mesh(const Settings &settings, Notes &notes);
+} // namespace dwe

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <dwe/input/settings.h>
+#include <dwe/mesh/locator.h>
+
+namespace dwe
+{
+/// The part of a source's discharge that enters one cell, tested with its three basis functions.
+struct Share
+{
+  unsigned int cell;
+  Corners weights;
+};
+
+/// Spreads a source evenly over its points, disc, lines or polygons. All weights are non-negative
+/// and sum to one. Throws InputError for a source off the domain.
+std::vector<Share> footprint(const Settings::Source &source, const Mesh &mesh,
+                             const Locator &locator);
+} // namespace dwe

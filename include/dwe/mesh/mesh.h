@@ -1,0 +1,70 @@
+#pragma once
+
+#include <dwe/base/point.h>
+
+#include <array>
+#include <vector>
+
+namespace dwe
+{
+/// The values of a linear function at a triangle's corners.
+using Corners = std::array<double, 3>;
+
+/// A conforming mesh of triangles with the ground that it covers, as plain arrays.
+struct Mesh
+{
+  /// Marks a side that is interior, or a wall that no Boundary subsection names.
+  static constexpr int no_boundary = -1;
+
+  struct Cell
+  {
+    std::array<unsigned int, 3> vertices{}; ///< Counter-clockwise.
+    Corners bed{};                          ///< It may jump from one cell to the next.
+    Corners friction{};                     ///< The coefficient as the user gave it: n, C or K.
+    /// For side i, from corner i to corner i + 1: an index into Settings::boundaries.
+    std::array<int, 3> boundary{no_boundary, no_boundary, no_boundary};
+    unsigned int region = 0; ///< An index into Mesh::regions.
+  };
+
+  std::vector<Point> vertices; ///< Map coordinates.
+  std::vector<Cell> cells;
+
+  /// For each region the zones that cover it, as ascending indices into Settings::zones.
+  std::vector<std::vector<unsigned int>> regions{1};
+
+  const Point &corner(unsigned int cell, unsigned int i) const
+  {
+    return vertices[cells[cell].vertices[i]];
+  }
+
+  double area(unsigned int cell) const
+  {
+    return 0.5 * cross(corner(cell, 1) - corner(cell, 0), corner(cell, 2) - corner(cell, 0));
+  }
+
+  /// The point with the given barycentric coordinates.
+  Point point(unsigned int cell, const Corners &lambda) const
+  {
+    const Point &first = corner(cell, 0);
+    return first + (lambda[1] * (corner(cell, 1) - first) + lambda[2] * (corner(cell, 2) - first));
+  }
+
+  Point centre(unsigned int cell) const { return point(cell, {1. / 3, 1. / 3, 1. / 3}); }
+
+  Point gradient(unsigned int cell, const Corners &values) const
+  {
+    const Point a = corner(cell, 1) - corner(cell, 0);
+    const Point b = corner(cell, 2) - corner(cell, 0);
+    const double rise_a = values[1] - values[0];
+    const double rise_b = values[2] - values[0];
+    return (1 / cross(a, b)) * Point{rise_a * b.y - rise_b * a.y, rise_b * a.x - rise_a * b.x};
+  }
+
+  Box extent() const;
+};
+
+inline double interpolate(const Corners &values, const Corners &lambda)
+{
+  return values[0] * lambda[0] + values[1] * lambda[1] + values[2] * lambda[2];
+}
+} // namespace dwe

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <dwe/base/notes.h>
+#include <dwe/input/settings.h>
+#include <dwe/output/observer.h>
+
+namespace dwe
+{
+/// One mesh of a convergence study.
+struct StudyLevel
+{
+  std::size_t cells = 0;
+  std::optional<double> step;
+  double l2_error = 0;
+  std::optional<double> rate;
+  unsigned long newton_iterations = 0;
+  double wall_seconds = 0;
+};
+
+/// How a run ended.
+struct Outcome
+{
+  std::string status;  ///< "finished", "interrupted" or "failed".
+  std::string message; ///< Why it failed.
+  double wall_seconds = 0;
+  std::optional<double> l2_error;
+  std::vector<StudyLevel> convergence;
+  std::vector<std::string> warnings; ///< Those that arose after set-up.
+};
+
+/// Fills in the `auto` values of the Output subsection, and checks gauges, sections and the limits
+/// on output. Writes nothing; throws InputError. Returns the filled-in values by their keys' paths.
+std::map<std::string, std::string> plan_output(Settings &settings, const Mesh &mesh, Notes &notes);
+
+/// The output folder, and all the observers that write to it. Throws OutputError.
+class Results
+{
+public:
+  /// @p settings have been through plan_output(); @p parameters is the text of parameters.prm.
+  Results(const Settings &settings, const std::string &parameters, const Notes &notes);
+  ~Results();
+
+  void add(const std::shared_ptr<Observer> &observer);
+
+  void start(const Snapshot &now);
+  void resume(const Snapshot &now, const Archive &checkpoint);
+  void accept(const Snapshot &now);
+
+  /// Adds the observers' state to the solver's, and replaces the checkpoint atomically.
+  void checkpoint(const Snapshot &now, Archive solver_state);
+
+  /// Writes the remaining files. Returns the report's path, or else the folder's.
+  std::filesystem::path finish(const Snapshot &now, const Outcome &outcome);
+
+private:
+  struct Parts;
+  std::unique_ptr<Parts> parts;
+};
+
+/// The checkpoint in an output folder; throws InputError if there is none or it is damaged.
+Archive read_checkpoint(const std::filesystem::path &directory);
+} // namespace dwe

@@ -1,0 +1,9 @@
+#include <dwe/base/version.h>
+
+namespace dwe
+{
+const char *version()
+{
+  return DWE_VERSION;
+}
+} // namespace dwe

@@ -1,0 +1,15 @@
+find_package(GTest REQUIRED)
+
+# One program for each folder of unit/, which mirrors source/.
+file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/unit unit/*)
+foreach(folder IN LISTS folders)
+  file(GLOB sources CONFIGURE_DEPENDS unit/${folder}/*.cc)
+  if(sources)
+    add_executable(test_${folder} ${sources})
+    target_include_directories(test_${folder} PRIVATE unit)
+    target_compile_options(test_${folder} PRIVATE -O0)
+    target_compile_definitions(test_${folder} PRIVATE DWE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+    target_link_libraries(test_${folder} PRIVATE dwe GTest::gtest_main GTest::gmock)
+    add_test(NAME unit.${folder} COMMAND test_${folder})
+  endif()
+endforeach()

@@ -1,0 +1,38 @@
+#include <dwe/base/archive.h>
+#include <dwe/base/format.h>
+#include <dwe/base/plugin.h>
+
+#include <gtest/gtest.h>
+
+namespace dwe
+{
+TEST(Error, NamesFileLineCauseAndRemedy)
+{
+  const InputError error({"a.prm", 7}, "cause", "Remedy.");
+  EXPECT_STREQ(error.what(), "a.prm:7: cause\n  Remedy.");
+  EXPECT_EQ(error.exit_status(), 2);
+}
+
+TEST(Format, KeepsCentimetresAtMapCoordinates)
+{
+  EXPECT_EQ(show(Point{382265.25, 6354280.75}), "(382265.25, 6354280.75)");
+  EXPECT_EQ(std::stod(show_exactly(1. / 3)), 1. / 3);
+}
+
+TEST(Options, RefuseWhatIsNoNumberInRange)
+{
+  const Options options{{{"a", {"0.5", {}}}, {"b", {"0.5x", {}}}, {"c", {"nan", {}}}}};
+  EXPECT_EQ(options.number("a", 0, 1), 0.5);
+  EXPECT_THROW(options.number("a", 1, 2), InputError);
+  EXPECT_THROW(options.number("b", 0, 1), InputError);
+  EXPECT_THROW(options.number("c", 0, 1), InputError);
+}
+
+TEST(Archive, RefusesAbsentAndMissizedEntries)
+{
+  const Archive archive{"checkpoint", {{"a", {1, 2}}}, {}};
+  EXPECT_EQ(archive.array("a", 2)[1], 2);
+  EXPECT_THROW(archive.array("a", 3), InputError);
+  EXPECT_THROW(archive.text("a"), InputError);
+}
+} // namespace dwe
