@@ -13,3 +13,5 @@ foreach(folder IN LISTS folders)
 endforeach()
 set_source_files_properties(base/version.cc PROPERTIES
   COMPILE_DEFINITIONS DWE_VERSION="${PROJECT_VERSION}")
+
+include(${PROJECT_SOURCE_DIR}/contrib/cmake/output.cmake)

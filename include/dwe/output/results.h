@@ -30,9 +30,12 @@ struct Outcome
 
 /// Fills in the `auto` values of the Output subsection, and checks gauges, sections and the limits
 /// on output. Writes nothing; throws InputError. Returns the filled-in values by their keys' paths.
-std::map<std::string, std::string> plan_output(Settings &settings, const Mesh &mesh, Notes &notes);
+/// A run that resumes passes its @p checkpoint, whose `auto` values then stay, whatever the End.
+std::map<std::string, std::string> plan_output(Settings &settings, const Mesh &mesh, Notes &notes,
+                                               const Archive *checkpoint = nullptr);
 
-/// The output folder, and all the observers that write to it. Throws OutputError.
+/// The output folder, and all the observers that write to it. Throws OutputError. The folder is
+/// untouched until start() or resume(), and locked from then until this object is destroyed.
 class Results
 {
 public:
@@ -46,7 +49,8 @@ public:
   void resume(const Snapshot &now, const Archive &checkpoint);
   void accept(const Snapshot &now);
 
-  /// Adds the observers' state to the solver's, and replaces the checkpoint atomically.
+  /// Adds the observers' state to the solver's, and replaces the checkpoint atomically. The last
+  /// one comes before finish(), whose rows at the end time a resumed run takes back.
   void checkpoint(const Snapshot &now, Archive solver_state);
 
   /// Writes the remaining files. Returns the report's path, or else the folder's.

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <dwe/base/archive.h>
+#include <dwe/output/file.h>
+
+#include <functional>
+#include <memory>
+#include <set>
+
+namespace dwe::output
+{
+inline const std::string checkpoint_name = "checkpoint.dwe";
+inline const std::string parameters_name = "parameters.prm";
+
+/// The output folder. A manifest names each file before it is made, so that after a kill at any
+/// moment we know which files are ours. Checkpoints record how far each file had been written.
+class Folder
+{
+public:
+  explicit Folder(std::filesystem::path directory);
+
+  std::filesystem::path path(const std::string &name) const { return directory / name; }
+
+  /// Announces, by a shell pattern, files that this run will write, so that a file in their way is
+  /// found before the first step.
+  void reserve(const std::string &pattern);
+
+  /// Locks the folder, and removes all earlier results.
+  void start();
+
+  /// Locks the folder, checks it against the checkpoint, and only then takes back what is newer.
+  void resume(const Archive &checkpoint);
+
+  /// Puts a whole file in place atomically.
+  void replace(const std::string &name, std::string_view bytes);
+
+  /// Adds to a file that only ever grows, and that a resumed run goes on with.
+  void append(const std::string &name, std::string_view bytes);
+
+  /// Says that a resumed run needs the file, at the length that it now has.
+  void keep(const std::string &name);
+
+  /// Makes the files that a resumed run needs durable, and then replaces the checkpoint.
+  void write_checkpoint(Archive archive);
+
+private:
+  /// The beginning of a file that a resumed run relies on.
+  struct Kept
+  {
+    std::uintmax_t size = 0;
+    std::uintmax_t checked = 0; ///< The bytes that the checksum covers: those of append().
+    std::uint32_t checksum = 0;
+    bool synced = false;
+  };
+
+  void open();
+  void read_manifest();
+  void check_way_is_clear() const;
+  void check_kept(const std::string &name, const Kept &part) const;
+  void remove_all_but(const std::set<std::string> &names);
+  void claim(const std::string &name);
+  void install(const std::string &name, std::string_view bytes, bool durable);
+
+  std::filesystem::path directory;
+  std::unique_ptr<File> lock;
+  std::vector<std::string> patterns;
+  std::set<std::string> ours;
+  std::map<std::string, Kept> kept;
+  std::map<std::string, File> growing;
+};
+} // namespace dwe::output

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <dwe/input/settings.h>
+#include <dwe/output/folder.h>
+#include <dwe/output/sampler.h>
+
+namespace dwe::output
+{
+/// Writes sections.csv, a row for each section and step, and keeps peaks and volumes.
+class SectionDischarges : public Observer
+{
+public:
+  struct Total
+  {
+    std::string name;
+    double discharge = 0; ///< After the last step.
+    double peak = 0;      ///< A magnitude.
+    double volume = 0;    ///< Net, from left to right, by the trapezoidal rule.
+  };
+
+  SectionDischarges(const Settings &settings, Folder &folder);
+
+  void start(const Snapshot &now) override;
+  void accept(const Snapshot &now) override;
+  void save(Archive &checkpoint) override;
+  void resume(const Snapshot &now, const Archive &checkpoint) override;
+
+  const std::vector<Total> &list() const { return totals; }
+
+private:
+  void record(const Snapshot &now, double step);
+
+  Folder &folder;
+  std::vector<Total> totals;
+};
+
+/// Writes profiles.csv: bed and water along each section, at the frames' times.
+class SectionProfiles : public FrameSampler
+{
+public:
+  SectionProfiles(const Settings &settings, Folder &folder);
+
+  void start(const Snapshot &now) override;
+
+private:
+  void write_frame(const Flood &frame) override;
+
+  Folder &folder;
+  std::vector<Settings::Section> sections;
+};
+} // namespace dwe::output

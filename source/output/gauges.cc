@@ -1,0 +1,103 @@
+#include <dwe/output/encoding.h>
+#include <dwe/output/gauges.h>
+
+namespace dwe::output
+{
+namespace
+{
+const std::string file_name = "gauges.csv";
+
+double bed_at(const Flood &flood, const Locator::Hit &place)
+{
+  return interpolate(flood.mesh->cells[place.cell].bed, place.lambda);
+}
+
+double v_at(const Flood &flood, const Locator::Hit &place)
+{
+  return interpolate(flood.v[place.cell], place.lambda);
+}
+} // namespace
+
+Gauges::Gauges(const Settings &settings, Folder &folder)
+    : Sampler("gauges", settings.time.start, settings.output.gauge_interval), folder(folder),
+      origin(settings.origin("Output/Gauges")), wet_depth(settings.output.wet_depth)
+{
+  folder.reserve(file_name);
+  for (const NamedPoint &site : settings.output.gauges.points)
+    gauges.push_back({site});
+}
+
+void Gauges::start(const Snapshot &now)
+{
+  folder.append(file_name, "time,gauge,depth,level,speed\n");
+  Sampler::start(now);
+}
+
+void Gauges::move_to(const Flood &now)
+{
+  const Locator locator(*now.mesh);
+  for (Gauge &gauge : gauges)
+    gauge.place = locator.require(gauge.site.point, "gauge " + gauge.site.name, origin);
+  catch_up(previous, now);
+}
+
+void Gauges::remember(const Flood &now)
+{
+  if (!gauges.empty() && previous.mesh != now.mesh)
+    move_to(now);
+  for (Gauge &gauge : gauges)
+  {
+    const double v = v_at(now, gauge.place);
+    gauge.depth = std::max(0., v);
+    gauge.level = bed_at(now, gauge.place) + gauge.depth;
+    gauge.peak_depth = std::max(gauge.peak_depth, gauge.depth);
+    gauge.peak_level = std::max(gauge.peak_level, gauge.level);
+    if (v > wet_depth && std::isnan(gauge.arrival_time))
+      gauge.arrival_time = previous.time + (now.time - previous.time) *
+                                               crossing(v_at(previous, gauge.place), v, wet_depth);
+  }
+  for (const Gauge &gauge : gauges)
+    previous.v[gauge.place.cell] = now.v[gauge.place.cell];
+  previous.time = now.time;
+}
+
+void Gauges::sample(const Flood &now, double weight, double time)
+{
+  if (gauges.empty())
+    return;
+  if (previous.mesh != now.mesh)
+    move_to(now);
+  const std::string when = show_time(time) + ',';
+  std::string rows;
+  for (const Gauge &gauge : gauges)
+  {
+    // Borrowing one cell of the remembered flood saves copying all the others.
+    const unsigned int cell = gauge.place.cell;
+    const Corners before = previous.v[cell];
+    previous.v[cell] = blend(before, now.v[cell], weight);
+    const double depth = std::max(0., v_at(previous, gauge.place));
+    const double speed = norm(previous.velocity(cell, depth));
+    previous.v[cell] = before;
+    rows += when + csv_text(gauge.site.name);
+    rows += csv_numbers({depth, bed_at(now, gauge.place) + depth, speed}) + '\n';
+  }
+  folder.append(file_name, rows);
+}
+
+void Gauges::save(Archive &checkpoint)
+{
+  Sampler::save(checkpoint);
+  std::vector<double> &peaks = checkpoint.arrays["gauges/peaks"];
+  for (const Gauge &gauge : gauges)
+    peaks.insert(peaks.end(), {gauge.peak_depth, gauge.peak_level, gauge.arrival_time});
+}
+
+void Gauges::resume(const Snapshot &now, const Archive &checkpoint)
+{
+  auto next = checkpoint.array("gauges/peaks", 3 * gauges.size()).begin();
+  for (Gauge &gauge : gauges)
+    for (double *const value : {&gauge.peak_depth, &gauge.peak_level, &gauge.arrival_time})
+      *value = *next++;
+  Sampler::resume(now, checkpoint);
+}
+} // namespace dwe::output

@@ -1,0 +1,166 @@
+#include <dwe/base/format.h>
+#include <dwe/input/raster.h>
+#include <dwe/mesh/locator.h>
+#include <dwe/output/results.h>
+
+#include <algorithm>
+#include <set>
+
+namespace dwe
+{
+namespace
+{
+constexpr double usual_frames = 20;
+constexpr double most_frames = 1e4;
+constexpr double most_gauge_rows = 1e8;
+constexpr double most_pixels = 5e7;
+constexpr double most_automatic_pixels = 4e6;
+constexpr double most_automatic_pixels_per_cell = 64;
+
+/// The candidate that is the smallest factor away from @p value.
+double nearest(double value, const std::vector<double> &candidates)
+{
+  const auto distance = [&](double x) { return std::abs(std::log(x / value)); };
+  return *std::min_element(candidates.begin(), candidates.end(),
+                           [&](double a, double b) { return distance(a) < distance(b); });
+}
+
+/// 1, 2, 2.5 and 5 times the powers of ten around @p value, ascending.
+std::vector<double> round_numbers(double value)
+{
+  const int exponent = int(std::floor(std::log10(value))) - 1;
+  const double power = std::pow(10., std::abs(exponent));
+  std::vector<double> numbers;
+  for (const double digits : {10, 20, 25, 50, 100, 200})
+    numbers.push_back(exponent < 0 ? digits / power : digits * power);
+  return numbers;
+}
+
+double round_up(double value)
+{
+  const std::vector<double> numbers = round_numbers(value);
+  return *std::lower_bound(numbers.begin(), numbers.end(), value * (1 - 1e-9));
+}
+
+/// Long intervals are round on the clock.
+double round_interval(double seconds)
+{
+  constexpr double hour = 3600;
+  constexpr double day = 24 * hour;
+  if (seconds < 55)
+    return nearest(seconds, round_numbers(seconds));
+  if (seconds > day)
+    return day * std::round(nearest(seconds / day, round_numbers(seconds / day)));
+  return nearest(seconds, {60, 120, 180, 300, 600, 900, 1200, 1800, hour, 2 * hour, 3 * hour,
+                           4 * hour, 6 * hour, 12 * hour, day});
+}
+
+/// About three pixels to the median cell; the terrain's own pixel if that is not far from it.
+double automatic_raster_size(const Settings &settings, const Mesh &mesh)
+{
+  std::vector<double> areas(mesh.cells.size());
+  double total = 0;
+  for (unsigned int cell = 0; cell < areas.size(); ++cell)
+    total += areas[cell] = mesh.area(cell);
+  const auto median = areas.begin() + areas.size() / 2;
+  std::nth_element(areas.begin(), median, areas.end());
+  const double edge = std::ldexp(std::sqrt(2 * *median), -int(settings.adaptivity.levels));
+
+  const Point span = mesh.extent().upper - mesh.extent().lower;
+  const double finest = std::max(std::sqrt(span.x * span.y / most_automatic_pixels),
+                                 std::sqrt(total / areas.size() / most_automatic_pixels_per_cell));
+  const auto *const terrain = dynamic_cast<const RasterField *>(settings.terrain.elevation.get());
+  if (terrain == nullptr)
+    return std::max(nearest(edge / 2.5, round_numbers(edge / 2.5)), round_up(finest));
+
+  double size = terrain->pixel_size();
+  if (size < finest)
+    return size * std::ceil(finest / size);
+  while (size > 1.5 * edge && size / 2 >= finest)
+    size /= 2;
+  return size;
+}
+
+void check_places(const Settings &settings, const Mesh &mesh, Notes &notes)
+{
+  if (settings.output.gauges.points.empty() && settings.sections.empty())
+    return;
+  const Locator locator(mesh);
+  const Origin origin = settings.origin("Output/Gauges");
+  std::set<std::string> names;
+  for (const NamedPoint &gauge : settings.output.gauges.points)
+  {
+    locator.require(gauge.point, "gauge " + gauge.name, origin);
+    if (!names.insert(gauge.name).second)
+      throw InputError(origin, "two gauges are called '" + gauge.name + "'",
+                       "Give each gauge an id of its own.");
+  }
+  for (const Settings::Section &section : settings.sections)
+  {
+    double inside = 0;
+    for (const Locator::Piece &piece : locator.trace(section.line))
+      inside += piece.length;
+    if (inside <= 0)
+      throw InputError(section.origin, "section '" + section.name + "' lies outside the domain",
+                       "Draw it across the mesh, which reaches from " + show(mesh.extent().lower) +
+                           " to " + show(mesh.extent().upper) + ".");
+    notes.facts.push_back("Section " + section.name + ": " + show(inside) + " m in the domain");
+  }
+}
+
+void check_limit(const Settings &settings, const std::string &key, double count, double most,
+                 const std::string &things, double least_value)
+{
+  if (count > most)
+    throw InputError(settings.origin("Output/" + key),
+                     "'" + key + "' would give " + show(std::round(count), 9) + " " + things +
+                         "; the limit is " + show(most, 9),
+                     "Set '" + key + "' to " + show(round_up(least_value)) + " or more.");
+}
+
+void check_limits(const Settings &settings, const Mesh &mesh)
+{
+  const Settings::Output &output = settings.output;
+  const double duration = settings.time.end - settings.time.start;
+  if (output.vtu || output.ugrid || output.report || !settings.sections.empty())
+    check_limit(settings, "Interval", duration / *output.interval, most_frames, "frames",
+                duration / most_frames);
+  if (output.gauge_interval)
+  {
+    const double load = duration * std::max<std::size_t>(1, output.gauges.points.size());
+    check_limit(settings, "Gauge interval", load / *output.gauge_interval, most_gauge_rows, "rows",
+                load / most_gauge_rows);
+  }
+  if (output.geotiff || output.report)
+  {
+    const Point span = mesh.extent().upper - mesh.extent().lower;
+    const double size = *output.raster_size;
+    check_limit(settings, "Raster size", std::ceil(span.x / size) * std::ceil(span.y / size),
+                most_pixels, "pixels", std::sqrt(span.x * span.y / most_pixels) * 1.01);
+  }
+}
+} // namespace
+
+std::map<std::string, std::string> plan_output(Settings &settings, const Mesh &mesh, Notes &notes,
+                                               const Archive *checkpoint)
+{
+  check_places(settings, mesh, notes);
+
+  std::map<std::string, std::string> resolved;
+  const auto fill = [&](const std::string &key, std::optional<double> &value, const auto &choose)
+  {
+    if (value)
+      return;
+    value = checkpoint != nullptr ? checkpoint->array("plan/" + key, 1)[0] : choose();
+    resolved[key] = show_exactly(*value);
+  };
+  const double duration = settings.time.end - settings.time.start;
+  fill("Output/Interval", settings.output.interval,
+       [&] { return duration > 0 ? round_interval(duration / usual_frames) : 1; });
+  fill("Output/Raster size", settings.output.raster_size,
+       [&] { return automatic_raster_size(settings, mesh); });
+
+  check_limits(settings, mesh);
+  return resolved;
+}
+} // namespace dwe

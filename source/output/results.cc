@@ -1,0 +1,169 @@
+#include <dwe/base/format.h>
+#include <dwe/output/checkpoint_format.h>
+#include <dwe/output/encoding.h>
+#include <dwe/output/summary.h>
+#include <dwe/output/vtu.h>
+
+#include <fstream>
+
+namespace dwe
+{
+namespace
+{
+const std::string summary_name = "summary.json";
+
+/// What gives the files their rows, columns and pixels, and so cannot change when a run resumes.
+std::map<std::string, std::string> layout(const Settings &settings, const Snapshot &now)
+{
+  const Settings::Output &output = settings.output;
+  const auto place = [](const Point &point) { return output::csv_numbers({point.x, point.y}); };
+  std::string formats;
+  for (const auto &[on, format] : {std::pair{output.vtu, "vtu"},
+                                   {output.geotiff, "geotiff"},
+                                   {output.ugrid, "ugrid"},
+                                   {output.report, "report"}})
+    if (on)
+      formats += (formats.empty() ? "" : ", ") + std::string(format);
+  std::string gauges;
+  for (const NamedPoint &gauge : output.gauges.points)
+    gauges += gauge.name + place(gauge.point) + '\n';
+  std::string sections;
+  for (const Settings::Section &section : settings.sections)
+  {
+    sections += section.name;
+    for (const Point &point : section.line)
+      sections += place(point);
+    sections += '\n';
+  }
+  std::string terms;
+  for (const BalanceTerm &term : now.balance)
+    terms += output::label(term) + '\n';
+  const bool maps = output.geotiff || output.report;
+  return {{"Time/Start", show_exactly(settings.time.start)},
+          {"Output/Formats", formats.empty() ? "none" : formats},
+          {"Output/Gauges", gauges},
+          {"Output/Raster size", maps ? show_exactly(output.raster_size.value()) : ""},
+          {"Output/Wet depth", show_exactly(output.wet_depth)},
+          {"the list of sections", sections},
+          {"the list of boundaries, sources, rain and infiltration", terms}};
+}
+
+void check_layout(const Settings &settings, const Snapshot &now, const Archive &checkpoint)
+{
+  for (const auto &[key, value] : layout(settings, now))
+    if (const std::string &saved = checkpoint.text("layout/" + key); saved != value)
+    {
+      const bool short_enough = !saved.empty() && saved.back() != '\n';
+      throw InputError(settings.origin(key),
+                       "the run cannot be resumed: " + key + " is not as in the checkpoint" +
+                           (short_enough ? ", which has " + saved : ""),
+                       "Put it back as it was, or start again without --resume.");
+    }
+}
+} // namespace
+
+struct Results::Parts
+{
+  Parts(const Settings &settings, std::string parameters)
+      : settings(settings), parameters(std::move(parameters)), folder(settings.output.directory)
+  {
+  }
+
+  template <typename Kind, typename... Arguments>
+  Kind &add(Arguments &&...arguments)
+  {
+    const auto observer = std::make_shared<Kind>(std::forward<Arguments>(arguments)...);
+    observers.push_back(observer);
+    return *observer;
+  }
+
+  Settings settings;
+  std::string parameters;
+  output::Folder folder;
+  std::vector<std::shared_ptr<Observer>> observers; ///< Each may read those before it.
+  const output::Summary *summary = nullptr;
+};
+
+Results::Results(const Settings &settings, const std::string &parameters, const Notes &notes)
+    : parts(std::make_unique<Parts>(settings, parameters))
+{
+  using namespace output;
+  Folder &folder = parts->folder;
+  folder.reserve(summary_name);
+  const auto &gauges = parts->add<Gauges>(settings, folder);
+  const auto &balance = parts->add<Balance>(folder);
+  const auto &sections = parts->add<SectionDischarges>(settings, folder);
+  parts->summary = &parts->add<Summary>(settings, notes, gauges, balance, sections);
+  if (!settings.sections.empty())
+    parts->add<SectionProfiles>(settings, folder);
+  if (settings.output.vtu)
+    parts->add<VtuSeries>(settings, folder);
+}
+
+Results::~Results() = default;
+
+void Results::add(const std::shared_ptr<Observer> &observer)
+{
+  parts->observers.push_back(observer);
+}
+
+void Results::start(const Snapshot &now)
+{
+  parts->folder.start();
+  parts->folder.replace(output::parameters_name, parts->parameters);
+  for (const auto &observer : parts->observers)
+    observer->start(now);
+}
+
+void Results::resume(const Snapshot &now, const Archive &checkpoint)
+{
+  check_layout(parts->settings, now, checkpoint);
+  parts->folder.resume(checkpoint);
+  parts->folder.replace(output::parameters_name, parts->parameters);
+  for (const auto &observer : parts->observers)
+    observer->resume(now, checkpoint);
+}
+
+void Results::accept(const Snapshot &now)
+{
+  for (const auto &observer : parts->observers)
+    observer->accept(now);
+}
+
+void Results::checkpoint(const Snapshot &now, Archive solver_state)
+{
+  for (const auto &[key, value] : layout(parts->settings, now))
+    solver_state.texts["layout/" + key] = value;
+  solver_state.arrays["plan/Output/Interval"] = {parts->settings.output.interval.value()};
+  solver_state.arrays["plan/Output/Raster size"] = {parts->settings.output.raster_size.value()};
+  for (const auto &observer : parts->observers)
+    observer->save(solver_state);
+  parts->folder.write_checkpoint(std::move(solver_state));
+}
+
+std::filesystem::path Results::finish(const Snapshot &now, const Outcome &outcome)
+{
+  for (const auto &observer : parts->observers)
+    observer->finish(now);
+  const std::string summary = parts->summary->json(now, outcome);
+  std::filesystem::path main_result = parts->settings.output.directory;
+  // Last, so that a summary vouches for all other files.
+  parts->folder.replace(summary_name, summary);
+  return main_result;
+}
+
+Archive read_checkpoint(const std::filesystem::path &directory)
+{
+  const std::filesystem::path path = directory / output::checkpoint_name;
+  std::error_code error;
+  const std::uintmax_t size = std::filesystem::file_size(path, error);
+  if (error == std::errc::no_such_file_or_directory)
+    throw InputError({path.string(), 0}, "there is no checkpoint to resume from",
+                     "Name the run's folder with --output, or start without --resume.");
+  std::string bytes(error ? 0 : size, '\0');
+  if (error || !std::ifstream(path, std::ios::binary).read(bytes.data(), bytes.size()))
+    throw InputError({path.string(), 0}, "the checkpoint cannot be read",
+                     "Check that it is a file that you may read, or start without --resume.");
+  return decode_checkpoint(bytes, path.string());
+}
+} // namespace dwe

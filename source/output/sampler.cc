@@ -1,0 +1,86 @@
+#include <dwe/output/sampler.h>
+
+namespace dwe::output
+{
+void catch_up(Flood &copy, const Flood &now)
+{
+  if (copy.mesh != now.mesh)
+    copy = {now.mesh, now.law, now.time, now.v, {}, now.signed_depth};
+  else
+    for (const unsigned int cell : now.changed)
+      copy.v[cell] = now.v[cell];
+  copy.time = now.time;
+}
+
+Sampler::Sampler(std::string name, double start_time, std::optional<double> interval)
+    : name(std::move(name)), start_time(start_time), interval(interval)
+{
+}
+
+double Sampler::rounding(double time) const
+{
+  // A sum of many steps gathers more error than one operation does.
+  return interval ? 1e-11 * (time - start_time) + 1e-15 * std::abs(time) : 0;
+}
+
+void Sampler::take(const Flood &now, double weight, double time)
+{
+  sample(now, weight, time);
+  written_time = time;
+}
+
+void Sampler::start(const Snapshot &now)
+{
+  previous_time = now.flood.time;
+  remember(now.flood);
+  take(now.flood, 1, now.flood.time);
+}
+
+void Sampler::accept(const Snapshot &now)
+{
+  const double time = now.flood.time;
+  if (now.step > 0 && !interval)
+    take(now.flood, 1, time);
+  for (; now.step > 0 && interval && due(next) <= time + rounding(time); ++next)
+  {
+    const bool landed = due(next) >= time - rounding(time);
+    take(now.flood, landed ? 1 : crossing(previous_time, time, due(next)), due(next));
+  }
+  previous_time = time;
+  remember(now.flood);
+}
+
+void Sampler::finish(const Snapshot &now)
+{
+  if (now.flood.time > written_time + rounding(now.flood.time))
+    take(now.flood, 1, now.flood.time);
+}
+
+void Sampler::save(Archive &checkpoint)
+{
+  checkpoint.arrays[name + "/written time"] = {written_time};
+}
+
+void Sampler::resume(const Snapshot &now, const Archive &checkpoint)
+{
+  written_time = checkpoint.array(name + "/written time", 1)[0];
+  previous_time = now.flood.time;
+  if (interval)
+  {
+    next = std::floor((previous_time - start_time) / *interval);
+    while (due(next) <= previous_time + rounding(previous_time))
+      ++next;
+  }
+  remember(now.flood);
+}
+
+void FrameSampler::sample(const Flood &now, double weight, double time)
+{
+  Flood frame = now;
+  frame.time = time;
+  if (previous.mesh == now.mesh)
+    for (const unsigned int cell : now.changed)
+      frame.v[cell] = blend(previous.v[cell], now.v[cell], weight);
+  write_frame(frame);
+}
+} // namespace dwe::output
