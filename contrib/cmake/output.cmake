@@ -1,3 +1,18 @@
 # What source/output needs beyond the common dependencies. GDAL's packages bring libdeflate.
 find_library(DEFLATE_LIBRARY deflate REQUIRED)
 target_link_libraries(dwe PUBLIC ${DEFLATE_LIBRARY})
+
+# The report's page, with its style and scripts inside it, as a string in report_page.h.
+function(embed_report_page)
+  set(folder ${PROJECT_SOURCE_DIR}/source/output)
+  foreach(file report.html report.css report_base.js report_chart.js report_map.js report.js)
+    string(REPLACE . _ variable ${file})
+    file(READ ${folder}/${file} ${variable})
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${folder}/${file})
+  endforeach()
+  string(CONFIGURE "${report_html}" page @ONLY)
+  file(CONFIGURE OUTPUT generated/report_page.h @ONLY
+    CONTENT "#pragma once\nconstexpr const char *report_page = R\"page(@page@)page\";\n")
+  target_include_directories(dwe_output PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+endfunction()
+embed_report_page()

@@ -1,7 +1,10 @@
 #include <dwe/base/format.h>
 #include <dwe/output/checkpoint_format.h>
 #include <dwe/output/encoding.h>
+#include <dwe/output/geotiff.h>
+#include <dwe/output/report.h>
 #include <dwe/output/summary.h>
+#include <dwe/output/ugrid.h>
 #include <dwe/output/vtu.h>
 
 #include <fstream>
@@ -11,6 +14,7 @@ namespace dwe
 namespace
 {
 const std::string summary_name = "summary.json";
+const std::string report_name = "report.html";
 
 /// What gives the files their rows, columns and pixels, and so cannot change when a run resumes.
 std::map<std::string, std::string> layout(const Settings &settings, const Snapshot &now)
@@ -82,6 +86,7 @@ struct Results::Parts
   output::Folder folder;
   std::vector<std::shared_ptr<Observer>> observers; ///< Each may read those before it.
   const output::Summary *summary = nullptr;
+  const output::Report *report = nullptr;
 };
 
 Results::Results(const Settings &settings, const std::string &parameters, const Notes &notes)
@@ -98,6 +103,19 @@ Results::Results(const Settings &settings, const std::string &parameters, const 
     parts->add<SectionProfiles>(settings, folder);
   if (settings.output.vtu)
     parts->add<VtuSeries>(settings, folder);
+  if (settings.output.ugrid)
+    parts->add<UgridFile>(settings, folder);
+  if (!settings.output.geotiff && !settings.output.report)
+    return;
+  const auto &maps = parts->add<FloodMaps>(settings);
+  if (settings.output.geotiff)
+    parts->add<GeoTiffs>(settings, folder, maps);
+  if (settings.output.report)
+  {
+    folder.reserve(report_name);
+    const auto &map = parts->add<ReportMap>(settings, maps);
+    parts->report = &parts->add<Report>(parts->settings, notes, gauges, balance, map);
+  }
 }
 
 Results::~Results() = default;
@@ -146,10 +164,11 @@ std::filesystem::path Results::finish(const Snapshot &now, const Outcome &outcom
   for (const auto &observer : parts->observers)
     observer->finish(now);
   const std::string summary = parts->summary->json(now, outcome);
-  std::filesystem::path main_result = parts->settings.output.directory;
+  if (parts->report != nullptr)
+    parts->folder.replace(report_name, parts->report->html(now, summary, parts->parameters));
   // Last, so that a summary vouches for all other files.
   parts->folder.replace(summary_name, summary);
-  return main_result;
+  return parts->report != nullptr ? parts->folder.path(report_name) : parts->settings.output.directory;
 }
 
 Archive read_checkpoint(const std::filesystem::path &directory)

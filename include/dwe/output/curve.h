@@ -1,0 +1,18 @@
+#pragma once
+
+#include <vector>
+
+namespace dwe::output
+{
+/// A quantity in time, for a chart. It thins itself to a bounded length, but keeps its ends and
+/// the highest and lowest point of every short stretch.
+struct Curve
+{
+  static constexpr std::size_t most_points = 1000;
+
+  /// Times must ascend.
+  void add(double time, double value);
+
+  std::vector<double> points; ///< Time and value by turns.
+};
+} // namespace dwe::output

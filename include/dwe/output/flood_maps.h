@@ -1,0 +1,79 @@
+#pragma once
+
+#include <dwe/input/settings.h>
+#include <dwe/output/observer.h>
+#include <dwe/output/pixel_grid.h>
+
+namespace dwe::output
+{
+/// Keeps maxima, arrival and duration at the centre of each pixel, over all steps and all meshes.
+class FloodMaps : public Observer
+{
+public:
+  enum class Layer
+  {
+    max_depth,
+    max_level,
+    max_speed,
+    max_hazard,
+    arrival_time,
+    duration
+  };
+
+  static constexpr double no_data = -9999;
+
+  explicit FloodMaps(const Settings &settings);
+
+  void start(const Snapshot &now) override;
+  void accept(const Snapshot &now) override;
+  void save(Archive &checkpoint) override;
+  void resume(const Snapshot &now, const Archive &checkpoint) override;
+
+  const PixelGrid &grid() const { return pixel_grid; }
+
+  /// A map up to the last step, by pixel.
+  std::vector<double> values(Layer layer) const;
+
+  /// Water no deeper than this is not drawn.
+  double film_depth() const { return std::min(wet_depth, 1e-3); }
+
+private:
+  /// Times count from the start.
+  struct Pixel
+  {
+    float depth = 0;
+    float level = -HUGE_VALF;
+    float speed = 0;
+    float hazard = 0;
+    float arrival = -1; ///< Negative until the pixel is wet.
+    bool wet = false;
+    double duration = 0; ///< The times of drying less those of wetting.
+  };
+
+  /// A cell's stretch of `samples`, which is found when the cell first holds water.
+  struct Range
+  {
+    static constexpr std::uint32_t unknown = -1;
+    std::uint32_t begin = unknown;
+    std::uint32_t end = unknown;
+  };
+
+  void make_grid(const Mesh &mesh);
+  void move_to(const Flood &now);
+  void take_in(const Flood &now);
+  void update(const Flood &now, unsigned int cell);
+  void toggle(Pixel &pixel, double time) const;
+  double value(const Pixel &pixel, Layer layer) const;
+
+  double pixel_size;
+  Point anchor;
+  double start_time;
+  double wet_depth;
+  PixelGrid pixel_grid;
+  std::vector<Pixel> pixels;
+  std::vector<std::uint32_t> flooded; ///< The pixels that have held more than a film.
+  std::vector<Range> ranges;
+  std::vector<PixelGrid::Sample> samples;
+  Flood previous;
+};
+} // namespace dwe::output

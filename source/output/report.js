@@ -1,0 +1,148 @@
+// Fills the page from the data that report.cc puts in it.
+
+async function unpackAll({ map, curves }) {
+  const unpackCodes = async (picture, Type) => {
+    picture.codes = new Type(await unpack(picture.codes));
+  };
+  await Promise.all([
+    unpackCodes(map.terrain, Uint16Array),
+    ...[map.peak, ...map.frames].map((picture) => unpackCodes(picture, Uint8Array)),
+    ...Object.keys(curves).map(async (name) => {
+      curves[name] = new Float64Array(await unpack(curves[name]));
+    }),
+  ]);
+}
+
+function showMessage(text) {
+  select("#message").textContent = text;
+  select("#message").hidden = text === "";
+}
+
+function showList(selector, texts) {
+  select(selector).append(...texts.map((text) => html("li", {}, text)));
+}
+
+function showHead({ title, end, summary }, timeline) {
+  document.title = `${title}: flood report`;
+  select("#title").textContent = title;
+  furnish(select("#status"), { class: summary.status }, [summary.status]);
+  select("#subtitle").textContent =
+    `${summary.scheme} on ${number(summary.cells)} triangles · dwe_solver ${summary.version}`;
+  if (summary.status !== "finished") {
+    const reach = `These results end at ${timeline.show(summary.time)} of ${timeline.show(end)}.`;
+    const advice = summary.status === "interrupted" ? " Continue with --resume." : "";
+    showMessage(`${reach}${advice}\n${summary.message}`.trim());
+  }
+  const figures = [
+    ["Simulated time", timeline.show(summary.time)],
+    ["Greatest depth", `${number(summary.max_depth, 3)} m`],
+    ["Inflow", `${number(summary.volume.inflow)} m³`],
+    ["Outflow", `${number(summary.volume.outflow)} m³`],
+    ["Volume error", number(summary.volume.relative_error, 2)],
+    ["Run time", `${number(summary.wall_seconds, 2)} s`],
+  ];
+  for (const [name, value] of figures)
+    select("#figures").append(html("div", {}, html("dt", {}, name), html("dd", {}, value)));
+  select("#warnings").hidden = summary.warnings.length === 0;
+  showList("#warnings ul", summary.warnings);
+}
+
+// A chart for each entry of a list whose curve, "QUANTITY INDEX", the page holds.
+function chartsOf(timeline, curves, list, quantity, caption, options) {
+  return list.flatMap(({ name }, i) => {
+    const curve = curves[`${quantity} ${i}`];
+    return curve ? [chart(timeline, `${name}: ${caption}`, [{ curve }], options)] : [];
+  });
+}
+
+function noteOmitted(section, count, file) {
+  const shown = section.querySelectorAll("figure").length;
+  if (shown < count)
+    section.append(html("p", { class: "note" }, `${shown} of ${count} are drawn; ${file} has all.`));
+}
+
+function showGauges({ gauges, gauge_count, curves, summary, wet_depth }, timeline) {
+  const section = select("#gauges");
+  section.hidden = gauges.length === 0;
+  const draw = () => {
+    const quantity = select("#quantity :checked").value;
+    select("#gauges .charts").replaceChildren(
+      ...chartsOf(timeline, curves, gauges, quantity, `${quantity} (m)`, { free: quantity === "level" }));
+  };
+  select("#quantity").addEventListener("change", draw);
+  draw();
+  noteOmitted(section, gauge_count, "gauges.csv");
+  const rows = gauges.map(({ name }) => {
+    const { peak_depth, peak_level, final_level, arrival_time } = summary.gauges[name];
+    const arrival = arrival_time === null ? "never" : timeline.show(arrival_time);
+    return [name, metres(peak_depth), metres(peak_level), metres(final_level), arrival];
+  });
+  const arrival = `Deeper than ${number(wet_depth)} m at`;
+  section.append(table(["Gauge", "Peak depth (m)", "Peak level (m)", "Final level (m)", arrival], rows));
+}
+
+function showSections({ sections, curves, summary }, timeline) {
+  const section = select("#sections");
+  section.hidden = sections.length === 0;
+  select("#sections .charts").append(...chartsOf(timeline, curves, sections, "section", "discharge (m³/s)"));
+  const rows = Object.entries(summary.sections).map(([name, { peak_discharge, volume }]) =>
+    [name, number(peak_discharge), number(volume)]);
+  noteOmitted(section, rows.length, "sections.csv");
+  section.append(table(["Section", "Peak discharge (m³/s)", "Net volume (m³)"], rows));
+}
+
+function showBalance({ terms, curves, summary: { volume } }, timeline) {
+  const volumes = ["storage", "inflow", "outflow"].map((name) => ({ name, curve: curves[name] }));
+  select("#balance .charts").append(
+    chart(timeline, "Volume (m³)", volumes),
+    chart(timeline, "Relative error", [{ curve: curves.error }]),
+    ...chartsOf(timeline, curves, terms, "term", "inflow (m³/s)"));
+  select("#balance").append(table(["", "In (m³)", "Out (m³)"], [
+    ["stored at the start", number(volume.initial), ""],
+    ...terms.map(({ name, gained, lost }) => [name, number(gained), number(lost)]),
+    ["stored at the end", "", number(volume.final)],
+    ["total", number(volume.initial + volume.inflow), number(volume.final + volume.outflow)],
+  ]));
+}
+
+function showSolver({ curves, summary }, timeline) {
+  const histories = [
+    ["Step size (s)", curves.step, { logarithmic: true }],
+    ["Newton iterations a step", curves.newton],
+    ["Triangles", curves.cells],
+  ];
+  for (const [title, curve, options] of histories)
+    if (curve) select("#solver .charts").append(chart(timeline, title, [{ curve }], options));
+  const totals = {
+    Steps: summary.steps,
+    Rejected: summary.rejected_steps,
+    "Newton iterations": summary.newton_iterations,
+    "Linear iterations": summary.linear_iterations,
+    Unknowns: summary.unknowns,
+    "Least depth (m)": summary.min_depth,
+    ...("l2_error" in summary && { "L² error": summary.l2_error }),
+  };
+  select("#solver").append(table(Object.keys(totals), [Object.values(totals).map((x) => number(x))]));
+  if (summary.convergence) {
+    const keys = ["cells", "step", "l2_error", "rate", "newton_iterations", "wall_seconds"];
+    select("#solver").append(
+      table(["Triangles", "Step (s)", "L² error", "Rate", "Newton iterations", "Run time (s)"],
+            summary.convergence.map((level) => keys.map((key) => number(level[key], 3)))));
+  }
+}
+
+async function main() {
+  const data = JSON.parse(select("#data").textContent);
+  const timeline = new Timeline(data.start, data.summary.time);
+  showHead(data, timeline);
+  showList("#settings ul", data.facts);
+  select("#settings pre").textContent = data.parameters;
+  if (!window.DecompressionStream)
+    return showMessage("The map and the charts need a browser from 2023 or later.");
+  await unpackAll(data);
+  for (const show of [showGauges, showSections, showBalance, showSolver]) show(data, timeline);
+  new FloodMap(data, timeline);
+  document.body.dataset.ready = "true";
+}
+
+main();
