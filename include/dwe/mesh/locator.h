@@ -36,6 +36,12 @@ public:
   /// @p what is such as "gauge 3".
   Hit require(const Point &point, const std::string &what, const Origin &origin) const;
 
+  /// The point of the mesh that is nearest to @p point.
+  Hit nearest(const Point &point) const;
+
+  /// The cells whose bounding boxes meet @p box, ascending.
+  std::vector<unsigned int> cells_near(const Box &box) const;
+
   /// The pieces inside the mesh, in order. A stretch along an edge is listed once.
   std::vector<Piece> trace(const Line &line) const;
 

@@ -10,6 +10,15 @@ namespace dwe
 /// The values of a linear function at a triangle's corners.
 using Corners = std::array<double, 3>;
 
+struct Segment
+{
+  Point from;
+  Point to;
+
+  Point at(double fraction) const { return from + fraction * (to - from); }
+  double length() const { return norm(to - from); }
+};
+
 /// A conforming mesh of triangles with the ground that it covers, as plain arrays.
 struct Mesh
 {
@@ -31,6 +40,12 @@ struct Mesh
 
   /// For each region the zones that cover it, as ascending indices into Settings::zones.
   std::vector<std::vector<unsigned int>> regions{1};
+
+  /// The edges of the unrefined mesh that follow breaklines.
+  std::vector<Segment> breaklines;
+
+  /// The Size that it was generated with, given or chosen; 0 for a file or Subdivisions.
+  double size = 0;
 
   const Point &corner(unsigned int cell, unsigned int i) const
   {

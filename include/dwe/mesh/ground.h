@@ -1,0 +1,58 @@
+#pragma once
+
+#include <dwe/input/settings.h>
+#include <dwe/mesh/spatial_index.h>
+
+#include <optional>
+
+namespace dwe
+{
+/// Bed and friction at any point of a mesh's regions. The values depend on nothing but the region
+/// and the point, so they agree between cells. The settings must outlive it; the mesh need not.
+class Ground
+{
+public:
+  Ground(const Settings &settings, const Mesh &mesh);
+
+  /// Sets bed and friction in all cells. A mesh from a file comes with its z as the bed.
+  void cover(Mesh &mesh) const;
+
+  /// The bed at a vertex that refinement adds. @p interpolated is the coarser mesh's bed there,
+  /// which is kept if it comes from the mesh file or if refinement is not to sample the terrain.
+  double bed(unsigned int region, const Point &point, double interpolated) const;
+
+  double friction(unsigned int region, const Point &point) const;
+
+  /// Whether the point is on one of Mesh::breaklines.
+  bool on_breakline(const Point &point) const;
+
+private:
+  /// What the zones leave of the case's fields in a region.
+  struct Layers
+  {
+    FieldPtr elevation; ///< Null for the mesh file's z.
+    std::vector<FieldPtr> raises;
+    FieldPtr friction;
+  };
+
+  /// The part of the terrain raster that has data.
+  struct Data
+  {
+    PolygonIndex area;
+    SegmentIndex rim;
+  };
+
+  double sample_bed(unsigned int region, const Point &point, double file_z) const;
+  double sample(const Field &field, const Point &point) const;
+  std::optional<unsigned int> breakline_at(const Point &point) const;
+
+  const Settings &settings;
+  std::vector<Layers> layers;
+  SegmentIndex breakline_edges;
+  SegmentIndex drawn_breaklines;
+  mutable std::optional<Data> data; ///< Read only if a smoothed outline passes beyond it.
+};
+
+/// The Initial level of the last zone over a region that gives one, or null.
+FieldPtr zone_initial_level(const Settings &settings, const Mesh &mesh, unsigned int region);
+} // namespace dwe

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <dwe/input/settings.h>
+
+namespace dwe
+{
+constexpr double most_cells = 20e6;
+
+/// About how many triangles with sides of @p size cover an area.
+double cells_to_cover(double area, double size);
+
+/// Throws InputError if @p cells, as the key at @p path asks for them, are too many, before or
+/// after the case's refinements.
+void check_cell_count(double cells, const std::string &path, const Settings &settings);
+} // namespace dwe

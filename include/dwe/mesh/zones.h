@@ -1,0 +1,37 @@
+#pragma once
+
+#include <dwe/base/notes.h>
+#include <dwe/input/settings.h>
+#include <dwe/mesh/mesh.h>
+
+namespace dwe
+{
+/// Ascending indices into Settings::zones.
+using ZoneSet = std::vector<unsigned int>;
+
+/// Throws InputError if a zone's Location is neither polygons nor names nor `all`.
+void check_zone_shapes(const Settings &settings);
+
+/// Whether the last zone that says so makes the place a hole.
+bool is_hole(const ZoneSet &zones, const Settings &settings);
+
+/// The Mesh size of the last zone that gives one.
+double local_size(const ZoneSet &zones, const Settings &settings, double otherwise);
+
+/// The zones of some polygons, with those whose Location is `all`.
+ZoneSet zones_of(const std::vector<unsigned int> &polygons,
+                 const std::vector<unsigned int> &zone_of_polygon, const Settings &settings);
+
+/// Throws InputError for a zone that is in none of @p regions. @p domain is all that is not off it.
+void require_all_zones(const std::vector<ZoneSet> &regions, const std::vector<Polygon> &domain,
+                       const Settings &settings);
+
+/// The index of the region with these zones, which is added if it is new.
+unsigned int region_with(const ZoneSet &zones, Mesh &mesh);
+
+/// For a mesh that was not made to follow the zones: adds to each cell the zones whose polygons
+/// hold its centre, and removes the holes.
+void assign_zones_by_centre(Mesh &mesh, const Settings &settings, Notes &notes);
+
+InputError nothing_left(const Settings &settings);
+} // namespace dwe

@@ -1,0 +1,194 @@
+#include <dwe/base/format.h>
+#include <dwe/mesh/boundaries.h>
+#include <dwe/mesh/breaklines.h>
+#include <dwe/mesh/build.h>
+#include <dwe/mesh/delaunay.h>
+#include <dwe/mesh/generate.h>
+#include <dwe/mesh/import.h>
+#include <dwe/mesh/limits.h>
+#include <dwe/mesh/raster_outline.h>
+#include <dwe/mesh/refine.h>
+#include <dwe/mesh/topology.h>
+
+#include <algorithm>
+#include <limits>
+
+namespace dwe
+{
+namespace
+{
+Mesh lattice(const Box &box, unsigned int nx, unsigned int ny)
+{
+  const auto between = [](double low, double high, unsigned int i, unsigned int n)
+  { return i == n ? high : low + (high - low) * i / n; };
+  Mesh mesh;
+  for (unsigned int j = 0; j <= ny; ++j)
+    for (unsigned int i = 0; i <= nx; ++i)
+      mesh.vertices.push_back(
+          {between(box.lower.x, box.upper.x, i, nx), between(box.lower.y, box.upper.y, j, ny)});
+  for (unsigned int j = 0; j < ny; ++j)
+    for (unsigned int i = 0; i < nx; ++i)
+    {
+      const unsigned int lower = j * (nx + 1) + i;
+      const unsigned int upper = lower + nx + 1;
+      mesh.cells.emplace_back().vertices = {lower, lower + 1, upper + 1};
+      mesh.cells.emplace_back().vertices = {lower, upper + 1, upper};
+    }
+  return mesh;
+}
+
+std::vector<Polygon> given_outline(const Settings &settings)
+{
+  if (settings.mesh.rectangle)
+    return {as_polygon(*settings.mesh.rectangle)};
+  if (const RasterField *const raster = raster_that_bounds(settings))
+    return raster->valid_area();
+  if (settings.mesh.outline.empty())
+    throw InputError(settings.origin("Mesh/Size"), "the case gives no domain",
+                     "Set File, Rectangle or Outline in subsection Mesh, or a raster as Elevation.");
+  if (settings.mesh.outline.polygons.empty())
+    throw InputError(settings.mesh.outline.origin, "Outline holds no polygon",
+                     "Give a polygon, such as POLYGON((0 0, 10 0, 10 5, 0 0)).");
+  return settings.mesh.outline.polygons;
+}
+
+/// A mesh that runs in minutes, and is no finer than the terrain's pixels.
+double choose_size(double domain_area, const Settings &settings, Notes &notes)
+{
+  const auto *const raster = dynamic_cast<const RasterField *>(settings.terrain.elevation.get());
+  const auto size_for = [&](double cells)
+  {
+    const double size = std::sqrt(cells_to_cover(domain_area, 1) / cells);
+    return std::stod(show(size, 2));
+  };
+  const double size = raster != nullptr
+                          ? std::clamp(raster->pixel_size(), size_for(20000), size_for(200))
+                          : size_for(5000);
+  notes.facts.push_back("Mesh: no Size is given, so it is " + show(size) + " m, from " +
+                        (raster != nullptr && size == raster->pixel_size() ? "the terrain's pixels"
+                                                                           : "the domain's area"));
+  return size;
+}
+
+Mesh generated_mesh(const Settings &settings, Notes &notes)
+{
+  std::vector<Polygon> outline = given_outline(settings);
+  double domain_area = 0;
+  for (const Polygon &polygon : outline)
+    domain_area += area(polygon);
+  if (!(domain_area > 0))
+    throw nothing_left(settings);
+
+  const double size =
+      settings.mesh.size ? *settings.mesh.size : choose_size(domain_area, settings, notes);
+  double coarsest = size;
+  for (const Settings::Zone &zone : settings.zones)
+    coarsest = std::max(coarsest, zone.mesh_size.value_or(0));
+  check_cell_count(cells_to_cover(domain_area, coarsest), "Mesh/Size", settings);
+
+  if (const RasterField *const raster = raster_that_bounds(settings))
+    outline = smooth_outline(outline, raster->pixel_size(), size, notes);
+  Mesh mesh = generate(lay_out(outline, size, settings, notes), settings.origin("Mesh/Size"));
+  check_cell_count(mesh.cells.size(), "Mesh/Size", settings);
+  mesh.size = size;
+  return mesh;
+}
+
+void refuse_names(const Settings::Location &location)
+{
+  if (!location.names.empty())
+    throw InputError(location.origin,
+                     "'" + location.names.front() +
+                         "' is neither a shape nor a file, and there is no mesh File to name it",
+                     "Give the Location as WKT, such as LINESTRING(0 0, 0 10), or as a file.");
+}
+
+Mesh coarse_mesh(const Settings &settings, Notes &notes)
+{
+  check_zone_shapes(settings);
+  Mesh mesh;
+  if (!settings.mesh.file.empty())
+    mesh = import_mesh(settings, notes);
+  else
+  {
+    for (const Settings::Zone &zone : settings.zones)
+      refuse_names(zone.location);
+    for (const Settings::Boundary &boundary : settings.boundaries)
+      refuse_names(boundary.location);
+    if (!settings.mesh.subdivisions)
+      return generated_mesh(settings, notes);
+    if (!settings.mesh.rectangle)
+      throw InputError(settings.origin("Mesh/Subdivisions"), "Subdivisions needs a Rectangle",
+                       "Set Rectangle, or use Size.");
+    const auto [nx, ny] = *settings.mesh.subdivisions;
+    check_cell_count(2. * nx * ny, "Mesh/Subdivisions", settings);
+    mesh = lattice(*settings.mesh.rectangle, nx, ny);
+  }
+  assign_zones_by_centre(mesh, settings, notes);
+  return mesh;
+}
+
+struct Range
+{
+  double least = std::numeric_limits<double>::infinity();
+  double most = -std::numeric_limits<double>::infinity();
+
+  void add(double value)
+  {
+    least = std::min(least, value);
+    most = std::max(most, value);
+  }
+
+  std::string text(int digits) const
+  {
+    const std::string from = show(least, digits);
+    const std::string to = show(most, digits);
+    return from == to ? from : from + " to " + to;
+  }
+};
+
+void describe(const Mesh &mesh, Notes &notes)
+{
+  Range edges;
+  Range bed;
+  Range friction;
+  double total = 0;
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+  {
+    total += mesh.area(c);
+    for (unsigned int i = 0; i < 3; ++i)
+    {
+      edges.add(segment(mesh, 3 * c + i).length());
+      bed.add(mesh.cells[c].bed[i]);
+      friction.add(mesh.cells[c].friction[i]);
+    }
+  }
+  notes.facts.push_back("Mesh: " + std::to_string(mesh.cells.size()) + " cells, edges of " +
+                        edges.text(4) + " m, area " +
+                        (total < 1e6 ? show(total) + " m²" : show(total / 1e6) + " km²"));
+  notes.facts.push_back("Domain: " + show_extent(mesh.extent()));
+  notes.facts.push_back("Terrain: bed " + bed.text(6) + " m, friction coefficient " +
+                        friction.text(4));
+  const std::vector<unsigned int> parts = connected_parts(mesh);
+  if (const unsigned int last = *std::max_element(parts.begin(), parts.end()); last > 0)
+    notes.warnings.push_back("Mesh: the domain is in " + std::to_string(last + 1) +
+                             " parts, between which no water can pass");
+}
+} // namespace
+
+Mesh build_mesh(const Settings &settings, Notes &notes)
+{
+  Mesh mesh = coarse_mesh(settings, notes);
+  mesh.breaklines = edges_along(settings.mesh.breaklines, mesh, notes);
+  const Ground ground(settings, mesh);
+  ground.cover(mesh);
+  for (unsigned int i = 0; i < settings.mesh.refinements; ++i)
+    refine_uniformly(mesh, ground);
+  assign_boundaries(mesh, settings, notes);
+  if (settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume)
+    make_delaunay(mesh, ground, settings.origin("Mesh/File"), notes);
+  number_along_hilbert_curve(mesh);
+  describe(mesh, notes);
+  return mesh;
+}
+} // namespace dwe

@@ -1,0 +1,191 @@
+#include <dwe/mesh/footprint.h>
+#include <dwe/mesh/planar.h>
+
+#include <algorithm>
+#include <limits>
+#include <map>
+
+namespace dwe
+{
+namespace
+{
+/// The part of a ring to the left of a line (Sutherland and Hodgman).
+Line clip(const Line &ring, const Point &from, const Point &to)
+{
+  Line kept;
+  for (std::size_t i = 0; i < ring.size(); ++i)
+  {
+    const Segment side{ring[i], ring[(i + 1) % ring.size()]};
+    const double start = cross(to - from, side.from - from);
+    const double end = cross(to - from, side.to - from);
+    if (start >= 0)
+      kept.push_back(side.from);
+    if ((start >= 0) != (end >= 0))
+      kept.push_back(side.at(start / (start - end)));
+  }
+  return kept;
+}
+
+Polygon disc(const Point &centre, double radius)
+{
+  constexpr int sides = 128;
+  Polygon polygon;
+  for (int i = 0; i < sides; ++i)
+    polygon.outer.push_back(
+        centre + radius * Point{std::cos(2 * M_PI * i / sides), std::sin(2 * M_PI * i / sides)});
+  return polygon;
+}
+
+/// Integrates the basis functions over a source's shapes.
+class Spreader
+{
+public:
+  Spreader(const Settings::Source &source, const Mesh &mesh, const Locator &locator)
+      : what("source " + source.name), origin(source.location.origin), mesh(mesh), locator(locator)
+  {
+  }
+
+  void add_point(const Point &point)
+  {
+    const Locator::Hit hit = locator.require(point, what, origin);
+    add(hit.cell, hit.lambda, 1);
+  }
+
+  void add_line(const Line &line)
+  {
+    const std::vector<Locator::Piece> pieces = locator.trace(line);
+    for (const Locator::Piece &piece : pieces)
+    {
+      add(piece.cell, piece.from, piece.length / 2);
+      add(piece.cell, piece.to, piece.length / 2);
+    }
+    if (pieces.empty())
+      add_line_outside(line);
+  }
+
+  /// False if the polygon covers none of the domain.
+  bool add_polygon(const Polygon &polygon)
+  {
+    const double inside = add_ring(polygon.outer, 1);
+    for (const Line &hole : polygon.holes)
+      add_ring(hole, -1);
+    return inside > 0;
+  }
+
+  InputError missed(const Line &line) const
+  {
+    double least = std::numeric_limits<double>::infinity();
+    for (const Point &point : samples(line))
+      least = std::min(least, gap(point, locator.nearest(point)));
+    return off_domain(origin, what, least, mesh.extent());
+  }
+
+  std::vector<Share> shares() const
+  {
+    std::vector<Share> all;
+    double total = 0;
+    for (auto [cell, weights] : sums)
+    {
+      double sum = 0;
+      for (double &weight : weights)
+        sum += weight = std::max(weight, 0.);
+      // What a hole leaves of its cells is rounding.
+      if (sum <= 1e-12 * largest)
+        continue;
+      total += sum;
+      all.push_back({cell, weights});
+    }
+    if (all.empty())
+      throw InputError(origin, what + " covers no part of the domain",
+                       "Give a point, a line or a polygon within " + show_extent(mesh.extent()) +
+                           ".");
+    for (Share &share : all)
+      for (double &weight : share.weights)
+        weight /= total;
+    return all;
+  }
+
+private:
+  static Line samples(const Line &line)
+  {
+    return length(line) > 0 ? densified(line, length(line) / 256) : line;
+  }
+
+  double gap(const Point &point, const Locator::Hit &hit) const
+  {
+    return norm(mesh.point(hit.cell, hit.lambda) - point);
+  }
+
+  void add(unsigned int cell, const Corners &lambda, double measure)
+  {
+    Corners &sum = sums[cell];
+    for (unsigned int i = 0; i < 3; ++i)
+      sum[i] += measure * lambda[i];
+    largest = std::max(largest, measure);
+  }
+
+  /// A line within a cell's width of the boundary is moved onto it.
+  void add_line_outside(const Line &line)
+  {
+    bool near = false;
+    for (const Segment &part : segments({samples(line)}))
+      if (const Locator::Hit hit = locator.nearest(part.at(0.5));
+          gap(part.at(0.5), hit) <= std::sqrt(2 * mesh.area(hit.cell)))
+      {
+        add(hit.cell, hit.lambda, part.length());
+        near = true;
+      }
+    if (!near)
+      throw missed(line);
+  }
+
+  double add_ring(const Line &ring, double sign)
+  {
+    const double orientation = signed_area(ring) < 0 ? -1 : 1;
+    double total = 0;
+    for (const unsigned int cell : locator.cells_near(bounds(ring)))
+    {
+      Line part = ring;
+      for (unsigned int i = 0; i < 3; ++i)
+        part = clip(part, mesh.corner(cell, i), mesh.corner(cell, (i + 1) % 3));
+      for (std::size_t i = 2; i < part.size(); ++i)
+      {
+        const double measure = orientation * cross(part[i - 1] - part[0], part[i] - part[0]) / 2;
+        for (const Point &corner : {part[0], part[i - 1], part[i]})
+          add(cell, barycentric(mesh, cell, corner), sign * measure / 3);
+        total += measure;
+      }
+    }
+    return total;
+  }
+
+  std::string what;
+  Origin origin;
+  const Mesh &mesh;
+  const Locator &locator;
+  std::map<unsigned int, Corners> sums;
+  double largest = 0;
+};
+} // namespace
+
+std::vector<Share> footprint(const Settings::Source &source, const Mesh &mesh,
+                             const Locator &locator)
+{
+  const Geometry &shapes = source.location;
+  if (!shapes.points.empty() + !shapes.lines.empty() + !shapes.polygons.empty() > 1)
+    throw InputError(shapes.origin, "source " + source.name + " mixes points, lines and polygons",
+                     "Give each kind a Source subsection of its own, with its discharge.");
+
+  Spreader spreader(source, mesh, locator);
+  const double radius = source.radius.value_or(0);
+  for (const NamedPoint &point : shapes.points)
+    if (radius <= 0 || !spreader.add_polygon(disc(point.point, radius)))
+      spreader.add_point(point.point);
+  for (const Line &line : shapes.lines)
+    spreader.add_line(line);
+  for (const Polygon &polygon : shapes.polygons)
+    if (!spreader.add_polygon(polygon))
+      throw spreader.missed(closed(polygon.outer));
+  return spreader.shares();
+}
+} // namespace dwe

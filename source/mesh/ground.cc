@@ -1,0 +1,152 @@
+#include <dwe/base/format.h>
+#include <dwe/mesh/breaklines.h>
+#include <dwe/mesh/ground.h>
+#include <dwe/mesh/raster_outline.h>
+
+namespace dwe
+{
+Ground::Ground(const Settings &settings, const Mesh &mesh)
+    : settings(settings), breakline_edges(mesh.breaklines),
+      drawn_breaklines(segments(drawn_lines(settings.mesh.breaklines)))
+{
+  for (const std::vector<unsigned int> &zones : mesh.regions)
+  {
+    Layers top{settings.terrain.elevation, {}, settings.friction.coefficient};
+    for (const unsigned int z : zones)
+    {
+      const Settings::Zone &zone = settings.zones[z];
+      if (zone.elevation)
+        top = {zone.elevation, {}, top.friction};
+      if (zone.raise_by)
+        top.raises.push_back(zone.raise_by);
+      if (zone.friction_coefficient)
+        top.friction = zone.friction_coefficient;
+    }
+    layers.push_back(std::move(top));
+  }
+}
+
+void Ground::cover(Mesh &mesh) const
+{
+  std::vector<Line> corners(layers.size());
+  for (const Mesh::Cell &cell : mesh.cells)
+    for (const unsigned int vertex : cell.vertices)
+      corners[cell.region].push_back(mesh.vertices[vertex]);
+  std::map<FieldPtr, Line> windows;
+  for (unsigned int region = 0; region < layers.size(); ++region)
+  {
+    if (corners[region].empty())
+      continue;
+    const Box box = bounds(corners[region]);
+    std::vector<FieldPtr> fields = layers[region].raises;
+    fields.insert(fields.end(), {layers[region].elevation, layers[region].friction});
+    for (const FieldPtr &field : fields)
+      windows[field].insert(windows[field].end(), {box.lower, box.upper});
+  }
+  for (const auto &[field, points] : windows)
+    if (field)
+      field->prepare(bounds(points));
+
+  struct Sample
+  {
+    unsigned int region = ~0U;
+    double bed = 0;
+    double friction = 0;
+  };
+  std::vector<Sample> latest(mesh.vertices.size());
+  for (Mesh::Cell &cell : mesh.cells)
+    for (unsigned int i = 0; i < 3; ++i)
+    {
+      Sample &known = latest[cell.vertices[i]];
+      const Point &point = mesh.vertices[cell.vertices[i]];
+      if (known.region != cell.region)
+        known = {cell.region, sample_bed(cell.region, point, cell.bed[i]),
+                 friction(cell.region, point)};
+      cell.bed[i] = known.bed;
+      cell.friction[i] = known.friction;
+    }
+}
+
+double Ground::bed(unsigned int region, const Point &point, double interpolated) const
+{
+  const bool sampled = settings.terrain.sample_when_refining && layers[region].elevation;
+  return sampled ? sample_bed(region, point, 0) : interpolated;
+}
+
+double Ground::friction(unsigned int region, const Point &point) const
+{
+  const FieldPtr &field = layers[region].friction;
+  if (!field)
+    throw InputError(settings.origin("Friction/Coefficient"),
+                     "no friction coefficient is given at " + show(point),
+                     "Set Coefficient in subsection Friction.");
+  const double value = sample(*field, point);
+  if (value <= 0)
+    throw InputError(field->origin,
+                     "the friction coefficient is " + show(value) + " at " + show(point),
+                     "It must be above zero in all of the domain.");
+  return value;
+}
+
+bool Ground::on_breakline(const Point &point) const
+{
+  return breakline_at(point).has_value();
+}
+
+std::optional<unsigned int> Ground::breakline_at(const Point &point) const
+{
+  if (breakline_edges.empty())
+    return std::nullopt;
+  const std::vector<unsigned int> found = breakline_edges.within(1e-9 + 4 * rounding(point), point);
+  return found.empty() ? std::nullopt : std::optional(found.front());
+}
+
+double Ground::sample_bed(unsigned int region, const Point &point, double file_z) const
+{
+  const Layers &top = layers[region];
+  if (!top.elevation && settings.mesh.file.empty())
+    throw InputError(settings.origin("Terrain/Elevation"),
+                     "no elevation is given at " + show(point),
+                     "Set Elevation in subsection Terrain.");
+  double level = top.elevation ? sample(*top.elevation, point) : file_z;
+  if (const auto edge = breakline_at(point); edge && top.elevation)
+    level = crest(*top.elevation, drawn_breaklines[drawn_breaklines.nearest(point)], point,
+                  breakline_edges[*edge].length())
+                .value_or(level);
+  for (const FieldPtr &raise : top.raises)
+    level += sample(*raise, point);
+  return level;
+}
+
+double Ground::sample(const Field &field, const Point &point) const
+{
+  try
+  {
+    return field.value(point, settings.time.start);
+  }
+  catch (const InputError &)
+  {
+    // Smoothing takes in notches and small holes without data, which is not the user's fault.
+    const RasterField *const raster = raster_that_bounds(settings);
+    if (raster == nullptr || dynamic_cast<const RasterField *>(&field) == nullptr)
+      throw;
+    if (!data)
+    {
+      const std::vector<Polygon> valid = raster->valid_area();
+      data = Data{PolygonIndex(valid), SegmentIndex(sides(valid))};
+    }
+    if (!data->area.containing(point).empty())
+      throw;
+    return field.value(data->rim.project(point), settings.time.start);
+  }
+}
+
+FieldPtr zone_initial_level(const Settings &settings, const Mesh &mesh, unsigned int region)
+{
+  FieldPtr level;
+  for (const unsigned int zone : mesh.regions[region])
+    if (settings.zones[zone].initial_level)
+      level = settings.zones[zone].initial_level;
+  return level;
+}
+} // namespace dwe
