@@ -30,7 +30,8 @@ public:
     std::vector<Segment> all;
     for (const std::vector<unsigned int> &loop : boundary_loops(mesh))
     {
-      Loop added{static_cast<unsigned int>(edges.size()), static_cast<unsigned int>(loop.size()), 0};
+      Loop added{static_cast<unsigned int>(edges.size()), static_cast<unsigned int>(loop.size()),
+                 0};
       for (const unsigned int side : loop)
       {
         all.push_back(segment(mesh, side));
@@ -120,7 +121,11 @@ Shadow project(const Line &line, const Rim &rim, const Settings &settings)
       shadow.least_gap = foot.gap;
       shadow.nearest = point;
     }
-    if (foot.gap <= std::max(least_reach, snapping_distance(settings, {}, coarsening * edge_length)))
+    const double reach =
+        std::max(least_reach, snapping_distance(settings, {}, coarsening * edge_length));
+    if (foot.gap > 2 * reach)
+      last.reset();
+    if (foot.gap <= reach)
     {
       shadow.covered.emplace(foot.edge, 0);
       shadow.near_length += step;
@@ -190,6 +195,9 @@ std::vector<unsigned int> edges_under(const Line &line, const Settings::Boundary
   if (shadow.near_length < 0.9 * length(line))
     notes.warnings.push_back(subject + show(length(line) - shadow.near_length, 3) +
                              " m of its line are far from the domain's edge, and are left out");
+  else if (total > 1.8 * length(line))
+    notes.warnings.push_back(subject + "its line of " + show(length(line), 3) +
+                             " m is snapped to " + show(total, 3) + " m of the domain's edge");
   else if (shadow.widest_gap > 2 * rim.edges[most.first].length)
     notes.warnings.push_back(subject + "its line is up to " + show(shadow.widest_gap, 3) +
                              " m from the domain's edge");

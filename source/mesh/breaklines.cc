@@ -55,9 +55,9 @@ double highest_pixel_around(const RasterField &raster, const Point &point)
   for (const double dx : {-pixel, 0., pixel})
     for (const double dy : {-pixel, 0., pixel})
       if (const Point p = centre + Point{dx, dy}; norm(p - point) < 0.9 * pixel)
-        highest = std::max(highest, climb(raster, climb(raster, {p, probe(raster, p)}, {pixel, 0}),
-                                          {0, pixel})
-                                        .level);
+        highest = std::max(
+            highest,
+            climb(raster, climb(raster, {p, probe(raster, p)}, {pixel, 0}), {0, pixel}).level);
   return highest;
 }
 

@@ -44,8 +44,9 @@ std::vector<Polygon> given_outline(const Settings &settings)
   if (const RasterField *const raster = raster_that_bounds(settings))
     return raster->valid_area();
   if (settings.mesh.outline.empty())
-    throw InputError(settings.origin("Mesh/Size"), "the case gives no domain",
-                     "Set File, Rectangle or Outline in subsection Mesh, or a raster as Elevation.");
+    throw InputError(
+        settings.origin("Mesh/Size"), "the case gives no domain",
+        "Set File, Rectangle or Outline in subsection Mesh, or a raster as Elevation.");
   if (settings.mesh.outline.polygons.empty())
     throw InputError(settings.mesh.outline.origin, "Outline holds no polygon",
                      "Give a polygon, such as POLYGON((0 0, 10 0, 10 5, 0 0)).");

@@ -18,7 +18,10 @@ struct Corner
   unsigned int twin;
 
   /// The same corner at the start of a new interior side.
-  Corner facing(unsigned int side) const { return {vertex, bed, friction, Mesh::no_boundary, side}; }
+  Corner facing(unsigned int side) const
+  {
+    return {vertex, bed, friction, Mesh::no_boundary, side};
+  }
 };
 
 class Repair
@@ -199,8 +202,8 @@ void make_delaunay(Mesh &mesh, const Ground &ground, const Origin &origin, Notes
   Repair repair(mesh, ground, origin);
   repair.run();
   if (repair.flips + repair.splits > 0)
-    notes.facts.push_back("Mesh: made Delaunay for finite volumes; edges flipped: " +
-                          std::to_string(repair.flips) +
-                          ", split: " + std::to_string(repair.splits));
+    notes.facts.push_back(
+        "Mesh: made Delaunay for finite volumes; edges flipped: " + std::to_string(repair.flips) +
+        ", split: " + std::to_string(repair.splits));
 }
 } // namespace dwe

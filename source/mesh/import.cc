@@ -83,8 +83,7 @@ void assign_named_zones(const MeshFile &contents, MendedMesh &mended, const Sett
 class BoundaryWalker
 {
 public:
-  explicit BoundaryWalker(const Mesh &mesh)
-      : mesh(mesh), loops(boundary_loops(mesh))
+  explicit BoundaryWalker(const Mesh &mesh) : mesh(mesh), loops(boundary_loops(mesh))
   {
     for (unsigned int l = 0; l < loops.size(); ++l)
       for (unsigned int i = 0; i < loops[l].size(); ++i)

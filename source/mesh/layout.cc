@@ -21,8 +21,9 @@ struct ByEnds
 {
   bool operator()(const Segment &a, const Segment &b) const
   {
-    const auto key = [](const Segment &s)
-    { return std::minmax({std::pair(s.from.x, s.from.y), std::pair(s.to.x, s.to.y)}); };
+    const auto key = [](const Segment &s) {
+      return std::minmax({std::pair(s.from.x, s.from.y), std::pair(s.to.x, s.to.y)});
+    };
     return key(a) < key(b);
   }
 };

@@ -25,8 +25,8 @@ public:
   {
     std::error_code ignored;
     folder = (std::filesystem::temp_directory_path(ignored) / "dwe-mesh-XXXXXX").string();
-    if (mkdtemp(folder.data()) != nullptr &&
-        std::ofstream(path(), std::ios::binary) << bytes << std::endl)
+    if (mkdtemp(folder.data()) != nullptr && std::ofstream(path(), std::ios::binary)
+                                                 << bytes << std::endl)
       return;
     std::filesystem::remove_all(folder, ignored);
     throw InputError({file, 0}, "cannot write a working copy of the mesh in " + folder,

@@ -116,7 +116,8 @@ void Sketch::subdivide()
   for (Edge &edge : all)
   {
     const Segment whole = segment(edge.ends);
-    const Line points = densified({whole.from, whole.to}, std::max(edge.size, whole.length() / 1e3));
+    const Line points =
+        densified({whole.from, whole.to}, std::max(edge.size, whole.length() / 1e3));
     for (std::size_t i = 1; i + 1 < points.size(); ++i)
       if (!node_near(points[i], edge.tolerance))
         edge.added.push_back(edge.outline ? add_node(points[i], edge.tolerance)
