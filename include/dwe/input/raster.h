@@ -1,5 +1,6 @@
 #pragma once
 
+#include <dwe/base/notes.h>
 #include <dwe/input/field.h>
 #include <dwe/input/geometry.h>
 
@@ -16,5 +17,8 @@ public:
 
   /// The outline of the pixels that have data, along the pixels' edges.
   virtual std::vector<Polygon> valid_area() const = 0;
+
+  /// Warns of the gaps in the data that were met since the last call.
+  virtual void report(Notes & /*notes*/) const {}
 };
 } // namespace dwe

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <dwe/base/error.h>
+
+#include <string_view>
+#include <vector>
+
+namespace dwe::input
+{
+/// `set KEY = VALUE`, without quotes and comment.
+struct Assignment
+{
+  std::string key;
+  std::string value;
+  Origin origin;
+};
+
+/// `subsection TITLE` to `end`. Assignments outside any subsection have a block without a title.
+struct Block
+{
+  std::string title;
+  Origin origin;
+  std::vector<Assignment> assignments;
+};
+
+/// The first pass over a case file: its syntax, whatever the keys. Throws only InputError.
+std::vector<Block> parse_case_text(std::string_view bytes, const std::string &file);
+
+/// "Time/End=600" as a block of one assignment.
+Block parse_override(const std::string &text);
+
+/// The value as a case file must spell it for the first pass to give it back.
+std::string protect(const std::string &value);
+} // namespace dwe::input

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <dwe/input/context.h>
+
+namespace dwe::input
+{
+/// While it lives, GDAL prints nothing, and fetches nothing unless that is allowed.
+class GdalScope
+{
+public:
+  explicit GdalScope(bool allow_network);
+  GdalScope(const GdalScope &) = delete;
+  GdalScope &operator=(const GdalScope &) = delete;
+  ~GdalScope();
+
+  /// GDAL's last message, or @p otherwise.
+  static std::string last_error(const std::string &otherwise);
+
+private:
+  bool offline;
+};
+
+/// A GDALDatasetH that closes itself.
+using Dataset = std::shared_ptr<void>;
+Dataset own_dataset(void *handle);
+
+/// These register GDAL's drivers at their first call, and throw InputError.
+Dataset open_raster(const std::string &name, const Origin &origin, const Context &context);
+Dataset open_vector(const std::string &name, const Origin &origin, const Context &context);
+} // namespace dwe::input

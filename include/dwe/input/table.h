@@ -1,0 +1,51 @@
+#pragma once
+
+#include <dwe/base/error.h>
+
+#include <string_view>
+#include <vector>
+
+namespace dwe::input
+{
+/// How to read 1,200 and 1.200.
+enum class DecimalMark
+{
+  unknown,
+  point,
+  comma
+};
+
+/// Delimited text, without its titles, comments and empty rows.
+struct Table
+{
+  struct Row
+  {
+    unsigned int line = 0;
+    std::vector<std::string> cells; ///< Trimmed, without quotes and without empty ones at the end.
+
+    /// Empty beyond the row's end.
+    std::string cell(std::size_t column) const
+    {
+      return column < cells.size() ? cells[column] : "";
+    }
+  };
+
+  std::string file;
+  Row header;            ///< No cells if there is none.
+  std::vector<Row> rows; ///< At least one.
+  std::vector<Row> footer;
+  std::size_t columns = 0;
+  DecimalMark decimal_mark = DecimalMark::unknown;
+
+  /// Throws InputError if the cell holds no number, or one that can be read in two ways.
+  double number(const Row &row, std::size_t column) const;
+
+  /// The column's title in quotes, or else its count from 1.
+  std::string label(std::size_t column) const;
+};
+
+/// Finds the encoding, the delimiter, the header and, unless it is given, the decimal mark.
+/// Throws only InputError.
+Table parse_table(std::string_view bytes, const std::string &file,
+                  DecimalMark decimal_mark = DecimalMark::unknown);
+} // namespace dwe::input

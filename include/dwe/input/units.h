@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+namespace dwe::input
+{
+/// What a value measures. A rate is a depth in time: rain or infiltration.
+enum class Dimension
+{
+  none,
+  time,
+  length,
+  discharge,
+  flux,
+  rate
+};
+
+/// The unit's size in SI units, if it is a known unit of the dimension.
+std::optional<double> unit_size(const std::string &unit, Dimension dimension);
+
+/// Whether it is a known unit of any dimension.
+bool is_unit(const std::string &unit);
+
+/// The size of the unit that holds where none is named: mm/h for rates, otherwise 1.
+double default_unit_size(Dimension dimension);
+
+/// Some units of the dimension, for messages.
+std::string unit_examples(Dimension dimension);
+
+/// A column's title such as "Time (min)", "t_h" or "Q [cfs]", taken apart.
+struct Heading
+{
+  std::string name; ///< In lower case.
+  std::string unit; ///< What is in brackets, or else a known unit at the end; may be empty.
+
+  explicit Heading(const std::string &title);
+};
+
+/// A number with its unit, such as "90 min", in SI units.
+std::optional<double> to_quantity(const std::string &text, Dimension dimension);
+} // namespace dwe::input
