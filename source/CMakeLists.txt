@@ -15,3 +15,17 @@ set_source_files_properties(base/version.cc PROPERTIES
   COMPILE_DEFINITIONS DWE_VERSION="${PROJECT_VERSION}")
 
 include(${PROJECT_SOURCE_DIR}/contrib/cmake/output.cmake)
+foreach(folder cut_cell schemes solvers)
+  target_compile_options(dwe_${folder} PRIVATE $<$<CONFIG:Release>:-O3>)
+endforeach()
+
+add_executable(dwe_solver main.cc)
+target_link_libraries(dwe_solver PRIVATE dwe)
+set_target_properties(dwe_solver PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# The example cases lie beside the program, so that `./dwe_solver obstacle.prm` works there.
+file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/prm/*)
+foreach(example IN LISTS examples)
+  get_filename_component(name ${example} NAME)
+  configure_file(${example} ${PROJECT_BINARY_DIR}/${name} COPYONLY)
+endforeach()

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <array>
+
+namespace dwe
+{
+/// A number with its derivatives with respect to N unknowns: forward automatic differentiation.
+template <unsigned int N>
+struct Dual
+{
+  double value = 0;
+  std::array<double, N> d{};
+
+  Dual() = default;
+  Dual(double constant) : value(constant) {}
+
+  static Dual unknown(double value, unsigned int index)
+  {
+    Dual x(value);
+    x.d[index] = 1;
+    return x;
+  }
+
+  Dual &operator+=(const Dual &b) { return *this = *this + b; }
+
+  /// f(a), given f and f' there.
+  friend Dual chain(double f, double df_da, const Dual &a)
+  {
+    Dual result(f);
+    for (unsigned int i = 0; i < N; ++i)
+      result.d[i] = df_da * a.d[i];
+    return result;
+  }
+
+  /// f(a, b), given f and its partial derivatives there.
+  friend Dual chain(double f, double df_da, const Dual &a, double df_db, const Dual &b)
+  {
+    Dual result(f);
+    for (unsigned int i = 0; i < N; ++i)
+      result.d[i] = df_da * a.d[i] + df_db * b.d[i];
+    return result;
+  }
+
+  friend Dual operator-(const Dual &a) { return chain(-a.value, -1, a); }
+  friend Dual operator+(const Dual &a, const Dual &b) { return chain(a.value + b.value, 1, a, 1, b); }
+  friend Dual operator-(const Dual &a, const Dual &b) { return chain(a.value - b.value, 1, a, -1, b); }
+  friend Dual operator*(const Dual &a, const Dual &b) { return chain(a.value * b.value, b.value, a, a.value, b); }
+  friend Dual operator/(const Dual &a, const Dual &b)
+  {
+    const double inverse = 1 / b.value;
+    return chain(a.value * inverse, inverse, a, -a.value * inverse * inverse, b);
+  }
+
+  friend Dual operator+(const Dual &a, double b) { return chain(a.value + b, 1, a); }
+  friend Dual operator-(const Dual &a, double b) { return chain(a.value - b, 1, a); }
+  friend Dual operator-(double a, const Dual &b) { return chain(a - b.value, -1, b); }
+  friend Dual operator*(double a, const Dual &b) { return chain(a * b.value, a, b); }
+  friend Dual operator*(const Dual &a, double b) { return b * a; }
+};
+
+template <unsigned int N>
+double value_of(const Dual<N> &x)
+{
+  return x.value;
+}
+
+// With these, a formula templated on its number type also takes plain numbers.
+inline double value_of(double x) { return x; }
+inline double chain(double f, double /*df_da*/, double /*a*/) { return f; }
+inline double chain(double f, double /*df_da*/, double /*a*/, double /*df_db*/, double /*b*/) { return f; }
+} // namespace dwe

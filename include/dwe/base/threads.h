@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+// Compiles a hot loop, with all that it calls, for AVX2 too; the processor chooses at start-up.
+#if defined(__x86_64__) && !defined(__clang__) && __GNUC__ >= 12 && defined(NDEBUG)
+#define DWE_KERNEL __attribute__((flatten, target_clones("arch=x86-64-v3", "default")))
+#else
+#define DWE_KERNEL
+#endif
+
+namespace dwe
+{
+/// Limits the threads of parallel_for() and of deal.II; 0 is all cores.
+void set_thread_count(unsigned int count);
+unsigned int thread_count();
+
+namespace internal
+{
+void run_in_parallel(std::size_t n, std::size_t grain, const std::function<void(std::size_t, std::size_t)> &body);
+}
+
+/// Calls body(begin, end) on parts of 0 .. n that are at least about @p grain long. Where the cuts
+/// fall must not matter to the result.
+template <typename Body>
+void parallel_for(std::size_t n, std::size_t grain, const Body &body)
+{
+  if (n < 2 * grain || thread_count() == 1)
+    body(std::size_t{0}, n);
+  else
+    internal::run_in_parallel(n, grain, std::cref(body));
+}
+} // namespace dwe

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <dwe/input/settings.h>
+#include <dwe/physics/boundary_condition.h>
+#include <dwe/physics/regularization.h>
+
+namespace dwe
+{
+/// The sizes that `auto` values follow.
+struct Scales
+{
+  double depth = 1;      ///< Of the shallowest kind of flow that the case drives.
+  double length = 1;     ///< The square root of the domain's area.
+  double resolution = 1; ///< The finest mesh's mean cell size over the length.
+};
+
+/// A case with its plug-ins made: all that a scheme needs besides a mesh.
+struct Problem
+{
+  /// Throws InputError where a boundary lacks its value, or has one that would be ignored.
+  explicit Problem(const Settings &settings);
+
+  /// Sets the scales, and with them each regularization that the case leaves on `auto`.
+  void set_scales(const Scales &new_scales);
+
+  const Settings &settings;
+  std::shared_ptr<const FrictionLaw> law;
+  std::vector<std::unique_ptr<BoundaryCondition>> conditions; ///< One for each Settings::Boundary.
+  Scales scales;
+  Regularization regularization;
+};
+} // namespace dwe

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <dwe/mesh/mesh.h>
+#include <dwe/physics/problem.h>
+
+namespace dwe
+{
+/// What a case's boundaries, sources and rain will do, from a look at them over the whole run.
+/// Since this evaluates them, it also finds most bad values before the first step.
+struct Survey
+{
+  Survey(const Problem &problem, const Mesh &mesh, double initial_depth);
+
+  Scales scales;
+  std::vector<Knot> knots;   ///< Of all that changes in time, ascending.
+  double inflow_volume = 0;  ///< Through given fluxes and sources, in m³.
+  double rain_volume = 0;    ///< In m³, estimated from some hundred places if it varies in space.
+};
+
+/// The length of each Settings::Boundary.
+std::vector<double> boundary_lengths(const Mesh &mesh, std::size_t n_boundaries);
+} // namespace dwe

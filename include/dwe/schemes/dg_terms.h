@@ -1,0 +1,137 @@
+#pragma once
+
+#include <dwe/cut_cell/level_rule.h>
+#include <dwe/physics/mobility.h>
+
+/// The terms of the DG weak form, for standard and cut-cell DG and for any number type.
+/// doc/method.md has the form as a whole.
+namespace dwe::dg
+{
+template <typename Number>
+struct Vector
+{
+  Number x, y;
+};
+
+struct Form
+{
+  Mobility mobility;
+  bool cut;       ///< The level is bed + max(0, v); otherwise it is bed + v.
+  bool published; ///< Plain averages, the symmetry term, and no nu in the cell term.
+  double penalty; ///< sigma
+
+  /// The least depth that enters any term.
+  double threshold() const { return published ? 0 : mobility.regularization.delta_1; }
+};
+
+/// The cell term is the integral of -q . grad w = K c(H) G^(gamma - 1) grad u . grad w. This is the
+/// cell's mean of c(H) G^(gamma - 1).
+template <typename Number>
+Number cell_mobility(const Form &form, const std::array<Number, 3> &v, const Vector<Number> &slope, double secant)
+{
+  const Mobility &mobility = form.mobility;
+  const auto conveyance = [&](const Number &depth) { return form.published ? mobility.plain_conveyance(depth) : mobility.conveyance(depth); };
+  return mean_above(v, form.threshold(), conveyance) * mobility.slope_factor(slope.x, slope.y, secant);
+}
+
+/// Both sides of an edge. At a Dirichlet boundary the second side holds the given depth.
+template <typename Number>
+struct Edge
+{
+  std::array<Linear<Number>, 2> v;
+  std::array<double, 2> bed_step; ///< At each end, the second side's bed less the first's.
+  double penalty;                 ///< sigma / h
+  Vector<Number> slope;           ///< {grad u}, along the normal and along the edge.
+  /// The same where this side is dry, if that makes a difference.
+  std::array<const Vector<Number> *, 2> slope_if_dry{};
+  double secant = 1;
+};
+
+/// Means over an edge, without the factor K.
+template <typename Number>
+struct EdgeFlux
+{
+  /// Of the flux Q + M [u] from the first side to the second, times each end's basis function.
+  std::array<Number, 2> moments{};
+  Number symmetry{}; ///< Of c(H) G^(gamma - 1) [u], which P multiplies with -{grad w . n}.
+  bool active = false;
+};
+
+/// The flux where water flows from one side, over a part of the edge on which [u] is linear.
+template <typename Number>
+void add_upwind_flux(const Form &form, const Edge<Number> &edge, Interval<Number> part, double direction, const Linear<Number> &depth, const Linear<Number> &jump, const Vector<Number> &slope, EdgeFlux<Number> &flux)
+{
+  // D = -{grad u . n} + sigma / h [u]
+  const Linear<Number> drive{edge.penalty * jump.first - slope.x, edge.penalty * jump.last - slope.x};
+  part.keep(drive, direction);
+  part.integrate([&](const auto &s, const auto &weight)
+  {
+    const Number d = drive(s);
+    const Number mobility = weight * (form.mobility.conveyance(depth(s)) * form.mobility.slope_factor(form.published ? slope.x : d, slope.y, edge.secant));
+    const Number q = mobility * d;
+    flux.moments[0] += (1 - s) * q;
+    flux.moments[1] += s * q;
+    if (form.published)
+      flux.symmetry += mobility * jump(s);
+  });
+}
+
+/// Splits the edge at both fronts and where the flow turns, and integrates each part.
+template <typename Number>
+EdgeFlux<Number> edge_flux(const Form &form, const Edge<Number> &edge)
+{
+  EdgeFlux<Number> flux;
+  const auto &step = edge.bed_step;
+  for (unsigned int up = 0; up < 2; ++up)
+  {
+    const double direction = up == 0 ? 1 : -1;
+    const Linear<Number> &upwind = edge.v[up];
+    const Linear<Number> &downwind = edge.v[1 - up];
+
+    // The upwind depth counts from the higher of the two beds.
+    const Linear<Number> depth{upwind.first - std::max(0.0, direction * step[0]), upwind.last - std::max(0.0, direction * step[1])};
+    Interval<Number> flowing;
+    flowing.keep(depth, 1, form.mobility.regularization.delta_1);
+    if (flowing.empty())
+      continue;
+    flux.active = true;
+
+    // Ground with v = 0 counts as wet, as in wet_mass_matrix().
+    const bool has_shore = form.cut && std::min(value_of(downwind.first), value_of(downwind.last)) < 0;
+    Interval<Number> wet = flowing;
+    if (has_shore)
+      wet.keep(downwind);
+    if (!wet.empty())
+      add_upwind_flux(form, edge, wet, direction, depth, {edge.v[0].first - edge.v[1].first - step[0], edge.v[0].last - edge.v[1].last - step[1]}, edge.slope, flux);
+    if (!has_shore)
+      continue;
+
+    Interval<Number> dry = flowing;
+    dry.keep(downwind, -1);
+    const Vector<Number> *const slope = edge.slope_if_dry[1 - up];
+    if (!dry.empty())
+      add_upwind_flux(form, edge, dry, direction, depth, {direction * upwind.first - step[0], direction * upwind.last - step[1]}, slope != nullptr ? *slope : edge.slope, flux);
+  }
+  return flux;
+}
+
+/// The flux through a boundary at which @p outflow gives it from the depth.
+template <typename Number, typename Outflow>
+EdgeFlux<Number> outflow_flux(const Form &form, const Linear<Number> &v, const Outflow &outflow)
+{
+  EdgeFlux<Number> flux;
+  Interval<Number> flowing;
+  flowing.keep(v, 1, form.mobility.regularization.delta_1);
+  flux.active = !flowing.empty();
+  flowing.integrate([&](const auto &s, const auto &weight)
+  {
+    const Number depth = v(s);
+    const Sloped nu = form.mobility.regularization.nu(value_of(depth));
+    const Sloped out = nu.value > 0 ? outflow(nu.value) : Sloped{0, 0};
+    const Number q = weight * chain(out.value, out.slope * nu.slope, depth);
+    flux.moments[0] += (1 - s) * q;
+    flux.moments[1] += s * q;
+  });
+  return flux;
+}
+} // namespace dwe::dg

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <dwe/base/index_set.h>
+#include <dwe/physics/problem.h>
+#include <dwe/schemes/flood.h>
+
+namespace dwe
+{
+/// A scheme's unknowns on the whole mesh, as the first rank sees them.
+class Space
+{
+public:
+  virtual ~Space() = default;
+
+  virtual std::size_t n_nodes() const = 0;
+  virtual std::size_t n_unknowns() const = 0;
+
+  /// The v of the case's initial condition.
+  virtual std::vector<double> initial_values() const = 0;
+
+  /// Updates flood.v and flood.changed where these nodes, in ascending order, have changed.
+  virtual void present(const std::vector<double> &v, const Indices &nodes, Flood &flood) const = 0;
+};
+
+/// The mesh must outlive the space.
+std::unique_ptr<Space> make_space(const Problem &problem, const Mesh &mesh);
+
+/// The greatest depth of the initial condition at the mesh's vertices.
+double greatest_initial_depth(const Settings &settings, const Mesh &mesh);
+
+/// The L2 norm of the depth's error.
+double l2_error(const Flood &flood, const Field &exact_depth);
+
+/// The bed of each vertex for finite volumes: the lowest that meets there.
+std::vector<double> lowest_beds(const Mesh &mesh);
+
+/// The cells at each vertex, as 3 cell + corner.
+Lists<unsigned int> corners_at_vertices(const Mesh &mesh);
+} // namespace dwe

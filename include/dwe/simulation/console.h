@@ -1,0 +1,48 @@
+#pragma once
+
+#include <dwe/base/notes.h>
+#include <dwe/output/results.h>
+#include <dwe/physics/survey.h>
+
+#include <chrono>
+
+namespace dwe
+{
+class Stopwatch
+{
+public:
+  double seconds() const { return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(); }
+
+private:
+  std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+};
+
+/// What a run tells the person who started it. Accounts go to standard output; warnings and
+/// progress to standard error. Only the first rank speaks.
+class Console
+{
+public:
+  explicit Console(bool quiet);
+
+  /// What was understood of the case.
+  void account(const Settings &settings, const Notes &notes) const;
+
+  /// A bar with the time left on a terminal, and a line for every tenth of the run elsewhere.
+  void start_progress(double start, double now, double end);
+  void progress(const Snapshot &now);
+  void end_progress() const;
+
+  void closing(const Snapshot &now, const Outcome &outcome, const std::filesystem::path &where) const;
+  void convergence(const std::vector<StudyLevel> &levels) const;
+
+private:
+  bool silent;
+  bool terminal;
+  double start = 0, end = 1, first_fraction = 0;
+  double last_fraction = 0, last_seconds = 0;
+  Stopwatch watch;
+};
+
+/// Adds the scheme, the volumes to expect and the `auto` values to the facts.
+void describe_problem(const Problem &problem, const Survey &survey, Notes &notes);
+} // namespace dwe

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <dwe/output/results.h>
+#include <dwe/solvers/step_control.h>
+
+namespace dwe
+{
+/// The solver's entries in a checkpoint; doc/checkpoints.md lists them.
+namespace restart
+{
+/// What a checkpoint must share with the case that resumes it.
+void save_identity(const Settings &settings, const Mesh &initial_mesh, Archive &archive);
+void check_identity(const Settings &settings, const Mesh &initial_mesh, const Archive &archive);
+
+void save(const State &state, Archive &archive);
+State load_state(const Archive &archive, std::size_t n_unknowns);
+
+/// A snapshot's totals and discharges, but not its water.
+void save(const Snapshot &now, const StepControl::Memory &memory, Archive &archive);
+void load(const Archive &archive, Snapshot &now, StepControl::Memory &memory);
+
+void save(const Scales &scales, Archive &archive);
+Scales load_scales(const Archive &archive);
+
+/// The levels of a convergence study that are done.
+void save(const std::vector<StudyLevel> &levels, Archive &archive);
+std::vector<StudyLevel> load_study(const Archive &archive);
+} // namespace restart
+} // namespace dwe

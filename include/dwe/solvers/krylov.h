@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+namespace dwe
+{
+/// This rank's rows of a linear system, and of its preconditioner.
+class LinearOperator
+{
+public:
+  virtual ~LinearOperator() = default;
+  virtual void multiply(const double *x, double *y) const = 0;
+  virtual void precondition(const double *b, double *x) const = 0;
+};
+
+/// Runs BiCGStab until the residual's norm has fallen by @p reduction or below @p floor, and
+/// returns the number of iterations. The caller judges the result. Collective.
+unsigned int solve_krylov(const LinearOperator &system, const std::vector<double> &b, std::vector<double> &x, double reduction, double floor);
+} // namespace dwe

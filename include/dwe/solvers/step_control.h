@@ -1,0 +1,57 @@
+#pragma once
+
+#include <dwe/solvers/stepper.h>
+
+namespace dwe
+{
+/// The `Time` subsection's `auto` values, resolved.
+struct StepLimits
+{
+  StepLimits(const Settings::Time &time, const Scales &scales);
+
+  double initial_step;
+  double maximum_step;
+  double tolerance;
+  Newton::Tolerance newton;
+};
+
+/// Chooses the steps: fixed ones, by the paper's rule, or by their error.
+class StepControl
+{
+public:
+  /// What a checkpoint must keep.
+  struct Memory
+  {
+    double time;
+    double step;          ///< The next one, unless a knot comes first.
+    double successes = 0; ///< In a row.
+  };
+
+  StepControl(const Settings::Time &settings, const StepLimits &limits, std::vector<Knot> knots);
+
+  bool finished() const { return memory.time >= settings.end; }
+
+  /// Where the next attempt ends.
+  double propose() const;
+
+  /// Decides on the attempt that ended at @p end, and moves on if it is accepted.
+  bool judge(double end, const Stepper::Attempt &attempt);
+
+  /// Whether steps have become too short for the run ever to end.
+  bool stuck() const;
+
+  Memory memory;
+
+private:
+  double next_stop() const;
+  double next_by_error(double step, const Stepper::Attempt &attempt) const;
+
+  const Settings::Time &settings;
+  const StepLimits limits;
+  std::vector<double> knots;
+
+  unsigned int recent_failures = 0;
+  double recent_start;
+  bool crawling = false;
+};
+} // namespace dwe

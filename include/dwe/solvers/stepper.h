@@ -1,0 +1,80 @@
+#pragma once
+
+#include <dwe/solvers/newton.h>
+#include <dwe/solvers/transport.h>
+
+namespace dwe
+{
+/// All that the next step depends on, with one entry for each unknown.
+struct State
+{
+  std::vector<double> v;
+  /// The moments that the fluxes have delivered, less m(v): Newton's left-over residual. It enters
+  /// the next step, so that it cannot add up.
+  std::vector<double> carry;
+  std::vector<double> rate;   ///< dm/dt over the last step, for the predictor.
+  std::vector<double> soaked; ///< The depth that has infiltrated.
+
+  static State at_rest(std::vector<double> v)
+  {
+    const std::vector<double> zero(v.size());
+    return {std::move(v), zero, zero, zero};
+  }
+
+  /// The arrays by name, for whoever treats them alike.
+  static constexpr std::array<std::pair<const char *, std::vector<double> State::*>, 4> arrays{{{"v", &State::v}, {"carry", &State::carry}, {"rate", &State::rate}, {"soaked", &State::soaked}}};
+};
+
+/// Takes steps with implicit Euler or Alexander's two-stage DIRK method. All of it is collective.
+class Stepper
+{
+public:
+  struct Attempt
+  {
+    bool converged = false;
+    double error = 0;    ///< An estimate of the step's error, relative to the moving water's depth.
+    bool at_rest = true; ///< Nothing has changed.
+    unsigned int iterations = 0; ///< Of the harder stage.
+  };
+
+  Stepper(Scheme &scheme, State state, double time, Newton::Tolerance tolerance);
+
+  /// Tries the step from @p time to @p end; accept() or reject() must follow. With @p settle, it
+  /// also leaves no volume in the carry.
+  Attempt attempt(double time, double end, bool settle);
+
+  /// Returns the owned nodes whose v may have changed.
+  Indices accept();
+  void reject();
+
+  const State &state() const { return accepted; }
+
+  /// The accepted state's volume.
+  double volume() const;
+
+  Ledger ledger; ///< Of the last attempt.
+  unsigned long stages = 0;
+
+private:
+  Scheme &scheme;
+  IndexSet region;
+
+public:
+  Newton newton;
+
+private:
+  bool stage(double time, double supply_time, double weight, double ahead, double net_tolerance, Attempt &attempt);
+  void predict(double ahead);
+  void estimate_error(double factor, Attempt &attempt) const;
+  bool settled(unsigned int node, const std::vector<double> &moments) const;
+  void shrink_region();
+  Indices owned_region() const;
+
+  Transport transport;
+  State accepted;
+  std::vector<double> m_start; ///< The accepted m(v).
+  std::vector<double> known;   ///< The moments that the fluxes have delivered so far.
+  std::vector<double> trend;   ///< dm/dt, as last seen.
+  double step = 0;
+};
+} // namespace dwe

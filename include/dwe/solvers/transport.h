@@ -1,0 +1,54 @@
+#pragma once
+
+#include <dwe/schemes/scheme.h>
+
+namespace dwe
+{
+/// This rank's volumes for each term of the balance over one step.
+struct Ledger
+{
+  void clear(std::size_t n_terms)
+  {
+    for (std::vector<double> *column : {&gained, &lost, &discharge})
+      column->assign(n_terms, 0);
+  }
+
+  void book(unsigned int term, double rate, double duration)
+  {
+    (rate > 0 ? gained : lost)[term] += std::abs(rate) * duration;
+    discharge[term] += rate;
+  }
+
+  std::vector<double> gained;
+  std::vector<double> lost;
+  std::vector<double> discharge; ///< Inward, at the last stage.
+  std::vector<double> soaked;    ///< For each unknown, the depth that has infiltrated.
+};
+
+/// Moves water by a scheme's current fluxes. Whatever one node loses, another gains or the ledger
+/// records, so volume is conserved however well the fluxes' stage was solved.
+///
+/// The second DIRK stage extrapolates the first one's fluxes, which can overdraw a node. Such a
+/// node's outflows are scaled back until it is just empty, and those downstream receive less.
+class Transport
+{
+public:
+  explicit Transport(const Scheme &scheme);
+
+  /// moments -= duration loss, on the owned nodes of @p region. Collective.
+  void advance(const Indices &region, double duration, std::vector<double> &moments, Ledger &ledger);
+
+private:
+  void limit(const Indices &region, double duration, const std::vector<double> &moments);
+  double affordable_share(unsigned int node, double duration, double volume, bool count_inflow);
+  double share_of(unsigned int node, const Transfer &transfer) const;
+  Corners limited_loss(unsigned int node);
+  void book(double duration, Ledger &ledger);
+
+  const Scheme &scheme;
+  Indices open_nodes;        ///< The owned nodes on boundaries that are no walls.
+  std::vector<double> share; ///< Of its outflows, that each node delivers.
+  IndexSet touched;          ///< The limited nodes and their neighbours.
+  std::vector<Transfer> transfers;
+};
+} // namespace dwe

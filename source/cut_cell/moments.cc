@@ -1,0 +1,130 @@
+#include <dwe/cut_cell/moments.h>
+
+namespace dwe
+{
+namespace
+{
+/// The mean depth where two corners have the depths p and q, and the third lies n below ground.
+double depth_with_two_wet(double p, double q, double n)
+{
+  return (p * q * (p + q) + n * (p * p + p * q + q * q)) / (3 * (p + n) * (q + n));
+}
+
+Corners sorted(const Corners &v)
+{
+  const double middle = std::max(std::min(v[0], v[1]), std::min(std::max(v[0], v[1]), v[2]));
+  return {lowest(v), middle, highest(v)};
+}
+} // namespace
+
+Block<3> wet_mass_matrix(const Corners &v)
+{
+  if (lowest(v) >= 0)
+    return {1. / 6, 1. / 12, 1. / 12, 1. / 12, 1. / 6, 1. / 12, 1. / 12, 1. / 12, 1. / 6};
+  Block<3> mass{};
+  for (const SubTriangle &part : WetPart(v))
+  {
+    const auto &[a, b, c] = part.corners;
+    const Corners sum{a[0] + b[0] + c[0], a[1] + b[1] + c[1], a[2] + b[2] + c[2]};
+    for (unsigned int i = 0; i < 3; ++i)
+      for (unsigned int j = 0; j < 3; ++j)
+        mass[3 * i + j] += part.fraction * (1. / 12) * (a[i] * a[j] + b[i] * b[j] + c[i] * c[j] + sum[i] * sum[j]);
+  }
+  return mass;
+}
+
+double mean_depth(const Corners &v)
+{
+  const auto [low, middle, high] = sorted(v);
+  if (low >= 0)
+    return total(v) / 3;
+  if (high <= 0)
+    return 0;
+  if (middle <= 0)
+    return high * high * high / (3 * (high - middle) * (high - low));
+  return depth_with_two_wet(high, middle, -low);
+}
+
+Corners with_mean_depth(const Corners &v, double depth)
+{
+  const auto [low, middle, high] = sorted(v);
+  const double upper = high - middle;
+  const double lower = middle - low;
+  const double range = high - low;
+  if (3 * depth >= lower + range)
+    return shifted(v, depth - total(v) / 3);
+  if (3 * depth * range <= upper * upper)
+    return shifted(shifted(v, -high), std::cbrt(3 * depth * upper * range));
+
+  // The mean depth is convex in the middle corner's depth q, and the wet fraction is its slope.
+  const double bound = std::min(lower, std::sqrt(1.5 * depth * lower));
+  double q = middle > 0 && middle < bound ? middle : bound;
+  for (int iteration = 0; iteration < 50; ++iteration)
+  {
+    const double n = lower - q;
+    const double wet_fraction = (q * (lower + n) + lower * upper) / (lower * range);
+    const double excess = depth_with_two_wet(q + upper, q, n) - depth;
+    q = std::min(bound, q - excess / wet_fraction);
+    if (std::abs(excess) <= 1e-8 * depth)
+      break;
+  }
+  return shifted(shifted(v, -middle), q);
+}
+
+Block<3> Moments::derivative(const Corners &v) const
+{
+  Block<3> mass = wet_mass_matrix(v);
+  for (unsigned int i = 0; i < 3; ++i)
+    for (unsigned int j = 0; j < 3; ++j)
+      mass[3 * i + j] += g * (i == j ? 2. / 36 : -1. / 36);
+  return mass;
+}
+
+Corners Moments::linear_inverse(const Corners &moments) const
+{
+  const double depth = total(moments);
+  const double scale = 1 / (1 + g);
+  return {depth + scale * (12 * moments[0] - 4 * depth), depth + scale * (12 * moments[1] - 4 * depth), depth + scale * (12 * moments[2] - 4 * depth)};
+}
+
+Corners Moments::inverse(const Corners &moments, const Corners &guess) const
+{
+  const Corners linear = linear_inverse(moments);
+  if (lowest(linear) >= 0)
+    return linear;
+
+  // Newton's method on the slope, with the volume met exactly at each iterate. The moments are the
+  // gradient of a convex energy, by which a step that overshoots is caught.
+  const double depth = std::max(0.0, total(moments));
+  const auto energy = [&](const Corners &v, const Corners &m)
+  { return (0.5 * m[0] - moments[0]) * v[0] + (0.5 * m[1] - moments[1]) * v[1] + (0.5 * m[2] - moments[2]) * v[2]; };
+
+  Corners v = with_mean_depth(lowest(guess) < 0 ? guess : linear, depth);
+  Block<3> mass = derivative(v);
+  Corners m = multiply<3>(mass, v.data());
+  for (int iteration = 0; iteration < 60; ++iteration)
+  {
+    const Corners defect{moments[0] - m[0], moments[1] - m[1], moments[2] - m[2]};
+    const double floor = 1e-12 * (mass[0] + mass[4] + mass[8]) + 1e-100;
+    for (const unsigned int diagonal : {0, 4, 8})
+      mass[diagonal] += floor;
+    const Corners step = multiply<3>(dwe::inverse(mass), defect.data());
+    const bool last = highest(step) - lowest(step) <= 1e-6 * (highest(v) - lowest(v));
+
+    const Corners start = v;
+    const double before = energy(v, m);
+    for (int halvings = 0; halvings < 30; ++halvings)
+    {
+      const double length = 1.0 / (1 << halvings);
+      v = with_mean_depth({start[0] + length * step[0], start[1] + length * step[1], start[2] + length * step[2]}, depth);
+      if (last)
+        return v;
+      mass = derivative(v);
+      m = multiply<3>(mass, v.data());
+      if (energy(v, m) <= before + 1e-10 * std::abs(before))
+        break;
+    }
+  }
+  return v;
+}
+} // namespace dwe

@@ -1,0 +1,90 @@
+#include <dwe/physics/boundary_condition.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace dwe
+{
+namespace
+{
+template <BoundaryCondition::Kind its_kind, BoundaryCondition::Value its_value>
+struct Condition : BoundaryCondition
+{
+  Kind kind() const override { return its_kind; }
+  Value value() const override { return its_value; }
+};
+
+using Kind = BoundaryCondition::Kind;
+using Value = BoundaryCondition::Value;
+
+struct Discharge : Condition<Kind::supply, Value::required>
+{
+  double supply(const BoundarySite &site) const override { return *site.value / site.length; }
+};
+
+struct Flux : Condition<Kind::supply, Value::required>
+{
+  double supply(const BoundarySite &site) const override { return *site.value; }
+};
+
+struct Level : Condition<Kind::depth, Value::required>
+{
+  double depth(const BoundarySite &site) const override { return *site.value - site.bed; }
+};
+
+struct Depth : Condition<Kind::depth, Value::required>
+{
+  double depth(const BoundarySite &site) const override { return *site.value; }
+};
+
+/// q = K c(H) S^gamma
+struct NormalDepth : Condition<Kind::outflow, Value::optional>
+{
+  /// Where the bed is level or rises outward, the boundary would otherwise be a wall.
+  static constexpr double least_bed_slope = 1e-4;
+
+  Sloped outflow(const BoundarySite &site, double depth) const override
+  {
+    const double slope = site.value.value_or(std::max(site.bed_slope, least_bed_slope));
+    const double factor = site.conductivity * std::pow(std::max(slope, 0.0), site.law->gamma());
+    const Sloped c = site.law->conveyance(depth);
+    return {factor * c.value, factor * c.slope};
+  }
+};
+
+/// q = sqrt(g H³)
+struct CriticalDepth : Condition<Kind::outflow, Value::unused>
+{
+  Sloped outflow(const BoundarySite & /*site*/, double depth) const override
+  {
+    const double speed = std::sqrt(9.81 * depth);
+    return {speed * depth, 1.5 * speed};
+  }
+};
+
+template <typename Type>
+std::unique_ptr<BoundaryCondition> make(const Options & /*options*/)
+{
+  return std::make_unique<Type>();
+}
+
+Registry<BoundaryCondition> built_in_conditions()
+{
+  Registry<BoundaryCondition> all;
+  all.add({"wall", "Nothing crosses.", {}}, make<BoundaryCondition>);
+  all.add({"discharge", "The value in m3/s flows in, spread evenly along the boundary.", {}}, make<Discharge>);
+  all.add({"flux", "The value in m2/s flows in.", {}}, make<Flux>);
+  all.add({"level", "The value is the water level outside.", {}}, make<Level>);
+  all.add({"depth", "The value is the depth outside.", {}}, make<Depth>);
+  all.add({"normal depth", "Uniform flow leaves down the slope that the value gives; by default the bed's, and at least 0.0001.", {}}, make<NormalDepth>);
+  all.add({"critical depth", "Water leaves as over a free overfall.", {}}, make<CriticalDepth>);
+  return all;
+}
+} // namespace
+
+Registry<BoundaryCondition> &boundary_conditions()
+{
+  static Registry<BoundaryCondition> all = built_in_conditions();
+  return all;
+}
+} // namespace dwe

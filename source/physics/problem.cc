@@ -1,0 +1,44 @@
+#include <dwe/base/format.h>
+#include <dwe/physics/problem.h>
+
+#include <algorithm>
+#include <dwe/base/knob.h>
+
+namespace dwe
+{
+
+Problem::Problem(const Settings &settings)
+    : settings(settings), law(friction_laws().create(settings.friction.law, settings.friction.options))
+{
+  for (const Settings::Boundary &boundary : settings.boundaries)
+  {
+    conditions.push_back(boundary_conditions().create(boundary.type, boundary.options));
+    const BoundaryCondition::Value use = conditions.back()->value();
+    const std::string what = "boundary '" + boundary.name + "' of type '" + boundary.type + "'";
+    if (use == BoundaryCondition::Value::required && !boundary.value)
+      throw InputError(settings.origin("Boundary " + boundary.name + "/Type"), what + " has no Value", "Add 'set Value = ' with a number, a formula or a table file.");
+    if (use == BoundaryCondition::Value::unused && boundary.value)
+      throw InputError(boundary.value->origin, what + " takes no Value", "Remove the Value, or set the Type that it is meant for.");
+  }
+}
+
+void Problem::set_scales(const Scales &new_scales)
+{
+  using Scheme = Settings::Discretization::Scheme;
+  scales = new_scales;
+  const Settings::Regularization &given = settings.regularization;
+  const Settings::Discretization &method = settings.discretization;
+  const bool cut = method.scheme == Scheme::cut_cell_dg;
+
+  // The film that nu holds back shrinks like the error of a second-order scheme.
+  const double film = scales.depth * std::clamp(KNOB("FILM",1) * scales.resolution * scales.resolution, 1e-5, 2e-3);
+  const bool uses_nu = cut || !method.published;
+  Regularization &r = regularization;
+  r.delta_2 = given.delta_2.value_or(std::max(uses_nu ? film : 0, 10 * given.delta_1.value_or(0)));
+  r.delta_1 = given.delta_1.value_or(r.delta_2 / 10);
+  r.dry_depth = given.dry_depth.value_or(0);
+  r.gradient_epsilon = given.gradient_epsilon.value_or(std::min(KNOB("EPSMAX",1e-5), KNOB("EPS",1e-2) * scales.depth / scales.length));
+  r.slope_storage = given.slope_storage.value_or(cut ? 1e-2 : 0);
+  r.sink_depth = std::max(r.delta_2, film);
+}
+} // namespace dwe

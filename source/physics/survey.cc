@@ -1,0 +1,222 @@
+#include <dwe/base/format.h>
+#include <dwe/physics/survey.h>
+
+#include <algorithm>
+#include <limits>
+
+namespace dwe
+{
+namespace
+{
+constexpr std::size_t most_probes = 200;
+
+/// At most @p most of the indices below n, evenly spread.
+std::vector<unsigned int> spread(std::size_t n, std::size_t most)
+{
+  std::vector<unsigned int> picks;
+  const std::size_t count = std::min(n, most);
+  for (std::size_t k = 0; k < count; ++k)
+    picks.push_back((2 * k + 1) * n / (2 * count));
+  return picks;
+}
+
+double median(std::vector<double> values)
+{
+  const auto middle = values.begin() + values.size() / 2;
+  std::nth_element(values.begin(), middle, values.end());
+  return *middle;
+}
+
+/// The depth at which a discharge per unit width flows over typical ground of the mesh.
+class NormalFlow
+{
+public:
+  NormalFlow(const Mesh &mesh, const FrictionLaw &law, double length) : law(law), length(length)
+  {
+    std::vector<double> slopes, conductivities;
+    for (const unsigned int c : spread(mesh.cells.size(), 2000))
+    {
+      slopes.push_back(norm(mesh.gradient(c, mesh.cells[c].bed)));
+      conductivities.push_back(law.conductivity(mesh.cells[c].friction[0]));
+    }
+    slope = median(slopes);
+    conductivity = median(conductivities);
+  }
+
+  double depth(double flux) const
+  {
+    if (!(flux > 0))
+      return 0;
+    double low = 1e-9, high = 1e4;
+    for (int halving = 0; halving < 30; ++halving)
+    {
+      const double h = std::sqrt(low * high);
+      (conductivity * law.conveyance(h).value * std::pow(slope + h / length, law.gamma()) < flux ? low : high) = h;
+    }
+    return high;
+  }
+
+private:
+  const FrictionLaw &law;
+  double length;
+  double slope;
+  double conductivity;
+};
+
+/// A quantity's peak and integral over the run.
+struct Course
+{
+  double peak = 0;
+  double integral = 0;
+};
+
+/// Follows the mean of value(probe, time) over the probes, and collects the field's knots.
+template <typename Value>
+Course follow(const Field &field, const Settings::Time &time, const std::vector<Point> &probes, std::vector<Knot> &knots, const Value &value)
+{
+  std::vector<double> times{time.start, time.end};
+  if (field.varies_in_time())
+  {
+    std::vector<Point> watched;
+    for (const unsigned int p : spread(probes.size(), field.varies_in_space() ? 16 : 1))
+      watched.push_back(probes[p]);
+    for (const Knot &knot : field.knots(time.start, time.end, watched))
+    {
+      knots.push_back(knot);
+      times.push_back(knot.time);
+    }
+    for (int k = 1; k < 32; ++k)
+      times.push_back(time.start + (time.end - time.start) * k / 32);
+    std::sort(times.begin(), times.end());
+  }
+
+  Course course;
+  for (std::size_t k = 0; k + 1 < times.size(); ++k)
+    for (const double s : {0.21132486540518713, 0.78867513459481287})
+    {
+      const double span = times[k + 1] - times[k];
+      for (std::size_t p = 0; p < probes.size(); ++p)
+      {
+        const double sample = value(p, field.value(probes[p], times[k] + s * span));
+        course.peak = std::max(course.peak, sample);
+        course.integral += 0.5 * span * std::max(0.0, sample) / probes.size();
+      }
+    }
+  return course;
+}
+
+struct Rim
+{
+  std::vector<Point> points;
+  std::vector<double> beds;
+};
+
+/// Some midpoints of a boundary's faces, the lowest among them.
+Rim sample_rim(const Mesh &mesh, int boundary)
+{
+  std::vector<std::pair<double, Point>> all;
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+    for (unsigned int i = 0; i < 3; ++i)
+      if (mesh.cells[c].boundary[i] == boundary)
+        all.emplace_back(0.5 * (mesh.cells[c].bed[i] + mesh.cells[c].bed[(i + 1) % 3]), 0.5 * (mesh.corner(c, i) + mesh.corner(c, (i + 1) % 3)));
+  Rim rim;
+  for (const unsigned int k : spread(all.size(), most_probes))
+  {
+    rim.beds.push_back(all[k].first);
+    rim.points.push_back(all[k].second);
+  }
+  return rim;
+}
+
+Point any_point(const Geometry &geometry)
+{
+  if (!geometry.points.empty())
+    return geometry.points[0].point;
+  return geometry.lines.empty() ? geometry.polygons.at(0).outer[0] : geometry.lines[0][0];
+}
+
+void merge(std::vector<Knot> &knots, double resolution)
+{
+  std::sort(knots.begin(), knots.end(), [](const Knot &a, const Knot &b) { return a.time < b.time; });
+  std::vector<Knot> merged;
+  for (const Knot &knot : knots)
+    if (merged.empty() || knot.time > merged.back().time + resolution)
+      merged.push_back(knot);
+    else if (knot.sharp && !merged.back().sharp)
+      merged.back() = knot;
+  knots = merged;
+}
+} // namespace
+
+std::vector<double> boundary_lengths(const Mesh &mesh, std::size_t n_boundaries)
+{
+  std::vector<double> lengths(n_boundaries);
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+    for (unsigned int i = 0; i < 3; ++i)
+      if (mesh.cells[c].boundary[i] != Mesh::no_boundary)
+        lengths[mesh.cells[c].boundary[i]] += norm(mesh.corner(c, (i + 1) % 3) - mesh.corner(c, i));
+  return lengths;
+}
+
+Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
+{
+  const Settings &settings = problem.settings;
+  double area = 0;
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+    area += mesh.area(c);
+  scales.length = std::sqrt(area);
+  scales.resolution = std::sqrt(2.0 / mesh.cells.size()) / (1U << settings.adaptivity.levels);
+
+  // A flood is taken to be a tenth of the domain wide, and rain to run as far before it gathers.
+  const double reach = scales.length / 10;
+  const NormalFlow normal(mesh, *problem.law, scales.length);
+  const auto as_it_is = [](std::size_t, double value) { return value; };
+  std::vector<double> depths{initial_depth};
+
+  const std::vector<double> lengths = boundary_lengths(mesh, settings.boundaries.size());
+  for (unsigned int b = 0; b < lengths.size(); ++b)
+  {
+    const FieldPtr &field = settings.boundaries[b].value;
+    if (!field)
+      continue;
+    const BoundaryCondition &condition = *problem.conditions[b];
+    const Rim rim = sample_rim(mesh, b);
+    const bool supplies = condition.kind() == BoundaryCondition::Kind::supply;
+    const Course course = follow(*field, settings.time, rim.points, knots, [&](std::size_t p, double value)
+    {
+      if (value < 0 && settings.boundaries[b].type == "normal depth")
+        throw InputError(field->origin, "the slope of a normal depth boundary is " + show(value), "Give the fall per metre as a positive number.");
+      const BoundarySite site{value, rim.beds[p], 0, 1, lengths[b], problem.law.get()};
+      return supplies ? condition.supply(site) * lengths[b] : condition.depth(site);
+    });
+    depths.push_back(supplies ? normal.depth(course.peak / std::max(reach, lengths[b])) : course.peak);
+    inflow_volume += supplies ? course.integral : 0;
+  }
+
+  for (const Settings::Source &source : settings.sources)
+  {
+    const Course course = follow(*source.discharge, settings.time, {any_point(source.location)}, knots, as_it_is);
+    depths.push_back(normal.depth(course.peak / reach));
+    inflow_volume += course.integral;
+  }
+
+  if (settings.rain)
+  {
+    std::vector<Point> probes;
+    for (const unsigned int c : spread(mesh.cells.size(), settings.rain->varies_in_space() ? most_probes : 1))
+      probes.push_back(mesh.centre(c));
+    const Course course = follow(*settings.rain, settings.time, probes, knots, as_it_is);
+    depths.push_back(std::min(normal.depth(course.peak * reach), course.integral));
+    rain_volume = course.integral * area;
+  }
+
+  merge(knots, 1e-11 * (settings.time.end - settings.time.start));
+
+  // A trickle beside a flood does not set the scale.
+  const double greatest = *std::max_element(depths.begin(), depths.end());
+  scales.depth = greatest > 0 ? greatest : 0.01;
+  for (const double depth : depths)
+    if (depth > 0)
+      scales.depth = std::min(scales.depth, std::max(depth, 1e-3 * greatest));
+}
+} // namespace dwe

@@ -1,0 +1,351 @@
+#include <dwe/base/threads.h>
+#include <dwe/schemes/dg_storage.h>
+#include <dwe/schemes/dg_terms.h>
+
+namespace dwe
+{
+namespace
+{
+/// Standard and cut-cell DG: evaluates the terms on cells and faces, and sums them for each cell.
+class DgScheme final : public DgStorage
+{
+public:
+  DgScheme(const Problem &problem, Patch patch, const Placement &placement);
+
+  bool mobile(unsigned int node) const override { return highest(values(node)) > form.threshold(); }
+  void evaluate(const Indices &changed, bool first_iterate) override;
+  void transfers(unsigned int node, std::vector<Transfer> &list) const override;
+  const unsigned int *pond_vertices(unsigned int node) const override;
+
+  void evaluate_cell(unsigned int c, bool first_iterate);
+  void evaluate_face(unsigned int f, bool first_iterate);
+
+private:
+  /// Derivatives are taken with respect to the first cell's three values, then the second's.
+  using FaceNumber = Dual<6>;
+
+  struct CellData
+  {
+    Point bed_slope;
+    double conductivity = 0;
+    Point slope; ///< grad (bed + v)
+    bool active = false;
+    Secant secant;
+    std::array<Dual<3>, 3> term;
+  };
+
+  struct FaceData
+  {
+    std::array<double, 2> bed_step{};
+    double conductance = 0; ///< The harmonic mean of K, times the length.
+    unsigned int opening = no_index;
+    Secant secant;
+    dg::EdgeFlux<FaceNumber> flux; ///< Integrals, with the factor K.
+  };
+
+  bool sum_fluxes(unsigned int node, double *sum) const override;
+  void linearize_fluxes(unsigned int node, double weight, double *blocks) const override;
+
+  Linear<FaceNumber> trace(const Tables::Face &face, unsigned int side) const;
+  dg::Vector<FaceNumber> slope(const Tables::Face &face, unsigned int side) const;
+  dg::Vector<FaceNumber> bed_slope(const Tables::Face &face, unsigned int side) const;
+  FaceNumber share_of_water(const Tables::Face &face) const;
+  dg::EdgeFlux<FaceNumber> penalty_flux(unsigned int f, bool first_iterate);
+  dg::EdgeFlux<FaceNumber> outflow_flux(unsigned int f) const;
+
+  /// Calls add(i, factor, integral) for each part of a face's term in a cell's equation i.
+  template <typename Add>
+  void for_each_part(unsigned int cell, unsigned int f, const Add &add) const
+  {
+    const Tables::Face &face = tables.faces[f];
+    const dg::EdgeFlux<FaceNumber> &flux = faces[f].flux;
+    const unsigned int side = face.cells[0] == cell ? 0 : 1;
+    for (unsigned int end = 0; end < 2; ++end)
+      add(face.corners[side][end], side == 0 ? 1.0 : -1.0, flux.moments[end]);
+    for (unsigned int i = 0; i < 3 && form.published; ++i)
+      add(i, (face.interior() ? -0.5 : -1) * dot(tables.cells[cell].gradients[i], face.normal), flux.symmetry);
+  }
+
+  const dg::Form form;
+  std::vector<CellData> cells;
+  std::vector<FaceData> faces;
+  IndexSet stale;
+  Indices stale_faces;
+};
+
+DgScheme::DgScheme(const Problem &problem, Patch its_patch, const Placement &placement)
+    : DgStorage(problem, std::move(its_patch)),
+      form{Mobility(*problem.law, problem.regularization, problem.settings.discretization.published), keeps_depth_positive, problem.settings.discretization.published, problem.settings.discretization.penalty},
+      cells(n_nodes()), faces(tables.faces.size()), stale(faces.size())
+{
+  const Mesh &mesh = *patch.mesh;
+  for (unsigned int c = 0; c < n_nodes(); ++c)
+  {
+    cells[c].bed_slope = cells[c].slope = mesh.gradient(c, mesh.cells[c].bed);
+    for (const double coefficient : mesh.cells[c].friction)
+      cells[c].conductivity += problem.law->conductivity(coefficient) / 3;
+    for (const unsigned int f : tables.cells[c].faces)
+      if (const Tables::Face &face = tables.faces[f]; face.interior())
+        neighbours.entries.push_back(face.cells[face.cells[0] == c ? 1 : 0]);
+    neighbours.close();
+  }
+
+  for (unsigned int f = 0; f < faces.size(); ++f)
+  {
+    const Tables::Face &face = tables.faces[f];
+    const double first = cells[face.cells[0]].conductivity;
+    const double second = face.interior() ? cells[face.cells[1]].conductivity : first;
+    faces[f].conductance = face.length * 2 * first * second / (first + second);
+    for (unsigned int end = 0; end < 2 && face.interior(); ++end)
+      faces[f].bed_step[end] = mesh.cells[face.cells[1]].bed[face.corners[1][end]] - mesh.cells[face.cells[0]].bed[face.corners[0][end]];
+  }
+
+  // A third of the area times the value at this point is exact for a linear load.
+  const auto site = [this](unsigned int unknown)
+  {
+    Corners lambda{0.25, 0.25, 0.25};
+    lambda[unknown % 3] = 0.5;
+    const unsigned int c = unknown / 3;
+    return Forcing::Site{patch.mesh->point(c, lambda), owned.contains(c) ? area[c] / 3 : 0};
+  };
+  ranks::together([&] { loads = std::make_unique<Forcing>(problem, patch, tables, placement, v.size(), [](unsigned int c, unsigned int i) { return 3 * c + i; }, site); });
+  for (unsigned int k = 0; k < loads->openings.size(); ++k)
+    if (loads->openings[k].kind != BoundaryCondition::Kind::supply)
+      faces[loads->openings[k].face].opening = k;
+}
+
+DWE_KERNEL void evaluate_cells(DgScheme &scheme, const unsigned int *first, const unsigned int *last, bool first_iterate)
+{
+  for (; first != last; ++first)
+    scheme.evaluate_cell(*first, first_iterate);
+}
+
+DWE_KERNEL void evaluate_faces(DgScheme &scheme, const unsigned int *first, const unsigned int *last, bool first_iterate)
+{
+  for (; first != last; ++first)
+    scheme.evaluate_face(*first, first_iterate);
+}
+
+void DgScheme::evaluate(const Indices &changed, bool first_iterate)
+{
+  parallel_for(changed.size(), 100, [&](std::size_t begin, std::size_t end) { evaluate_cells(*this, changed.data() + begin, changed.data() + end, first_iterate); });
+  stale.clear();
+  for (const unsigned int c : changed)
+    for (const unsigned int f : tables.cells[c].faces)
+      stale.insert(f);
+  stale.list(stale_faces);
+  parallel_for(stale_faces.size(), 100, [&](std::size_t begin, std::size_t end) { evaluate_faces(*this, stale_faces.data() + begin, stale_faces.data() + end, first_iterate); });
+}
+
+void DgScheme::evaluate_cell(unsigned int c, bool first_iterate)
+{
+  CellData &cell = cells[c];
+  const auto &gradients = tables.cells[c].gradients;
+  const Corners x = values(c);
+  cell.slope = cell.bed_slope + ((x[1] - x[0]) * gradients[1] + (x[2] - x[0]) * gradients[2]);
+  cell.active = mobile(c);
+  if (!cell.active)
+    return cell.secant.forget();
+
+  dg::Vector<Dual<3>> gradient{cell.slope.x, cell.slope.y};
+  std::array<Dual<3>, 3> unknowns;
+  for (unsigned int i = 0; i < 3; ++i)
+  {
+    unknowns[i] = Dual<3>::unknown(x[i], i);
+    gradient.x.d[i] = gradients[i].x;
+    gradient.y.d[i] = gradients[i].y;
+  }
+  const double secant = cell.secant.update(cell.slope, form.mobility, first_iterate);
+  const Dual<3> mobility = cell.conductivity * area[c] * dg::cell_mobility(form, unknowns, gradient, secant);
+  for (unsigned int i = 0; i < 3; ++i)
+    cell.term[i] = mobility * (gradients[i].x * gradient.x + gradients[i].y * gradient.y);
+}
+
+Linear<DgScheme::FaceNumber> DgScheme::trace(const Tables::Face &face, unsigned int side) const
+{
+  const auto at = [&](unsigned int corner)
+  {
+    FaceNumber x(v[3 * face.cells[side] + corner]);
+    for (unsigned int i = 0; i < 3; ++i)
+      x.d[3 * side + i] = i == corner ? 1 : 0;
+    return x;
+  };
+  return {at(face.corners[side][0]), at(face.corners[side][1])};
+}
+
+dg::Vector<DgScheme::FaceNumber> DgScheme::slope(const Tables::Face &face, unsigned int side) const
+{
+  const unsigned int c = face.cells[side];
+  dg::Vector<FaceNumber> result{dot(face.normal, cells[c].slope), cross(face.normal, cells[c].slope)};
+  for (unsigned int i = 0; i < 3; ++i)
+  {
+    result.x.d[3 * side + i] = dot(face.normal, tables.cells[c].gradients[i]);
+    result.y.d[3 * side + i] = cross(face.normal, tables.cells[c].gradients[i]);
+  }
+  return result;
+}
+
+dg::Vector<DgScheme::FaceNumber> DgScheme::bed_slope(const Tables::Face &face, unsigned int side) const
+{
+  const Point &gradient = cells[face.cells[side]].bed_slope;
+  return {dot(face.normal, gradient), cross(face.normal, gradient)};
+}
+
+/// The first cell's share of the two cells' mean depths. As the weight of its gradient, it keeps a
+/// sliver's steep and arbitrary v from driving its neighbour's water.
+DgScheme::FaceNumber DgScheme::share_of_water(const Tables::Face &face) const
+{
+  std::array<FaceNumber, 2> depth;
+  for (unsigned int side = 0; side < 2; ++side)
+  {
+    const unsigned int c = face.cells[side];
+    const Block<3> &mass = unit_mass(c);
+    depth[side].value = std::max(0.0, total(m, c)) / area[c] + 1e-100;
+    for (unsigned int i = 0; i < 3; ++i)
+      depth[side].d[3 * side + i] = mass[i] + mass[3 + i] + mass[6 + i];
+  }
+  return depth[0] / (depth[0] + depth[1]);
+}
+
+dg::EdgeFlux<DgScheme::FaceNumber> DgScheme::penalty_flux(unsigned int f, bool first_iterate)
+{
+  const Tables::Face &face = tables.faces[f];
+  FaceData &data = faces[f];
+  dg::Edge<FaceNumber> edge{{trace(face, 0), {}}, data.bed_step, form.penalty / face.length, slope(face, 0)};
+  std::array<dg::Vector<FaceNumber>, 2> if_dry;
+  if (face.interior())
+  {
+    const auto mean = [](const auto &share, const auto &a, const auto &b) { return dg::Vector<FaceNumber>{b.x + share * (a.x - b.x), b.y + share * (a.y - b.y)}; };
+    const dg::Vector<FaceNumber> second = slope(face, 1);
+    if (form.cut && form.published)
+    {
+      if_dry = {mean(0.5, bed_slope(face, 0), second), mean(0.5, edge.slope, bed_slope(face, 1))};
+      edge.slope_if_dry = {&if_dry[0], &if_dry[1]};
+    }
+    edge.v[1] = trace(face, 1);
+    edge.slope = form.cut && !form.published ? mean(share_of_water(face), edge.slope, second) : mean(0.5, edge.slope, second);
+  }
+  else
+  {
+    const Forcing::Opening &opening = loads->openings[data.opening];
+    const auto outside = [&](unsigned int end)
+    {
+      const double depth = opening.condition->depth(opening.sites[end]);
+      return form.cut ? depth : std::max(0.0, depth);
+    };
+    edge.v[1] = {outside(0), outside(1)};
+    if (form.cut && form.published)
+    {
+      if_dry[0] = bed_slope(face, 0);
+      edge.slope_if_dry[0] = &if_dry[0];
+    }
+  }
+
+  const double jump = std::max(0.0, edge.v[0].value_at(0.5)) - std::max(0.0, edge.v[1].value_at(0.5)) - 0.5 * (data.bed_step[0] + data.bed_step[1]);
+  edge.secant = data.secant.update({edge.slope.x.value - (form.published ? 0 : edge.penalty * jump), edge.slope.y.value}, form.mobility, first_iterate);
+  return dg::edge_flux(form, edge);
+}
+
+dg::EdgeFlux<DgScheme::FaceNumber> DgScheme::outflow_flux(unsigned int f) const
+{
+  const Forcing::Opening &opening = loads->openings[faces[f].opening];
+  return dg::outflow_flux(form, trace(tables.faces[f], 0), [&](double depth)
+  {
+    const Sloped a = opening.condition->outflow(opening.sites[0], depth);
+    const Sloped b = opening.condition->outflow(opening.sites[1], depth);
+    return Sloped{0.5 * (a.value + b.value), 0.5 * (a.slope + b.slope)};
+  });
+}
+
+void DgScheme::evaluate_face(unsigned int f, bool first_iterate)
+{
+  const Tables::Face &face = tables.faces[f];
+  FaceData &data = faces[f];
+  if (face.interior() ? !cells[face.cells[0]].active && !cells[face.cells[1]].active : data.opening == no_index)
+  {
+    data.flux.active = false;
+    return data.secant.forget();
+  }
+  const bool is_outflow = !face.interior() && loads->openings[data.opening].kind == BoundaryCondition::Kind::outflow;
+  const dg::EdgeFlux<FaceNumber> mean = is_outflow ? outflow_flux(f) : penalty_flux(f, first_iterate);
+  const double scale = is_outflow ? face.length : data.conductance;
+  data.flux.active = mean.active;
+  data.flux.moments = {scale * mean.moments[0], scale * mean.moments[1]};
+  if (form.published)
+    data.flux.symmetry = scale * mean.symmetry;
+}
+
+bool DgScheme::sum_fluxes(unsigned int node, double *sum) const
+{
+  bool active = cells[node].active;
+  for (unsigned int i = 0; i < 3; ++i)
+    sum[i] = active ? cells[node].term[i].value : 0;
+  for (const unsigned int f : tables.cells[node].faces)
+    if (faces[f].flux.active)
+    {
+      active = true;
+      for_each_part(node, f, [&](unsigned int i, double factor, const FaceNumber &integral) { sum[i] += factor * integral.value; });
+    }
+  return active;
+}
+
+void DgScheme::linearize_fluxes(unsigned int node, double weight, double *blocks) const
+{
+  const CellData &cell = cells[node];
+  const Block<3> &mass = unit_mass(node);
+  for (unsigned int i = 0; i < 3; ++i)
+    for (unsigned int j = 0; j < 3; ++j)
+      blocks[3 * i + j] = area[node] * mass[3 * i + j] + (cell.active ? weight * cell.term[i].d[j] : 0);
+
+  double *other = blocks;
+  for (const unsigned int f : tables.cells[node].faces)
+  {
+    const bool interior = tables.faces[f].interior();
+    if (interior)
+      std::fill_n(other += 9, 9, 0.0);
+    if (!faces[f].flux.active)
+      continue;
+    const unsigned int own = tables.faces[f].cells[0] == node ? 0 : 3;
+    for_each_part(node, f, [&](unsigned int i, double factor, const FaceNumber &integral)
+    {
+      for (unsigned int j = 0; j < 3; ++j)
+        blocks[3 * i + j] += weight * factor * integral.d[own + j];
+      for (unsigned int j = 0; j < 3 && interior; ++j)
+        other[3 * i + j] += weight * factor * integral.d[3 - own + j];
+    });
+  }
+}
+
+void DgScheme::transfers(unsigned int node, std::vector<Transfer> &list) const
+{
+  list.clear();
+  if (const CellData &cell = cells[node]; cell.active)
+    list.push_back({node, Mesh::no_boundary, {cell.term[0].value, cell.term[1].value, cell.term[2].value}, 0});
+  for (const unsigned int f : tables.cells[node].faces)
+  {
+    if (!faces[f].flux.active)
+      continue;
+    const Tables::Face &face = tables.faces[f];
+    const bool is_first = face.cells[0] == node;
+    const double discharge = faces[f].flux.moments[0].value + faces[f].flux.moments[1].value;
+    Transfer transfer{face.cells[is_first ? 1 : 0], face.boundary, {}, is_first ? discharge : -discharge};
+    for_each_part(node, f, [&](unsigned int i, double factor, const FaceNumber &integral) { transfer.moments[i] += factor * integral.value; });
+    list.push_back(transfer);
+  }
+}
+
+/// Where the water is deeper than its surface falls across the cell, diffusion outweighs transport.
+const unsigned int *DgScheme::pond_vertices(unsigned int node) const
+{
+  const CellData &cell = cells[node];
+  const double depth = highest(values(node));
+  const bool ponded = cell.active && depth * depth > 2 * area[node] * dot(cell.slope, cell.slope);
+  return ponded ? patch.mesh->cells[node].vertices.data() : nullptr;
+}
+} // namespace
+
+std::unique_ptr<Scheme> make_dg_scheme(const Problem &problem, Patch patch, const Placement &placement)
+{
+  return std::make_unique<DgScheme>(problem, std::move(patch), placement);
+}
+} // namespace dwe

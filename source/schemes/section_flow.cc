@@ -1,0 +1,90 @@
+#include <dwe/schemes/section_flow.h>
+
+namespace dwe
+{
+namespace
+{
+/// How often the way from a to b crosses the line from left to right, less how often back.
+double crossings_of(const Line &line, const Point &a, const Point &b)
+{
+  double count = 0;
+  for (std::size_t k = 0; k + 1 < line.size(); ++k)
+  {
+    const Point along = line[k + 1] - line[k];
+    const bool starts_left = cross(along, a - line[k]) > 0;
+    const bool ends_left = cross(along, b - line[k]) > 0;
+    if (starts_left != ends_left && (cross(b - a, line[k] - a) > 0) != (cross(b - a, line[k + 1] - a) > 0))
+      count += starts_left ? 1 : -1;
+  }
+  return count;
+}
+} // namespace
+
+SectionFlow::SectionFlow(const Scheme &scheme, const Line &line) : scheme(scheme)
+{
+  std::vector<Point> centres(scheme.n_nodes());
+  for (unsigned int node = 0; node < centres.size(); ++node)
+    centres[node] = scheme.centre(node);
+  std::vector<double> shared;
+  for (const Point &centre : centres)
+    shared.insert(shared.end(), {centre.x, centre.y});
+  scheme.halo.update(shared, 2); // A rank knows only a part of a ghost's surroundings.
+  for (const unsigned int ghost : scheme.halo.ghosts())
+    centres[ghost] = {shared[2 * ghost], shared[2 * ghost + 1]};
+
+  for (const unsigned int node : scheme.owned.list())
+    for (const unsigned int other : scheme.neighbours[node])
+      if (other > node)
+        if (const double sign = crossings_of(line, centres[node], centres[other]); sign != 0)
+          crossings.push_back({node, other, sign});
+
+  IndexSet seen(scheme.n_nodes());
+  for (const Forcing::Opening &opening : scheme.forcing().openings)
+  {
+    const Tables::Face &face = scheme.tables.faces[opening.face];
+    const Point outside = 0.5 * (opening.points[0] + opening.points[1]) + 0.05 * face.length * face.normal;
+    for (const unsigned int unknown : opening.unknowns)
+    {
+      const unsigned int node = unknown / scheme.block;
+      const double sign = crossings_of(line, centres[node], outside);
+      if (sign != 0 && scheme.owned.contains(node) && !seen.contains(node))
+      {
+        crossings.push_back({node, no_index, sign});
+        seen.insert(node);
+      }
+    }
+  }
+}
+
+double SectionFlow::outflow(const Crossing &crossing) const
+{
+  const unsigned int node = crossing.node;
+  std::vector<Transfer> transfers;
+  scheme.transfers(node, transfers);
+
+  // What leaves an imposed node through the boundary is what its neighbours send it.
+  const bool passes_on = crossing.to == no_index && scheme.imposed(node);
+  double sum = 0;
+  for (const Transfer &transfer : transfers)
+    if (passes_on ? transfer.to != no_index : transfer.to == crossing.to)
+      sum += passes_on ? -transfer.discharge : transfer.discharge;
+
+  const Forcing &forcing = scheme.forcing();
+  for (const Forcing::Load &load : forcing.loads)
+  {
+    if (crossing.to != no_index || load.term >= forcing.terms.first_source)
+      break;
+    if (load.unknown / scheme.block == node)
+      sum += load.demand * scheme.availability(node)[load.unknown % scheme.block] - load.gain;
+  }
+  return sum;
+}
+
+double SectionFlow::discharge() const
+{
+  double sum = 0;
+  for (const Crossing &crossing : crossings)
+    sum += crossing.sign * outflow(crossing);
+  return ranks::sum(sum);
+}
+} // namespace dwe

@@ -1,0 +1,108 @@
+#include <dwe/base/format.h>
+#include <dwe/base/ranks.h>
+#include <dwe/base/threads.h>
+#include <dwe/base/version.h>
+#include <dwe/input/case_file.h>
+#include <dwe/simulation/console.h>
+
+#include <cstdio>
+#include <iostream>
+
+#include <unistd.h>
+
+namespace dwe
+{
+namespace
+{
+std::string duration(double seconds)
+{
+  const long whole = std::lround(seconds);
+  if (whole < 120)
+    return std::to_string(whole) + " s";
+  return whole < 7200 ? std::to_string(whole / 60) + " min" : show(seconds / 3600, 3) + " h";
+}
+} // namespace
+
+Console::Console(bool quiet) : silent(quiet || !ranks::is_first()), terminal(isatty(STDERR_FILENO) != 0) {}
+
+void Console::account(const Settings &settings, const Notes &notes) const
+{
+  if (!silent)
+  {
+    std::cout << "dwe_solver " << version() << ": " << settings.case_file.string() << '\n';
+    for (const std::string &fact : notes.facts)
+      std::cout << "  " << fact << '\n';
+    std::cout.flush();
+  }
+  if (ranks::is_first())
+    for (const std::string &warning : notes.warnings)
+      std::cerr << "Warning: " << warning << '\n';
+}
+
+void Console::start_progress(double start_time, double now, double end_time)
+{
+  start = start_time;
+  end = end_time;
+  first_fraction = last_fraction = (now - start) / (end - start);
+  last_seconds = 0;
+  watch = {};
+}
+
+void Console::progress(const Snapshot &now)
+{
+  const double fraction = (now.flood.time - start) / (end - start);
+  const double seconds = watch.seconds();
+  const bool due = terminal ? seconds > last_seconds + 0.1 || fraction >= 1 : std::floor(10 * fraction) > std::floor(10 * last_fraction) || seconds > last_seconds + 60;
+  if (silent || !due)
+    return;
+  last_fraction = fraction;
+  last_seconds = seconds;
+
+  constexpr int width = 24;
+  const int filled = static_cast<int>(width * fraction);
+  const std::string bar = "\r[" + std::string(filled, '#') + std::string(width - filled, '.') + "] ";
+  std::cerr << (terminal ? bar : "") + std::to_string(static_cast<int>(100 * fraction)) + " %  t = " + show(now.flood.time) + " s  step " + show(now.step, 3) + " s  " + duration(seconds * (1 - fraction) / (fraction - first_fraction)) + " left" + (terminal ? "\033[K" : "\n");
+}
+
+void Console::end_progress() const
+{
+  if (!silent && terminal)
+    std::cerr << '\n';
+}
+
+void Console::closing(const Snapshot &now, const Outcome &outcome, const std::filesystem::path &where) const
+{
+  if (silent)
+    return;
+  const Effort &effort = now.effort;
+  std::cout << "The run " << (outcome.status == "interrupted" ? "was " : "") << outcome.status << " at t = " << show(now.flood.time) << " s, after " << effort.steps << " steps (" << effort.rejected_steps << " rejected) in " << show(outcome.wall_seconds, 3) << " s.\n";
+  if (outcome.l2_error)
+    std::cout << "L2 error of the depth: " << show(*outcome.l2_error, 4) << '\n';
+  if (outcome.status == "interrupted")
+    std::cout << "Add --resume to the same command to go on.\n";
+  std::cout << "Results: " << where.string() << std::endl;
+}
+
+void Console::convergence(const std::vector<StudyLevel> &levels) const
+{
+  if (silent)
+    return;
+  std::printf("\n%9s %11s %11s %6s %8s %9s\n", "cells", "step", "L2 error", "rate", "Newton", "seconds");
+  for (const StudyLevel &level : levels)
+    std::printf("%9zu %11s %11.3e %6s %8lu %9.2f\n", level.cells, level.step ? show(*level.step, 4).c_str() : "adaptive", level.l2_error, level.rate ? show(*level.rate, 3).c_str() : "", level.newton_iterations, level.wall_seconds);
+  std::fflush(stdout);
+}
+
+void describe_problem(const Problem &problem, const Survey &survey, Notes &notes)
+{
+  const Settings &settings = problem.settings;
+  const Regularization &r = problem.regularization;
+  notes.facts.push_back("Units: metres and seconds; rain and infiltration in mm/h");
+  notes.facts.push_back("Time: " + show(settings.time.start) + " to " + show(settings.time.end) + " s");
+  notes.facts.push_back("Inflow: " + show(survey.inflow_volume) + " m3 through discharge and flux boundaries and sources");
+  if (settings.rain)
+    notes.facts.push_back(std::string("Rain: ") + (settings.rain->varies_in_space() ? "about " : "") + show(survey.rain_volume) + " m3");
+  notes.facts.push_back("Scheme: " + name(settings.discretization.scheme) + (settings.discretization.published ? " (published)" : "") + ", with the " + settings.friction.law + " law; water below " + show(r.delta_1, 2) + " m does not flow");
+  notes.facts.push_back("Ranks: " + std::to_string(ranks::count()) + ", threads: " + std::to_string(thread_count()));
+}
+} // namespace dwe

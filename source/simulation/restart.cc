@@ -1,0 +1,154 @@
+#include <dwe/base/format.h>
+#include <dwe/input/case_file.h>
+#include <dwe/simulation/restart.h>
+
+namespace dwe::restart
+{
+namespace
+{
+/// Sums over the mesh with irregular weights. Any real change of the mesh shows in them, and the
+/// rounding of another compiler or processor does not.
+std::vector<double> fingerprint(const Mesh &mesh)
+{
+  std::vector<double> sums(3);
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+    for (unsigned int i = 0; i < 3; ++i)
+    {
+      const double weight = 1 + std::fmod((3.0 * c + i) * 0.6180339887498949, 1);
+      const Point point = mesh.corner(c, i) - mesh.vertices[0];
+      sums[0] += weight * std::abs(point.x);
+      sums[1] += weight * std::abs(point.y);
+      sums[2] += weight * std::abs(mesh.cells[c].bed[i] - mesh.cells[0].bed[0]);
+    }
+  sums.insert(sums.end(), {mesh.vertices[0].x, mesh.vertices[0].y, mesh.cells[0].bed[0]});
+  return sums;
+}
+
+std::string term_names(const std::vector<BalanceTerm> &balance)
+{
+  std::string names;
+  for (const BalanceTerm &term : balance)
+    names += (names.empty() ? "" : ", ") + term.name;
+  return names;
+}
+
+[[noreturn]] void refuse(const Archive &archive, const std::string &cause)
+{
+  throw InputError({archive.file, 0}, cause, "Resume with the settings in parameters.prm beside it, or start again without --resume.");
+}
+
+void require_same(const Archive &archive, const std::string &what, const std::string &there, const std::string &here)
+{
+  if (there != here)
+    refuse(archive, "the checkpoint's " + what + " is '" + there + "', but this case's is '" + here + "'");
+}
+
+/// A count, which a damaged or foreign file must not turn into undefined behaviour.
+unsigned long count(const Archive &archive, double value)
+{
+  if (!(value >= 0 && value < 1e18))
+    refuse(archive, "the checkpoint holds the count " + show(value));
+  return static_cast<unsigned long>(value);
+}
+
+constexpr std::array<unsigned long Effort::*, 6> efforts{&Effort::steps, &Effort::rejected_steps, &Effort::stages, &Effort::newton_iterations, &Effort::local_iterations, &Effort::linear_iterations};
+} // namespace
+
+void save_identity(const Settings &settings, const Mesh &initial_mesh, Archive &archive)
+{
+  archive.texts["solver/scheme"] = name(settings.discretization.scheme);
+  archive.texts["solver/start"] = show_exactly(settings.time.start);
+  archive.texts["mesh/cells"] = std::to_string(initial_mesh.cells.size());
+  archive.texts["mesh/levels"] = std::to_string(settings.adaptivity.levels);
+  archive.arrays["mesh/fingerprint"] = fingerprint(initial_mesh);
+}
+
+void check_identity(const Settings &settings, const Mesh &initial_mesh, const Archive &archive)
+{
+  Archive here;
+  save_identity(settings, initial_mesh, here);
+  const std::array<std::array<std::string, 2>, 4> keys{{{"solver/scheme", "scheme"}, {"solver/start", "start time"}, {"mesh/cells", "mesh's number of cells"}, {"mesh/levels", "number of adaptive mesh levels"}}};
+  for (const auto &[key, what] : keys)
+    require_same(archive, what, archive.text(key), here.text(key));
+
+  const std::vector<double> &ours = here.array("mesh/fingerprint");
+  const std::vector<double> &theirs = archive.array("mesh/fingerprint", ours.size());
+  for (std::size_t k = 0; k < ours.size(); ++k)
+    if (!(std::abs(ours[k] - theirs[k]) <= 1e-11 * (1 + std::abs(ours[k]))))
+      refuse(archive, std::string("the checkpoint's mesh has ") + (k % 3 == 2 ? "another terrain" : "other vertices") + " than this case's");
+
+  const double time = archive.array("solver/clock", 5)[0];
+  if (!(time >= settings.time.start && time <= settings.time.end))
+    throw InputError(settings.origin("Time/End"), "the checkpoint is at t = " + show(time) + " s, past this case's End", "Set a later End, or start again without --resume.");
+}
+
+void save(const State &state, Archive &archive)
+{
+  for (const auto &[key, array] : State::arrays)
+    archive.arrays[std::string("solver/") + key] = state.*array;
+}
+
+State load_state(const Archive &archive, std::size_t n_unknowns)
+{
+  State state;
+  for (const auto &[key, array] : State::arrays)
+    state.*array = archive.array(std::string("solver/") + key, n_unknowns);
+  return state;
+}
+
+void save(const Snapshot &now, const StepControl::Memory &memory, Archive &archive)
+{
+  archive.arrays["solver/clock"] = {memory.time, memory.step, memory.successes, now.step, now.effort.stepping_seconds};
+  for (const auto effort : efforts)
+    archive.arrays["solver/effort"].push_back(now.effort.*effort);
+  archive.texts["solver/terms"] = term_names(now.balance);
+  std::vector<double> &balance = archive.arrays["solver/balance"];
+  for (const BalanceTerm &term : now.balance)
+    balance.insert(balance.end(), {term.gained, term.lost, term.discharge});
+}
+
+void load(const Archive &archive, Snapshot &now, StepControl::Memory &memory)
+{
+  const std::vector<double> &clock = archive.array("solver/clock", 5);
+  memory = {clock[0], clock[1], clock[2]};
+  now.step = clock[3];
+  now.effort.stepping_seconds = clock[4];
+  for (std::size_t k = 0; k < efforts.size(); ++k)
+    now.effort.*efforts[k] = count(archive, archive.array("solver/effort", efforts.size())[k]);
+
+  require_same(archive, "list of boundaries, sources, rain and infiltration", archive.text("solver/terms"), term_names(now.balance));
+  const double *value = archive.array("solver/balance", 3 * now.balance.size()).data();
+  for (BalanceTerm &term : now.balance)
+    for (double *const total : {&term.gained, &term.lost, &term.discharge})
+      *total = *value++;
+}
+
+void save(const Scales &scales, Archive &archive)
+{
+  archive.arrays["solver/scales"] = {scales.depth, scales.length, scales.resolution};
+}
+
+Scales load_scales(const Archive &archive)
+{
+  const std::vector<double> &values = archive.array("solver/scales", 3);
+  return {values[0], values[1], values[2]};
+}
+
+// A step or a rate that a level lacks is stored as NaN.
+void save(const std::vector<StudyLevel> &levels, Archive &archive)
+{
+  std::vector<double> &values = archive.arrays["solver/study"];
+  for (const StudyLevel &level : levels)
+    values.insert(values.end(), {static_cast<double>(level.cells), level.step.value_or(NAN), level.l2_error, level.rate.value_or(NAN), static_cast<double>(level.newton_iterations), level.wall_seconds});
+}
+
+std::vector<StudyLevel> load_study(const Archive &archive)
+{
+  const auto optional = [](double x) { return std::isnan(x) ? std::nullopt : std::optional(x); };
+  const std::vector<double> &values = archive.array("solver/study");
+  std::vector<StudyLevel> levels;
+  for (std::size_t k = 0; k + 6 <= values.size(); k += 6)
+    levels.push_back({count(archive, values[k]), optional(values[k + 1]), values[k + 2], optional(values[k + 3]), count(archive, values[k + 4]), values[k + 5]});
+  return levels;
+}
+} // namespace dwe::restart

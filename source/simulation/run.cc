@@ -1,0 +1,249 @@
+#include <dwe/base/format.h>
+#include <dwe/base/knob.h>
+#include <dwe/mesh/build.h>
+#include <dwe/simulation/interrupt.h>
+#include <dwe/simulation/restart.h>
+#include <dwe/simulation/run.h>
+
+namespace dwe
+{
+namespace
+{
+constexpr double seconds_between_checkpoints = 300;
+
+/// Each level of a study halves the cells' size and a fixed step.
+Settings for_level(Settings settings, unsigned int level)
+{
+  settings.mesh.refinements += level;
+  if (settings.time.step)
+    *settings.time.step /= 1U << level;
+  return settings;
+}
+
+/// In the order of Terms.
+std::vector<BalanceTerm> balance_terms(const Settings &settings)
+{
+  std::vector<BalanceTerm> terms;
+  terms.reserve(Terms(settings).count);
+  for (const Settings::Boundary &boundary : settings.boundaries)
+    terms.push_back({BalanceTerm::Kind::boundary, boundary.name});
+  for (const Settings::Source &source : settings.sources)
+    terms.push_back({BalanceTerm::Kind::source, source.name});
+  if (settings.rain)
+    terms.push_back({BalanceTerm::Kind::rain, "rain"});
+  if (settings.infiltration.model != Settings::Infiltration::Model::none)
+    terms.push_back({BalanceTerm::Kind::infiltration, "infiltration"});
+  return terms;
+}
+} // namespace
+
+Run::Run(const Case &parsed, Notes case_notes, const RunOptions &options, std::vector<StudyLevel> levels, const Archive &checkpoint)
+    : study(std::move(levels)), parsed(parsed), options(options), checkpoint(checkpoint), settings(for_level(parsed.settings, study.size())), notes(std::move(case_notes)), console(options.quiet && !options.check), problem(settings)
+{
+  now.balance = balance_terms(settings);
+  State state;
+  ranks::on_first([&] { state = prepare(checkpoint); });
+  share_setup();
+  rebuild(std::move(state));
+  console.account(settings, notes);
+}
+
+Run::~Run() = default;
+
+State Run::prepare(const Archive &checkpoint)
+{
+  mesh = std::make_shared<const Mesh>(build_mesh(settings, notes));
+  restart::save_identity(settings, *mesh, identity);
+  if (options.resume)
+    restart::check_identity(settings, *mesh, checkpoint);
+  resolved = plan_output(settings, *mesh, notes, options.resume ? &checkpoint : nullptr);
+
+  const Survey survey(problem, *mesh, greatest_initial_depth(settings, *mesh));
+  knots = survey.knots;
+  problem.set_scales(options.resume ? restart::load_scales(checkpoint) : survey.scales);
+  describe_problem(problem, survey, notes);
+  if (const FieldPtr &exact = settings.verification.exact_depth)
+    for (const Point &vertex : mesh->vertices) // A bad formula should not wait until the end.
+      exact->value(vertex, settings.time.end);
+
+  const auto space = make_space(problem, *mesh);
+  return options.resume ? restart::load_state(checkpoint, space->n_unknowns()) : State::at_rest(space->initial_values());
+}
+
+void Run::share_setup()
+{
+  problem.set_scales(ranks::from_first(problem.scales));
+  ranks::broadcast(knots);
+  limits.emplace(settings.time, problem.scales);
+  control.emplace(settings.time, *limits, knots);
+  if (options.resume)
+    ranks::on_first([&] { restart::load(checkpoint, now, control->memory); });
+  control->memory = ranks::from_first(control->memory);
+  now.effort = ranks::from_first(now.effort);
+  now.flood.time = control->memory.time;
+}
+
+void Run::rebuild(State state)
+{
+  engine.reset();
+  engine = std::make_unique<Engine>(problem, mesh, std::move(state), now.flood.time, limits->newton);
+  engine->describe(now);
+}
+
+std::map<std::string, std::string> Run::resolved_values() const
+{
+  // The levels of a study have values of their own, so there `auto` has to stay.
+  if (settings.verification.levels > 1)
+    return {};
+  std::map<std::string, std::string> values = resolved;
+  const Regularization &r = problem.regularization;
+  if (r.delta_2 > 0)
+  {
+    values["Regularization/Delta 1"] = show_exactly(r.delta_1);
+    values["Regularization/Delta 2"] = show_exactly(r.delta_2);
+  }
+  values["Regularization/Dry depth"] = show_exactly(r.dry_depth);
+  values["Regularization/Gradient epsilon"] = show_exactly(r.gradient_epsilon);
+  values["Regularization/Slope storage"] = show_exactly(r.slope_storage);
+  values["Time/Tolerance"] = show_exactly(limits->tolerance);
+  if (!settings.time.step)
+  {
+    values["Time/Initial step"] = show_exactly(limits->initial_step);
+    values["Time/Maximum step"] = show_exactly(limits->maximum_step);
+  }
+  return values;
+}
+
+int Run::execute(const Stopwatch &since_launch)
+{
+  ranks::on_first([&]
+  {
+    results = std::make_unique<Results>(settings, write_case(parsed, resolved_values()), notes);
+    for (const auto &observer : options.observers)
+      results->add(observer);
+    options.resume ? results->resume(now, checkpoint) : results->start(now);
+  });
+  if (!options.resume)
+    write_checkpoint();
+
+  Outcome outcome;
+  try
+  {
+    const int signal = march();
+    outcome.status = signal == 0 ? "finished" : "interrupted";
+    finish(outcome, since_launch);
+    return signal;
+  }
+  catch (const Error &error)
+  {
+    console.end_progress();
+    if (error.exit_status() == OutputError("", "", "").exit_status())
+      throw;
+    outcome.status = "failed";
+    outcome.message = error.what();
+    finish(outcome, since_launch);
+    throw;
+  }
+}
+
+int Run::march()
+{
+  console.start_progress(settings.time.start, now.flood.time, settings.time.end);
+  int signal = 0;
+  while (!control->finished() && (signal = Interrupt::signal()) == 0)
+  {
+    const double previous_time = now.flood.time;
+    if (!step())
+      continue;
+    ranks::on_first([&] { results->accept(now); });
+    console.progress(now);
+    if (engine->wants_new_partition() && !control->finished())
+      rebuild(engine->gather());
+    checkpoint_if_due(previous_time);
+  }
+  console.end_progress();
+  return signal;
+}
+
+bool Run::step()
+{
+  const Stopwatch stepping;
+  const double end = control->propose();
+  const Stepper::Attempt attempt = engine->attempt(now.flood.time, end, end == settings.time.end, now.effort);
+  const bool accepted = control->judge(end, attempt);
+  if (KNOB("STEPS", 0) > 0) fprintf(stderr, "t %.6g dt %.4g conv %d err %.3g its %u %s\n", now.flood.time, end - now.flood.time, attempt.converged, attempt.error, attempt.iterations, accepted ? "" : "REJECT");
+  if (accepted)
+  {
+    engine->accept(now);
+    now.step = end - std::exchange(now.flood.time, end);
+    ++now.effort.steps;
+  }
+  else
+  {
+    ++now.effort.rejected_steps;
+    if (control->stuck())
+      give_up(attempt);
+    engine->reject();
+  }
+  now.effort.stepping_seconds += stepping.seconds();
+  return accepted;
+}
+
+void Run::give_up(const Stepper::Attempt &attempt) const
+{
+  std::string remedy = "Look for a fault in the terrain, the mesh or the boundary data there. Otherwise try ";
+  if (settings.discretization.published)
+    remedy += "Discretization/Variant = robust, or ";
+  remedy += "a Regularization/Delta 2 above " + show(problem.regularization.delta_2, 2) + " m";
+  if (settings.discretization.scheme != Settings::Discretization::Scheme::finite_volume)
+    remedy += ", or Discretization/Scheme = finite volume";
+  throw SolverError("the run cannot go on from t = " + show(now.flood.time, 9) + " s: " + (attempt.converged ? "the error stays too large" : "Newton's method does not converge") + " even with steps of " + show(control->memory.step, 2) + " s. The worst place is " + show(engine->worst_place()) + ".", remedy + ".");
+}
+
+void Run::checkpoint_if_due(double previous_time)
+{
+  bool due = ranks::max(watch.seconds() - last_checkpoint) > seconds_between_checkpoints;
+  if (const std::optional<double> interval = settings.output.checkpoint_interval)
+  {
+    const auto count = [&](double time) { return std::floor((time - settings.time.start) / *interval + 1e-9); };
+    due = count(now.flood.time) > count(previous_time);
+  }
+  if (due && !control->finished())
+    write_checkpoint();
+}
+
+void Run::write_checkpoint()
+{
+  const State state = engine->gather();
+  ranks::on_first([&]
+  {
+    Archive archive = identity;
+    restart::save(state, archive);
+    restart::save(now, control->memory, archive);
+    restart::save(problem.scales, archive);
+    restart::save(study, archive);
+    results->checkpoint(now, std::move(archive));
+  });
+  last_checkpoint = watch.seconds();
+}
+
+void Run::finish(Outcome outcome, const Stopwatch &since_launch)
+{
+  write_checkpoint();
+  ranks::on_first([&]
+  {
+    if (settings.verification.exact_depth && outcome.status == "finished")
+    {
+      outcome.l2_error = l2_error(now.flood, *settings.verification.exact_depth);
+      StudyLevel level{mesh->cells.size(), settings.time.step, *outcome.l2_error, std::nullopt, now.effort.newton_iterations, watch.seconds()};
+      if (!study.empty() && study.back().l2_error > 0 && level.l2_error > 0)
+        level.rate = std::log2(study.back().l2_error / level.l2_error);
+      study.push_back(level);
+    }
+    if (settings.verification.levels > 1)
+      outcome.convergence = study;
+    outcome.wall_seconds = since_launch.seconds();
+    console.closing(now, outcome, results->finish(now, outcome));
+  });
+}
+} // namespace dwe

@@ -1,0 +1,69 @@
+#include <dwe/base/ranks.h>
+#include <dwe/solvers/krylov.h>
+
+#include <deal.II/lac/solver_bicgstab.h>
+#include <deal.II/lac/trilinos_vector.h>
+#include <deal.II/lac/vector.h>
+
+namespace dwe
+{
+namespace
+{
+constexpr unsigned int most_iterations = 100;
+
+/// Lets deal.II call one of a LinearOperator's functions as a matrix.
+struct Action
+{
+  template <typename Vector>
+  void vmult(Vector &result, const Vector &argument) const
+  {
+    (system.*function)(argument.begin(), result.begin());
+  }
+
+  const LinearOperator &system;
+  void (LinearOperator::*function)(const double *, double *) const;
+};
+
+/// Stops without an exception, also at the last iteration and at a residual that is no number.
+class Control : public dealii::SolverControl
+{
+public:
+  Control(double reduction, double floor) : SolverControl(most_iterations, floor, false, false), reduction(reduction) {}
+
+  State check(const unsigned int step, const double residual) override
+  {
+    lstep = step;
+    lvalue = residual;
+    if (step == 0)
+      tol = std::min(0.5 * residual, std::max(tol, reduction * residual));
+    return residual > tol && step < maxsteps ? iterate : success;
+  }
+
+private:
+  double reduction;
+};
+
+template <typename Vector>
+unsigned int run(const LinearOperator &system, Vector &rhs, const std::vector<double> &b, std::vector<double> &x, Control control)
+{
+  Vector solution(rhs);
+  std::copy(b.begin(), b.end(), rhs.begin());
+  const typename dealii::SolverBicgstab<Vector>::AdditionalData recurrence_only(false);
+  dealii::SolverBicgstab<Vector>(control, recurrence_only).solve(Action{system, &LinearOperator::multiply}, solution, rhs, Action{system, &LinearOperator::precondition});
+  x.assign(solution.begin(), solution.end());
+  return control.last_step();
+}
+} // namespace
+
+unsigned int solve_krylov(const LinearOperator &system, const std::vector<double> &b, std::vector<double> &x, double reduction, double floor)
+{
+  if (ranks::count() == 1)
+  {
+    dealii::Vector<double> rhs(b.size());
+    return run(system, rhs, b, x, {reduction, floor});
+  }
+  const auto rows = dealii::Utilities::MPI::create_ascending_partitioning(MPI_COMM_WORLD, b.size());
+  dealii::TrilinosWrappers::MPI::Vector rhs(rows[ranks::index()], MPI_COMM_WORLD);
+  return run(system, rhs, b, x, {reduction, floor});
+}
+} // namespace dwe

@@ -1,0 +1,190 @@
+#include <dwe/base/knob.h>
+#include <dwe/base/threads.h>
+#include <dwe/solvers/multilevel.h>
+
+#include <utility>
+
+namespace dwe
+{
+namespace
+{
+/// Calls visit(column, value) for the entries of an unknown's row, without the ghosts' columns.
+template <unsigned int B, typename Visit>
+void for_each_entry(const BlockMatrix<B> &a, unsigned int unknown, const Visit &visit)
+{
+  const unsigned int row = unknown / B, i = unknown % B;
+  for (unsigned int j = 0; j < B; ++j)
+    visit(B * row + j, a.diagonal[row][B * i + j]);
+  for (unsigned int k = a.rows[row].lower; k < a.rows[row].ghosts; ++k)
+    for (unsigned int j = 0; j < B; ++j)
+      visit(B * a.columns[k] + j, a.blocks[k][B * i + j]);
+}
+
+/// Sums the rows, and the columns, of each group.
+template <unsigned int B>
+void sum_groups(const Multilevel<B> &fine, BlockMatrix<1> &coarse)
+{
+  const Indices &groups = fine.groups;
+  const auto members = Lists<unsigned int>::collect(fine.n_groups, [&](const auto &add)
+  {
+    for (unsigned int unknown = 0; unknown < groups.size(); ++unknown)
+      if (groups[unknown] != no_index)
+        add(groups[unknown], unknown);
+  });
+
+  coarse.rows.resize(fine.n_groups);
+  coarse.diagonal.resize(fine.n_groups);
+  coarse.columns.clear();
+  coarse.blocks.clear();
+
+  // The last place takes the columns that are in no group, which saves a branch.
+  const unsigned int nowhere = fine.n_groups;
+  std::vector<double> sums(nowhere + 1);
+  Indices seen_in(nowhere + 1, no_index), found(nowhere + 2);
+  for (unsigned int g = 0; g < fine.n_groups; ++g)
+  {
+    unsigned int count = 0;
+    seen_in[g] = seen_in[nowhere] = g;
+    for (const unsigned int unknown : members[g])
+    {
+      const double scale = fine.row_scales.empty() ? 1 : fine.row_scales[unknown / B];
+      for_each_entry(fine.matrix, unknown, [&](unsigned int column, double value)
+      {
+        const unsigned int other = std::min(groups[column], nowhere);
+        found[count] = other;
+        count += seen_in[other] != g ? 1 : 0;
+        seen_in[other] = g;
+        sums[other] += scale * value;
+      });
+    }
+
+    const auto append = [&](bool lower)
+    {
+      for (unsigned int k = 0; k < count; ++k)
+        if ((found[k] < g) == lower)
+        {
+          coarse.columns.push_back(found[k]);
+          coarse.blocks.push_back({std::exchange(sums[found[k]], 0)});
+        }
+      return static_cast<unsigned int>(coarse.columns.size());
+    };
+    coarse.rows[g].lower = coarse.columns.size();
+    coarse.rows[g].upper = append(true);
+    coarse.rows[g].ghosts = coarse.rows[g].end = append(false);
+    coarse.diagonal[g] = {std::exchange(sums[g], 0)};
+  }
+}
+} // namespace
+
+template <>
+void Multilevel<1>::aggregate()
+{
+  // Only a coupling in both directions is diffusion; the smoother copes with transport.
+  const BlockMatrix<1> &a = matrix;
+  std::vector<char> strong(a.columns.size());
+  std::vector<double> ties(a.size());
+  const double threshold = KNOB("STRONG", 0.05);
+  for (unsigned int i = 0; i < a.size(); ++i)
+    for (unsigned int k = a.rows[i].lower; k < a.rows[i].upper; ++k)
+    {
+      const unsigned int j = a.columns[k];
+      unsigned int transposed = a.rows[j].upper;
+      while (a.columns[transposed] != i)
+        ++transposed;
+      const double there = -a.blocks[k][0] / a.diagonal[i][0];
+      const double back = -a.blocks[transposed][0] / a.diagonal[j][0];
+      strong[k] = strong[transposed] = static_cast<char>(there > 0 && there * back > threshold * threshold);
+      ties[i] += there;
+      ties[j] += back;
+    }
+
+  groups.assign(a.size(), no_index);
+  n_groups = 0;
+  const auto for_each_strong = [&](unsigned int i, const auto &visit)
+  {
+    for (unsigned int k = a.rows[i].lower; k < a.rows[i].ghosts; ++k)
+      if (strong[k] != 0)
+        visit(a.columns[k]);
+  };
+  for (unsigned int i = 0; i < a.size(); ++i)
+  {
+    if (groups[i] != no_index || ties[i] < KNOB("TIES", 0.8))
+      continue;
+    unsigned int free = 0, joined = no_index;
+    for_each_strong(i, [&](unsigned int j)
+    {
+      free += groups[j] == no_index ? 1 : 0;
+      joined = std::min(joined, groups[j]);
+    });
+    if (free < KNOB("FREE", 2) && joined != no_index)
+      groups[i] = joined;
+    else if (free > 0)
+    {
+      groups[i] = n_groups;
+      for_each_strong(i, [&](unsigned int j) { groups[j] = std::min(groups[j], n_groups); });
+      ++n_groups;
+    }
+  }
+}
+
+template <unsigned int B>
+void Multilevel<B>::coarsen()
+{
+  matrix.factorize();
+  work.resize(B * matrix.size());
+  if (n_groups == 0)
+    return;
+  if (!coarse)
+    coarse = std::make_unique<Multilevel<1>>();
+  sum_groups(*this, coarse->matrix);
+  coarse_b.resize(n_groups);
+  coarse_x.resize(n_groups);
+  coarse->aggregate();
+  coarse->coarsen();
+}
+
+template <unsigned int B>
+void Multilevel<B>::add_coarse_correction(const double *residual, double *x) const
+{
+  std::fill(coarse_b.begin(), coarse_b.end(), 0);
+  for (unsigned int unknown = 0; unknown < groups.size(); ++unknown)
+    if (groups[unknown] != no_index)
+      coarse_b[groups[unknown]] += (row_scales.empty() ? 1 : row_scales[unknown / B]) * residual[unknown];
+  coarse->cycle(coarse_b.data(), coarse_x.data(), KNOB("PRE", 1) > 0);
+  const double over = B == 1 ? KNOB("OVER", 1) : 1;
+  for (unsigned int unknown = 0; unknown < groups.size(); ++unknown)
+    if (groups[unknown] != no_index)
+      x[unknown] += over * coarse_x[groups[unknown]];
+}
+
+template <unsigned int B>
+void Multilevel<B>::cycle(const double *b, double *x, bool smooth_first) const
+{
+  if (smooth_first || n_groups == 0)
+  {
+    std::copy_n(b, work.size(), x);
+    matrix.smooth(x);
+    if (n_groups == 0)
+      return;
+    matrix.residual(b, x, work.data());
+  }
+  else
+    std::fill_n(x, work.size(), 0);
+  add_coarse_correction(smooth_first ? work.data() : b, x);
+  matrix.residual(b, x, work.data());
+  matrix.smooth(work.data());
+  for (std::size_t unknown = 0; unknown < work.size(); ++unknown)
+    x[unknown] += work[unknown];
+}
+
+template <unsigned int B>
+void Multilevel<B>::apply(const double *b, double *x) const
+{
+  cycle(b, x, KNOB("PRE0", 0) > 0);
+}
+
+template void Multilevel<1>::coarsen();
+template void Multilevel<3>::coarsen();
+template void Multilevel<1>::apply(const double *, double *) const;
+template void Multilevel<3>::apply(const double *, double *) const;
+} // namespace dwe

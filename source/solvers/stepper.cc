@@ -1,0 +1,206 @@
+#include <dwe/base/knob.h>
+#include <dwe/base/threads.h>
+#include <dwe/solvers/stepper.h>
+
+#include <numeric>
+
+namespace dwe
+{
+Stepper::Stepper(Scheme &scheme, State state, double time, Newton::Tolerance tolerance)
+    : scheme(scheme), region(scheme.n_nodes()), newton(scheme, region, tolerance), transport(scheme), accepted(std::move(state)), known(accepted.v.size()), trend(known.size())
+{
+  ledger.clear(scheme.forcing().terms.count);
+  if (scheme.problem.settings.infiltration.model != Settings::Infiltration::Model::none)
+    ledger.soaked.resize(known.size());
+
+  // Finite volumes impose their boundary values here, which the first step then starts from.
+  scheme.v = accepted.v;
+  Indices all(scheme.n_nodes());
+  std::iota(all.begin(), all.end(), 0);
+  for (const unsigned int node : all)
+    scheme.update_storage(node);
+  m_start = scheme.m;
+  scheme.set_time(time, time);
+  scheme.evaluate(all, true);
+
+  for (std::size_t i = 0; i < known.size(); ++i)
+    known[i] = m_start[i] + accepted.carry[i];
+  region = scheme.owned;
+  shrink_region();
+}
+
+Stepper::Attempt Stepper::attempt(double time, double end, bool settle)
+{
+  step = end - time;
+  ledger.clear(ledger.gained.size());
+  std::fill(ledger.soaked.begin(), ledger.soaked.end(), 0);
+  scheme.forcing().begin_step(accepted.soaked, step);
+  for (const unsigned int node : region.list())
+    for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
+      trend[i] = accepted.rate[i];
+
+  // Where the forcing jumps at the step's end, the value before the jump counts.
+  const double before_end = end - 1e-14 * std::max(std::abs(end), step);
+  const double net_tolerance = settle ? std::max(1e-11 * std::abs(volume()), 1e-300) : 0;
+  Attempt result;
+  if (scheme.problem.settings.time.implicit_euler)
+  {
+    // Supplies are taken at mid-step, which delivers the exact volume of a hydrograph.
+    if (!stage(before_end, time + 0.5 * step, step, step, net_tolerance, result))
+      return result;
+    transport.advance(owned_region(), step, known, ledger);
+    estimate_error(0.5, result);
+  }
+  else
+  {
+    const double a = 1 - std::sqrt(0.5);
+    if (!stage(time + a * step, time + a * step, a * step, a * step, 0, result))
+      return result;
+    const Indices nodes = owned_region();
+    transport.advance(nodes, (1 - a) * step, known, ledger);
+    for (const unsigned int node : nodes)
+      for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
+        trend[i] = (scheme.m[i] - m_start[i]) / (a * step);
+    if (!stage(before_end, before_end, a * step, (1 - a) * step, net_tolerance, result))
+      return result;
+    transport.advance(owned_region(), a * step, known, ledger);
+    estimate_error(1, result);
+  }
+  result.converged = true;
+  return result;
+}
+
+bool Stepper::stage(double time, double supply_time, double weight, double ahead, double net_tolerance, Attempt &attempt)
+{
+  ++stages;
+  scheme.set_time(time, supply_time);
+  for (const Forcing::Opening &opening : scheme.forcing().openings)
+    for (const unsigned int unknown : opening.unknowns)
+      region.insert(unknown / scheme.block);
+  for (const Forcing::Load &load : scheme.forcing().loads)
+    if (load.gain != 0 || scheme.total(scheme.m, load.unknown / scheme.block) > 0)
+      region.insert(load.unknown / scheme.block);
+
+  predict(ahead);
+  const Newton::Counts before = newton.counts;
+  const bool converged = newton.solve(known, weight, net_tolerance);
+  attempt.iterations = std::max<unsigned int>(attempt.iterations, (newton.counts.global - before.global) + (newton.counts.local - before.local));
+  return converged;
+}
+
+/// Water that flows goes on as it went. Water that does not keeps what it was given.
+void Stepper::predict(double ahead)
+{
+  const Indices nodes = owned_region();
+  const unsigned int block = scheme.block;
+  parallel_for(nodes.size(), 100, [&](std::size_t first, std::size_t last)
+  {
+    for (std::size_t k = first; k < last; ++k)
+    {
+      const unsigned int node = nodes[k];
+      if (scheme.imposed(node) || settled(node, known))
+        continue;
+      const bool flows = scheme.mobile(node) || !scheme.keeps_depth_positive;
+      Corners from{}, by{};
+      for (unsigned int i = 0; i < block; ++i)
+      {
+        from[i] = scheme.m[block * node + i];
+        by[i] = flows ? KNOB("PRED",1) * ahead * trend[block * node + i] : known[block * node + i] - from[i];
+      }
+      if (by != Corners{})
+        newton.move(node, from.data(), by.data());
+    }
+  });
+}
+
+/// The step's result against the first-order one that continues the trend. Still water does not
+/// count toward the depth that the error is compared with, so a lake cannot hide a flood beside it.
+void Stepper::estimate_error(double factor, Attempt &attempt) const
+{
+  const double scale = scheme.problem.scales.depth;
+  std::array<double, 3> sums{};
+  for (const unsigned int node : owned_region())
+  {
+    const double area = scheme.area[node];
+    const double change = (scheme.total(scheme.m, node) - scheme.total(m_start, node)) / area;
+    const double error = factor * (change - step * scheme.total(trend, node) / area);
+    const double depth = std::abs(scheme.total(scheme.m, node)) / area + KNOB("EFLOOR", 0.1) * scale;
+    const double activity = std::abs(change) / (std::abs(change) + 1e-3 * depth);
+    sums[0] += area * error * error;
+    sums[1] += area * activity * std::pow(std::min(depth, KNOB("ECAP", 3) * scale), 2);
+    sums[2] += std::abs(change) > 1e-9 * scale ? 1 : 0;
+  }
+  ranks::sum(sums.data(), sums.size());
+  attempt.at_rest = sums[2] == 0;
+  attempt.error = attempt.at_rest ? 0 : std::sqrt(sums[0] / sums[1]);
+}
+
+Indices Stepper::accept()
+{
+  const Indices nodes = owned_region();
+  for (const unsigned int node : nodes)
+  {
+    // A boundary that imposes a depth supplies whatever that takes.
+    if (scheme.imposed(node))
+      ledger.book(scheme.imposed_by[node], (scheme.m[node] - std::exchange(known[node], scheme.m[node])) / step, step);
+    for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
+    {
+      accepted.v[i] = scheme.v[i];
+      accepted.rate[i] = (scheme.m[i] - m_start[i]) / step;
+      accepted.carry[i] = known[i] - scheme.m[i];
+      m_start[i] = scheme.m[i];
+      known[i] = m_start[i] + accepted.carry[i];
+    }
+  }
+  for (std::size_t i = 0; i < ledger.soaked.size(); ++i)
+    accepted.soaked[i] += ledger.soaked[i];
+  shrink_region();
+  return nodes;
+}
+
+void Stepper::reject()
+{
+  for (const unsigned int node : owned_region())
+  {
+    for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
+    {
+      scheme.v[i] = accepted.v[i];
+      known[i] = m_start[i] + accepted.carry[i];
+    }
+    scheme.update_storage(node);
+  }
+}
+
+double Stepper::volume() const
+{
+  double sum = 0;
+  for (unsigned int node = 0; node < scheme.n_nodes(); ++node)
+    sum += scheme.owned.contains(node) ? scheme.total(m_start, node) : 0;
+  return ranks::sum(sum);
+}
+
+bool Stepper::settled(unsigned int node, const std::vector<double> &moments) const
+{
+  return !scheme.mobile(node) && std::abs(scheme.total(moments, node) - scheme.total(scheme.m, node)) <= 1e-13 * scheme.problem.scales.depth * scheme.area[node];
+}
+
+void Stepper::shrink_region()
+{
+  for (const unsigned int node : region.list())
+  {
+    const auto others = scheme.neighbours[node];
+    if (settled(node, known) && scheme.total(accepted.rate, node) == 0 && std::none_of(others.begin(), others.end(), [&](unsigned int other) { return scheme.mobile(other); }))
+    {
+      region.set(node, false);
+      std::fill_n(&trend[scheme.block * node], scheme.block, 0);
+    }
+  }
+}
+
+Indices Stepper::owned_region() const
+{
+  IndexSet nodes = region;
+  nodes.intersect(scheme.owned);
+  return nodes.list();
+}
+} // namespace dwe

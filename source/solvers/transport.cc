@@ -1,0 +1,135 @@
+#include <dwe/solvers/transport.h>
+
+namespace dwe
+{
+Transport::Transport(const Scheme &scheme) : scheme(scheme), share(scheme.n_nodes(), 1), touched(scheme.n_nodes())
+{
+  IndexSet open(scheme.n_nodes());
+  for (const Forcing::Opening &opening : scheme.forcing().openings)
+    for (const unsigned int unknown : opening.unknowns)
+      open.insert(unknown / scheme.block);
+  open.intersect(scheme.owned);
+  open.list(open_nodes);
+}
+
+void Transport::advance(const Indices &region, double duration, std::vector<double> &moments, Ledger &ledger)
+{
+  if (scheme.keeps_depth_positive)
+    limit(region, duration, moments);
+
+  const unsigned int block = scheme.block;
+  for (const unsigned int node : region)
+  {
+    const bool limited = touched.contains(node);
+    const Corners loss = limited ? limited_loss(node) : Corners{};
+    for (unsigned int i = 0; i < block; ++i)
+      moments[block * node + i] -= duration * (limited ? loss[i] : scheme.loss[block * node + i]);
+  }
+  book(duration, ledger);
+
+  for (const unsigned int node : touched.list())
+    share[node] = 1;
+  touched.clear();
+}
+
+void Transport::limit(const Indices &region, double duration, const std::vector<double> &moments)
+{
+  IndexSet suspects(scheme.n_nodes());
+  for (const unsigned int node : region)
+    if (scheme.total(moments, node) < duration * scheme.total(scheme.loss, node))
+      suspects.insert(node);
+
+  const auto reduce = [&](unsigned int node, double value)
+  {
+    if (value >= share[node])
+      return;
+    share[node] = value;
+    touched.insert(node);
+    for (const unsigned int other : scheme.neighbours[node])
+      suspects.insert(other);
+  };
+
+  // A shortfall passes downstream. Where it goes round in circles, nodes stop counting on their
+  // inflow, after which none is reduced twice.
+  constexpr unsigned int patience = 50;
+  for (unsigned int round = 0; ranks::sum(suspects.size()) > 0; ++round)
+  {
+    touched.insert(suspects);
+    suspects.intersect(scheme.owned);
+    const Indices nodes = suspects.list();
+    suspects.clear();
+    for (const unsigned int node : nodes)
+    {
+      const double volume = scheme.total(moments, node);
+      if (!scheme.imposed(node) && affordable_share(node, duration, volume, true) < share[node] * (1 - 1e-13))
+        reduce(node, affordable_share(node, duration, volume, round < patience));
+    }
+    scheme.halo.exchange(1, [&](unsigned int node, unsigned int) { return share[node]; }, [&](unsigned int node, unsigned int, double value) { reduce(node, value); });
+  }
+}
+
+double Transport::affordable_share(unsigned int node, double duration, double volume, bool count_inflow)
+{
+  const Forcing &forcing = scheme.forcing();
+  const Corners available = scheme.availability(node);
+  double in = scheme.total(forcing.gain, node), out = 0;
+  for (unsigned int i = 0; i < scheme.block; ++i)
+    out += available[i] * forcing.demand[scheme.block * node + i];
+  scheme.transfers(node, transfers);
+  for (const Transfer &transfer : transfers)
+    if (transfer.discharge > 0)
+      out += transfer.discharge;
+    else if (count_inflow)
+      in -= share_of(node, transfer) * transfer.discharge;
+  return out > 0 ? std::clamp((volume / duration + in) / out, 0.0, 1.0) : 1;
+}
+
+double Transport::share_of(unsigned int node, const Transfer &transfer) const
+{
+  if (transfer.discharge >= 0)
+    return share[node];
+  return transfer.to == no_index ? 1 : share[transfer.to];
+}
+
+Corners Transport::limited_loss(unsigned int node)
+{
+  const Forcing &forcing = scheme.forcing();
+  Corners loss = scheme.availability(node);
+  for (unsigned int i = 0; i < scheme.block; ++i)
+    loss[i] = share[node] * loss[i] * forcing.demand[scheme.block * node + i] - forcing.gain[scheme.block * node + i];
+  scheme.transfers(node, transfers);
+  for (const Transfer &transfer : transfers)
+    for (unsigned int i = 0; i < scheme.block; ++i)
+      loss[i] += share_of(node, transfer) * transfer.moments[i];
+  return loss;
+}
+
+void Transport::book(double duration, Ledger &ledger)
+{
+  std::fill(ledger.discharge.begin(), ledger.discharge.end(), 0);
+  for (const unsigned int node : open_nodes)
+  {
+    scheme.transfers(node, transfers);
+    for (const Transfer &transfer : transfers)
+      if (transfer.to == no_index)
+        ledger.book(transfer.boundary, -share_of(node, transfer) * transfer.discharge, duration);
+  }
+
+  const Forcing &forcing = scheme.forcing();
+  unsigned int node = no_index;
+  Corners available{};
+  for (const Forcing::Load &load : forcing.loads)
+  {
+    double rate = load.gain;
+    if (load.demand > 0)
+    {
+      if (std::exchange(node, load.unknown / scheme.block) != load.unknown / scheme.block)
+        available = scheme.availability(node);
+      rate -= share[node] * available[load.unknown % scheme.block] * load.demand;
+    }
+    ledger.book(load.term, rate, duration);
+    if (load.term == forcing.terms.infiltration)
+      ledger.soaked[load.unknown] -= rate * duration * scheme.block / scheme.area[load.unknown / scheme.block];
+  }
+}
+} // namespace dwe
