@@ -21,5 +21,5 @@ target_compile_options(dwe_dependencies INTERFACE
   -Wall -Wextra -Wno-psabi -fno-math-errno -fopenmp-simd $<$<BOOL:${DWE_WERROR}>:-Werror>)
 target_link_options(dwe_dependencies INTERFACE LINKER:--as-needed)
 target_link_libraries(dwe_dependencies INTERFACE
-  ${DEAL_II_TARGET_${flavour}} GDAL::GDAL nlohmann_json::nlohmann_json
+  ${DEAL_II_LIBRARIES_${flavour}} GDAL::GDAL nlohmann_json::nlohmann_json
   ${GMSH_LIBRARY} ${NETCDF_LIBRARY})

@@ -1,0 +1,215 @@
+// The DG forms assembled the plain deal.II way, point by point from the formulas in doc/method.md,
+// with no tables, no cutting and no shared code. Kinks are resolved by brute force.
+#include "rough.h"
+
+#include <dwe/mesh/triangulation.h>
+
+#include <deal.II/base/quadrature_lib.h>
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/fe/fe_interface_values.h>
+#include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/fe/mapping_fe.h>
+#include <deal.II/meshworker/mesh_loop.h>
+
+#include <gtest/gtest.h>
+
+namespace dwe::testing
+{
+namespace
+{
+using Gradient = dealii::Tensor<1, 2>;
+using CellIterator = dealii::DoFHandler<2>::active_cell_iterator;
+
+/// One cell's fields at one point.
+struct Trace
+{
+  double bed = 0, v = 0;
+  Gradient bed_gradient, v_gradient;
+};
+
+class Oracle
+{
+public:
+  Oracle(const Rough &rough, double alpha, double gamma)
+      : loss(rough.scheme->v.size()), rough(rough), alpha(alpha), gamma(gamma), cut(rough.settings.discretization.scheme == Method::cut_cell_dg), published(rough.settings.discretization.published),
+        cell_values(mapping, element, dealii::QIteratedSimplex<2>(dealii::QGaussSimplex<2>(2), 64), dealii::update_values | dealii::update_gradients | dealii::update_JxW_values),
+        face_values(mapping, element, dealii::QIterated<1>(dealii::QGauss<1>(2), 2000), dealii::update_values | dealii::update_gradients | dealii::update_JxW_values | dealii::update_normal_vectors | dealii::update_quadrature_points)
+  {
+    const auto triangulation = make_triangulation(whole_patch(rough.mesh));
+    dealii::DoFHandler<2> dofs(*triangulation);
+    dofs.distribute_dofs(element);
+    for (const CellIterator &cell : dofs.active_cell_iterators())
+      add_cell(cell);
+
+    using namespace dealii::MeshWorker;
+    const int nothing = 0;
+    mesh_loop(dofs.begin_active(), dofs.end(), std::function<void(const CellIterator &, int &, int &)>(), [](const int &) {}, nothing, nothing, assemble_boundary_faces | assemble_own_interior_faces_once,
+              [this](const CellIterator &cell, unsigned int face, int &, int &)
+              {
+                face_values.reinit(cell, face);
+                add_boundary(cell->index(), this->rough.mesh->cells[cell->index()].boundary[face]);
+              },
+              [this](const CellIterator &cell, unsigned int f, unsigned int sf, const CellIterator &other, unsigned int nf, unsigned int nsf, int &, int &)
+              {
+                face_values.reinit(cell, f, sf, other, nf, nsf);
+                add_interior(cell->index(), other->index());
+              }, 1, 1);
+  }
+
+  std::vector<double> loss;
+
+private:
+  Trace trace(const dealii::FEValuesBase<2> &values, unsigned int c, unsigned int q) const
+  {
+    Trace t;
+    for (unsigned int i = 0; i < 3; ++i)
+    {
+      const double bed = rough.mesh->cells[c].bed[i] - 1000, v = rough.scheme->v[3 * c + i];
+      t.bed += bed * values.shape_value(i, q);
+      t.v += v * values.shape_value(i, q);
+      t.bed_gradient += bed * values.shape_grad(i, q);
+      t.v_gradient += v * values.shape_grad(i, q);
+    }
+    return t;
+  }
+
+  double level(const Trace &t) const { return t.bed + (cut ? std::max(0.0, t.v) : t.v); }
+  Gradient gradient(const Trace &t) const { return cut && published && t.v < 0 ? t.bed_gradient : t.bed_gradient + t.v_gradient; }
+  double nu(double depth) const { return rough.problem->regularization.nu(depth).value; }
+
+  double conductivity(unsigned int c) const
+  {
+    double sum = 0;
+    for (const double coefficient : rough.mesh->cells[c].friction)
+      sum += rough.problem->law->conductivity(coefficient) / 3;
+    return sum;
+  }
+
+  double mobility(double depth, const Gradient &g) const
+  {
+    const double epsilon = rough.problem->regularization.gradient_epsilon;
+    return std::pow(std::max(0.0, depth), alpha) * std::pow(published ? g.norm() + epsilon : std::hypot(g.norm(), epsilon), gamma - 1);
+  }
+
+  void add_cell(const CellIterator &cell)
+  {
+    const unsigned int c = cell->index();
+    cell_values.reinit(cell);
+    depths.push_back(0);
+    for (const unsigned int q : cell_values.quadrature_point_indices())
+    {
+      const Trace t = trace(cell_values, c, q);
+      depths.back() += std::max(0.0, t.v) * cell_values.JxW(q) / rough.mesh->area(c);
+      const Gradient flux = -conductivity(c) * mobility(published ? t.v : nu(t.v), gradient(t)) * gradient(t);
+      for (unsigned int i = 0; i < 3; ++i)
+        loss[3 * c + i] -= flux * cell_values.shape_grad(i, q) * cell_values.JxW(q);
+    }
+  }
+
+  /// Q [w] + P [u] + M [u] [w] at one point, for the cells on one side or on both.
+  void add_point(const std::vector<unsigned int> &cells, unsigned int q, double k, const Gradient &mean, double inner_level, double outer_level, double bed)
+  {
+    const std::vector<double> &weights = face_values.get_JxW_values();
+    const Gradient n = face_values.normal(q);
+    const double jump = inner_level - outer_level;
+    const Gradient penalized = mean - 10 / (2 * 2000 * weights[q]) * jump * n;
+    const double drive = -penalized * n;
+    const double m = k * mobility(nu((drive >= 0 ? inner_level : outer_level) - bed), published ? mean : penalized);
+    for (unsigned int i = 0; i < 3 * cells.size(); ++i)
+      loss[3 * cells[i / 3] + i % 3] += weights[q] * m * (drive * face_values.jump_in_shape_values(i, q) - (published ? jump * (face_values.average_of_shape_gradients(i, q) * n) : 0));
+  }
+
+  void add_interior(unsigned int a, unsigned int b)
+  {
+    const double share = cut && !published ? depths[a] / (depths[a] + depths[b]) : 0.5;
+    const double k = 2 / (1 / conductivity(a) + 1 / conductivity(b));
+    for (unsigned int q = 0; q < face_values.n_quadrature_points; ++q)
+    {
+      const Trace inner = trace(face_values.get_fe_face_values(0), a, q), outer = trace(face_values.get_fe_face_values(1), b, q);
+      add_point({a, b}, q, k, share * gradient(inner) + (1 - share) * gradient(outer), level(inner), level(outer), std::max(inner.bed, outer.bed));
+    }
+  }
+
+  void add_boundary(unsigned int c, int boundary)
+  {
+    for (unsigned int q = 0; q < face_values.n_quadrature_points; ++q)
+    {
+      const Trace inner = trace(face_values.get_fe_face_values(0), c, q);
+      const double y = rough.mesh->vertices[0].y + face_values.get_quadrature_points()[q][1];
+      if (boundary == 0)
+        add_point({c}, q, conductivity(c), gradient(inner), level(inner), inner.bed + std::max(0.0, rough.settings.boundaries[0].value->value({0, y}, 0)), inner.bed);
+      for (unsigned int i = 0; i < 3 && boundary == 1; ++i)
+        loss[3 * c + i] += std::sqrt(9.81 * std::pow(nu(inner.v), 3)) * face_values.shape_value(true, i, q) * face_values.JxW(q);
+    }
+  }
+
+  const Rough &rough;
+  const double alpha, gamma;
+  const bool cut, published;
+  const dealii::MappingFE<2> mapping{dealii::FE_SimplexP<2>(1)};
+  const dealii::FE_SimplexDGP<2> element{1};
+  dealii::FEValues<2> cell_values;
+  dealii::FEInterfaceValues<2> face_values;
+  std::vector<double> depths;
+};
+
+double relative_difference(const std::vector<double> &a, const std::vector<double> &b)
+{
+  double difference = 0, size = 0;
+  for (std::size_t i = 0; i < a.size(); ++i)
+  {
+    difference += (a[i] - b[i]) * (a[i] - b[i]);
+    size += b[i] * b[i];
+  }
+  return std::sqrt(difference / size);
+}
+
+template <typename Body>
+void for_each_form(const std::string &law, const Body &body)
+{
+  unsigned int seed = 0;
+  for (const Method method : {Method::cut_cell_dg, Method::dg})
+    for (const bool published : {false, true})
+    {
+      SCOPED_TRACE(++seed);
+      Rough rough(method, published, law, seed);
+      rough.settings.infiltration = {};
+      rough.settings.boundaries[0].value = formula_field("0.2 + (y - 6e6) / 100");
+      rough.problem->regularization.delta_1 = 1e-7;
+      rough.problem->regularization.delta_2 = 1e-6;
+      body(rough);
+    }
+}
+} // namespace
+
+// With Darcy's law the integrands are polynomials between the cuts, so the scheme is exact there,
+// and the difference is the oracle's own error at the kinks.
+TEST(DgResidual, IsTheOraclesOnCutCells)
+{
+  for_each_form("Darcy", [](Rough &rough)
+  {
+    for (Mesh::Cell &cell : rough.mesh->cells)
+      std::replace(cell.boundary.begin(), cell.boundary.end(), 1, Mesh::no_boundary);
+    const Scheme &scheme = rough.make();
+    EXPECT_LT(relative_difference(scheme.loss, Oracle(rough, 1, 1).loss), 2e-5);
+  });
+}
+
+// With Manning's law two Gauss points are not exact, but on deep and nearly continuous water their
+// error is far below what a wrong term would make.
+TEST(DgResidual, IsTheOraclesWithManningsLaw)
+{
+  for_each_form("Manning", [](Rough &rough)
+  {
+    rough.settings.boundaries[0].value = constant_field(8);
+    Scheme &scheme = rough.make();
+    for (unsigned int i = 0; i < scheme.v.size(); ++i)
+    {
+      const Point place = rough.mesh->corner(i / 3, i % 3) - Rough::origin;
+      scheme.v[i] = 1011 + 0.05 * place.x + 0.03 * place.y + rough.random.uniform(-0.004, 0.004) - rough.mesh->cells[i / 3].bed[i % 3];
+    }
+    rough.evaluate();
+    EXPECT_LT(relative_difference(scheme.loss, Oracle(rough, 5. / 3, 0.5).loss), 1e-4);
+  });
+}
+} // namespace dwe::testing
