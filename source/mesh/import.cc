@@ -1,39 +1,32 @@
 #include <dwe/base/format.h>
+#include <dwe/input/text.h>
 #include <dwe/mesh/import.h>
 #include <dwe/mesh/limits.h>
 #include <dwe/mesh/mend.h>
-#include <dwe/mesh/planar.h>
 #include <dwe/mesh/topology.h>
 #include <dwe/mesh/zones.h>
 
 #include <algorithm>
-#include <fstream>
 #include <numeric>
-#include <set>
-#include <sstream>
 
 namespace dwe
 {
 namespace
 {
-std::string lower_case(std::string text)
-{
-  for (char &c : text)
-    c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return text;
-}
-
+/// The contents tell the format; the name does only for a file that is damaged.
 MeshFile read_file(const Settings &settings)
 {
-  const std::filesystem::path &path = settings.mesh.file;
-  std::ifstream stream(path, std::ios::binary);
-  std::ostringstream buffer;
-  buffer << stream.rdbuf();
-  const std::string bytes = buffer.str();
-  const std::string extension = lower_case(path.extension().string());
-  if (extension == ".msh")
-    return parse_msh(bytes, path.string());
-  return parse_2dm(bytes, path.string());
+  const std::string file = settings.mesh.file.string();
+  const std::string extension = input::lower(settings.mesh.file.extension().string());
+  const std::string bytes = input::read_bytes(file, settings.origin("Mesh/File"));
+  const std::string head = input::lower(bytes.substr(0, 64));
+  if (extension == ".msh" || input::contains(head, "$meshformat"))
+    return parse_msh(bytes, file);
+  if (extension == ".2dm" || input::contains(head, "mesh2d"))
+    return parse_2dm(bytes, file);
+  throw InputError(settings.origin("Mesh/File"),
+                   "'" + file + "' is neither a Gmsh mesh (.msh) nor an SMS mesh (.2dm)",
+                   "Convert it to one of them, for instance with Gmsh or QGIS.");
 }
 
 /// The file's groups that a name or id stands for; an exact match is preferred to one in any case.
@@ -46,7 +39,7 @@ std::vector<const Group *> find_groups(const std::vector<Group> &groups, const s
     std::vector<const Group *> found;
     for (const Group &group : groups)
       if (exact ? group.name == name || group.id == name
-                : lower_case(group.name) == lower_case(name))
+                : input::lower(group.name) == input::lower(name))
         found.push_back(&group);
     if (!found.empty())
       return found;
@@ -79,80 +72,34 @@ void assign_named_zones(const MeshFile &contents, MendedMesh &mended, const Sett
   }
 }
 
-/// Finds the boundary's sides between two vertices.
-class BoundaryWalker
+using Ends = std::pair<unsigned int, unsigned int>; ///< The lower vertex first.
+
+std::map<Ends, unsigned int> boundary_sides(const Mesh &mesh)
 {
-public:
-  explicit BoundaryWalker(const Mesh &mesh) : mesh(mesh), loops(boundary_loops(mesh))
-  {
-    for (unsigned int l = 0; l < loops.size(); ++l)
-      for (unsigned int i = 0; i < loops[l].size(); ++i)
-        places.emplace(first_vertex(mesh, loops[l][i]), std::pair(l, i));
-    const std::vector<unsigned int> twins = find_twins(mesh);
-    for (unsigned int side = 0; side < twins.size(); ++side)
-      if (const unsigned int a = first_vertex(mesh, side), b = first_vertex(mesh, next_side(side));
-          twins[side] != no_twin && places.count(a) > 0 && places.count(b) > 0)
-        chords.emplace(a, b);
-  }
-
-  /// A node string may skip nodes, as in a mesh of higher order; a line inside takes no side.
-  std::vector<unsigned int> sides(unsigned int a, unsigned int b) const
-  {
-    if (chords.count({a, b}) > 0)
-      return {};
-    for (const auto &[from, to] : {std::pair(a, b), std::pair(b, a)})
-      for (auto [place, end] = places.equal_range(from); place != end; ++place)
-        if (auto found = straight_run(place->second, {mesh.vertices[from], mesh.vertices[to]}, to);
-            !found.empty())
-          return found;
-    return {};
-  }
-
-private:
-  using Place = std::pair<unsigned int, unsigned int>; ///< A loop, and a side in it.
-
-  std::vector<unsigned int> straight_run(const Place &start, const Segment &line,
-                                         unsigned int last) const
-  {
-    const std::vector<unsigned int> &loop = loops[start.first];
-    std::vector<unsigned int> run;
-    while (run.size() < loop.size())
-    {
-      run.push_back(loop[(start.second + run.size()) % loop.size()]);
-      if (first_vertex(mesh, next_side(run.back())) == last)
-        return run;
-      if (distance(line, segment(mesh, run.back()).to) > line.length() / 100)
-        break;
-    }
-    return {};
-  }
-
-  const Mesh &mesh;
-  std::vector<std::vector<unsigned int>> loops;
-  std::multimap<unsigned int, Place> places;
-  std::set<std::pair<unsigned int, unsigned int>> chords; ///< Inner edges between boundary nodes.
-};
+  std::map<Ends, unsigned int> sides;
+  for (const std::vector<unsigned int> &loop : boundary_loops(mesh))
+    for (const unsigned int side : loop)
+      sides.emplace(std::minmax({first_vertex(mesh, side), first_vertex(mesh, next_side(side))}), side);
+  return sides;
+}
 
 void assign_named_boundaries(const MeshFile &contents, MendedMesh &mended, const Settings &settings,
                              Notes &notes)
 {
-  std::optional<BoundaryWalker> walker;
+  std::map<Ends, unsigned int> sides;
   for (unsigned int b = 0; b < settings.boundaries.size(); ++b)
   {
     const Settings::Location &location = settings.boundaries[b].location;
     for (const std::string &name : location.names)
     {
-      if (!walker)
-        walker.emplace(mended.mesh);
+      if (sides.empty()) sides = boundary_sides(mended.mesh);
       std::size_t inside = 0;
       std::size_t all = 0;
       for (const auto *curve : find_groups(contents.curves, name, "boundary", location.origin))
         for (const auto &[from, to] : curve->edges)
         {
-          const auto sides = walker->sides(mended.vertex_of_node[from], mended.vertex_of_node[to]);
-          for (const unsigned int side : sides)
-            mended.mesh.cells[side / 3].boundary[side % 3] = b;
-          inside += sides.empty();
+          const auto found = sides.find(std::minmax(mended.vertex_of_node[from], mended.vertex_of_node[to]));
+if (found == sides.end()) ++inside; else mended.mesh.cells[found->second / 3].boundary[found->second % 3] = b;
           ++all;
         }
       if (inside == all)
@@ -162,7 +109,7 @@ void assign_named_boundaries(const MeshFile &contents, MendedMesh &mended, const
       if (inside > 0)
         notes.warnings.push_back("Boundary " + settings.boundaries[b].name + ": " +
                                  std::to_string(inside) + " of the " + std::to_string(all) +
-                                 " edges of '" + name + "' are inside the domain, and left out");
+                                 " edges of '" + name + "' are not on the domain's edge");
     }
   }
 }

@@ -1,3 +1,4 @@
+#include <dwe/input/text.h>
 #include <dwe/mesh/mesh_file.h>
 
 #include <algorithm>
@@ -5,6 +6,7 @@
 #include <map>
 #include <optional>
 #include <unordered_map>
+#include <unordered_set>
 
 namespace dwe
 {
@@ -12,12 +14,10 @@ namespace
 {
 using Id = long long;
 
-template <typename Number>
-std::optional<Number> to_number(std::string_view word)
+std::optional<Id> to_id(std::string_view word)
 {
-  if (word.size() > 1 && word.front() == '+')
-    word.remove_prefix(1);
-  Number value{};
+  
+  Id value = 0;
   const auto [end, status] = std::from_chars(word.data(), word.data() + word.size(), value);
   if (status != std::errc() || end != word.data() + word.size())
     return std::nullopt;
@@ -61,14 +61,12 @@ public:
   {
     while (!text.empty())
     {
-      const std::size_t end =
-          std::find_if(text.begin(), text.end(), [](char c) { return c == '\n' || c == '\r'; }) -
-          text.begin();
+      const std::size_t end = std::min(text.find('\n'), text.size());
       ++origin.line;
       split(text.substr(0, end), words);
       if (!words.empty())
         read_card();
-      text.remove_prefix(std::min(text.size(), end + (text.substr(end, 2) == "\r\n" ? 2 : 1)));
+      text.remove_prefix(std::min(text.size(), end + 1));
     }
     if (!strings.empty() && !strings.back().ended)
       throw InputError({origin.file, strings.back().line}, "the node string does not end",
@@ -88,18 +86,16 @@ private:
 
   void read_card()
   {
-    std::string card(words[0]);
-    for (char &c : card)
-      c = c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c;
-    if (card == "ND")
+    const std::string card = input::lower(words[0]);
+    if (card == "nd")
       read_node();
-    else if (card == "NS")
+    else if (card == "ns")
       read_node_string();
-    else if (card == "MAT" && words.size() == 3 && to_number<Id>(words[1]))
+    else if (card == "mat" && words.size() == 3 && to_id(words[1]))
       region(id(1)).name = words[2];
     else
       for (const Shape &shape : shapes)
-        if (card == shape.card)
+        if (card == input::lower(shape.card))
           read_element(shape);
   }
 
@@ -111,13 +107,13 @@ private:
 
   InputError bad_word(std::size_t i, const std::string &expected) const
   {
-    return {origin, "'" + std::string(words[i].substr(0, 40)) + "' is not " + expected,
+    return {origin, input::quote(words[i]) + " is not " + expected,
             "Separate values by spaces, and write decimals with a point."};
   }
 
   Id id(std::size_t i) const
   {
-    const std::optional<Id> value = to_number<Id>(words[i]);
+    const std::optional<Id> value = to_id(words[i]);
     if (!value || *value < -Id(1e18))
       throw bad_word(i, "a whole number");
     return *value;
@@ -125,8 +121,8 @@ private:
 
   double coordinate(std::size_t i) const
   {
-    const std::optional<double> value = to_number<double>(words[i]);
-    if (!value || !std::isfinite(*value))
+    const std::optional<double> value = input::to_number(words[i]);
+if (!value)
       throw bad_word(i, "a number");
     return *value;
   }
@@ -155,9 +151,10 @@ private:
     std::array<Id, 4> &corners = corner_ids.emplace_back();
     for (unsigned int i = 0; i < shape.n_corners; ++i)
       corners[i] = id(2 + i * shape.stride);
+for (unsigned int i = 1; shape.stride == 2 && i < shape.n_nodes; i += 2) mid_side_nodes.insert(id(2 + i));
     // Some programs write a real number, such as a bed level, in the material's place.
     if (words.size() > 2 + shape.n_nodes)
-      if (const std::optional<Id> material = to_number<Id>(words[2 + shape.n_nodes]))
+      if (const std::optional<Id> material = to_id(words[2 + shape.n_nodes]))
         region(*material).elements.push_back(mesh.elements.size());
     mesh.elements.push_back({{}, shape.n_corners, origin.line});
   }
@@ -178,7 +175,7 @@ private:
       string.nodes.push_back(std::abs(id(i)));
       string.ended = id(i) < 0;
     }
-    if (i < words.size() && to_number<Id>(words[i]))
+    if (i < words.size() && to_id(words[i]))
       curve.id = std::to_string(id(i++));
     for (; i < words.size(); ++i)
       curve.name += (curve.name.empty() ? "" : " ") + std::string(words[i]);
@@ -202,10 +199,11 @@ private:
 
   void resolve_strings()
   {
-    for (std::size_t s = 0; s < strings.size(); ++s)
-      for (std::size_t i = 1; i < strings[s].nodes.size(); ++i)
-        mesh.curves[s].edges.push_back({node(strings[s].nodes[i - 1], strings[s].line),
-                                        node(strings[s].nodes[i], strings[s].line)});
+    for (std::size_t s = 0; s < strings.size(); ++s) {
+std::vector<unsigned int> corners;
+for (const Id number : strings[s].nodes) if (mid_side_nodes.count(number) == 0) corners.push_back(node(number, strings[s].line));
+for (std::size_t i = 1; i < corners.size(); ++i) mesh.curves[s].edges.push_back({corners[i - 1], corners[i]});
+}
   }
 
   Origin origin;
@@ -215,11 +213,12 @@ private:
   std::map<Id, unsigned int> region_of_material;
   std::vector<std::array<Id, 4>> corner_ids;
   std::vector<NodeString> strings;
+std::unordered_set<Id> mid_side_nodes;
 };
 } // namespace
 
 MeshFile parse_2dm(std::string_view bytes, const std::string &file)
 {
-  return Parser(file).parse(bytes);
+  return Parser(file).parse(input::decode(bytes, file));
 }
 } // namespace dwe

@@ -1,3 +1,4 @@
+#include <dwe/input/text.h>
 #include <dwe/mesh/gmsh_session.h>
 #include <dwe/mesh/mesh_file.h>
 
@@ -46,6 +47,13 @@ public:
 private:
   std::string folder;
 };
+
+/// The line after $MeshFormat is "VERSION 1 8" in a binary file.
+bool is_binary(std::string_view bytes)
+{
+const std::vector<std::string> words = input::split(bytes.substr(0, 40), " \r\n");
+return words.size() > 2 && words[0] == "$MeshFormat" && words[2] == "1";
+}
 
 /// The sections up to the elements' end; results that follow are of no use here.
 std::string_view mesh_sections(std::string_view bytes, const std::string &file)
@@ -158,7 +166,8 @@ private:
 
 MeshFile parse_msh(std::string_view bytes, const std::string &file)
 {
-  const PrivateCopy copy(mesh_sections(bytes, file), file);
+  const std::string text = is_binary(bytes) ? "" : input::decode(bytes, file);
+const PrivateCopy copy(mesh_sections(text.empty() ? bytes : text, file), file);
   MeshFile mesh;
   with_gmsh(
       [&]

@@ -34,13 +34,7 @@ std::vector<Polygon> outline_of(const Mesh &mesh)
 {
   std::vector<Polygon> outline;
   for (const std::vector<unsigned int> &loop : boundary_loops(mesh))
-  {
-    Line ring;
-    for (const unsigned int side : loop)
-      ring.push_back(segment(mesh, side).from);
-    if (signed_area(ring) > 0)
-      outline.push_back({ring, {}});
-  }
+  if (const Line ring = ring_of(mesh, loop); signed_area(ring) > 0) outline.push_back({ring, {}});
   return outline;
 }
 } // namespace

@@ -48,7 +48,8 @@ struct MeshFile
   std::vector<Curve> curves;
 };
 
-/// Parses an SMS .2dm file; @p file names it in errors. Links without deal.II, GDAL and Gmsh.
+/// Parses an SMS .2dm file; @p file names it in errors. It needs no library: it links
+/// with base/error.cc, input/decode.cc and input/text.cc alone.
 MeshFile parse_2dm(std::string_view bytes, const std::string &file);
 
 /// Reads Gmsh's formats 2 and 4, text or binary. Anything else is refused before Gmsh sees it.

@@ -34,6 +34,8 @@ std::vector<unsigned int> find_twins(const Mesh &mesh);
 /// The boundary's sides as closed loops, with the domain on their left.
 std::vector<std::vector<unsigned int>> boundary_loops(const Mesh &mesh);
 
+std::vector<Point> ring_of(const Mesh &mesh, const std::vector<unsigned int> &loop);
+
 /// For each cell, the number of its part of the mesh; cells that share an edge are in one part.
 std::vector<unsigned int> connected_parts(const Mesh &mesh);
 
