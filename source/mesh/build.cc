@@ -60,7 +60,8 @@ double choose_size(double domain_area, const Settings &settings, Notes &notes)
   const auto size_for = [&](double cells)
   {
     const double size = std::sqrt(cells_to_cover(domain_area, 1) / cells);
-    return std::stod(show(size, 2));
+    const double unit = std::pow(10, std::floor(std::log10(size)) - 1); // Two digits.
+    return unit * std::round(size / unit);
   };
   const double size = raster != nullptr
                           ? std::clamp(raster->pixel_size(), size_for(20000), size_for(200))
@@ -189,6 +190,7 @@ Mesh build_mesh(const Settings &settings, Notes &notes)
   if (settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume)
     make_delaunay(mesh, ground, settings.origin("Mesh/File"), notes);
   number_along_hilbert_curve(mesh);
+  ground.report(notes);
   describe(mesh, notes);
   return mesh;
 }

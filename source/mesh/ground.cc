@@ -26,6 +26,21 @@ Ground::Ground(const Settings &settings, const Mesh &mesh)
   }
 }
 
+std::vector<FieldPtr> Ground::Layers::fields() const
+{
+  std::vector<FieldPtr> all = raises;
+  all.insert(all.end(), {elevation, friction});
+  return all;
+}
+
+void Ground::report(Notes &notes) const
+{
+  for (const Layers &top : layers)
+    for (const FieldPtr &field : top.fields())
+      if (const auto *const raster = dynamic_cast<const RasterField *>(field.get()))
+        raster->report(notes);
+}
+
 void Ground::cover(Mesh &mesh) const
 {
   std::vector<Line> corners(layers.size());
@@ -38,9 +53,7 @@ void Ground::cover(Mesh &mesh) const
     if (corners[region].empty())
       continue;
     const Box box = bounds(corners[region]);
-    std::vector<FieldPtr> fields = layers[region].raises;
-    fields.insert(fields.end(), {layers[region].elevation, layers[region].friction});
-    for (const FieldPtr &field : fields)
+    for (const FieldPtr &field : layers[region].fields())
       windows[field].insert(windows[field].end(), {box.lower, box.upper});
   }
   for (const auto &[field, points] : windows)

@@ -79,7 +79,8 @@ std::map<Ends, unsigned int> boundary_sides(const Mesh &mesh)
   std::map<Ends, unsigned int> sides;
   for (const std::vector<unsigned int> &loop : boundary_loops(mesh))
     for (const unsigned int side : loop)
-      sides.emplace(std::minmax({first_vertex(mesh, side), first_vertex(mesh, next_side(side))}), side);
+      sides.emplace(std::minmax({first_vertex(mesh, side), first_vertex(mesh, next_side(side))}),
+                    side);
   return sides;
 }
 
@@ -92,14 +93,19 @@ void assign_named_boundaries(const MeshFile &contents, MendedMesh &mended, const
     const Settings::Location &location = settings.boundaries[b].location;
     for (const std::string &name : location.names)
     {
-      if (sides.empty()) sides = boundary_sides(mended.mesh);
+      if (sides.empty())
+        sides = boundary_sides(mended.mesh);
       std::size_t inside = 0;
       std::size_t all = 0;
       for (const auto *curve : find_groups(contents.curves, name, "boundary", location.origin))
         for (const auto &[from, to] : curve->edges)
         {
-          const auto found = sides.find(std::minmax(mended.vertex_of_node[from], mended.vertex_of_node[to]));
-if (found == sides.end()) ++inside; else mended.mesh.cells[found->second / 3].boundary[found->second % 3] = b;
+          const auto found =
+              sides.find(std::minmax(mended.vertex_of_node[from], mended.vertex_of_node[to]));
+          if (found == sides.end())
+            ++inside;
+          else
+            mended.mesh.cells[found->second / 3].boundary[found->second % 3] = b;
           ++all;
         }
       if (inside == all)

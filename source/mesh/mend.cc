@@ -35,13 +35,14 @@ public:
     for (const MeshFile::Element &element : contents.elements)
       add_element(element);
     std::vector<Polygon> loops;
-Line probes;
-for (const std::vector<unsigned int> &loop : boundary_loops(result.mesh)) {
-loops.push_back({ring_of(result.mesh, loop), {}});
-probes.push_back(result.mesh.centre(loop.front() / 3));
-}
-check_edges_meet(sides(loops));
-check_covered_once(loops, probes);
+    Line probes;
+    for (const std::vector<unsigned int> &loop : boundary_loops(result.mesh))
+    {
+      loops.push_back({ring_of(result.mesh, loop), {}});
+      probes.push_back(result.mesh.centre(loop.front() / 3));
+    }
+    check_edges_meet(sides(loops));
+    check_covered_once(loops, probes);
 
     const std::string name = std::filesystem::path(file).filename().string();
     const auto note = [&](std::vector<std::string> &list, const char *what, std::size_t count)
@@ -180,7 +181,8 @@ private:
   }
 
   /// Cells that do not meet edge to edge would have an unseen wall between them.
-  void check_edges_meet(const std::vector<Segment> &edges) const {
+  void check_edges_meet(const std::vector<Segment> &edges) const
+  {
     const SegmentIndex index(edges);
     for (const Segment &edge : edges)
     {
@@ -201,20 +203,25 @@ private:
   }
 
   /// Finds a patch of cells that lies on top of others: the boundary winds twice round it.
-void check_covered_once(const std::vector<Polygon> &loops, const Line &probes) const
-{
-std::vector<int> turn;
-turn.reserve(loops.size());
-for (const Polygon &loop : loops) turn.push_back(signed_area(loop.outer) > 0 ? 1 : -1);
-const PolygonIndex index(loops);
-for (const Point &probe : probes) {
-int cover = 0;
-for (const unsigned int loop : index.containing(probe)) cover += turn[loop];
-if (cover > 1) throw InputError({file, 0}, "cells overlap near " + show(probe), repair_it);
-}
-}
+  void check_covered_once(const std::vector<Polygon> &loops, const Line &probes) const
+  {
+    std::vector<int> turn;
+    turn.reserve(loops.size());
+    for (const Polygon &loop : loops)
+      turn.push_back(signed_area(loop.outer) > 0 ? 1 : -1);
+    const PolygonIndex index(loops);
+    for (const Point &probe : probes)
+    {
+      int cover = 0;
+      for (const unsigned int loop : index.containing(probe))
+        cover += turn[loop];
+      if (cover > 1)
+        throw InputError({file, 0}, "cells overlap near " + show(probe), repair_it);
+    }
+  }
 
-const MeshFile &contents; const std::string &file;
+  const MeshFile &contents;
+  const std::string &file;
   Notes &notes;
   Origin origin;
   MendedMesh result;

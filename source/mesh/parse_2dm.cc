@@ -16,7 +16,7 @@ using Id = long long;
 
 std::optional<Id> to_id(std::string_view word)
 {
-  
+
   Id value = 0;
   const auto [end, status] = std::from_chars(word.data(), word.data() + word.size(), value);
   if (status != std::errc() || end != word.data() + word.size())
@@ -122,7 +122,7 @@ private:
   double coordinate(std::size_t i) const
   {
     const std::optional<double> value = input::to_number(words[i]);
-if (!value)
+    if (!value)
       throw bad_word(i, "a number");
     return *value;
   }
@@ -151,7 +151,8 @@ if (!value)
     std::array<Id, 4> &corners = corner_ids.emplace_back();
     for (unsigned int i = 0; i < shape.n_corners; ++i)
       corners[i] = id(2 + i * shape.stride);
-for (unsigned int i = 1; shape.stride == 2 && i < shape.n_nodes; i += 2) mid_side_nodes.insert(id(2 + i));
+    for (unsigned int i = 1; shape.stride == 2 && i < shape.n_nodes; i += 2)
+      mid_side_nodes.insert(id(2 + i));
     // Some programs write a real number, such as a bed level, in the material's place.
     if (words.size() > 2 + shape.n_nodes)
       if (const std::optional<Id> material = to_id(words[2 + shape.n_nodes]))
@@ -199,11 +200,15 @@ for (unsigned int i = 1; shape.stride == 2 && i < shape.n_nodes; i += 2) mid_sid
 
   void resolve_strings()
   {
-    for (std::size_t s = 0; s < strings.size(); ++s) {
-std::vector<unsigned int> corners;
-for (const Id number : strings[s].nodes) if (mid_side_nodes.count(number) == 0) corners.push_back(node(number, strings[s].line));
-for (std::size_t i = 1; i < corners.size(); ++i) mesh.curves[s].edges.push_back({corners[i - 1], corners[i]});
-}
+    for (std::size_t s = 0; s < strings.size(); ++s)
+    {
+      std::vector<unsigned int> corners;
+      for (const Id number : strings[s].nodes)
+        if (mid_side_nodes.count(number) == 0)
+          corners.push_back(node(number, strings[s].line));
+      for (std::size_t i = 1; i < corners.size(); ++i)
+        mesh.curves[s].edges.push_back({corners[i - 1], corners[i]});
+    }
   }
 
   Origin origin;
@@ -213,7 +218,7 @@ for (std::size_t i = 1; i < corners.size(); ++i) mesh.curves[s].edges.push_back(
   std::map<Id, unsigned int> region_of_material;
   std::vector<std::array<Id, 4>> corner_ids;
   std::vector<NodeString> strings;
-std::unordered_set<Id> mid_side_nodes;
+  std::unordered_set<Id> mid_side_nodes;
 };
 } // namespace
 

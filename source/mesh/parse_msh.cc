@@ -51,8 +51,8 @@ private:
 /// The line after $MeshFormat is "VERSION 1 8" in a binary file.
 bool is_binary(std::string_view bytes)
 {
-const std::vector<std::string> words = input::split(bytes.substr(0, 40), " \r\n");
-return words.size() > 2 && words[0] == "$MeshFormat" && words[2] == "1";
+  const std::vector<std::string> words = input::split(bytes.substr(0, 40), " \r\n");
+  return words.size() > 2 && words[0] == "$MeshFormat" && words[2] == "1";
 }
 
 /// The sections up to the elements' end; results that follow are of no use here.
@@ -167,7 +167,7 @@ private:
 MeshFile parse_msh(std::string_view bytes, const std::string &file)
 {
   const std::string text = is_binary(bytes) ? "" : input::decode(bytes, file);
-const PrivateCopy copy(mesh_sections(text.empty() ? bytes : text, file), file);
+  const PrivateCopy copy(mesh_sections(text.empty() ? bytes : text, file), file);
   MeshFile mesh;
   with_gmsh(
       [&]

@@ -73,10 +73,11 @@ std::vector<std::vector<unsigned int>> boundary_loops(const Mesh &mesh)
 
 std::vector<Point> ring_of(const Mesh &mesh, const std::vector<unsigned int> &loop)
 {
-std::vector<Point> ring;
-ring.reserve(loop.size());
-for (const unsigned int side : loop) ring.push_back(segment(mesh, side).from);
-return ring;
+  std::vector<Point> ring;
+  ring.reserve(loop.size());
+  for (const unsigned int side : loop)
+    ring.push_back(segment(mesh, side).from);
+  return ring;
 }
 
 std::vector<unsigned int> connected_parts(const Mesh &mesh)

@@ -34,7 +34,8 @@ std::vector<Polygon> outline_of(const Mesh &mesh)
 {
   std::vector<Polygon> outline;
   for (const std::vector<unsigned int> &loop : boundary_loops(mesh))
-  if (const Line ring = ring_of(mesh, loop); signed_area(ring) > 0) outline.push_back({ring, {}});
+    if (const Line ring = ring_of(mesh, loop); signed_area(ring) > 0)
+      outline.push_back({ring, {}});
   return outline;
 }
 } // namespace

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <dwe/base/notes.h>
 #include <dwe/input/settings.h>
 #include <dwe/mesh/spatial_index.h>
 
@@ -26,6 +27,9 @@ public:
   /// Whether the point is on one of Mesh::breaklines.
   bool on_breakline(const Point &point) const;
 
+  /// Warns of the gaps in rasters that were met since the last call.
+  void report(Notes &notes) const;
+
 private:
   /// What the zones leave of the case's fields in a region.
   struct Layers
@@ -33,6 +37,8 @@ private:
     FieldPtr elevation; ///< Null for the mesh file's z.
     std::vector<FieldPtr> raises;
     FieldPtr friction;
+
+    std::vector<FieldPtr> fields() const;
   };
 
   /// The part of the terrain raster that has data.

@@ -110,8 +110,9 @@ protected:
 TEST_F(MeshFiles, GiveOneMeshInAllTheirForms)
 {
   for (const auto &[name, text] : {std::pair("a.2DM", two_dm), std::pair("a.msh", msh)})
-    for (const std::string &bytes : {std::string(text), "\xEF\xBB\xBF" + replaced(text, "\n", "\r\n"),
-                                     as_utf16(text), replaced(text, "\n", "\r")})
+    for (const std::string &bytes :
+         {std::string(text), "\xEF\xBB\xBF" + replaced(text, "\n", "\r\n"), as_utf16(text),
+          replaced(text, "\n", "\r")})
     {
       Settings settings = with(bytes, name);
       settings.mesh.refinements = 2;
@@ -143,15 +144,16 @@ TEST_F(MeshFiles, GiveOneMeshInAllTheirForms)
 TEST_F(MeshFiles, AreMendedWhereThatIsSafe)
 {
   Notes notes;
-  const Mesh mesh = build_mesh(
-      with(replaced(two_dm, "E3T 3 20 60 50 2", "E4Q 3 21 60 50 50 2\nND 21 1 0 1\nE3T 8 60 30 20")),
-      notes);
+  const Mesh mesh = build_mesh(with(replaced(two_dm, "E3T 3 20 60 50 2",
+                                             "E4Q 3 21 60 50 50 2\nND 21 1 0 1\nE3T 8 60 30 20")),
+                               notes);
   EXPECT_EQ(mesh.cells.size(), 4U);
   EXPECT_EQ(boundary_length(mesh, Mesh::no_boundary), 6);
   EXPECT_THAT(notes.warnings, Contains(HasSubstr("nodes merged")));
 
   // Only one diagonal lies inside a dart.
-  EXPECT_EQ(area_of(build(with("ND 1 0 0 0\nND 2 2 1 0\nND 3 4 0 0\nND 4 2 4 0\nE4Q 1 1 2 3 4"))), 6);
+  EXPECT_EQ(area_of(build(with("ND 1 0 0 0\nND 2 2 1 0\nND 3 4 0 0\nND 4 2 4 0\nE4Q 1 1 2 3 4"))),
+            6);
 
   Settings quadratic = with("ND 1 0 0 0\nND 2 1 0 0\nND 3 2 0 0\nND 4 1 1 0\nND 5 0 2 0\n"
                             "ND 6 0 1 0\nE6T 1 1 2 3 4 5 6 1\nNS 1 2 -3");
@@ -246,8 +248,9 @@ TEST_F(MeshFiles, AreMadeDelaunayForFiniteVolumes)
 
 TEST_F(MeshFiles, KeepTheDiagonalsOfATurnedLatticeAtMapCoordinates)
 {
-  const auto turn = [](const Point &p)
-  { return Point{382250.1, 6354265.3} + p.x * Point{0.3, 0.4} + p.y * Point{-0.4, 0.3}; };
+  const auto turn = [](const Point &p) {
+    return Point{382250.1, 6354265.3} + p.x * Point{0.3, 0.4} + p.y * Point{-0.4, 0.3};
+  };
   Settings settings = for_finite_volumes(moved_lattice(12, turn));
   settings.mesh.refinements = 2;
   Notes notes;
