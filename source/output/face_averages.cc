@@ -39,7 +39,7 @@ struct Deposit
     const std::optional<Locator::Hit> hit = locator.find(flood.mesh->point(cell, centre));
     if (!hit)
       return;
-    if (area > faces.area(hit->cell) / 200 && !inside(patch, hit->cell))
+    if (area > faces.area(hit->cell) / 1000 && !inside(patch, hit->cell))
     {
       const Patch middle{blend(patch[0], patch[1], 0.5), blend(patch[1], patch[2], 0.5),
                          blend(patch[2], patch[0], 0.5)};
@@ -70,9 +70,9 @@ std::vector<FaceWater> gather(const Flood &flood, const Mesh &faces, const Locat
     const ShoreCut cut(flood.v[cell]);
     for (const auto &[nodes, wet, share] : cut)
       if (wet)
-        deposit.add({cut.nodes[nodes[0]].lambda, cut.nodes[nodes[1]].lambda,
-                     cut.nodes[nodes[2]].lambda},
-                    share * flood.mesh->area(cell));
+        deposit.add(
+            {cut.nodes[nodes[0]].lambda, cut.nodes[nodes[1]].lambda, cut.nodes[nodes[2]].lambda},
+            share * flood.mesh->area(cell));
   }
   return water;
 }

@@ -84,18 +84,23 @@ ReportMap::Picture ReportMap::peak_depth() const
   const PixelGrid &source = maps.grid();
   const std::vector<double> depths = maps.values(FloodMaps::Layer::max_depth);
   const double high = std::max(0., *std::max_element(depths.begin(), depths.end()));
+  const Point first = source.locate(pixel_grid.corner + pixel_grid.size * Point{0.5, -0.5});
+  const auto nearest = [&](double start, int steps, int count)
+  {
+    return std::clamp<long>(std::lround(start + steps * pixel_grid.size / source.size), 0,
+                            count - 1);
+  };
+  std::vector<long> columns(pixel_grid.columns);
+  for (int column = 0; column < pixel_grid.columns; ++column)
+    columns[column] = nearest(first.x, column, source.columns);
   std::vector<std::uint8_t> codes;
   codes.reserve(pixel_grid.count());
   for (int row = 0; row < pixel_grid.rows; ++row)
-    for (int column = 0; column < pixel_grid.columns; ++column)
-    {
-      const Point place =
-          source.locate(pixel_grid.corner + pixel_grid.size * Point{column + 0.5, -row - 0.5});
-      const double depth =
-          depths[std::clamp(int(place.y + 0.5), 0, source.rows - 1) * source.columns +
-                 std::clamp(int(place.x + 0.5), 0, source.columns - 1)];
-      codes.push_back(depth > 0 ? depth_code(depth, high) : 0);
-    }
+  {
+    const double *const line = &depths[nearest(first.y, row, source.rows) * source.columns];
+    for (const long column : columns)
+      codes.push_back(line[column] > 0 ? depth_code(line[column], high) : 0);
+  }
   return {0, high, compress(bytes_of(codes))};
 }
 

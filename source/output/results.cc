@@ -168,7 +168,8 @@ std::filesystem::path Results::finish(const Snapshot &now, const Outcome &outcom
     parts->folder.replace(report_name, parts->report->html(now, summary, parts->parameters));
   // Last, so that a summary vouches for all other files.
   parts->folder.replace(summary_name, summary);
-  return parts->report != nullptr ? parts->folder.path(report_name) : parts->settings.output.directory;
+  return parts->report != nullptr ? parts->folder.path(report_name)
+                                  : parts->settings.output.directory;
 }
 
 Archive read_checkpoint(const std::filesystem::path &directory)

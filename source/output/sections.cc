@@ -1,4 +1,3 @@
-#include <dwe/mesh/locator.h>
 #include <dwe/output/encoding.h>
 #include <dwe/output/sections.h>
 
@@ -100,12 +99,19 @@ void SectionProfiles::start(const Snapshot &now)
 
 void SectionProfiles::write_frame(const Flood &frame)
 {
-  const Locator locator(*frame.mesh);
-  std::string rows;
-  for (const Settings::Section &section : sections)
+  if (traced_mesh != frame.mesh)
   {
-    const std::string head = show_time(frame.time) + ',' + csv_text(section.name);
-    for (const Locator::Piece &piece : locator.trace(section.line))
+    traced_mesh = frame.mesh;
+    const Locator locator(*traced_mesh);
+    traces.clear();
+    for (const Settings::Section &section : sections)
+      traces.push_back(locator.trace(section.line));
+  }
+  std::string rows;
+  for (std::size_t i = 0; i < sections.size(); ++i)
+  {
+    const std::string head = show_time(frame.time) + ',' + csv_text(sections[i].name);
+    for (const Locator::Piece &piece : traces[i])
       rows += profile_rows(frame, piece, head);
   }
   folder.append(profiles_name, rows);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dwe/input/settings.h>
+#include <dwe/mesh/locator.h>
 #include <dwe/output/folder.h>
 #include <dwe/output/sampler.h>
 
@@ -47,5 +48,7 @@ private:
 
   Folder &folder;
   std::vector<Settings::Section> sections;
+  std::shared_ptr<const Mesh> traced_mesh;
+  std::vector<std::vector<Locator::Piece>> traces; ///< By section.
 };
 } // namespace dwe::output
