@@ -75,18 +75,13 @@ double choose_size(double domain_area, const Settings &settings, Notes &notes)
 Mesh generated_mesh(const Settings &settings, Notes &notes)
 {
   std::vector<Polygon> outline = given_outline(settings);
-  double domain_area = 0;
-  for (const Polygon &polygon : outline)
-    domain_area += area(polygon);
+  const double domain_area = area(outline);
   if (!(domain_area > 0))
     throw nothing_left(settings);
 
   const double size =
       settings.mesh.size ? *settings.mesh.size : choose_size(domain_area, settings, notes);
-  double coarsest = size;
-  for (const Settings::Zone &zone : settings.zones)
-    coarsest = std::max(coarsest, zone.mesh_size.value_or(0));
-  check_cell_count(cells_to_cover(domain_area, coarsest), "Mesh/Size", settings);
+  check_sizes(outline, size, settings);
 
   if (const RasterField *const raster = raster_that_bounds(settings))
     outline = smooth_outline(outline, raster->pixel_size(), size, notes);
@@ -181,6 +176,7 @@ void describe(const Mesh &mesh, Notes &notes)
 Mesh build_mesh(const Settings &settings, Notes &notes)
 {
   Mesh mesh = coarse_mesh(settings, notes);
+  separate_pinches(mesh);
   mesh.breaklines = edges_along(settings.mesh.breaklines, mesh, notes);
   const Ground ground(settings, mesh);
   ground.cover(mesh);

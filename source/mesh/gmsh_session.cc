@@ -3,6 +3,7 @@
 #include <gmsh.h>
 
 #include <clocale>
+#include <malloc.h>
 #include <vector>
 
 namespace dwe
@@ -31,6 +32,7 @@ public:
     gmsh::clear();
     gmsh::finalize();
     std::setlocale(LC_ALL, locale.c_str());
+    malloc_trim(0); // Gives back the heap that Gmsh's many small objects took.
   }
 
   static std::string first_error()
@@ -73,6 +75,9 @@ void with_gmsh(const std::function<void()> &work, const Origin &origin, const st
   }
   if (const std::string logged = Session::first_error(); !logged.empty())
     reason = logged;
+  // This one names a working copy, and no cause.
+  if (reason.rfind("Error loading", 0) == 0)
+    reason = "a section has fewer or other values than it announces";
   if (!reason.empty())
     throw InputError(origin, failure + ": " + reason, remedy);
 }

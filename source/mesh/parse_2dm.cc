@@ -50,7 +50,7 @@ struct Shape
   unsigned int stride;
 };
 constexpr std::array<Shape, 5> shapes{
-    {{"E3T", 3, 3, 1}, {"E4Q", 4, 4, 1}, {"E6T", 6, 3, 2}, {"E8Q", 8, 4, 2}, {"E9Q", 9, 4, 2}}};
+    {{"e3t", 3, 3, 1}, {"e4q", 4, 4, 1}, {"e6t", 6, 3, 2}, {"e8q", 8, 4, 2}, {"e9q", 9, 4, 2}}};
 
 class Parser
 {
@@ -95,7 +95,7 @@ private:
       region(id(1)).name = words[2];
     else
       for (const Shape &shape : shapes)
-        if (card == input::lower(shape.card))
+        if (card == shape.card)
           read_element(shape);
   }
 
@@ -146,7 +146,7 @@ private:
 
   void read_element(const Shape &shape)
   {
-    require_words(2 + shape.n_nodes, std::string(shape.card) + " id, " +
+    require_words(2 + shape.n_nodes, std::string(words[0]) + " id, " +
                                          std::to_string(shape.n_nodes) + " nodes, material");
     std::array<Id, 4> &corners = corner_ids.emplace_back();
     for (unsigned int i = 0; i < shape.n_corners; ++i)

@@ -1,6 +1,7 @@
 #include <dwe/input/text.h>
 #include <dwe/mesh/gmsh_session.h>
 #include <dwe/mesh/mesh_file.h>
+#include <dwe/mesh/rehearsal.h>
 
 #include <gmsh.h>
 
@@ -79,6 +80,8 @@ public:
   {
     read_nodes();
     gmsh::vectorpair entities;
+    gmsh::model::getPhysicalGroups(entities);
+    has_physical_groups = !entities.empty();
     gmsh::model::getEntities(entities);
     for (const auto &[dimension, tag] : entities)
       if (dimension > 0)
@@ -123,6 +126,8 @@ private:
                        "Give a mesh of the ground's surface, in triangles or quadrilaterals.");
     std::vector<int> groups;
     gmsh::model::getPhysicalGroupsForEntity(dimension, tag, groups);
+    if (!has_physical_groups)
+      groups = {tag};
 
     for (std::size_t t = 0; t < types.size(); ++t)
     {
@@ -157,6 +162,7 @@ private:
   }
 
   Origin origin;
+  bool has_physical_groups = false; ///< Without them, curves and surfaces go by their own tags.
   MeshFile mesh;
   std::unordered_map<std::size_t, unsigned int> node_of_tag;
   std::map<int, MeshFile::Region> regions;
@@ -169,11 +175,19 @@ MeshFile parse_msh(std::string_view bytes, const std::string &file)
   const std::string text = is_binary(bytes) ? "" : input::decode(bytes, file);
   const PrivateCopy copy(mesh_sections(text.empty() ? bytes : text, file), file);
   MeshFile mesh;
+  const auto read = [&]
+  {
+    gmsh::merge(copy.path());
+    mesh = Reader(file).read();
+    gmsh::clear();
+  };
   with_gmsh(
       [&]
       {
-        gmsh::merge(copy.path());
-        mesh = Reader(file).read();
+        // Gmsh trusts the counts in a file, and wrong ones can crash it.
+        if (!survives_rehearsal(read, bytes.size()))
+          throw InputError({file, 0}, "the mesh is damaged: Gmsh fails on it", save_again);
+        read();
       },
       {file, 0}, "Gmsh cannot read the mesh", save_again);
   return mesh;

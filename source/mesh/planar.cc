@@ -59,6 +59,14 @@ double area(const Polygon &polygon)
   return sum;
 }
 
+double area(const std::vector<Polygon> &polygons)
+{
+  double sum = 0;
+  for (const Polygon &polygon : polygons)
+    sum += area(polygon);
+  return sum;
+}
+
 double breadth(const Line &ring)
 {
   const double perimeter = length(closed(ring));

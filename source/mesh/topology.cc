@@ -106,6 +106,26 @@ std::vector<unsigned int> connected_parts(const Mesh &mesh)
   return parts;
 }
 
+void separate_pinches(Mesh &mesh)
+{
+  const std::vector<unsigned int> twins = find_twins(mesh);
+  std::vector<bool> taken(mesh.vertices.size());
+  for (unsigned int start = 0; start < twins.size(); ++start)
+  {
+    if (twins[start] != no_twin)
+      continue;
+    const unsigned int vertex = first_vertex(mesh, start);
+    if (!taken[vertex])
+    {
+      taken[vertex] = true;
+      continue;
+    }
+    for (unsigned int side = start; side != no_twin; side = twins[previous_side(side)])
+      mesh.cells[side / 3].vertices[side % 3] = mesh.vertices.size();
+    mesh.vertices.push_back(mesh.vertices[vertex]);
+  }
+}
+
 void select_cells(Mesh &mesh, const std::vector<unsigned int> &cells)
 {
   constexpr unsigned int unused = ~0U;

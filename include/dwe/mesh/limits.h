@@ -12,4 +12,7 @@ double cells_to_cover(double area, double size);
 /// Throws InputError if @p cells, as the key at @p path asks for them, are too many, before or
 /// after the case's refinements.
 void check_cell_count(double cells, const std::string &path, const Settings &settings);
+
+/// Refuses a Size or a zone's Mesh size from areas alone, before any work is done on the shapes.
+void check_sizes(const std::vector<Polygon> &outline, double size, const Settings &settings);
 } // namespace dwe

@@ -35,6 +35,7 @@ double rounding(const Point &point);
 /// Positive for a counter-clockwise ring.
 double signed_area(const Line &ring);
 double area(const Polygon &polygon);
+double area(const std::vector<Polygon> &polygons);
 /// Twice the area over the perimeter: the width of a long strip.
 double breadth(const Line &ring);
 double length(const Line &line);

@@ -39,6 +39,10 @@ std::vector<Point> ring_of(const Mesh &mesh, const std::vector<unsigned int> &lo
 /// For each cell, the number of its part of the mesh; cells that share an edge are in one part.
 std::vector<unsigned int> connected_parts(const Mesh &mesh);
 
+/// Where the domain touches itself at a vertex, gives each side a vertex of its own; finite volumes
+/// would let water through a shared one.
+void separate_pinches(Mesh &mesh);
+
 /// Keeps the cells given, in their order, and numbers the vertices as those first use them.
 void select_cells(Mesh &mesh, const std::vector<unsigned int> &cells);
 

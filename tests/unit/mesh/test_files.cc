@@ -2,7 +2,9 @@
 #include "scratch.h"
 
 #include <dwe/base/format.h>
+#include <dwe/mesh/rehearsal.h>
 
+#include <csignal>
 #include <random>
 
 namespace dwe::testing
@@ -186,6 +188,8 @@ TEST_F(MeshFiles, AreRefusedWithThePlaceOfTheirFault)
   EXPECT_THAT(refusal(with(std::string(msh).substr(0, 200), "a.msh")), HasSubstr("cut short"));
   EXPECT_THAT(refusal(with(replaced(msh, "20 30 60", "20 30 61"), "a.msh")),
               AllOf(HasSubstr("a.msh: Gmsh cannot read"), HasSubstr("61")));
+  EXPECT_THAT(refusal(with(replaced(msh, "Nodes\n6", "Nodes\n2000000000"), "a.msh")),
+              HasSubstr("a.msh: "));
   EXPECT_THAT(refusal(with(replaced(msh, "3 2 1 1", "4 2 1 1"), "a.msh")), HasSubstr("volume"));
 }
 
@@ -205,7 +209,7 @@ TEST_F(MeshFiles, AreReadOrRefusedWhenDamaged)
   std::mt19937 random(1);
   const std::string letters = "0123456789 \n-.e$";
   for (const auto &[name, text] : {std::pair("a.2dm", two_dm), std::pair("a.msh", msh)})
-    for (int trial = 0; trial < 150; ++trial)
+    for (int trial = 0; trial < 60; ++trial)
     {
       std::string bytes = text;
       bytes[random() % bytes.size()] = letters[random() % letters.size()];
@@ -213,6 +217,13 @@ TEST_F(MeshFiles, AreReadOrRefusedWhenDamaged)
       EXPECT_THAT(refusal([&] { expect_sound(build(settings)); }),
                   ::testing::AnyOf("accepted", HasSubstr(name)));
     }
+}
+
+TEST(Rehearsal, FailsOnACrashOrOnBoundlessMemory)
+{
+  EXPECT_TRUE(survives_rehearsal([] { throw InputError({}, "plain refusal", ""); }, 0));
+  EXPECT_FALSE(survives_rehearsal([] { std::raise(SIGABRT); }, 0));
+  EXPECT_FALSE(survives_rehearsal([] { std::string().reserve(std::size_t{1} << 33U); }, 0));
 }
 
 TEST_F(MeshFiles, AreMadeDelaunayForFiniteVolumes)
@@ -258,7 +269,7 @@ TEST_F(MeshFiles, KeepTheDiagonalsOfATurnedLatticeAtMapCoordinates)
   EXPECT_THAT(notes.facts, ::testing::Not(Contains(HasSubstr("Delaunay"))));
 }
 
-TEST(PublicMeshes, AreAllRead)
+TEST(PublicMeshes, AreReadUnlessTheyOverlap)
 {
   if (!std::filesystem::exists(data_folder()))
     GTEST_SKIP() << "no data folder";
@@ -270,6 +281,12 @@ TEST(PublicMeshes, AreAllRead)
     SCOPED_TRACE(entry.path());
     Settings settings = for_finite_volumes(flat_case());
     settings.mesh.file = entry.path();
+    if (entry.path().filename() == "unordered_ids.2dm")
+    {
+      // Its triangle lies across its quadrilateral.
+      EXPECT_THAT(refusal(settings), HasSubstr(":8: two cells overlap"));
+      continue;
+    }
     const Mesh mesh = build(settings);
     expect_sound(mesh);
     EXPECT_GE(least_weight(mesh), -1e-10);

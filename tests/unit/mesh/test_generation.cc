@@ -164,6 +164,51 @@ TEST(Generation, MeshesRandomOverlappingHouses)
   }
 }
 
+TEST(Generation, TakesShapesThatCrossThemselvesOrTouchAtAPoint)
+{
+  Settings settings = square(5);
+  add_zone(settings, {{{{10, 10}, {30, 30}, {30, 10}, {10, 30}}, {}}});
+  add_zone(settings,
+           {block(50, 50, 60, 60), block(60, 60, 70, 70), {{{100, 20}, {90, 25}, {90, 15}}, {}}})
+      .hole = true;
+  add_zone(settings, {block(52, 52, 60, 58)});
+  settings.origins["Zone 3/Hole"] = {};
+  settings.mesh.breaklines.lines = {
+      {{-10, 80}, {55, 55}}, {{20, 60}, {25, 90}}, {{70, 5}, {80, 9}}};
+  const Mesh mesh = build(for_finite_volumes(settings));
+  expect_sound(mesh);
+  EXPECT_NEAR(area_of(mesh, 0), 200, 1e-8);
+  EXPECT_NEAR(area_of(mesh), 10000 - 250 + 48, 1);
+  EXPECT_GT(least_angle(mesh), 10);
+}
+
+TEST(Generation, PartsTheVertexAtWhichTwoHolesTouch)
+{
+  Settings settings = lattice(4);
+  add_zone(settings, {block(25, 25, 50, 50), block(50, 50, 75, 75)}).hole = true;
+  const Mesh mesh = build(settings);
+  expect_sound(mesh);
+  EXPECT_EQ(mesh.vertices.size(), 26U);
+  EXPECT_EQ(boundary_length(mesh, Mesh::no_boundary), 600);
+}
+
+TEST(Generation, JoinsTheTilesOfAnOutlineAndThinsADenseOne)
+{
+  Settings settings = flat_case();
+  settings.mesh.size = 5;
+  settings.mesh.outline.polygons = {block(0, 0, 50, 50), block(50, 10, 80, 40),
+                                    block(40, 20, 60, 70)};
+  EXPECT_NEAR(area_of(build(settings)), 2500 + 900 + 500, 1e-8);
+
+  Line circle;
+  for (int i = 0; i < 5000; ++i)
+    circle.push_back(50 * Point{std::cos(M_PI * i / 2500), std::sin(M_PI * i / 2500)});
+  settings.mesh.outline.polygons = {{circle, {}}};
+  const Mesh mesh = build(settings);
+  EXPECT_NEAR(area_of(mesh) / (2500 * M_PI), 1, 2e-3);
+  EXPECT_LT(mesh.cells.size(), 1200U);
+}
+
 TEST(RasterOutline, IsSmoothedAndKeepsItsArea)
 {
   Polygon disc{staircase(40), {block(40, 40, 60, 60).outer, block(30, 50, 31, 51).outer}};
@@ -223,6 +268,9 @@ TEST(Limits, AreCheckedBeforeMeshing)
   settings = square(10);
   add_zone(settings, {block(0, 0, 50, 50)}).mesh_size = 0.001;
   EXPECT_THAT(refusal(settings), HasSubstr("Zone 1/Mesh size would give about 5.8e+09"));
+  settings.mesh.size = 0.001;
+  settings.zones[0].mesh_size = 10;
+  EXPECT_THAT(refusal(settings), HasSubstr("Mesh/Size would give about 1.7e+10"));
   EXPECT_THAT(refusal(lattice(100000)), HasSubstr("Subdivisions would give about 2e+10"));
   settings = lattice(1);
   settings.mesh.refinements = 20;
