@@ -17,9 +17,8 @@ std::string label(const BalanceTerm &term)
 
 double Balance::Volumes::relative_error() const
 {
-  const double error = std::abs(stored - initial - inflow + outflow);
   // Water that came from nowhere is all error.
-  return initial + inflow > 0 ? error / (initial + inflow) : error > 0 ? 1 : 0;
+  return initial + inflow > 0 ? std::abs(error()) / (initial + inflow) : error() != 0 ? 1 : 0;
 }
 
 Balance::Balance(Folder &folder) : folder(folder)

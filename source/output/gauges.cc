@@ -1,5 +1,6 @@
 #include <dwe/output/encoding.h>
 #include <dwe/output/gauges.h>
+#include <dwe/output/shore.h>
 
 namespace dwe::output
 {
@@ -15,6 +16,33 @@ double bed_at(const Flood &flood, const Locator::Hit &place)
 double v_at(const Flood &flood, const Locator::Hit &place)
 {
   return interpolate(flood.v[place.cell], place.lambda);
+}
+
+/// The cells whose bounding box, widened by a tenth, holds a gauge.
+std::vector<unsigned int> cells_near(const std::vector<Gauges::Gauge> &gauges, const Mesh &mesh)
+{
+  std::vector<std::pair<double, double>> sites;
+  sites.reserve(gauges.size());
+  for (const Gauges::Gauge &gauge : gauges)
+    sites.emplace_back(gauge.site.point.x, gauge.site.point.y);
+  std::sort(sites.begin(), sites.end());
+
+  std::vector<unsigned int> cells;
+  for (unsigned int cell = 0; cell < mesh.cells.size(); ++cell)
+  {
+    const Corners x{mesh.corner(cell, 0).x, mesh.corner(cell, 1).x, mesh.corner(cell, 2).x};
+    const Corners y{mesh.corner(cell, 0).y, mesh.corner(cell, 1).y, mesh.corner(cell, 2).y};
+    const double margin = 0.1 * std::max(highest(x) - lowest(x), highest(y) - lowest(y));
+    auto site =
+        std::lower_bound(sites.begin(), sites.end(), std::pair(lowest(x) - margin, -HUGE_VAL));
+    for (; site != sites.end() && site->first <= highest(x) + margin; ++site)
+      if (site->second >= lowest(y) - margin && site->second <= highest(y) + margin)
+      {
+        cells.push_back(cell);
+        break;
+      }
+  }
+  return cells;
 }
 } // namespace
 
@@ -35,9 +63,18 @@ void Gauges::start(const Snapshot &now)
 
 void Gauges::move_to(const Flood &now)
 {
-  const Locator locator(*now.mesh);
+  // Adaptive runs come here every few steps, so the locator indexes only the cells that matter.
+  const std::vector<unsigned int> cells = cells_near(gauges, *now.mesh);
+  Mesh near;
+  near.vertices = now.mesh->vertices;
+  for (const unsigned int cell : cells)
+    near.cells.push_back(now.mesh->cells[cell]);
+  const Locator locator(near);
   for (Gauge &gauge : gauges)
+  {
     gauge.place = locator.require(gauge.site.point, "gauge " + gauge.site.name, origin);
+    gauge.place.cell = cells[gauge.place.cell];
+  }
   catch_up(previous, now);
 }
 

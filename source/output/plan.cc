@@ -47,12 +47,12 @@ double round_interval(double seconds)
 {
   constexpr double hour = 3600;
   constexpr double day = 24 * hour;
-  if (seconds < 55)
+  if (seconds < 12)
     return nearest(seconds, round_numbers(seconds));
   if (seconds > day)
     return day * std::round(nearest(seconds / day, round_numbers(seconds / day)));
-  return nearest(seconds, {60, 120, 180, 300, 600, 900, 1200, 1800, hour, 2 * hour, 3 * hour,
-                           4 * hour, 6 * hour, 12 * hour, day});
+  return nearest(seconds, {15, 20, 30, 60, 120, 180, 300, 600, 900, 1200, 1800, hour, 2 * hour,
+                           3 * hour, 4 * hour, 6 * hour, 12 * hour, day});
 }
 
 /// About three pixels to the median cell; the terrain's own pixel if that is not far from it.

@@ -111,7 +111,7 @@ void Report::record(const Snapshot &now)
   add("storage", volumes.stored);
   add("inflow", volumes.inflow);
   add("outflow", volumes.outflow);
-  add("error", volumes.relative_error());
+  add("error", volumes.error());
   for (std::size_t i = 0; i < std::min(gauges.list().size(), most_gauge_charts); ++i)
   {
     add(numbered("depth", i), gauges.list()[i].depth);

@@ -66,8 +66,10 @@ function showGauges({ gauges, gauge_count, curves, summary, wet_depth }, timelin
   section.hidden = gauges.length === 0;
   const draw = () => {
     const quantity = select("#quantity :checked").value;
+    const titled = gauges.map(({ name }) => ({ name: `Gauge ${name}` }));
+    const options = { free: quantity === "level" };
     select("#gauges .charts").replaceChildren(
-      ...chartsOf(timeline, curves, gauges, quantity, `${quantity} (m)`, { free: quantity === "level" }));
+      ...chartsOf(timeline, curves, titled, quantity, `${quantity} (m)`, options));
   };
   select("#quantity").addEventListener("change", draw);
   draw();
@@ -95,7 +97,7 @@ function showBalance({ terms, curves, summary: { volume } }, timeline) {
   const volumes = ["storage", "inflow", "outflow"].map((name) => ({ name, curve: curves[name] }));
   select("#balance .charts").append(
     chart(timeline, "Volume (m³)", volumes),
-    chart(timeline, "Relative error", [{ curve: curves.error }]),
+    chart(timeline, "Volume error (m³)", [{ curve: curves.error }]),
     ...chartsOf(timeline, curves, terms, "term", "inflow (m³/s)"));
   select("#balance").append(table(["", "In (m³)", "Out (m³)"], [
     ["stored at the start", number(volume.initial), ""],

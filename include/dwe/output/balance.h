@@ -19,6 +19,7 @@ public:
     double inflow = 0;
     double outflow = 0;
 
+    double error() const { return stored - initial - inflow + outflow; }
     double relative_error() const;
   };
 

@@ -217,7 +217,7 @@ TEST_F(Observers, KeepTheReportSmallForAMillionCellsOfNoise)
 TEST_F(Observers, PlanRoundIntervals)
 {
   for (const auto &[end, interval] :
-       {std::pair{2., "0.1"}, {9, "0.5"}, {1000, "50"}, {1200, "60"}, {86400, "3600"}})
+       {std::pair{2., "0.1"}, {9, "0.5"}, {600, "30"}, {1200, "60"}, {86400, "3600"}})
   {
     settings.time.end = end;
     settings.output.interval.reset();

@@ -1,0 +1,122 @@
+"""report.html in headless Chromium."""
+
+import json
+import os
+import shutil
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.ui import WebDriverWait
+from test_results import CHANNEL, EAST, NORTH
+
+# The pixels that are clearly blue.
+WATER = """
+const canvas = document.querySelector("canvas");
+const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+return data.filter((red, i) => i % 4 === 0 && data[i + 2] > red + 20).length / (data.length / 4);
+"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-sync",
+                 "disable-background-networking", "disable-component-update",
+                 "disable-dev-shm-usage", "window-size=1200,1000"]:
+        options.add_argument(f"--{flag}")
+    if os.geteuid() == 0:
+        options.add_argument("--no-sandbox")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
+        yield driver
+
+
+@pytest.fixture
+def show(browser):
+    """Opens a run's report. Whatever the test does then, the page must stay quiet and offline."""
+    def open_report(run):
+        browser.get("about:blank")
+        browser.get_log("performance")
+        browser.get((run.folder / "report.html").as_uri())
+        WebDriverWait(browser, 30).until(lambda _: find(browser, "body[data-ready]"))
+        return browser
+
+    yield open_report
+    assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []
+    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
+    requests = [event["params"]["request"]["url"] for event in events
+                if event["method"] == "Network.requestWillBeSent"]
+    assert [url for url in requests if not url.startswith("data:")] == [browser.current_url]
+
+
+def find(page, selector):
+    return page.find_elements(By.CSS_SELECTOR, selector)
+
+
+def texts(page, selector):
+    return [element.get_attribute("textContent") for element in find(page, selector)]
+
+
+def test_the_slider_moves_the_flood_and_the_page_tells_the_run(solve, show):
+    run = solve(CHANNEL)
+    assert str(run.folder / "report.html") in run.stdout.splitlines()[-1]
+    page = show(run)
+    [slider] = find(page, "#slider")
+    slider.send_keys(Keys.HOME)
+    assert texts(page, "#clock") == ["0 s"] and page.execute_script(WATER) == 0
+    slider.send_keys(Keys.RIGHT * 8)
+    flooded = page.execute_script(WATER)
+    assert texts(page, "#clock") == ["240 s"] and 0.2 < flooded < 0.5
+    slider.send_keys(Keys.END)
+    assert 0 < page.execute_script(WATER) < flooded
+    find(page, "#layer [value=peak]")[0].click()
+    assert flooded < page.execute_script(WATER) < 0.6
+
+    # Chromium points at the map's centre, which is on the channel's axis.
+    webdriver.ActionChains(page).move_to_element(find(page, "canvas")[0]).perform()
+    assert "bed 19.5" in texts(page, "#readout")[0] and "depth 0." in texts(page, "#readout")[0]
+
+    find(page, "#quantity [value=level]")[0].click()
+    assert texts(page, "figcaption b") == [
+        *(f"Gauge {name}: level (m)" for name in "123"), "middle: discharge (m³/s)", "Volume (m³)",
+        "Volume error (m³)", "boundary in: inflow (m³/s)", "boundary out: inflow (m³/s)",
+        "Step size (s)", "Newton iterations a step"]
+    for line in find(page, "figure polyline"):
+        assert line.get_attribute("points").count(",") >= 2 * run.summary["steps"] - 1
+    assert texts(page, "#gauges td")[1] == f"{run.summary['gauges']['1']['peak_depth']:.3f}"
+    assert texts(page, "#settings pre") == [(run.folder / "parameters.prm").read_text()]
+
+
+def test_names_stay_text(solve, show, tmp_path):
+    names = ["</script><em>a</em>", "<!--<script>", "{{data}} &amp; 河", "__proto__"]
+    (tmp_path / "gauges.csv").write_text(
+        "name,x,y\n" + "".join(f"{name},{EAST + 9},{NORTH + 30}\n" for name in names))
+    case = tmp_path / "<em>case.prm"
+    case.write_text(CHANNEL.replace("Section middle", "Section <em>s")
+                    .replace("Boundary out", "Boundary <em>b"))
+    page = show(solve(case, "Time/End=20", f"Output/Gauges={tmp_path / 'gauges.csv'}"))
+    assert texts(page, "#gauges td:first-child") == names
+    assert texts(page, "h1, #sections td:first-child") == ["<em>case", "<em>s"]
+    assert find(page, "em") == []
+
+
+def test_a_dry_run_without_gauges_has_a_report(solve, show):
+    page = show(solve("subsection Mesh\n set Rectangle = 0, 0, 1, 900\n set Subdivisions = 1, 9\nend\n"
+                      "subsection Terrain\n set Elevation = 0\nend\n"
+                      "subsection Friction\n set Coefficient = 0.03\nend\n"
+                      "subsection Time\n set End = 10\nend\n"))
+    assert page.execute_script(WATER) == 0
+    assert not find(page, "#gauges")[0].is_displayed()
+    assert "NaN" not in find(page, "main")[0].get_attribute("innerHTML")
+
+
+def test_a_failed_run_says_why(solve, show):
+    run = solve(CHANNEL, "Boundary in/Value=if(t < 100, 1, 1e200)", status=3)
+    page = show(run)
+    assert texts(page, "#status") == ["failed"]
+    assert run.summary["message"] in texts(page, "#message")[0] != ""
+    assert page.execute_script(WATER) > 0

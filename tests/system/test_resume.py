@@ -1,0 +1,167 @@
+"""Runs that are killed, interrupted or out of room, and resumed."""
+
+import json
+import random
+import re
+import resource
+import signal
+import subprocess
+import time
+
+import pytest
+from conftest import command
+from test_results import CHANNEL, SCHEMES, column, frames, without_timings
+
+OFTEN = ("Output/Checkpoint interval=40", "Output/Interval=10")
+RESUME = ["--resume"]
+
+
+@pytest.fixture
+def case(tmp_path):
+    (tmp_path / "channel.prm").write_text(CHANNEL)
+    return tmp_path / "channel.prm"
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def results(folder):
+    """All that a run wrote, but for its timings and the folder's name."""
+    files = contents(folder)
+    files["summary.json"] = without_timings(json.loads(files["summary.json"]))
+    files["manifest.txt"] = sorted(files["manifest.txt"].splitlines())
+    if "report.html" in files:
+        page = json.loads(re.search(rb'id="data">(.*?)</script>', files["report.html"])[1])
+        files["report.html"] = page["map"], page["curves"]
+    files["parameters.prm"] = files["parameters.prm"].replace(bytes(folder), b"")
+    del files["checkpoint.dwe"]
+    return files
+
+
+def assert_same(folder, reference):
+    found, expected = results(folder), results(reference)
+    assert sorted(found) == sorted(expected)
+    assert [name for name in expected if found[name] != expected[name]] == []
+
+
+def stop_at(words, frame, stop, delay=0):
+    """Sends a signal a little after the process has written a frame. Returns the exit status."""
+    def stamp():
+        try:
+            return frame.stat().st_mtime_ns
+        except FileNotFoundError:
+            return None
+
+    earlier = stamp()
+    with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        while process.poll() is None and stamp() in (None, earlier):
+            time.sleep(0.0005)
+        time.sleep(delay)
+        process.send_signal(stop)
+        return process.wait()
+
+
+@pytest.mark.parametrize("scheme, kills", zip(SCHEMES, [10, 3, 3]))
+def test_a_run_killed_at_random_moments_ends_as_an_uninterrupted_one(
+        solve, case, tmp_path, scheme, kills):
+    settings = (*OFTEN, f"Discretization/Scheme={scheme}", "Time/End=1200")
+    folder = tmp_path / "killed"
+    dice = random.Random(scheme)
+    for count, frame in enumerate(sorted(dice.sample(range(1, 50), kills))):
+        words = command(case, folder, *settings, flags=RESUME if count else ())
+        status = stop_at(words, folder / f"solution-{frame:04}.vtu", signal.SIGKILL,
+                         dice.uniform(0, 0.01))
+        assert status == -signal.SIGKILL
+        assert all(path.exists() for _, path in frames(folder))
+        assert not (folder / "summary.json").exists()
+    solve(case, *settings, flags=RESUME, folder=folder)
+    assert_same(folder, solve(case, *settings).folder)
+
+
+def test_signals_leave_readable_results_and_a_checkpoint(solve, case, tmp_path):
+    settings = ("Output/Interval=10", "Time/End=1200")
+    folder = tmp_path / "stopped"
+    for stop, flags, frame in [(signal.SIGINT, (), 5), (signal.SIGTERM, RESUME, 40)]:
+        words = command(case, folder, *settings, flags=flags)
+        assert stop_at(words, folder / f"solution-{frame:04}.vtu", stop) == 128 + stop
+        summary = results(folder)["summary.json"]
+        assert summary["status"] == "interrupted" and 10 * frame <= summary["time"] < 1200
+        assert frames(folder)[-1][0] == pytest.approx(summary["time"])
+    solve(case, *settings, flags=RESUME, folder=folder)
+    assert_same(folder, solve(case, *settings).folder)
+
+
+def test_a_later_end_keeps_the_intervals_also_in_a_moved_folder(solve, case, tmp_path):
+    folder = solve(case, "Time/Step=5", "Time/End=205").folder.rename(tmp_path / "moved")
+    resumed = solve(case, "Time/Step=5", flags=RESUME, folder=folder).table("gauges.csv")
+    assert [time for time, _ in frames(folder)] == list(range(0, 601, 10))
+    # Not to the last digit: the automatic regularization stays that of the shorter run.
+    whole = solve(case, "Time/Step=5").table("gauges.csv")
+    assert [row["time"] for row in resumed] == [row["time"] for row in whole]
+    assert column(resumed, "depth") == pytest.approx(column(whole, "depth"), abs=1e-3)
+
+
+def test_resuming_a_finished_run_changes_no_result(solve, case):
+    folder = solve(case, "Time/End=205").folder
+    before = results(folder)
+    solve(case, "Time/End=205", flags=RESUME, folder=folder)
+    assert results(folder) == before
+
+
+def test_a_refused_resume_names_its_cause_and_touches_nothing(solve, case):
+    folder = solve(case, "Time/End=50").folder
+
+    def refusal(*settings):
+        before = contents(folder)
+        message = solve(case, *settings, flags=RESUME, folder=folder, status=2).stderr
+        assert contents(folder) == before
+        return message.splitlines()[-2]
+
+    assert "mesh" in refusal("Mesh/Subdivisions=10, 12")
+    assert "scheme" in refusal("Discretization/Scheme=DG")
+    assert "Output/Formats" in refusal("Output/Formats=vtu")
+    checkpoint = folder / "checkpoint.dwe"
+    whole = checkpoint.read_bytes()
+    checkpoint.write_bytes(whole[:len(whole) // 2])
+    assert "checkpoint is truncated" in refusal()
+    checkpoint.write_bytes(whole[:999] + bytes([whole[999] ^ 1]) + whole[1000:])
+    assert "checkpoint is corrupted" in refusal()
+    checkpoint.unlink()
+    assert "no checkpoint" in refusal()
+
+
+@pytest.mark.parametrize("name, formats", [("checkpoint.dwe", "report"), ("solution.nc", "ugrid")])
+def test_a_full_disk_leaves_the_last_checkpoint_whole(solve, case, tmp_path, name, formats):
+    settings = (*OFTEN, "Time/End=300", f"Output/Formats={formats}")
+    reference = solve(case, *settings).folder
+    room = (reference / name).stat().st_size * 3 // 4
+
+    def limit():
+        # Writes past the limit then fail as they do on a full disk.
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+
+    folder = tmp_path / "full"
+    process = subprocess.run(command(case, folder, *settings), preexec_fn=limit,
+                             capture_output=True, text=True)
+    assert process.returncode == 4 and f"{name}: cannot be written" in process.stderr
+    assert not list(folder.glob(".*"))
+    solve(case, *settings, flags=RESUME, folder=folder)
+    assert_same(folder, reference)
+
+
+def test_a_fresh_run_replaces_all_earlier_results_and_nothing_else(solve, case):
+    folder = solve(case, "Time/End=100").folder
+    (folder / "solution-mine.vtu").write_text("mine")
+    solve(case, "Time/End=1", "Output/Formats=none", folder=folder)
+    assert {name for name in contents(folder) if not name.endswith(".csv")} == {
+        "checkpoint.dwe", "manifest.txt", "parameters.prm", "solution-mine.vtu", "summary.json"}
+    (folder / "max_depth.tif").write_text("mine")
+    before = contents(folder)
+    assert "max_depth.tif" in solve(case, folder=folder, status=4).stderr
+    assert contents(folder) == before
+
+
+def test_a_folder_that_cannot_be_made_exits_with_4(solve, case):
+    assert "cannot be written" in solve(case, folder=case / "out", status=4).stderr
