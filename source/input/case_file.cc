@@ -3,6 +3,7 @@
 #include <dwe/input/parameters.h>
 
 #include <algorithm>
+#include <set>
 
 namespace dwe
 {
@@ -79,16 +80,13 @@ using Assignments = std::map<std::string, Assignment>; ///< By path.
 /// A key from --set displaces those in the file that would defeat it.
 void displace_rivals(const std::string &path, Assignments &given, Notes &notes)
 {
-  for (const std::vector<std::string> &group : exclusive_keys())
-    if (std::count(group.begin(), group.end(), path) > 0)
-      for (const std::string &rival : group)
-        if (const auto found = given.find(rival); rival != path && found != given.end() &&
-                                                  found->second.origin.line > 0 &&
-                                                  !found->second.value.empty())
-        {
-          notes.facts.push_back(join({"--set", path, "replaces the case file's", rival}, " "));
-          given.erase(found);
-        }
+  for (const std::string &rival : rivals_of(path))
+    if (const auto found = given.find(rival);
+        found != given.end() && found->second.origin.line > 0 && !found->second.value.empty())
+    {
+      notes.facts.push_back(join({"--set", path, "replaces the case file's", rival}, " "));
+      given.erase(found);
+    }
 }
 
 /// The last word on each key. Notes where each subsection opens.
@@ -159,8 +157,9 @@ std::optional<double> coarsest_size(const Settings &settings)
 
 void append(std::vector<std::string> &to, const std::vector<std::string> &more)
 {
+  std::set<std::string> seen(to.begin(), to.end());
   for (const std::string &note : more)
-    if (std::count(to.begin(), to.end(), note) == 0)
+    if (seen.insert(note).second)
       to.push_back(note);
 }
 } // namespace

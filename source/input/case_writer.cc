@@ -81,22 +81,28 @@ std::string as_markdown(const Subsection &s)
 
 std::string write_case(const Case &parsed, const std::map<std::string, std::string> &resolved)
 {
+  std::map<std::string, std::string> values(parsed.values.begin(), parsed.values.end());
+  for (const auto &[path, value] : resolved)
+  {
+    // A Size that follows from the Subdivisions must not stand beside them.
+    const std::vector<std::string> rivals = rivals_of(path);
+    if (std::all_of(rivals.begin(), rivals.end(),
+                    [&](const std::string &rival) { return values.at(rival).empty(); }))
+      values.at(path) = value;
+  }
   std::string text;
   std::string open;
-  std::size_t replaced = 0;
-  for (const auto &[path, value] : parsed.values)
+  for (const auto &entry : parsed.values)
   {
+    const std::string &path = entry.first;
     const std::size_t slash = path.rfind('/');
     if (const std::string title = path.substr(0, slash); title != open)
     {
       text += (open.empty() ? "subsection " : "end\n\nsubsection ") + protect(title) + "\n";
       open = title;
     }
-    replaced += resolved.count(path);
-    text += set_line(path.substr(slash + 1), resolved.count(path) > 0 ? resolved.at(path) : value);
+    text += set_line(path.substr(slash + 1), values.at(path));
   }
-  if (replaced != resolved.size())
-    throw std::invalid_argument("write_case() was given a value for a key that does not exist");
   return open.empty() ? text : text + "end\n";
 }
 

@@ -5,8 +5,7 @@ namespace dwe::input
 {
 namespace
 {
-constexpr double most_snapshots = 1e5;
-constexpr double most_gauge_records = 1e8;
+
 constexpr double most_steps = 1e9;
 
 class Checker
@@ -21,8 +20,8 @@ public:
       refuse("Time/End",
              "is " + show(s.time.end) + ", not after the start at " + show(s.time.start),
              "Give a later End.");
-    limit_count("Time/Step", s.time.step, most_steps, "steps");
-    limit_count("Time/Maximum step", s.time.maximum_step, most_steps, "steps");
+    limit_steps("Time/Step", s.time.step);
+    limit_steps("Time/Maximum step", s.time.maximum_step);
     if (s.time.initial_step && s.time.maximum_step && *s.time.initial_step > *s.time.maximum_step)
       refuse("Time/Initial step", "is longer than the Maximum step",
              "Shorten it, or leave it out.");
@@ -30,11 +29,10 @@ public:
 
   void check_exclusive_keys() const
   {
-    for (const std::vector<std::string> &group : exclusive_keys())
-      for (std::size_t i = 0; i < group.size(); ++i)
-        for (std::size_t j = 0; j < i; ++j)
-          if (given(group[i]) && given(group[j]))
-            refuse(group[i], "cannot be combined with " + group[j], "Give only one of them.");
+    for (const auto &entry : s.origins)
+      for (const std::string &rival : rivals_of(entry.first))
+        if (given(rival))
+          refuse(entry.first, "cannot be combined with " + rival, "Give only one of them.");
   }
 
   void check_mesh() const
@@ -129,16 +127,6 @@ public:
              "Give one, or use Mesh/Refinements for a single finer mesh.");
   }
 
-  void check_output() const
-  {
-    limit_count("Output/Interval", s.output.interval, most_snapshots, "snapshots");
-    limit_count("Output/Checkpoint interval", s.output.checkpoint_interval, most_snapshots,
-                "checkpoints");
-    limit_count("Output/Gauge interval", s.output.gauge_interval,
-                most_gauge_records / std::max<std::size_t>(s.output.gauges.points.size(), 10),
-                "records of each gauge");
-  }
-
   void require(const std::string &key) const
   {
     const std::size_t slash = key.rfind('/');
@@ -163,15 +151,12 @@ private:
       notes.warnings.push_back(prefix(s.origin(key)) + key + " has no effect with " + circumstance);
   }
 
-  void limit_count(const std::string &key, const std::optional<double> &interval, double most,
-                   const std::string &things) const
+  void limit_steps(const std::string &key, const std::optional<double> &step) const
   {
     const double span = s.time.end - s.time.start;
-    if (interval && span / *interval > most)
-      refuse(key,
-             "asks for " + show(span / *interval, 3) + " " + things + "; the limit is " +
-                 show(most),
-             "Give at least " + show(span / most, 3) + " s.");
+    if (step && span / *step > most_steps)
+      refuse(key, "asks for " + show(span / *step, 3) + " steps; the limit is " + show(most_steps),
+             "Give at least " + show(span / most_steps, 3) + " s.");
   }
 
   void check_location(const std::string &title, const Settings::Location &location) const
@@ -190,15 +175,21 @@ private:
 };
 } // namespace
 
-const std::vector<std::vector<std::string>> &exclusive_keys()
+std::vector<std::string> rivals_of(const std::string &path)
 {
-  static const std::vector<std::vector<std::string>> groups = {
-      {"Mesh/File", "Mesh/Rectangle", "Mesh/Outline"},
+  static const std::pair<const char *, const char *> pairs[] = {
+      {"Mesh/File", "Mesh/Rectangle"},
+      {"Mesh/File", "Mesh/Outline"},
+      {"Mesh/Rectangle", "Mesh/Outline"},
       {"Mesh/File", "Mesh/Subdivisions"},
       {"Mesh/Outline", "Mesh/Subdivisions"},
       {"Mesh/Size", "Mesh/Subdivisions"},
       {"Initial condition/Depth", "Initial condition/Level"}};
-  return groups;
+  std::vector<std::string> rivals;
+  for (const auto &[one, other] : pairs)
+    if (path == one || path == other)
+      rivals.emplace_back(path == one ? other : one);
+  return rivals;
 }
 
 void check(const Settings &settings, Notes &notes)
@@ -212,6 +203,5 @@ void check(const Settings &settings, Notes &notes)
   checker.check_infiltration();
   checker.check_steady_fields();
   checker.check_method();
-  checker.check_output();
 }
 } // namespace dwe::input

@@ -1,6 +1,7 @@
 #include <dwe/input/text.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstring>
 #include <fstream>
@@ -14,21 +15,32 @@ using namespace std::string_view_literals;
 
 constexpr std::size_t largest_file = std::size_t(256) << 20;
 
-std::optional<std::string> to_utf8(std::string_view bytes, const char *encoding)
+/// Converts as far as it can, and leaves in @p bytes what it could not.
+std::string convert(std::string_view &bytes, const char *encoding)
 {
   iconv_t converter = iconv_open("UTF-8", encoding);
   if (reinterpret_cast<std::intptr_t>(converter) == -1)
-    return std::nullopt;
-  std::string source(bytes);
-  std::string text(3 * bytes.size(), '\0');
-  char *in = source.data();
-  char *out = text.data();
-  std::size_t in_left = source.size();
-  std::size_t out_left = text.size();
-  iconv(converter, &in, &in_left, &out, &out_left);
+    return "";
+  std::string text;
+  std::array<char, 4096> block{};
+  char *in = const_cast<char *>(bytes.data()); // iconv() only reads it.
+  std::size_t in_left = bytes.size();
+  for (bool full = in_left > 0; full;)
+  {
+    char *out = block.data();
+    std::size_t out_left = block.size();
+    full = iconv(converter, &in, &in_left, &out, &out_left) == std::size_t(-1) && errno == E2BIG;
+    text.append(block.data(), out);
+  }
   iconv_close(converter);
-  text.resize(text.size() - out_left);
-  return in_left == 0 ? std::optional(text) : std::nullopt;
+  bytes.remove_prefix(bytes.size() - in_left);
+  return text;
+}
+
+std::string from_code_page(std::string_view bytes)
+{
+  const std::optional<std::string> text = to_utf8(bytes, "CP1252");
+  return text ? *text : convert(bytes, "ISO-8859-1");
 }
 
 /// By the byte-order mark, or else by the zeros that wide encodings put beside ASCII characters.
@@ -53,19 +65,44 @@ std::optional<std::string> recode(std::string_view bytes)
     return to_utf8(bytes, encoding);
   if (starts_with(bytes, "\xEF\xBB\xBF"))
     bytes.remove_prefix(3);
-  for (const char *const encoding : {"UTF-8", "CP1252", "ISO-8859-1"})
-    if (auto text = to_utf8(bytes, encoding))
-      return text;
-  return std::nullopt;
+  // A few stray bytes do not turn UTF-8 into a code page.
+  const auto wide =
+      std::count_if(bytes.begin(), bytes.end(), [](char c) { return (c & 0x80) != 0; });
+  std::string_view rest = bytes;
+  std::string text = convert(rest, "UTF-8");
+  for (int strays = 1; !rest.empty(); ++strays)
+  {
+    if (strays > 100 || 3 * strays > wide)
+      return from_code_page(bytes);
+    text += from_code_page(rest.substr(0, 1));
+    rest.remove_prefix(1);
+    text += convert(rest, "UTF-8");
+  }
+  return text;
+}
+} // namespace
+
+std::optional<std::string> to_utf8(std::string_view bytes, const std::string &encoding)
+{
+  std::string text = convert(bytes, encoding.c_str());
+  return bytes.empty() ? std::optional(std::move(text)) : std::nullopt;
+}
+
+bool is_unicode(std::string_view bytes)
+{
+  return wide_encoding(bytes) != nullptr || to_utf8(bytes, "UTF-8");
 }
 
 std::string plain(std::string_view text)
 {
   static const std::pair<std::string_view, std::string_view> replacements[] = {
-      {"\r\r\n", "\n"}, {"\r\n", "\n"},  {"\r", "\n"},    {"\f", " "},     {"\x1A", ""},
-      {"\uFEFF", ""},   {"\u200B", ""},  {"\u00A0", " "}, {"\u202F", " "}, {"\u2009", " "},
-      {"\u3000", " "},  {"\u2212", "-"}, {"\u2018", "'"}, {"\u2019", "'"}, {"\u201C", "\""},
-      {"\u201D", "\""}, {"\u200E", ""},  {"\u200F", ""},  {"\u2028", "\n"}};
+      {"\r\r\n", "\n"}, {"\r\n", "\n"},  {"\r", "\n"},    {"\f", " "},      {"\x1A", ""},
+      {"\uFEFF", ""},   {"\u200B", ""},  {"\u00A0", " "}, {"\u202F", " "},  {"\u2009", " "},
+      {"\u3000", " "},  {"\u2212", "-"}, {"\u2018", "'"}, {"\u2019", "'"},  {"\u201C", "\""},
+      {"\u201D", "\""}, {"\u200E", ""},  {"\u200F", ""},  {"\u2028", "\n"}, {"\uFF08", "("},
+      {"\uFF09", ")"},  {"\uFF3B", "["}, {"\uFF3D", "]"}, {"\uFF0D", "-"},  {"\uFF0E", "."},
+      {"\uFF10", "0"},  {"\uFF11", "1"}, {"\uFF12", "2"}, {"\uFF13", "3"},  {"\uFF14", "4"},
+      {"\uFF15", "5"},  {"\uFF16", "6"}, {"\uFF17", "7"}, {"\uFF18", "8"},  {"\uFF19", "9"}};
   std::string result;
   result.reserve(text.size());
   while (!text.empty())
@@ -83,7 +120,6 @@ std::string plain(std::string_view text)
   }
   return result;
 }
-} // namespace
 
 std::string read_head(const std::filesystem::path &file, std::size_t count)
 {

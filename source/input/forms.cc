@@ -117,7 +117,8 @@ void resolve_raster_name(Value &value)
 
 bool is_table_file(const std::filesystem::path &file)
 {
-  const std::string head = lower(read_head(file, 200));
+  std::string head = lower(read_head(file, 200));
+  head.erase(std::remove(head.begin(), head.end(), '\0'), head.end());
   return is_one_of(lower(file.extension().string()), ".csv .tsv .txt .dat .prn .xlsx .xls .ods") &&
          !contains(head, "ncols") && !contains(head, "north:");
 }
@@ -239,6 +240,16 @@ Form<double> length_unit()
             if (!size)
               value.refuse("which is not a unit of length", "Give m, cm, mm, ft or ftUS.");
             return *size;
+          }};
+}
+
+Form<std::string> encoding()
+{
+  return {"a name such as `CP1251` or `GBK`", [](Value &value)
+          {
+            if (to_utf8("x", value.text) != "x")
+              value.refuse("which is not a known code page", "Give one that 'iconv -l' lists.");
+            return value.text;
           }};
 }
 

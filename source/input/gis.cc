@@ -6,6 +6,8 @@
 #include <cpl_http.h>
 #include <gdal.h>
 
+#include <atomic>
+
 namespace dwe::input
 {
 namespace
@@ -63,6 +65,41 @@ Dataset open(const std::string &name, unsigned int kind, const Origin &origin,
                          : "Give WKT, a .csv table of x and y, or a file that ogrinfo can read.");
   return own_dataset(handle);
 }
+
+/// A text grid as GDAL can read it, with a copy of the .prj that stands beside the original.
+struct GridInMemory
+{
+  GridInMemory(const std::string &text, std::filesystem::path original)
+  {
+    static std::atomic<unsigned int> count = 0;
+    const std::string stem = "/vsimem/dwe_grid_" + std::to_string(++count);
+    name = stem + ".asc";
+    projection = stem + ".prj";
+    put(name, text);
+    put(projection, read_head(original.replace_extension("prj"), 1 << 16));
+  }
+  GridInMemory(const GridInMemory &) = delete;
+  GridInMemory &operator=(const GridInMemory &) = delete;
+  ~GridInMemory()
+  {
+    dataset.reset();
+    VSIUnlink(name.c_str());
+    VSIUnlink(projection.c_str());
+  }
+
+  static void put(const std::string &file, const std::string &bytes)
+  {
+    if (VSILFILE *const stream = bytes.empty() ? nullptr : VSIFOpenL(file.c_str(), "wb"))
+    {
+      VSIFWriteL(bytes.data(), 1, bytes.size(), stream);
+      VSIFCloseL(stream);
+    }
+  }
+
+  std::string name;
+  std::string projection;
+  Dataset dataset;
+};
 } // namespace
 
 GdalScope::GdalScope(bool allow_network) : offline(!allow_network)
@@ -106,7 +143,12 @@ Dataset own_dataset(void *handle)
 
 Dataset open_raster(const std::string &name, const Origin &origin, const Context &context)
 {
-  return open(name, GDAL_OF_RASTER, origin, context);
+  const std::optional<std::string> recoded = check_text_grid(name, origin);
+  if (!recoded)
+    return open(name, GDAL_OF_RASTER, origin, context);
+  const auto copy = std::make_shared<GridInMemory>(*recoded, name);
+  copy->dataset = open(copy->name, GDAL_OF_RASTER, origin, context);
+  return {copy, copy->dataset.get()};
 }
 
 Dataset open_vector(const std::string &name, const Origin &origin, const Context &context)

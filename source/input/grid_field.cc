@@ -12,7 +12,7 @@ namespace
 /// map coordinates must not move a point off a centre.
 std::pair<int, double> between_centres(double position)
 {
-  const double centre = position - 0.5;
+  const double centre = std::clamp(position, -1e9, 1e9) - 0.5;
   const double index = std::floor(centre + 1e-7);
   return {static_cast<int>(index), centre - index < 1e-7 ? 0 : centre - index};
 }
@@ -116,8 +116,8 @@ std::optional<double> GridField::interpolate(int band, const Point &position) co
 
 double GridField::nearest_value(int band, const Point &position, const Point &point) const
 {
-  const int column = static_cast<int>(std::floor(position.x));
-  const int row = static_cast<int>(std::floor(position.y));
+  const int column = static_cast<int>(std::clamp<double>(position.x, 0, pixels.columns() - 1));
+  const int row = static_cast<int>(std::clamp<double>(position.y, 0, pixels.rows() - 1));
   double distance = std::nextafter(reach, 2 * reach);
   std::optional<double> found;
   const auto visit = [&](int i, int j)
@@ -129,7 +129,9 @@ double GridField::nearest_value(int band, const Point &position, const Point &po
       found = pixels.at(band, i, j);
     }
   };
-  for (int ring = 1; (ring - 0.5) * shorter_side < distance; ++ring)
+  visit(column, row);
+  const int rings = std::max(pixels.columns(), pixels.rows());
+  for (int ring = 1; ring < rings && (ring - 0.5) * shorter_side < distance; ++ring)
     for (int k = -ring; k < ring; ++k)
     {
       visit(column + k, row - ring);

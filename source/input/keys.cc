@@ -32,62 +32,6 @@ Form<FieldPtr> height()
   return field(Sign::any, Dimension::length);
 }
 
-std::vector<std::string> names_of(const std::vector<PluginInfo> &plugins)
-{
-  std::vector<std::string> names;
-  names.reserve(plugins.size());
-  for (const PluginInfo &plugin : plugins)
-    names.push_back(plugin.name);
-  return names;
-}
-
-std::string first_of(const std::vector<PluginInfo> &plugins)
-{
-  return plugins.empty() ? "" : plugins[0].name;
-}
-
-std::string describe(const std::vector<PluginInfo> &plugins)
-{
-  std::string text;
-  for (const PluginInfo &plugin : plugins)
-    text += " `" + plugin.name + "`: " + plugin.description;
-  return text;
-}
-
-/// Declares the plug-ins' own keys. Only those of the chosen plug-ins reach the options.
-void add_plugin_keys(Subsection &s, const std::vector<PluginInfo> &plugins, Options &options,
-                     const std::function<std::vector<std::string>()> &chosen)
-{
-  std::map<std::string, std::map<std::string, std::string>> defaults; // By key, then by plug-in.
-  for (const PluginInfo &plugin : plugins)
-    for (const PluginKey &key : plugin.keys)
-      defaults[key.name][plugin.name] = key.default_value;
-  for (const PluginInfo &plugin : plugins)
-    for (const PluginKey &key : plugin.keys)
-    {
-      const auto owners = defaults.extract(key.name);
-      if (owners.empty())
-        continue;
-      const auto store = [&options, chosen, name = key.name, owners = owners.mapped()](Value &value)
-      {
-        for (const std::string &choice : chosen())
-          if (owners.count(choice) > 0)
-          {
-            value.text = value.text.empty() ? owners.at(choice) : value.text;
-            options.entries[name] = {value.text, value.origin};
-            return;
-          }
-        if (!value.text.empty())
-          value.context.notes.warnings.push_back(prefix(value.origin) + value.key +
-                                                 " has no effect with " + join(chosen(), ", "));
-      };
-      std::vector<std::string> names;
-      for (const auto &[owner, preset] : owners.mapped())
-        names.push_back("`" + owner + "`" + (preset.empty() ? "" : " (default " + preset + ")"));
-      s.keys.push_back({key.name, "", "for " + join(names, ", "), key.description, store, true});
-    }
-}
-
 Subsection input_keys(Context &context)
 {
   Subsection s{"Input", "", "How to read files that leave something open.", {}};
@@ -108,6 +52,8 @@ Subsection input_keys(Context &context)
         "else metres.");
   s.add("No-data value", context.no_data, number(Sign::any), "",
         "A value that marks no data in all rasters, besides what each declares.");
+  s.add("Encoding", context.encoding, encoding(), "auto",
+        "The code page of tables that are not in Unicode. `auto` is Windows-1252.");
   s.add("Decimal mark", context.decimal_mark,
         choice<DecimalMark>({{"point", DecimalMark::point}, {"comma", DecimalMark::comma}}), "auto",
         "Settles numbers such as 1,200 in tables whose other numbers do not.");
@@ -179,7 +125,7 @@ Subsection friction_keys(Settings::Friction &friction, const std::vector<PluginI
 {
   Subsection s{"Friction", "", "The resistance of the bed.", {}};
   s.add("Law", friction.law, one_of(names_of(laws)), first_of(laws),
-        "The friction law." + describe(laws));
+        "The friction law." + descriptions_of(laws));
   s.add("Coefficient", friction.coefficient, field(Sign::positive, Dimension::none), "",
         "The law's coefficient: n, C or K. Required.");
   add_plugin_keys(s, laws, friction.options, [&] { return std::vector{friction.law}; });
@@ -201,7 +147,8 @@ Subsection zone_keys(Settings::Zone &zone)
         "", "The friction law's coefficient.");
   s.add("Mesh size", zone.mesh_size, length(), "", "The length of the triangles' sides.");
   s.add("Initial level", zone.initial_level, height(), "", "The water level at the start, in m.");
-  s.add("Hole", zone.hole, flag(), "false", "Whether the area is left out of the domain.");
+  s.add("Hole", zone.hole, flag(), "",
+        "Whether the area is left out of the domain. `false` fills an earlier zone's hole.");
   return s;
 }
 
@@ -230,7 +177,7 @@ Subsection boundary_keys(Settings::Boundary &boundary, const std::vector<PluginI
   s.add("Location", boundary.location, location(Shape::lines), "",
         "The stretch. A line is snapped to the nearest part of the boundary. Required.");
   s.add("Type", boundary.type, one_of(names_of(types)), first_of(types),
-        "The condition." + describe(types));
+        "The condition." + descriptions_of(types));
   s.add("Value", boundary.value, series([&] { return dimension_of(boundary.type); }, true), "",
         "What the Type prescribes.");
   add_plugin_keys(s, types, boundary.options, [&] { return std::vector{boundary.type}; });
@@ -323,7 +270,8 @@ Subsection adaptivity_keys(Settings::Adaptivity &adaptivity, const std::vector<P
   s.add("Levels", adaptivity.levels, count(0, 8), "0",
         "How often a cell may be divided; 0 is off.");
   s.add("Indicator", adaptivity.indicators, some_of(names),
-        usual.empty() ? first_of(known) : join(usual, ", "), "Where to refine." + describe(known));
+        usual.empty() ? first_of(known) : join(usual, ", "),
+        "Where to refine." + descriptions_of(known));
   s.add("Interval", adaptivity.interval, count(1, 1'000'000), "5",
         "The number of steps between changes of the mesh.");
   add_plugin_keys(s, known, adaptivity.options, [&] { return adaptivity.indicators; });

@@ -27,6 +27,12 @@ std::vector<std::string> names_in(const fs::path &folder)
   return names;
 }
 
+/// Decoding has made the typographic characters in a case's paths plain, but not those on the disk.
+bool matches_name(const std::string &pattern, const std::string &name)
+{
+  return fnmatch(plain(pattern).c_str(), plain(name).c_str(), FNM_PERIOD) == 0;
+}
+
 /// Without "..", unless that leads elsewhere because a folder is a link.
 fs::path tidy(const fs::path &path)
 {
@@ -67,8 +73,8 @@ fs::path locate(const std::string &text, const Origin &origin, const Context &co
   if (origin.file == "--set")
     candidates.push_back(fs::current_path() / slashed);
   for (const fs::path &candidate : candidates)
-    if (!expand(candidate).empty())
-      return tidy(candidate);
+    if (const std::vector<fs::path> found = expand(candidate); !found.empty())
+      return tidy(text.find_first_of("*?[") == std::string::npos ? found[0] : candidate);
   return tidy(candidates[0]);
 }
 
@@ -99,9 +105,9 @@ std::vector<fs::path> expand(const fs::path &pattern)
     for (const fs::path &folder : matches)
       if (is_there(folder / part))
         deeper.push_back(folder / part);
-      else if (part.string().find_first_of("*?[") != std::string::npos)
+      else
         for (const std::string &name : names_in(folder))
-          if (fnmatch(part.c_str(), name.c_str(), FNM_PERIOD) == 0)
+          if (matches_name(part.string(), name))
             deeper.push_back(folder / name);
     matches = std::move(deeper);
   }

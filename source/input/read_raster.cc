@@ -13,7 +13,7 @@ namespace
 {
 std::string item(GDALMajorObjectH object, const std::string &name, const char *domain = nullptr)
 {
-  const char *const text = GDALGetMetadataItem(object, name.c_str(), domain);
+  const char *const text = CSLFetchNameValue(GDALGetMetadata(object, domain), name.c_str());
   return text != nullptr ? text : "";
 }
 

@@ -64,6 +64,8 @@ std::string_view usual_names(Dimension dimension)
 {
   switch (dimension)
   {
+  case Dimension::time:
+    return "t time date datetime timestamp zeit datum temps tiempo elapsed";
   case Dimension::discharge:
     return "q discharge flow inflow outflow abfluss value";
   case Dimension::flux:
@@ -80,7 +82,7 @@ std::string_view usual_names(Dimension dimension)
 bool is_time_column(const Table &table, std::size_t column)
 {
   const std::string title = table.header.cell(column);
-  return names_any(title, "t time date datetime timestamp zeit datum temps tiempo elapsed") ||
+  return names_any(title, usual_names(Dimension::time)) ||
          unit_size(Heading(title).unit, Dimension::time) || is_date(table.rows[0].cell(column)) ||
          to_clock(table.rows[0].cell(column));
 }
@@ -138,11 +140,29 @@ std::size_t find_value_column(const Table &table, std::size_t time_column, Dimen
   return column;
 }
 
+/// Once the dimension is known, looser spellings are safe: "h", "minutes since start", "Qcfs".
+std::string unit_in(const Heading &heading, Dimension dimension)
+{
+  if (!heading.unit.empty())
+    return heading.unit;
+  const std::vector<std::string> words = split(heading.name, " _-");
+  if (dimension == Dimension::time)
+    for (const std::string &word : words)
+      if (unit_size(word, dimension))
+        return word;
+  if (words.size() > 1 && words.back() == "in" &&
+      (dimension == Dimension::rate || dimension == Dimension::length))
+    return words.back();
+  for (const std::string &name : split(usual_names(dimension), " "))
+    if (starts_with(heading.name, name) && heading.name.size() > name.size() + 1 &&
+        unit_size(heading.name.substr(name.size()), dimension))
+      return heading.name.substr(name.size());
+  return "";
+}
+
 double column_unit(const Table &table, std::size_t column, Dimension dimension, Notes &notes)
 {
-  const Heading heading(table.header.cell(column));
-  const bool bare = dimension == Dimension::time && unit_size(heading.name, dimension);
-  const std::string unit = bare && heading.unit.empty() ? heading.name : heading.unit;
+  const std::string unit = unit_in(Heading(table.header.cell(column)), dimension);
   if (unit.empty() || unit == "-" || dimension == Dimension::none)
     return default_unit_size(dimension);
   const auto size = unit_size(unit, dimension);
@@ -217,6 +237,15 @@ std::vector<double> read_times(const Table &table, std::size_t column, Context &
     return read_dates(table, column, context);
   if (to_clock(first.cell(column)) && is_date(first.cell(column + 1)))
     return read_dates(table, column + 1, context);
+
+  if (const std::string title = table.header.cell(column);
+      names_any(title, "date datetime datum") && Heading(title).unit.empty() &&
+      Numeral(first.cell(column)).valid())
+    throw InputError({table.file, first.line},
+                     "column " + table.label(column) + " holds the number " +
+                         quote(first.cell(column)) + ", not a date",
+                     "Format a spreadsheet's dates as 2024-02-01 13:30 before saving, or head the "
+                     "column 'Time (s)'.");
 
   const bool clock = to_clock(table.rows.back().cell(column)).has_value();
   // "mm:ss" in the title says that 01:30 is a minute and a half.

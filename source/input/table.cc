@@ -28,6 +28,8 @@ std::size_t count_values(const Row &row)
 bool is_comment(const Row &row)
 {
   const std::string &first = row.cells[0];
+  if (is_one_of(lower(first), "#n/a #value! #ref! #div/0! #num! #name? #null! #nv #wert!"))
+    return false; // A spreadsheet's error is a faulty cell.
   return starts_with(first, "#") || starts_with(first, "//") || starts_with(first, "%") ||
          starts_with(first, "!");
 }
@@ -155,6 +157,12 @@ bool is_heading(const Row &row)
   return row.cells.size() >= 2 && count_values(row) == 0;
 }
 
+bool is_footer(const Row &row)
+{
+  return count_values(row) == 0 ||
+         is_one_of(lower(row.cells[0]), "total totals total: sum summe gesamt mean average");
+}
+
 /// The index of the first row of data.
 std::size_t find_data(const std::vector<Row> &rows)
 {
@@ -172,8 +180,7 @@ std::size_t find_data(const std::vector<Row> &rows)
   const auto is_faulty = [&](const Row &row)
   {
     const bool same_width = row.cells.size() == rows[first].cells.size();
-    return !is_comment(row) && count_values(row) > 0 &&
-           (row.cells.size() == 1 || (same_width && is_value(row.cells[0])));
+    return !is_comment(row) && count_values(row) > 0 && (row.cells.size() == 1 || same_width);
   };
   std::size_t start = first;
   while (start > 0 && is_faulty(rows[start - 1]))
@@ -290,17 +297,17 @@ Table parse_table(std::string_view bytes, const std::string &file, DecimalMark d
   std::vector<Row> rows = Splitter(text, delimiter).rows(text.size());
   const std::size_t first = find_data(rows);
   if (first == rows.size())
-    throw InputError({file, rows.empty() ? 0 : rows.back().line},
-                     rows.empty() ? "the table is empty" : "no row of the table has two numbers",
-                     "Give time and value, or x and y, separated by commas, semicolons, tabs or "
-                     "spaces.");
+    throw InputError(
+        {file, rows.empty() ? 0 : rows.back().line},
+        rows.empty() ? "the table is empty" : "no row of the table has two numbers",
+        "Give time and value, or x and y, separated by commas, semicolons, tabs or spaces.");
   Table table;
   table.file = file;
   table.header = find_header({rows.begin(), rows.begin() + first}, rows[first]);
   for (std::size_t i = first; i < rows.size(); ++i)
     if (!is_comment(rows[i]) && rows[i].cells != table.header.cells)
       table.rows.push_back(std::move(rows[i]));
-  while (table.rows.size() > 1 && count_values(table.rows.back()) == 0)
+  while (table.rows.size() > 1 && is_footer(table.rows.back()))
   {
     table.footer.push_back(std::move(table.rows.back()));
     table.rows.pop_back();

@@ -1,6 +1,7 @@
 #include <dwe/input/text.h>
 #include <dwe/input/units.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace dwe::input
@@ -140,7 +141,10 @@ Heading::Heading(const std::string &title) : name(lower(trim(title.substr(0, 200
 {
   if (const std::size_t open = name.find_first_of("(["); open != std::string::npos)
   {
-    unit = trim(name.substr(open + 1, name.find_first_of(")]", open) - open - 1));
+    // Of several brackets, the one that holds a unit.
+    const std::vector<std::string> parts = split(name.substr(open), "()[]");
+    const auto known = std::find_if(parts.begin(), parts.end(), is_unit);
+    unit = known != parts.end() ? *known : parts.empty() ? "" : parts[0];
     name = trim(name.substr(0, open));
     return;
   }
@@ -148,7 +152,7 @@ Heading::Heading(const std::string &title) : name(lower(trim(title.substr(0, 200
   for (std::size_t cut = 1; cut < name.size(); ++cut)
     if (const std::string ending = trim(name.substr(cut + 1));
         contains("_ /,.", name.substr(cut, 1)) && ending != "in" && !starts_with(ending, "in ") &&
-        is_unit(ending))
+        !starts_with(ending, "in_") && is_unit(ending))
     {
       unit = ending;
       name = trim(name.substr(0, cut));

@@ -20,6 +20,7 @@ struct Context
   std::filesystem::path folder; ///< Of the case file; absolute.
 
   bool allow_network = false;
+  std::string encoding; ///< Of tables that are not in Unicode.
   DecimalMark decimal_mark = DecimalMark::unknown;
   DateOrder date_order = DateOrder::unknown;
   std::optional<double> elevation_unit; ///< Of rasters, in metres.

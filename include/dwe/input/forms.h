@@ -46,6 +46,7 @@ Form<std::filesystem::path> file();
 Form<std::filesystem::path> folder();
 Form<double> date();
 Form<double> length_unit();
+Form<std::string> encoding();
 
 /// One of the names, or a list of them with commas, as they are declared.
 Form<std::string> one_of(const std::vector<std::string> &names);

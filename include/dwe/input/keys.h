@@ -34,6 +34,14 @@ struct Subsection
   }
 };
 
+std::vector<std::string> names_of(const std::vector<PluginInfo> &plugins);
+std::string first_of(const std::vector<PluginInfo> &plugins);
+std::string descriptions_of(const std::vector<PluginInfo> &plugins);
+
+/// Declares the plug-ins' own keys. Only those of the chosen plug-ins reach the options.
+void add_plugin_keys(Subsection &s, const std::vector<PluginInfo> &plugins, Options &options,
+                     const std::function<std::vector<std::string>()> &chosen);
+
 /// The subsections of which a case may have several, as the manual writes them.
 inline std::vector<std::string> named_titles()
 {
@@ -51,6 +59,6 @@ std::vector<Subsection> declare(Settings &settings, Context &context, const Cata
 /// Throws InputError for keys that are missing or do not go together.
 void check(const Settings &settings, Notes &notes);
 
-/// The groups of keys, by their paths, of which a case may give only one.
-const std::vector<std::vector<std::string>> &exclusive_keys();
+/// The keys that a case may not give together with this one, by their paths.
+std::vector<std::string> rivals_of(const std::string &path);
 } // namespace dwe::input

@@ -19,6 +19,13 @@ std::string read_head(const std::filesystem::path &file, std::size_t count);
 /// spaces, quotes and minus signs become plain ones. Throws InputError for what is not text.
 std::string decode(std::string_view bytes, const std::string &file);
 
+/// The part of decode() that makes line ends and typographic characters plain.
+std::string plain(std::string_view text);
+
+/// Nothing if the bytes are not in the encoding, or iconv does not know it.
+std::optional<std::string> to_utf8(std::string_view bytes, const std::string &encoding);
+bool is_unicode(std::string_view bytes);
+
 std::string trim(std::string_view text);
 std::string lower(std::string_view text);
 bool starts_with(std::string_view text, std::string_view start);
