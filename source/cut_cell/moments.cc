@@ -90,7 +90,7 @@ Corners Moments::linear_inverse(const Corners &moments) const
 Corners Moments::inverse(const Corners &moments, const Corners &guess) const
 {
   const Corners linear = linear_inverse(moments);
-  if (lowest(linear) >= 0)
+  if (lowest(linear) >= 0 || !std::isfinite(total(linear)))
     return linear;
 
   // Newton's method on the slope, with the volume met exactly at each iterate. The moments are the

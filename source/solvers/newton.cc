@@ -8,6 +8,7 @@ namespace dwe
 namespace
 {
 constexpr unsigned int everywhere = no_index;
+struct W { double ev=0, lin=0, sol=0; ~W(){ if (getenv("WORK")) fprintf(stderr,"  WORK %.2f (ev %.2f sol %.2f lin %.2f) ", (ev+0.5*sol+0.25*lin)*1e-6, ev*1e-6, sol*1e-6, lin*1e-6);} } work;
 
 /// A few cells at the front have huge residuals on the way to the solution, and must not hide the
 /// progress of all others. So the measure grows only linearly.
@@ -15,7 +16,7 @@ double measure(double excess) { return KNOB("SQ",0) > 0 ? excess*excess : excess
 } // namespace
 
 Newton::Newton(Scheme &scheme, IndexSet &region, Tolerance tolerance)
-    : scheme(scheme), region(region), tolerance(tolerance), linear_solver(make_linear_solver(scheme)), residual(scheme.v.size()), change(residual.size()), start(residual.size()), allowed(scheme.n_nodes(), 1), excess(allowed.size()), coupled(allowed.size()), live(allowed.size()), unsolved(live), chosen(live)
+    : scheme(scheme), region(region), tolerance(tolerance), linear_solver(make_linear_solver(scheme)), residual(scheme.v.size()), change(residual.size()), start(residual.size()), allowed(scheme.n_nodes(), 1), excess(allowed.size()), slack(allowed), depth(excess), coupled(allowed.size()), live(allowed.size()), unsolved(live), chosen(live)
 {
 }
 
@@ -30,7 +31,7 @@ bool Newton::solve(const std::vector<double> &known_moments, double stage_weight
     return false;
 
   unsigned int settling = 0;
-  double best = 1e300;
+  double best = 1e300, first = 0;
   unsigned int stalled = 0;
   for (unsigned int iteration = 0; iteration < KNOB("MAXIT", 40); ++iteration)
   {
@@ -39,6 +40,8 @@ bool Newton::solve(const std::vector<double> &known_moments, double stage_weight
     count = ranks::sum(count);
     stalled = count < 0.5 * best ? 0 : stalled + 1;
     best = std::min(best, count);
+    if (iteration == 0) first = count;
+    if (count > 1e3 * (first + 1e3)) return false;
     const bool converged = count == 0;
     if (converged && (net_tolerance == 0 || std::abs(net_residual()) <= net_tolerance || ++settling > 10))
       return true;
@@ -94,7 +97,9 @@ bool Newton::choose_nodes(unsigned int rings)
 
 bool Newton::iterate(double reduction, double floor)
 {
-  counts.linear += linear_solver->solve({nodes, weight, residual, allowed, reduction, floor}, change);
+  const unsigned int its = linear_solver->solve({nodes, weight, residual, allowed, reduction, floor}, change);
+  counts.linear += its;
+  work.sol += nodes.size(); work.lin += its * nodes.size();
 
   // From here on the change is that of the moments.
   const unsigned int block = scheme.block;
@@ -110,9 +115,15 @@ bool Newton::iterate(double reduction, double floor)
         {
           Corners moments{};
           scheme.add_storage_change(nodes[k], &change[unknown], moments.data());
+          const double size = std::sqrt((moments[0]*moments[0]+moments[1]*moments[1]+moments[2]*moments[2]) / block);
+          if (excess[nodes[k]] > KNOB("SMIN", 0.3)) slack[nodes[k]] = std::clamp(KNOB("SFAC", 0.3) * excess[nodes[k]] * allowed[nodes[k]] / (size + 1e-300), 1.0, KNOB("SLACK", 100));
+          double room = 0;
+          for (const unsigned int other : scheme.neighbours[nodes[k]]) room = std::max(room, depth[other]);
+          room = KNOB("TRUST", 0.3) * (room + depth[nodes[k]] + scheme.problem.scales.depth * KNOB("TR0", 0.1)) * scheme.area[nodes[k]] / block;
+          const double damp = size > room ? room / size : 1;
           for (unsigned int i = 0; i < block; ++i)
           {
-            change[unknown + i] = moments[i];
+            change[unknown + i] = damp * moments[i];
             start[unknown + i] = scheme.m[unknown + i];
           }
         }
@@ -162,6 +173,7 @@ Newton::Merit Newton::refresh(const Indices &moved, bool first_iterate)
     scheme.update_storage(ghost);
   changed.insert(changed.end(), ghosts.begin(), ghosts.end());
   scheme.evaluate(changed, first_iterate);
+  work.ev += changed.size();
 
   chosen.clear();
   for (const unsigned int node : changed)
@@ -172,8 +184,8 @@ Newton::Merit Newton::refresh(const Indices &moved, bool first_iterate)
   }
   chosen.intersect(scheme.owned);
   if (first_iterate)
-    for (const unsigned int node : moved)
-      excess[node] = 0;
+    for (const unsigned int node : chosen.list())
+      slack[node] = 1;
   region.insert(chosen);
   chosen.list(affected);
 
@@ -200,7 +212,8 @@ void Newton::update_residual(unsigned int node)
 {
   const bool free = !scheme.imposed(node);
   coupled[node] = static_cast<char>(scheme.update_loss(node) && free);
-  allowed[node] = (tolerance.absolute * scheme.area[node] + tolerance.relative * std::abs(scheme.total(scheme.m, node))) / scheme.block;
+  depth[node] = std::abs(scheme.total(scheme.m, node)) / scheme.area[node];
+  allowed[node] = slack[node] * (tolerance.absolute * scheme.area[node] + tolerance.relative * std::abs(scheme.total(scheme.m, node))) / scheme.block;
   double square = 0;
   for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
   {

@@ -5,14 +5,14 @@ namespace dwe
 {
 StepLimits::StepLimits(const Settings::Time &time, const Scales &scales)
     : maximum_step(time.step.value_or(time.maximum_step.value_or(std::max((time.end - time.start) / 20, time.initial_step.value_or(0))))),
-      tolerance(time.tolerance.value_or(KNOB("TOL", 5e-3)))
+      tolerance(time.tolerance.value_or(KNOB("TOL", 1e-2)))
 {
   const double duration = time.end - time.start;
   initial_step = std::min(maximum_step, time.step.value_or(time.initial_step.value_or(1e-5 * duration)));
 
   // Newton's error must stay below the error of the discretization, which with fixed steps is
   // of second order in the cell size and in the step.
-  double accuracy = tolerance * KNOB("NTOL", 0.2);
+  double accuracy = KNOB("NTOL", 1e-3);
   if (time.step)
     accuracy = std::min(accuracy, std::max(1e-7, KNOB("FTOL", 1) * std::pow(std::min(scales.resolution, *time.step / duration), 2)));
   newton = {KNOB("ATOL", 0.5) * accuracy * scales.depth, accuracy};

@@ -123,7 +123,8 @@ void Stepper::estimate_error(double factor, Attempt &attempt) const
   {
     const double area = scheme.area[node];
     const double change = (scheme.total(scheme.m, node) - scheme.total(m_start, node)) / area;
-    const double error = factor * (change - step * scheme.total(trend, node) / area);
+    const double noise = newton.tol().absolute + newton.tol().relative * std::abs(scheme.total(scheme.m, node)) / area;
+    const double error = factor * std::max(0.0, std::abs(change - step * scheme.total(trend, node) / area) - KNOB("NOISE", 3) * noise);
     const double depth = std::abs(scheme.total(scheme.m, node)) / area + KNOB("EFLOOR", 0.1) * scale;
     const double activity = std::abs(change) / (std::abs(change) + 1e-3 * depth);
     sums[0] += area * error * error;

@@ -5,6 +5,7 @@
 #include <dwe/physics/regularization.h>
 
 #include <algorithm>
+#include <dwe/base/knob.h>
 #include <cstdint>
 #include <cstring>
 
@@ -122,7 +123,7 @@ public:
       const Sloped before = mobility.slope_factor_of(dot(last, last));
       const double predicted = before.value * square + 2 * factor * before.slope * dot(last, change) * dot(last, gradient);
       const double ratio = std::max(0.0, predicted / (mobility.slope_factor_of(square).value * square));
-      next = std::min(largest, 2 * ratio / (1 + ratio));
+      next = std::min(KNOB("THETA",1), 2 * ratio / (1 + ratio));
     }
     last = gradient;
     known = true;

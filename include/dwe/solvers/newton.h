@@ -37,6 +37,7 @@ public:
   Point worst_place() const;
 
   Counts counts;
+  Tolerance tol() const { return tolerance; }
 
 private:
   /// The sums of a measure of the residuals, before and after they were computed anew.
@@ -62,6 +63,7 @@ private:
   std::vector<double> residual, change, start;
   std::vector<double> allowed; ///< Each node's tolerance, as a volume.
   std::vector<double> excess;  ///< Its residual over that.
+  std::vector<double> slack, depth;
   std::vector<char> coupled;
   IndexSet live;      ///< The nodes whose equations depend on others.
   IndexSet unsolved;  ///< Those with an excess above one.
