@@ -28,7 +28,7 @@ public:
                        "Did you mean " + nearest_path(block.assignments[0].key) + "?");
     const std::string kind = block.title.substr(0, block.title.find_first_of(" \t"));
     const std::string name = unquote(trim(block.title.substr(kind.size())));
-    for (const std::string &title : {lower(kind + " " + name), fold(block.title)})
+    for (const std::string &title : {lower(join({kind, name}, " ")), fold(block.title)})
       if (const auto found = by_title.find(title); found != by_title.end())
         return *found->second;
     std::vector<std::string> titles = named_titles();

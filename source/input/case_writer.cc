@@ -62,8 +62,10 @@ std::string as_case_file(const Subsection &s)
   const std::string off = s.name.empty() ? "" : "# ";
   std::string text = comment(s.description, "") + off + "subsection " + s.title() + "\n";
   for (const Key &key : s.keys)
-    text += comment(key.description + " [" + key.form + "]", off + "  ") + off +
-            set_line(key.name, key.default_value);
+  {
+    text += comment(key.description + " [" + key.form + "]", off + "  ");
+    text += off + set_line(key.name, key.default_value);
+  }
   return text + off + "end\n";
 }
 

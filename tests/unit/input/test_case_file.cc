@@ -28,7 +28,8 @@ TEST_F(CaseFile, ReadsEveryEncodingAndLineEnd)
   const auto with = [plain = text](const std::string &name, const std::string &line_end)
   {
     std::string result;
-    for (const char c : plain + "subsection Zone " + name + "\nset Location = all\nend")
+    const std::string lines = plain + "subsection Zone " + name + "\nset Location = all\nend";
+    for (const char c : lines)
       result += c == '\n' ? line_end : std::string(1, c);
     return result;
   };
