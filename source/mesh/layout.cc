@@ -213,6 +213,12 @@ void check_cell_counts(const std::vector<Layout::Face> &faces, const Settings &s
     most = std::max(most, {cells, key});
   }
   check_cell_count(total, most.second, settings);
+  if (total > most_generated_cells)
+    throw InputError(settings.origin(most.second),
+                     most.second + " would give about " + show(total, 2) +
+                         " cells; the limit before refinement is " +
+                         show(most_generated_cells / 1e6) + " million",
+                     "Double the sizes and add one to Refinements, which is far quicker.");
 }
 } // namespace
 

@@ -5,6 +5,8 @@
 namespace dwe
 {
 constexpr double most_cells = 20e6;
+/// Gmsh takes about a kilobyte a cell.
+constexpr double most_generated_cells = 5e6;
 
 /// About how many triangles with sides of @p size cover an area.
 double cells_to_cover(double area, double size);

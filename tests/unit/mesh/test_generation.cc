@@ -271,6 +271,7 @@ TEST(Limits, AreCheckedBeforeMeshing)
   settings.mesh.size = 0.001;
   settings.zones[0].mesh_size = 10;
   EXPECT_THAT(refusal(settings), HasSubstr("Mesh/Size would give about 1.7e+10"));
+  EXPECT_THAT(refusal(square(0.05)), HasSubstr("9.2e+06 cells; the limit before refinement"));
   EXPECT_THAT(refusal(lattice(100000)), HasSubstr("Subdivisions would give about 2e+10"));
   settings = lattice(1);
   settings.mesh.refinements = 20;
