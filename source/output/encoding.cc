@@ -3,15 +3,31 @@
 
 #include <libdeflate.h>
 
+#include <cstring>
 #include <memory>
 
 namespace dwe::output
 {
-std::string compress(std::string_view bytes)
+namespace
 {
-  // libdeflate writes zlib's format several times faster than zlib does.
+/// The two digits in base 64 for each value of twelve bits.
+std::string digit_pairs()
+{
+  const std::string_view digits =
+      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  std::string pairs;
+  for (const char high : digits)
+    for (const char low : digits)
+      pairs += {high, low};
+  return pairs;
+}
+
+/// libdeflate writes zlib's format several times faster than zlib does.
+template <int level>
+std::string zlib_stream(std::string_view bytes)
+{
   thread_local const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor *)>
-      compressor(libdeflate_alloc_compressor(1), libdeflate_free_compressor);
+      compressor(libdeflate_alloc_compressor(level), libdeflate_free_compressor);
   if (!compressor)
     throw std::bad_alloc();
   thread_local std::string buffer;
@@ -21,6 +37,17 @@ std::string compress(std::string_view bytes)
   return buffer.substr(0, libdeflate_zlib_compress(compressor.get(), bytes.data(), bytes.size(),
                                                    buffer.data(), bound));
 }
+} // namespace
+
+std::string compress(std::string_view bytes)
+{
+  return zlib_stream<1>(bytes);
+}
+
+std::string store(std::string_view bytes)
+{
+  return zlib_stream<0>(bytes);
+}
 
 std::uint32_t checksum(std::string_view bytes, std::uint32_t before)
 {
@@ -29,16 +56,15 @@ std::uint32_t checksum(std::string_view bytes, std::uint32_t before)
 
 std::string base64(std::string_view bytes)
 {
-  const char *const digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  static const std::string pairs = digit_pairs();
+  const char *const table = pairs.data();
   std::string text((bytes.size() + 2) / 3 * 4, '=');
   char *next = text.data();
   const auto encode = [&](unsigned char a, unsigned char b, unsigned char c)
   {
     const unsigned int group = a << 16 | b << 8 | c;
-    next[0] = digits[group >> 18];
-    next[1] = digits[group >> 12 & 63];
-    next[2] = digits[group >> 6 & 63];
-    next[3] = digits[group & 63];
+    std::memcpy(next, table + 2 * (group >> 12), 2);
+    std::memcpy(next + 2, table + 2 * (group & 0xfff), 2);
     next += 4;
   };
   std::size_t i = 0;

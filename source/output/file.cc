@@ -44,6 +44,11 @@ void File::write(std::string_view bytes)
   }
 }
 
+void File::start_sync()
+{
+  ::posix_fadvise(descriptor, 0, 0, POSIX_FADV_DONTNEED);
+}
+
 void File::sync()
 {
   // Some file systems cannot sync folders.

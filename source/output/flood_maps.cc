@@ -62,7 +62,10 @@ void FloodMaps::move_to(const Flood &now)
 
 void FloodMaps::take_in(const Flood &now)
 {
-  ranges.assign(now.v.size(), {});
+  // Speed goes as depth^(alpha - 1) slope^gamma = depth^(alpha - 1 - gamma) drive^(gamma / 2).
+  speed_follows_flow = now.law->alpha().value_or(0) >= 1 + now.law->gamma();
+  footprint_of.assign(now.v.size(), -1);
+  footprints.clear();
   samples.clear();
   catch_up(previous, now);
   for (unsigned int cell = 0; cell < now.v.size(); ++cell)
@@ -77,24 +80,50 @@ void FloodMaps::toggle(Pixel &pixel, double time) const
     pixel.arrival = float(time - start_time);
 }
 
+bool FloodMaps::Flow::within(const Flow &other) const
+{
+  return v[0] <= other.v[0] && v[1] <= other.v[1] && v[2] <= other.v[2] && depth <= other.depth &&
+         drive <= other.drive;
+}
+
 void FloodMaps::update(const Flood &now, unsigned int cell)
 {
   const Corners &v = now.v[cell];
-  const double film = film_depth();
-  const bool holds_water = highest(v) > film;
-  Range &range = ranges[cell];
-  if (range.begin == Range::unknown && holds_water)
+  if (footprint_of[cell] < 0)
   {
-    range.begin = std::uint32_t(samples.size());
+    if (highest(v) <= film_depth())
+      return;
+    const std::size_t begin = samples.size();
     pixel_grid.cover(*now.mesh, cell, samples);
-    range.end = std::uint32_t(samples.size());
+    footprint_of[cell] = int(footprints.size());
+    footprints.push_back({begin, samples.size(), {}});
   }
-  if (range.begin == range.end)
+  Footprint &footprint = footprints[footprint_of[cell]];
+  if (footprint.begin == footprint.end)
     return;
 
+  // For most of a run most water is falling, sets no maximum, and needs no costly speed.
   const Corners &bed = now.mesh->cells[cell].bed;
-  const double speed = holds_water ? norm(now.velocity(cell, mean_wet_depth(v))) : 0;
-  for (std::uint32_t i = range.begin; i < range.end; ++i)
+  const double depth = mean_wet_depth(v);
+  const Point slope =
+      now.mesh->gradient(cell, {v[0], bed[1] - bed[0] + v[1], bed[2] - bed[0] + v[2]});
+  const Flow flow{v, depth, depth * depth * dot(slope, slope)};
+  if (!speed_follows_flow || !flow.within(footprint.mapped))
+  {
+    footprint.mapped = flow;
+    update_pixels(now, cell, norm(now.velocity(cell, depth)));
+  }
+  else if (std::min(lowest(v), lowest(previous.v[cell])) <= wet_depth)
+    update_pixels(now, cell, 0);
+}
+
+void FloodMaps::update_pixels(const Flood &now, unsigned int cell, double speed)
+{
+  const Corners v = now.v[cell];
+  const Corners bed = now.mesh->cells[cell].bed;
+  const double film = film_depth();
+  const Footprint &footprint = footprints[footprint_of[cell]];
+  for (std::size_t i = footprint.begin; i < footprint.end; ++i)
   {
     const PixelGrid::Sample &sample = samples[i];
     Pixel &pixel = pixels[sample.pixel];

@@ -250,6 +250,7 @@ void Folder::keep(const std::string &name)
   std::error_code error;
   kept[name] = {fs::file_size(path(name), error), 0, 0, false};
   check(error, path(name));
+  File(path(name), O_RDONLY).start_sync();
 }
 
 void Folder::write_checkpoint(Archive archive)

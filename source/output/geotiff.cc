@@ -57,11 +57,34 @@ private:
   std::string folder;
 };
 
+/// Leaves out the dry tiles, which GDAL then fills with copies of a single compressed one.
+bool write_tiles(GDALRasterBandH band, const PixelGrid &grid, std::vector<double> values)
+{
+  int side = 0;
+  GDALGetBlockSize(band, &side, &side);
+  for (int top = 0; top < grid.rows; top += side)
+    for (int left = 0; left < grid.columns; left += side)
+    {
+      const int width = std::min(side, grid.columns - left);
+      const int height = std::min(side, grid.rows - top);
+      double *const tile = &values[top * grid.columns + left];
+      bool dry = true;
+      for (int row = 0; dry && row < height; ++row)
+        dry = std::count(tile + row * grid.columns, tile + row * grid.columns + width,
+                         FloodMaps::no_data) == width;
+      if (!dry && GDALRasterIO(band, GF_Write, left, top, width, height, tile, width, height,
+                               GDT_Float64, 0, int(grid.columns * sizeof(double))) != CE_None)
+        return false;
+    }
+  return true;
+}
+
 bool write_map(const MemoryFile &file, const Map &map, const FloodMaps &maps, GDALDataType type,
                const std::string &coordinate_system)
 {
   const PixelGrid &grid = maps.grid();
-  const std::array<const char *, 4> options{"COMPRESS=DEFLATE", "ZLEVEL=1", "TILED=YES", nullptr};
+  const std::array<const char *, 6> options{"COMPRESS=DEFLATE", "ZLEVEL=1",       "TILED=YES",
+                                            "BLOCKXSIZE=128",   "BLOCKYSIZE=128", nullptr};
   GDALDatasetH dataset = GDALCreate(GDALGetDriverByName("GTiff"), file.path().c_str(), grid.columns,
                                     grid.rows, 1, type, options.data());
   if (dataset == nullptr)
@@ -74,11 +97,9 @@ bool write_map(const MemoryFile &file, const Map &map, const FloodMaps &maps, GD
   GDALSetRasterNoDataValue(band, FloodMaps::no_data);
   GDALSetDescription(band, map.description);
   GDALSetRasterUnitType(band, map.unit);
-  std::vector<double> values = maps.values(map.layer);
-  const CPLErr result = GDALRasterIO(band, GF_Write, 0, 0, grid.columns, grid.rows, values.data(),
-                                     grid.columns, grid.rows, GDT_Float64, 0, 0);
+  const bool written = write_tiles(band, grid, maps.values(map.layer));
   GDALClose(dataset);
-  return result == CE_None && !file.bytes().empty();
+  return written && !file.bytes().empty();
 }
 } // namespace
 

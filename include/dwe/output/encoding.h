@@ -16,6 +16,9 @@ std::string_view bytes_of(const std::vector<Number> &values)
 /// A zlib stream, at the fastest level.
 std::string compress(std::string_view bytes);
 
+/// A zlib stream that holds the bytes as they are.
+std::string store(std::string_view bytes);
+
 /// zlib's CRC-32 of @p bytes, following bytes whose checksum is @p before.
 std::uint32_t checksum(std::string_view bytes, std::uint32_t before = 0);
 

@@ -21,6 +21,9 @@ public:
 
   void write(std::string_view bytes);
 
+  /// Has the system begin to put the file on the disk, so that a later sync() waits less.
+  void start_sync();
+
   /// Returns once what was written is on the disk.
   void sync();
 

@@ -50,18 +50,28 @@ private:
     double duration = 0; ///< The times of drying less those of wetting.
   };
 
-  /// A cell's stretch of `samples`, which is found when the cell first holds water.
-  struct Range
+  /// What bounds the depths and the speed in a cell.
+  struct Flow
   {
-    static constexpr std::uint32_t unknown = -1;
-    std::uint32_t begin = unknown;
-    std::uint32_t end = unknown;
+    Corners v{};
+    double depth = -1; ///< The mean over the wet part.
+    double drive = 0;  ///< (depth * surface slope)²
+
+    bool within(const Flow &other) const;
+  };
+
+  /// What is kept for a cell from when it first holds water.
+  struct Footprint
+  {
+    std::size_t begin, end; ///< In `samples`.
+    Flow mapped;            ///< The last flow that went into the maxima.
   };
 
   void make_grid(const Mesh &mesh);
   void move_to(const Flood &now);
   void take_in(const Flood &now);
   void update(const Flood &now, unsigned int cell);
+  void update_pixels(const Flood &now, unsigned int cell, double speed);
   void toggle(Pixel &pixel, double time) const;
   double value(const Pixel &pixel, Layer layer) const;
 
@@ -72,8 +82,10 @@ private:
   PixelGrid pixel_grid;
   std::vector<Pixel> pixels;
   std::vector<std::uint32_t> flooded; ///< The pixels that have held more than a film.
-  std::vector<Range> ranges;
+  std::vector<int> footprint_of;      ///< By cell; negative where there is none.
+  std::vector<Footprint> footprints;
   std::vector<PixelGrid::Sample> samples;
   Flood previous;
+  bool speed_follows_flow = false; ///< Whether a Flow within another is also no faster.
 };
 } // namespace dwe::output

@@ -3,6 +3,7 @@
 #include <dwe/input/settings.h>
 #include <dwe/output/folder.h>
 #include <dwe/output/sampler.h>
+#include <dwe/output/vtu_encoder.h>
 
 namespace dwe::output
 {
@@ -21,6 +22,7 @@ private:
   void write_list();
 
   Folder &folder;
+  VtuEncoder encoder;
   std::vector<double> times;
   std::size_t listed = 0;
 };

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <dwe/schemes/flood.h>
+
+namespace dwe::output
+{
+/// Turns floods into VTU files, cut along the shoreline. VTK compresses an array in blocks; with
+/// the cells in the mesh's order and the shore's pieces last, most blocks are the same in every
+/// frame, and are compressed once for a mesh.
+class VtuEncoder
+{
+public:
+  std::string encode(const Flood &frame);
+
+private:
+  std::shared_ptr<const Mesh> mesh;
+  std::vector<std::vector<std::string>> dry_blocks; ///< By block and array; empty until needed.
+};
+} // namespace dwe::output
