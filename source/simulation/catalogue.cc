@@ -1,3 +1,4 @@
+#include <dwe/adaptivity/indicator.h>
 #include <dwe/physics/boundary_condition.h>
 #include <dwe/simulation/catalogue.h>
 
@@ -5,6 +6,6 @@ namespace dwe
 {
 Catalogue catalogue()
 {
-  return {friction_laws().list(), boundary_conditions().list(), {{"front", "", {}}, {"jump", "", {}}}};
+  return {friction_laws().list(), boundary_conditions().list(), refinement_indicators().list()};
 }
 } // namespace dwe

@@ -66,6 +66,13 @@ State Run::prepare(const Archive &checkpoint)
     for (const Point &vertex : mesh->vertices) // A bad formula should not wait until the end.
       exact->value(vertex, settings.time.end);
 
+  if (settings.adaptivity.levels > 0)
+  {
+    const StepLimits steps(settings.time, problem.scales);
+    adapter = std::make_unique<Adapter>(problem, mesh, steps.accuracy);
+    mesh = options.resume ? adapter->resume(checkpoint) : adapter->start(settings.adaptivity.interval * steps.initial_step);
+  }
+
   const auto space = make_space(problem, *mesh);
   return options.resume ? restart::load_state(checkpoint, space->n_unknowns()) : State::at_rest(space->initial_values());
 }
@@ -157,12 +164,40 @@ int Run::march()
       continue;
     ranks::on_first([&] { results->accept(now); });
     console.progress(now);
-    if (engine->wants_new_partition() && !control->finished())
-      rebuild(engine->gather());
+    if (!control->finished())
+      renew_mesh_if_due();
     checkpoint_if_due(previous_time);
   }
   console.end_progress();
   return signal;
+}
+
+void Run::renew_mesh_if_due()
+{
+  const Stopwatch stepping;
+  const unsigned int interval = settings.adaptivity.interval;
+  const bool adapts = settings.adaptivity.levels > 0 && now.effort.steps % interval == 0;
+  if (!adapts && !engine->wants_new_partition())
+    return;
+
+  State state = engine->gather();
+  std::shared_ptr<const Mesh> next;
+  if (adapts)
+    ranks::on_first([&] { next = adapter->adapt(now.flood, state, interval * control->memory.step); });
+  const bool changed = ranks::from_first(next != nullptr);
+  if (changed)
+    mesh = next;
+  if (changed || engine->wants_new_partition())
+    rebuild(std::move(state));
+  now.effort.stepping_seconds += stepping.seconds();
+
+  // Observers see the same moment again on the new mesh, so they never interpolate between meshes.
+  if (changed)
+  {
+    const double step = std::exchange(now.step, 0);
+    ranks::on_first([&] { results->accept(now); });
+    now.step = step;
+  }
 }
 
 bool Run::step()
@@ -222,6 +257,8 @@ void Run::write_checkpoint()
     restart::save(now, control->memory, archive);
     restart::save(problem.scales, archive);
     restart::save(study, archive);
+    if (adapter)
+      adapter->save(archive);
     results->checkpoint(now, std::move(archive));
   });
   last_checkpoint = watch.seconds();

@@ -10,12 +10,14 @@ StepLimits::StepLimits(const Settings::Time &time, const Scales &scales)
   const double duration = time.end - time.start;
   initial_step = std::min(maximum_step, time.step.value_or(time.initial_step.value_or(1e-5 * duration)));
 
-  // Newton's error must stay below the error of the discretization, which with fixed steps is
-  // of second order in the cell size and in the step.
-  double accuracy = KNOB("NTOL", 1e-3);
+  // With fixed steps the error is of second order in the cell size and in the step.
+  accuracy = tolerance;
   if (time.step)
-    accuracy = std::min(accuracy, std::max(1e-7, KNOB("FTOL", 1) * std::pow(std::min(scales.resolution, *time.step / duration), 2)));
-  newton = {KNOB("ATOL", 0.5) * accuracy * scales.depth, accuracy};
+    accuracy = std::min(accuracy, std::max(1e-6, 10 * std::pow(std::min(scales.resolution, *time.step / duration), 2)));
+
+  // Newton's error must stay well below that.
+  const double residual = std::min(KNOB("NTOL", 1e-3), KNOB("FTOL", 0.1) * accuracy);
+  newton = {KNOB("ATOL", 0.5) * residual * scales.depth, residual};
 }
 
 StepControl::StepControl(const Settings::Time &settings, const StepLimits &limits, std::vector<Knot> all_knots)

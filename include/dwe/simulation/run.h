@@ -1,5 +1,6 @@
 #pragma once
 
+#include <dwe/adaptivity/adapter.h>
 #include <dwe/input/case_file.h>
 #include <dwe/simulation/console.h>
 #include <dwe/simulation/engine.h>
@@ -31,6 +32,7 @@ private:
   int march();
   bool step();
   void rebuild(State state);
+  void renew_mesh_if_due();
   void checkpoint_if_due(double previous_time);
   void write_checkpoint();
   void finish(Outcome outcome, const Stopwatch &since_launch);
@@ -49,6 +51,7 @@ private:
   std::vector<Knot> knots;
   std::map<std::string, std::string> resolved;
   Archive identity;
+  std::unique_ptr<Adapter> adapter;
   std::unique_ptr<Results> results;
 
   std::optional<StepLimits> limits;

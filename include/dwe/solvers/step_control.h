@@ -12,6 +12,7 @@ struct StepLimits
   double initial_step;
   double maximum_step;
   double tolerance;
+  double accuracy; ///< The relative error that the discretization is expected to reach.
   Newton::Tolerance newton;
 };
 

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <dwe/adaptivity/indicator.h>
+#include <dwe/adaptivity/transfer.h>
+#include <dwe/base/archive.h>
+#include <dwe/solvers/stepper.h>
+
+namespace dwe
+{
+/// Adapts the whole mesh to the flood, on the first rank.
+class Adapter
+{
+public:
+  /// @p accuracy is as in Situation.
+  Adapter(const Problem &problem, std::shared_ptr<const Mesh> coarse, double accuracy);
+
+  /// The mesh that fits the initial condition.
+  std::shared_ptr<const Mesh> start(double horizon);
+
+  /// The next mesh, with @p state moved onto it; or null if the present one will do.
+  std::shared_ptr<const Mesh> adapt(const Flood &flood, State &state, double horizon);
+
+  void save(Archive &checkpoint);
+  std::shared_ptr<const Mesh> resume(const Archive &checkpoint);
+
+private:
+  Situation survey(const Flood &flood, const State *state, double horizon) const;
+  void wish(const Situation &now);
+  void take_water(const Situation &now, const State &state);
+  bool merge_unwanted(unsigned int node);
+  void divide_wanted();
+  Corners preferred_bed(unsigned int node);
+  std::shared_ptr<const Mesh> make_mesh();
+
+  const Problem &problem;
+  const std::shared_ptr<const Mesh> coarse;
+  const Ground ground;
+  const double accuracy;
+  const WaterTransfer transfer;
+  std::vector<std::unique_ptr<RefinementIndicator>> indicators;
+  Forest forest;
+  Indices leaves;
+  std::vector<Water> water;                   ///< For each node.
+  std::vector<std::optional<Corners>> fitted; ///< Likewise.
+};
+} // namespace dwe
