@@ -1,3 +1,6 @@
 #include <dwe/simulation/simulation.h>
 
-int main(int argc, char **argv) { return dwe::run_command_line(argc, argv); }
+int main(int argc, char **argv)
+{
+  return dwe::run_command_line(argc, argv);
+}

@@ -20,7 +20,8 @@ Halo::Halo(const std::vector<int> &owners, const Indices &global_numbers)
     if (asked_for[rank].empty() && wanted[rank].empty())
       continue;
     for (unsigned int &item : asked_for[rank])
-      item = std::lower_bound(global_numbers.begin(), global_numbers.end(), item) - global_numbers.begin();
+      item = std::lower_bound(global_numbers.begin(), global_numbers.end(), item) -
+             global_numbers.begin();
     channels.push_back({rank, {}, {}});
     sent.push_back(asked_for[rank]);
     received.push_back(ghosts_from[rank]);
@@ -30,13 +31,15 @@ Halo::Halo(const std::vector<int> &owners, const Indices &global_numbers)
 
 void Halo::update(std::vector<double> &values, unsigned int width) const
 {
-  exchange(width, [&](unsigned int item, unsigned int k) { return values[width * item + k]; },
-           [&](unsigned int item, unsigned int k, double value) { values[width * item + k] = value; });
+  exchange(
+      width, [&](unsigned int item, unsigned int k) { return values[width * item + k]; },
+      [&](unsigned int item, unsigned int k, double value) { values[width * item + k] = value; });
 }
 
 void Halo::update(IndexSet &set) const
 {
-  exchange(1, [&](unsigned int item, unsigned int) { return set.contains(item) ? 1.0 : 0.0; },
-           [&](unsigned int item, unsigned int, double value) { set.set(item, value != 0); });
+  exchange(
+      1, [&](unsigned int item, unsigned int) { return set.contains(item) ? 1.0 : 0.0; },
+      [&](unsigned int item, unsigned int, double value) { set.set(item, value != 0); });
 }
 } // namespace dwe

@@ -26,7 +26,8 @@ constexpr std::size_t piece = std::size_t{1} << 30;
 bool launched()
 {
   const std::array<const char *, 3> marks{"OMPI_COMM_WORLD_SIZE", "PMI_RANK", "PMIX_RANK"};
-  return std::any_of(marks.begin(), marks.end(), [](const char *name) { return std::getenv(name) != nullptr; });
+  return std::any_of(marks.begin(), marks.end(),
+                     [](const char *name) { return std::getenv(name) != nullptr; });
 }
 
 void broadcast_from(int root, Bytes &bytes)
@@ -56,8 +57,14 @@ Session::~Session()
     MPI_Finalize();
 }
 
-int count() { return world_size; }
-int index() { return world_rank; }
+int count()
+{
+  return world_size;
+}
+int index()
+{
+  return world_rank;
+}
 
 void abort_if_many(int status)
 {
@@ -107,13 +114,19 @@ void together(const std::function<void()> &work)
 
 void on_first(const std::function<void()> &work)
 {
-  together([&] { if (is_first()) work(); });
+  together(
+      [&]
+      {
+        if (is_first())
+          work();
+      });
 }
 
 void send_bytes(const void *data, std::size_t size, int destination)
 {
   for (std::size_t done = 0; done <= size; done += piece)
-    MPI_Send(static_cast<const char *>(data) + done, std::min(piece, size - done), MPI_BYTE, destination, message_tag, MPI_COMM_WORLD);
+    MPI_Send(static_cast<const char *>(data) + done, std::min(piece, size - done), MPI_BYTE,
+             destination, message_tag, MPI_COMM_WORLD);
 }
 
 Bytes receive_bytes(int source)
@@ -125,14 +138,19 @@ Bytes receive_bytes(int source)
     MPI_Probe(source, message_tag, MPI_COMM_WORLD, &status);
     MPI_Get_count(&status, MPI_BYTE, &size);
     bytes.resize(bytes.size() + size);
-    MPI_Recv(bytes.data() + bytes.size() - size, size, MPI_BYTE, source, message_tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    MPI_Recv(bytes.data() + bytes.size() - size, size, MPI_BYTE, source, message_tag,
+             MPI_COMM_WORLD, MPI_STATUS_IGNORE);
   }
   return bytes;
 }
 
-void broadcast_bytes(Bytes &bytes) { broadcast_from(0, bytes); }
+void broadcast_bytes(Bytes &bytes)
+{
+  broadcast_from(0, bytes);
+}
 
-std::vector<std::vector<unsigned int>> all_to_all(const std::vector<std::vector<unsigned int>> &outgoing)
+std::vector<std::vector<unsigned int>>
+all_to_all(const std::vector<std::vector<unsigned int>> &outgoing)
 {
   if (count() == 1)
     return outgoing;
@@ -148,9 +166,11 @@ std::vector<std::vector<unsigned int>> all_to_all(const std::vector<std::vector<
   {
     incoming[r].resize(sizes_in[r]);
     if (sizes_in[r] > 0)
-      MPI_Irecv(incoming[r].data(), sizes_in[r], MPI_UNSIGNED, r, halo_tag, MPI_COMM_WORLD, &requests.emplace_back());
+      MPI_Irecv(incoming[r].data(), sizes_in[r], MPI_UNSIGNED, r, halo_tag, MPI_COMM_WORLD,
+                &requests.emplace_back());
     if (sizes_out[r] > 0)
-      MPI_Isend(outgoing[r].data(), sizes_out[r], MPI_UNSIGNED, r, halo_tag, MPI_COMM_WORLD, &requests.emplace_back());
+      MPI_Isend(outgoing[r].data(), sizes_out[r], MPI_UNSIGNED, r, halo_tag, MPI_COMM_WORLD,
+                &requests.emplace_back());
   }
   MPI_Waitall(requests.size(), requests.data(), MPI_STATUSES_IGNORE);
   return incoming;
@@ -161,8 +181,10 @@ void exchange(std::vector<Channel> &channels)
   std::vector<MPI_Request> requests;
   for (Channel &channel : channels)
   {
-    MPI_Irecv(channel.incoming.data(), channel.incoming.size(), MPI_DOUBLE, channel.rank, halo_tag, MPI_COMM_WORLD, &requests.emplace_back());
-    MPI_Isend(channel.outgoing.data(), channel.outgoing.size(), MPI_DOUBLE, channel.rank, halo_tag, MPI_COMM_WORLD, &requests.emplace_back());
+    MPI_Irecv(channel.incoming.data(), channel.incoming.size(), MPI_DOUBLE, channel.rank, halo_tag,
+              MPI_COMM_WORLD, &requests.emplace_back());
+    MPI_Isend(channel.outgoing.data(), channel.outgoing.size(), MPI_DOUBLE, channel.rank, halo_tag,
+              MPI_COMM_WORLD, &requests.emplace_back());
   }
   MPI_Waitall(requests.size(), requests.data(), MPI_STATUSES_IGNORE);
 }

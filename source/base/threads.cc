@@ -23,11 +23,18 @@ void set_thread_count(unsigned int count)
   threads = dealii::MultithreadInfo::n_threads();
 }
 
-unsigned int thread_count() { return threads; }
-
-void internal::run_in_parallel(std::size_t n, std::size_t grain, const std::function<void(std::size_t, std::size_t)> &body)
+unsigned int thread_count()
 {
-  // A static partition gives each thread the same part of the arrays, and so of its cache, each time.
-  tbb::parallel_for(tbb::blocked_range<std::size_t>(0, n, grain), [&](const auto &range) { body(range.begin(), range.end()); }, tbb::static_partitioner());
+  return threads;
+}
+
+void internal::run_in_parallel(std::size_t n, std::size_t grain,
+                               const std::function<void(std::size_t, std::size_t)> &body)
+{
+  // A static partition gives each thread the same part of the arrays, and so of its cache, each
+  // time.
+  tbb::parallel_for(
+      tbb::blocked_range<std::size_t>(0, n, grain),
+      [&](const auto &range) { body(range.begin(), range.end()); }, tbb::static_partitioner());
 }
 } // namespace dwe

@@ -28,7 +28,8 @@ Block<3> wet_mass_matrix(const Corners &v)
     const Corners sum{a[0] + b[0] + c[0], a[1] + b[1] + c[1], a[2] + b[2] + c[2]};
     for (unsigned int i = 0; i < 3; ++i)
       for (unsigned int j = 0; j < 3; ++j)
-        mass[3 * i + j] += part.fraction * (1. / 12) * (a[i] * a[j] + b[i] * b[j] + c[i] * c[j] + sum[i] * sum[j]);
+        mass[3 * i + j] +=
+            part.fraction * (1. / 12) * (a[i] * a[j] + b[i] * b[j] + c[i] * c[j] + sum[i] * sum[j]);
   }
   return mass;
 }
@@ -84,7 +85,9 @@ Corners Moments::linear_inverse(const Corners &moments) const
 {
   const double depth = total(moments);
   const double scale = 1 / (1 + g);
-  return {depth + scale * (12 * moments[0] - 4 * depth), depth + scale * (12 * moments[1] - 4 * depth), depth + scale * (12 * moments[2] - 4 * depth)};
+  return {depth + scale * (12 * moments[0] - 4 * depth),
+          depth + scale * (12 * moments[1] - 4 * depth),
+          depth + scale * (12 * moments[2] - 4 * depth)};
 }
 
 Corners Moments::inverse(const Corners &moments, const Corners &guess) const
@@ -97,7 +100,10 @@ Corners Moments::inverse(const Corners &moments, const Corners &guess) const
   // gradient of a convex energy, by which a step that overshoots is caught.
   const double depth = std::max(0.0, total(moments));
   const auto energy = [&](const Corners &v, const Corners &m)
-  { return (0.5 * m[0] - moments[0]) * v[0] + (0.5 * m[1] - moments[1]) * v[1] + (0.5 * m[2] - moments[2]) * v[2]; };
+  {
+    return (0.5 * m[0] - moments[0]) * v[0] + (0.5 * m[1] - moments[1]) * v[1] +
+           (0.5 * m[2] - moments[2]) * v[2];
+  };
 
   Corners v = with_mean_depth(lowest(guess) < 0 ? guess : linear, depth);
   Block<3> mass = derivative(v);
@@ -116,7 +122,9 @@ Corners Moments::inverse(const Corners &moments, const Corners &guess) const
     for (int halvings = 0; halvings < 30; ++halvings)
     {
       const double length = 1.0 / (1 << halvings);
-      v = with_mean_depth({start[0] + length * step[0], start[1] + length * step[1], start[2] + length * step[2]}, depth);
+      v = with_mean_depth(
+          {start[0] + length * step[0], start[1] + length * step[1], start[2] + length * step[2]},
+          depth);
       if (last)
         return v;
       mass = derivative(v);

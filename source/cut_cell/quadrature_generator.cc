@@ -35,13 +35,16 @@ QuadratureGenerator::QuadratureGenerator(unsigned int subdivisions)
 {
   const Quadrature rule = seven_points();
   const double n = subdivisions;
-  const auto lattice = [n](unsigned int i, unsigned int j) { return Corners{1 - (i + j) / n, i / n, j / n}; };
+  const auto lattice = [n](unsigned int i, unsigned int j) {
+    return Corners{1 - (i + j) / n, i / n, j / n};
+  };
   for (unsigned int i = 0; i < subdivisions; ++i)
     for (unsigned int j = 0; i + j < subdivisions; ++j)
     {
       append(rule, {{lattice(i, j), lattice(i + 1, j), lattice(i, j + 1)}, 1 / (n * n)}, reference);
       if (i + j + 1 < subdivisions)
-        append(rule, {{lattice(i + 1, j), lattice(i + 1, j + 1), lattice(i, j + 1)}, 1 / (n * n)}, reference);
+        append(rule, {{lattice(i + 1, j), lattice(i + 1, j + 1), lattice(i, j + 1)}, 1 / (n * n)},
+               reference);
     }
 }
 

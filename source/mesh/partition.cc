@@ -17,7 +17,8 @@ Patch::Numbering all_on_first_rank(std::size_t n)
   return numbering;
 }
 
-std::vector<int> owners_by_metis(const Mesh &mesh, const Lists<unsigned int> &around, const std::vector<double> &work)
+std::vector<int> owners_by_metis(const Mesh &mesh, const Lists<unsigned int> &around,
+                                 const std::vector<double> &work)
 {
   idx_t n = mesh.cells.size();
   idx_t parts = ranks::count();
@@ -34,7 +35,8 @@ std::vector<int> owners_by_metis(const Mesh &mesh, const Lists<unsigned int> &ar
       for (const unsigned int other : around[corners[i]])
       {
         const auto &theirs = mesh.cells[other].vertices;
-        if (static_cast<idx_t>(other) != c && std::count(theirs.begin(), theirs.end(), corners[(i + 1) % 3]) > 0)
+        if (static_cast<idx_t>(other) != c &&
+            std::count(theirs.begin(), theirs.end(), corners[(i + 1) % 3]) > 0)
           neighbours.push_back(other);
       }
     starts.push_back(neighbours.size());
@@ -46,8 +48,11 @@ std::vector<int> owners_by_metis(const Mesh &mesh, const Lists<unsigned int> &ar
   idx_t constraints = 2;
   std::array<real_t, 2> imbalance{1.02, 1.5};
   idx_t cut = 0;
-  if (METIS_PartGraphKway(&n, &constraints, starts.data(), neighbours.data(), weights.data(), nullptr, nullptr, &parts, nullptr, imbalance.data(), nullptr, &cut, owners.data()) != METIS_OK)
-    throw SolverError("METIS could not partition the mesh", "Give the first rank more memory, or use fewer ranks.");
+  if (METIS_PartGraphKway(&n, &constraints, starts.data(), neighbours.data(), weights.data(),
+                          nullptr, nullptr, &parts, nullptr, imbalance.data(), nullptr, &cut,
+                          owners.data()) != METIS_OK)
+    throw SolverError("METIS could not partition the mesh",
+                      "Give the first rank more memory, or use fewer ranks.");
   return {owners.begin(), owners.end()};
 }
 
@@ -56,18 +61,21 @@ struct Partition
 {
   Partition(const Mesh &mesh, const std::vector<double> &work) : mesh(mesh)
   {
-    around = Lists<unsigned int>::collect(mesh.vertices.size(), [&](const auto &add)
-    {
-      for (unsigned int c = 0; c < mesh.cells.size(); ++c)
-        for (const unsigned int vertex : mesh.cells[c].vertices)
-          add(vertex, c);
-    });
+    around =
+        Lists<unsigned int>::collect(mesh.vertices.size(),
+                                     [&](const auto &add)
+                                     {
+                                       for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+                                         for (const unsigned int vertex : mesh.cells[c].vertices)
+                                           add(vertex, c);
+                                     });
     owners = owners_by_metis(mesh, around, work);
-    owned = Lists<unsigned int>::collect(ranks::count(), [&](const auto &add)
-    {
-      for (unsigned int c = 0; c < owners.size(); ++c)
-        add(owners[c], c);
-    });
+    owned = Lists<unsigned int>::collect(ranks::count(),
+                                         [&](const auto &add)
+                                         {
+                                           for (unsigned int c = 0; c < owners.size(); ++c)
+                                             add(owners[c], c);
+                                         });
   }
 
   void cut_out(int rank, Patch &patch, Mesh &part) const
@@ -142,7 +150,10 @@ Patch distribute(const std::shared_ptr<const Mesh> &mesh, const std::vector<doub
     partition->cut_out(0, patch, part);
   }
   else
-    for_each_array(patch, part, [](auto &array) { array = ranks::receive<typename std::decay_t<decltype(array)>::value_type>(0); });
+    for_each_array(patch, part,
+                   [](auto &array) {
+                     array = ranks::receive<typename std::decay_t<decltype(array)>::value_type>(0);
+                   });
   patch.mesh = std::make_shared<Mesh>(std::move(part));
   return patch;
 }

@@ -11,7 +11,8 @@ std::unique_ptr<dealii::Triangulation<2>> make_triangulation(const Patch &patch)
   const Mesh &mesh = *patch.mesh;
   dealii::TriangulationDescription::Description<2, 2> parts;
   for (const Point &vertex : mesh.vertices)
-    parts.coarse_cell_vertices.emplace_back(vertex.x - mesh.vertices[0].x, vertex.y - mesh.vertices[0].y);
+    parts.coarse_cell_vertices.emplace_back(vertex.x - mesh.vertices[0].x,
+                                            vertex.y - mesh.vertices[0].y);
   parts.coarse_cells.reserve(mesh.cells.size());
   for (const Mesh::Cell &cell : mesh.cells)
     parts.coarse_cells.emplace_back(3).vertices.assign(cell.vertices.begin(), cell.vertices.end());
@@ -36,7 +37,8 @@ std::unique_ptr<dealii::Triangulation<2>> make_triangulation(const Patch &patch)
     info.manifold_id = dealii::numbers::flat_manifold_id;
     info.manifold_line_ids.fill(dealii::numbers::flat_manifold_id);
   }
-  auto distributed = std::make_unique<dealii::parallel::fullydistributed::Triangulation<2>>(MPI_COMM_WORLD);
+  auto distributed =
+      std::make_unique<dealii::parallel::fullydistributed::Triangulation<2>>(MPI_COMM_WORLD);
   distributed->create_triangulation(parts);
   return distributed;
 }

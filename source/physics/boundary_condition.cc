@@ -72,11 +72,16 @@ Registry<BoundaryCondition> built_in_conditions()
 {
   Registry<BoundaryCondition> all;
   all.add({"wall", "Nothing crosses.", {}}, make<BoundaryCondition>);
-  all.add({"discharge", "The value in m3/s flows in, spread evenly along the boundary.", {}}, make<Discharge>);
+  all.add({"discharge", "The value in m3/s flows in, spread evenly along the boundary.", {}},
+          make<Discharge>);
   all.add({"flux", "The value in m2/s flows in.", {}}, make<Flux>);
   all.add({"level", "The value is the water level outside.", {}}, make<Level>);
   all.add({"depth", "The value is the depth outside.", {}}, make<Depth>);
-  all.add({"normal depth", "Uniform flow leaves down the slope that the value gives; by default the bed's, and at least 0.0001.", {}}, make<NormalDepth>);
+  all.add({"normal depth",
+           "Uniform flow leaves down the slope that the value gives; by default the bed's, and at "
+           "least 0.0001.",
+           {}},
+          make<NormalDepth>);
   all.add({"critical depth", "Water leaves as over a free overfall.", {}}, make<CriticalDepth>);
   return all;
 }

@@ -9,7 +9,8 @@ double non_negative(const Field &field, const std::string &key, const Point &poi
 {
   const double value = field.value(point, time);
   if (value < 0)
-    throw InputError(field.origin, "the infiltration's " + key + " is negative at " + show(point), "Give values of zero or more.");
+    throw InputError(field.origin, "the infiltration's " + key + " is negative at " + show(point),
+                     "Give values of zero or more.");
   return value;
 }
 } // namespace
@@ -18,7 +19,8 @@ Soil::Soil(const Settings::Infiltration &settings, const Point &point, double ti
     : conductivity(non_negative(*settings.rate, "Rate", point, time))
 {
   if (settings.model == Settings::Infiltration::Model::green_ampt)
-    suction = non_negative(*settings.suction_head, "Suction head", point, time) * non_negative(*settings.moisture_deficit, "Moisture deficit", point, time);
+    suction = non_negative(*settings.suction_head, "Suction head", point, time) *
+              non_negative(*settings.moisture_deficit, "Moisture deficit", point, time);
 }
 
 double Soil::capacity(double soaked, double step) const
@@ -34,7 +36,8 @@ double Soil::capacity(double soaked, double step) const
     x = std::min(x, drained * (1 + suction / soaked));
   for (int iteration = 0; iteration < 50; ++iteration)
   {
-    const double change = (x - suction * std::log1p(x / (soaked + suction)) - drained) * (soaked + suction + x) / (soaked + x);
+    const double change = (x - suction * std::log1p(x / (soaked + suction)) - drained) *
+                          (soaked + suction + x) / (soaked + x);
     x -= change;
     if (change < 1e-5 * x)
       break;

@@ -51,7 +51,9 @@ public:
     for (int halving = 0; halving < 30; ++halving)
     {
       const double h = std::sqrt(low * high);
-      (conductivity * law.conveyance(h).value * std::pow(slope + h / length, law.gamma()) < flux ? low : high) = h;
+      (conductivity * law.conveyance(h).value * std::pow(slope + h / length, law.gamma()) < flux
+           ? low
+           : high) = h;
     }
     return high;
   }
@@ -72,7 +74,8 @@ struct Course
 
 /// Follows the mean of value(probe, time) over the probes, and collects the field's knots.
 template <typename Value>
-Course follow(const Field &field, const Settings::Time &time, const std::vector<Point> &probes, std::vector<Knot> &knots, const Value &value)
+Course follow(const Field &field, const Settings::Time &time, const std::vector<Point> &probes,
+              std::vector<Knot> &knots, const Value &value)
 {
   std::vector<double> times{time.start, time.end};
   if (field.varies_in_time())
@@ -118,7 +121,8 @@ Rim sample_rim(const Mesh &mesh, int boundary)
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
     for (unsigned int i = 0; i < 3; ++i)
       if (mesh.cells[c].boundary[i] == boundary)
-        all.emplace_back(0.5 * (mesh.cells[c].bed[i] + mesh.cells[c].bed[(i + 1) % 3]), 0.5 * (mesh.corner(c, i) + mesh.corner(c, (i + 1) % 3)));
+        all.emplace_back(0.5 * (mesh.cells[c].bed[i] + mesh.cells[c].bed[(i + 1) % 3]),
+                         0.5 * (mesh.corner(c, i) + mesh.corner(c, (i + 1) % 3)));
   Rim rim;
   for (const unsigned int k : spread(all.size(), most_probes))
   {
@@ -137,7 +141,8 @@ Point any_point(const Geometry &geometry)
 
 void merge(std::vector<Knot> &knots, double resolution)
 {
-  std::sort(knots.begin(), knots.end(), [](const Knot &a, const Knot &b) { return a.time < b.time; });
+  std::sort(knots.begin(), knots.end(),
+            [](const Knot &a, const Knot &b) { return a.time < b.time; });
   std::vector<Knot> merged;
   for (const Knot &knot : knots)
     if (merged.empty() || knot.time > merged.back().time + resolution)
@@ -182,20 +187,26 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
     const BoundaryCondition &condition = *problem.conditions[b];
     const Rim rim = sample_rim(mesh, b);
     const bool supplies = condition.kind() == BoundaryCondition::Kind::supply;
-    const Course course = follow(*field, settings.time, rim.points, knots, [&](std::size_t p, double value)
-    {
-      if (value < 0 && settings.boundaries[b].type == "normal depth")
-        throw InputError(field->origin, "the slope of a normal depth boundary is " + show(value), "Give the fall per metre as a positive number.");
-      const BoundarySite site{value, rim.beds[p], 0, 1, lengths[b], problem.law.get()};
-      return supplies ? condition.supply(site) * lengths[b] : condition.depth(site);
-    });
-    depths.push_back(supplies ? normal.depth(course.peak / std::max(reach, lengths[b])) : course.peak);
+    const Course course =
+        follow(*field, settings.time, rim.points, knots,
+               [&](std::size_t p, double value)
+               {
+                 if (value < 0 && settings.boundaries[b].type == "normal depth")
+                   throw InputError(field->origin,
+                                    "the slope of a normal depth boundary is " + show(value),
+                                    "Give the fall per metre as a positive number.");
+                 const BoundarySite site{value, rim.beds[p], 0, 1, lengths[b], problem.law.get()};
+                 return supplies ? condition.supply(site) * lengths[b] : condition.depth(site);
+               });
+    depths.push_back(supplies ? normal.depth(course.peak / std::max(reach, lengths[b]))
+                              : course.peak);
     inflow_volume += supplies ? course.integral : 0;
   }
 
   for (const Settings::Source &source : settings.sources)
   {
-    const Course course = follow(*source.discharge, settings.time, {any_point(source.location)}, knots, as_it_is);
+    const Course course =
+        follow(*source.discharge, settings.time, {any_point(source.location)}, knots, as_it_is);
     depths.push_back(normal.depth(course.peak / reach));
     inflow_volume += course.integral;
   }
@@ -203,7 +214,8 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
   if (settings.rain)
   {
     std::vector<Point> probes;
-    for (const unsigned int c : spread(mesh.cells.size(), settings.rain->varies_in_space() ? most_probes : 1))
+    for (const unsigned int c :
+         spread(mesh.cells.size(), settings.rain->varies_in_space() ? most_probes : 1))
       probes.push_back(mesh.centre(c));
     const Course course = follow(*settings.rain, settings.time, probes, knots, as_it_is);
     depths.push_back(std::min(normal.depth(course.peak * reach), course.integral));

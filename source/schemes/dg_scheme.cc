@@ -63,7 +63,8 @@ private:
     for (unsigned int end = 0; end < 2; ++end)
       add(face.corners[side][end], side == 0 ? 1.0 : -1.0, flux.moments[end]);
     for (unsigned int i = 0; i < 3 && form.published; ++i)
-      add(i, (face.interior() ? -0.5 : -1) * dot(tables.cells[cell].gradients[i], face.normal), flux.symmetry);
+      add(i, (face.interior() ? -0.5 : -1) * dot(tables.cells[cell].gradients[i], face.normal),
+          flux.symmetry);
   }
 
   const dg::Form form;
@@ -74,8 +75,12 @@ private:
 };
 
 DgScheme::DgScheme(const Problem &problem, Patch its_patch, const Placement &placement)
-    : DgStorage(problem, std::move(its_patch)),
-      form{Mobility(*problem.law, problem.regularization, problem.settings.discretization.published), keeps_depth_positive, problem.settings.discretization.published, problem.settings.discretization.penalty},
+    : DgStorage(problem, std::move(its_patch)), form{Mobility(
+                                                         *problem.law, problem.regularization,
+                                                         problem.settings.discretization.published),
+                                                     keeps_depth_positive,
+                                                     problem.settings.discretization.published,
+                                                     problem.settings.discretization.penalty},
       cells(n_nodes()), faces(tables.faces.size()), stale(faces.size())
 {
   const Mesh &mesh = *patch.mesh;
@@ -97,7 +102,8 @@ DgScheme::DgScheme(const Problem &problem, Patch its_patch, const Placement &pla
     const double second = face.interior() ? cells[face.cells[1]].conductivity : first;
     faces[f].conductance = face.length * 2 * first * second / (first + second);
     for (unsigned int end = 0; end < 2 && face.interior(); ++end)
-      faces[f].bed_step[end] = mesh.cells[face.cells[1]].bed[face.corners[1][end]] - mesh.cells[face.cells[0]].bed[face.corners[0][end]];
+      faces[f].bed_step[end] = mesh.cells[face.cells[1]].bed[face.corners[1][end]] -
+                               mesh.cells[face.cells[0]].bed[face.corners[0][end]];
   }
 
   // A third of the area times the value at this point is exact for a linear load.
@@ -108,19 +114,27 @@ DgScheme::DgScheme(const Problem &problem, Patch its_patch, const Placement &pla
     const unsigned int c = unknown / 3;
     return Forcing::Site{patch.mesh->point(c, lambda), owned.contains(c) ? area[c] / 3 : 0};
   };
-  ranks::together([&] { loads = std::make_unique<Forcing>(problem, patch, tables, placement, v.size(), [](unsigned int c, unsigned int i) { return 3 * c + i; }, site); });
+  ranks::together(
+      [&]
+      {
+        loads = std::make_unique<Forcing>(
+            problem, patch, tables, placement, v.size(),
+            [](unsigned int c, unsigned int i) { return 3 * c + i; }, site);
+      });
   for (unsigned int k = 0; k < loads->openings.size(); ++k)
     if (loads->openings[k].kind != BoundaryCondition::Kind::supply)
       faces[loads->openings[k].face].opening = k;
 }
 
-DWE_KERNEL void evaluate_cells(DgScheme &scheme, const unsigned int *first, const unsigned int *last, bool first_iterate)
+DWE_KERNEL void evaluate_cells(DgScheme &scheme, const unsigned int *first,
+                               const unsigned int *last, bool first_iterate)
 {
   for (; first != last; ++first)
     scheme.evaluate_cell(*first, first_iterate);
 }
 
-DWE_KERNEL void evaluate_faces(DgScheme &scheme, const unsigned int *first, const unsigned int *last, bool first_iterate)
+DWE_KERNEL void evaluate_faces(DgScheme &scheme, const unsigned int *first,
+                               const unsigned int *last, bool first_iterate)
 {
   for (; first != last; ++first)
     scheme.evaluate_face(*first, first_iterate);
@@ -128,13 +142,20 @@ DWE_KERNEL void evaluate_faces(DgScheme &scheme, const unsigned int *first, cons
 
 void DgScheme::evaluate(const Indices &changed, bool first_iterate)
 {
-  parallel_for(changed.size(), 100, [&](std::size_t begin, std::size_t end) { evaluate_cells(*this, changed.data() + begin, changed.data() + end, first_iterate); });
+  parallel_for(changed.size(), 100,
+               [&](std::size_t begin, std::size_t end) {
+                 evaluate_cells(*this, changed.data() + begin, changed.data() + end, first_iterate);
+               });
   stale.clear();
   for (const unsigned int c : changed)
     for (const unsigned int f : tables.cells[c].faces)
       stale.insert(f);
   stale.list(stale_faces);
-  parallel_for(stale_faces.size(), 100, [&](std::size_t begin, std::size_t end) { evaluate_faces(*this, stale_faces.data() + begin, stale_faces.data() + end, first_iterate); });
+  parallel_for(stale_faces.size(), 100,
+               [&](std::size_t begin, std::size_t end) {
+                 evaluate_faces(*this, stale_faces.data() + begin, stale_faces.data() + end,
+                                first_iterate);
+               });
 }
 
 void DgScheme::evaluate_cell(unsigned int c, bool first_iterate)
@@ -156,7 +177,8 @@ void DgScheme::evaluate_cell(unsigned int c, bool first_iterate)
     gradient.y.d[i] = gradients[i].y;
   }
   const double secant = cell.secant.update(cell.slope, form.mobility, first_iterate);
-  const Dual<3> mobility = cell.conductivity * area[c] * dg::cell_mobility(form, unknowns, gradient, secant);
+  const Dual<3> mobility =
+      cell.conductivity * area[c] * dg::cell_mobility(form, unknowns, gradient, secant);
   for (unsigned int i = 0; i < 3; ++i)
     cell.term[i] = mobility * (gradients[i].x * gradient.x + gradients[i].y * gradient.y);
 }
@@ -176,7 +198,8 @@ Linear<DgScheme::FaceNumber> DgScheme::trace(const Tables::Face &face, unsigned 
 dg::Vector<DgScheme::FaceNumber> DgScheme::slope(const Tables::Face &face, unsigned int side) const
 {
   const unsigned int c = face.cells[side];
-  dg::Vector<FaceNumber> result{dot(face.normal, cells[c].slope), cross(face.normal, cells[c].slope)};
+  dg::Vector<FaceNumber> result{dot(face.normal, cells[c].slope),
+                                cross(face.normal, cells[c].slope)};
   for (unsigned int i = 0; i < 3; ++i)
   {
     result.x.d[3 * side + i] = dot(face.normal, tables.cells[c].gradients[i]);
@@ -185,7 +208,8 @@ dg::Vector<DgScheme::FaceNumber> DgScheme::slope(const Tables::Face &face, unsig
   return result;
 }
 
-dg::Vector<DgScheme::FaceNumber> DgScheme::bed_slope(const Tables::Face &face, unsigned int side) const
+dg::Vector<DgScheme::FaceNumber> DgScheme::bed_slope(const Tables::Face &face,
+                                                     unsigned int side) const
 {
   const Point &gradient = cells[face.cells[side]].bed_slope;
   return {dot(face.normal, gradient), cross(face.normal, gradient)};
@@ -211,11 +235,14 @@ dg::EdgeFlux<DgScheme::FaceNumber> DgScheme::penalty_flux(unsigned int f, bool f
 {
   const Tables::Face &face = tables.faces[f];
   FaceData &data = faces[f];
-  dg::Edge<FaceNumber> edge{{trace(face, 0), {}}, data.bed_step, form.penalty / face.length, slope(face, 0)};
+  dg::Edge<FaceNumber> edge{
+      {trace(face, 0), {}}, data.bed_step, form.penalty / face.length, slope(face, 0)};
   std::array<dg::Vector<FaceNumber>, 2> if_dry;
   if (face.interior())
   {
-    const auto mean = [](const auto &share, const auto &a, const auto &b) { return dg::Vector<FaceNumber>{b.x + share * (a.x - b.x), b.y + share * (a.y - b.y)}; };
+    const auto mean = [](const auto &share, const auto &a, const auto &b) {
+      return dg::Vector<FaceNumber>{b.x + share * (a.x - b.x), b.y + share * (a.y - b.y)};
+    };
     const dg::Vector<FaceNumber> second = slope(face, 1);
     if (form.cut && form.published)
     {
@@ -223,7 +250,8 @@ dg::EdgeFlux<DgScheme::FaceNumber> DgScheme::penalty_flux(unsigned int f, bool f
       edge.slope_if_dry = {&if_dry[0], &if_dry[1]};
     }
     edge.v[1] = trace(face, 1);
-    edge.slope = form.cut && !form.published ? mean(share_of_water(face), edge.slope, second) : mean(0.5, edge.slope, second);
+    edge.slope = form.cut && !form.published ? mean(share_of_water(face), edge.slope, second)
+                                             : mean(0.5, edge.slope, second);
   }
   else
   {
@@ -241,33 +269,41 @@ dg::EdgeFlux<DgScheme::FaceNumber> DgScheme::penalty_flux(unsigned int f, bool f
     }
   }
 
-  const double jump = std::max(0.0, edge.v[0].value_at(0.5)) - std::max(0.0, edge.v[1].value_at(0.5)) - 0.5 * (data.bed_step[0] + data.bed_step[1]);
-  edge.secant = data.secant.update({edge.slope.x.value - (form.published ? 0 : edge.penalty * jump), edge.slope.y.value}, form.mobility, first_iterate);
+  const double jump = std::max(0.0, edge.v[0].value_at(0.5)) -
+                      std::max(0.0, edge.v[1].value_at(0.5)) -
+                      0.5 * (data.bed_step[0] + data.bed_step[1]);
+  edge.secant = data.secant.update(
+      {edge.slope.x.value - (form.published ? 0 : edge.penalty * jump), edge.slope.y.value},
+      form.mobility, first_iterate);
   return dg::edge_flux(form, edge);
 }
 
 dg::EdgeFlux<DgScheme::FaceNumber> DgScheme::outflow_flux(unsigned int f) const
 {
   const Forcing::Opening &opening = loads->openings[faces[f].opening];
-  return dg::outflow_flux(form, trace(tables.faces[f], 0), [&](double depth)
-  {
-    const Sloped a = opening.condition->outflow(opening.sites[0], depth);
-    const Sloped b = opening.condition->outflow(opening.sites[1], depth);
-    return Sloped{0.5 * (a.value + b.value), 0.5 * (a.slope + b.slope)};
-  });
+  return dg::outflow_flux(form, trace(tables.faces[f], 0),
+                          [&](double depth)
+                          {
+                            const Sloped a = opening.condition->outflow(opening.sites[0], depth);
+                            const Sloped b = opening.condition->outflow(opening.sites[1], depth);
+                            return Sloped{0.5 * (a.value + b.value), 0.5 * (a.slope + b.slope)};
+                          });
 }
 
 void DgScheme::evaluate_face(unsigned int f, bool first_iterate)
 {
   const Tables::Face &face = tables.faces[f];
   FaceData &data = faces[f];
-  if (face.interior() ? !cells[face.cells[0]].active && !cells[face.cells[1]].active : data.opening == no_index)
+  if (face.interior() ? !cells[face.cells[0]].active && !cells[face.cells[1]].active
+                      : data.opening == no_index)
   {
     data.flux.active = false;
     return data.secant.forget();
   }
-  const bool is_outflow = !face.interior() && loads->openings[data.opening].kind == BoundaryCondition::Kind::outflow;
-  const dg::EdgeFlux<FaceNumber> mean = is_outflow ? outflow_flux(f) : penalty_flux(f, first_iterate);
+  const bool is_outflow =
+      !face.interior() && loads->openings[data.opening].kind == BoundaryCondition::Kind::outflow;
+  const dg::EdgeFlux<FaceNumber> mean =
+      is_outflow ? outflow_flux(f) : penalty_flux(f, first_iterate);
   const double scale = is_outflow ? face.length : data.conductance;
   data.flux.active = mean.active;
   data.flux.moments = {scale * mean.moments[0], scale * mean.moments[1]};
@@ -284,7 +320,9 @@ bool DgScheme::sum_fluxes(unsigned int node, double *sum) const
     if (faces[f].flux.active)
     {
       active = true;
-      for_each_part(node, f, [&](unsigned int i, double factor, const FaceNumber &integral) { sum[i] += factor * integral.value; });
+      for_each_part(node, f,
+                    [&](unsigned int i, double factor, const FaceNumber &integral)
+                    { sum[i] += factor * integral.value; });
     }
   return active;
 }
@@ -295,7 +333,8 @@ void DgScheme::linearize_fluxes(unsigned int node, double weight, double *blocks
   const Block<3> &mass = unit_mass(node);
   for (unsigned int i = 0; i < 3; ++i)
     for (unsigned int j = 0; j < 3; ++j)
-      blocks[3 * i + j] = area[node] * mass[3 * i + j] + (cell.active ? weight * cell.term[i].d[j] : 0);
+      blocks[3 * i + j] =
+          area[node] * mass[3 * i + j] + (cell.active ? weight * cell.term[i].d[j] : 0);
 
   double *other = blocks;
   for (const unsigned int f : tables.cells[node].faces)
@@ -306,13 +345,14 @@ void DgScheme::linearize_fluxes(unsigned int node, double weight, double *blocks
     if (!faces[f].flux.active)
       continue;
     const unsigned int own = tables.faces[f].cells[0] == node ? 0 : 3;
-    for_each_part(node, f, [&](unsigned int i, double factor, const FaceNumber &integral)
-    {
-      for (unsigned int j = 0; j < 3; ++j)
-        blocks[3 * i + j] += weight * factor * integral.d[own + j];
-      for (unsigned int j = 0; j < 3 && interior; ++j)
-        other[3 * i + j] += weight * factor * integral.d[3 - own + j];
-    });
+    for_each_part(node, f,
+                  [&](unsigned int i, double factor, const FaceNumber &integral)
+                  {
+                    for (unsigned int j = 0; j < 3; ++j)
+                      blocks[3 * i + j] += weight * factor * integral.d[own + j];
+                    for (unsigned int j = 0; j < 3 && interior; ++j)
+                      other[3 * i + j] += weight * factor * integral.d[3 - own + j];
+                  });
   }
 }
 
@@ -320,7 +360,8 @@ void DgScheme::transfers(unsigned int node, std::vector<Transfer> &list) const
 {
   list.clear();
   if (const CellData &cell = cells[node]; cell.active)
-    list.push_back({node, Mesh::no_boundary, {cell.term[0].value, cell.term[1].value, cell.term[2].value}, 0});
+    list.push_back(
+        {node, Mesh::no_boundary, {cell.term[0].value, cell.term[1].value, cell.term[2].value}, 0});
   for (const unsigned int f : tables.cells[node].faces)
   {
     if (!faces[f].flux.active)
@@ -328,8 +369,11 @@ void DgScheme::transfers(unsigned int node, std::vector<Transfer> &list) const
     const Tables::Face &face = tables.faces[f];
     const bool is_first = face.cells[0] == node;
     const double discharge = faces[f].flux.moments[0].value + faces[f].flux.moments[1].value;
-    Transfer transfer{face.cells[is_first ? 1 : 0], face.boundary, {}, is_first ? discharge : -discharge};
-    for_each_part(node, f, [&](unsigned int i, double factor, const FaceNumber &integral) { transfer.moments[i] += factor * integral.value; });
+    Transfer transfer{
+        face.cells[is_first ? 1 : 0], face.boundary, {}, is_first ? discharge : -discharge};
+    for_each_part(node, f,
+                  [&](unsigned int i, double factor, const FaceNumber &integral)
+                  { transfer.moments[i] += factor * integral.value; });
     list.push_back(transfer);
   }
 }
@@ -344,7 +388,8 @@ const unsigned int *DgScheme::pond_vertices(unsigned int node) const
 }
 } // namespace
 
-std::unique_ptr<Scheme> make_dg_scheme(const Problem &problem, Patch patch, const Placement &placement)
+std::unique_ptr<Scheme> make_dg_scheme(const Problem &problem, Patch patch,
+                                       const Placement &placement)
 {
   return std::make_unique<DgScheme>(problem, std::move(patch), placement);
 }

@@ -3,9 +3,12 @@
 namespace dwe
 {
 DgStorage::DgStorage(const Problem &problem, Patch its_patch)
-    : Scheme(problem, std::move(its_patch), 3), moments(problem.regularization.slope_storage), has_slope_storage(problem.regularization.slope_storage > 0), masses(n_nodes(), moments.derivative({}))
+    : Scheme(problem, std::move(its_patch), 3), moments(problem.regularization.slope_storage),
+      has_slope_storage(problem.regularization.slope_storage > 0),
+      masses(n_nodes(), moments.derivative({}))
 {
-  keeps_depth_positive = problem.settings.discretization.scheme == Settings::Discretization::Scheme::cut_cell_dg;
+  keeps_depth_positive =
+      problem.settings.discretization.scheme == Settings::Discretization::Scheme::cut_cell_dg;
   for (unsigned int cell = 0; cell < n_nodes(); ++cell)
     area[cell] = tables.cells[cell].area;
 }
@@ -33,7 +36,9 @@ void DgStorage::recover(unsigned int node, const double *target)
   for (unsigned int i = 0; i < 3 && keeps_depth_positive && !has_slope_storage; ++i)
     wanted[i] = std::max({wanted[i], 0.1 * scale * m[3 * node + i], 1e-4 * dwe::total(wanted)});
 
-  store<3>(keeps_depth_positive ? moments.inverse(wanted, values(node)) : moments.linear_inverse(wanted), &v[3 * node]);
+  store<3>(keeps_depth_positive ? moments.inverse(wanted, values(node))
+                                : moments.linear_inverse(wanted),
+           &v[3 * node]);
   update_storage(node);
 }
 

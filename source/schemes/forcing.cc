@@ -4,30 +4,36 @@
 
 namespace dwe
 {
-Placement::Placement(const Settings &settings, const Mesh *whole_mesh) : footprints(settings.sources.size())
+Placement::Placement(const Settings &settings, const Mesh *whole_mesh)
+    : footprints(settings.sources.size())
 {
-  ranks::on_first([&]
-  {
-    boundary_lengths = dwe::boundary_lengths(*whole_mesh, settings.boundaries.size());
-    if (settings.sources.empty())
-      return;
-    const Locator locator(*whole_mesh);
-    for (std::size_t s = 0; s < footprints.size(); ++s)
-      footprints[s] = footprint(settings.sources[s], *whole_mesh, locator);
-  });
+  ranks::on_first(
+      [&]
+      {
+        boundary_lengths = dwe::boundary_lengths(*whole_mesh, settings.boundaries.size());
+        if (settings.sources.empty())
+          return;
+        const Locator locator(*whole_mesh);
+        for (std::size_t s = 0; s < footprints.size(); ++s)
+          footprints[s] = footprint(settings.sources[s], *whole_mesh, locator);
+      });
   ranks::broadcast(boundary_lengths);
   for (std::vector<Share> &shares : footprints)
     ranks::broadcast(shares);
 }
 
-Forcing::Forcing(const Problem &problem, const Patch &patch, const Tables &tables, const Placement &placement, std::size_t n_unknowns, const Numbering &numbering, Sites sites)
-    : terms(problem.settings), sites(std::move(sites)), gain(n_unknowns), demand(n_unknowns), settings(problem.settings), tables(tables)
+Forcing::Forcing(const Problem &problem, const Patch &patch, const Tables &tables,
+                 const Placement &placement, std::size_t n_unknowns, const Numbering &numbering,
+                 Sites sites)
+    : terms(problem.settings), sites(std::move(sites)), gain(n_unknowns), demand(n_unknowns),
+      settings(problem.settings), tables(tables)
 {
   const Mesh &mesh = *patch.mesh;
   for (unsigned int f = 0; f < tables.faces.size(); ++f)
   {
     const Tables::Face &face = tables.faces[f];
-    if (face.boundary == Mesh::no_boundary || problem.conditions[face.boundary]->kind() == BoundaryCondition::Kind::wall)
+    if (face.boundary == Mesh::no_boundary ||
+        problem.conditions[face.boundary]->kind() == BoundaryCondition::Kind::wall)
       continue;
     const unsigned int c = face.cells[0];
     const Mesh::Cell &cell = mesh.cells[c];
@@ -40,7 +46,12 @@ Forcing::Forcing(const Problem &problem, const Patch &patch, const Tables &table
       const unsigned int i = face.corners[0][end];
       opening.points[end] = mesh.corner(c, i);
       opening.unknowns[end] = numbering(c, i);
-      opening.sites[end] = {std::nullopt, cell.bed[i], -dot(mesh.gradient(c, cell.bed), face.normal), problem.law->conductivity(cell.friction[i]), placement.boundary_lengths[face.boundary], problem.law.get()};
+      opening.sites[end] = {std::nullopt,
+                            cell.bed[i],
+                            -dot(mesh.gradient(c, cell.bed), face.normal),
+                            problem.law->conductivity(cell.friction[i]),
+                            placement.boundary_lengths[face.boundary],
+                            problem.law.get()};
     }
   }
 
@@ -48,7 +59,8 @@ Forcing::Forcing(const Problem &problem, const Patch &patch, const Tables &table
   for (unsigned int s = 0; s < placement.footprints.size(); ++s)
     for (const Share &share : placement.footprints[s])
     {
-      const unsigned int c = std::lower_bound(global.begin(), global.end(), share.cell) - global.begin();
+      const unsigned int c =
+          std::lower_bound(global.begin(), global.end(), share.cell) - global.begin();
       for (unsigned int i = 0; i < 3 && c < global.size() && global[c] == share.cell; ++i)
         if (share.weights[i] > 0 && this->sites(numbering(c, i)).area > 0)
           outlets.push_back({numbering(c, i), s, share.weights[i], mesh.centre(c)});
@@ -102,10 +114,12 @@ void Forcing::add_boundaries(double time, double supply_time)
         opening.sites[end].value = field->value(opening.points[end], supplies ? supply_time : time);
     if (!supplies)
       continue;
-    const std::array<double, 2> flux{opening.condition->supply(opening.sites[0]), opening.condition->supply(opening.sites[1])};
+    const std::array<double, 2> flux{opening.condition->supply(opening.sites[0]),
+                                     opening.condition->supply(opening.sites[1])};
     for (unsigned int end = 0; end < 2; ++end)
       if (sites(opening.unknowns[end]).area > 0)
-        add(opening.unknowns[end], face.boundary, face.length * (2 * flux[end] + flux[1 - end]) / 6);
+        add(opening.unknowns[end], face.boundary,
+            face.length * (2 * flux[end] + flux[1 - end]) / 6);
   }
 }
 

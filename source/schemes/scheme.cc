@@ -4,7 +4,10 @@
 namespace dwe
 {
 Scheme::Scheme(const Problem &problem, Patch its_patch, unsigned int block)
-    : problem(problem), patch(std::move(its_patch)), tables(patch), block(block), numbering(block == 1 ? patch.vertices : patch.cells), halo(numbering.owner, numbering.global), owned(numbering.owner.size()), area(numbering.owner.size()), v(block * area.size()), m(v.size()), loss(v.size())
+    : problem(problem), patch(std::move(its_patch)), tables(patch), block(block),
+      numbering(block == 1 ? patch.vertices : patch.cells), halo(numbering.owner, numbering.global),
+      owned(numbering.owner.size()), area(numbering.owner.size()), v(block * area.size()),
+      m(v.size()), loss(v.size())
 {
   for (unsigned int node = 0; node < n_nodes(); ++node)
     owned.set(node, numbering.owner[node] == ranks::index());

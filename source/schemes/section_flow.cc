@@ -13,7 +13,8 @@ double crossings_of(const Line &line, const Point &a, const Point &b)
     const Point along = line[k + 1] - line[k];
     const bool starts_left = cross(along, a - line[k]) > 0;
     const bool ends_left = cross(along, b - line[k]) > 0;
-    if (starts_left != ends_left && (cross(b - a, line[k] - a) > 0) != (cross(b - a, line[k + 1] - a) > 0))
+    if (starts_left != ends_left &&
+        (cross(b - a, line[k] - a) > 0) != (cross(b - a, line[k + 1] - a) > 0))
       count += starts_left ? 1 : -1;
   }
   return count;
@@ -42,7 +43,8 @@ SectionFlow::SectionFlow(const Scheme &scheme, const Line &line) : scheme(scheme
   for (const Forcing::Opening &opening : scheme.forcing().openings)
   {
     const Tables::Face &face = scheme.tables.faces[opening.face];
-    const Point outside = 0.5 * (opening.points[0] + opening.points[1]) + 0.05 * face.length * face.normal;
+    const Point outside =
+        0.5 * (opening.points[0] + opening.points[1]) + 0.05 * face.length * face.normal;
     for (const unsigned int unknown : opening.unknowns)
     {
       const unsigned int node = unknown / scheme.block;

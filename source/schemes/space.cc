@@ -24,13 +24,19 @@ public:
     }
   }
 
-  bool given_by_depth(unsigned int c) const { return level(c) == nullptr && settings.initial.depth; }
+  bool given_by_depth(unsigned int c) const
+  {
+    return level(c) == nullptr && settings.initial.depth;
+  }
 
   double depth(const Point &point) const
   {
     const double value = settings.initial.depth->value(point, settings.time.start);
     if (value < 0)
-      throw InputError(settings.initial.depth->origin, "the initial depth is " + show(value) + " at " + show(point), "Write max(0, ...) round a formula, or give a Level, which may lie below the bed.");
+      throw InputError(
+          settings.initial.depth->origin,
+          "the initial depth is " + show(value) + " at " + show(point),
+          "Write max(0, ...) round a formula, or give a Level, which may lie below the bed.");
     return value;
   }
 
@@ -63,12 +69,19 @@ public:
   void integrate(const Corners &v, const Function &f, const Add &add)
   {
     unsigned int positive = 0;
-    const std::array<Corners, 7> probes{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {0, .5, .5}, {.5, 0, .5}, {.5, .5, 0}, {1. / 3, 1. / 3, 1. / 3}}};
+    const std::array<Corners, 7> probes{{{1, 0, 0},
+                                         {0, 1, 0},
+                                         {0, 0, 1},
+                                         {0, .5, .5},
+                                         {.5, 0, .5},
+                                         {.5, .5, 0},
+                                         {1. / 3, 1. / 3, 1. / 3}}};
     for (const Corners &lambda : probes)
       positive += f(lambda) > 0 ? 1 : 0;
     QuadratureGenerator &generator = positive == 0 || positive == probes.size() ? smooth : fine;
     generator.generate(v);
-    for (const Quadrature *side : {&generator.get_wet_quadrature(), &generator.get_dry_quadrature()})
+    for (const Quadrature *side :
+         {&generator.get_wet_quadrature(), &generator.get_dry_quadrature()})
       for (const QuadraturePoint &point : *side)
         add(point.lambda, point.weight, f(point.lambda));
   }
@@ -97,13 +110,16 @@ public:
       if (water.given_by_depth(c) && problem.settings.initial.depth->varies_in_space())
       {
         Corners moments{};
-        quadrature.integrate({}, [&](const Corners &lambda) { return water.depth(mesh.point(c, lambda)); }, [&](const Corners &lambda, double weight, double depth)
-        {
-          for (unsigned int i = 0; i < 3; ++i)
-            moments[i] += weight * depth * lambda[i];
-        });
+        quadrature.integrate(
+            {}, [&](const Corners &lambda) { return water.depth(mesh.point(c, lambda)); },
+            [&](const Corners &lambda, double weight, double depth)
+            {
+              for (unsigned int i = 0; i < 3; ++i)
+                moments[i] += weight * depth * lambda[i];
+            });
         x = Moments(0).linear_inverse(moments);
-        if (lowest(x) < 0 && problem.settings.discretization.scheme == Settings::Discretization::Scheme::cut_cell_dg)
+        if (lowest(x) < 0 &&
+            problem.settings.discretization.scheme == Settings::Discretization::Scheme::cut_cell_dg)
           x = Moments(std::max(problem.regularization.slope_storage, 1e-6)).inverse(moments, x);
       }
       if (highest(x) <= problem.regularization.dry_depth)
@@ -128,7 +144,10 @@ private:
 class VoronoiSpace final : public Space
 {
 public:
-  VoronoiSpace(const Problem &problem, const Mesh &mesh) : problem(problem), mesh(mesh), beds(lowest_beds(mesh)), around(corners_at_vertices(mesh)) {}
+  VoronoiSpace(const Problem &problem, const Mesh &mesh)
+      : problem(problem), mesh(mesh), beds(lowest_beds(mesh)), around(corners_at_vertices(mesh))
+  {
+  }
 
   std::size_t n_nodes() const override { return mesh.vertices.size(); }
   std::size_t n_unknowns() const override { return mesh.vertices.size(); }
@@ -145,7 +164,8 @@ public:
         if (const unsigned int node = mesh.cells[c].vertices[i]; mesh.cells[c].bed[i] == beds[node])
         {
           area[node] += mesh.area(c);
-          v[node] += mesh.area(c) / area[node] * (std::max(depth[i], problem.regularization.dry_depth) - v[node]);
+          v[node] += mesh.area(c) / area[node] *
+                     (std::max(depth[i], problem.regularization.dry_depth) - v[node]);
         }
     }
     return v;
@@ -207,11 +227,14 @@ double l2_error(const Flood &flood, const Field &exact_depth)
   FrontQuadrature quadrature;
   double sum = 0;
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
-    quadrature.integrate(flood.v[c], [&](const Corners &lambda) { return exact_depth.value(mesh.point(c, lambda), flood.time); }, [&](const Corners &lambda, double weight, double exact)
-    {
-      const double error = flood.depth(c, lambda) - exact;
-      sum += mesh.area(c) * weight * error * error;
-    });
+    quadrature.integrate(
+        flood.v[c],
+        [&](const Corners &lambda) { return exact_depth.value(mesh.point(c, lambda), flood.time); },
+        [&](const Corners &lambda, double weight, double exact)
+        {
+          const double error = flood.depth(c, lambda) - exact;
+          sum += mesh.area(c) * weight * error * error;
+        });
   return std::sqrt(sum);
 }
 
@@ -226,10 +249,12 @@ std::vector<double> lowest_beds(const Mesh &mesh)
 
 Lists<unsigned int> corners_at_vertices(const Mesh &mesh)
 {
-  return Lists<unsigned int>::collect(mesh.vertices.size(), [&](const auto &add)
-  {
-    for (unsigned int corner = 0; corner < 3 * mesh.cells.size(); ++corner)
-      add(mesh.cells[corner / 3].vertices[corner % 3], corner);
-  });
+  return Lists<unsigned int>::collect(mesh.vertices.size(),
+                                      [&](const auto &add)
+                                      {
+                                        for (unsigned int corner = 0;
+                                             corner < 3 * mesh.cells.size(); ++corner)
+                                          add(mesh.cells[corner / 3].vertices[corner % 3], corner);
+                                      });
 }
 } // namespace dwe

@@ -21,11 +21,17 @@ VoronoiGeometry::VoronoiGeometry(const Patch &patch, const Tables &tables, const
       sum += *weight[side] = -cell.area * dot(cell.gradients[a], cell.gradients[b]);
     }
 
-    const std::array<unsigned int, 2> ends{mesh.cells[face.cells[0]].vertices[face.corners[0][0]], mesh.cells[face.cells[0]].vertices[face.corners[0][1]]};
-    const bool is_ours = patch.vertices.owner[ends[0]] == ranks::index() || patch.vertices.owner[ends[1]] == ranks::index();
+    const std::array<unsigned int, 2> ends{mesh.cells[face.cells[0]].vertices[face.corners[0][0]],
+                                           mesh.cells[face.cells[0]].vertices[face.corners[0][1]]};
+    const bool is_ours = patch.vertices.owner[ends[0]] == ranks::index() ||
+                         patch.vertices.owner[ends[1]] == ranks::index();
     constexpr double rounding = 1e-6;
     if (sum < -rounding && is_ours)
-      throw InputError(origin, "finite volumes need a Delaunay mesh, and the edge from " + show(mesh.vertices[ends[0]]) + " to " + show(mesh.vertices[ends[1]]) + " faces angles that are too wide", "Remesh there, or use a DG scheme, which takes any triangles.");
+      throw InputError(origin,
+                       "finite volumes need a Delaunay mesh, and the edge from " +
+                           show(mesh.vertices[ends[0]]) + " to " + show(mesh.vertices[ends[1]]) +
+                           " faces angles that are too wide",
+                       "Remesh there, or use a DG scheme, which takes any triangles.");
 
     // Beside an obtuse angle one part is negative. Their sum is the face's length, and is kept.
     sum = sum > 1e-12 ? sum : 0;

@@ -17,8 +17,14 @@ public:
 
   void update_storage(unsigned int node) override { m[node] = storage(node, v[node]).value; }
   void recover(unsigned int node, const double *moments) override;
-  void add_storage_change(unsigned int node, const double *change, double *moments) const override { *moments += storage(node, v[node]).slope * *change; }
-  bool mobile(unsigned int node) const override { return v[node] > mobility.regularization.delta_1; }
+  void add_storage_change(unsigned int node, const double *change, double *moments) const override
+  {
+    *moments += storage(node, v[node]).slope * *change;
+  }
+  bool mobile(unsigned int node) const override
+  {
+    return v[node] > mobility.regularization.delta_1;
+  }
   void evaluate(const Indices &changed, bool first_iterate) override;
   void transfers(unsigned int node, std::vector<Transfer> &list) const override;
   Point centre(unsigned int node) const override;
@@ -81,7 +87,9 @@ private:
 constexpr std::array<unsigned int, 5> cyclic{0, 1, 2, 0, 1};
 
 VoronoiScheme::VoronoiScheme(const Problem &problem, Patch its_patch, const Placement &placement)
-    : Scheme(problem, std::move(its_patch), 1), mobility(*problem.law, problem.regularization, problem.settings.discretization.published), beds(lowest_beds(*patch.mesh)), triangles(tables.cells.size()), stale(triangles.size())
+    : Scheme(problem, std::move(its_patch), 1),
+      mobility(*problem.law, problem.regularization, problem.settings.discretization.published),
+      beds(lowest_beds(*patch.mesh)), triangles(tables.cells.size()), stale(triangles.size())
 {
   const Mesh &mesh = *patch.mesh;
   std::optional<VoronoiGeometry> geometry;
@@ -107,23 +115,33 @@ VoronoiScheme::VoronoiScheme(const Problem &problem, Patch its_patch, const Plac
     }
   }
 
-  const auto site = [this](unsigned int node) { return Forcing::Site{patch.mesh->vertices[node], owned.contains(node) ? area[node] : 0}; };
-  ranks::together([&] { loads = std::make_unique<Forcing>(problem, patch, tables, placement, v.size(), [&](unsigned int c, unsigned int i) { return mesh.cells[c].vertices[i]; }, site); });
+  const auto site = [this](unsigned int node) {
+    return Forcing::Site{patch.mesh->vertices[node], owned.contains(node) ? area[node] : 0};
+  };
+  ranks::together(
+      [&]
+      {
+        loads = std::make_unique<Forcing>(
+            problem, patch, tables, placement, v.size(),
+            [&](unsigned int c, unsigned int i) { return mesh.cells[c].vertices[i]; }, site);
+      });
 
   imposed_by.assign(n_nodes(), Mesh::no_boundary);
-  outlets = Lists<Outlet>::collect(n_nodes(), [&](const auto &add)
-  {
-    for (unsigned int k = 0; k < loads->openings.size(); ++k)
-      for (unsigned int end = 0; end < 2; ++end)
+  outlets = Lists<Outlet>::collect(
+      n_nodes(),
+      [&](const auto &add)
       {
-        const Forcing::Opening &opening = loads->openings[k];
-        const unsigned int node = opening.unknowns[end];
-        if (opening.kind == BoundaryCondition::Kind::outflow)
-          add(node, Outlet{k, end});
-        else if (opening.kind == BoundaryCondition::Kind::depth)
-          imposed_by[node] = std::max(imposed_by[node], tables.faces[opening.face].boundary);
-      }
-  });
+        for (unsigned int k = 0; k < loads->openings.size(); ++k)
+          for (unsigned int end = 0; end < 2; ++end)
+          {
+            const Forcing::Opening &opening = loads->openings[k];
+            const unsigned int node = opening.unknowns[end];
+            if (opening.kind == BoundaryCondition::Kind::outflow)
+              add(node, Outlet{k, end});
+            else if (opening.kind == BoundaryCondition::Kind::depth)
+              imposed_by[node] = std::max(imposed_by[node], tables.faces[opening.face].boundary);
+          }
+      });
 }
 
 void VoronoiScheme::connect(const std::vector<double> &vertex_areas)
@@ -136,7 +154,8 @@ void VoronoiScheme::connect(const std::vector<double> &vertex_areas)
     const auto slot_of = [&](unsigned int other)
     {
       Indices &all = neighbours.entries;
-      const unsigned int slot = std::find(all.begin() + neighbours.starts.back(), all.end(), other) - all.begin();
+      const unsigned int slot =
+          std::find(all.begin() + neighbours.starts.back(), all.end(), other) - all.begin();
       if (slot == all.size())
         all.push_back(other);
       return slot - neighbours.starts.back();
@@ -148,9 +167,11 @@ void VoronoiScheme::connect(const std::vector<double> &vertex_areas)
     {
       const unsigned int c = entry / 3, i = entry % 3;
       const Mesh::Cell &cell = mesh.cells[c];
-      fans.entries.push_back({c, i, {slot_of(cell.vertices[cyclic[i + 1]]), slot_of(cell.vertices[cyclic[i + 2]])}});
+      fans.entries.push_back(
+          {c, i, {slot_of(cell.vertices[cyclic[i + 1]]), slot_of(cell.vertices[cyclic[i + 2]])}});
       if (cell.bed[i] > beds[node] && owned.contains(node))
-        ledges.entries.push_back({cell.bed[i] - beds[node], area[node] * tables.cells[c].area / fan_area});
+        ledges.entries.push_back(
+            {cell.bed[i] - beds[node], area[node] * tables.cells[c].area / fan_area});
     }
     neighbours.close();
     fans.close();
@@ -186,7 +207,8 @@ void VoronoiScheme::impose()
 {
   for (const Forcing::Opening &opening : loads->openings)
     for (unsigned int end = 0; end < 2 && opening.kind == BoundaryCondition::Kind::depth; ++end)
-      if (const unsigned int node = opening.unknowns[end]; imposed_by[node] == tables.faces[opening.face].boundary)
+      if (const unsigned int node = opening.unknowns[end];
+          imposed_by[node] == tables.faces[opening.face].boundary)
       {
         BoundarySite site = opening.sites[end];
         site.bed = beds[node];
@@ -195,7 +217,8 @@ void VoronoiScheme::impose()
       }
 }
 
-DWE_KERNEL void evaluate_triangles(VoronoiScheme &scheme, const unsigned int *first, const unsigned int *last, bool first_iterate)
+DWE_KERNEL void evaluate_triangles(VoronoiScheme &scheme, const unsigned int *first,
+                                   const unsigned int *last, bool first_iterate)
 {
   for (; first != last; ++first)
     scheme.evaluate_triangle(*first, first_iterate);
@@ -208,7 +231,12 @@ void VoronoiScheme::evaluate(const Indices &changed, bool first_iterate)
     for (const Fan &fan : fans[node])
       stale.insert(fan.triangle);
   stale.list(stale_triangles);
-  parallel_for(stale_triangles.size(), 200, [&](std::size_t begin, std::size_t end) { evaluate_triangles(*this, stale_triangles.data() + begin, stale_triangles.data() + end, first_iterate); });
+  parallel_for(stale_triangles.size(), 200,
+               [&](std::size_t begin, std::size_t end)
+               {
+                 evaluate_triangles(*this, stale_triangles.data() + begin,
+                                    stale_triangles.data() + end, first_iterate);
+               });
 }
 
 /// Q |F| = K c(H) G^(gamma - 1) [u] |F| / distance, with the upwind depth H over the higher bed.
@@ -229,14 +257,19 @@ void VoronoiScheme::evaluate_triangle(unsigned int c, bool first_iterate)
   const auto &gradients = triangle.gradients;
   const Dual<3> x = gradients[1].x * (level[1] - level[0]) + gradients[2].x * (level[2] - level[0]);
   const Dual<3> y = gradients[1].y * (level[1] - level[0]) + gradients[2].y * (level[2] - level[0]);
-  const Dual<3> slope_factor = mobility.slope_factor(x, y, triangle.secant.update({x.value, y.value}, mobility, first_iterate));
+  const Dual<3> slope_factor = mobility.slope_factor(
+      x, y, triangle.secant.update({x.value, y.value}, mobility, first_iterate));
 
   for (unsigned int k = 0; k < 3; ++k)
   {
     const unsigned int from = cyclic[k + 1], to = cyclic[k + 2];
     const Dual<3> fall = level[from] - level[to];
     const unsigned int up = fall.value >= 0 ? from : to;
-    triangle.discharge[k] = triangle.conductance[k] == 0 ? Dual<3>() : mobility.conveyance(depth[up] - (triangle.sill[k] - triangle.base[up])) * (slope_factor * (triangle.conductance[k] * fall));
+    triangle.discharge[k] =
+        triangle.conductance[k] == 0
+            ? Dual<3>()
+            : mobility.conveyance(depth[up] - (triangle.sill[k] - triangle.base[up])) *
+                  (slope_factor * (triangle.conductance[k] * fall));
   }
 }
 
@@ -260,7 +293,8 @@ bool VoronoiScheme::sum_fluxes(unsigned int node, double *sum) const
     if (const Triangle &triangle = triangles[fan.triangle]; triangle.active)
     {
       active = true;
-      out += triangle.discharge[cyclic[fan.corner + 2]].value - triangle.discharge[cyclic[fan.corner + 1]].value;
+      out += triangle.discharge[cyclic[fan.corner + 2]].value -
+             triangle.discharge[cyclic[fan.corner + 1]].value;
     }
   for (const Outlet &outlet : outlets[node])
     out += outflow(node, outlet).value;
@@ -275,7 +309,8 @@ void VoronoiScheme::linearize_fluxes(unsigned int node, double weight, double *b
   for (const Fan &fan : fans[node])
     if (const Triangle &triangle = triangles[fan.triangle]; triangle.active)
     {
-      const Dual<3> out = weight * (triangle.discharge[cyclic[fan.corner + 2]] - triangle.discharge[cyclic[fan.corner + 1]]);
+      const Dual<3> out = weight * (triangle.discharge[cyclic[fan.corner + 2]] -
+                                    triangle.discharge[cyclic[fan.corner + 1]]);
       blocks[0] += out.d[fan.corner];
       blocks[1 + fan.slots[0]] += out.d[cyclic[fan.corner + 1]];
       blocks[1 + fan.slots[1]] += out.d[cyclic[fan.corner + 2]];
@@ -294,15 +329,20 @@ void VoronoiScheme::availability(unsigned int node, double *share, double *deriv
 void VoronoiScheme::transfers(unsigned int node, std::vector<Transfer> &list) const
 {
   list.clear();
-  const auto add = [&](unsigned int to, int boundary, double discharge) { list.push_back({to, boundary, {discharge}, discharge}); };
+  const auto add = [&](unsigned int to, int boundary, double discharge) {
+    list.push_back({to, boundary, {discharge}, discharge});
+  };
   for (const Fan &fan : fans[node])
     if (const Triangle &triangle = triangles[fan.triangle]; triangle.active)
     {
-      add(triangle.vertices[cyclic[fan.corner + 1]], Mesh::no_boundary, triangle.discharge[cyclic[fan.corner + 2]].value);
-      add(triangle.vertices[cyclic[fan.corner + 2]], Mesh::no_boundary, -triangle.discharge[cyclic[fan.corner + 1]].value);
+      add(triangle.vertices[cyclic[fan.corner + 1]], Mesh::no_boundary,
+          triangle.discharge[cyclic[fan.corner + 2]].value);
+      add(triangle.vertices[cyclic[fan.corner + 2]], Mesh::no_boundary,
+          -triangle.discharge[cyclic[fan.corner + 1]].value);
     }
   for (const Outlet &outlet : outlets[node])
-    add(no_index, tables.faces[loads->openings[outlet.opening].face].boundary, outflow(node, outlet).value);
+    add(no_index, tables.faces[loads->openings[outlet.opening].face].boundary,
+        outflow(node, outlet).value);
 }
 
 Point VoronoiScheme::centre(unsigned int node) const
@@ -316,7 +356,8 @@ Point VoronoiScheme::centre(unsigned int node) const
 }
 } // namespace
 
-std::unique_ptr<Scheme> make_voronoi_scheme(const Problem &problem, Patch patch, const Placement &placement)
+std::unique_ptr<Scheme> make_voronoi_scheme(const Problem &problem, Patch patch,
+                                            const Placement &placement)
 {
   return std::make_unique<VoronoiScheme>(problem, std::move(patch), placement);
 }

@@ -15,6 +15,7 @@ constexpr double seconds_between_checkpoints = 300;
 Settings for_level(Settings settings, unsigned int level)
 {
   settings.mesh.refinements += level;
+  settings.verification.levels -= std::min(level, settings.verification.levels - 1);
   if (settings.time.step)
     *settings.time.step /= 1U << level;
   return settings;
@@ -57,6 +58,8 @@ State Run::prepare(const Archive &checkpoint)
   if (options.resume)
     restart::check_identity(settings, *mesh, checkpoint);
   resolved = plan_output(settings, *mesh, notes, options.resume ? &checkpoint : nullptr);
+  if (mesh->size > 0)
+    resolved["Mesh/Size"] = show_exactly(mesh->size);
 
   const Survey survey(problem, *mesh, greatest_initial_depth(settings, *mesh));
   knots = survey.knots;
@@ -100,7 +103,7 @@ void Run::rebuild(State state)
 std::map<std::string, std::string> Run::resolved_values() const
 {
   // The levels of a study have values of their own, so there `auto` has to stay.
-  if (settings.verification.levels > 1)
+  if (parsed.settings.verification.levels > 1)
     return {};
   std::map<std::string, std::string> values = resolved;
   const Regularization &r = problem.regularization;
@@ -277,7 +280,7 @@ void Run::finish(Outcome outcome, const Stopwatch &since_launch)
         level.rate = std::log2(study.back().l2_error / level.l2_error);
       study.push_back(level);
     }
-    if (settings.verification.levels > 1)
+    if (parsed.settings.verification.levels > 1)
       outcome.convergence = study;
     outcome.wall_seconds = since_launch.seconds();
     console.closing(now, outcome, results->finish(now, outcome));

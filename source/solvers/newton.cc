@@ -45,7 +45,7 @@ bool Newton::solve(const std::vector<double> &known_moments, double stage_weight
     const bool converged = count == 0;
     if (converged && (net_tolerance == 0 || std::abs(net_residual()) <= net_tolerance || ++settling > 10))
       return true;
-    const bool global = choose_nodes(converged ? everywhere : KNOB("RINGS", 2) + KNOB("RG", 1) * stalled);
+    const bool global = choose_nodes(converged ? everywhere : KNOB("RINGS", 1) + KNOB("RG", 1) * stalled);
     ++(global ? counts.global : counts.local);
     const auto lin = counts.linear;
     if (KNOB("TRACE", 0) > 0) { unsigned w=0; for (auto n: nodes) if (excess[n]>excess[w]) w=n; fprintf(stderr, "  it %2u bad %5zu set %5zu live %5zu sum %9.3g worst %u %9.3g v %.3g %.3g %.3g", iteration, unsolved.size(), nodes.size(), live.size(), count, w, excess[w], scheme.v[scheme.block*w], scheme.v[scheme.block*w+1], scheme.v[scheme.block*w+2]);}

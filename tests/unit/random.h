@@ -11,10 +11,16 @@ class Random
 public:
   explicit Random(unsigned int seed) : engine(seed) {}
 
-  double uniform(double low, double high) { return low + (high - low) * (engine() + 0.5) / 4294967296.0; }
+  double uniform(double low, double high)
+  {
+    return low + (high - low) * (engine() + 0.5) / 4294967296.0;
+  }
 
   /// Even in the logarithm.
-  double magnitude(double low, double high) { return std::exp(uniform(std::log(low), std::log(high))); }
+  double magnitude(double low, double high)
+  {
+    return std::exp(uniform(std::log(low), std::log(high)));
+  }
 
 private:
   std::mt19937 engine;

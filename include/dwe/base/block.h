@@ -65,7 +65,10 @@ Block<B> multiply(const Block<B> &a, const Block<B> &b)
   return c;
 }
 
-inline Block<1> inverse(const Block<1> &a) { return {1 / a[0]}; }
+inline Block<1> inverse(const Block<1> &a)
+{
+  return {1 / a[0]};
+}
 
 inline Block<3> inverse(const Block<3> &a)
 {

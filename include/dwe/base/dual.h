@@ -42,9 +42,18 @@ struct Dual
   }
 
   friend Dual operator-(const Dual &a) { return chain(-a.value, -1, a); }
-  friend Dual operator+(const Dual &a, const Dual &b) { return chain(a.value + b.value, 1, a, 1, b); }
-  friend Dual operator-(const Dual &a, const Dual &b) { return chain(a.value - b.value, 1, a, -1, b); }
-  friend Dual operator*(const Dual &a, const Dual &b) { return chain(a.value * b.value, b.value, a, a.value, b); }
+  friend Dual operator+(const Dual &a, const Dual &b)
+  {
+    return chain(a.value + b.value, 1, a, 1, b);
+  }
+  friend Dual operator-(const Dual &a, const Dual &b)
+  {
+    return chain(a.value - b.value, 1, a, -1, b);
+  }
+  friend Dual operator*(const Dual &a, const Dual &b)
+  {
+    return chain(a.value * b.value, b.value, a, a.value, b);
+  }
   friend Dual operator/(const Dual &a, const Dual &b)
   {
     const double inverse = 1 / b.value;
@@ -65,7 +74,16 @@ double value_of(const Dual<N> &x)
 }
 
 // With these, a formula templated on its number type also takes plain numbers.
-inline double value_of(double x) { return x; }
-inline double chain(double f, double /*df_da*/, double /*a*/) { return f; }
-inline double chain(double f, double /*df_da*/, double /*a*/, double /*df_db*/, double /*b*/) { return f; }
+inline double value_of(double x)
+{
+  return x;
+}
+inline double chain(double f, double /*df_da*/, double /*a*/)
+{
+  return f;
+}
+inline double chain(double f, double /*df_da*/, double /*a*/, double /*df_db*/, double /*b*/)
+{
+  return f;
+}
 } // namespace dwe

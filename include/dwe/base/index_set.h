@@ -1,8 +1,8 @@
 #pragma once
 
 #include <algorithm>
-#include <utility>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 namespace dwe
@@ -20,7 +20,10 @@ public:
 
   bool contains(unsigned int i) const { return (words[i / 64] & bit(i)) != 0; }
   void insert(unsigned int i) { words[i / 64] |= bit(i); }
-  void set(unsigned int i, bool member) { words[i / 64] = (words[i / 64] & ~bit(i)) | (member ? bit(i) : 0); }
+  void set(unsigned int i, bool member)
+  {
+    words[i / 64] = (words[i / 64] & ~bit(i)) | (member ? bit(i) : 0);
+  }
   void clear() { std::fill(words.begin(), words.end(), 0); }
 
   void insert(const IndexSet &other)
@@ -82,7 +85,10 @@ struct Lists
   Indices starts{0};
   std::vector<T> entries;
 
-  Range operator[](std::size_t i) const { return {entries.data() + starts[i], entries.data() + starts[i + 1]}; }
+  Range operator[](std::size_t i) const
+  {
+    return {entries.data() + starts[i], entries.data() + starts[i + 1]};
+  }
   std::size_t size() const { return starts.size() - 1; }
 
   /// Ends the list that the entries since the last call belong to.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstring>
 #include <functional>
 #include <type_traits>
@@ -21,7 +22,10 @@ public:
 
 int count();
 int index();
-inline bool is_first() { return index() == 0; }
+inline bool is_first()
+{
+  return index() == 0;
+}
 
 /// Ends all ranks, after a fault that the others know nothing of.
 void abort_if_many(int status);
@@ -42,7 +46,8 @@ Bytes receive_bytes(int source);
 void broadcast_bytes(Bytes &bytes);
 
 /// Sends outgoing[r] to rank r, and returns what each rank sent here.
-std::vector<std::vector<unsigned int>> all_to_all(const std::vector<std::vector<unsigned int>> &outgoing);
+std::vector<std::vector<unsigned int>>
+all_to_all(const std::vector<std::vector<unsigned int>> &outgoing);
 
 /// Buffers for an exchange with one other rank, of sizes that both sides know.
 struct Channel
@@ -90,9 +95,9 @@ void broadcast(std::vector<T> &values)
 template <typename T>
 T from_first(const T &value)
 {
-  std::vector<T> values{value};
+  std::vector<std::array<T, 1>> values{{value}};
   broadcast(values);
-  return values.front();
+  return values[0][0];
 }
 
 /// Calls make(r) on the first rank for each rank r, and returns the result there.

@@ -18,7 +18,8 @@ unsigned int thread_count();
 
 namespace internal
 {
-void run_in_parallel(std::size_t n, std::size_t grain, const std::function<void(std::size_t, std::size_t)> &body);
+void run_in_parallel(std::size_t n, std::size_t grain,
+                     const std::function<void(std::size_t, std::size_t)> &body);
 }
 
 /// Calls body(begin, end) on parts of 0 .. n that are at least about @p grain long. Where the cuts

@@ -31,12 +31,14 @@ Number mean_above(const std::array<Number, 3> &v, double threshold, const Functi
     Interval<Number> wet;
     wet.keep(along, 1, threshold);
     Number sum = 0;
-    wet.integrate([&](const auto &s, const auto &weight) { sum += (2 * weight * s) * f(along(s)); });
+    wet.integrate([&](const auto &s, const auto &weight)
+                  { sum += (2 * weight * s) * f(along(s)); });
     return sum;
   };
 
   const Number range = *high - *low;
-  const Number lower_share = value_of(range) > 1e-8 * value_of(*high) ? (*middle - *low) / range : Number(0.5);
+  const Number lower_share =
+      value_of(range) > 1e-8 * value_of(*high) ? (*middle - *low) / range : Number(0.5);
   const Number upper = mean_of_part(*high);
   return upper + lower_share * (mean_of_part(*low) - upper);
 }

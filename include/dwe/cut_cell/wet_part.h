@@ -6,10 +6,22 @@
 
 namespace dwe
 {
-inline double highest(const Corners &v) { return std::max(v[0], std::max(v[1], v[2])); }
-inline double lowest(const Corners &v) { return std::min(v[0], std::min(v[1], v[2])); }
-inline double total(const Corners &v) { return v[0] + v[1] + v[2]; }
-inline Corners shifted(const Corners &v, double by) { return {v[0] + by, v[1] + by, v[2] + by}; }
+inline double highest(const Corners &v)
+{
+  return std::max(v[0], std::max(v[1], v[2]));
+}
+inline double lowest(const Corners &v)
+{
+  return std::min(v[0], std::min(v[1], v[2]));
+}
+inline double total(const Corners &v)
+{
+  return v[0] + v[1] + v[2];
+}
+inline Corners shifted(const Corners &v, double by)
+{
+  return {v[0] + by, v[1] + by, v[2] + by};
+}
 
 /// A part of a cell, counter-clockwise like the cell.
 struct SubTriangle

@@ -12,9 +12,9 @@ struct Survey
   Survey(const Problem &problem, const Mesh &mesh, double initial_depth);
 
   Scales scales;
-  std::vector<Knot> knots;   ///< Of all that changes in time, ascending.
-  double inflow_volume = 0;  ///< Through given fluxes and sources, in m³.
-  double rain_volume = 0;    ///< In m³, estimated from some hundred places if it varies in space.
+  std::vector<Knot> knots;  ///< Of all that changes in time, ascending.
+  double inflow_volume = 0; ///< Through given fluxes and sources, in m³.
+  double rain_volume = 0;   ///< In m³, estimated from some hundred places if it varies in space.
 };
 
 /// The length of each Settings::Boundary.

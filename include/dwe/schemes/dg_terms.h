@@ -27,11 +27,14 @@ struct Form
 /// The cell term is the integral of -q . grad w = K c(H) G^(gamma - 1) grad u . grad w. This is the
 /// cell's mean of c(H) G^(gamma - 1).
 template <typename Number>
-Number cell_mobility(const Form &form, const std::array<Number, 3> &v, const Vector<Number> &slope, double secant)
+Number cell_mobility(const Form &form, const std::array<Number, 3> &v, const Vector<Number> &slope,
+                     double secant)
 {
   const Mobility &mobility = form.mobility;
-  const auto conveyance = [&](const Number &depth) { return form.published ? mobility.plain_conveyance(depth) : mobility.conveyance(depth); };
-  return mean_above(v, form.threshold(), conveyance) * mobility.slope_factor(slope.x, slope.y, secant);
+  const auto conveyance = [&](const Number &depth)
+  { return form.published ? mobility.plain_conveyance(depth) : mobility.conveyance(depth); };
+  return mean_above(v, form.threshold(), conveyance) *
+         mobility.slope_factor(slope.x, slope.y, secant);
 }
 
 /// Both sides of an edge. At a Dirichlet boundary the second side holds the given depth.
@@ -59,21 +62,27 @@ struct EdgeFlux
 
 /// The flux where water flows from one side, over a part of the edge on which [u] is linear.
 template <typename Number>
-void add_upwind_flux(const Form &form, const Edge<Number> &edge, Interval<Number> part, double direction, const Linear<Number> &depth, const Linear<Number> &jump, const Vector<Number> &slope, EdgeFlux<Number> &flux)
+void add_upwind_flux(const Form &form, const Edge<Number> &edge, Interval<Number> part,
+                     double direction, const Linear<Number> &depth, const Linear<Number> &jump,
+                     const Vector<Number> &slope, EdgeFlux<Number> &flux)
 {
   // D = -{grad u . n} + sigma / h [u]
-  const Linear<Number> drive{edge.penalty * jump.first - slope.x, edge.penalty * jump.last - slope.x};
+  const Linear<Number> drive{edge.penalty * jump.first - slope.x,
+                             edge.penalty * jump.last - slope.x};
   part.keep(drive, direction);
-  part.integrate([&](const auto &s, const auto &weight)
-  {
-    const Number d = drive(s);
-    const Number mobility = weight * (form.mobility.conveyance(depth(s)) * form.mobility.slope_factor(form.published ? slope.x : d, slope.y, edge.secant));
-    const Number q = mobility * d;
-    flux.moments[0] += (1 - s) * q;
-    flux.moments[1] += s * q;
-    if (form.published)
-      flux.symmetry += mobility * jump(s);
-  });
+  part.integrate(
+      [&](const auto &s, const auto &weight)
+      {
+        const Number d = drive(s);
+        const Number mobility = weight * (form.mobility.conveyance(depth(s)) *
+                                          form.mobility.slope_factor(form.published ? slope.x : d,
+                                                                     slope.y, edge.secant));
+        const Number q = mobility * d;
+        flux.moments[0] += (1 - s) * q;
+        flux.moments[1] += s * q;
+        if (form.published)
+          flux.symmetry += mobility * jump(s);
+      });
 }
 
 /// Splits the edge at both fronts and where the flow turns, and integrates each part.
@@ -89,7 +98,8 @@ EdgeFlux<Number> edge_flux(const Form &form, const Edge<Number> &edge)
     const Linear<Number> &downwind = edge.v[1 - up];
 
     // The upwind depth counts from the higher of the two beds.
-    const Linear<Number> depth{upwind.first - std::max(0.0, direction * step[0]), upwind.last - std::max(0.0, direction * step[1])};
+    const Linear<Number> depth{upwind.first - std::max(0.0, direction * step[0]),
+                               upwind.last - std::max(0.0, direction * step[1])};
     Interval<Number> flowing;
     flowing.keep(depth, 1, form.mobility.regularization.delta_1);
     if (flowing.empty())
@@ -97,12 +107,16 @@ EdgeFlux<Number> edge_flux(const Form &form, const Edge<Number> &edge)
     flux.active = true;
 
     // Ground with v = 0 counts as wet, as in wet_mass_matrix().
-    const bool has_shore = form.cut && std::min(value_of(downwind.first), value_of(downwind.last)) < 0;
+    const bool has_shore =
+        form.cut && std::min(value_of(downwind.first), value_of(downwind.last)) < 0;
     Interval<Number> wet = flowing;
     if (has_shore)
       wet.keep(downwind);
     if (!wet.empty())
-      add_upwind_flux(form, edge, wet, direction, depth, {edge.v[0].first - edge.v[1].first - step[0], edge.v[0].last - edge.v[1].last - step[1]}, edge.slope, flux);
+      add_upwind_flux(
+          form, edge, wet, direction, depth,
+          {edge.v[0].first - edge.v[1].first - step[0], edge.v[0].last - edge.v[1].last - step[1]},
+          edge.slope, flux);
     if (!has_shore)
       continue;
 
@@ -110,7 +124,9 @@ EdgeFlux<Number> edge_flux(const Form &form, const Edge<Number> &edge)
     dry.keep(downwind, -1);
     const Vector<Number> *const slope = edge.slope_if_dry[1 - up];
     if (!dry.empty())
-      add_upwind_flux(form, edge, dry, direction, depth, {direction * upwind.first - step[0], direction * upwind.last - step[1]}, slope != nullptr ? *slope : edge.slope, flux);
+      add_upwind_flux(form, edge, dry, direction, depth,
+                      {direction * upwind.first - step[0], direction * upwind.last - step[1]},
+                      slope != nullptr ? *slope : edge.slope, flux);
   }
   return flux;
 }
@@ -123,15 +139,16 @@ EdgeFlux<Number> outflow_flux(const Form &form, const Linear<Number> &v, const O
   Interval<Number> flowing;
   flowing.keep(v, 1, form.mobility.regularization.delta_1);
   flux.active = !flowing.empty();
-  flowing.integrate([&](const auto &s, const auto &weight)
-  {
-    const Number depth = v(s);
-    const Sloped nu = form.mobility.regularization.nu(value_of(depth));
-    const Sloped out = nu.value > 0 ? outflow(nu.value) : Sloped{0, 0};
-    const Number q = weight * chain(out.value, out.slope * nu.slope, depth);
-    flux.moments[0] += (1 - s) * q;
-    flux.moments[1] += s * q;
-  });
+  flowing.integrate(
+      [&](const auto &s, const auto &weight)
+      {
+        const Number depth = v(s);
+        const Sloped nu = form.mobility.regularization.nu(value_of(depth));
+        const Sloped out = nu.value > 0 ? outflow(nu.value) : Sloped{0, 0};
+        const Number q = weight * chain(out.value, out.slope * nu.slope, depth);
+        flux.moments[0] += (1 - s) * q;
+        flux.moments[1] += s * q;
+      });
   return flux;
 }
 } // namespace dwe::dg

@@ -11,7 +11,10 @@ namespace dwe
 struct Terms
 {
   explicit Terms(const Settings &settings)
-      : first_source(settings.boundaries.size()), rain(first_source + settings.sources.size()), infiltration(rain + 1), count(rain + 2) {}
+      : first_source(settings.boundaries.size()), rain(first_source + settings.sources.size()),
+        infiltration(rain + 1), count(rain + 2)
+  {
+  }
 
   unsigned int first_source, rain, infiltration, count;
 };
@@ -61,7 +64,9 @@ public:
     double demand; ///< Taken as far as there is water.
   };
 
-  Forcing(const Problem &problem, const Patch &patch, const Tables &tables, const Placement &placement, std::size_t n_unknowns, const Numbering &numbering, Sites sites);
+  Forcing(const Problem &problem, const Patch &patch, const Tables &tables,
+          const Placement &placement, std::size_t n_unknowns, const Numbering &numbering,
+          Sites sites);
 
   /// Fixes the soil's capacity for a step, from the depth that each unknown has soaked up.
   void begin_step(const std::vector<double> &soaked, double step);

@@ -8,14 +8,14 @@ namespace dwe
 /// One way in which water leaves a node.
 struct Transfer
 {
-  unsigned int to; ///< A neighbour; the node itself for flow within it; no_index for the outside.
-  int boundary;    ///< As in Mesh::Cell.
-  Corners moments; ///< Its part of the node's loss.
+  unsigned int to;  ///< A neighbour; the node itself for flow within it; no_index for the outside.
+  int boundary;     ///< As in Mesh::Cell.
+  Corners moments;  ///< Its part of the node's loss.
   double discharge; ///< Their sum, and exactly opposite to what the neighbour sees.
 };
 
-/// A discretization in space: d m(v) / dt + loss(v, t) = 0 on nodes of `block` unknowns each. A node
-/// is a cell for DG and a vertex for finite volumes; the sum of its m is its volume of water.
+/// A discretization in space: d m(v) / dt + loss(v, t) = 0 on nodes of `block` unknowns each. A
+/// node is a cell for DG and a vertex for finite volumes; the sum of its m is its volume of water.
 ///
 /// Fluxes are kept between calls, so that evaluate() costs only as much as has changed. Functions
 /// that take a node may be called for different nodes at once.
@@ -31,7 +31,8 @@ public:
   virtual void recover(unsigned int node, const double *moments) = 0;
 
   /// Adds dm/dv times @p change to @p moments.
-  virtual void add_storage_change(unsigned int node, const double *change, double *moments) const = 0;
+  virtual void add_storage_change(unsigned int node, const double *change,
+                                  double *moments) const = 0;
 
   /// Whether the node has water that can flow.
   virtual bool mobile(unsigned int node) const = 0;
@@ -43,7 +44,8 @@ public:
   /// Sums the fluxes and loads into `loss`. Returns whether any of them depends on v.
   bool update_loss(unsigned int node);
 
-  /// The derivatives of m + weight loss: one block for the node itself, then one for each neighbour.
+  /// The derivatives of m + weight loss: one block for the node itself, then one for each
+  /// neighbour.
   void linearize(unsigned int node, double weight, double *blocks) const;
 
   /// The fluxes of a node one by one, without its loads.
@@ -85,7 +87,10 @@ public:
 
   /// For a node whose v is imposed, the boundary that imposes it; empty if there are none.
   std::vector<int> imposed_by;
-  bool imposed(unsigned int node) const { return !imposed_by.empty() && imposed_by[node] != Mesh::no_boundary; }
+  bool imposed(unsigned int node) const
+  {
+    return !imposed_by.empty() && imposed_by[node] != Mesh::no_boundary;
+  }
 
   std::vector<double> v;
   std::vector<double> m;
@@ -113,9 +118,12 @@ private:
   bool has_demand(unsigned int node) const { return total(loads->demand, node) > 0; }
 };
 
-std::unique_ptr<Scheme> make_dg_scheme(const Problem &problem, Patch patch, const Placement &placement);
-std::unique_ptr<Scheme> make_voronoi_scheme(const Problem &problem, Patch patch, const Placement &placement);
+std::unique_ptr<Scheme> make_dg_scheme(const Problem &problem, Patch patch,
+                                       const Placement &placement);
+std::unique_ptr<Scheme> make_voronoi_scheme(const Problem &problem, Patch patch,
+                                            const Placement &placement);
 
 /// The scheme that the case asks for. Collective.
-std::unique_ptr<Scheme> make_scheme(const Problem &problem, Patch patch, const Placement &placement);
+std::unique_ptr<Scheme> make_scheme(const Problem &problem, Patch patch,
+                                    const Placement &placement);
 } // namespace dwe

@@ -12,7 +12,8 @@ namespace
 /// A level set with one or two wet corners, down to slivers of 1e-6 of the cell's width.
 Corners random_cut(testing::Random &random)
 {
-  Corners v{random.magnitude(1e-6, 1), -random.magnitude(1e-6, 1), random.magnitude(1e-6, 1) * (random.uniform(0, 1) < 0.5 ? 1 : -1)};
+  Corners v{random.magnitude(1e-6, 1), -random.magnitude(1e-6, 1),
+            random.magnitude(1e-6, 1) * (random.uniform(0, 1) < 0.5 ? 1 : -1)};
   std::rotate(v.begin(), v.begin() + static_cast<int>(random.uniform(0, 3)), v.end());
   return v;
 }
@@ -52,7 +53,8 @@ TEST(QuadratureGenerator, IntegratesPowersOfTheDepthOverSlivers)
     generator.generate(v);
     for (int k = 0; k <= 5; ++k)
     {
-      const double sum = integrate(generator.get_wet_quadrature(), [&](const Corners &lambda) { return std::pow(interpolate(v, lambda), k); });
+      const double sum = integrate(generator.get_wet_quadrature(), [&](const Corners &lambda)
+                                   { return std::pow(interpolate(v, lambda), k); });
       ASSERT_NEAR(sum / mean_power(v, k), 1, 1e-11) << v[0] << ' ' << v[1] << ' ' << v[2];
     }
   }
@@ -65,11 +67,14 @@ TEST(QuadratureGenerator, BothSidesTogetherAreTheCell)
   for (const unsigned int subdivisions : {1, 3})
   {
     QuadratureGenerator generator(subdivisions);
-    for (const Corners &v : {random_cut(random), random_cut(random), Corners{}, Corners{1, 0, -1}, Corners{0, 0, 1}, Corners{0, 0, -1}})
+    for (const Corners &v : {random_cut(random), random_cut(random), Corners{}, Corners{1, 0, -1},
+                             Corners{0, 0, 1}, Corners{0, 0, -1}})
     {
       generator.generate(v);
       // 2! 2! 1! 2 / 7!
-      EXPECT_NEAR(integrate(generator.get_wet_quadrature(), monomial) + integrate(generator.get_dry_quadrature(), monomial), 8. / 5040, 1e-17);
+      EXPECT_NEAR(integrate(generator.get_wet_quadrature(), monomial) +
+                      integrate(generator.get_dry_quadrature(), monomial),
+                  8. / 5040, 1e-17);
     }
   }
 }
@@ -108,7 +113,9 @@ TEST(Moments, AreThoseOfTheDepth)
     generator.generate(v);
     const Corners m = Moments(0)(v);
     for (unsigned int i = 0; i < 3; ++i)
-      ASSERT_NEAR(m[i] / integrate(generator.get_wet_quadrature(), [&](const Corners &lambda) { return lambda[i] * interpolate(v, lambda); }), 1, 1e-11);
+      ASSERT_NEAR(m[i] / integrate(generator.get_wet_quadrature(), [&](const Corners &lambda)
+                                   { return lambda[i] * interpolate(v, lambda); }),
+                  1, 1e-11);
     ASSERT_NEAR(mean_depth(v) / mean_power(v, 1), 1, 1e-12);
     ASSERT_NEAR(total(Moments(0.01)(v)), mean_depth(v), 1e-15);
   }
@@ -124,7 +131,8 @@ TEST(Moments, DerivativeMatchesDifferences)
       up[j] += 1e-6;
       down[j] -= 1e-6;
       for (unsigned int i = 0; i < 3; ++i)
-        EXPECT_NEAR(moments.derivative(v)[3 * i + j], (moments(up)[i] - moments(down)[i]) / 2e-6, 1e-9);
+        EXPECT_NEAR(moments.derivative(v)[3 * i + j], (moments(up)[i] - moments(down)[i]) / 2e-6,
+                    1e-9);
     }
 }
 
@@ -151,7 +159,8 @@ TEST(Moments, EveryPositiveVolumeHasAnInverse)
   for (int trial = 0; trial < 20000; ++trial)
   {
     const double depth = trial % 100 == 0 ? 0 : random.magnitude(1e-14, 1);
-    const double a = random.uniform(-1, 1) * random.magnitude(1e-9, 1), b = random.uniform(-1, 1) * random.magnitude(1e-9, 1);
+    const double a = random.uniform(-1, 1) * random.magnitude(1e-9, 1),
+                 b = random.uniform(-1, 1) * random.magnitude(1e-9, 1);
     const Corners m{depth / 3 + a, depth / 3 + b, depth / 3 - a - b};
     const Corners v = moments.inverse(m, random_cut(random));
     const double size = depth + std::abs(a) + std::abs(b);

@@ -49,7 +49,9 @@ TEST(BoundaryCondition, OutflowFollowsManningAndTheCriticalDepth)
 TEST(Soil, StepsFollowGreenAndAmptsClosedForm)
 {
   const double conductivity = 2e-6, suction = 0.11 * 0.3;
-  const Soil soil({Settings::Infiltration::Model::green_ampt, constant_field(conductivity), constant_field(0.11), constant_field(0.3)}, {}, 0);
+  const Soil soil({Settings::Infiltration::Model::green_ampt, constant_field(conductivity),
+                   constant_field(0.11), constant_field(0.3)},
+                  {}, 0);
   double soaked = 0, time = 0;
   for (const double step : {0.001, 1.0, 50.0, 3000.0, 1e5})
   {

@@ -23,8 +23,10 @@ struct Rough
     settings.discretization = {method, published, 10};
     settings.friction.law = law;
     settings.friction.options.entries = {{"Alpha", {"1.3", {}}}, {"Gamma", {"0.7", {}}}};
-    settings.boundaries = {{"west", {}, "depth", formula_field("(y - 6000017) / 50"), {}}, {"east", {}, "critical depth", nullptr, {}}};
-    settings.infiltration = {Settings::Infiltration::Model::constant, constant_field(1e-3), nullptr, nullptr};
+    settings.boundaries = {{"west", {}, "depth", formula_field("(y - 6000017) / 50"), {}},
+                           {"east", {}, "critical depth", nullptr, {}}};
+    settings.infiltration = {Settings::Infiltration::Model::constant, constant_field(1e-3), nullptr,
+                             nullptr};
     settings.regularization = {0.01, 0.1, 0, 1e-3, 0.01};
     settings.time.end = 100;
     make_mesh(method != Method::finite_volume, law == "Manning" ? 0.04 : 20);
@@ -40,7 +42,8 @@ struct Rough
       for (unsigned int i = 0; i <= n; ++i)
       {
         const double shake = jitter ? 0.2 : 0.05;
-        mesh->vertices.push_back(origin + size * Point{i - 0.5 * j + random.uniform(-shake, shake), 0.87 * j + random.uniform(-shake, shake)});
+        mesh->vertices.push_back(origin + size * Point{i - 0.5 * j + random.uniform(-shake, shake),
+                                                       0.87 * j + random.uniform(-shake, shake)});
         beds.push_back(1000 + random.uniform(0, 0.6));
       }
     for (unsigned int j = 0; j < n; ++j)
@@ -67,7 +70,8 @@ struct Rough
     scheme = make_scheme(*problem, whole_patch(mesh), Placement(settings, mesh.get()));
     for (unsigned int node = 0; node < scheme->n_nodes(); ++node)
       for (unsigned int i = 0; i < scheme->block; ++i)
-        scheme->v[scheme->block * node + i] = i == node % scheme->block ? random.magnitude(0.002, 1) : random.uniform(-0.6, 1);
+        scheme->v[scheme->block * node + i] =
+            i == node % scheme->block ? random.magnitude(0.002, 1) : random.uniform(-0.6, 1);
     scheme->forcing().begin_step(std::vector<double>(scheme->v.size()), 1);
     scheme->set_time(0, 0);
     evaluate();

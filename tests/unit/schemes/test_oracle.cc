@@ -31,9 +31,14 @@ class Oracle
 {
 public:
   Oracle(const Rough &rough, double alpha, double gamma)
-      : loss(rough.scheme->v.size()), rough(rough), alpha(alpha), gamma(gamma), cut(rough.settings.discretization.scheme == Method::cut_cell_dg), published(rough.settings.discretization.published),
-        cell_values(mapping, element, dealii::QIteratedSimplex<2>(dealii::QGaussSimplex<2>(2), 64), dealii::update_values | dealii::update_gradients | dealii::update_JxW_values),
-        face_values(mapping, element, dealii::QIterated<1>(dealii::QGauss<1>(2), 2000), dealii::update_values | dealii::update_gradients | dealii::update_JxW_values | dealii::update_normal_vectors | dealii::update_quadrature_points)
+      : loss(rough.scheme->v.size()), rough(rough), alpha(alpha), gamma(gamma),
+        cut(rough.settings.discretization.scheme == Method::cut_cell_dg),
+        published(rough.settings.discretization.published),
+        cell_values(mapping, element, dealii::QIteratedSimplex<2>(dealii::QGaussSimplex<2>(2), 64),
+                    dealii::update_values | dealii::update_gradients | dealii::update_JxW_values),
+        face_values(mapping, element, dealii::QIterated<1>(dealii::QGauss<1>(2), 2000),
+                    dealii::update_values | dealii::update_gradients | dealii::update_JxW_values |
+                        dealii::update_normal_vectors | dealii::update_quadrature_points)
   {
     const auto triangulation = make_triangulation(whole_patch(rough.mesh));
     dealii::DoFHandler<2> dofs(*triangulation);
@@ -43,17 +48,22 @@ public:
 
     using namespace dealii::MeshWorker;
     const int nothing = 0;
-    mesh_loop(dofs.begin_active(), dofs.end(), std::function<void(const CellIterator &, int &, int &)>(), [](const int &) {}, nothing, nothing, assemble_boundary_faces | assemble_own_interior_faces_once,
-              [this](const CellIterator &cell, unsigned int face, int &, int &)
-              {
-                face_values.reinit(cell, face);
-                add_boundary(cell->index(), this->rough.mesh->cells[cell->index()].boundary[face]);
-              },
-              [this](const CellIterator &cell, unsigned int f, unsigned int sf, const CellIterator &other, unsigned int nf, unsigned int nsf, int &, int &)
-              {
-                face_values.reinit(cell, f, sf, other, nf, nsf);
-                add_interior(cell->index(), other->index());
-              }, 1, 1);
+    mesh_loop(
+        dofs.begin_active(), dofs.end(), std::function<void(const CellIterator &, int &, int &)>(),
+        [](const int &) {}, nothing, nothing,
+        assemble_boundary_faces | assemble_own_interior_faces_once,
+        [this](const CellIterator &cell, unsigned int face, int &, int &)
+        {
+          face_values.reinit(cell, face);
+          add_boundary(cell->index(), this->rough.mesh->cells[cell->index()].boundary[face]);
+        },
+        [this](const CellIterator &cell, unsigned int f, unsigned int sf, const CellIterator &other,
+               unsigned int nf, unsigned int nsf, int &, int &)
+        {
+          face_values.reinit(cell, f, sf, other, nf, nsf);
+          add_interior(cell->index(), other->index());
+        },
+        1, 1);
   }
 
   std::vector<double> loss;
@@ -74,7 +84,10 @@ private:
   }
 
   double level(const Trace &t) const { return t.bed + (cut ? std::max(0.0, t.v) : t.v); }
-  Gradient gradient(const Trace &t) const { return cut && published && t.v < 0 ? t.bed_gradient : t.bed_gradient + t.v_gradient; }
+  Gradient gradient(const Trace &t) const
+  {
+    return cut && published && t.v < 0 ? t.bed_gradient : t.bed_gradient + t.v_gradient;
+  }
   double nu(double depth) const { return rough.problem->regularization.nu(depth).value; }
 
   double conductivity(unsigned int c) const
@@ -88,7 +101,8 @@ private:
   double mobility(double depth, const Gradient &g) const
   {
     const double epsilon = rough.problem->regularization.gradient_epsilon;
-    return std::pow(std::max(0.0, depth), alpha) * std::pow(published ? g.norm() + epsilon : std::hypot(g.norm(), epsilon), gamma - 1);
+    return std::pow(std::max(0.0, depth), alpha) *
+           std::pow(published ? g.norm() + epsilon : std::hypot(g.norm(), epsilon), gamma - 1);
   }
 
   void add_cell(const CellIterator &cell)
@@ -100,23 +114,29 @@ private:
     {
       const Trace t = trace(cell_values, c, q);
       depths.back() += std::max(0.0, t.v) * cell_values.JxW(q) / rough.mesh->area(c);
-      const Gradient flux = -conductivity(c) * mobility(published ? t.v : nu(t.v), gradient(t)) * gradient(t);
+      const Gradient flux =
+          -conductivity(c) * mobility(published ? t.v : nu(t.v), gradient(t)) * gradient(t);
       for (unsigned int i = 0; i < 3; ++i)
         loss[3 * c + i] -= flux * cell_values.shape_grad(i, q) * cell_values.JxW(q);
     }
   }
 
   /// Q [w] + P [u] + M [u] [w] at one point, for the cells on one side or on both.
-  void add_point(const std::vector<unsigned int> &cells, unsigned int q, double k, const Gradient &mean, double inner_level, double outer_level, double bed)
+  void add_point(const std::vector<unsigned int> &cells, unsigned int q, double k,
+                 const Gradient &mean, double inner_level, double outer_level, double bed)
   {
     const std::vector<double> &weights = face_values.get_JxW_values();
     const Gradient n = face_values.normal(q);
     const double jump = inner_level - outer_level;
     const Gradient penalized = mean - 10 / (2 * 2000 * weights[q]) * jump * n;
     const double drive = -penalized * n;
-    const double m = k * mobility(nu((drive >= 0 ? inner_level : outer_level) - bed), published ? mean : penalized);
+    const double m = k * mobility(nu((drive >= 0 ? inner_level : outer_level) - bed),
+                                  published ? mean : penalized);
     for (unsigned int i = 0; i < 3 * cells.size(); ++i)
-      loss[3 * cells[i / 3] + i % 3] += weights[q] * m * (drive * face_values.jump_in_shape_values(i, q) - (published ? jump * (face_values.average_of_shape_gradients(i, q) * n) : 0));
+      loss[3 * cells[i / 3] + i % 3] +=
+          weights[q] * m *
+          (drive * face_values.jump_in_shape_values(i, q) -
+           (published ? jump * (face_values.average_of_shape_gradients(i, q) * n) : 0));
   }
 
   void add_interior(unsigned int a, unsigned int b)
@@ -125,8 +145,10 @@ private:
     const double k = 2 / (1 / conductivity(a) + 1 / conductivity(b));
     for (unsigned int q = 0; q < face_values.n_quadrature_points; ++q)
     {
-      const Trace inner = trace(face_values.get_fe_face_values(0), a, q), outer = trace(face_values.get_fe_face_values(1), b, q);
-      add_point({a, b}, q, k, share * gradient(inner) + (1 - share) * gradient(outer), level(inner), level(outer), std::max(inner.bed, outer.bed));
+      const Trace inner = trace(face_values.get_fe_face_values(0), a, q),
+                  outer = trace(face_values.get_fe_face_values(1), b, q);
+      add_point({a, b}, q, k, share * gradient(inner) + (1 - share) * gradient(outer), level(inner),
+                level(outer), std::max(inner.bed, outer.bed));
     }
   }
 
@@ -137,9 +159,12 @@ private:
       const Trace inner = trace(face_values.get_fe_face_values(0), c, q);
       const double y = rough.mesh->vertices[0].y + face_values.get_quadrature_points()[q][1];
       if (boundary == 0)
-        add_point({c}, q, conductivity(c), gradient(inner), level(inner), inner.bed + std::max(0.0, rough.settings.boundaries[0].value->value({0, y}, 0)), inner.bed);
+        add_point({c}, q, conductivity(c), gradient(inner), level(inner),
+                  inner.bed + std::max(0.0, rough.settings.boundaries[0].value->value({0, y}, 0)),
+                  inner.bed);
       for (unsigned int i = 0; i < 3 && boundary == 1; ++i)
-        loss[3 * c + i] += std::sqrt(9.81 * std::pow(nu(inner.v), 3)) * face_values.shape_value(true, i, q) * face_values.JxW(q);
+        loss[3 * c + i] += std::sqrt(9.81 * std::pow(nu(inner.v), 3)) *
+                           face_values.shape_value(true, i, q) * face_values.JxW(q);
     }
   }
 
@@ -186,30 +211,34 @@ void for_each_form(const std::string &law, const Body &body)
 // and the difference is the oracle's own error at the kinks.
 TEST(DgResidual, IsTheOraclesOnCutCells)
 {
-  for_each_form("Darcy", [](Rough &rough)
-  {
-    for (Mesh::Cell &cell : rough.mesh->cells)
-      std::replace(cell.boundary.begin(), cell.boundary.end(), 1, Mesh::no_boundary);
-    const Scheme &scheme = rough.make();
-    EXPECT_LT(relative_difference(scheme.loss, Oracle(rough, 1, 1).loss), 2e-5);
-  });
+  for_each_form("Darcy",
+                [](Rough &rough)
+                {
+                  for (Mesh::Cell &cell : rough.mesh->cells)
+                    std::replace(cell.boundary.begin(), cell.boundary.end(), 1, Mesh::no_boundary);
+                  const Scheme &scheme = rough.make();
+                  EXPECT_LT(relative_difference(scheme.loss, Oracle(rough, 1, 1).loss), 2e-5);
+                });
 }
 
 // With Manning's law two Gauss points are not exact, but on deep and nearly continuous water their
 // error is far below what a wrong term would make.
 TEST(DgResidual, IsTheOraclesWithManningsLaw)
 {
-  for_each_form("Manning", [](Rough &rough)
-  {
-    rough.settings.boundaries[0].value = constant_field(8);
-    Scheme &scheme = rough.make();
-    for (unsigned int i = 0; i < scheme.v.size(); ++i)
-    {
-      const Point place = rough.mesh->corner(i / 3, i % 3) - Rough::origin;
-      scheme.v[i] = 1011 + 0.05 * place.x + 0.03 * place.y + rough.random.uniform(-0.004, 0.004) - rough.mesh->cells[i / 3].bed[i % 3];
-    }
-    rough.evaluate();
-    EXPECT_LT(relative_difference(scheme.loss, Oracle(rough, 5. / 3, 0.5).loss), 1e-4);
-  });
+  for_each_form(
+      "Manning",
+      [](Rough &rough)
+      {
+        rough.settings.boundaries[0].value = constant_field(8);
+        Scheme &scheme = rough.make();
+        for (unsigned int i = 0; i < scheme.v.size(); ++i)
+        {
+          const Point place = rough.mesh->corner(i / 3, i % 3) - Rough::origin;
+          scheme.v[i] = 1011 + 0.05 * place.x + 0.03 * place.y +
+                        rough.random.uniform(-0.004, 0.004) - rough.mesh->cells[i / 3].bed[i % 3];
+        }
+        rough.evaluate();
+        EXPECT_LT(relative_difference(scheme.loss, Oracle(rough, 5. / 3, 0.5).loss), 1e-4);
+      });
 }
 } // namespace dwe::testing

@@ -17,7 +17,8 @@ void for_each_scheme(const std::vector<Method> &methods, const Body &body)
     for (const bool published : {false, true})
       for (const char *const law : {"Manning", "Chezy", "Darcy", "power"})
       {
-        SCOPED_TRACE(::testing::Message() << static_cast<int>(method) << ' ' << published << ' ' << law);
+        SCOPED_TRACE(::testing::Message()
+                     << static_cast<int>(method) << ' ' << published << ' ' << law);
         Rough rough(method, published, law, ++seed);
         body(rough);
       }
@@ -38,7 +39,8 @@ std::vector<double> dense_jacobian(const Scheme &scheme, double weight)
     for (unsigned int k = 0; k < blocks.size(); ++k)
     {
       const unsigned int slot = k / (b * b);
-      matrix[(b * node + k / b % b) * n + b * (slot == 0 ? node : others[slot - 1]) + k % b] = blocks[k];
+      matrix[(b * node + k / b % b) * n + b * (slot == 0 ? node : others[slot - 1]) + k % b] =
+          blocks[k];
     }
   }
   return matrix;
@@ -47,50 +49,54 @@ std::vector<double> dense_jacobian(const Scheme &scheme, double weight)
 
 TEST(Scheme, JacobianMatchesFiniteDifferences)
 {
-  for_each_scheme(all_methods, [](Rough &rough)
-  {
-    Scheme &scheme = rough.make();
-    const double weight = 3, h = 1e-7;
-    const std::size_t n = scheme.v.size();
-    const std::vector<double> matrix = dense_jacobian(scheme, weight);
-    for (std::size_t j = 0; j < n; ++j)
-    {
-      if (scheme.imposed(j / scheme.block))
-        continue;
-      std::vector<double> difference(n);
-      const double value = scheme.v[j];
-      for (const double sign : {1, -1})
+  for_each_scheme(
+      all_methods,
+      [](Rough &rough)
       {
-        scheme.v[j] = value + sign * h;
-        rough.evaluate();
-        for (std::size_t i = 0; i < n; ++i)
-          difference[i] += sign * (scheme.m[i] + weight * scheme.loss[i]) / (2 * h);
-      }
-      scheme.v[j] = value;
-      for (std::size_t i = 0; i < n; ++i)
-        ASSERT_NEAR(matrix[i * n + j], difference[i], 1e-4 + 1e-6 * std::abs(difference[i])) << i << ' ' << j;
-    }
-  });
+        Scheme &scheme = rough.make();
+        const double weight = 3, h = 1e-7;
+        const std::size_t n = scheme.v.size();
+        const std::vector<double> matrix = dense_jacobian(scheme, weight);
+        for (std::size_t j = 0; j < n; ++j)
+        {
+          if (scheme.imposed(j / scheme.block))
+            continue;
+          std::vector<double> difference(n);
+          const double value = scheme.v[j];
+          for (const double sign : {1, -1})
+          {
+            scheme.v[j] = value + sign * h;
+            rough.evaluate();
+            for (std::size_t i = 0; i < n; ++i)
+              difference[i] += sign * (scheme.m[i] + weight * scheme.loss[i]) / (2 * h);
+          }
+          scheme.v[j] = value;
+          for (std::size_t i = 0; i < n; ++i)
+            ASSERT_NEAR(matrix[i * n + j], difference[i], 1e-4 + 1e-6 * std::abs(difference[i]))
+                << i << ' ' << j;
+        }
+      });
 }
 
 TEST(Scheme, WhatOneNodeLosesItsNeighbourGains)
 {
-  for_each_scheme(all_methods, [](Rough &rough)
-  {
-    rough.settings.infiltration = {};
-    const Scheme &scheme = rough.make();
-    double lost = 0, left = 0;
-    std::vector<Transfer> transfers;
-    for (unsigned int node = 0; node < scheme.n_nodes(); ++node)
-    {
-      lost += scheme.total(scheme.loss, node);
-      scheme.transfers(node, transfers);
-      for (const Transfer &transfer : transfers)
-        left += transfer.to == no_index ? transfer.discharge : 0;
-    }
-    EXPECT_GT(std::abs(left), 0.01);
-    EXPECT_NEAR(lost, left, 1e-10);
-  });
+  for_each_scheme(all_methods,
+                  [](Rough &rough)
+                  {
+                    rough.settings.infiltration = {};
+                    const Scheme &scheme = rough.make();
+                    double lost = 0, left = 0;
+                    std::vector<Transfer> transfers;
+                    for (unsigned int node = 0; node < scheme.n_nodes(); ++node)
+                    {
+                      lost += scheme.total(scheme.loss, node);
+                      scheme.transfers(node, transfers);
+                      for (const Transfer &transfer : transfers)
+                        left += transfer.to == no_index ? transfer.discharge : 0;
+                    }
+                    EXPECT_GT(std::abs(left), 0.01);
+                    EXPECT_NEAR(lost, left, 1e-10);
+                  });
 }
 
 TEST(Stepper, ConservesVolumeAndKeepsItPositiveOnRandomBeds)
@@ -98,7 +104,8 @@ TEST(Stepper, ConservesVolumeAndKeepsItPositiveOnRandomBeds)
   for (unsigned int seed = 0; seed < 20; ++seed)
   {
     SCOPED_TRACE(seed);
-    Rough rough(seed % 2 == 0 ? Method::cut_cell_dg : Method::finite_volume, false, "Manning", seed);
+    Rough rough(seed % 2 == 0 ? Method::cut_cell_dg : Method::finite_volume, false, "Manning",
+                seed);
     rough.settings.time.implicit_euler = seed % 4 > 1;
     Scheme &scheme = rough.make();
     Stepper stepper(scheme, State::at_rest(scheme.v), 0, {1e-4, 1e-3});
@@ -118,13 +125,16 @@ TEST(Stepper, ConservesVolumeAndKeepsItPositiveOnRandomBeds)
       for (std::size_t term = 0; term < stepper.ledger.gained.size(); ++term)
         expected += stepper.ledger.gained[term] - stepper.ledger.lost[term];
       for (unsigned int node = 0; node < scheme.n_nodes(); ++node)
-        ASSERT_GE(scheme.total(scheme.m, node) + scheme.total(stepper.state().carry, node), -1e-12 * initial);
+        ASSERT_GE(scheme.total(scheme.m, node) + scheme.total(stepper.state().carry, node),
+                  -1e-12 * initial);
     }
 
     // The volume is measured afresh from v.
     double volume = 0;
     for (unsigned int node = 0; node < scheme.n_nodes(); ++node)
-      volume += scheme.block == 1 ? scheme.m[node] : rough.mesh->area(node) * mean_depth(load<3>(&scheme.v[3 * node]));
+      volume += scheme.block == 1
+                    ? scheme.m[node]
+                    : rough.mesh->area(node) * mean_depth(load<3>(&scheme.v[3 * node]));
     EXPECT_GT(std::abs(volume - initial), 0.01 * initial);
     EXPECT_NEAR(volume, expected, 1e-9 * initial);
   }
