@@ -176,6 +176,9 @@ void Folder::resume(const Archive &checkpoint)
     if (!is_plain_name(name))
       throw InputError({checkpoint.file, 0}, "the checkpoint names a file outside its folder",
                        "Start again without --resume.");
+    // Frames are what a user removes to make room, and the run can do without them.
+    if (fs::path(name).extension() == ".vtu" && !is_taken(path(name)))
+      continue;
     kept[name] = {std::uintmax_t(values[0]), std::uintmax_t(values[1]), std::uint32_t(values[2]),
                   true};
     check_kept(name, kept[name]);

@@ -23,9 +23,13 @@ function hillshade(bed, columns) {
     const column = i % columns;
     return code && rise(i, 1, column > 0, column < columns - 1) + rise(i, columns, true, true);
   });
-  const steepness = facing.filter((_, i) => bed[i] && i % 7 === 0).map(Math.abs).sort();
-  const typical = Math.max(steepness[Math.floor(0.85 * steepness.length)] ?? 0, 20);
-  return facing.map((value) => 0.95 + (value > 0 ? 0.11 : 0.3) * Math.tanh(value / (2 * typical)));
+  const sample = facing.filter((_, i) => bed[i] && i % 7 === 0).sort();
+  const quantile = (part) => sample[Math.floor(part * sample.length)] ?? 0;
+  const [usual, scale] = [quantile(0.5), Math.max(-quantile(0.08), quantile(0.92), 20)];
+  return facing.map((value) => {
+    const relief = Math.tanh((value - usual) / (2 * scale));
+    return 0.95 + (relief > 0 ? 0.11 : 0.3) * relief;
+  });
 }
 
 class FloodMap {

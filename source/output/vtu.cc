@@ -37,8 +37,10 @@ void VtuSeries::write_list()
 {
   std::string xml = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n"
                     "<Collection>\n";
+  std::error_code ignored;
   for (std::size_t i = 0; i < times.size(); ++i)
-    xml += "<DataSet timestep=\"" + show_time(times[i]) + "\" file=\"" + frame_name(i) + "\"/>\n";
+    if (std::filesystem::exists(folder.path(frame_name(i)), ignored))
+      xml += "<DataSet timestep=\"" + show_time(times[i]) + "\" file=\"" + frame_name(i) + "\"/>\n";
   folder.replace(list_name, xml + "</Collection>\n</VTKFile>\n");
   listed = times.size();
 }

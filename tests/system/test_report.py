@@ -105,7 +105,8 @@ def test_names_stay_text(solve, show, tmp_path):
 
 
 def test_a_dry_run_without_gauges_has_a_report(solve, show):
-    page = show(solve("subsection Mesh\n set Rectangle = 0, 0, 1, 900\n set Subdivisions = 1, 9\nend\n"
+    page = show(solve("subsection Mesh\n set Rectangle = 0, 0, 1, 900\n"
+                      " set Subdivisions = 1, 9\nend\n"
                       "subsection Terrain\n set Elevation = 0\nend\n"
                       "subsection Friction\n set Coefficient = 0.03\nend\n"
                       "subsection Time\n set End = 10\nend\n"))

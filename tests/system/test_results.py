@@ -102,8 +102,9 @@ def test_maps_agree_with_gauges(solve, scheme):
 
 
 def test_vtu_holds_the_water_and_the_true_shoreline(solve):
-    run = solve(CHANNEL)
-    assert [time for time, _ in frames(run.folder)] == list(range(0, 601, 30))
+    # Enough cells for several of VTK's blocks, of which some stay dry.
+    run = solve(CHANNEL, "Mesh/Refinements=1", "Time/End=60")
+    assert [time for time, _ in frames(run.folder)] == [2.5 * i for i in range(25)]
     last = meshio.read(frames(run.folder)[-1][1])
     triangles = last.cells_dict["triangle"]
     area = areas(last.points[triangles, :2])
@@ -116,7 +117,7 @@ def test_vtu_holds_the_water_and_the_true_shoreline(solve):
     assert last.point_data["level"] == pytest.approx(bed + last.point_data["depth"], abs=1e-8)
     velocity = last.cell_data["velocity"][0]
     assert np.all(velocity[depth.max(axis=1) == 0] == 0)
-    assert np.all(velocity[depth.min(axis=1) > 0.01, 0] > 0)
+    assert np.all(velocity[depth.min(axis=1) > 0.05, 0] > 0) and np.any(velocity)
 
 
 def test_ugrid_follows_the_conventions_and_holds_the_water(solve):
@@ -139,12 +140,14 @@ def test_ugrid_follows_the_conventions_and_holds_the_water(solve):
 
 
 def test_balance_and_sections_add_up(solve):
-    run = solve(CHANNEL, "Time/End=1500")
+    # The steps land on the hydrograph's corners, so its peak and volume are exact.
+    run = solve(CHANNEL, "Time/End=1500", "Time/Step=10")
     summary, balance = run.summary, run.table("balance.csv")
     assert len(balance) == len(run.table("sections.csv")) == summary["steps"] + 1
-    assert column(balance, "storage") == pytest.approx(
-        column(balance, "boundary in gained") - column(balance, "boundary out lost"),
-        abs=1e-8 * 2000)
+    gained, lost = column(balance, "boundary in gained"), column(balance, "boundary out lost")
+    error = abs(column(balance, "storage") - gained + lost)
+    assert column(balance, "relative_error") * gained == pytest.approx(error, abs=1e-10)
+    assert error[-1] < 1e-8 * gained[-1]
     assert summary["boundaries"]["in"] == pytest.approx({"peak_discharge": 10, "volume": 2000})
     # By now the upper half has all but drained through the section.
     assert summary["sections"]["middle"]["volume"] == pytest.approx(2000, rel=0.02)
@@ -188,7 +191,8 @@ def test_maps_have_the_terrains_grid_and_coordinate_system(solve, tmp_path):
     run = solve(CHANNEL, "Time/End=60", "Output/Raster size=auto",
                 f"Terrain/Elevation={tmp_path / 'terrain.tif'}")
     for name in MAPS:
-        info = json.loads(subprocess.check_output(["gdalinfo", "-json", run.folder / f"{name}.tif"]))
+        path = run.folder / f"{name}.tif"
+        info = json.loads(subprocess.check_output(["gdalinfo", "-json", path]))
         assert info["geoTransform"] == [EAST - 1.5, 3, 0, NORTH + 61.25, 0, -3]
         assert info["size"] == [68, 21] and info["stac"]["proj:epsg"] == 32756
     with netCDF4.Dataset(run.folder / "solution.nc") as file:

@@ -142,6 +142,17 @@ TEST_F(OutputFolder, RefusesToResumeOnAlteredFiles)
   expect_no_resume("there is no checkpoint");
 }
 
+TEST_F(OutputFolder, ResumesWithoutFramesThatWereRemoved)
+{
+  run_past_a_checkpoint();
+  fs::remove(path("solution-0000.vtu"));
+  resume();
+  step_through({50});
+  EXPECT_THAT(read_file(path("solution.pvd")),
+              HasSubstr("<Collection>\n<DataSet timestep=\"25\" file=\"solution-0001.vtu\"/>\n"
+                        "<DataSet timestep=\"50\" file=\"solution-0002.vtu\"/>\n</Collection>"));
+}
+
 TEST_F(OutputFolder, LosesAllEarlierResultsAndNothingElseToAFreshRun)
 {
   run_past_a_checkpoint();
