@@ -34,7 +34,7 @@ protected:
   {
     std::string rest = read_file(path("summary.json"));
     for (const std::string &key : keys)
-      rest = rest.substr(rest.find('"' + key + "\":")).substr(key.size() + 3);
+      rest.erase(0, rest.find('"' + key + "\":")).erase(0, key.size() + 3);
     return std::stod(rest);
   }
 
