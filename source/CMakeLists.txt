@@ -2,25 +2,25 @@
 set(folders base input mesh physics cut_cell schemes solvers adaptivity output simulation)
 
 add_library(dwe STATIC)
-target_link_libraries(dwe PUBLIC dwe_dependencies)
+target_compile_features(dwe INTERFACE cxx_std_17)
+target_link_libraries(dwe PRIVATE ${libraries})
+target_link_options(dwe INTERFACE ${link_options})
 foreach(folder IN LISTS folders)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
-  if(sources)
-    add_library(dwe_${folder} OBJECT ${sources})
-    target_link_libraries(dwe_${folder} PRIVATE dwe_dependencies)
-    target_sources(dwe PRIVATE $<TARGET_OBJECTS:dwe_${folder}>)
-  endif()
+  add_library(dwe_${folder} OBJECT ${sources})
+  target_link_libraries(dwe_${folder} PRIVATE dwe_settings)
+  target_sources(dwe PRIVATE $<TARGET_OBJECTS:dwe_${folder}>)
 endforeach()
 set_source_files_properties(base/version.cc PROPERTIES
   COMPILE_DEFINITIONS DWE_VERSION="${PROJECT_VERSION}")
 
-include(${PROJECT_SOURCE_DIR}/contrib/cmake/output.cmake)
+include(${PROJECT_SOURCE_DIR}/contrib/cmake/report_page.cmake)
 foreach(folder cut_cell schemes solvers)
   target_compile_options(dwe_${folder} PRIVATE $<$<CONFIG:Release>:-O3>)
 endforeach()
 
 add_executable(dwe_solver main.cc)
-target_link_libraries(dwe_solver PRIVATE dwe)
+target_link_libraries(dwe_solver PRIVATE dwe dwe_settings)
 set_target_properties(dwe_solver PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # The example cases lie beside the program, so that `./dwe_solver obstacle.prm` works there.

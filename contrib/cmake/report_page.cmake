@@ -1,7 +1,3 @@
-# What source/output needs beyond the common dependencies. GDAL's packages bring libdeflate.
-find_library(DEFLATE_LIBRARY deflate REQUIRED)
-target_link_libraries(dwe PUBLIC ${DEFLATE_LIBRARY})
-
 # The report's page, with its style and scripts inside it, as a string in report_page.h.
 function(embed_report_page)
   set(folder ${PROJECT_SOURCE_DIR}/source/output)

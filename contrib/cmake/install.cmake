@@ -1,0 +1,50 @@
+# What `cmake --install` puts in place, and the Debian package that `cpack` makes of it.
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+set_target_properties(dwe_solver PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS dwe_solver)
+install(TARGETS dwe EXPORT dwe INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+
+# The headers that we keep stable. They include only each other and the standard library.
+foreach(header
+    adaptivity/indicator.h
+    base/archive.h base/error.h base/plugin.h base/point.h base/version.h
+    mesh/mesh.h
+    output/observer.h
+    physics/boundary_condition.h physics/friction_law.h
+    schemes/flood.h
+    simulation/simulation.h)
+  get_filename_component(folder ${header} DIRECTORY)
+  install(FILES include/dwe/${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/dwe/${folder})
+endforeach()
+
+# The library is static, so its config names the very libraries that it was compiled against.
+set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/dwe)
+install(EXPORT dwe NAMESPACE dwe:: FILE dweConfig.cmake DESTINATION ${config_folder})
+write_basic_package_version_file(dweConfigVersion.cmake COMPATIBILITY SameMajorVersion)
+install(FILES ${PROJECT_BINARY_DIR}/dweConfigVersion.cmake DESTINATION ${config_folder})
+
+install(DIRECTORY prm/ DESTINATION ${CMAKE_INSTALL_DATADIR}/dwe-solver/examples
+  PATTERN output EXCLUDE)
+install(FILES doc/dwe_solver.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+set(doc_folder ${CMAKE_INSTALL_DATADIR}/doc/dwe-solver)
+install(DIRECTORY doc/ DESTINATION ${doc_folder} PATTERN dwe_solver.1 EXCLUDE)
+install(FILES LICENSE DESTINATION ${doc_folder} RENAME copyright)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_NAME dwe-solver)
+set(CPACK_PACKAGE_CONTACT "The dwe_solver maintainers")
+set(CPACK_PACKAGE_DESCRIPTION
+  "Simulates floods on real terrain with a cut-cell discontinuous Galerkin
+scheme. Holds the program, example cases, the manual, and a C++ library for
+plug-ins.")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+# dpkg-shlibdeps finds what the program loads; these hold the files that the CMake config names.
+set(CPACK_DEBIAN_PACKAGE_DEPENDS
+  "libdeal.ii-dev, libdeflate-dev, libgdal-dev, libgmsh-dev, libnetcdf-dev")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, gdal-bin")
+include(CPack)

@@ -1,0 +1,30 @@
+# libFuzzer targets for our parsers. A project of its own, since it needs Clang and none of the
+# solver's large libraries; contrib/fuzz/run.sh builds and runs it.
+cmake_minimum_required(VERSION 3.18)
+project(dwe_fuzz LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(root ${PROJECT_SOURCE_DIR}/../..)
+find_library(DEFLATE_LIBRARY deflate REQUIRED)
+
+set(sanitizers address,undefined,float-cast-overflow)
+add_compile_options(-O1 -g1 -D_GLIBCXX_ASSERTIONS
+  -fsanitize=fuzzer-no-link,${sanitizers} -fno-sanitize-recover=all)
+add_link_options(-fsanitize=fuzzer,${sanitizers})
+
+set(sources
+  base/error base/format
+  input/case_text input/context input/course input/date input/decode input/series input/table
+  input/text input/units
+  mesh/parse_2dm
+  output/checkpoint_format output/encoding)
+list(TRANSFORM sources REPLACE .+ ${root}/source/\\0.cc)
+add_library(parsers STATIC ${sources})
+target_include_directories(parsers PUBLIC ${root}/include)
+target_link_libraries(parsers PUBLIC ${DEFLATE_LIBRARY})
+
+foreach(parser table case_text 2dm checkpoint)
+  add_executable(fuzz_${parser} fuzz_${parser}.cc)
+  target_link_libraries(fuzz_${parser} PRIVATE parsers)
+endforeach()

@@ -1,0 +1,42 @@
+#include "fuzz.h"
+
+#include <dwe/input/series.h>
+
+#include <cmath>
+
+namespace
+{
+using namespace dwe;
+using namespace dwe::input;
+
+/// The length of the input chooses the user's settings, so that a seed can be a plain table.
+void check_table(std::string_view bytes)
+{
+  const std::size_t choice = bytes.size();
+  Context context;
+  context.end = 3600;
+  context.decimal_mark = static_cast<DecimalMark>(choice % 3);
+  context.date_order = static_cast<DateOrder>(choice / 3 % 3);
+  context.step_rain = choice % 2 == 0;
+  const Table table = parse_table(bytes, "input", context.decimal_mark);
+  fuzz::require(!table.rows.empty(), "a table has a row");
+
+  const std::vector<Dimension> dimensions{Dimension::none, Dimension::length, Dimension::discharge,
+                                          Dimension::flux, Dimension::rate};
+  const FieldPtr series = table_series(table, dimensions[choice % 5], {"input", 0}, context);
+  double before = -1e15;
+  for (const Knot &knot : series->knots(before, -before, {}))
+  {
+    fuzz::require(knot.time >= before, "knots ascend");
+    fuzz::require(std::isfinite(series->value({}, knot.time)) &&
+                      std::isfinite(series->value({}, (before + knot.time) / 2)),
+                  "values are finite");
+    before = knot.time;
+  }
+}
+} // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size)
+{
+  return dwe::fuzz::attempt(data, size, check_table);
+}

@@ -1,0 +1,60 @@
+"""The manual says what the program does: its listings are current, and its commands run."""
+
+import json
+import re
+import subprocess
+
+import matplotlib.image
+from osgeo import gdal
+
+from conftest import ROOT, SOLVER
+
+
+def page(name):
+    return (ROOT / "doc" / name).read_text()
+
+
+def listings(name, language):
+    return re.findall(rf"^```{language}\n(.*?)^```$", page(name), re.MULTILINE | re.DOTALL)
+
+
+def printed(flag):
+    return subprocess.check_output([SOLVER, flag], text=True)
+
+
+def test_parameter_reference_is_current():
+    assert page("parameters.md") == printed("--print-reference"), "build target renew_parameters"
+
+
+def test_man_page_has_the_flags_of_the_help():
+    flag = re.compile(r"--[a-z][a-z-]+")
+    man_page = page("dwe_solver.1").replace("\\-", "-")
+    assert set(flag.findall(man_page)) == set(flag.findall(printed("--help")))
+
+
+def test_indicator_is_short_and_shown_in_full():
+    source = (ROOT / "contrib" / "example" / "indicator.cc").read_text()
+    assert source in listings("extending.md", "cpp")
+    assert len(source.splitlines()) < 50
+
+
+def test_tutorial_runs_as_written(tmp_path):
+    (tmp_path / "contrib").symlink_to(ROOT / "contrib")
+    (tmp_path / "build").mkdir()
+    (tmp_path / "build" / "dwe_solver").symlink_to(SOLVER)
+    script = "".join(listings("tutorial.md", "sh"))
+    process = subprocess.run(["bash", "-euo", "pipefail", "-c", script], cwd=tmp_path, text=True,
+                             capture_output=True)
+    assert process.returncode == 0, process.stdout + process.stderr
+    assert "Warning" not in process.stderr
+
+    folder = tmp_path / "build" / "tutorial"
+    today, raised = (json.loads((folder / "output" / name / "summary.json").read_text())
+                     for name in ("valley", "raised"))
+    assert today["volume"]["relative_error"] < 1e-8
+    assert today["gauges"]["village"]["peak_depth"] > 0.5
+    assert raised["gauges"]["village"]["arrival_time"] is None
+    assert raised["gauges"]["meadow"]["peak_level"] > today["gauges"]["meadow"]["peak_level"]
+    depth = gdal.Open(str(folder / "output" / "valley" / "max_depth.tif"))
+    assert depth.GetSpatialRef().GetAuthorityCode(None) == "32632"
+    assert matplotlib.image.imread(folder / "map.png").std() > 0.05

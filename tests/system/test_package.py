@@ -1,0 +1,119 @@
+"""The installed tree, the Debian package, and an outside project that uses the library."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from conftest import ROOT, SOLVER
+
+BUILD = Path(os.environ.get("DWE_BUILD", SOLVER.parent))
+
+
+def call(*words, cwd=None):
+    process = subprocess.run([str(word) for word in words], cwd=cwd, text=True, capture_output=True)
+    assert process.returncode == 0, process.stdout + process.stderr
+    return process.stdout
+
+
+def files_in(folder):
+    return sorted(path for path in folder.rglob("*") if path.is_file())
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    """An installation that has been moved since, so that it cannot rely on where it was put."""
+    folder = tmp_path_factory.mktemp("install")
+    call("cmake", "--install", BUILD, "--prefix", folder / "first")
+    return (folder / "first").rename(folder / "moved")
+
+
+@pytest.fixture(scope="module")
+def example(prefix, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("example")
+    shutil.copytree(ROOT / "contrib" / "example", folder, dirs_exist_ok=True)
+    call("cmake", "-S", folder, "-B", folder / "build", "-G", "Ninja",
+         f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_CXX_FLAGS=-Wall -Wextra -Werror")
+    call("cmake", "--build", folder / "build", "--parallel", 1)
+    return folder
+
+
+def run_example(example, folder, *settings):
+    """The summary, and the observer's rows of time, cells and flooded area."""
+    text = call(example / "build" / "example", example / "channel.prm", *settings, cwd=folder)
+    summary = json.loads((folder / "output" / "channel" / "summary.json").read_text())
+    return summary, [[float(word) for word in line.split()] for line in text.splitlines()]
+
+
+@pytest.fixture(scope="module")
+def channel(example):
+    return run_example(example, example)
+
+
+def test_installed_program_runs_the_obstacle_case_in_an_empty_folder(prefix, tmp_path):
+    case = prefix / "share" / "dwe-solver" / "examples" / "obstacle.prm"
+    call(prefix / "bin" / "dwe_solver", case, "--set", "Time/End=30", "--threads", 1, cwd=tmp_path)
+    summary = json.loads((tmp_path / "output" / "obstacle" / "summary.json").read_text())
+    assert summary["status"] == "finished" and summary["volume"]["final"] > 0
+
+
+def test_nothing_installed_names_the_checkout_or_the_build_tree(prefix):
+    for file in files_in(prefix):
+        for path in (ROOT / "source", ROOT / "include", ROOT / "prm", BUILD):
+            assert bytes(path) not in file.read_bytes(), file
+
+
+def test_installed_headers_need_only_each_other_and_the_standard_library(prefix):
+    headers = files_in(prefix / "include")
+    assert prefix / "include" / "dwe" / "simulation" / "simulation.h" in headers
+    for header in headers:
+        for name in re.findall(r'#include [<"](.*)[>"]', header.read_text()):
+            assert name.isidentifier() or prefix / "include" / name in headers, header
+
+
+def test_example_friction_law_gives_its_normal_depth(channel):
+    depth = channel[0]["gauges"]["1"]["final_level"] + 0.005 * 200
+    speed = 10 / 20 / depth
+    assert 0.03**2 * speed**2 * (depth ** (-4 / 3) + 4) == pytest.approx(0.005, rel=0.01)
+
+
+def test_example_boundary_condition_gives_the_head_of_a_weir(channel):
+    head = channel[0]["gauges"]["2"]["final_level"] + 0.005 * 1000 - 1
+    assert 1.705 * head**1.5 == pytest.approx(10 / 20, rel=0.01)
+
+
+def test_example_observer_sees_every_step(channel):
+    summary, rows = channel
+    assert len(rows) == summary["steps"]
+    assert rows[-1] == [3 * 3600, summary["cells"], pytest.approx(1000 * 20)]
+    assert rows[0][2] < rows[-1][2]
+
+
+def test_example_indicator_refines_only_the_pool_behind_the_weir(example, channel, tmp_path):
+    # The pool is deeper than 1 m over about an eighth of the 100 cells, and nowhere than 2 m.
+    assert 100 + 3 * 8 < channel[0]["cells"] < 100 + 3 * 50
+    summary, rows = run_example(example, tmp_path, "Adaptivity/Deep from=2")
+    assert {cells for _, cells, _ in rows} == {100}
+
+
+def test_package_holds_the_installed_files_and_names_their_dependencies(prefix, tmp_path):
+    call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path, cwd=tmp_path)
+    (package,) = tmp_path.glob("dwe-solver_*.deb")
+    call("dpkg-deb", "--extract", package, tmp_path / "root")
+    names = [{file.name for file in files_in(tree)} for tree in (prefix, tmp_path / "root" / "usr")]
+    assert names[0] == names[1] >= {"dwe_solver", "dwe_solver.1", "libdwe.a", "dweConfig.cmake"}
+
+    depends = call("dpkg-deb", "--field", package, "Depends")
+    direct = [entry.split()[0] for entry in depends.split(",")]
+    assert any(re.fullmatch(r"libgdal\d+", name) for name in direct)
+    closure = call("apt-cache", "depends", "--recurse", "--installed", "--important", *direct)
+    (config,) = prefix.rglob("dweConfig.cmake")
+    libraries = set(re.findall(r"/usr/lib/[^;>\"]+\.so", config.read_text()))
+    owners = subprocess.run(["dpkg-query", "--search", *libraries], text=True,
+                            capture_output=True).stdout  # Alternatives have no owner.
+    needed = {line.split(":")[0] for line in owners.splitlines()}
+    assert "libgdal-dev" in needed and not needed - set(closure.split())
