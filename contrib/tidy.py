@@ -90,7 +90,7 @@ def main() -> None:
     known = flags_by_file()
     outside_projects = ("-std=c++17", f"-I{ROOT / 'include'}")
     groups: dict[tuple[Path, Flags], list[Path]] = {}
-    for file in map(Path.resolve, arguments.files):
+    for file in (name.resolve() for name in arguments.files):
         groups.setdefault((file.parent, known.get(file, outside_projects)), []).append(file)
     with ThreadPoolExecutor(arguments.jobs) as pool:
         results = [pool.submit(check, files, flags) for (_, flags), files in groups.items()]

@@ -7,7 +7,7 @@
 
 namespace
 {
-/// Prints the time, the number of cells and the flooded area after every step.
+/// Prints the time, the number of cells and the flooded area after each step and each new mesh.
 class FloodedArea : public dwe::Observer
 {
 public:
@@ -35,6 +35,7 @@ try
   dwe::RunOptions options;
   options.case_file = argv[1];
   options.overrides.assign(argv + 2, argv + argc);
+  options.quiet = true;
   options.observers = {std::make_shared<FloodedArea>()};
   return dwe::run_case(options);
 }

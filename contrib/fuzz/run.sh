@@ -16,6 +16,6 @@ cmake --build build-fuzz --parallel "$(job_count)"
 for parser in "${parsers[@]}"; do
   mkdir -p "build-fuzz/corpus/$parser"
   "build-fuzz/fuzz_$parser" "build-fuzz/corpus/$parser" "contrib/fuzz/seeds/$parser" \
-    -max_total_time="$seconds" -max_len=2048 -timeout=10 -print_final_stats=1 \
+    -max_total_time="$seconds" -max_len=1024 -len_control=0 -timeout=10 -print_final_stats=1 \
     -artifact_prefix="build-fuzz/$parser-"
 done

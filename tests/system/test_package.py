@@ -88,7 +88,7 @@ def test_example_boundary_condition_gives_the_head_of_a_weir(channel):
 
 def test_example_observer_sees_every_step(channel):
     summary, rows = channel
-    assert len(rows) == summary["steps"]
+    assert len({time for time, _, _ in rows}) == summary["steps"]
     assert rows[-1] == [3 * 3600, summary["cells"], pytest.approx(1000 * 20)]
     assert rows[0][2] < rows[-1][2]
 
