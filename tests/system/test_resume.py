@@ -10,7 +10,7 @@ import time
 
 import pytest
 from conftest import command
-from test_results import CHANNEL, SCHEMES, column, frames, without_timings
+from test_results import CHANNEL, column, frames, without_timings
 
 OFTEN = ("Output/Checkpoint interval=40", "Output/Interval=10")
 RESUME = ["--resume"]
@@ -62,10 +62,12 @@ def stop_at(words, frame, stop, delay=0):
         return process.wait()
 
 
-@pytest.mark.parametrize("scheme, kills", zip(SCHEMES, [10, 3, 3]))
+@pytest.mark.parametrize("scheme, levels, kills",
+                         [("cut-cell DG", 0, 10), ("DG", 1, 3), ("finite volume", 0, 3)])
 def test_a_run_killed_at_random_moments_ends_as_an_uninterrupted_one(
-        solve, case, tmp_path, scheme, kills):
-    settings = (*OFTEN, f"Discretization/Scheme={scheme}", "Time/End=1200")
+        solve, case, tmp_path, scheme, levels, kills):
+    settings = (*OFTEN, f"Discretization/Scheme={scheme}", f"Adaptivity/Levels={levels}",
+                "Time/End=1200")
     folder = tmp_path / "killed"
     dice = random.Random(scheme)
     for count, frame in enumerate(sorted(dice.sample(range(1, 50), kills))):
