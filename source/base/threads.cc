@@ -3,10 +3,12 @@
 #include <deal.II/base/multithread_info.h>
 
 #include <tbb/blocked_range.h>
+#include <tbb/global_control.h>
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
 #include <algorithm>
+#include <optional>
 
 namespace dwe
 {
@@ -21,6 +23,10 @@ void set_thread_count(unsigned int count)
   static const unsigned int cores = tbb::this_task_arena::max_concurrency();
   dealii::MultithreadInfo::set_thread_limit(count == 0 ? cores : std::min(count, cores));
   threads = dealii::MultithreadInfo::n_threads();
+
+  // deal.II 9.4 does not pass its limit on to oneTBB.
+  static std::optional<tbb::global_control> limit;
+  limit.emplace(tbb::global_control::max_allowed_parallelism, threads);
 }
 
 unsigned int thread_count()

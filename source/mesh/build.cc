@@ -180,8 +180,12 @@ Mesh build_mesh(const Settings &settings, Notes &notes)
   mesh.breaklines = edges_along(settings.mesh.breaklines, mesh, notes);
   const Ground ground(settings, mesh);
   ground.cover(mesh);
+  if (!settings.terrain.sample_when_refining)
+    ground.fit_to_raster(mesh);
   for (unsigned int i = 0; i < settings.mesh.refinements; ++i)
     refine_uniformly(mesh, ground);
+  if (settings.terrain.sample_when_refining && settings.adaptivity.levels == 0)
+    ground.fit_to_raster(mesh); // Adaptive meshes fit each cell's bed themselves.
   assign_boundaries(mesh, settings, notes);
   if (settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume)
     make_delaunay(mesh, ground, settings.origin("Mesh/File"), notes);

@@ -15,23 +15,27 @@ public:
   bool mobile(unsigned int node) const override { return highest(values(node)) > form.threshold(); }
   void evaluate(const Indices &changed, bool first_iterate) override;
   void transfers(unsigned int node, std::vector<Transfer> &list) const override;
-  const unsigned int *pond_vertices(unsigned int node) const override;
+  const unsigned int *pond_vertices(unsigned int node, double weight) const override;
 
   void evaluate_cell(unsigned int c, bool first_iterate);
   void evaluate_face(unsigned int f, bool first_iterate);
 
 private:
-  /// Derivatives are taken with respect to the first cell's three values, then the second's.
-  using FaceNumber = Dual<6>;
+  /// With derivatives for both cells of a face.
+  using FaceNumber = Dual<2>;
 
   struct CellData
   {
+    Lanes basis_x{}, basis_y{}; ///< The gradients of the basis functions.
+    Lanes depth_change{};       ///< The mean depth's derivatives.
+    double depth = 0;           ///< Likewise its value.
+    double diffusivity = 0;
     Point bed_slope;
     double conductivity = 0;
     Point slope; ///< grad (bed + v)
     bool active = false;
     Secant secant;
-    std::array<Dual<3>, 3> term;
+    std::array<Dual<1>, 3> term;
   };
 
   struct FaceData
@@ -87,6 +91,11 @@ DgScheme::DgScheme(const Problem &problem, Patch its_patch, const Placement &pla
   for (unsigned int c = 0; c < n_nodes(); ++c)
   {
     cells[c].bed_slope = cells[c].slope = mesh.gradient(c, mesh.cells[c].bed);
+    for (unsigned int i = 0; i < 3; ++i)
+    {
+      cells[c].basis_x[i] = tables.cells[c].gradients[i].x;
+      cells[c].basis_y[i] = tables.cells[c].gradients[i].y;
+    }
     for (const double coefficient : mesh.cells[c].friction)
       cells[c].conductivity += problem.law->conductivity(coefficient) / 3;
     for (const unsigned int f : tables.cells[c].faces)
@@ -164,48 +173,33 @@ void DgScheme::evaluate_cell(unsigned int c, bool first_iterate)
   const auto &gradients = tables.cells[c].gradients;
   const Corners x = values(c);
   cell.slope = cell.bed_slope + ((x[1] - x[0]) * gradients[1] + (x[2] - x[0]) * gradients[2]);
+  const Block<3> &mass = unit_mass(c);
+  cell.depth = std::max(0.0, total(m, c)) / area[c] + 1e-100;
+  cell.depth_change = Lanes{mass[0] + mass[3] + mass[6], mass[1] + mass[4] + mass[7], mass[2] + mass[5] + mass[8], 0};
   cell.active = mobile(c);
   if (!cell.active)
     return cell.secant.forget();
 
-  dg::Vector<Dual<3>> gradient{cell.slope.x, cell.slope.y};
-  std::array<Dual<3>, 3> unknowns;
-  for (unsigned int i = 0; i < 3; ++i)
-  {
-    unknowns[i] = Dual<3>::unknown(x[i], i);
-    gradient.x.d[i] = gradients[i].x;
-    gradient.y.d[i] = gradients[i].y;
-  }
+  const dg::Vector<Dual<1>> gradient{{cell.slope.x, 0, cell.basis_x}, {cell.slope.y, 0, cell.basis_y}};
+  const std::array<Dual<1>, 3> unknowns{Dual<1>::unknown(x[0], 0, 0), Dual<1>::unknown(x[1], 0, 1), Dual<1>::unknown(x[2], 0, 2)};
   const double secant = cell.secant.update(cell.slope, form.mobility, first_iterate);
-  const Dual<3> mobility =
-      cell.conductivity * area[c] * dg::cell_mobility(form, unknowns, gradient, secant);
+  const Dual<1> mobility = cell.conductivity * dg::cell_mobility(form, unknowns, gradient, secant);
+  cell.diffusivity = mobility.value;
   for (unsigned int i = 0; i < 3; ++i)
-    cell.term[i] = mobility * (gradients[i].x * gradient.x + gradients[i].y * gradient.y);
+    cell.term[i] = mobility * (area[c] * gradients[i].x * gradient.x + area[c] * gradients[i].y * gradient.y);
 }
 
 Linear<DgScheme::FaceNumber> DgScheme::trace(const Tables::Face &face, unsigned int side) const
 {
-  const auto at = [&](unsigned int corner)
-  {
-    FaceNumber x(v[3 * face.cells[side] + corner]);
-    for (unsigned int i = 0; i < 3; ++i)
-      x.d[3 * side + i] = i == corner ? 1 : 0;
-    return x;
-  };
+  const auto at = [&](unsigned int corner) { return FaceNumber::unknown(v[3 * face.cells[side] + corner], side, corner); };
   return {at(face.corners[side][0]), at(face.corners[side][1])};
 }
 
 dg::Vector<DgScheme::FaceNumber> DgScheme::slope(const Tables::Face &face, unsigned int side) const
 {
-  const unsigned int c = face.cells[side];
-  dg::Vector<FaceNumber> result{dot(face.normal, cells[c].slope),
-                                cross(face.normal, cells[c].slope)};
-  for (unsigned int i = 0; i < 3; ++i)
-  {
-    result.x.d[3 * side + i] = dot(face.normal, tables.cells[c].gradients[i]);
-    result.y.d[3 * side + i] = cross(face.normal, tables.cells[c].gradients[i]);
-  }
-  return result;
+  const CellData &cell = cells[face.cells[side]];
+  const Point &n = face.normal;
+  return {{dot(n, cell.slope), side, n.x * cell.basis_x + n.y * cell.basis_y}, {cross(n, cell.slope), side, n.x * cell.basis_y - n.y * cell.basis_x}};
 }
 
 dg::Vector<DgScheme::FaceNumber> DgScheme::bed_slope(const Tables::Face &face,
@@ -219,16 +213,10 @@ dg::Vector<DgScheme::FaceNumber> DgScheme::bed_slope(const Tables::Face &face,
 /// sliver's steep and arbitrary v from driving its neighbour's water.
 DgScheme::FaceNumber DgScheme::share_of_water(const Tables::Face &face) const
 {
-  std::array<FaceNumber, 2> depth;
-  for (unsigned int side = 0; side < 2; ++side)
-  {
-    const unsigned int c = face.cells[side];
-    const Block<3> &mass = unit_mass(c);
-    depth[side].value = std::max(0.0, total(m, c)) / area[c] + 1e-100;
-    for (unsigned int i = 0; i < 3; ++i)
-      depth[side].d[3 * side + i] = mass[i] + mass[3 + i] + mass[6 + i];
-  }
-  return depth[0] / (depth[0] + depth[1]);
+  const CellData &first = cells[face.cells[0]];
+  const CellData &second = cells[face.cells[1]];
+  const FaceNumber depth(first.depth, 0, first.depth_change);
+  return depth / (depth + FaceNumber(second.depth, 1, second.depth_change));
 }
 
 dg::EdgeFlux<DgScheme::FaceNumber> DgScheme::penalty_flux(unsigned int f, bool first_iterate)
@@ -329,31 +317,32 @@ bool DgScheme::sum_fluxes(unsigned int node, double *sum) const
 
 void DgScheme::linearize_fluxes(unsigned int node, double weight, double *blocks) const
 {
-  const CellData &cell = cells[node];
-  const Block<3> &mass = unit_mass(node);
-  for (unsigned int i = 0; i < 3; ++i)
-    for (unsigned int j = 0; j < 3; ++j)
-      blocks[3 * i + j] =
-          area[node] * mass[3 * i + j] + (cell.active ? weight * cell.term[i].d[j] : 0);
+  const auto write = [&](const Lanes *rows, double *block)
+  {
+    for (unsigned int k = 0; k < 9; ++k)
+      block[k] = weight * rows[k / 3][k % 3];
+  };
 
-  double *other = blocks;
+  Lanes own[3]{};
+  for (unsigned int i = 0; i < 3 && cells[node].active; ++i)
+    own[i] = cells[node].term[i].d[0];
+  double *next = blocks;
   for (const unsigned int f : tables.cells[node].faces)
   {
-    const bool interior = tables.faces[f].interior();
-    if (interior)
-      std::fill_n(other += 9, 9, 0.0);
-    if (!faces[f].flux.active)
-      continue;
-    const unsigned int own = tables.faces[f].cells[0] == node ? 0 : 3;
-    for_each_part(node, f,
-                  [&](unsigned int i, double factor, const FaceNumber &integral)
-                  {
-                    for (unsigned int j = 0; j < 3; ++j)
-                      blocks[3 * i + j] += weight * factor * integral.d[own + j];
-                    for (unsigned int j = 0; j < 3 && interior; ++j)
-                      other[3 * i + j] += weight * factor * integral.d[3 - own + j];
-                  });
+    const unsigned int side = tables.faces[f].cells[0] == node ? 0 : 1;
+    Lanes other[3]{};
+    if (faces[f].flux.active)
+      for_each_part(node, f, [&](unsigned int i, double factor, const FaceNumber &integral)
+      {
+        own[i] += factor * integral.d[side];
+        other[i] += factor * integral.d[1 - side];
+      });
+    if (tables.faces[f].interior())
+      write(other, next += 9);
   }
+  write(own, blocks);
+  for (unsigned int k = 0; k < 9; ++k)
+    blocks[k] += area[node] * unit_mass(node)[k];
 }
 
 void DgScheme::transfers(unsigned int node, std::vector<Transfer> &list) const
@@ -378,12 +367,13 @@ void DgScheme::transfers(unsigned int node, std::vector<Transfer> &list) const
   }
 }
 
-/// Where the water is deeper than its surface falls across the cell, diffusion outweighs transport.
-const unsigned int *DgScheme::pond_vertices(unsigned int node) const
+/// Where the water is deeper than its surface falls across the cell, diffusion outweighs transport;
+/// and it is stiff where it reaches across the cell within the stage.
+const unsigned int *DgScheme::pond_vertices(unsigned int node, double weight) const
 {
   const CellData &cell = cells[node];
   const double depth = highest(values(node));
-  const bool ponded = cell.active && depth * depth > 2 * area[node] * dot(cell.slope, cell.slope);
+  const bool ponded = cell.active && weight * cell.diffusivity > KNOB("STIFF", 0.3) * area[node] && depth * depth > 2 * area[node] * dot(cell.slope, cell.slope);
   return ponded ? patch.mesh->cells[node].vertices.data() : nullptr;
 }
 } // namespace

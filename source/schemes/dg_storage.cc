@@ -1,3 +1,4 @@
+#include <dwe/base/knob.h>
 #include <dwe/schemes/dg_storage.h>
 
 namespace dwe
@@ -27,7 +28,7 @@ void DgStorage::update_storage(unsigned int node)
   }
 }
 
-void DgStorage::recover(unsigned int node, const double *target)
+void DgStorage::recover(unsigned int node, const double *target, bool cautiously)
 {
   const double scale = 1 / area[node];
   Corners wanted{scale * target[0], scale * target[1], scale * target[2]};
@@ -36,9 +37,17 @@ void DgStorage::recover(unsigned int node, const double *target)
   for (unsigned int i = 0; i < 3 && keeps_depth_positive && !has_slope_storage; ++i)
     wanted[i] = std::max({wanted[i], 0.1 * scale * m[3 * node + i], 1e-4 * dwe::total(wanted)});
 
-  store<3>(keeps_depth_positive ? moments.inverse(wanted, values(node))
-                                : moments.linear_inverse(wanted),
-           &v[3 * node]);
+  const Corners before = values(node);
+  Corners x = keeps_depth_positive ? moments.inverse(wanted, before) : moments.linear_inverse(wanted);
+
+  // In a cut cell a small change of the moments can tilt v a hundredfold, far beyond where the
+  // linearization holds. So the tilt may only grow by degrees.
+  const Corners &bed = patch.mesh->cells[node].bed;
+  const double tilt = highest(x) - lowest(x);
+  const double most = KNOB("TA", 1.25) * (highest(before) - lowest(before)) + KNOB("TB", 0.5) * std::max(highest(before), highest(x)) + KNOB("TC", 0.25) * (highest(bed) - lowest(bed));
+  if (cautiously && keeps_depth_positive && lowest(x) < 0 && tilt > most && most > 0)
+    x = with_mean_depth({most / tilt * x[0], most / tilt * x[1], most / tilt * x[2]}, std::max(0.0, dwe::total(wanted)));
+  store<3>(x, &v[3 * node]);
   update_storage(node);
 }
 

@@ -16,7 +16,7 @@ public:
   VoronoiScheme(const Problem &problem, Patch patch, const Placement &placement);
 
   void update_storage(unsigned int node) override { m[node] = storage(node, v[node]).value; }
-  void recover(unsigned int node, const double *moments) override;
+  void recover(unsigned int node, const double *moments, bool cautiously) override;
   void add_storage_change(unsigned int node, const double *change, double *moments) const override
   {
     *moments += storage(node, v[node]).slope * *change;
@@ -42,7 +42,7 @@ private:
     Corners sill;        ///< Each link's bed, likewise.
     Corners conductance; ///< The harmonic mean of K, times the Voronoi weight.
     Secant secant;
-    std::array<Dual<3>, 3> discharge;
+    std::array<Dual<1>, 3> discharge;
   };
 
   /// A triangle at a vertex, and where its next two corners stand among the vertex's neighbours.
@@ -190,7 +190,7 @@ Sloped VoronoiScheme::storage(unsigned int node, double depth) const
   return volume;
 }
 
-void VoronoiScheme::recover(unsigned int node, const double *moments)
+void VoronoiScheme::recover(unsigned int node, const double *moments, bool /*cautiously*/)
 {
   // The volume is convex and piecewise linear in the depth, so Newton's method ends exactly.
   double depth = *moments / area[node];
@@ -248,26 +248,26 @@ void VoronoiScheme::evaluate_triangle(unsigned int c, bool first_iterate)
   if (!triangle.active)
     return triangle.secant.forget();
 
-  std::array<Dual<3>, 3> depth, level;
+  std::array<Dual<1>, 3> depth, level;
   for (unsigned int i = 0; i < 3; ++i)
   {
-    depth[i] = Dual<3>::unknown(v[corners[i]], i);
+    depth[i] = Dual<1>::unknown(v[corners[i]], 0, i);
     level[i] = depth[i] + triangle.base[i];
   }
   const auto &gradients = triangle.gradients;
-  const Dual<3> x = gradients[1].x * (level[1] - level[0]) + gradients[2].x * (level[2] - level[0]);
-  const Dual<3> y = gradients[1].y * (level[1] - level[0]) + gradients[2].y * (level[2] - level[0]);
-  const Dual<3> slope_factor = mobility.slope_factor(
+  const Dual<1> x = gradients[1].x * (level[1] - level[0]) + gradients[2].x * (level[2] - level[0]);
+  const Dual<1> y = gradients[1].y * (level[1] - level[0]) + gradients[2].y * (level[2] - level[0]);
+  const Dual<1> slope_factor = mobility.slope_factor(
       x, y, triangle.secant.update({x.value, y.value}, mobility, first_iterate));
 
   for (unsigned int k = 0; k < 3; ++k)
   {
     const unsigned int from = cyclic[k + 1], to = cyclic[k + 2];
-    const Dual<3> fall = level[from] - level[to];
+    const Dual<1> fall = level[from] - level[to];
     const unsigned int up = fall.value >= 0 ? from : to;
     triangle.discharge[k] =
         triangle.conductance[k] == 0
-            ? Dual<3>()
+            ? Dual<1>()
             : mobility.conveyance(depth[up] - (triangle.sill[k] - triangle.base[up])) *
                   (slope_factor * (triangle.conductance[k] * fall));
   }
@@ -309,11 +309,11 @@ void VoronoiScheme::linearize_fluxes(unsigned int node, double weight, double *b
   for (const Fan &fan : fans[node])
     if (const Triangle &triangle = triangles[fan.triangle]; triangle.active)
     {
-      const Dual<3> out = weight * (triangle.discharge[cyclic[fan.corner + 2]] -
+      const Dual<1> out = weight * (triangle.discharge[cyclic[fan.corner + 2]] -
                                     triangle.discharge[cyclic[fan.corner + 1]]);
-      blocks[0] += out.d[fan.corner];
-      blocks[1 + fan.slots[0]] += out.d[cyclic[fan.corner + 1]];
-      blocks[1 + fan.slots[1]] += out.d[cyclic[fan.corner + 2]];
+      blocks[0] += out.d[0][fan.corner];
+      blocks[1 + fan.slots[0]] += out.d[0][cyclic[fan.corner + 1]];
+      blocks[1 + fan.slots[1]] += out.d[0][cyclic[fan.corner + 2]];
     }
   for (const Outlet &outlet : outlets[node])
     blocks[0] += weight * outflow(node, outlet).slope;

@@ -36,6 +36,15 @@ std::vector<BalanceTerm> balance_terms(const Settings &settings)
     terms.push_back({BalanceTerm::Kind::infiltration, "infiltration"});
   return terms;
 }
+
+/// The initial volume and all inflow, up to a step ahead.
+double water_involved(const Snapshot &now, double step)
+{
+  double volume = std::abs(now.volume);
+  for (const BalanceTerm &term : now.balance)
+    volume += term.lost + step * std::max(0.0, term.discharge);
+  return ranks::from_first(volume);
+}
 } // namespace
 
 Run::Run(const Case &parsed, Notes case_notes, const RunOptions &options, std::vector<StudyLevel> levels, const Archive &checkpoint)
@@ -207,7 +216,7 @@ bool Run::step()
 {
   const Stopwatch stepping;
   const double end = control->propose();
-  const Stepper::Attempt attempt = engine->attempt(now.flood.time, end, end == settings.time.end, now.effort);
+  const Stepper::Attempt attempt = engine->attempt(now.flood.time, end, end == settings.time.end ? 1e-9 * water_involved(now, end - now.flood.time) : 0, now.effort);
   const bool accepted = control->judge(end, attempt);
   if (KNOB("STEPS", 0) > 0) fprintf(stderr, "t %.6g dt %.4g conv %d err %.3g its %u %s\n", now.flood.time, end - now.flood.time, attempt.converged, attempt.error, attempt.iterations, accepted ? "" : "REJECT");
   if (accepted)

@@ -9,7 +9,7 @@ namespace dwe
 {
 namespace
 {
-constexpr unsigned int most_iterations = 100;
+constexpr unsigned int most_iterations = 40;
 
 /// Lets deal.II call one of a LinearOperator's functions as a matrix.
 struct Action

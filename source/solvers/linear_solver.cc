@@ -19,7 +19,7 @@ public:
     number(system.nodes);
     BlockMatrix<B> &matrix = levels.matrix;
     parallel_for(order.size(), 200, [&](std::size_t first, std::size_t last) { assemble(system, first, last); });
-    group();
+    group(system.weight);
     if (KNOB("NOCOARSE", 0) > 0) levels.n_groups = 0;
     levels.coarsen();
     const unsigned int iterations = solve_krylov(*this, rhs, solution, system.reduction, system.floor);
@@ -123,7 +123,7 @@ private:
   }
 
   /// Below DG the first coarse space is the continuous functions, which the penalty leaves alone.
-  void group()
+  void group(double weight)
   {
     if constexpr (B == 1)
       levels.aggregate();
@@ -132,7 +132,7 @@ private:
       levels.groups.assign(B * order.size(), no_index);
       Indices vertices;
       for (unsigned int i = 0; i < order.size(); ++i)
-        if (const unsigned int *const corners = scheme.pond_vertices(order[i]))
+        if (const unsigned int *const corners = scheme.pond_vertices(order[i], weight))
           for (unsigned int k = 0; k < B; ++k)
           {
             if (vertex_group[corners[k]] == no_index)

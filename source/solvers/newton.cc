@@ -33,23 +33,25 @@ bool Newton::solve(const std::vector<double> &known_moments, double stage_weight
   unsigned int settling = 0;
   double best = 1e300, first = 0;
   unsigned int stalled = 0;
-  for (unsigned int iteration = 0; iteration < KNOB("MAXIT", 40); ++iteration)
+  for (unsigned int iteration = 0; iteration < KNOB("MAXIT", 50); ++iteration)
   {
     double count = 0;
     for (const unsigned int node : unsolved.list()) count += excess[node];
     count = ranks::sum(count);
     stalled = count < 0.5 * best ? 0 : stalled + 1;
     best = std::min(best, count);
+    distance = count;
     if (iteration == 0) first = count;
     if (count > 1e3 * (first + 1e3)) return false;
     const bool converged = count == 0;
-    if (converged && (net_tolerance == 0 || std::abs(net_residual()) <= net_tolerance || ++settling > 10))
+    if (converged && (net_tolerance == 0 || std::abs(net_residual()) <= net_tolerance))
       return true;
+    if (converged && ++settling > 8) return false;
     const bool global = choose_nodes(converged ? everywhere : KNOB("RINGS", 1) + KNOB("RG", 1) * stalled);
     ++(global ? counts.global : counts.local);
     const auto lin = counts.linear;
     if (KNOB("TRACE", 0) > 0) { unsigned w=0; for (auto n: nodes) if (excess[n]>excess[w]) w=n; fprintf(stderr, "  it %2u bad %5zu set %5zu live %5zu sum %9.3g worst %u %9.3g v %.3g %.3g %.3g", iteration, unsolved.size(), nodes.size(), live.size(), count, w, excess[w], scheme.v[scheme.block*w], scheme.v[scheme.block*w+1], scheme.v[scheme.block*w+2]);}
-    if (!(converged ? iterate(1e-6, 0) : iterate(KNOB("ETA", 0.03), KNOB("FLOOR", 0.5))))
+    if (!(converged ? iterate(1e-3, 0) : iterate(KNOB("ETA", 0.03), KNOB("FLOOR", 0.5))))
       return false;
     if (KNOB("TRACE", 0) > 0) fprintf(stderr, " lin %lu\n", counts.linear - lin);
   }
@@ -104,6 +106,7 @@ bool Newton::iterate(double reduction, double floor)
   // From here on the change is that of the moments.
   const unsigned int block = scheme.block;
   double reference = 0;
+  const bool far = distance > KNOB("FAR", 30);
   for (unsigned int halvings = 0;; ++halvings)
   {
     parallel_for(nodes.size(), 100, [&](std::size_t first, std::size_t last)
@@ -127,7 +130,7 @@ bool Newton::iterate(double reduction, double floor)
             start[unknown + i] = scheme.m[unknown + i];
           }
         }
-        move(nodes[k], &start[unknown], &change[unknown], 1.0 / (1U << halvings));
+        move(nodes[k], &start[unknown], &change[unknown], 1.0 / (1U << halvings), far);
       }
     });
     const Merit merit = refresh(nodes, false);
@@ -139,7 +142,7 @@ bool Newton::iterate(double reduction, double floor)
   }
 }
 
-void Newton::move(unsigned int node, const double *from, const double *by, double length)
+void Newton::move(unsigned int node, const double *from, const double *by, double length, bool cautiously)
 {
   double volume = 0, gain = 0;
   for (unsigned int i = 0; i < scheme.block; ++i)
@@ -155,7 +158,7 @@ void Newton::move(unsigned int node, const double *from, const double *by, doubl
   const double debt = scheme.keeps_depth_positive ? std::min(0.0, volume + length * gain) : 0;
   for (unsigned int i = 0; i < scheme.block; ++i)
     target[i] = from[i] + length * by[i] - debt / scheme.block;
-  scheme.recover(node, target.data());
+  scheme.recover(node, target.data(), cautiously);
 }
 
 Newton::Merit Newton::refresh(const Indices &moved, bool first_iterate)

@@ -59,9 +59,22 @@ double StepControl::next_by_error(double step, const Stepper::Attempt &attempt) 
   if (memory.successes < 3 && !attempt.at_rest)
     factor = std::min(factor, 1.0);
   // Stay clear of the step at which Newton's method fails.
-  factor = std::min(factor, std::max(0.7, KNOB("ITGOAL", 16) / (attempt.iterations + 1e-3)));
+  factor = std::min(factor, std::max(0.7, KNOB("ITGOAL", 24) / (attempt.iterations + 1e-3)));
   // A step that a knot cut short says nothing against the longer one.
   return factor >= 1 ? std::max(factor * step, memory.step) : factor * step;
+}
+
+/// The error of the steps so far says nothing of what begins at a knot.
+double StepControl::longest_after(double time, bool at_rest) const
+{
+  const auto knot = std::lower_bound(knots.begin(), knots.end(), time);
+  if (knot == knots.end() || *knot != time)
+    return limits.maximum_step;
+  if (at_rest)
+    return limits.initial_step;
+  const double calm = time - (knot == knots.begin() ? settings.start : knot[-1]);
+  const double change = (knot + 1 == knots.end() ? settings.end : knot[1]) - time;
+  return change < calm / 3 ? change / 20 : limits.maximum_step;
 }
 
 bool StepControl::judge(double end, const Stepper::Attempt &attempt)
@@ -87,9 +100,7 @@ bool StepControl::judge(double end, const Stepper::Attempt &attempt)
   ++memory.successes;
   if (by_error)
   {
-    // When something begins on still water, the steps begin anew.
-    const bool wakes = attempt.at_rest && std::binary_search(knots.begin(), knots.end(), end);
-    memory.step = wakes ? limits.initial_step : next_by_error(step, attempt);
+    memory.step = std::min(next_by_error(step, attempt), longest_after(end, attempt.at_rest));
   }
   else if (memory.successes >= (settings.step ? 2 : 3))
   {

@@ -29,7 +29,7 @@ Stepper::Stepper(Scheme &scheme, State state, double time, Newton::Tolerance tol
   shrink_region();
 }
 
-Stepper::Attempt Stepper::attempt(double time, double end, bool settle)
+Stepper::Attempt Stepper::attempt(double time, double end, double net_tolerance)
 {
   step = end - time;
   ledger.clear(ledger.gained.size());
@@ -41,7 +41,6 @@ Stepper::Attempt Stepper::attempt(double time, double end, bool settle)
 
   // Where the forcing jumps at the step's end, the value before the jump counts.
   const double before_end = end - 1e-14 * std::max(std::abs(end), step);
-  const double net_tolerance = settle ? std::max(1e-11 * std::abs(volume()), 1e-300) : 0;
   Attempt result;
   if (scheme.problem.settings.time.implicit_euler)
   {
@@ -108,7 +107,7 @@ void Stepper::predict(double ahead)
         by[i] = flows ? KNOB("PRED",1) * ahead * trend[block * node + i] : known[block * node + i] - from[i];
       }
       if (by != Corners{})
-        newton.move(node, from.data(), by.data());
+        newton.move(node, from.data(), by.data(), 1, flows);
     }
   });
 }

@@ -1,24 +1,31 @@
 #pragma once
 
-#include <array>
-
 namespace dwe
 {
-/// A number with its derivatives with respect to N unknowns: forward automatic differentiation.
+/// One value for each corner of a triangle, padded to fill a vector register.
+using Lanes = double __attribute__((vector_size(32), aligned(8)));
+
+/// A number with its derivatives with respect to the corner values of N triangles: forward
+/// automatic differentiation.
 template <unsigned int N>
 struct Dual
 {
   double value = 0;
-  std::array<double, N> d{};
+  Lanes d[N]{};
 
   Dual() = default;
   Dual(double constant) : value(constant) {}
 
-  static Dual unknown(double value, unsigned int index)
+  /// A number that depends on one of the triangles.
+  Dual(double value, unsigned int triangle, const Lanes &derivatives) : value(value)
   {
-    Dual x(value);
-    x.d[index] = 1;
-    return x;
+    d[triangle] = derivatives;
+  }
+
+  static Dual unknown(double value, unsigned int triangle, unsigned int corner)
+  {
+    static constexpr Lanes units[3] = {{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}};
+    return {value, triangle, units[corner]};
   }
 
   Dual &operator+=(const Dual &b) { return *this = *this + b; }

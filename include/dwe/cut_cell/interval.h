@@ -2,6 +2,8 @@
 
 #include <dwe/base/dual.h>
 
+#include <array>
+
 namespace dwe
 {
 /// A linear function on an edge, which runs from s = 0 to s = 1.

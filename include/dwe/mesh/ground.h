@@ -18,6 +18,10 @@ public:
   /// Sets bed and friction in all cells. A mesh from a file comes with its z as the bed.
   void cover(Mesh &mesh) const;
 
+  /// Where cells are larger than a terrain raster's pixels, moves the bed at their vertices so that
+  /// it keeps the raster's volume. Straight lines between samples would fill every valley a little.
+  void fit_to_raster(Mesh &mesh) const;
+
   /// The bed at a vertex that refinement adds. @p interpolated is the coarser mesh's bed there,
   /// which is kept if it comes from the mesh file or if refinement is not to sample the terrain.
   double bed(unsigned int region, const Point &point, double interpolated) const;

@@ -10,7 +10,7 @@ class DgStorage : public Scheme
 {
 public:
   void update_storage(unsigned int node) final;
-  void recover(unsigned int node, const double *target) final;
+  void recover(unsigned int node, const double *target, bool cautiously) final;
   void add_storage_change(unsigned int node, const double *change, double *sum) const final;
   Point centre(unsigned int node) const final { return patch.mesh->centre(node); }
 

@@ -69,7 +69,8 @@ void add_upwind_flux(const Form &form, const Edge<Number> &edge, Interval<Number
   // D = -{grad u . n} + sigma / h [u]
   const Linear<Number> drive{edge.penalty * jump.first - slope.x,
                              edge.penalty * jump.last - slope.x};
-  part.keep(drive, direction);
+  if (direction < 0 || value_of(drive.first) != 0 || value_of(drive.last) != 0) // Level water still conducts.
+    part.keep(drive, direction);
   part.integrate(
       [&](const auto &s, const auto &weight)
       {
@@ -85,49 +86,49 @@ void add_upwind_flux(const Form &form, const Edge<Number> &edge, Interval<Number
       });
 }
 
-/// Splits the edge at both fronts and where the flow turns, and integrates each part.
+/// The flux from side `up`, on the parts of the edge between both fronts and the turn of the flow.
+template <unsigned int up, typename Number>
+void add_flux_from(const Form &form, const Edge<Number> &edge, EdgeFlux<Number> &flux)
+{
+  constexpr double direction = up == 0 ? 1 : -1;
+  const auto &step = edge.bed_step;
+  const Linear<Number> &upwind = edge.v[up];
+  const Linear<Number> &downwind = edge.v[1 - up];
+  const Linear<Number> jump{edge.v[0].first - edge.v[1].first - step[0], edge.v[0].last - edge.v[1].last - step[1]};
+
+  // Ground with v = 0 counts as wet, as in wet_mass_matrix().
+  const bool has_shore = form.cut && std::min(value_of(downwind.first), value_of(downwind.last)) < 0;
+  const auto drives = [&](const Number &end) { return direction * (edge.penalty * value_of(end) - value_of(edge.slope.x)) >= 0; };
+  if (!has_shore && !drives(jump.first) && !drives(jump.last))
+    return;
+
+  // The upwind depth counts from the higher of the two beds.
+  const Linear<Number> depth{upwind.first - std::max(0.0, direction * step[0]), upwind.last - std::max(0.0, direction * step[1])};
+  Interval<Number> wet;
+  wet.keep(depth, 1, form.mobility.regularization.delta_1);
+  if (wet.empty())
+    return;
+  flux.active = true;
+
+  if (has_shore)
+  {
+    Interval<Number> dry = wet;
+    dry.keep(downwind, -1);
+    wet.keep(downwind);
+    const Vector<Number> *const slope = edge.slope_if_dry[1 - up];
+    if (!dry.empty())
+      add_upwind_flux(form, edge, dry, direction, depth, {direction * upwind.first - step[0], direction * upwind.last - step[1]}, slope != nullptr ? *slope : edge.slope, flux);
+  }
+  if (!wet.empty())
+    add_upwind_flux(form, edge, wet, direction, depth, jump, edge.slope, flux);
+}
+
 template <typename Number>
 EdgeFlux<Number> edge_flux(const Form &form, const Edge<Number> &edge)
 {
   EdgeFlux<Number> flux;
-  const auto &step = edge.bed_step;
-  for (unsigned int up = 0; up < 2; ++up)
-  {
-    const double direction = up == 0 ? 1 : -1;
-    const Linear<Number> &upwind = edge.v[up];
-    const Linear<Number> &downwind = edge.v[1 - up];
-
-    // The upwind depth counts from the higher of the two beds.
-    const Linear<Number> depth{upwind.first - std::max(0.0, direction * step[0]),
-                               upwind.last - std::max(0.0, direction * step[1])};
-    Interval<Number> flowing;
-    flowing.keep(depth, 1, form.mobility.regularization.delta_1);
-    if (flowing.empty())
-      continue;
-    flux.active = true;
-
-    // Ground with v = 0 counts as wet, as in wet_mass_matrix().
-    const bool has_shore =
-        form.cut && std::min(value_of(downwind.first), value_of(downwind.last)) < 0;
-    Interval<Number> wet = flowing;
-    if (has_shore)
-      wet.keep(downwind);
-    if (!wet.empty())
-      add_upwind_flux(
-          form, edge, wet, direction, depth,
-          {edge.v[0].first - edge.v[1].first - step[0], edge.v[0].last - edge.v[1].last - step[1]},
-          edge.slope, flux);
-    if (!has_shore)
-      continue;
-
-    Interval<Number> dry = flowing;
-    dry.keep(downwind, -1);
-    const Vector<Number> *const slope = edge.slope_if_dry[1 - up];
-    if (!dry.empty())
-      add_upwind_flux(form, edge, dry, direction, depth,
-                      {direction * upwind.first - step[0], direction * upwind.last - step[1]},
-                      slope != nullptr ? *slope : edge.slope, flux);
-  }
+  add_flux_from<0>(form, edge, flux);
+  add_flux_from<1>(form, edge, flux);
   return flux;
 }
 

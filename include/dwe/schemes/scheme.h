@@ -27,8 +27,8 @@ public:
   /// Brings m up to date with v.
   virtual void update_storage(unsigned int node) = 0;
 
-  /// Sets v, and m, to have these moments.
-  virtual void recover(unsigned int node, const double *moments) = 0;
+  /// Sets v, and m, to have these moments. Done @p cautiously, it need only meet their sum.
+  virtual void recover(unsigned int node, const double *moments, bool cautiously) = 0;
 
   /// Adds dm/dv times @p change to @p moments.
   virtual void add_storage_change(unsigned int node, const double *change,
@@ -56,7 +56,7 @@ public:
 
   /// If the node lies in a pond, where the level is stiffly tied to the neighbours', the vertex
   /// of each of its unknowns. The preconditioner ties together the unknowns of one vertex.
-  virtual const unsigned int *pond_vertices(unsigned int /*node*/) const { return nullptr; }
+  virtual const unsigned int *pond_vertices(unsigned int /*node*/, double /*weight*/) const { return nullptr; }
 
   /// A point inside the node's control volume.
   virtual Point centre(unsigned int node) const = 0;

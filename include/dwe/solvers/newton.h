@@ -31,7 +31,7 @@ public:
   bool solve(const std::vector<double> &known, double weight, double net_tolerance = 0);
 
   /// Moves a node's moments from @p start by @p change, but leaves it a tenth of its water.
-  void move(unsigned int node, const double *start, const double *change, double length = 1);
+  void move(unsigned int node, const double *start, const double *change, double length, bool cautiously);
 
   /// Where the last solve's residual was worst.
   Point worst_place() const;
@@ -59,7 +59,7 @@ private:
   const std::unique_ptr<LinearSolver> linear_solver;
 
   const std::vector<double> *known = nullptr;
-  double weight = 0;
+  double weight = 0, distance = 0;
   std::vector<double> residual, change, start;
   std::vector<double> allowed; ///< Each node's tolerance, as a volume.
   std::vector<double> excess;  ///< Its residual over that.

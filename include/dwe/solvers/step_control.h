@@ -45,6 +45,7 @@ public:
 
 private:
   double next_stop() const;
+  double longest_after(double time, bool at_rest) const;
   double next_by_error(double step, const Stepper::Attempt &attempt) const;
 
   const Settings::Time &settings;

@@ -39,9 +39,9 @@ public:
 
   Stepper(Scheme &scheme, State state, double time, Newton::Tolerance tolerance);
 
-  /// Tries the step from @p time to @p end; accept() or reject() must follow. With @p settle, it
-  /// also leaves no volume in the carry.
-  Attempt attempt(double time, double end, bool settle);
+  /// Tries the step from @p time to @p end; accept() or reject() must follow. A positive
+  /// @p net_tolerance is the most volume that it may leave in the carry.
+  Attempt attempt(double time, double end, double net_tolerance);
 
   /// Returns the owned nodes whose v may have changed.
   Indices accept();

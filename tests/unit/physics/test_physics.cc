@@ -17,9 +17,9 @@ TEST(Mobility, RootsAgreeWithPow)
     for (int trial = 0; trial < 5000; ++trial)
     {
       const double depth = random.magnitude(1e-60, 1e4);
-      const Dual<1> c = mobility.conveyance(Dual<1>::unknown(depth, 0));
+      const Dual<1> c = mobility.conveyance(Dual<1>::unknown(depth, 0, 0));
       ASSERT_NEAR(c.value / std::pow(depth, alpha), 1, 1e-13);
-      ASSERT_NEAR(c.d[0] / (alpha * std::pow(depth, alpha - 1)), 1, 1e-13);
+      ASSERT_NEAR(c.d[0][0] / (alpha * std::pow(depth, alpha - 1)), 1, 1e-13);
     }
   }
 }
