@@ -2,7 +2,10 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
-set_target_properties(dwe_solver PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+# One search path serves both places. To make room for a second, CMake would add an empty entry,
+# which means the working folder.
+set_target_properties(dwe_solver PROPERTIES
+  INSTALL_RPATH_USE_LINK_PATH ON BUILD_WITH_INSTALL_RPATH ON)
 install(TARGETS dwe_solver)
 install(TARGETS dwe EXPORT dwe INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 

@@ -39,8 +39,8 @@ try
   options.observers = {std::make_shared<FloodedArea>()};
   return dwe::run_case(options);
 }
-catch (const dwe::Error &error)
+catch (const std::exception &error)
 {
   std::cerr << "Error: " << error.what() << '\n';
-  return error.exit_status();
+  return 1;
 }
