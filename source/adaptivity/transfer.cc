@@ -5,11 +5,12 @@ namespace dwe
 {
 namespace
 {
-/// The v that has the same level over another bed.
-Corners over(const Corners &new_bed, const Corners &bed, const Corners &v)
-{
-  return {v[0] + (bed[0] - new_bed[0]), v[1] + (bed[1] - new_bed[1]), v[2] + (bed[2] - new_bed[2])};
-}
+Corners difference(const Corners &a, const Corners &b) { return {a[0] - b[0], a[1] - b[1], a[2] - b[2]}; }
+
+Corners level_of(const Water &water) { return {water.bed[0] + water.v[0], water.bed[1] + water.v[1], water.bed[2] + water.v[2]}; }
+
+/// What a few divisions and merges can lose of a bed.
+double rounding(const Corners &bed) { return 1e-14 * (std::abs(bed[0]) + highest(bed) - lowest(bed)); }
 
 Corners blend(const Corners &first, const Corners &second, double share_of_first)
 {
@@ -21,8 +22,8 @@ Corners blend(const Corners &first, const Corners &second, double share_of_first
 
 bool same_plane(const Corners &a, const Corners &b)
 {
-  const Corners gap = over(a, b, {});
-  return std::max(highest(gap), -lowest(gap)) <= 1e-13 * (std::abs(a[0]) + highest(a) - lowest(a));
+  const Corners gap = difference(a, b);
+  return std::max(highest(gap), -lowest(gap)) <= 10 * rounding(a);
 }
 
 /// Raises or lowers both halves alike until their mean depth is @p depth.
@@ -52,12 +53,14 @@ double WaterTransfer::volume(const Corners &v) const
 }
 
 /// A sheet that runs down a slope follows the bed. Deeper water keeps its level.
-bool WaterTransfer::keeps_its_depth(const Water &water) const
+bool WaterTransfer::flows_as_sheet(const Water &water) const
 {
-  const Corners level = over({}, water.bed, water.v);
-  return signed_depth || highest(water.v) <= highest(level) - lowest(level);
+  const Corners level = level_of(water);
+  return !water.still && (signed_depth || highest(water.v) <= highest(level) - lowest(level));
 }
 
+// Water that keeps its level goes through the level itself, bed + v. A lake's is the same number
+// at every corner, so it comes through without rounding, and not even noise starts to flow.
 std::array<Water, 2> WaterTransfer::divide(const Water &parent, const std::array<Corners, 2> &beds) const
 {
   std::array<Water, 2> halves{parent, parent};
@@ -67,38 +70,37 @@ std::array<Water, 2> WaterTransfer::divide(const Water &parent, const std::array
     halves[k].bed = restrict_to_child(parent.bed, k);
     halves[k].v = restrict_to_child(parent.v, k);
     halves[k].rise = restrict_to_child(parent.rise, k);
-    lift += total(over(beds[k], halves[k].bed, {})) / 6;
+    lift += total(difference(halves[k].bed, beds[k])) / 6;
   }
 
-  const auto move_to = [&](double shift)
+  const auto on = [&](const Corners &first_bed, const Corners &second_bed)
   {
     std::array<Water, 2> moved = halves;
     for (unsigned int k = 0; k < 2; ++k)
     {
-      moved[k].bed = shifted(beds[k], shift);
-      moved[k].v = over(moved[k].bed, halves[k].bed, halves[k].v);
+      moved[k].bed = k == 0 ? first_bed : second_bed;
+      moved[k].v = difference(restrict_to_child(level_of(parent), k), moved[k].bed);
     }
     return moved;
   };
 
   const double depth = volume(parent.v);
-  const bool flows_as_sheet = keeps_its_depth(parent) && !parent.still;
-  const std::array<Water, 2> lifted = move_to(lift);
-  if (!flows_as_sheet && lowest(parent.v) > 0 && lowest(lifted[0].v) > 0 && lowest(lifted[1].v) > 0)
-    halves = lifted;
-  else if (flows_as_sheet)
+  const std::array<Water, 2> lifted = on(shifted(beds[0], lift), shifted(beds[1], lift));
+  if (flows_as_sheet(parent))
     for (unsigned int k = 0; k < 2; ++k)
       halves[k].bed = beds[k];
+  else if (lowest(parent.v) > 0 && lowest(lifted[0].v) > 0 && lowest(lifted[1].v) > 0)
+    halves = lifted;
   else if (!parent.still)
-  {
-    halves = move_to(0);
-    level_to(halves, depth);
-  }
+    level_to(halves = on(beds[0], beds[1]), depth);
+  else if (highest(parent.v) > 0)
+    halves = on(halves[0].bed, halves[1].bed);
 
+  const double mean = 0.5 * (volume(halves[0].v) + volume(halves[1].v));
   for (Water &half : halves)
   {
-    if (!signed_depth && depth > 0)
-      half.carry *= volume(half.v) / depth;
+    if (!signed_depth && mean > 0)
+      half.carry *= volume(half.v) / mean;
     if (!signed_depth && highest(half.v) <= 0)
       half.v = {};
   }
@@ -112,21 +114,26 @@ std::optional<Water> WaterTransfer::merge(const std::array<Water, 2> &children, 
   const bool submerged = lowest(first.v) > 0 && lowest(second.v) > 0 && lowest(parent.v) > 0;
   const double depth = 0.5 * (volume(first.v) + volume(second.v));
   const double share = depth > 0 ? 0.5 * volume(first.v) / depth : 0.5;
-  const bool flows_as_sheet = keeps_its_depth(share > 0.5 ? first : second) && !parent.still;
-  if (submerged && !flows_as_sheet)
+  const bool sheet = flows_as_sheet(share > 0.5 ? first : second) && !parent.still;
+  if (submerged && !sheet)
+  {
+    parent.v = difference(project_to_parent(level_of(first), level_of(second)), parent.bed);
     return parent;
+  }
 
-  const std::array<Corners, 2> beds{extend_to_parent(first.bed, 0), extend_to_parent(second.bed, 1)};
   if (!parent.still)
     parent.bed = bed;
-  else if (!same_plane(beds[0], beds[1]))
+  else if (!same_plane(extend_to_parent(first.bed, 0), extend_to_parent(second.bed, 1)))
     return std::nullopt;
-  if (submerged || signed_depth)
+  if (submerged || signed_depth || depth == 0)
     return parent;
 
   // At the shore each child's surface counts by its water.
-  const auto surface = [&](unsigned int k) { return over(flows_as_sheet ? beds[k] : parent.bed, beds[k], extend_to_parent(children[k].v, k)); };
-  parent.v = depth > 0 ? with_mean_depth(blend(surface(0), surface(1), share), depth) : Corners{};
+  const auto surface = [&](unsigned int k) { return extend_to_parent(sheet ? children[k].v : level_of(children[k]), k); };
+  const Corners blended = share == 1 ? surface(0) : blend(surface(0), surface(1), share);
+  parent.v = sheet ? blended : difference(blended, parent.bed);
+  if (!parent.still || std::abs(mean_depth(parent.v) - depth) > rounding(parent.bed))
+    parent.v = with_mean_depth(parent.v, depth);
   return parent;
 }
 } // namespace dwe

@@ -149,8 +149,19 @@ void broadcast_bytes(Bytes &bytes)
   broadcast_from(0, bytes);
 }
 
-std::vector<std::vector<unsigned int>>
-all_to_all(const std::vector<std::vector<unsigned int>> &outgoing)
+Lists<char> all_gather_bytes(const void *data, std::size_t size)
+{
+  const int own = size;
+  std::vector<int> sizes(count()), starts{0};
+  MPI_Allgather(&own, 1, MPI_INT, sizes.data(), 1, MPI_INT, MPI_COMM_WORLD);
+  for (const int other : sizes)
+    starts.push_back(starts.back() + other);
+  Lists<char> all{{starts.begin(), starts.end()}, Bytes(starts.back())};
+  MPI_Allgatherv(data, own, MPI_BYTE, all.entries.data(), sizes.data(), starts.data(), MPI_BYTE, MPI_COMM_WORLD);
+  return all;
+}
+
+std::vector<std::vector<unsigned int>> all_to_all(const std::vector<std::vector<unsigned int>> &outgoing)
 {
   if (count() == 1)
     return outgoing;

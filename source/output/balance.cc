@@ -28,7 +28,7 @@ Balance::Balance(Folder &folder) : folder(folder)
 
 Balance::Volumes Balance::volumes(const Snapshot &now) const
 {
-  Volumes sums{initial_volume, now.volume};
+  Volumes sums{initial_volume, now.volume + now.carried_volume};
   for (const BalanceTerm &term : now.balance)
   {
     sums.inflow += term.gained;
@@ -41,7 +41,7 @@ void Balance::start(const Snapshot &now)
 {
   initial_volume = now.volume;
   peaks.assign(now.balance.size(), 0);
-  std::string header = "time,storage,inflow,outflow,relative_error";
+  std::string header = "time,storage,inflow,outflow,relative_error,carried";
   for (const BalanceTerm &term : now.balance)
     for (const char *const quantity : {" gained", " lost", " discharge"})
       header += ',' + csv_text(label(term) + quantity);
@@ -59,7 +59,7 @@ void Balance::record(const Snapshot &now)
 {
   const Volumes sums = volumes(now);
   std::string row = show_time(now.flood.time) +
-                    csv_numbers({sums.stored, sums.inflow, sums.outflow, sums.relative_error()});
+                    csv_numbers({sums.stored, sums.inflow, sums.outflow, sums.relative_error(), now.carried_volume});
   for (std::size_t i = 0; i < peaks.size(); ++i)
   {
     const BalanceTerm &term = now.balance.at(i);

@@ -122,6 +122,11 @@ std::string Summary::json(const Snapshot &now, const Outcome &outcome) const
   std::vector<std::string> all_warnings = warnings;
   all_warnings.insert(all_warnings.end(), outcome.warnings.begin(), outcome.warnings.end());
 
+  // A finished run answers for the volume that its depth shows, and nothing else.
+  Balance::Volumes volumes = balance.volumes(now);
+  if (outcome.status == "finished")
+    volumes.stored = now.volume;
+
   Json summary{{"version", version()},
                {"status", outcome.status},
                {"message", outcome.message},
@@ -140,7 +145,7 @@ std::string Summary::json(const Snapshot &now, const Outcome &outcome) const
                {"stepping_seconds", effort.stepping_seconds},
                {"min_depth", min_depth},
                {"max_depth", max_depth},
-               {"volume", describe(balance.volumes(now))},
+               {"volume", describe(volumes)},
                {"boundaries", describe(balance, now.balance)},
                {"gauges", describe(gauges)},
                {"sections", describe(sections)},

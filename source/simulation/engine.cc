@@ -124,6 +124,7 @@ void Engine::accept(Snapshot &now)
 void Engine::measure(Snapshot &now) const
 {
   now.volume = stepper->volume();
+  now.carried_volume = stepper->carried_volume();
   now.section_discharges.clear();
   for (const SectionFlow &section : sections)
     now.section_discharges.push_back(section.discharge());

@@ -31,7 +31,7 @@ DWE_KERNEL void residual_rows(const BlockMatrix<B> &a, std::size_t first, std::s
   {
     Values<B> sum = load<B>(b + B * i);
     multiply_add<B>(-1, a.diagonal[i], x + B * i, sum);
-    add_entries<B>(a, a.rows[i].lower, a.rows[i].ghosts, -1, x, sum);
+    add_entries<B>(a, a.rows[i].lower, a.rows[i].end, -1, x, sum);
     store<B>(sum, r + B * i);
   }
 }
@@ -111,7 +111,7 @@ void BlockMatrix<B>::factorize()
 }
 
 template <unsigned int B>
-void BlockMatrix<B>::smooth(double *x) const
+void BlockMatrix<B>::solve_factors(double *x) const
 {
   for_each_chunk(chunks, [&](std::size_t first, std::size_t last) { sweep_forward(*this, first, last, x); });
   sweep_forward(*this, chunks.back(), size(), x);

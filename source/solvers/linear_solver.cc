@@ -2,7 +2,9 @@
 #include <dwe/base/threads.h>
 #include <dwe/solvers/krylov.h>
 #include <dwe/solvers/linear_solver.h>
-#include <dwe/solvers/multilevel.h>
+#include <dwe/solvers/shared_level.h>
+
+#include <unordered_map>
 
 namespace dwe
 {
@@ -20,8 +22,10 @@ public:
     BlockMatrix<B> &matrix = levels.matrix;
     parallel_for(order.size(), 200, [&](std::size_t first, std::size_t last) { assemble(system, first, last); });
     group(system.weight);
-    if (KNOB("NOCOARSE", 0) > 0) levels.n_groups = 0;
-    levels.coarsen();
+    if (ranks::count() == 1)
+      levels.coarsen();
+    else
+      share_groups();
     const unsigned int iterations = solve_krylov(*this, rhs, solution, system.reduction, system.floor);
     for (unsigned int i = 0; i < matrix.size(); ++i)
     {
@@ -126,11 +130,17 @@ private:
   void group(double weight)
   {
     if constexpr (B == 1)
+    {
       levels.aggregate();
+      vertices.resize(levels.n_groups);
+      for (unsigned int i = 0; i < order.size(); ++i)
+        if (levels.groups[i] != no_index)
+          vertices[levels.groups[i]] = order[i];
+    }
     else
     {
       levels.groups.assign(B * order.size(), no_index);
-      Indices vertices;
+      vertices.clear();
       for (unsigned int i = 0; i < order.size(); ++i)
         if (const unsigned int *const corners = scheme.pond_vertices(order[i], weight))
           for (unsigned int k = 0; k < B; ++k)
@@ -148,6 +158,44 @@ private:
     }
   }
 
+  /// Makes the groups a coarse level of all ranks. Below it, each rank's factorization is one block
+  /// of a Schwarz method.
+  void share_groups()
+  {
+    Indices names;
+    std::unordered_map<unsigned int, unsigned int> at_rim;
+    for (const unsigned int vertex : vertices)
+      names.push_back(scheme.patch.vertices.global[vertex]);
+    levels.groups.resize(B * (order.size() + scheme.halo.ghosts().size()), no_index);
+    const auto name_of = [&](unsigned int node, unsigned int k) -> double
+    {
+      const unsigned int g = position[node] == no_index ? no_index : levels.groups[B * position[node] + k];
+      return g == no_index ? no_index : at_rim.try_emplace(names[g], g).first->first;
+    };
+    scheme.halo.exchange(B, name_of, [&](unsigned int node, unsigned int k, double name)
+    {
+      if (name == no_index)
+        return;
+      const auto [place, is_new] = at_rim.try_emplace(name, names.size());
+      if (is_new)
+        names.push_back(name);
+      levels.groups[B * position[node] + k] = place->second;
+    });
+    levels.n_groups = names.size();
+    levels.matrix.factorize();
+    levels.sum_groups(part);
+
+    // A replicated level is work that every rank repeats, so it must stay small beside its own.
+    std::array<double, 2> sizes{static_cast<double>(names.size()), static_cast<double>(B * order.size())};
+    ranks::sum(sizes.data(), sizes.size());
+    if (sizes[0] == 0)
+      shared.reset();
+    else if (sizes[0] < KNOB("REPL", 1) * std::max(5000.0, sizes[1] / ranks::count()))
+      shared = make_replicated_level(part, names);
+    else
+      shared = make_multigrid_level(part, names, scheme.patch.vertices);
+  }
+
   void multiply(const double *x, double *y) const override
   {
     if (ranks::count() == 1)
@@ -159,15 +207,31 @@ private:
     levels.matrix.multiply(extended.data(), y);
   }
 
-  void precondition(const double *b, double *x) const override { levels.apply(b, x); }
+  void precondition(const double *b, double *x) const override
+  {
+    if (!shared)
+      return levels.apply(b, x, false);
+    levels.restrict_to_groups(b, coarse_b);
+    coarse_x.resize(coarse_b.size());
+    shared->apply(coarse_b, coarse_x);
+    extended.assign(levels.groups.size(), 0);
+    levels.add_from_groups(coarse_x, extended.data());
+    levels.smooth(b, extended.data());
+    std::copy_n(extended.begin(), B * order.size(), x);
+  }
 
   const Scheme &scheme;
   Indices order;    ///< The node of each row.
   Indices position; ///< The row of each node, or no_index.
   Indices vertex_group;
+  Indices vertices; ///< One for each group.
   Multilevel<B> levels;
   std::vector<double> rhs, solution;
-  mutable std::vector<double> extended;
+
+  // With several ranks.
+  BlockMatrix<1> part;
+  std::unique_ptr<SharedLevel> shared;
+  mutable std::vector<double> extended, coarse_b, coarse_x;
 };
 } // namespace
 

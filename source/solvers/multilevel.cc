@@ -1,5 +1,3 @@
-#include <dwe/base/knob.h>
-#include <dwe/base/threads.h>
 #include <dwe/solvers/multilevel.h>
 
 #include <utility>
@@ -8,47 +6,47 @@ namespace dwe
 {
 namespace
 {
-/// Calls visit(column, value) for the entries of an unknown's row, without the ghosts' columns.
+/// Calls visit(column, value) for the entries of an unknown's row.
 template <unsigned int B, typename Visit>
 void for_each_entry(const BlockMatrix<B> &a, unsigned int unknown, const Visit &visit)
 {
   const unsigned int row = unknown / B, i = unknown % B;
   for (unsigned int j = 0; j < B; ++j)
     visit(B * row + j, a.diagonal[row][B * i + j]);
-  for (unsigned int k = a.rows[row].lower; k < a.rows[row].ghosts; ++k)
+  for (unsigned int k = a.rows[row].lower; k < a.rows[row].end; ++k)
     for (unsigned int j = 0; j < B; ++j)
       visit(B * a.columns[k] + j, a.blocks[k][B * i + j]);
 }
 
-/// Sums the rows, and the columns, of each group.
+} // namespace
+
 template <unsigned int B>
-void sum_groups(const Multilevel<B> &fine, BlockMatrix<1> &coarse)
+void Multilevel<B>::sum_groups(BlockMatrix<1> &result) const
 {
-  const Indices &groups = fine.groups;
-  const auto members = Lists<unsigned int>::collect(fine.n_groups, [&](const auto &add)
+  const auto members = Lists<unsigned int>::collect(n_groups, [&](const auto &add)
   {
-    for (unsigned int unknown = 0; unknown < groups.size(); ++unknown)
+    for (unsigned int unknown = 0; unknown < B * matrix.size(); ++unknown)
       if (groups[unknown] != no_index)
         add(groups[unknown], unknown);
   });
 
-  coarse.rows.resize(fine.n_groups);
-  coarse.diagonal.resize(fine.n_groups);
-  coarse.columns.clear();
-  coarse.blocks.clear();
+  result.rows.resize(n_groups);
+  result.diagonal.resize(n_groups);
+  result.columns.clear();
+  result.blocks.clear();
 
   // The last place takes the columns that are in no group, which saves a branch.
-  const unsigned int nowhere = fine.n_groups;
+  const unsigned int nowhere = n_groups;
   std::vector<double> sums(nowhere + 1);
   Indices seen_in(nowhere + 1, no_index), found(nowhere + 2);
-  for (unsigned int g = 0; g < fine.n_groups; ++g)
+  for (unsigned int g = 0; g < n_groups; ++g)
   {
     unsigned int count = 0;
     seen_in[g] = seen_in[nowhere] = g;
     for (const unsigned int unknown : members[g])
     {
-      const double scale = fine.row_scales.empty() ? 1 : fine.row_scales[unknown / B];
-      for_each_entry(fine.matrix, unknown, [&](unsigned int column, double value)
+      const double scale = row_scales.empty() ? 1 : row_scales[unknown / B];
+      for_each_entry(matrix, unknown, [&](unsigned int column, double value)
       {
         const unsigned int other = std::min(groups[column], nowhere);
         found[count] = other;
@@ -63,18 +61,17 @@ void sum_groups(const Multilevel<B> &fine, BlockMatrix<1> &coarse)
       for (unsigned int k = 0; k < count; ++k)
         if ((found[k] < g) == lower)
         {
-          coarse.columns.push_back(found[k]);
-          coarse.blocks.push_back({std::exchange(sums[found[k]], 0)});
+          result.columns.push_back(found[k]);
+          result.blocks.push_back({std::exchange(sums[found[k]], 0)});
         }
-      return static_cast<unsigned int>(coarse.columns.size());
+      return static_cast<unsigned int>(result.columns.size());
     };
-    coarse.rows[g].lower = coarse.columns.size();
-    coarse.rows[g].upper = append(true);
-    coarse.rows[g].ghosts = coarse.rows[g].end = append(false);
-    coarse.diagonal[g] = {std::exchange(sums[g], 0)};
+    result.rows[g].lower = result.columns.size();
+    result.rows[g].upper = append(true);
+    result.rows[g].ghosts = result.rows[g].end = append(false);
+    result.diagonal[g] = {std::exchange(sums[g], 0)};
   }
 }
-} // namespace
 
 template <>
 void Multilevel<1>::aggregate()
@@ -83,7 +80,7 @@ void Multilevel<1>::aggregate()
   const BlockMatrix<1> &a = matrix;
   std::vector<char> strong(a.columns.size());
   std::vector<double> ties(a.size());
-  const double threshold = KNOB("STRONG", 0.05);
+  const double threshold = 0.05;
   for (unsigned int i = 0; i < a.size(); ++i)
     for (unsigned int k = a.rows[i].lower; k < a.rows[i].upper; ++k)
     {
@@ -108,7 +105,7 @@ void Multilevel<1>::aggregate()
   };
   for (unsigned int i = 0; i < a.size(); ++i)
   {
-    if (groups[i] != no_index || ties[i] < KNOB("TIES", 0.8))
+    if (groups[i] != no_index || ties[i] < 0.8)
       continue;
     unsigned int free = 0, joined = no_index;
     for_each_strong(i, [&](unsigned int j)
@@ -116,7 +113,7 @@ void Multilevel<1>::aggregate()
       free += groups[j] == no_index ? 1 : 0;
       joined = std::min(joined, groups[j]);
     });
-    if (free < KNOB("FREE", 2) && joined != no_index)
+    if (free < 2 && joined != no_index)
       groups[i] = joined;
     else if (free > 0)
     {
@@ -131,60 +128,63 @@ template <unsigned int B>
 void Multilevel<B>::coarsen()
 {
   matrix.factorize();
-  work.resize(B * matrix.size());
   if (n_groups == 0)
     return;
   if (!coarse)
     coarse = std::make_unique<Multilevel<1>>();
-  sum_groups(*this, coarse->matrix);
-  coarse_b.resize(n_groups);
+  sum_groups(coarse->matrix);
   coarse_x.resize(n_groups);
   coarse->aggregate();
   coarse->coarsen();
 }
 
 template <unsigned int B>
-void Multilevel<B>::add_coarse_correction(const double *residual, double *x) const
+void Multilevel<B>::restrict_to_groups(const double *residual, std::vector<double> &sums) const
 {
-  std::fill(coarse_b.begin(), coarse_b.end(), 0);
-  for (unsigned int unknown = 0; unknown < groups.size(); ++unknown)
+  sums.assign(n_groups, 0);
+  for (unsigned int unknown = 0; unknown < B * matrix.size(); ++unknown)
     if (groups[unknown] != no_index)
-      coarse_b[groups[unknown]] += (row_scales.empty() ? 1 : row_scales[unknown / B]) * residual[unknown];
-  coarse->cycle(coarse_b.data(), coarse_x.data(), KNOB("PRE", 1) > 0);
-  const double over = B == 1 ? KNOB("OVER", 1) : 1;
-  for (unsigned int unknown = 0; unknown < groups.size(); ++unknown)
-    if (groups[unknown] != no_index)
-      x[unknown] += over * coarse_x[groups[unknown]];
+      sums[groups[unknown]] += (row_scales.empty() ? 1 : row_scales[unknown / B]) * residual[unknown];
 }
 
 template <unsigned int B>
-void Multilevel<B>::cycle(const double *b, double *x, bool smooth_first) const
+void Multilevel<B>::add_from_groups(const std::vector<double> &values, double *x) const
 {
+  for (unsigned int unknown = 0; unknown < groups.size(); ++unknown)
+    if (groups[unknown] != no_index)
+      x[unknown] += values[groups[unknown]];
+}
+
+template <unsigned int B>
+void Multilevel<B>::smooth(const double *b, double *x) const
+{
+  work.resize(B * matrix.size());
+  matrix.residual(b, x, work.data());
+  matrix.solve_factors(work.data());
+  for (std::size_t unknown = 0; unknown < work.size(); ++unknown)
+    x[unknown] += work[unknown];
+}
+
+template <unsigned int B>
+void Multilevel<B>::apply(const double *b, double *x, bool smooth_first) const
+{
+  work.resize(B * matrix.size());
   if (smooth_first || n_groups == 0)
   {
     std::copy_n(b, work.size(), x);
-    matrix.smooth(x);
+    matrix.solve_factors(x);
     if (n_groups == 0)
       return;
     matrix.residual(b, x, work.data());
   }
   else
     std::fill_n(x, work.size(), 0);
-  add_coarse_correction(smooth_first ? work.data() : b, x);
-  matrix.residual(b, x, work.data());
-  matrix.smooth(work.data());
-  for (std::size_t unknown = 0; unknown < work.size(); ++unknown)
-    x[unknown] += work[unknown];
+  restrict_to_groups(smooth_first ? work.data() : b, coarse_b);
+  coarse->apply(coarse_b.data(), coarse_x.data(), true);
+  add_from_groups(coarse_x, x);
+  smooth(b, x);
 }
 
-template <unsigned int B>
-void Multilevel<B>::apply(const double *b, double *x) const
-{
-  cycle(b, x, KNOB("PRE0", 0) > 0);
-}
-
-template void Multilevel<1>::coarsen();
-template void Multilevel<3>::coarsen();
-template void Multilevel<1>::apply(const double *, double *) const;
-template void Multilevel<3>::apply(const double *, double *) const;
+template class Multilevel<1>;
+template class Multilevel<3>;
 } // namespace dwe

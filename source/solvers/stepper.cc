@@ -171,11 +171,11 @@ void Stepper::reject()
   }
 }
 
-double Stepper::volume() const
+double Stepper::sum(const std::vector<double> &moments) const
 {
   double sum = 0;
   for (unsigned int node = 0; node < scheme.n_nodes(); ++node)
-    sum += scheme.owned.contains(node) ? scheme.total(m_start, node) : 0;
+    sum += scheme.owned.contains(node) ? scheme.total(moments, node) : 0;
   return ranks::sum(sum);
 }
 

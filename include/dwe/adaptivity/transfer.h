@@ -31,7 +31,7 @@ public:
 
 private:
   double volume(const Corners &v) const;
-  bool keeps_its_depth(const Water &water) const;
+  bool flows_as_sheet(const Water &water) const;
 
   bool signed_depth;
 };

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <dwe/base/index_set.h>
+
 #include <array>
 #include <cstring>
 #include <functional>
@@ -44,6 +46,7 @@ using Bytes = std::vector<char>;
 void send_bytes(const void *data, std::size_t size, int destination);
 Bytes receive_bytes(int source);
 void broadcast_bytes(Bytes &bytes);
+Lists<char> all_gather_bytes(const void *data, std::size_t size);
 
 /// Sends outgoing[r] to rank r, and returns what each rank sent here.
 std::vector<std::vector<unsigned int>>
@@ -110,6 +113,17 @@ auto scatter(const Make &make)
   for (int r = 1; r < count(); ++r)
     send(make(r), r);
   return make(0);
+}
+
+/// Every rank's values, on every rank.
+template <typename T>
+Lists<T> all_gather(const std::vector<T> &values)
+{
+  const Lists<char> bytes = all_gather_bytes(values.data(), values.size() * sizeof(T));
+  Lists<T> lists{bytes.starts, from_bytes<T>(bytes.entries)};
+  for (unsigned int &start : lists.starts)
+    start /= sizeof(T);
+  return lists;
 }
 
 /// On the first rank, all ranks' values one after the other; elsewhere nothing.

@@ -39,7 +39,10 @@ struct Snapshot
 {
   Flood flood;
   double step = 0;   ///< The length of the step that led here; 0 at the start.
-  double volume = 0; ///< m³ of water in the domain.
+  double volume = 0; ///< m³ of water in the domain, as the depth shows it.
+  /// m³ that the fluxes have delivered but the depth does not show yet, within Newton's tolerance.
+  /// The next step takes it up; the last step leaves less than 1e-9 of all water.
+  double carried_volume = 0;
   std::size_t unknowns = 0;
   std::vector<BalanceTerm> balance;
   std::vector<double> section_discharges; ///< m³/s, from left to right of each section's line.

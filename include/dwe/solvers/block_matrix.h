@@ -21,14 +21,14 @@ struct BlockMatrix
   /// y = A x, where x goes on with the ghosts' values.
   void multiply(const double *x, double *y) const;
 
-  /// r = b - A x, without the ghosts' columns.
+  /// r = b - A x, likewise.
   void residual(const double *b, const double *x, double *r) const;
 
   /// Computes the pivots D of the incomplete factorization (D + L) D^-1 (D + U).
   void factorize();
 
   /// Applies the inverse of the factorization, in place.
-  void smooth(double *x) const;
+  void solve_factors(double *x) const;
 
   std::vector<Row> rows;
   Indices columns;

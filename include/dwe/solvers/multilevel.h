@@ -18,21 +18,27 @@ public:
   /// Builds the coarser levels, after `groups` and `n_groups` have been set.
   void coarsen();
 
-  /// x = M^-1 b
-  void apply(const double *b, double *x) const;
+  /// x = M^-1 b. On the finest level, smoothing before the coarse correction does not pay.
+  void apply(const double *b, double *x, bool smooth_first) const;
+
+  /// The coarse matrix: the sums of each group's rows and columns.
+  void sum_groups(BlockMatrix<1> &sums) const;
+
+  /// The sum of each group's residuals.
+  void restrict_to_groups(const double *residual, std::vector<double> &sums) const;
+
+  /// Adds each group's value to its members.
+  void add_from_groups(const std::vector<double> &values, double *x) const;
+
+  /// x += S^-1 (b - A x) for the incomplete factorization S, where x goes on with the ghosts.
+  void smooth(const double *b, double *x) const;
 
   BlockMatrix<B> matrix;
   std::vector<double> row_scales; ///< Times these, the rows are volumes again; empty if they are.
-  Indices groups;                 ///< For each unknown its aggregate, or no_index.
+  Indices groups;                 ///< For each unknown, ghosts too, its aggregate or no_index.
   unsigned int n_groups = 0;
 
 private:
-  template <unsigned int>
-  friend class Multilevel;
-
-  void add_coarse_correction(const double *residual, double *x) const;
-  void cycle(const double *b, double *x, bool smooth_first) const;
-
   std::unique_ptr<Multilevel<1>> coarse;
   mutable std::vector<double> work, coarse_b, coarse_x;
 };

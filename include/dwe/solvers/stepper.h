@@ -49,8 +49,9 @@ public:
 
   const State &state() const { return accepted; }
 
-  /// The accepted state's volume.
-  double volume() const;
+  /// The accepted state's volume: that of its depth, and that of its carry.
+  double volume() const { return sum(m_start); }
+  double carried_volume() const { return sum(accepted.carry); }
 
   Ledger ledger; ///< Of the last attempt.
   unsigned long stages = 0;
@@ -67,6 +68,7 @@ private:
   void predict(double ahead);
   void estimate_error(double factor, Attempt &attempt) const;
   bool settled(unsigned int node, const std::vector<double> &moments) const;
+  double sum(const std::vector<double> &moments) const;
   void shrink_region();
   Indices owned_region() const;
 
