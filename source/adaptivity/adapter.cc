@@ -104,7 +104,7 @@ std::shared_ptr<const Mesh> Adapter::adapt(const Flood &flood, State &state, dou
 
 Situation Adapter::survey(const Flood &flood, const State *state, double horizon) const
 {
-  Situation now{flood, {}, {}, {}, 0.5 * forest.most_depth, horizon, problem.scales.depth, accuracy};
+  Situation now{flood, {}, {}, {}, 0.5 * forest.most_depth, horizon, problem.scales.deepest, accuracy};
   const Indices twins = find_twins(*flood.mesh);
   now.neighbours.resize(leaves.size());
   for (unsigned int c = 0; c < leaves.size(); ++c)

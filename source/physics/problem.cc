@@ -37,7 +37,7 @@ void Problem::set_scales(const Scales &new_scales)
   r.delta_2 = given.delta_2.value_or(std::max(uses_nu ? film : 0, 10 * given.delta_1.value_or(0)));
   r.delta_1 = given.delta_1.value_or(r.delta_2 / 10);
   r.dry_depth = given.dry_depth.value_or(0);
-  r.gradient_epsilon = given.gradient_epsilon.value_or(std::min(KNOB("EPSMAX",1e-5), KNOB("EPS",1e-2) * scales.depth / scales.length));
+  r.gradient_epsilon = given.gradient_epsilon.value_or(std::clamp(1e-2 * scales.deepest / scales.length, KNOB("EPSMIN",2e-6), 1e-5));
   r.slope_storage = given.slope_storage.value_or(cut ? KNOB("GS",3e-2) : 0);
   r.sink_depth = std::max(r.delta_2, film);
 }

@@ -226,7 +226,7 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
 
   // A trickle beside a flood does not set the scale.
   const double greatest = *std::max_element(depths.begin(), depths.end());
-  scales.depth = greatest > 0 ? greatest : 0.01;
+  scales.depth = scales.deepest = greatest > 0 ? greatest : 0.01;
   for (const double depth : depths)
     if (depth > 0)
       scales.depth = std::min(scales.depth, std::max(depth, 1e-3 * greatest));

@@ -83,9 +83,9 @@ Engine::Engine(const Problem &problem, const std::shared_ptr<const Mesh> &mesh, 
   waiting = -ranks::sum(scheme->owned.size());
 }
 
-Stepper::Attempt Engine::attempt(double time, double end, double net_tolerance, Effort &effort)
+Stepper::Attempt Engine::attempt(const Stepper::Request &request, Effort &effort)
 {
-  const Stepper::Attempt result = stepper->attempt(time, end, net_tolerance);
+  const Stepper::Attempt result = stepper->attempt(request);
   const Newton::Counts counts = std::exchange(stepper->newton.counts, {});
   effort.stages += std::exchange(stepper->stages, 0);
   effort.newton_iterations += counts.global;

@@ -125,13 +125,13 @@ void load(const Archive &archive, Snapshot &now, StepControl::Memory &memory)
 
 void save(const Scales &scales, Archive &archive)
 {
-  archive.arrays["solver/scales"] = {scales.depth, scales.length, scales.resolution};
+  archive.arrays["solver/scales"] = {scales.depth, scales.deepest, scales.length, scales.resolution};
 }
 
 Scales load_scales(const Archive &archive)
 {
-  const std::vector<double> &values = archive.array("solver/scales", 3);
-  return {values[0], values[1], values[2]};
+  const std::vector<double> &values = archive.array("solver/scales", 4);
+  return {values[0], values[1], values[2], values[3]};
 }
 
 // A step or a rate that a level lacks is stored as NaN.

@@ -216,7 +216,7 @@ bool Run::step()
 {
   const Stopwatch stepping;
   const double end = control->propose();
-  const Stepper::Attempt attempt = engine->attempt(now.flood.time, end, end == settings.time.end ? 1e-9 * water_involved(now, end - now.flood.time) : 0, now.effort);
+  const Stepper::Attempt attempt = engine->attempt({now.flood.time, end, control->memory.step, end == settings.time.end ? 1e-9 * water_involved(now, end - now.flood.time) : 0}, now.effort);
   const bool accepted = control->judge(end, attempt);
   if (KNOB("STEPS", 0) > 0) fprintf(stderr, "t %.6g dt %.4g conv %d err %.3g its %u %s\n", now.flood.time, end - now.flood.time, attempt.converged, attempt.error, attempt.iterations, accepted ? "" : "REJECT");
   if (accepted)

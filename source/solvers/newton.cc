@@ -122,7 +122,7 @@ bool Newton::iterate(double reduction, double floor)
           if (excess[nodes[k]] > KNOB("SMIN", 0.3)) slack[nodes[k]] = std::clamp(KNOB("SFAC", 0.3) * excess[nodes[k]] * allowed[nodes[k]] / (size + 1e-300), 1.0, KNOB("SLACK", 100));
           double room = 0;
           for (const unsigned int other : scheme.neighbours[nodes[k]]) room = std::max(room, depth[other]);
-          room = KNOB("TRUST", 0.1) * (room + depth[nodes[k]] + scheme.problem.scales.depth * KNOB("TR0", 0.1)) * scheme.area[nodes[k]] / block;
+          room = KNOB("TRUST", 0.1) * (room + depth[nodes[k]] + scheme.problem.scales.deepest * KNOB("TR0", 0.1)) * scheme.area[nodes[k]] / block;
           const double damp = size > room ? room / size : 1;
           for (unsigned int i = 0; i < block; ++i)
           {

@@ -7,7 +7,7 @@
 namespace dwe
 {
 Stepper::Stepper(Scheme &scheme, State state, double time, Newton::Tolerance tolerance)
-    : scheme(scheme), region(scheme.n_nodes()), newton(scheme, region, tolerance), transport(scheme), accepted(std::move(state)), known(accepted.v.size()), trend(known.size())
+    : scheme(scheme), region(scheme.n_nodes()), newton(scheme, region, tolerance), tolerance(tolerance), transport(scheme), accepted(std::move(state)), known(accepted.v.size()), trend(known.size())
 {
   ledger.clear(scheme.forcing().terms.count);
   if (scheme.problem.settings.infiltration.model != Settings::Infiltration::Model::none)
@@ -29,9 +29,11 @@ Stepper::Stepper(Scheme &scheme, State state, double time, Newton::Tolerance tol
   shrink_region();
 }
 
-Stepper::Attempt Stepper::attempt(double time, double end, double net_tolerance)
+Stepper::Attempt Stepper::attempt(const Request &request)
 {
+  const auto [time, end, usual_step, net_tolerance] = request;
   step = end - time;
+  withhold_carry(net_tolerance > 0 ? 1 : 4 * step / usual_step);
   ledger.clear(ledger.gained.size());
   std::fill(ledger.soaked.begin(), ledger.soaked.end(), 0);
   scheme.forcing().begin_step(accepted.soaked, step);
@@ -104,7 +106,7 @@ void Stepper::predict(double ahead)
       for (unsigned int i = 0; i < block; ++i)
       {
         from[i] = scheme.m[block * node + i];
-        by[i] = flows ? KNOB("PRED",1) * ahead * trend[block * node + i] : known[block * node + i] - from[i];
+        by[i] = flows ? ahead * trend[block * node + i] : known[block * node + i] - from[i];
       }
       if (by != Corners{})
         newton.move(node, from.data(), by.data(), 1, flows);
@@ -112,31 +114,59 @@ void Stepper::predict(double ahead)
   });
 }
 
-/// The step's result against the first-order one that continues the trend. Still water does not
-/// count toward the depth that the error is compared with, so a lake cannot hide a flood beside it.
+/// The step's result against the first-order one that continues the trend, relative to the depth.
+/// Still water does not count, so a lake cannot hide a flood beside it.
 void Stepper::estimate_error(double factor, Attempt &attempt) const
 {
-  const double scale = scheme.problem.scales.depth;
+  struct Sample
+  {
+    double area, moving_area, depth, error;
+  };
+  const Scales &scales = scheme.problem.scales;
+  std::vector<Sample> samples;
   std::array<double, 3> sums{};
   for (const unsigned int node : owned_region())
   {
     const double area = scheme.area[node];
+    const double depth = std::abs(scheme.total(scheme.m, node)) / area;
     const double change = (scheme.total(scheme.m, node) - scheme.total(m_start, node)) / area;
-    const double noise = newton.tol().absolute + newton.tol().relative * std::abs(scheme.total(scheme.m, node)) / area;
-    const double error = factor * std::max(0.0, std::abs(change - step * scheme.total(trend, node) / area) - KNOB("NOISE", 3) * noise);
-    const double depth = std::abs(scheme.total(scheme.m, node)) / area + KNOB("EFLOOR", 0.1) * scale;
-    const double activity = std::abs(change) / (std::abs(change) + 1e-3 * depth);
-    sums[0] += area * error * error;
-    sums[1] += area * activity * std::pow(std::min(depth, KNOB("ECAP", 3) * scale), 2);
-    sums[2] += std::abs(change) > 1e-9 * scale ? 1 : 0;
+
+    // What Newton's method leaves open, or left open before, would not fall with the step.
+    const double noise = 3 * (tolerance.absolute + tolerance.relative * depth) + 4 * std::abs(scheme.total(accepted.carry, node)) / area;
+    const double error = factor * std::max(0.0, std::abs(change - step * scheme.total(trend, node) / area) - noise);
+    const double moving_area = area * std::abs(change) / (std::abs(change) + 1e-3 * (depth + 0.1 * scales.depth));
+    samples.push_back({area, moving_area, depth, error});
+    sums[0] += moving_area;
+    sums[1] += moving_area * depth;
+    sums[2] += std::abs(change) > 1e-9 * scales.depth ? 1 : 0;
   }
   ranks::sum(sums.data(), sums.size());
   attempt.at_rest = sums[2] == 0;
-  attempt.error = attempt.at_rest ? 0 : std::sqrt(sums[0] / sums[1]);
+  if (attempt.at_rest)
+    return;
+
+  const double typical = std::clamp(sums[1] / sums[0], 0.1 * scales.depth, KNOB("ECAP", 10) * scales.deepest);
+  double square = 0;
+  for (const Sample &sample : samples)
+    square += sample.area * std::pow(sample.error / (KNOB("ED", 0.5) * sample.depth + typical), 2);
+  attempt.error = std::sqrt(ranks::sum(square) / sums[0]);
+}
+
+/// The carry of a long step is small only as a discharge over that step. A step that a knot cuts
+/// far shorter would turn it into bumps on the ponds, and so takes only its share.
+void Stepper::withhold_carry(double share)
+{
+  withheld.clear();
+  for (const unsigned int node : share < 1 ? owned_region() : Indices())
+    if (scheme.mobile(node) && std::abs(scheme.total(accepted.carry, node)) < 0.5 * scheme.total(m_start, node))
+      for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
+        known[i] -= withheld.emplace_back(i, (1 - share) * accepted.carry[i]).second;
 }
 
 Indices Stepper::accept()
 {
+  for (const auto &[unknown, moment] : withheld)
+    known[unknown] += moment;
   const Indices nodes = owned_region();
   for (const unsigned int node : nodes)
   {

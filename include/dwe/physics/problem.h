@@ -10,6 +10,7 @@ namespace dwe
 struct Scales
 {
   double depth = 1;      ///< Of the shallowest kind of flow that the case drives.
+  double deepest = 1;    ///< Of the deepest kind.
   double length = 1;     ///< The square root of the domain's area.
   double resolution = 1; ///< The finest mesh's mean cell size over the length.
 };

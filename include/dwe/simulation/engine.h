@@ -15,7 +15,7 @@ public:
   /// The mesh and the state are whole, and only the first rank's are read.
   Engine(const Problem &problem, const std::shared_ptr<const Mesh> &mesh, State state, double time, Newton::Tolerance tolerance);
 
-  Stepper::Attempt attempt(double time, double end, double net_tolerance, Effort &effort);
+  Stepper::Attempt attempt(const Stepper::Request &request, Effort &effort);
   void reject() { stepper->reject(); }
 
   /// Accepts the attempt, and brings the snapshot's water and balance up to date.

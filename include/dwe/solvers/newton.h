@@ -37,7 +37,6 @@ public:
   Point worst_place() const;
 
   Counts counts;
-  Tolerance tol() const { return tolerance; }
 
 private:
   /// The sums of a measure of the residuals, before and after they were computed anew.

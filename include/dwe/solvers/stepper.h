@@ -29,6 +29,14 @@ struct State
 class Stepper
 {
 public:
+  struct Request
+  {
+    double time;
+    double end;
+    double usual_step;        ///< What it would be if no knot cut it short.
+    double net_tolerance = 0; ///< If positive, the most volume that it may leave in the carry.
+  };
+
   struct Attempt
   {
     bool converged = false;
@@ -39,9 +47,8 @@ public:
 
   Stepper(Scheme &scheme, State state, double time, Newton::Tolerance tolerance);
 
-  /// Tries the step from @p time to @p end; accept() or reject() must follow. A positive
-  /// @p net_tolerance is the most volume that it may leave in the carry.
-  Attempt attempt(double time, double end, double net_tolerance);
+  /// Tries a step; accept() or reject() must follow.
+  Attempt attempt(const Request &request);
 
   /// Returns the owned nodes whose v may have changed.
   Indices accept();
@@ -65,6 +72,7 @@ public:
 
 private:
   bool stage(double time, double supply_time, double weight, double ahead, double net_tolerance, Attempt &attempt);
+  void withhold_carry(double share);
   void predict(double ahead);
   void estimate_error(double factor, Attempt &attempt) const;
   bool settled(unsigned int node, const std::vector<double> &moments) const;
@@ -72,11 +80,13 @@ private:
   void shrink_region();
   Indices owned_region() const;
 
+  const Newton::Tolerance tolerance;
   Transport transport;
   State accepted;
   std::vector<double> m_start; ///< The accepted m(v).
   std::vector<double> known;   ///< The moments that the fluxes have delivered so far.
   std::vector<double> trend;   ///< dm/dt, as last seen.
+  std::vector<std::pair<unsigned int, double>> withheld;
   double step = 0;
 };
 } // namespace dwe
