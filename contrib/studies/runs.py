@@ -7,10 +7,12 @@ import subprocess
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Sequence
+from typing import Any, Mapping, Sequence
 
 ROOT = Path(__file__).resolve().parents[2]
 SCHEMES = ("cut-cell DG", "DG", "finite volume")
+FINITE_VOLUMES = "Discretization/Scheme=finite volume"
+Sections = Mapping[str, Mapping[str, object]]
 
 
 @dataclass
@@ -34,6 +36,13 @@ class Run:
                 if row["section"] == section and abs(float(row["time"]) - at) < 1e-9]
         return [float(row["distance"]) for row in rows], [float(row["depth"]) for row in rows]
 
+    def peaks(self) -> list[float]:
+        return [gauge["peak_level"] for gauge in self.summary["gauges"].values()]
+
+    def iterations(self) -> int:
+        """Newton's, on all wet cells or on some."""
+        return self.summary["newton_iterations"] + self.summary["local_iterations"]
+
 
 @dataclass
 class Solver:
@@ -42,12 +51,17 @@ class Solver:
     program: Path
     folder: Path
 
-    def run(self, name: str, case: Path, settings: Sequence[str] = (), threads: int = 1) -> Run:
+    def run(self, name: str, case: Path | Sections, settings: Sequence[str] = (),
+            threads: int = 1, launcher: Sequence[str] = ()) -> Run:
         """Raises CalledProcessError if the run does not finish."""
         folder = self.folder / "runs" / name.replace(" ", "-")
-        command = [str(self.program), str(case), "--output", str(folder), "--quiet",
+        if not isinstance(case, Path):
+            case = write_case(folder.with_name(folder.name + ".prm"), case)
+        command = [*launcher, str(self.program), str(case), "--output", str(folder), "--quiet",
                    "--threads", str(threads)]
-        for setting in ("Output/Formats=none", *settings):
+        if not any(setting.startswith("Output/Formats") for setting in settings):
+            settings = ["Output/Formats=none", *settings]
+        for setting in settings:
             command += ["--set", setting]
         start = time.perf_counter()
         subprocess.run(command, check=True)
@@ -55,15 +69,38 @@ class Solver:
         return Run(folder, seconds, json.loads((folder / "summary.json").read_text()))
 
 
-def parser_for(description: str | None, output: str) -> argparse.ArgumentParser:
+def write_case(path: Path, sections: Sections) -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("".join(
+        f"subsection {name}\n" + "".join(f"  set {key} = {value}\n" for key, value in keys.items())
+        + "end\n" for name, keys in sections.items()))
+    return path
+
+
+def parser_for(description: str | None, output: str,
+               parts: Sequence[str] = ()) -> argparse.ArgumentParser:
     """The options that all studies share."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--solver", type=Path, default=ROOT / "build" / "dwe_solver")
     parser.add_argument("--output", type=Path, default=Path("output") / output)
+    if parts:
+        parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+        parser.add_argument("--quick", action="store_true", help="coarse meshes only")
+        parser.add_argument("--data", type=lambda name: Path(name).resolve(),
+                            help="the folder of the public data; see doc/validation.md")
     return parser
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     """A table in Markdown."""
     lines = [header, ["---"] * len(header), *rows]
-    return "".join("| " + " | ".join(str(cell) for cell in line) + " |\n" for line in lines)
+    return "".join("| " + " | ".join(str(cell) for cell in line) + " |\n" for line in lines) + "\n"
+
+
+def report(path: Path, text: str) -> None:
+    path.write_text(text)
+    print(f"{path}:\n\n{text}", flush=True)
+
+
+def greatest_difference(values: Sequence[float], others: Sequence[float]) -> float:
+    return max(abs(value - other) for value, other in zip(values, others, strict=True))

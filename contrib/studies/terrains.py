@@ -3,11 +3,14 @@
 from pathlib import Path
 
 import numpy as np
+from runs import write_case
 
 
-def write_raster(path: Path, bed: np.ndarray, pixel: float) -> None:
-    header = f"ncols {bed.shape[1]}\nnrows {bed.shape[0]}\nxllcorner 0\nyllcorner 0\n"
-    np.savetxt(path, bed, fmt="%.4f", header=f"{header}cellsize {pixel}", comments="")
+def write_raster(path: Path, bed: np.ndarray, pixel: float,
+                 corner: tuple[float, float] = (0, 0)) -> None:
+    header = (f"ncols {bed.shape[1]}\nnrows {bed.shape[0]}\nxllcorner {corner[0]}\n"
+              f"yllcorner {corner[1]}\ncellsize {pixel}\nNODATA_value -9999")
+    np.savetxt(path, bed, fmt="%.4f", header=header, comments="")
 
 
 def rough_surface(random: np.random.RandomState, n: int) -> np.ndarray:
@@ -34,7 +37,7 @@ def write_random_case(seed: int, folder: Path, n: int = 24) -> Path:
     write_raster(folder / f"terrain{seed}.asc", bed, pixel)
 
     end = round(600 * pixel ** 0.5)
-    sections = {
+    sections: dict[str, dict[str, object]] = {
         "Mesh": {"Size": pixel},
         "Terrain": {"Elevation": f"terrain{seed}.asc"},
         "Friction": {"Coefficient": magnitude(0.015, 0.15)},
@@ -55,8 +58,4 @@ def write_random_case(seed: int, folder: Path, n: int = 24) -> Path:
             "Location": "POLYGON((" + ", ".join(f"{a} {b}" for a, b in ring) + "))",
             "Raise by": magnitude(0.05, 3) * (1 if block else -1)}
 
-    case = folder / f"terrain{seed}.prm"
-    case.write_text("".join(
-        f"subsection {name}\n" + "".join(f"  set {key} = {value}\n" for key, value in keys.items())
-        + "end\n" for name, keys in sections.items()))
-    return case
+    return write_case(folder / f"terrain{seed}.prm", sections)

@@ -1,4 +1,5 @@
 #include <dwe/base/ranks.h>
+#include <dwe/base/knob.h>
 #include <dwe/solvers/krylov.h>
 
 #include <deal.II/lac/solver_bicgstab.h>
@@ -35,8 +36,11 @@ public:
     lstep = step;
     lvalue = residual;
     if (step == 0)
-      tol = std::min(0.5 * residual, std::max(tol, reduction * residual));
-    return residual > tol && step < maxsteps ? iterate : success;
+      initial_val = residual;
+
+    // A system that yields to one iteration is cheap to solve better, which saves Newton steps.
+    const double wanted = (step == 1 ? KNOB("EAGER", 0.1) : 1) * reduction * initial_val;
+    return residual > std::min(0.5 * initial_val, std::max(tol, wanted)) && step < maxsteps ? iterate : success;
   }
 
 private:

@@ -60,6 +60,9 @@ double StepControl::next_by_error(double step, const Stepper::Attempt &attempt) 
     factor = std::min(factor, 1.0);
   // Stay clear of the step at which Newton's method fails.
   factor = std::min(factor, std::max(0.7, KNOB("ITGOAL", 24) / (attempt.iterations + 1e-3)));
+  // The runoff has Newton's noise in it, which does not fall with the step. So there is a floor.
+  const double for_runoff = std::sqrt(0.05 * limits.tolerance / (attempt.runoff_error + 1e-300));
+  factor = std::min(factor, std::max({for_runoff, 0.5, 0.005 * (settings.end - settings.start) / step}));
   // A step that a knot cut short says nothing against the longer one.
   return factor >= 1 ? std::max(factor * step, memory.step) : factor * step;
 }

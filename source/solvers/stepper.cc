@@ -22,6 +22,7 @@ Stepper::Stepper(Scheme &scheme, State state, double time, Newton::Tolerance tol
   m_start = scheme.m;
   scheme.set_time(time, time);
   scheme.evaluate(all, true);
+  start_runoff = transport.runoff();
 
   for (std::size_t i = 0; i < known.size(); ++i)
     known[i] = m_start[i] + accepted.carry[i];
@@ -57,6 +58,7 @@ Stepper::Attempt Stepper::attempt(const Request &request)
     const double a = 1 - std::sqrt(0.5);
     if (!stage(time + a * step, time + a * step, a * step, a * step, 0, result))
       return result;
+    const double middle_runoff = transport.runoff();
     const Indices nodes = owned_region();
     transport.advance(nodes, (1 - a) * step, known, ledger);
     for (const unsigned int node : nodes)
@@ -66,6 +68,7 @@ Stepper::Attempt Stepper::attempt(const Request &request)
       return result;
     transport.advance(owned_region(), a * step, known, ledger);
     estimate_error(1, result);
+    result.runoff_error = runoff_error(middle_runoff, a);
   }
   result.converged = true;
   return result;
@@ -148,8 +151,23 @@ void Stepper::estimate_error(double factor, Attempt &attempt) const
   const double typical = std::clamp(sums[1] / sums[0], 0.1 * scales.depth, KNOB("ECAP", 10) * scales.deepest);
   double square = 0;
   for (const Sample &sample : samples)
-    square += sample.area * std::pow(sample.error / (KNOB("ED", 0.5) * sample.depth + typical), 2);
+    square += sample.area * (1 - KNOB("VW", 0.5) + KNOB("VW", 0.5) * sample.depth / typical) * std::pow(sample.error / (KNOB("ED", 0.5) * sample.depth + typical), 2);
   attempt.error = std::sqrt(ranks::sum(square) / sums[0]);
+}
+
+/// An outlet is too small a place to show in the norm, yet its hydrograph is what people come for.
+/// So the step must also resolve that: the runoff after a @p share of it lies near the chord.
+double Stepper::runoff_error(double middle_runoff, double share)
+{
+  const double end_runoff = transport.runoff();
+  if (end_runoff == 0)
+    return 0;
+  double supply = 0;
+  for (const double discharge : ledger.discharge)
+    supply += std::max(0.0, discharge);
+  const Settings::Time &time = scheme.problem.settings.time;
+  const double scale = std::max({start_runoff, end_runoff, ranks::sum(supply),  volume() / (time.end - time.start)});
+  return std::abs(middle_runoff - start_runoff - share * (end_runoff - start_runoff)) / scale;
 }
 
 /// The carry of a long step is small only as a discharge over that step. A step that a knot cuts
@@ -184,6 +202,7 @@ Indices Stepper::accept()
   }
   for (std::size_t i = 0; i < ledger.soaked.size(); ++i)
     accepted.soaked[i] += ledger.soaked[i];
+  start_runoff = transport.runoff();
   shrink_region();
   return nodes;
 }

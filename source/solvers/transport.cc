@@ -32,6 +32,19 @@ void Transport::advance(const Indices &region, double duration, std::vector<doub
   touched.clear();
 }
 
+double Transport::runoff()
+{
+  double sum = 0;
+  for (const unsigned int node : open_nodes)
+  {
+    scheme.transfers(node, transfers);
+    for (const Transfer &transfer : transfers)
+      if (transfer.to == no_index && scheme.problem.conditions[transfer.boundary]->kind() == BoundaryCondition::Kind::outflow)
+        sum += transfer.discharge;
+  }
+  return ranks::sum(sum);
+}
+
 void Transport::limit(const Indices &region, double duration, const std::vector<double> &moments)
 {
   IndexSet suspects(scheme.n_nodes());

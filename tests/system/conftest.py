@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,12 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 SOLVER = Path(os.environ.get("DWE_SOLVER", ROOT / "build" / "dwe_solver"))
 DATA = Path(os.environ.get("DWE_DATA", ROOT.parent / "shared" / "data")).resolve()
+EXAMPLES = ROOT / "prm"
+NON_NEGATIVE = ["cut-cell DG", "finite volume"]
+
+# The tests are small versions of the studies, and share their cases.
+sys.path.append(str(ROOT / "contrib" / "studies"))
+from runs import Solver, write_case  # noqa: E402
 
 
 class Result:
@@ -29,6 +36,9 @@ class Result:
     def table(self, name):
         with open(self.folder / name, newline="") as file:
             return list(csv.DictReader(file))
+
+    def gauges(self, key):
+        return {name: gauge[key] for name, gauge in self.summary["gauges"].items()}
 
     def assert_sound(self):
         """What every run of a scheme that keeps depth non-negative must show."""
@@ -52,7 +62,7 @@ def command(case, folder, *settings, flags=(), ranks=1):
 
 @pytest.fixture
 def solve(tmp_path):
-    """solve(case, 'Time/End=1', ...) runs a case, given as a path or as its text."""
+    """solve(case, 'Time/End=1', ...) runs a case, given as a path, its text or its sections."""
     count = 0
 
     def run(case, *settings, flags=(), ranks=1, folder=None, status=0):
@@ -61,6 +71,8 @@ def solve(tmp_path):
         if isinstance(case, str):
             text, case = case, tmp_path / f"case{count}.prm"
             case.write_text(text)
+        elif isinstance(case, dict):
+            case = write_case(tmp_path / f"case{count}.prm", case)
         folder = folder or tmp_path / f"run{count}"
         process = subprocess.run(command(case, folder, *settings, flags=flags, ranks=ranks),
                                  capture_output=True, text=True, timeout=900)
@@ -68,6 +80,12 @@ def solve(tmp_path):
         return Result(process, folder)
 
     return run
+
+
+@pytest.fixture
+def solver(tmp_path):
+    """The program as the studies run it."""
+    return Solver(SOLVER, tmp_path)
 
 
 @pytest.fixture

@@ -41,6 +41,7 @@ public:
   {
     bool converged = false;
     double error = 0;    ///< An estimate of the step's error, relative to the moving water's depth.
+    double runoff_error = 0; ///< Of the hydrograph at open boundaries, relative to the flow.
     bool at_rest = true; ///< Nothing has changed.
     unsigned int iterations = 0; ///< Of the harder stage.
   };
@@ -75,6 +76,7 @@ private:
   void withhold_carry(double share);
   void predict(double ahead);
   void estimate_error(double factor, Attempt &attempt) const;
+  double runoff_error(double middle_runoff, double share);
   bool settled(unsigned int node, const std::vector<double> &moments) const;
   double sum(const std::vector<double> &moments) const;
   void shrink_region();
@@ -88,5 +90,6 @@ private:
   std::vector<double> trend;   ///< dm/dt, as last seen.
   std::vector<std::pair<unsigned int, double>> withheld;
   double step = 0;
+  double start_runoff = 0;
 };
 } // namespace dwe

@@ -38,6 +38,9 @@ public:
   /// moments -= duration loss, on the owned nodes of @p region. Collective.
   void advance(const Indices &region, double duration, std::vector<double> &moments, Ledger &ledger);
 
+/// The discharge through all boundaries that let water run off freely. Collective.
+  double runoff();
+
 private:
   void limit(const Indices &region, double duration, const std::vector<double> &moments);
   double affordable_share(unsigned int node, double duration, double volume, bool count_inflow);

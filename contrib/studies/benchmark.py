@@ -1,0 +1,131 @@
+#!/usr/bin/python3
+"""Times whole processes side by side on one thread, each with its error against a finer run."""
+
+import argparse
+import statistics
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Callable, Sequence
+
+import cases
+import obstacle
+import peer
+from barenblatt import SLOPE
+from figures import panels
+from runs import Run, Sections, Solver, greatest_difference, parser_for, report, table
+
+Trial = Callable[[], tuple[float, float]]
+
+
+@dataclass
+class Race:
+    """Ways to one answer. A trial gives its seconds and its error."""
+
+    measure: str
+    trials: dict[str, Trial] = field(default_factory=dict)
+
+    def medians(self, repeats: int) -> dict[str, tuple[float, float]]:
+        """The trials take turns, so that a busy spell of the machine meets all of them."""
+        rounds = [{name: trial() for name, trial in self.trials.items()} for _ in range(repeats)]
+        return {name: (statistics.median(times[name][0] for times in rounds), rounds[0][name][1])
+                for name in self.trials}
+
+
+class Races:
+    def __init__(self, options: argparse.Namespace) -> None:
+        self.options = options
+        self.solver = Solver(options.solver, options.output)
+
+    def converged(self, name: str, case: Path | Sections, refinements: int) -> Run:
+        return self.solver.run(f"{name} converged", case, [
+            f"Mesh/Refinements={0 if self.options.quick else refinements}", "Time/Tolerance=5e-3"])
+
+    def both_schemes(self, name: str, case: Path | Sections, error: Callable[[Run], float],
+                     label: str = "", settings: Sequence[str] = ()) -> dict[str, Trial]:
+        def trial(scheme: str) -> tuple[float, float]:
+            run = self.solver.run(f"{name} {scheme}{label}", case,
+                                  [f"Discretization/Scheme={scheme}", *settings])
+            return run.seconds, error(run)
+
+        return {scheme + label: partial(trial, scheme)
+                for scheme in ("cut-cell DG", "finite volume")}
+
+    def against_peer(self, name: str, meshes: dict[str, Sections], refinements: int,
+                     rivals: Callable[[Path], list[peer.Peer]]) -> Race:
+        peaks = self.converged(name, next(iter(meshes.values())), refinements).peaks()
+        race = Race("worst peak level (m)")
+        for label, case in meshes.items():
+            race.trials |= self.both_schemes(
+                name, case, lambda run: greatest_difference(run.peaks(), peaks), label)
+
+        def trial(rival: peer.Peer) -> tuple[float, float]:
+            seconds, theirs = rival.run(self.options.peer)
+            return seconds, greatest_difference(theirs, peaks)
+
+        for rival in rivals(self.solver.folder / "peer" / name) if self.options.peer else []:
+            race.trials[f"LISFLOOD-FP {rival.pixel} m"] = partial(trial, rival)
+        return race
+
+    def valley(self) -> Race:
+        data = self.options.data
+        return self.against_peer(
+            "valley", {" 100 m": cases.valley(data), " 50 m": cases.valley(data, True)}, 2,
+            lambda folder: [peer.valley(folder / str(pixel), data, pixel) for pixel in (50, 25)])
+
+    def plain(self) -> Race:
+        return self.against_peer("plain", {" 20 m": cases.plain(self.options.data)}, 1,
+                                 lambda folder: [peer.plain(folder, self.options.data)])
+
+    def rain(self) -> Race:
+        case = cases.rain_on(self.options.data / "rasters" / "hugo_site.asc")
+        stored = self.converged("rain", case, 1).summary["volume"]["final"]
+        return Race("stored volume (relative)", self.both_schemes(
+            "rain", case, lambda run: abs(run.summary["volume"]["final"] / stored - 1)))
+
+    def obstacle(self) -> Race:
+        size = 40 if self.options.quick else 10
+        fine = obstacle.run_to_1000(self.solver, "converged", size, 1)
+        return Race("depth along y = 500 (m)", self.both_schemes(
+            "obstacle", obstacle.CASE, lambda run: obstacle.distance(run, fine, "y500"),
+            settings=[f"Mesh/Size={size}", "Time/End=1000"]))
+
+    def barenblatt(self) -> Race:
+        def trial(scheme: str, level: int) -> tuple[float, float]:
+            run = SLOPE.run(self.solver, scheme, level)
+            return run.seconds, run.summary["l2_error"]
+
+        fine = 1 if self.options.quick else 3
+        return Race("L2 error", {
+            f"{scheme}, level {level}": partial(trial, scheme, level) for scheme, level in (
+                ("cut-cell DG", 0), ("cut-cell DG", fine), ("DG", fine),
+                ("finite volume", fine + 1))})
+
+
+def main() -> None:
+    parts = ("valley", "plain", "rain", "obstacle", "barenblatt")
+    parser = parser_for(__doc__, "benchmark", parts)
+    parser.add_argument("--peer", type=Path, help="the program lisflood of LISFLOOD-FP 8")
+    parser.add_argument("--repeats", type=int, default=3)
+    options = parser.parse_args()
+    races = Races(options)
+    options.output.mkdir(parents=True, exist_ok=True)
+    with panels(options.output / "error-against-time.png", 2, 3) as axes:
+        for part, panel in zip(options.only, axes):
+            if options.data is None and part in parts[:3]:
+                print(f"'{part}' is left out: it needs --data.")
+                continue
+            race = getattr(races, part)()
+            results = race.medians(options.repeats)
+            report(options.output / f"{part}.md", table(
+                [part, "seconds", race.measure],
+                [[name, f"{seconds:.2f}", f"{error:.2g}"]
+                 for name, (seconds, error) in results.items()]))
+            for name, point in results.items():
+                panel.loglog(*point, "s" if "LISFLOOD" in name else "o", label=name)
+            panel.set(title=part, xlabel="seconds", ylabel=race.measure)
+            panel.legend(fontsize="small")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,128 @@
+#!/usr/bin/python3
+"""Measures how time and memory change with threads, cells, dry land, ranks and output."""
+
+import argparse
+import os
+import statistics
+import sys
+from typing import Callable
+
+import cases
+import obstacle
+from barenblatt import SLOPE
+from runs import FINITE_VOLUMES, Run, Sections, Solver, parser_for, report, table
+
+# Runs the rest of its command line, and adds the rank and its peak kilobytes to a file.
+WATCH = """import os, resource, subprocess, sys
+status = subprocess.call(sys.argv[2:])
+with open(sys.argv[1], "a") as file:
+    print(os.environ.get("OMPI_COMM_WORLD_RANK", 0),
+          resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=file)
+sys.exit(status)"""
+
+
+def mpirun(ranks: int) -> list[str]:
+    as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
+    return ["mpirun", "--oversubscribe", *as_root, "-np", str(ranks)] if ranks > 1 else []
+
+
+class Scaling:
+    """Each study gives rows of a name and a figure."""
+
+    def __init__(self, options: argparse.Namespace) -> None:
+        self.options = options
+        self.solver = Solver(options.solver, options.output)
+        self.shrink = 5 if options.quick else 1
+
+    def compare(self, name: str, trial: Callable[[int], Run], stepping: bool = False) -> list[str]:
+        """The median times of trial(0) and trial(1), which take turns."""
+        rounds = [[trial(0), trial(1)] for _ in range(self.options.repeats)]
+        first, second = (statistics.median(
+            run.summary["stepping_seconds"] if stepping else run.seconds for run in runs)
+            for runs in zip(*rounds))
+        return [name, f"{first:.2f} s and {second:.2f} s: ratio {first / second:.2f}"]
+
+    def threads(self) -> list[list[str]]:
+        return [self.compare("obstacle, one thread and two", lambda k: self.solver.run(
+            "threads", obstacle.CASE, [f"Mesh/Size={10 * self.shrink}"], threads=1 + k))]
+
+    def cells(self) -> list[list[str]]:
+        rows = []
+        for level in (0, 2) if self.options.quick else (2, 4):
+            run = SLOPE.run(self.solver, "cut-cell DG", level, "Time/End=1.5", tag=" short")
+            wet_cells = run.summary["cells"] * 3.1416 * 3.2 * 1.25 ** 0.5 / 100
+            seconds = run.summary["stepping_seconds"] / run.iterations() / wet_cells
+            rows.append([f"an iteration and wet cell, of {run.summary['cells']} cells",
+                         f"{1e6 * seconds:.2f} µs"])
+        return rows
+
+    def land(self) -> list[list[str]]:
+        def trial(k: int) -> Run:
+            length, n = (10, 1)[k], 100 // self.shrink
+            return self.solver.run("land", obstacle.CASE, [
+                f"Mesh/Rectangle=0, 0, {1000 * length}, 1000",
+                f"Mesh/Subdivisions={n * length}, {n}", "Time/End=900"])
+
+        return [self.compare("stepping on ten times the obstacle's land, and on its own", trial,
+                             stepping=True)]
+
+    def output(self) -> list[list[str]]:
+        return [self.compare(f"valley, {name}: default output and none", lambda k: self.solver.run(
+            "output", cases.valley(self.options.data, given_mesh),
+            [*scheme, "Output/Formats=" + ("vtu, geotiff, report", "none")[k]]))
+            for name, given_mesh, scheme in (("cut-cell DG 100 m", False, []),
+                                             ("finite volume 50 m", True, [FINITE_VOLUMES]))]
+
+    def ranks(self) -> list[list[str]]:
+        def on_two(name: str, case: Sections, *settings: str) -> list[str]:
+            return self.compare(f"{name}, one rank and two", lambda k: self.solver.run(
+                "ranks", case, settings, launcher=mpirun(1 + k)))
+
+        n = 320 // self.shrink
+        rows = [on_two(f"rain on {2 * n * n} cells", cases.rain_on_hills(n, 300))]
+        if self.options.data:
+            rows.append(on_two("valley refined once", cases.valley(self.options.data),
+                               f"Mesh/Refinements={0 if self.options.quick else 1}"))
+        return rows
+
+    def iterations(self) -> list[list[str]]:
+        runs = {ranks: self.solver.run("iterations", cases.rain_on_hills(60 // self.shrink, 1800),
+                                       launcher=mpirun(ranks)) for ranks in (1, 2, 4, 8)}
+        return [[f"linear iterations a Newton iteration, {ranks} ranks",
+                 f"{run.summary['linear_iterations'] / run.iterations():.2f}"]
+                for ranks, run in runs.items()]
+
+    def megabytes(self, ranks: int, n: int) -> list[float]:
+        record = self.solver.folder / "memory.txt"
+        record.unlink(missing_ok=True)
+        self.solver.run("memory", cases.rain_on_hills(n, 60), ["Time/Step=20"],
+                        launcher=[*mpirun(ranks), sys.executable, "-c", WATCH, str(record)])
+        peaks = dict(map(int, line.split()) for line in record.read_text().splitlines())
+        return [peaks[rank] / 1024 for rank in range(ranks)]
+
+    def memory(self) -> list[list[str]]:
+        n = 708 // self.shrink
+        rows = []
+        for ranks in (1, 2, 8):
+            empty, full = self.megabytes(ranks, 8), self.megabytes(ranks, n)
+            others = f", others up to {max(full[1:]):.0f}" if ranks > 1 else ""
+            rows.append([f"MB for {2 * n * n} wet cells, {ranks} ranks",
+                         f"first {full[0]:.0f}{others}; an empty run {max(empty):.0f}"])
+        return rows
+
+
+def main() -> None:
+    parts = ("threads", "cells", "land", "output", "ranks", "iterations", "memory")
+    parser = parser_for(__doc__, "scaling", parts)
+    parser.add_argument("--repeats", type=int, default=3)
+    options = parser.parse_args()
+    for part in options.only:
+        if part == "output" and options.data is None:
+            print("'output' is left out: it needs --data.")
+        else:
+            rows = getattr(Scaling(options), part)()
+            report(options.output / f"{part}.md", table([part, "measured"], rows))
+
+
+if __name__ == "__main__":
+    main()
