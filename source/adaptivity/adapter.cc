@@ -1,6 +1,5 @@
 #include <dwe/adaptivity/adapter.h>
 #include <dwe/base/format.h>
-#include <dwe/base/knob.h>
 #include <dwe/cut_cell/moments.h>
 #include <dwe/mesh/limits.h>
 #include <dwe/mesh/topology.h>
@@ -15,15 +14,27 @@ Corners scaled(const Corners &values, double factor)
   return {factor * values[0], factor * values[1], factor * values[2]};
 }
 
-/// The speed of the water near a cell. A sliver's own slope is arbitrary, so the fullest cell speaks.
+/// How fast the flood moves near a cell. A sliver's own slope is arbitrary, so the fullest cell
+/// speaks.
 Point drift(const Situation &now, unsigned int cell)
 {
   unsigned int fullest = cell;
   for (const unsigned int other : now.neighbours[cell])
-    if (other != Situation::none && mean_depth(now.flood.v[other]) > mean_depth(now.flood.v[fullest]))
+    if (other != Situation::none &&
+        mean_depth(now.flood.v[other]) > mean_depth(now.flood.v[fullest]))
       fullest = other;
   const Corners &v = now.flood.v[fullest];
-  return total(v) > 0 ? now.flood.velocity(fullest, mean_depth(v)) : Point{};
+  if (total(v) <= 0)
+    return {};
+  const Point velocity = now.flood.velocity(fullest, mean_depth(v));
+  if (now.rise.empty())
+    return velocity;
+
+  // Water runs along a bank without moving it. The depth's pattern moves by its rise over its
+  // slope.
+  const double pattern =
+      3.0 * std::abs(now.rise[fullest]) / (norm(now.flood.mesh->gradient(fullest, v)) + 1e-100);
+  return pattern < norm(velocity) ? pattern / norm(velocity) * velocity : velocity;
 }
 
 bool is_at_rest(const Flood &flood, unsigned int cell)
@@ -31,12 +42,15 @@ bool is_at_rest(const Flood &flood, unsigned int cell)
   const Corners &bed = flood.mesh->cells[cell].bed;
   const Corners &v = flood.v[cell];
   const Corners level{v[0], v[1] + (bed[1] - bed[0]), v[2] + (bed[2] - bed[0])};
-  return highest(v) > 0 && highest(level) - lowest(level) < 1e-7 * std::sqrt(flood.mesh->area(cell));
+  return highest(v) > 0 &&
+         highest(level) - lowest(level) < 1e-7 * std::sqrt(flood.mesh->area(cell));
 }
 } // namespace
 
 Adapter::Adapter(const Problem &problem, std::shared_ptr<const Mesh> coarse_mesh, double accuracy)
-    : problem(problem), coarse(std::move(coarse_mesh)), ground(problem.settings, *coarse), accuracy(accuracy), transfer(problem.settings.discretization.scheme == Settings::Discretization::Scheme::dg), forest(*coarse, ground, 2 * problem.settings.adaptivity.levels)
+    : problem(problem), coarse(std::move(coarse_mesh)), ground(problem.settings, *coarse),
+      accuracy(accuracy), transfer(problem),
+      forest(*coarse, ground, 2 * problem.settings.adaptivity.levels)
 {
   for (const std::string &name : problem.settings.adaptivity.indicators)
     indicators.push_back(refinement_indicators().create(name, problem.settings.adaptivity.options));
@@ -50,7 +64,7 @@ std::shared_ptr<const Mesh> Adapter::start(double horizon)
     leaves = forest.leaves();
     water.resize(forest.n_nodes());
     for (const unsigned int leaf : leaves)
-      water[leaf].bed = preferred_bed(leaf);
+      water[leaf].bed = forest[leaf].cell.bed;
     Flood flood;
     flood.mesh = make_mesh();
     if (round == 2)
@@ -77,11 +91,12 @@ std::shared_ptr<const Mesh> Adapter::adapt(const Flood &flood, State &state, dou
   forest.close();
 
   bool differs = false;
-  forest.descend([&](unsigned int node)
-  {
-    differs = differs || forest[node].wanted != forest[node].split;
-    return !differs && forest[node].split;
-  });
+  forest.descend(
+      [&](unsigned int node)
+      {
+        differs = differs || forest[node].wanted != forest[node].split;
+        return !differs && forest[node].split;
+      });
   if (!differs)
     return nullptr;
 
@@ -104,14 +119,16 @@ std::shared_ptr<const Mesh> Adapter::adapt(const Flood &flood, State &state, dou
 
 Situation Adapter::survey(const Flood &flood, const State *state, double horizon) const
 {
-  Situation now{flood, {}, {}, {}, 0.5 * forest.most_depth, horizon, problem.scales.deepest, accuracy};
+  Situation now{flood,   {}, {}, {}, 0.5 * forest.most_depth, horizon, problem.scales.deepest,
+                accuracy};
   const Indices twins = find_twins(*flood.mesh);
   now.neighbours.resize(leaves.size());
   for (unsigned int c = 0; c < leaves.size(); ++c)
   {
     now.level.push_back(0.5 * forest[leaves[c]].depth);
     for (unsigned int side = 0; side < 3; ++side)
-      now.neighbours[c][side] = twins[3 * c + side] == no_twin ? Situation::none : twins[3 * c + side] / 3;
+      now.neighbours[c][side] =
+          twins[3 * c + side] == no_twin ? Situation::none : twins[3 * c + side] / 3;
     if (state != nullptr)
       now.rise.push_back(total(load<3>(&state->rate[3 * c])) / flood.mesh->area(c));
   }
@@ -131,7 +148,10 @@ void Adapter::wish(const Situation &now)
     expected_cells += std::exp2(depths[c] - 2 * now.level[c]);
   }
   if (expected_cells > most_cells)
-    throw InputError(problem.settings.origin("Adaptivity/Levels"), "at t = " + show(now.flood.time) + " s the indicators ask for about " + show(expected_cells, 2) + " cells; the limit is " + show(most_cells, 2), "Use fewer Levels, or indicators that mark less.");
+    throw InputError(problem.settings.origin("Adaptivity/Levels"),
+                     "at t = " + show(now.flood.time) + " s the indicators ask for about " +
+                         show(expected_cells, 2) + " cells; the limit is " + show(most_cells, 2),
+                     "Use fewer Levels, or indicators that mark less.");
 
   forest.begin();
   for (unsigned int c = 0; c < leaves.size(); ++c)
@@ -143,12 +163,15 @@ void Adapter::wish(const Situation &now)
 
     // Where the wish ends, it is carried on as far as the water goes before the next adaptation.
     const auto &others = now.neighbours[c];
-    if (std::none_of(others.begin(), others.end(), [&](unsigned int other) { return other != Situation::none && depths[other] + 1 < depths[c]; }))
+    if (std::none_of(others.begin(), others.end(),
+                     [&](unsigned int other)
+                     { return other != Situation::none && depths[other] + 1 < depths[c]; }))
       continue;
-    const double reach = KNOB("REACH", 0.5) * leaf.radius * std::exp2(0.5 * leaf.depth - 0.5 * depths[c]);
+    const double reach = 0.5 * leaf.radius * std::exp2(0.5 * leaf.depth - 0.5 * depths[c]);
     const Point travel = now.horizon * drift(now, c);
     if (highest(now.flood.v[c]) > 0)
-      forest.want_along(leaves[c], {leaf.centre, leaf.centre + travel}, reach + 0.2 * norm(travel), depths[c]);
+      forest.want_along(leaves[c], {leaf.centre, leaf.centre + travel}, reach + 0.2 * norm(travel),
+                        depths[c]);
   }
 }
 
@@ -159,7 +182,12 @@ void Adapter::take_water(const Situation &now, const State &state)
   for (unsigned int c = 0; c < leaves.size(); ++c)
   {
     const double area = mesh.area(c);
-    water[leaves[c]] = {mesh.cells[c].bed, load<3>(&state.v[3 * c]), Moments(0).linear_inverse(scaled(load<3>(&state.rate[3 * c]), 1 / area)), total(load<3>(&state.carry[3 * c])) / area, total(load<3>(&state.soaked[3 * c])) / 3, false};
+    water[leaves[c]] = {mesh.cells[c].bed,
+                        load<3>(&state.v[3 * c]),
+                        Moments(0).linear_inverse(scaled(load<3>(&state.rate[3 * c]), 1 / area)),
+                        total(load<3>(&state.carry[3 * c])) / area,
+                        total(load<3>(&state.soaked[3 * c])) / 3,
+                        false};
   }
   for (unsigned int c = 0; c < leaves.size(); ++c)
     if (is_at_rest(now.flood, c))
@@ -180,7 +208,8 @@ bool Adapter::merge_unwanted(unsigned int node)
   const bool first_merges = merge_unwanted(first);
   const bool second_merges = merge_unwanted(first + 1);
   if (first_merges && second_merges && !forest[node].wanted)
-    if (const std::optional<Water> merged = transfer.merge({water[first], water[first + 1]}, preferred_bed(node)))
+    if (const std::optional<Water> merged =
+            transfer.merge({water[first], water[first + 1]}, forest[node].cell.bed))
     {
       water[node] = *merged;
       return true;
@@ -191,29 +220,19 @@ bool Adapter::merge_unwanted(unsigned int node)
 
 void Adapter::divide_wanted()
 {
-  forest.descend([&](unsigned int node)
-  {
-    if (forest[node].wanted && !forest[node].split)
-    {
-      const unsigned int first = forest.children(node);
-      water.resize(forest.n_nodes());
-      const std::array<Water, 2> halves = transfer.divide(water[node], {preferred_bed(first), preferred_bed(first + 1)});
-      std::copy(halves.begin(), halves.end(), &water[first]);
-    }
-    return forest[node].wanted;
-  });
-}
-
-/// A fitted bed holds as much water as the finest cells would, but has small steps between cells.
-/// Those would trap the thin sheets that rain makes, so under rain the bed stays continuous.
-Corners Adapter::preferred_bed(unsigned int node)
-{
-  if (problem.settings.rain)
-    return forest[node].cell.bed;
-  fitted.resize(forest.n_nodes());
-  if (!fitted[node])
-    fitted[node] = forest.fitted_bed(node);
-  return *fitted[node];
+  forest.descend(
+      [&](unsigned int node)
+      {
+        if (forest[node].wanted && !forest[node].split)
+        {
+          const unsigned int first = forest.children(node);
+          water.resize(forest.n_nodes());
+          const std::array<Water, 2> halves =
+              transfer.divide(water[node], {forest[first].cell.bed, forest[first + 1].cell.bed});
+          std::copy(halves.begin(), halves.end(), &water[first]);
+        }
+        return forest[node].wanted;
+      });
 }
 
 std::shared_ptr<const Mesh> Adapter::make_mesh()
@@ -240,15 +259,16 @@ std::shared_ptr<const Mesh> Adapter::resume(const Archive &checkpoint)
   // The leaves' depths, in order, determine the trees.
   const std::vector<double> &depths = checkpoint.array("mesh/depths");
   std::size_t next = 0;
-  forest.descend([&](unsigned int node)
-  {
-    const unsigned int depth = forest[node].depth;
-    if (next < depths.size() && depth < depths[next] && depth < forest.most_depth)
-      forest.want(node);
-    else
-      ++next;
-    return forest[node].wanted;
-  });
+  forest.descend(
+      [&](unsigned int node)
+      {
+        const unsigned int depth = forest[node].depth;
+        if (next < depths.size() && depth < depths[next] && depth < forest.most_depth)
+          forest.want(node);
+        else
+          ++next;
+        return forest[node].wanted;
+      });
   forest.close();
   forest.commit();
   leaves = forest.leaves();

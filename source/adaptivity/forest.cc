@@ -21,17 +21,20 @@ Corners project_to_parent(const Corners &first, const Corners &second)
 }
 
 Forest::Forest(const Mesh &coarse, const Ground &ground, unsigned int most_depth)
-    : most_depth(most_depth), coarse(coarse), ground(ground), twins(find_twins(coarse)), vertices(coarse.vertices), used(vertices.size())
+    : most_depth(most_depth), coarse(coarse), ground(ground), twins(find_twins(coarse)),
+      vertices(coarse.vertices), used(vertices.size())
 {
   for (unsigned int c = 0; c < n_roots(); ++c)
   {
     // Bisecting the longest side first keeps the children's angles as wide as they can be.
     unsigned int longest = 0;
     for (unsigned int side = 1; side < 3; ++side)
-      if (segment(coarse, 3 * c + side).length() > (1 + 1e-6) * segment(coarse, 3 * c + longest).length())
+      if (segment(coarse, 3 * c + side).length() >
+          (1 + 1e-6) * segment(coarse, 3 * c + longest).length())
         longest = side;
     Mesh::Cell cell = coarse.cells[c];
-    const auto turn = [&](auto &values) { std::rotate(values.begin(), values.begin() + (longest + 2) % 3, values.end()); };
+    const auto turn = [&](auto &values)
+    { std::rotate(values.begin(), values.begin() + (longest + 2) % 3, values.end()); };
     turn(cell.vertices);
     turn(cell.bed);
     turn(cell.friction);
@@ -44,7 +47,8 @@ void Forest::add(const Mesh::Cell &cell, unsigned int parent)
 {
   const bool is_root = parent == no_index;
   const unsigned int root = is_root ? nodes.size() : nodes[parent].root;
-  Node node{cell, {}, root, parent, is_root ? 0 : nodes[parent].depth + 1, no_index, false, false, {}, 0};
+  Node node{cell,     {},    root,  parent, is_root ? 0 : nodes[parent].depth + 1,
+            no_index, false, false, {},     0};
   const auto &[a, b, c] = cell.vertices;
   node.midpoints = {midpoint(a, b), midpoint(b, c), midpoint(c, a)};
   node.centre = (1. / 3) * (vertices[a] + vertices[b] + vertices[c]);
@@ -55,7 +59,8 @@ void Forest::add(const Mesh::Cell &cell, unsigned int parent)
 
 unsigned int Forest::midpoint(unsigned int a, unsigned int b)
 {
-  const auto [place, is_new] = midpoints.try_emplace(std::uint64_t{std::min(a, b)} << 32 | std::max(a, b), vertices.size());
+  const auto [place, is_new] =
+      midpoints.try_emplace(std::uint64_t{std::min(a, b)} << 32 | std::max(a, b), vertices.size());
   if (is_new)
   {
     vertices.push_back(0.5 * (vertices[a] + vertices[b]));
@@ -76,8 +81,18 @@ unsigned int Forest::children(unsigned int node)
   const double friction = ground.friction(cell.region, vertices[middle]);
   const auto &[a, b, c] = cell.vertices;
   parent.children = nodes.size();
-  add({{middle, a, b}, restrict_to_child(cell.bed, 0, bed), restrict_to_child(cell.friction, 0, friction), {Mesh::no_boundary, cell.boundary[0], cell.boundary[1]}, cell.region}, node);
-  add({{middle, c, a}, restrict_to_child(cell.bed, 1, bed), restrict_to_child(cell.friction, 1, friction), {cell.boundary[1], cell.boundary[2], Mesh::no_boundary}, cell.region}, node);
+  add({{middle, a, b},
+       restrict_to_child(cell.bed, 0, bed),
+       restrict_to_child(cell.friction, 0, friction),
+       {Mesh::no_boundary, cell.boundary[0], cell.boundary[1]},
+       cell.region},
+      node);
+  add({{middle, c, a},
+       restrict_to_child(cell.bed, 1, bed),
+       restrict_to_child(cell.friction, 1, friction),
+       {cell.boundary[1], cell.boundary[2], Mesh::no_boundary},
+       cell.region},
+      node);
   return parent.children;
 }
 
@@ -96,32 +111,38 @@ void Forest::want(unsigned int node)
 
 void Forest::want_within(unsigned int node, unsigned int depth)
 {
-  descend(node, [&](unsigned int inner)
-  {
-    if (nodes[inner].depth < depth)
-      want(inner);
-    return nodes[inner].depth + 1 < depth;
-  });
-  for (unsigned int outer = nodes[node].parent; outer != no_index && !nodes[outer].wanted; outer = nodes[outer].parent)
+  descend(node,
+          [&](unsigned int inner)
+          {
+            if (nodes[inner].depth < depth)
+              want(inner);
+            return nodes[inner].depth + 1 < depth;
+          });
+  for (unsigned int outer = nodes[node].parent; outer != no_index && !nodes[outer].wanted;
+       outer = nodes[outer].parent)
     if (nodes[outer].depth < depth)
       want(outer);
 }
 
 void Forest::want_along(unsigned int node, const Segment &path, double radius, unsigned int depth)
 {
-  const auto is_near = [&](unsigned int other) { return distance(path, nodes[other].centre) <= radius + nodes[other].radius; };
+  const auto is_near = [&](unsigned int other)
+  { return distance(path, nodes[other].centre) <= radius + nodes[other].radius; };
   Indices roots{nodes[node].root};
   for (std::size_t k = 0; k < roots.size(); ++k)
   {
-    descend(roots[k], [&](unsigned int other)
-    {
-      const bool splits = nodes[other].depth < depth && is_near(other);
-      if (splits)
-        want(other);
-      return splits && nodes[other].depth + 1 < depth;
-    });
+    descend(roots[k],
+            [&](unsigned int other)
+            {
+              const bool splits = nodes[other].depth < depth && is_near(other);
+              if (splits)
+                want(other);
+              return splits && nodes[other].depth + 1 < depth;
+            });
     for (unsigned int side = 3 * roots[k]; side < 3 * roots[k] + 3; ++side)
-      if (const unsigned int next = twins[side] / 3; twins[side] != no_twin && std::find(roots.begin(), roots.end(), next) == roots.end() && is_near(next))
+      if (const unsigned int next = twins[side] / 3;
+          twins[side] != no_twin && std::find(roots.begin(), roots.end(), next) == roots.end() &&
+          is_near(next))
         roots.push_back(next);
   }
 }
@@ -129,16 +150,17 @@ void Forest::want_along(unsigned int node, const Segment &path, double radius, u
 void Forest::close()
 {
   for (bool changed = true; std::exchange(changed, false);)
-    descend([&](unsigned int node)
-    {
-      const auto &[a, b, c] = nodes[node].midpoints;
-      if (!nodes[node].wanted && (used[a] | used[b] | used[c]) != 0)
-      {
-        changed = changed || used[b] == 0;
-        want(node);
-      }
-      return nodes[node].wanted;
-    });
+    descend(
+        [&](unsigned int node)
+        {
+          const auto &[a, b, c] = nodes[node].midpoints;
+          if (!nodes[node].wanted && (used[a] | used[b] | used[c]) != 0)
+          {
+            changed = changed || used[b] == 0;
+            want(node);
+          }
+          return nodes[node].wanted;
+        });
 }
 
 void Forest::commit()
@@ -150,12 +172,13 @@ void Forest::commit()
 Indices Forest::leaves()
 {
   Indices found;
-  descend([&](unsigned int node)
-  {
-    if (!nodes[node].split)
-      found.push_back(node);
-    return nodes[node].split;
-  });
+  descend(
+      [&](unsigned int node)
+      {
+        if (!nodes[node].split)
+          found.push_back(node);
+        return nodes[node].split;
+      });
   return found;
 }
 
@@ -177,22 +200,5 @@ Mesh Forest::mesh()
       vertex = numbers[vertex];
     }
   return result;
-}
-
-Corners Forest::fitted_bed(unsigned int node) const
-{
-  // 64 parts give a cell's mean and slope well enough, however many levels there are.
-  const Mesh::Cell &cell = nodes[node].cell;
-  const auto &[a, b, c] = cell.vertices;
-  return fit({vertices[a], vertices[b], vertices[c]}, cell.bed, cell.region, std::min(6U, most_depth - nodes[node].depth));
-}
-
-Corners Forest::fit(const Triangle &triangle, const Corners &bed, unsigned int region, unsigned int depth) const
-{
-  if (depth == 0)
-    return bed;
-  const Point middle = 0.5 * (triangle[1] + triangle[2]);
-  const double there = ground.bed(region, middle, 0.5 * (bed[1] + bed[2]));
-  return project_to_parent(fit({middle, triangle[0], triangle[1]}, restrict_to_child(bed, 0, there), region, depth - 1), fit({middle, triangle[2], triangle[0]}, restrict_to_child(bed, 1, there), region, depth - 1));
 }
 } // namespace dwe

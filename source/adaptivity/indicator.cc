@@ -1,5 +1,4 @@
 #include <dwe/adaptivity/indicator.h>
-#include <dwe/base/knob.h>
 #include <dwe/cut_cell/moments.h>
 #include <dwe/input/field.h>
 
@@ -30,7 +29,9 @@ public:
       return now.finest;
 
     // A wedge of water that gains this much has moved by the rise over its depth, in cell sizes.
-    const double motion = std::abs(now.rise[cell]) * now.horizon / std::max(highest(v), KNOB("FDEEP", 0.1) * now.depth_scale) * std::exp2(now.finest - now.level[cell]);
+    const double motion = std::abs(now.rise[cell]) * now.horizon /
+                          std::max(highest(v), 0.1 * now.depth_scale) *
+                          std::exp2(now.finest - now.level[cell]);
     return motion >= least_motion ? now.finest : 0;
   }
 
@@ -64,11 +65,13 @@ public:
         continue; // A waterfall is no error.
 
       // The flux's jump is given as the jump of slope that drives it, over the edge's length.
-      square += std::pow(here.level - there.level, 2) + std::pow(cross(here.slope - there.slope, along) / 8, 2);
+      square += std::pow(here.level - there.level, 2) +
+                std::pow(cross(here.slope - there.slope, along) / 8, 2);
     }
 
     // Each level quarters the error. A cell stays as it is while one bisection less would not do.
-    const double allowed = tolerance * now.accuracy * (mean_depth(flood.v[cell]) + KNOB("JFLOOR", 0.5) * now.depth_scale);
+    const double allowed =
+        tolerance * now.accuracy * (mean_depth(flood.v[cell]) + 0.5 * now.depth_scale);
     const double change = 0.5 * std::log2(std::sqrt(square) / allowed + 1e-30);
     return now.level[cell] + (change > 0 ? change : std::min(0.0, change + 0.5));
   }
@@ -99,7 +102,8 @@ public:
   {
     const Options::Entry &entry = options.entries.at("Formula");
     if (entry.text.empty())
-      throw InputError(entry.origin, "the indicator 'formula' has no Formula", "Add a line such as 'set Formula = if(x < 100, 2, 0)'.");
+      throw InputError(entry.origin, "the indicator 'formula' has no Formula",
+                       "Add a line such as 'set Formula = if(x < 100, 2, 0)'.");
     formula = formula_field(entry.text, entry.origin);
   }
 
@@ -119,9 +123,19 @@ private:
 Registry<RefinementIndicator> built_in_indicators()
 {
   Registry<RefinementIndicator> all;
-  all.add<Front>({"front", "The finest cells at the wet/dry front.", {{"Front motion", "0.5", "The shore is refined where it moves by about this many of the finest cells between two adaptations; with 0, everywhere."}}});
-  all.add<Jump>({"jump", "Finer cells where the level or the flux jumps across edges.", {{"Jump tolerance", "1", "The jump to allow, as a multiple of the depth times the accuracy of the time steps."}}});
-  all.add<Formula>({"formula", "The level that a formula gives.", {{"Formula", "", "The level wanted, as a formula in x, y and t."}}});
+  all.add<Front>({"front",
+                  "The finest cells at the wet/dry front.",
+                  {{"Front motion", "2",
+                    "The shore is refined where it moves by about this many of the finest cells "
+                    "between two adaptations; with 0, everywhere."}}});
+  all.add<Jump>(
+      {"jump",
+       "Finer cells where the level or the flux jumps across edges.",
+       {{"Jump tolerance", "8",
+         "The jump to allow, as a multiple of the depth times the accuracy of the time steps."}}});
+  all.add<Formula>({"formula",
+                    "The level that a formula gives.",
+                    {{"Formula", "", "The level wanted, as a formula in x, y and t."}}});
   return all;
 }
 } // namespace

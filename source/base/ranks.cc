@@ -157,11 +157,13 @@ Lists<char> all_gather_bytes(const void *data, std::size_t size)
   for (const int other : sizes)
     starts.push_back(starts.back() + other);
   Lists<char> all{{starts.begin(), starts.end()}, Bytes(starts.back())};
-  MPI_Allgatherv(data, own, MPI_BYTE, all.entries.data(), sizes.data(), starts.data(), MPI_BYTE, MPI_COMM_WORLD);
+  MPI_Allgatherv(data, own, MPI_BYTE, all.entries.data(), sizes.data(), starts.data(), MPI_BYTE,
+                 MPI_COMM_WORLD);
   return all;
 }
 
-std::vector<std::vector<unsigned int>> all_to_all(const std::vector<std::vector<unsigned int>> &outgoing)
+std::vector<std::vector<unsigned int>>
+all_to_all(const std::vector<std::vector<unsigned int>> &outgoing)
 {
   if (count() == 1)
     return outgoing;

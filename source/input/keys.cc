@@ -272,7 +272,7 @@ Subsection adaptivity_keys(Settings::Adaptivity &adaptivity, const std::vector<P
   s.add("Indicator", adaptivity.indicators, some_of(names),
         usual.empty() ? first_of(known) : join(usual, ", "),
         "Where to refine." + descriptions_of(known));
-  s.add("Interval", adaptivity.interval, count(1, 1'000'000), "5",
+  s.add("Interval", adaptivity.interval, count(1, 1'000'000), "10",
         "The number of steps between changes of the mesh.");
   add_plugin_keys(s, known, adaptivity.options, [&] { return adaptivity.indicators; });
   return s;

@@ -185,7 +185,7 @@ Mesh build_mesh(const Settings &settings, Notes &notes)
   for (unsigned int i = 0; i < settings.mesh.refinements; ++i)
     refine_uniformly(mesh, ground);
   if (settings.terrain.sample_when_refining && settings.adaptivity.levels == 0)
-    ground.fit_to_raster(mesh); // Adaptive meshes fit each cell's bed themselves.
+    ground.fit_to_raster(mesh); // The finest adaptive cells would see the fit as bumps.
   assign_boundaries(mesh, settings, notes);
   if (settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume)
     make_delaunay(mesh, ground, settings.origin("Mesh/File"), notes);

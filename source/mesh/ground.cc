@@ -85,7 +85,8 @@ void Ground::fit_to_raster(Mesh &mesh) const
   const auto *const raster = dynamic_cast<const RasterField *>(settings.terrain.elevation.get());
   if (raster == nullptr)
     return;
-  const auto shows_raster = [&](const Mesh::Cell &cell) { return layers[cell.region].elevation.get() == raster; };
+  const auto shows_raster = [&](const Mesh::Cell &cell)
+  { return layers[cell.region].elevation.get() == raster; };
 
   struct Misfit
   {
@@ -100,13 +101,15 @@ void Ground::fit_to_raster(Mesh &mesh) const
     const double pixels = std::sqrt(2 * mesh.area(c)) / raster->pixel_size();
     if (!shows_raster(cell) || pixels < 1.2)
       continue;
-    const Corners z{sample(*raster, mesh.corner(c, 0)), sample(*raster, mesh.corner(c, 1)), sample(*raster, mesh.corner(c, 2))};
+    const Corners z{sample(*raster, mesh.corner(c, 0)), sample(*raster, mesh.corner(c, 1)),
+                    sample(*raster, mesh.corner(c, 2))};
     const int n = std::clamp(static_cast<int>(pixels) + 1, 3, 8);
     const double weight = mesh.area(c) / (n * n);
     for (int k = 0; k < n * n; ++k) // The centres of n² like triangles.
     {
       const int i = k / n, j = k % n;
-      const Point place = i + j < n ? Point{i + 1. / 3, j + 1. / 3} : Point{n - i - 1. / 3, n - j - 1. / 3};
+      const Point place =
+          i + j < n ? Point{i + 1. / 3, j + 1. / 3} : Point{n - i - 1. / 3, n - j - 1. / 3};
       const Corners lambda{1 - (place.x + place.y) / n, place.x / n, place.y / n};
       const double there = sample(*raster, mesh.point(c, lambda));
       for (unsigned int corner = 0; corner < 3; ++corner)
@@ -123,7 +126,8 @@ void Ground::fit_to_raster(Mesh &mesh) const
   // No vertex leaves the range of the ground around it, and a crest stays as it was found.
   for (Mesh::Cell &cell : mesh.cells)
     for (unsigned int i = 0; i < 3 && shows_raster(cell); ++i)
-      if (const Misfit &misfit = misfits[cell.vertices[i]]; misfit.area > 0 && !on_breakline(mesh.vertices[cell.vertices[i]]))
+      if (const Misfit &misfit = misfits[cell.vertices[i]];
+          misfit.area > 0 && !on_breakline(mesh.vertices[cell.vertices[i]]))
         cell.bed[i] += std::clamp(misfit.volume / misfit.area, misfit.down, misfit.up);
 }
 

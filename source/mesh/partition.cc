@@ -1,5 +1,6 @@
 #include <dwe/base/error.h>
 #include <dwe/base/ranks.h>
+
 #include <dwe/mesh/partition.h>
 
 #include <metis.h>
@@ -44,6 +45,10 @@ std::vector<int> owners_by_metis(const Mesh &mesh, const Lists<unsigned int> &ar
     weights.push_back(1);
   }
 
+  // Newton's method spends most on a few moving places. A rank with two pieces is less often idle.
+  const double busy = std::accumulate(work.begin(), work.end(), 0.0) / most;
+  parts *= static_cast<idx_t>(std::clamp(busy / (500.0 * parts), 1.0, 2.0));
+
   // Work sets the time and must be even. The count of cells only sets the memory.
   idx_t constraints = 2;
   std::array<real_t, 2> imbalance{1.02, 1.5};
@@ -53,6 +58,8 @@ std::vector<int> owners_by_metis(const Mesh &mesh, const Lists<unsigned int> &ar
                           owners.data()) != METIS_OK)
     throw SolverError("METIS could not partition the mesh",
                       "Give the first rank more memory, or use fewer ranks.");
+  for (idx_t &owner : owners)
+    owner %= ranks::count();
   return {owners.begin(), owners.end()};
 }
 

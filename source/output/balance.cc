@@ -58,8 +58,9 @@ void Balance::accept(const Snapshot &now)
 void Balance::record(const Snapshot &now)
 {
   const Volumes sums = volumes(now);
-  std::string row = show_time(now.flood.time) +
-                    csv_numbers({sums.stored, sums.inflow, sums.outflow, sums.relative_error(), now.carried_volume});
+  std::string row =
+      show_time(now.flood.time) + csv_numbers({sums.stored, sums.inflow, sums.outflow,
+                                               sums.relative_error(), now.carried_volume});
   for (std::size_t i = 0; i < peaks.size(); ++i)
   {
     const BalanceTerm &term = now.balance.at(i);

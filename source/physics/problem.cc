@@ -2,13 +2,13 @@
 #include <dwe/physics/problem.h>
 
 #include <algorithm>
-#include <dwe/base/knob.h>
 
 namespace dwe
 {
 
 Problem::Problem(const Settings &settings)
-    : settings(settings), law(friction_laws().create(settings.friction.law, settings.friction.options))
+    : settings(settings),
+      law(friction_laws().create(settings.friction.law, settings.friction.options))
 {
   for (const Settings::Boundary &boundary : settings.boundaries)
   {
@@ -16,9 +16,12 @@ Problem::Problem(const Settings &settings)
     const BoundaryCondition::Value use = conditions.back()->value();
     const std::string what = "boundary '" + boundary.name + "' of type '" + boundary.type + "'";
     if (use == BoundaryCondition::Value::required && !boundary.value)
-      throw InputError(settings.origin("Boundary " + boundary.name + "/Type"), what + " has no Value", "Add 'set Value = ' with a number, a formula or a table file.");
+      throw InputError(settings.origin("Boundary " + boundary.name + "/Type"),
+                       what + " has no Value",
+                       "Add 'set Value = ' with a number, a formula or a table file.");
     if (use == BoundaryCondition::Value::unused && boundary.value)
-      throw InputError(boundary.value->origin, what + " takes no Value", "Remove the Value, or set the Type that it is meant for.");
+      throw InputError(boundary.value->origin, what + " takes no Value",
+                       "Remove the Value, or set the Type that it is meant for.");
   }
 }
 
@@ -31,14 +34,15 @@ void Problem::set_scales(const Scales &new_scales)
   const bool cut = method.scheme == Scheme::cut_cell_dg;
 
   // The film that nu holds back shrinks like the error of a second-order scheme.
-  const double film = scales.depth * std::clamp(KNOB("FILM",1) * scales.resolution * scales.resolution, 1e-5, 2e-3);
+  const double film = scales.depth * std::clamp(scales.resolution * scales.resolution, 1e-5, 2e-3);
   const bool uses_nu = cut || !method.published;
   Regularization &r = regularization;
   r.delta_2 = given.delta_2.value_or(std::max(uses_nu ? film : 0, 10 * given.delta_1.value_or(0)));
   r.delta_1 = given.delta_1.value_or(r.delta_2 / 10);
   r.dry_depth = given.dry_depth.value_or(0);
-  r.gradient_epsilon = given.gradient_epsilon.value_or(std::clamp(1e-2 * scales.deepest / scales.length, KNOB("EPSMIN",2e-6), 1e-5));
-  r.slope_storage = given.slope_storage.value_or(cut ? KNOB("GS",3e-2) : 0);
+  r.gradient_epsilon = given.gradient_epsilon.value_or(
+      std::clamp(1e-2 * scales.deepest / scales.length, 2e-6, 1e-5));
+  r.slope_storage = given.slope_storage.value_or(cut ? 3e-2 : 0);
   r.sink_depth = std::max(r.delta_2, film);
 }
 } // namespace dwe

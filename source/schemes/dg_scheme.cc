@@ -158,7 +158,10 @@ void DgScheme::evaluate(const Indices &changed, bool first_iterate)
   stale.clear();
   for (const unsigned int c : changed)
     for (const unsigned int f : tables.cells[c].faces)
-      stale.insert(f);
+      if (const Tables::Face &face = tables.faces[f];
+          owned.contains(c) ||
+          (face.interior() && (owned.contains(face.cells[0]) || owned.contains(face.cells[1]))))
+        stale.insert(f);
   stale.list(stale_faces);
   parallel_for(stale_faces.size(), 100,
                [&](std::size_t begin, std::size_t end) {
@@ -174,24 +177,30 @@ void DgScheme::evaluate_cell(unsigned int c, bool first_iterate)
   const Corners x = values(c);
   cell.slope = cell.bed_slope + ((x[1] - x[0]) * gradients[1] + (x[2] - x[0]) * gradients[2]);
   const Block<3> &mass = unit_mass(c);
-  cell.depth = std::max(0.0, total(m, c)) / area[c] + 1e-100;
-  cell.depth_change = Lanes{mass[0] + mass[3] + mass[6], mass[1] + mass[4] + mass[7], mass[2] + mass[5] + mass[8], 0};
+  // A sliver's volume can be lost to rounding, and its share of the water must stay smooth.
+  cell.depth = std::max(0.0, total(m, c)) / area[c] + 1e-1 * problem.regularization.sink_depth;
+  cell.depth_change = Lanes{mass[0] + mass[3] + mass[6], mass[1] + mass[4] + mass[7],
+                            mass[2] + mass[5] + mass[8], 0};
   cell.active = mobile(c);
-  if (!cell.active)
+  if (!cell.active || !owned.contains(c))
     return cell.secant.forget();
 
-  const dg::Vector<Dual<1>> gradient{{cell.slope.x, 0, cell.basis_x}, {cell.slope.y, 0, cell.basis_y}};
-  const std::array<Dual<1>, 3> unknowns{Dual<1>::unknown(x[0], 0, 0), Dual<1>::unknown(x[1], 0, 1), Dual<1>::unknown(x[2], 0, 2)};
+  const dg::Vector<Dual<1>> gradient{{cell.slope.x, 0, cell.basis_x},
+                                     {cell.slope.y, 0, cell.basis_y}};
+  const std::array<Dual<1>, 3> unknowns{Dual<1>::unknown(x[0], 0, 0), Dual<1>::unknown(x[1], 0, 1),
+                                        Dual<1>::unknown(x[2], 0, 2)};
   const double secant = cell.secant.update(cell.slope, form.mobility, first_iterate);
   const Dual<1> mobility = cell.conductivity * dg::cell_mobility(form, unknowns, gradient, secant);
   cell.diffusivity = mobility.value;
   for (unsigned int i = 0; i < 3; ++i)
-    cell.term[i] = mobility * (area[c] * gradients[i].x * gradient.x + area[c] * gradients[i].y * gradient.y);
+    cell.term[i] =
+        mobility * (area[c] * gradients[i].x * gradient.x + area[c] * gradients[i].y * gradient.y);
 }
 
 Linear<DgScheme::FaceNumber> DgScheme::trace(const Tables::Face &face, unsigned int side) const
 {
-  const auto at = [&](unsigned int corner) { return FaceNumber::unknown(v[3 * face.cells[side] + corner], side, corner); };
+  const auto at = [&](unsigned int corner)
+  { return FaceNumber::unknown(v[3 * face.cells[side] + corner], side, corner); };
   return {at(face.corners[side][0]), at(face.corners[side][1])};
 }
 
@@ -199,7 +208,8 @@ dg::Vector<DgScheme::FaceNumber> DgScheme::slope(const Tables::Face &face, unsig
 {
   const CellData &cell = cells[face.cells[side]];
   const Point &n = face.normal;
-  return {{dot(n, cell.slope), side, n.x * cell.basis_x + n.y * cell.basis_y}, {cross(n, cell.slope), side, n.x * cell.basis_y - n.y * cell.basis_x}};
+  return {{dot(n, cell.slope), side, n.x * cell.basis_x + n.y * cell.basis_y},
+          {cross(n, cell.slope), side, n.x * cell.basis_y - n.y * cell.basis_x}};
 }
 
 dg::Vector<DgScheme::FaceNumber> DgScheme::bed_slope(const Tables::Face &face,
@@ -332,11 +342,12 @@ void DgScheme::linearize_fluxes(unsigned int node, double weight, double *blocks
     const unsigned int side = tables.faces[f].cells[0] == node ? 0 : 1;
     Lanes other[3]{};
     if (faces[f].flux.active)
-      for_each_part(node, f, [&](unsigned int i, double factor, const FaceNumber &integral)
-      {
-        own[i] += factor * integral.d[side];
-        other[i] += factor * integral.d[1 - side];
-      });
+      for_each_part(node, f,
+                    [&](unsigned int i, double factor, const FaceNumber &integral)
+                    {
+                      own[i] += factor * integral.d[side];
+                      other[i] += factor * integral.d[1 - side];
+                    });
     if (tables.faces[f].interior())
       write(other, next += 9);
   }
@@ -373,7 +384,8 @@ const unsigned int *DgScheme::pond_vertices(unsigned int node, double weight) co
 {
   const CellData &cell = cells[node];
   const double depth = highest(values(node));
-  const bool ponded = cell.active && weight * cell.diffusivity > KNOB("STIFF", 0.3) * area[node] && depth * depth > 2 * area[node] * dot(cell.slope, cell.slope);
+  const bool ponded = cell.active && weight * cell.diffusivity > 0.3 * area[node] &&
+                      depth * depth > 2 * area[node] * dot(cell.slope, cell.slope);
   return ponded ? patch.mesh->cells[node].vertices.data() : nullptr;
 }
 } // namespace

@@ -1,4 +1,3 @@
-#include <dwe/base/knob.h>
 #include <dwe/schemes/dg_storage.h>
 
 namespace dwe
@@ -24,7 +23,7 @@ void DgStorage::update_storage(unsigned int node)
   for (unsigned int i = 0; i < 3; ++i)
   {
     m[3 * node + i] = area[node] * stored[i];
-    mass[4 * i] += is_cut ? 1e-12 : 0;
+    mass[4 * i] += is_cut ? 1e-12 : 0; // Keeps the block of an empty cell regular.
   }
 }
 
@@ -38,15 +37,19 @@ void DgStorage::recover(unsigned int node, const double *target, bool cautiously
     wanted[i] = std::max({wanted[i], 0.1 * scale * m[3 * node + i], 1e-4 * dwe::total(wanted)});
 
   const Corners before = values(node);
-  Corners x = keeps_depth_positive ? moments.inverse(wanted, before) : moments.linear_inverse(wanted);
+  Corners x =
+      keeps_depth_positive ? moments.inverse(wanted, before) : moments.linear_inverse(wanted);
 
   // In a cut cell a small change of the moments can tilt v a hundredfold, far beyond where the
   // linearization holds. So the tilt may only grow by degrees.
   const Corners &bed = patch.mesh->cells[node].bed;
   const double tilt = highest(x) - lowest(x);
-  const double most = KNOB("TA", 1.25) * (highest(before) - lowest(before)) + KNOB("TB", 0.5) * std::max(highest(before), highest(x)) + KNOB("TC", 0.25) * (highest(bed) - lowest(bed));
+  const double most = 1.25 * (highest(before) - lowest(before)) +
+                      0.5 * std::max(highest(before), highest(x)) +
+                      0.25 * (highest(bed) - lowest(bed));
   if (cautiously && keeps_depth_positive && lowest(x) < 0 && tilt > most && most > 0)
-    x = with_mean_depth({most / tilt * x[0], most / tilt * x[1], most / tilt * x[2]}, std::max(0.0, dwe::total(wanted)));
+    x = with_mean_depth({most / tilt * x[0], most / tilt * x[1], most / tilt * x[2]},
+                        std::max(0.0, dwe::total(wanted)));
   store<3>(x, &v[3 * node]);
   update_storage(node);
 }

@@ -1,6 +1,7 @@
 #include <dwe/base/format.h>
 #include <dwe/cut_cell/moments.h>
 #include <dwe/cut_cell/quadrature_generator.h>
+#include <dwe/mesh/ground.h>
 #include <dwe/schemes/space.h>
 
 #include <limits>
@@ -15,12 +16,10 @@ class InitialWater
 public:
   InitialWater(const Settings &settings, const Mesh &mesh) : settings(settings), mesh(mesh)
   {
-    for (const auto &zones : mesh.regions)
+    for (unsigned int region = 0; region < mesh.regions.size(); ++region)
     {
-      levels.push_back(settings.initial.level.get());
-      for (const unsigned int zone : zones)
-        if (settings.zones[zone].initial_level)
-          levels.back() = settings.zones[zone].initial_level.get();
+      const FieldPtr own = zone_initial_level(settings, mesh, region);
+      levels.push_back((own ? own : settings.initial.level).get());
     }
   }
 

@@ -52,7 +52,9 @@ std::string parse(const std::vector<std::string> &arguments, RunOptions &options
     const std::string flag = argument.substr(0, equals);
     const auto value = [&]
     {
-      std::string text = equals != std::string::npos ? argument.substr(equals + 1) : ++k < arguments.size() ? arguments[k] : "";
+      std::string text = equals != std::string::npos ? argument.substr(equals + 1)
+                         : ++k < arguments.size()    ? arguments[k]
+                                                     : "";
       if (text.empty())
         refuse(flag + " needs a value");
       return text;
@@ -82,7 +84,8 @@ std::string parse(const std::vector<std::string> &arguments, RunOptions &options
     else if (argument.rfind('-', 0) == 0)
       refuse("unknown option '" + argument + "'");
     else if (!options.case_file.empty())
-      refuse("two case files are given, '" + options.case_file.string() + "' and '" + argument + "'");
+      refuse("two case files are given, '" + options.case_file.string() + "' and '" + argument +
+             "'");
     else
       options.case_file = argument;
   }
@@ -125,11 +128,13 @@ int run_command_line(int argc, char **argv, const std::vector<std::shared_ptr<Ob
   }
   catch (const std::bad_alloc &)
   {
-    return fail("out of memory\n  Use a coarser mesh, or spread the run over machines with mpirun.");
+    return fail(
+        "out of memory\n  Use a coarser mesh, or spread the run over machines with mpirun.");
   }
   catch (const std::exception &error)
   {
-    return fail(std::string("an internal fault: ") + error.what() + "\n  Please report it, with the case.");
+    return fail(std::string("an internal fault: ") + error.what() +
+                "\n  Please report it, with the case.");
   }
 }
 } // namespace dwe

@@ -23,7 +23,10 @@ std::string duration(double seconds)
 }
 } // namespace
 
-Console::Console(bool quiet) : silent(quiet || !ranks::is_first()), terminal(isatty(STDERR_FILENO) != 0) {}
+Console::Console(bool quiet)
+    : silent(quiet || !ranks::is_first()), terminal(isatty(STDERR_FILENO) != 0)
+{
+}
 
 void Console::account(const Settings &settings, const Notes &notes) const
 {
@@ -52,7 +55,9 @@ void Console::progress(const Snapshot &now)
 {
   const double fraction = (now.flood.time - start) / (end - start);
   const double seconds = watch.seconds();
-  const bool due = terminal ? seconds > last_seconds + 0.1 || fraction >= 1 : std::floor(10 * fraction) > std::floor(10 * last_fraction) || seconds > last_seconds + 60;
+  const bool due = terminal ? seconds > last_seconds + 0.1 || fraction >= 1
+                            : std::floor(10 * fraction) > std::floor(10 * last_fraction) ||
+                                  seconds > last_seconds + 60;
   if (silent || !due)
     return;
   last_fraction = fraction;
@@ -60,8 +65,12 @@ void Console::progress(const Snapshot &now)
 
   constexpr int width = 24;
   const int filled = static_cast<int>(width * fraction);
-  const std::string bar = "\r[" + std::string(filled, '#') + std::string(width - filled, '.') + "] ";
-  std::cerr << (terminal ? bar : "") + std::to_string(static_cast<int>(100 * fraction)) + " %  t = " + show(now.flood.time) + " s  step " + show(now.step, 3) + " s  " + duration(seconds * (1 - fraction) / (fraction - first_fraction)) + " left" + (terminal ? "\033[K" : "\n");
+  const std::string bar =
+      "\r[" + std::string(filled, '#') + std::string(width - filled, '.') + "] ";
+  std::cerr << (terminal ? bar : "") + std::to_string(static_cast<int>(100 * fraction)) +
+                   " %  t = " + show(now.flood.time) + " s  step " + show(now.step, 3) + " s  " +
+                   duration(seconds * (1 - fraction) / (fraction - first_fraction)) + " left" +
+                   (terminal ? "\033[K" : "\n");
 }
 
 void Console::end_progress() const
@@ -70,12 +79,16 @@ void Console::end_progress() const
     std::cerr << '\n';
 }
 
-void Console::closing(const Snapshot &now, const Outcome &outcome, const std::filesystem::path &where) const
+void Console::closing(const Snapshot &now, const Outcome &outcome,
+                      const std::filesystem::path &where) const
 {
   if (silent)
     return;
   const Effort &effort = now.effort;
-  std::cout << "The run " << (outcome.status == "interrupted" ? "was " : "") << outcome.status << " at t = " << show(now.flood.time) << " s, after " << effort.steps << " steps (" << effort.rejected_steps << " rejected) in " << show(outcome.wall_seconds, 3) << " s.\n";
+  std::cout << "The run " << (outcome.status == "interrupted" ? "was " : "") << outcome.status
+            << " at t = " << show(now.flood.time) << " s, after " << effort.steps << " steps ("
+            << effort.rejected_steps << " rejected) in " << show(outcome.wall_seconds, 3)
+            << " s.\n";
   if (outcome.l2_error)
     std::cout << "L2 error of the depth: " << show(*outcome.l2_error, 4) << '\n';
   if (outcome.status == "interrupted")
@@ -87,9 +100,13 @@ void Console::convergence(const std::vector<StudyLevel> &levels) const
 {
   if (silent)
     return;
-  std::printf("\n%9s %11s %11s %6s %8s %9s\n", "cells", "step", "L2 error", "rate", "Newton", "seconds");
+  std::printf("\n%9s %11s %11s %6s %8s %9s\n", "cells", "step", "L2 error", "rate", "Newton",
+              "seconds");
   for (const StudyLevel &level : levels)
-    std::printf("%9zu %11s %11.3e %6s %8lu %9.2f\n", level.cells, level.step ? show(*level.step, 4).c_str() : "adaptive", level.l2_error, level.rate ? show(*level.rate, 3).c_str() : "", level.newton_iterations, level.wall_seconds);
+    std::printf("%9zu %11s %11.3e %6s %8lu %9.2f\n", level.cells,
+                level.step ? show(*level.step, 4).c_str() : "adaptive", level.l2_error,
+                level.rate ? show(*level.rate, 3).c_str() : "", level.newton_iterations,
+                level.wall_seconds);
   std::fflush(stdout);
 }
 
@@ -98,11 +115,19 @@ void describe_problem(const Problem &problem, const Survey &survey, Notes &notes
   const Settings &settings = problem.settings;
   const Regularization &r = problem.regularization;
   notes.facts.push_back("Units: metres and seconds; rain and infiltration in mm/h");
-  notes.facts.push_back("Time: " + show(settings.time.start) + " to " + show(settings.time.end) + " s");
-  notes.facts.push_back("Inflow: " + show(survey.inflow_volume) + " m3 through discharge and flux boundaries and sources");
+  notes.facts.push_back("Time: " + show(settings.time.start) + " to " + show(settings.time.end) +
+                        " s");
+  notes.facts.push_back("Inflow: " + show(survey.inflow_volume) +
+                        " m3 through discharge and flux boundaries and sources");
   if (settings.rain)
-    notes.facts.push_back(std::string("Rain: ") + (settings.rain->varies_in_space() ? "about " : "") + show(survey.rain_volume) + " m3");
-  notes.facts.push_back("Scheme: " + name(settings.discretization.scheme) + (settings.discretization.published ? " (published)" : "") + ", with the " + settings.friction.law + " law; water below " + show(r.delta_1, 2) + " m does not flow");
-  notes.facts.push_back("Ranks: " + std::to_string(ranks::count()) + ", threads: " + std::to_string(thread_count()));
+    notes.facts.push_back(std::string("Rain: ") +
+                          (settings.rain->varies_in_space() ? "about " : "") +
+                          show(survey.rain_volume) + " m3");
+  notes.facts.push_back("Scheme: " + name(settings.discretization.scheme) +
+                        (settings.discretization.published ? " (published)" : "") + ", with the " +
+                        settings.friction.law + " law; water below " + show(r.delta_1, 2) +
+                        " m does not flow");
+  notes.facts.push_back("Ranks: " + std::to_string(ranks::count()) +
+                        ", threads: " + std::to_string(thread_count()));
 }
 } // namespace dwe

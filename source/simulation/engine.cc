@@ -12,13 +12,17 @@ std::vector<double> expected_work(const Problem &problem, const Flood &flood)
   const Mesh &mesh = *flood.mesh;
   std::vector<double> work(mesh.cells.size());
   for (unsigned int c = 0; c < work.size(); ++c)
-    work[c] = problem.settings.rain || *std::max_element(flood.v[c].begin(), flood.v[c].end()) > problem.regularization.delta_1 ? 1 : 0;
+    work[c] = problem.settings.rain || *std::max_element(flood.v[c].begin(), flood.v[c].end()) >
+                                           problem.regularization.delta_1
+                  ? 1
+                  : 0;
   if (std::accumulate(work.begin(), work.end(), 0.0) < 10 * ranks::count())
     std::fill(work.begin(), work.end(), 1);
   return work;
 }
 
-void present_all(const Space &space, const std::vector<double> &v, const std::shared_ptr<const Mesh> &mesh, Flood &flood)
+void present_all(const Space &space, const std::vector<double> &v,
+                 const std::shared_ptr<const Mesh> &mesh, Flood &flood)
 {
   Indices all(space.n_nodes());
   std::iota(all.begin(), all.end(), 0);
@@ -27,7 +31,8 @@ void present_all(const Space &space, const std::vector<double> &v, const std::sh
   space.present(v, all, flood);
 }
 
-std::vector<double> pick(const std::vector<double> &values, const Indices &nodes, unsigned int block)
+std::vector<double> pick(const std::vector<double> &values, const Indices &nodes,
+                         unsigned int block)
 {
   std::vector<double> picked;
   picked.reserve(block * nodes.size());
@@ -38,7 +43,8 @@ std::vector<double> pick(const std::vector<double> &values, const Indices &nodes
 
 /// Copies these local nodes' values from all ranks into the first one's @p whole, and returns
 /// their numbers there.
-Indices collect(const Scheme &scheme, const std::vector<double> &local, Indices nodes, std::vector<double> &whole)
+Indices collect(const Scheme &scheme, const std::vector<double> &local, Indices nodes,
+                std::vector<double> &whole)
 {
   const std::vector<double> values = ranks::gather(pick(local, nodes, scheme.block));
   for (unsigned int &node : nodes)
@@ -56,12 +62,15 @@ State scatter(const Scheme &scheme, const State &whole)
   wanted = ranks::all_to_all(wanted);
   State local;
   for (const auto &array : State::arrays)
-    local.*array.second = ranks::scatter([&](int rank) { return pick(whole.*array.second, wanted[rank], scheme.block); });
+    local.*array.second = ranks::scatter(
+        [&](int rank) { return pick(whole.*array.second, wanted[rank], scheme.block); });
   return local;
 }
 } // namespace
 
-Engine::Engine(const Problem &problem, const std::shared_ptr<const Mesh> &mesh, State state, double time, Newton::Tolerance tolerance) : mesh(mesh)
+Engine::Engine(const Problem &problem, const std::shared_ptr<const Mesh> &mesh, State state,
+               double time, Newton::Tolerance tolerance)
+    : mesh(mesh)
 {
   std::vector<double> work;
   if (ranks::is_first())
@@ -75,7 +84,8 @@ Engine::Engine(const Problem &problem, const std::shared_ptr<const Mesh> &mesh, 
   }
   const Placement placement(problem.settings, mesh.get());
   scheme = make_scheme(problem, distribute(mesh, work), placement);
-  stepper = std::make_unique<Stepper>(*scheme, ranks::count() == 1 ? std::move(state) : scatter(*scheme, state), time, tolerance);
+  stepper = std::make_unique<Stepper>(
+      *scheme, ranks::count() == 1 ? std::move(state) : scatter(*scheme, state), time, tolerance);
   for (const Settings::Section &section : problem.settings.sections)
     sections.emplace_back(*scheme, section.line);
 
@@ -104,7 +114,8 @@ void Engine::accept(Snapshot &now)
   for (unsigned int k = 0; k < now.balance.size(); ++k)
   {
     BalanceTerm &term = now.balance[k];
-    const unsigned int index = term.kind == BalanceTerm::Kind::infiltration ? terms.infiltration : k;
+    const unsigned int index =
+        term.kind == BalanceTerm::Kind::infiltration ? terms.infiltration : k;
     term.gained += ledger.gained[index];
     term.lost += ledger.lost[index];
     term.discharge = ledger.discharge[index];

@@ -7,13 +7,18 @@ namespace
 {
 volatile std::sig_atomic_t received = 0;
 
-void note(int signal) { received = signal; }
+void note(int signal)
+{
+  received = signal;
+}
 } // namespace
 
 Interrupt::Interrupt()
 {
   received = 0;
-  struct sigaction action{};
+  struct sigaction action
+  {
+  };
   action.sa_handler = note;
   action.sa_flags = SA_RESTART;
   sigaction(SIGINT, &action, &former_interrupt);
@@ -26,5 +31,8 @@ Interrupt::~Interrupt()
   sigaction(SIGTERM, &former_terminate, nullptr);
 }
 
-int Interrupt::signal() { return static_cast<int>(ranks::max(received)); }
+int Interrupt::signal()
+{
+  return static_cast<int>(ranks::max(received));
+}
 } // namespace dwe

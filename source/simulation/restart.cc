@@ -34,13 +34,17 @@ std::string term_names(const std::vector<BalanceTerm> &balance)
 
 [[noreturn]] void refuse(const Archive &archive, const std::string &cause)
 {
-  throw InputError({archive.file, 0}, cause, "Resume with the settings in parameters.prm beside it, or start again without --resume.");
+  throw InputError(
+      {archive.file, 0}, cause,
+      "Resume with the settings in parameters.prm beside it, or start again without --resume.");
 }
 
-void require_same(const Archive &archive, const std::string &what, const std::string &there, const std::string &here)
+void require_same(const Archive &archive, const std::string &what, const std::string &there,
+                  const std::string &here)
 {
   if (there != here)
-    refuse(archive, "the checkpoint's " + what + " is '" + there + "', but this case's is '" + here + "'");
+    refuse(archive,
+           "the checkpoint's " + what + " is '" + there + "', but this case's is '" + here + "'");
 }
 
 /// A count, which a damaged or foreign file must not turn into undefined behaviour.
@@ -51,7 +55,12 @@ unsigned long count(const Archive &archive, double value)
   return static_cast<unsigned long>(value);
 }
 
-constexpr std::array<unsigned long Effort::*, 6> efforts{&Effort::steps, &Effort::rejected_steps, &Effort::stages, &Effort::newton_iterations, &Effort::local_iterations, &Effort::linear_iterations};
+constexpr std::array<unsigned long Effort::*, 6> efforts{&Effort::steps,
+                                                         &Effort::rejected_steps,
+                                                         &Effort::stages,
+                                                         &Effort::newton_iterations,
+                                                         &Effort::local_iterations,
+                                                         &Effort::linear_iterations};
 } // namespace
 
 void save_identity(const Settings &settings, const Mesh &initial_mesh, Archive &archive)
@@ -67,7 +76,11 @@ void check_identity(const Settings &settings, const Mesh &initial_mesh, const Ar
 {
   Archive here;
   save_identity(settings, initial_mesh, here);
-  const std::array<std::array<std::string, 2>, 4> keys{{{"solver/scheme", "scheme"}, {"solver/start", "start time"}, {"mesh/cells", "mesh's number of cells"}, {"mesh/levels", "number of adaptive mesh levels"}}};
+  const std::array<std::array<std::string, 2>, 4> keys{
+      {{"solver/scheme", "scheme"},
+       {"solver/start", "start time"},
+       {"mesh/cells", "mesh's number of cells"},
+       {"mesh/levels", "number of adaptive mesh levels"}}};
   for (const auto &[key, what] : keys)
     require_same(archive, what, archive.text(key), here.text(key));
 
@@ -75,11 +88,15 @@ void check_identity(const Settings &settings, const Mesh &initial_mesh, const Ar
   const std::vector<double> &theirs = archive.array("mesh/fingerprint", ours.size());
   for (std::size_t k = 0; k < ours.size(); ++k)
     if (!(std::abs(ours[k] - theirs[k]) <= 1e-11 * (1 + std::abs(ours[k]))))
-      refuse(archive, std::string("the checkpoint's mesh has ") + (k % 3 == 2 ? "another terrain" : "other vertices") + " than this case's");
+      refuse(archive, std::string("the checkpoint's mesh has ") +
+                          (k % 3 == 2 ? "another terrain" : "other vertices") +
+                          " than this case's");
 
   const double time = archive.array("solver/clock", 5)[0];
   if (!(time >= settings.time.start && time <= settings.time.end))
-    throw InputError(settings.origin("Time/End"), "the checkpoint is at t = " + show(time) + " s, past this case's End", "Set a later End, or start again without --resume.");
+    throw InputError(settings.origin("Time/End"),
+                     "the checkpoint is at t = " + show(time) + " s, past this case's End",
+                     "Set a later End, or start again without --resume.");
 }
 
 void save(const State &state, Archive &archive)
@@ -98,7 +115,8 @@ State load_state(const Archive &archive, std::size_t n_unknowns)
 
 void save(const Snapshot &now, const StepControl::Memory &memory, Archive &archive)
 {
-  archive.arrays["solver/clock"] = {memory.time, memory.step, memory.successes, now.step, now.effort.stepping_seconds};
+  archive.arrays["solver/clock"] = {memory.time, memory.step, memory.successes, now.step,
+                                    now.effort.stepping_seconds};
   for (const auto effort : efforts)
     archive.arrays["solver/effort"].push_back(now.effort.*effort);
   archive.texts["solver/terms"] = term_names(now.balance);
@@ -116,7 +134,8 @@ void load(const Archive &archive, Snapshot &now, StepControl::Memory &memory)
   for (std::size_t k = 0; k < efforts.size(); ++k)
     now.effort.*efforts[k] = count(archive, archive.array("solver/effort", efforts.size())[k]);
 
-  require_same(archive, "list of boundaries, sources, rain and infiltration", archive.text("solver/terms"), term_names(now.balance));
+  require_same(archive, "list of boundaries, sources, rain and infiltration",
+               archive.text("solver/terms"), term_names(now.balance));
   const double *value = archive.array("solver/balance", 3 * now.balance.size()).data();
   for (BalanceTerm &term : now.balance)
     for (double *const total : {&term.gained, &term.lost, &term.discharge})
@@ -125,7 +144,8 @@ void load(const Archive &archive, Snapshot &now, StepControl::Memory &memory)
 
 void save(const Scales &scales, Archive &archive)
 {
-  archive.arrays["solver/scales"] = {scales.depth, scales.deepest, scales.length, scales.resolution};
+  archive.arrays["solver/scales"] = {scales.depth, scales.deepest, scales.length,
+                                     scales.resolution};
 }
 
 Scales load_scales(const Archive &archive)
@@ -139,7 +159,9 @@ void save(const std::vector<StudyLevel> &levels, Archive &archive)
 {
   std::vector<double> &values = archive.arrays["solver/study"];
   for (const StudyLevel &level : levels)
-    values.insert(values.end(), {static_cast<double>(level.cells), level.step.value_or(NAN), level.l2_error, level.rate.value_or(NAN), static_cast<double>(level.newton_iterations), level.wall_seconds});
+    values.insert(values.end(), {static_cast<double>(level.cells), level.step.value_or(NAN),
+                                 level.l2_error, level.rate.value_or(NAN),
+                                 static_cast<double>(level.newton_iterations), level.wall_seconds});
 }
 
 std::vector<StudyLevel> load_study(const Archive &archive)
@@ -148,7 +170,8 @@ std::vector<StudyLevel> load_study(const Archive &archive)
   const std::vector<double> &values = archive.array("solver/study");
   std::vector<StudyLevel> levels;
   for (std::size_t k = 0; k + 6 <= values.size(); k += 6)
-    levels.push_back({count(archive, values[k]), optional(values[k + 1]), values[k + 2], optional(values[k + 3]), count(archive, values[k + 4]), values[k + 5]});
+    levels.push_back({count(archive, values[k]), optional(values[k + 1]), values[k + 2],
+                      optional(values[k + 3]), count(archive, values[k + 4]), values[k + 5]});
   return levels;
 }
 } // namespace dwe::restart

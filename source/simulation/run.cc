@@ -1,5 +1,4 @@
 #include <dwe/base/format.h>
-#include <dwe/base/knob.h>
 #include <dwe/mesh/build.h>
 #include <dwe/simulation/interrupt.h>
 #include <dwe/simulation/restart.h>
@@ -47,8 +46,11 @@ double water_involved(const Snapshot &now, double step)
 }
 } // namespace
 
-Run::Run(const Case &parsed, Notes case_notes, const RunOptions &options, std::vector<StudyLevel> levels, const Archive &checkpoint)
-    : study(std::move(levels)), parsed(parsed), options(options), checkpoint(checkpoint), settings(for_level(parsed.settings, study.size())), notes(std::move(case_notes)), console(options.quiet && !options.check), problem(settings)
+Run::Run(const Case &parsed, Notes case_notes, const RunOptions &options,
+         std::vector<StudyLevel> levels, const Archive &checkpoint)
+    : study(std::move(levels)), parsed(parsed), options(options), checkpoint(checkpoint),
+      settings(for_level(parsed.settings, study.size())), notes(std::move(case_notes)),
+      console(options.quiet && !options.check), problem(settings)
 {
   now.balance = balance_terms(settings);
   State state;
@@ -82,11 +84,13 @@ State Run::prepare(const Archive &checkpoint)
   {
     const StepLimits steps(settings.time, problem.scales);
     adapter = std::make_unique<Adapter>(problem, mesh, steps.accuracy);
-    mesh = options.resume ? adapter->resume(checkpoint) : adapter->start(settings.adaptivity.interval * steps.initial_step);
+    mesh = options.resume ? adapter->resume(checkpoint)
+                          : adapter->start(settings.adaptivity.interval * steps.initial_step);
   }
 
   const auto space = make_space(problem, *mesh);
-  return options.resume ? restart::load_state(checkpoint, space->n_unknowns()) : State::at_rest(space->initial_values());
+  return options.resume ? restart::load_state(checkpoint, space->n_unknowns())
+                        : State::at_rest(space->initial_values());
 }
 
 void Run::share_setup()
@@ -105,7 +109,8 @@ void Run::share_setup()
 void Run::rebuild(State state)
 {
   engine.reset();
-  engine = std::make_unique<Engine>(problem, mesh, std::move(state), now.flood.time, limits->newton);
+  engine =
+      std::make_unique<Engine>(problem, mesh, std::move(state), now.flood.time, limits->newton);
   engine->describe(now);
 }
 
@@ -135,13 +140,14 @@ std::map<std::string, std::string> Run::resolved_values() const
 
 int Run::execute(const Stopwatch &since_launch)
 {
-  ranks::on_first([&]
-  {
-    results = std::make_unique<Results>(settings, write_case(parsed, resolved_values()), notes);
-    for (const auto &observer : options.observers)
-      results->add(observer);
-    options.resume ? results->resume(now, checkpoint) : results->start(now);
-  });
+  ranks::on_first(
+      [&]
+      {
+        results = std::make_unique<Results>(settings, write_case(parsed, resolved_values()), notes);
+        for (const auto &observer : options.observers)
+          results->add(observer);
+        options.resume ? results->resume(now, checkpoint) : results->start(now);
+      });
   if (!options.resume)
     write_checkpoint();
 
@@ -195,7 +201,8 @@ void Run::renew_mesh_if_due()
   State state = engine->gather();
   std::shared_ptr<const Mesh> next;
   if (adapts)
-    ranks::on_first([&] { next = adapter->adapt(now.flood, state, interval * control->memory.step); });
+    ranks::on_first([&]
+                    { next = adapter->adapt(now.flood, state, interval * control->memory.step); });
   const bool changed = ranks::from_first(next != nullptr);
   if (changed)
     mesh = next;
@@ -216,9 +223,11 @@ bool Run::step()
 {
   const Stopwatch stepping;
   const double end = control->propose();
-  const Stepper::Attempt attempt = engine->attempt({now.flood.time, end, control->memory.step, end == settings.time.end ? 1e-9 * water_involved(now, end - now.flood.time) : 0}, now.effort);
+  const Stepper::Attempt attempt = engine->attempt(
+      {now.flood.time, end, control->memory.step,
+       end == settings.time.end ? 1e-9 * water_involved(now, end - now.flood.time) : 0},
+      now.effort);
   const bool accepted = control->judge(end, attempt);
-  if (KNOB("STEPS", 0) > 0) fprintf(stderr, "t %.6g dt %.4g conv %d err %.3g its %u %s\n", now.flood.time, end - now.flood.time, attempt.converged, attempt.error, attempt.iterations, accepted ? "" : "REJECT");
   if (accepted)
   {
     engine->accept(now);
@@ -238,13 +247,19 @@ bool Run::step()
 
 void Run::give_up(const Stepper::Attempt &attempt) const
 {
-  std::string remedy = "Look for a fault in the terrain, the mesh or the boundary data there. Otherwise try ";
+  std::string remedy =
+      "Look for a fault in the terrain, the mesh or the boundary data there. Otherwise try ";
   if (settings.discretization.published)
     remedy += "Discretization/Variant = robust, or ";
   remedy += "a Regularization/Delta 2 above " + show(problem.regularization.delta_2, 2) + " m";
   if (settings.discretization.scheme != Settings::Discretization::Scheme::finite_volume)
     remedy += ", or Discretization/Scheme = finite volume";
-  throw SolverError("the run cannot go on from t = " + show(now.flood.time, 9) + " s: " + (attempt.converged ? "the error stays too large" : "Newton's method does not converge") + " even with steps of " + show(control->memory.step, 2) + " s. The worst place is " + show(engine->worst_place()) + ".", remedy + ".");
+  throw SolverError(
+      "the run cannot go on from t = " + show(now.flood.time, 9) + " s: " +
+          (attempt.converged ? "the error stays too large" : "Newton's method does not converge") +
+          " even with steps of " + show(control->memory.step, 2) + " s. The worst place is " +
+          show(engine->worst_place()) + ".",
+      remedy + ".");
 }
 
 void Run::checkpoint_if_due(double previous_time)
@@ -252,7 +267,8 @@ void Run::checkpoint_if_due(double previous_time)
   bool due = ranks::max(watch.seconds() - last_checkpoint) > seconds_between_checkpoints;
   if (const std::optional<double> interval = settings.output.checkpoint_interval)
   {
-    const auto count = [&](double time) { return std::floor((time - settings.time.start) / *interval + 1e-9); };
+    const auto count = [&](double time)
+    { return std::floor((time - settings.time.start) / *interval + 1e-9); };
     due = count(now.flood.time) > count(previous_time);
   }
   if (due && !control->finished())
@@ -262,37 +278,40 @@ void Run::checkpoint_if_due(double previous_time)
 void Run::write_checkpoint()
 {
   const State state = engine->gather();
-  ranks::on_first([&]
-  {
-    Archive archive = identity;
-    restart::save(state, archive);
-    restart::save(now, control->memory, archive);
-    restart::save(problem.scales, archive);
-    restart::save(study, archive);
-    if (adapter)
-      adapter->save(archive);
-    results->checkpoint(now, std::move(archive));
-  });
+  ranks::on_first(
+      [&]
+      {
+        Archive archive = identity;
+        restart::save(state, archive);
+        restart::save(now, control->memory, archive);
+        restart::save(problem.scales, archive);
+        restart::save(study, archive);
+        if (adapter)
+          adapter->save(archive);
+        results->checkpoint(now, std::move(archive));
+      });
   last_checkpoint = watch.seconds();
 }
 
 void Run::finish(Outcome outcome, const Stopwatch &since_launch)
 {
   write_checkpoint();
-  ranks::on_first([&]
-  {
-    if (settings.verification.exact_depth && outcome.status == "finished")
-    {
-      outcome.l2_error = l2_error(now.flood, *settings.verification.exact_depth);
-      StudyLevel level{mesh->cells.size(), settings.time.step, *outcome.l2_error, std::nullopt, now.effort.newton_iterations, watch.seconds()};
-      if (!study.empty() && study.back().l2_error > 0 && level.l2_error > 0)
-        level.rate = std::log2(study.back().l2_error / level.l2_error);
-      study.push_back(level);
-    }
-    if (parsed.settings.verification.levels > 1)
-      outcome.convergence = study;
-    outcome.wall_seconds = since_launch.seconds();
-    console.closing(now, outcome, results->finish(now, outcome));
-  });
+  ranks::on_first(
+      [&]
+      {
+        if (settings.verification.exact_depth && outcome.status == "finished")
+        {
+          outcome.l2_error = l2_error(now.flood, *settings.verification.exact_depth);
+          StudyLevel level{mesh->cells.size(), settings.time.step,           *outcome.l2_error,
+                           std::nullopt,       now.effort.newton_iterations, watch.seconds()};
+          if (!study.empty() && study.back().l2_error > 0 && level.l2_error > 0)
+            level.rate = std::log2(study.back().l2_error / level.l2_error);
+          study.push_back(level);
+        }
+        if (parsed.settings.verification.levels > 1)
+          outcome.convergence = study;
+        outcome.wall_seconds = since_launch.seconds();
+        console.closing(now, outcome, results->finish(now, outcome));
+      });
 }
 } // namespace dwe

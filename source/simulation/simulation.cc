@@ -12,21 +12,24 @@ int run_case(const RunOptions &given)
   RunOptions options = given;
   set_thread_count(options.threads == 0 && ranks::count() > 1 ? 1 : options.threads);
   if (!options.output.empty())
-    options.overrides.push_back("Output/Directory=\"" + std::filesystem::absolute(options.output).string() + '"');
+    options.overrides.push_back("Output/Directory=\"" +
+                                std::filesystem::absolute(options.output).string() + '"');
 
   Notes notes;
   Case parsed;
-  ranks::together([&] { parsed = read_case(options.case_file, options.overrides, catalogue(), notes); });
+  ranks::together(
+      [&] { parsed = read_case(options.case_file, options.overrides, catalogue(), notes); });
   const unsigned int n_levels = parsed.settings.verification.levels;
 
   Archive checkpoint;
   std::vector<StudyLevel> study;
   if (options.resume)
-    ranks::on_first([&]
-    {
-      checkpoint = read_checkpoint(parsed.settings.output.directory);
-      study = restart::load_study(checkpoint);
-    });
+    ranks::on_first(
+        [&]
+        {
+          checkpoint = read_checkpoint(parsed.settings.output.directory);
+          study = restart::load_study(checkpoint);
+        });
   ranks::broadcast(study);
 
   do

@@ -1,5 +1,4 @@
 #include <dwe/base/ranks.h>
-#include <dwe/base/knob.h>
 #include <dwe/solvers/krylov.h>
 
 #include <deal.II/lac/solver_bicgstab.h>
@@ -29,18 +28,24 @@ struct Action
 class Control : public dealii::SolverControl
 {
 public:
-  Control(double reduction, double floor) : SolverControl(most_iterations, floor, false, false), reduction(reduction) {}
+  Control(double reduction, double floor)
+      : SolverControl(most_iterations, floor, false, false), reduction(reduction)
+  {
+  }
 
   State check(const unsigned int step, const double residual) override
   {
+
     lstep = step;
     lvalue = residual;
     if (step == 0)
       initial_val = residual;
 
     // A system that yields to one iteration is cheap to solve better, which saves Newton steps.
-    const double wanted = (step == 1 ? KNOB("EAGER", 0.1) : 1) * reduction * initial_val;
-    return residual > std::min(0.5 * initial_val, std::max(tol, wanted)) && step < maxsteps ? iterate : success;
+    const double wanted = (step == 1 ? 0.1 : 1) * reduction * initial_val;
+    return residual > std::min(0.5 * initial_val, std::max(tol, wanted)) && step < maxsteps
+               ? iterate
+               : success;
   }
 
 private:
@@ -48,18 +53,22 @@ private:
 };
 
 template <typename Vector>
-unsigned int run(const LinearOperator &system, Vector &rhs, const std::vector<double> &b, std::vector<double> &x, Control control)
+unsigned int run(const LinearOperator &system, Vector &rhs, const std::vector<double> &b,
+                 std::vector<double> &x, Control control)
 {
   Vector solution(rhs);
   std::copy(b.begin(), b.end(), rhs.begin());
   const typename dealii::SolverBicgstab<Vector>::AdditionalData recurrence_only(false);
-  dealii::SolverBicgstab<Vector>(control, recurrence_only).solve(Action{system, &LinearOperator::multiply}, solution, rhs, Action{system, &LinearOperator::precondition});
+  dealii::SolverBicgstab<Vector>(control, recurrence_only)
+      .solve(Action{system, &LinearOperator::multiply}, solution, rhs,
+             Action{system, &LinearOperator::precondition});
   x.assign(solution.begin(), solution.end());
   return control.last_step();
 }
 } // namespace
 
-unsigned int solve_krylov(const LinearOperator &system, const std::vector<double> &b, std::vector<double> &x, double reduction, double floor)
+unsigned int solve_krylov(const LinearOperator &system, const std::vector<double> &b,
+                          std::vector<double> &x, double reduction, double floor)
 {
   if (ranks::count() == 1)
   {

@@ -1,4 +1,4 @@
-#include <dwe/base/knob.h>
+
 #include <dwe/base/threads.h>
 #include <dwe/solvers/krylov.h>
 #include <dwe/solvers/linear_solver.h>
@@ -14,19 +14,25 @@ template <unsigned int B>
 class BlockSolver final : public LinearSolver, private LinearOperator
 {
 public:
-  explicit BlockSolver(const Scheme &scheme) : scheme(scheme), position(scheme.n_nodes(), no_index), vertex_group(scheme.patch.mesh->vertices.size(), no_index) {}
+  explicit BlockSolver(const Scheme &scheme)
+      : scheme(scheme), position(scheme.n_nodes(), no_index),
+        vertex_group(scheme.patch.mesh->vertices.size(), no_index)
+  {
+  }
 
   unsigned int solve(const System &system, std::vector<double> &change) override
   {
     number(system.nodes);
     BlockMatrix<B> &matrix = levels.matrix;
-    parallel_for(order.size(), 200, [&](std::size_t first, std::size_t last) { assemble(system, first, last); });
+    parallel_for(order.size(), 200,
+                 [&](std::size_t first, std::size_t last) { assemble(system, first, last); });
     group(system.weight);
     if (ranks::count() == 1)
       levels.coarsen();
     else
       share_groups();
-    const unsigned int iterations = solve_krylov(*this, rhs, solution, system.reduction, system.floor);
+    const unsigned int iterations =
+        solve_krylov(*this, rhs, solution, system.reduction, system.floor);
     for (unsigned int i = 0; i < matrix.size(); ++i)
     {
       std::copy_n(&solution[B * i], B, &change[B * order[i]]);
@@ -57,7 +63,10 @@ private:
       for (std::size_t k = n * chunk / n_chunks; k < end; ++k)
       {
         const auto others = scheme.neighbours[nodes[k]];
-        const bool reaches_on = end < n && std::any_of(others.begin(), others.end(), [&](unsigned int other) { return other >= nodes[end] && position[other] == 0; });
+        const bool reaches_on =
+            end < n && std::any_of(others.begin(), others.end(),
+                                   [&](unsigned int other)
+                                   { return other >= nodes[end] && position[other] == 0; });
         (reaches_on ? between : order).push_back(nodes[k]);
       }
       matrix.chunks.push_back(order.size());
@@ -169,28 +178,31 @@ private:
     levels.groups.resize(B * (order.size() + scheme.halo.ghosts().size()), no_index);
     const auto name_of = [&](unsigned int node, unsigned int k) -> double
     {
-      const unsigned int g = position[node] == no_index ? no_index : levels.groups[B * position[node] + k];
+      const unsigned int g =
+          position[node] == no_index ? no_index : levels.groups[B * position[node] + k];
       return g == no_index ? no_index : at_rim.try_emplace(names[g], g).first->first;
     };
-    scheme.halo.exchange(B, name_of, [&](unsigned int node, unsigned int k, double name)
-    {
-      if (name == no_index)
-        return;
-      const auto [place, is_new] = at_rim.try_emplace(name, names.size());
-      if (is_new)
-        names.push_back(name);
-      levels.groups[B * position[node] + k] = place->second;
-    });
+    scheme.halo.exchange(B, name_of,
+                         [&](unsigned int node, unsigned int k, double name)
+                         {
+                           if (name == no_index)
+                             return;
+                           const auto [place, is_new] = at_rim.try_emplace(name, names.size());
+                           if (is_new)
+                             names.push_back(name);
+                           levels.groups[B * position[node] + k] = place->second;
+                         });
     levels.n_groups = names.size();
     levels.matrix.factorize();
     levels.sum_groups(part);
 
     // A replicated level is work that every rank repeats, so it must stay small beside its own.
-    std::array<double, 2> sizes{static_cast<double>(names.size()), static_cast<double>(B * order.size())};
+    std::array<double, 2> sizes{static_cast<double>(names.size()),
+                                static_cast<double>(B * order.size())};
     ranks::sum(sizes.data(), sizes.size());
     if (sizes[0] == 0)
       shared.reset();
-    else if (sizes[0] < KNOB("REPL", 1) * std::max(5000.0, sizes[1] / ranks::count()))
+    else if (sizes[0] < std::max(20000.0, sizes[1] / ranks::count()))
       shared = make_replicated_level(part, names);
     else
       shared = make_multigrid_level(part, names, scheme.patch.vertices);
@@ -202,8 +214,12 @@ private:
       return levels.matrix.multiply(x, y);
     extended.resize(B * (order.size() + scheme.halo.ghosts().size()));
     std::copy_n(x, B * order.size(), extended.begin());
-    scheme.halo.exchange(B, [&](unsigned int node, unsigned int k) { return position[node] == no_index ? 0 : x[B * position[node] + k]; },
-                         [&](unsigned int node, unsigned int k, double value) { extended[B * position[node] + k] = value; });
+    scheme.halo.exchange(
+        B,
+        [&](unsigned int node, unsigned int k)
+        { return position[node] == no_index ? 0 : x[B * position[node] + k]; },
+        [&](unsigned int node, unsigned int k, double value)
+        { extended[B * position[node] + k] = value; });
     levels.matrix.multiply(extended.data(), y);
   }
 

@@ -1,9 +1,9 @@
 #include <dwe/base/ranks.h>
 #include <dwe/solvers/shared_level.h>
 
+#include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
-#include <deal.II/lac/trilinos_sparsity_pattern.h>
 #include <deal.II/lac/trilinos_vector.h>
 
 namespace dwe
@@ -18,7 +18,19 @@ public:
   MultigridLevel(const BlockMatrix<1> &part, const Indices &names, const Patch::Numbering &vertices)
   {
     const dealii::IndexSet owned = number(names, vertices);
-    matrix.reinit(pattern(part, owned));
+    dealii::IndexSet named = owned;
+    auto sorted = rows;
+    std::sort(sorted.begin(), sorted.end());
+    named.add_indices(sorted.begin(), sorted.end());
+    named.compress();
+    dealii::DynamicSparsityPattern pattern(named);
+    for (unsigned int i = 0; i < part.size(); ++i)
+    {
+      pattern.add(rows[i], rows[i]);
+      for (unsigned int k = part.rows[i].lower; k < part.rows[i].end; ++k)
+        pattern.add(rows[i], rows[part.columns[k]]);
+    }
+    matrix.reinit(owned, pattern, MPI_COMM_WORLD, true);
     for (unsigned int i = 0; i < part.size(); ++i)
     {
       matrix.add(rows[i], rows[i], part.diagonal[i][0]);
@@ -33,9 +45,6 @@ public:
     options.smoother_type = "symmetric Gauss-Seidel";
     multigrid.initialize(matrix, options);
 
-    dealii::IndexSet named(owned.size());
-    for (const unsigned int row : rows)
-      named.add_index(row);
     rhs.reinit(owned, MPI_COMM_WORLD);
     solution.reinit(rhs);
     with_ghosts.reinit(owned, named, MPI_COMM_WORLD);
@@ -57,7 +66,8 @@ private:
   dealii::IndexSet number(const Indices &names, const Patch::Numbering &vertices)
   {
     const double n_vertices = 1 + ranks::max(vertices.global.empty() ? 0 : vertices.global.back());
-    const auto dealer = [&](unsigned int name) { return static_cast<int>(name / n_vertices * ranks::count()); };
+    const auto dealer = [&](unsigned int name)
+    { return static_cast<int>(name / n_vertices * ranks::count()); };
     std::vector<Indices> lists(ranks::count());
     for (const unsigned int name : names)
       lists[dealer(name)].push_back(name);
@@ -68,29 +78,18 @@ private:
       mine.insert(mine.end(), list.begin(), list.end());
     std::sort(mine.begin(), mine.end());
     mine.erase(std::unique(mine.begin(), mine.end()), mine.end());
-    dealii::IndexSet owned = dealii::Utilities::MPI::create_ascending_partitioning(MPI_COMM_WORLD, mine.size())[ranks::index()];
+    dealii::IndexSet owned = dealii::Utilities::MPI::create_ascending_partitioning(
+        MPI_COMM_WORLD, mine.size())[ranks::index()];
     for (Indices &list : lists)
       for (unsigned int &name : list)
-        name = owned.nth_index_in_set(std::lower_bound(mine.begin(), mine.end(), name) - mine.begin());
+        name =
+            owned.nth_index_in_set(std::lower_bound(mine.begin(), mine.end(), name) - mine.begin());
     lists = ranks::all_to_all(lists);
 
     Indices next(ranks::count());
     for (const unsigned int name : names)
       rows.push_back(lists[dealer(name)][next[dealer(name)]++]);
     return owned;
-  }
-
-  Trilinos::SparsityPattern pattern(const BlockMatrix<1> &part, const dealii::IndexSet &owned) const
-  {
-    Trilinos::SparsityPattern entries(owned, MPI_COMM_WORLD, 9);
-    for (unsigned int i = 0; i < part.size(); ++i)
-    {
-      entries.add(rows[i], rows[i]);
-      for (unsigned int k = part.rows[i].lower; k < part.rows[i].end; ++k)
-        entries.add(rows[i], rows[part.columns[k]]);
-    }
-    entries.compress();
-    return entries;
   }
 
   std::vector<dealii::types::global_dof_index> rows; ///< Of this rank's names.
@@ -100,7 +99,8 @@ private:
 };
 } // namespace
 
-std::unique_ptr<SharedLevel> make_multigrid_level(const BlockMatrix<1> &part, const Indices &names, const Patch::Numbering &vertices)
+std::unique_ptr<SharedLevel> make_multigrid_level(const BlockMatrix<1> &part, const Indices &names,
+                                                  const Patch::Numbering &vertices)
 {
   return std::make_unique<MultigridLevel>(part, names, vertices);
 }

@@ -1,3 +1,4 @@
+#include <dwe/base/threads.h>
 #include <dwe/solvers/multilevel.h>
 
 #include <utility>
@@ -23,37 +24,57 @@ void for_each_entry(const BlockMatrix<B> &a, unsigned int unknown, const Visit &
 template <unsigned int B>
 void Multilevel<B>::sum_groups(BlockMatrix<1> &result) const
 {
-  const auto members = Lists<unsigned int>::collect(n_groups, [&](const auto &add)
-  {
-    for (unsigned int unknown = 0; unknown < B * matrix.size(); ++unknown)
-      if (groups[unknown] != no_index)
-        add(groups[unknown], unknown);
-  });
+  const auto members = Lists<unsigned int>::collect(n_groups,
+                                                    [&](const auto &add)
+                                                    {
+                                                      for (unsigned int unknown = 0;
+                                                           unknown < B * matrix.size(); ++unknown)
+                                                        if (groups[unknown] != no_index)
+                                                          add(groups[unknown], unknown);
+                                                    });
 
+  // Each thread writes where the rows before its own would end if no entries added up.
+  Indices room{0};
+  for (unsigned int g = 0; g < n_groups; ++g)
+  {
+    unsigned int entries = room.back();
+    for (const unsigned int unknown : members[g])
+      entries += B * (1 + matrix.rows[unknown / B].end - matrix.rows[unknown / B].lower);
+    room.push_back(entries);
+  }
   result.rows.resize(n_groups);
   result.diagonal.resize(n_groups);
-  result.columns.clear();
-  result.blocks.clear();
+  result.columns.resize(std::max<std::size_t>(room.back(), result.columns.size()));
+  result.blocks.resize(result.columns.size());
+  parallel_for(n_groups, B == 1 ? 500 : 100,
+               [&](std::size_t first, std::size_t last)
+               { sum_rows(members, first, last, room[first], result); });
+}
 
+template <unsigned int B>
+void Multilevel<B>::sum_rows(const Lists<unsigned int> &members, unsigned int first,
+                             unsigned int last, unsigned int next, BlockMatrix<1> &result) const
+{
   // The last place takes the columns that are in no group, which saves a branch.
   const unsigned int nowhere = n_groups;
   std::vector<double> sums(nowhere + 1);
   Indices seen_in(nowhere + 1, no_index), found(nowhere + 2);
-  for (unsigned int g = 0; g < n_groups; ++g)
+  for (unsigned int g = first; g < last; ++g)
   {
     unsigned int count = 0;
     seen_in[g] = seen_in[nowhere] = g;
     for (const unsigned int unknown : members[g])
     {
       const double scale = row_scales.empty() ? 1 : row_scales[unknown / B];
-      for_each_entry(matrix, unknown, [&](unsigned int column, double value)
-      {
-        const unsigned int other = std::min(groups[column], nowhere);
-        found[count] = other;
-        count += seen_in[other] != g ? 1 : 0;
-        seen_in[other] = g;
-        sums[other] += scale * value;
-      });
+      for_each_entry(matrix, unknown,
+                     [&](unsigned int column, double value)
+                     {
+                       const unsigned int other = std::min(groups[column], nowhere);
+                       found[count] = other;
+                       count += seen_in[other] != g ? 1 : 0;
+                       seen_in[other] = g;
+                       sums[other] += scale * value;
+                     });
     }
 
     const auto append = [&](bool lower)
@@ -61,12 +82,12 @@ void Multilevel<B>::sum_groups(BlockMatrix<1> &result) const
       for (unsigned int k = 0; k < count; ++k)
         if ((found[k] < g) == lower)
         {
-          result.columns.push_back(found[k]);
-          result.blocks.push_back({std::exchange(sums[found[k]], 0)});
+          result.columns[next] = found[k];
+          result.blocks[next++] = {std::exchange(sums[found[k]], 0)};
         }
-      return static_cast<unsigned int>(result.columns.size());
+      return next;
     };
-    result.rows[g].lower = result.columns.size();
+    result.rows[g].lower = next;
     result.rows[g].upper = append(true);
     result.rows[g].ghosts = result.rows[g].end = append(false);
     result.diagonal[g] = {std::exchange(sums[g], 0)};
@@ -78,7 +99,7 @@ void Multilevel<1>::aggregate()
 {
   // Only a coupling in both directions is diffusion; the smoother copes with transport.
   const BlockMatrix<1> &a = matrix;
-  std::vector<char> strong(a.columns.size());
+  std::vector<char> strong(a.n_entries());
   std::vector<double> ties(a.size());
   const double threshold = 0.05;
   for (unsigned int i = 0; i < a.size(); ++i)
@@ -90,7 +111,8 @@ void Multilevel<1>::aggregate()
         ++transposed;
       const double there = -a.blocks[k][0] / a.diagonal[i][0];
       const double back = -a.blocks[transposed][0] / a.diagonal[j][0];
-      strong[k] = strong[transposed] = static_cast<char>(there > 0 && there * back > threshold * threshold);
+      strong[k] = strong[transposed] =
+          static_cast<char>(there > 0 && there * back > threshold * threshold);
       ties[i] += there;
       ties[j] += back;
     }
@@ -108,11 +130,12 @@ void Multilevel<1>::aggregate()
     if (groups[i] != no_index || ties[i] < 0.8)
       continue;
     unsigned int free = 0, joined = no_index;
-    for_each_strong(i, [&](unsigned int j)
-    {
-      free += groups[j] == no_index ? 1 : 0;
-      joined = std::min(joined, groups[j]);
-    });
+    for_each_strong(i,
+                    [&](unsigned int j)
+                    {
+                      free += groups[j] == no_index ? 1 : 0;
+                      joined = std::min(joined, groups[j]);
+                    });
     if (free < 2 && joined != no_index)
       groups[i] = joined;
     else if (free > 0)
@@ -144,7 +167,8 @@ void Multilevel<B>::restrict_to_groups(const double *residual, std::vector<doubl
   sums.assign(n_groups, 0);
   for (unsigned int unknown = 0; unknown < B * matrix.size(); ++unknown)
     if (groups[unknown] != no_index)
-      sums[groups[unknown]] += (row_scales.empty() ? 1 : row_scales[unknown / B]) * residual[unknown];
+      sums[groups[unknown]] +=
+          (row_scales.empty() ? 1 : row_scales[unknown / B]) * residual[unknown];
 }
 
 template <unsigned int B>

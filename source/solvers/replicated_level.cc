@@ -10,13 +10,17 @@ class ReplicatedLevel final : public SharedLevel
 public:
   ReplicatedLevel(const BlockMatrix<1> &part, const Indices &names)
   {
+    const auto used = [&](const auto &entries) {
+      return std::decay_t<decltype(entries)>(entries.begin(), entries.begin() + part.n_entries());
+    };
+
     // The parts side by side are a block diagonal matrix, whose unknowns are then grouped by name.
     const Lists<unsigned int> all_names = ranks::all_gather(names);
-    const Lists<unsigned int> columns = ranks::all_gather(part.columns);
+    const Lists<unsigned int> columns = ranks::all_gather(used(part.columns));
     Multilevel<1> parts;
     BlockMatrix<1> &matrix = parts.matrix;
     matrix.rows = ranks::all_gather(part.rows).entries;
-    matrix.blocks = ranks::all_gather(part.blocks).entries;
+    matrix.blocks = ranks::all_gather(used(part.blocks)).entries;
     matrix.diagonal = ranks::all_gather(part.diagonal).entries;
     for (unsigned int rank = 0; rank < all_names.size(); ++rank)
     {
@@ -32,8 +36,10 @@ public:
     distinct.erase(std::unique(distinct.begin(), distinct.end()), distinct.end());
     parts.n_groups = distinct.size();
     for (const unsigned int name : all_names.entries)
-      parts.groups.push_back(std::lower_bound(distinct.begin(), distinct.end(), name) - distinct.begin());
-    places.assign(parts.groups.begin() + all_names.starts[ranks::index()], parts.groups.begin() + all_names.starts[ranks::index() + 1]);
+      parts.groups.push_back(std::lower_bound(distinct.begin(), distinct.end(), name) -
+                             distinct.begin());
+    places.assign(parts.groups.begin() + all_names.starts[ranks::index()],
+                  parts.groups.begin() + all_names.starts[ranks::index() + 1]);
 
     parts.sum_groups(whole.matrix);
     whole.aggregate();

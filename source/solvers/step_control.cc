@@ -1,27 +1,32 @@
-#include <dwe/base/knob.h>
 #include <dwe/solvers/step_control.h>
 
 namespace dwe
 {
 StepLimits::StepLimits(const Settings::Time &time, const Scales &scales)
-    : maximum_step(time.step.value_or(time.maximum_step.value_or(std::max((time.end - time.start) / 20, time.initial_step.value_or(0))))),
-      tolerance(time.tolerance.value_or(KNOB("TOL", 1e-2)))
+    : maximum_step(time.step.value_or(time.maximum_step.value_or(
+          std::max((time.end - time.start) / 20, time.initial_step.value_or(0))))),
+      tolerance(time.tolerance.value_or(1e-2))
 {
   const double duration = time.end - time.start;
-  initial_step = std::min(maximum_step, time.step.value_or(time.initial_step.value_or(1e-5 * duration)));
+  initial_step =
+      std::min(maximum_step, time.step.value_or(time.initial_step.value_or(1e-5 * duration)));
 
   // With fixed steps the error is of second order in the cell size and in the step.
   accuracy = tolerance;
   if (time.step)
-    accuracy = std::min(accuracy, std::max(1e-6, 10 * std::pow(std::min(scales.resolution, *time.step / duration), 2)));
+    accuracy = std::min(
+        accuracy,
+        std::max(1e-6, 10 * std::pow(std::min(scales.resolution, *time.step / duration), 2)));
 
   // Newton's error must stay well below that.
-  const double residual = std::min(KNOB("NTOL", 1e-3), KNOB("FTOL", 0.1) * accuracy);
-  newton = {KNOB("ATOL", 0.5) * residual * scales.depth, residual};
+  const double residual = std::min(1e-3, 0.1 * accuracy);
+  newton = {0.5 * residual * scales.depth, residual};
 }
 
-StepControl::StepControl(const Settings::Time &settings, const StepLimits &limits, std::vector<Knot> all_knots)
-    : memory{settings.start, limits.initial_step}, settings(settings), limits(limits), recent_start(settings.start)
+StepControl::StepControl(const Settings::Time &settings, const StepLimits &limits,
+                         std::vector<Knot> all_knots)
+    : memory{settings.start, limits.initial_step}, settings(settings), limits(limits),
+      recent_start(settings.start)
 {
   for (const Knot &knot : all_knots)
     if (knot.sharp || !settings.step)
@@ -36,7 +41,9 @@ double StepControl::next_stop() const
   double stop = knot != knots.end() && *knot < settings.end - rounding ? *knot : settings.end;
   if (settings.step)
   {
-    const double tick = settings.start + *settings.step * (std::floor((memory.time - settings.start) / *settings.step + 1e-6) + 1);
+    const double tick =
+        settings.start +
+        *settings.step * (std::floor((memory.time - settings.start) / *settings.step + 1e-6) + 1);
     if (tick < stop - 1e-6 * *settings.step)
       stop = tick;
   }
@@ -55,14 +62,16 @@ double StepControl::propose() const
 
 double StepControl::next_by_error(double step, const Stepper::Attempt &attempt) const
 {
-  double factor = std::clamp(0.9 * std::sqrt(limits.tolerance / (attempt.error + 1e-300)), 0.2, attempt.at_rest ? 5.0 : KNOB("FMAX", 1.5));
+  double factor = std::clamp(0.9 * std::sqrt(limits.tolerance / (attempt.error + 1e-300)), 0.2,
+                             attempt.at_rest ? 5.0 : 1.5);
   if (memory.successes < 3 && !attempt.at_rest)
     factor = std::min(factor, 1.0);
   // Stay clear of the step at which Newton's method fails.
-  factor = std::min(factor, std::max(0.7, KNOB("ITGOAL", 24) / (attempt.iterations + 1e-3)));
+  factor = std::min(factor, std::max(0.7, 24.0 / (attempt.iterations + 1e-3)));
   // The runoff has Newton's noise in it, which does not fall with the step. So there is a floor.
   const double for_runoff = std::sqrt(0.05 * limits.tolerance / (attempt.runoff_error + 1e-300));
-  factor = std::min(factor, std::max({for_runoff, 0.5, 0.005 * (settings.end - settings.start) / step}));
+  factor =
+      std::min(factor, std::max({for_runoff, 0.5, 0.005 * (settings.end - settings.start) / step}));
   // A step that a knot cut short says nothing against the longer one.
   return factor >= 1 ? std::max(factor * step, memory.step) : factor * step;
 }
@@ -87,14 +96,17 @@ bool StepControl::judge(double end, const Stepper::Attempt &attempt)
   const double root = std::sqrt(2.0);
 
   // The estimate is that of a first-order method, so a step has room above the aim.
-  const bool accurate = !by_error || attempt.error <= KNOB("REJ", 4) * limits.tolerance || step < 1e-8 * (settings.end - settings.start);
+  const bool accurate = !by_error || attempt.error <= 4.0 * limits.tolerance ||
+                        step < 1e-8 * (settings.end - settings.start);
   if (!attempt.converged || !accurate)
   {
     memory.successes = 0;
-    memory.step = attempt.converged ? next_by_error(step, attempt) : step / (settings.newton_control && !settings.step ? root : 2);
+    memory.step = attempt.converged ? next_by_error(step, attempt)
+                                    : step / (settings.newton_control && !settings.step ? root : 2);
     if (!attempt.converged && ++recent_failures == 200)
     {
-      crawling = memory.time - std::exchange(recent_start, memory.time) < 1e-4 * (settings.end - settings.start);
+      crawling = memory.time - std::exchange(recent_start, memory.time) <
+                 1e-4 * (settings.end - settings.start);
       recent_failures = 0;
     }
     return false;
@@ -117,6 +129,8 @@ bool StepControl::judge(double end, const Stepper::Attempt &attempt)
 
 bool StepControl::stuck() const
 {
-  return crawling || memory.step < std::max(1e-12 * std::max(std::abs(memory.time), settings.end - settings.start), 1e-7 * limits.initial_step);
+  return crawling || memory.step < std::max(1e-12 * std::max(std::abs(memory.time),
+                                                             settings.end - settings.start),
+                                            1e-7 * limits.initial_step);
 }
 } // namespace dwe

@@ -1,4 +1,3 @@
-#include <dwe/base/knob.h>
 #include <dwe/base/threads.h>
 #include <dwe/solvers/stepper.h>
 
@@ -7,7 +6,9 @@
 namespace dwe
 {
 Stepper::Stepper(Scheme &scheme, State state, double time, Newton::Tolerance tolerance)
-    : scheme(scheme), region(scheme.n_nodes()), newton(scheme, region, tolerance), tolerance(tolerance), transport(scheme), accepted(std::move(state)), known(accepted.v.size()), trend(known.size())
+    : scheme(scheme), region(scheme.n_nodes()), newton(scheme, region, tolerance),
+      tolerance(tolerance), transport(scheme), accepted(std::move(state)), known(accepted.v.size()),
+      trend(known.size())
 {
   ledger.clear(scheme.forcing().terms.count);
   if (scheme.problem.settings.infiltration.model != Settings::Infiltration::Model::none)
@@ -74,7 +75,8 @@ Stepper::Attempt Stepper::attempt(const Request &request)
   return result;
 }
 
-bool Stepper::stage(double time, double supply_time, double weight, double ahead, double net_tolerance, Attempt &attempt)
+bool Stepper::stage(double time, double supply_time, double weight, double ahead,
+                    double net_tolerance, Attempt &attempt)
 {
   ++stages;
   scheme.set_time(time, supply_time);
@@ -88,7 +90,9 @@ bool Stepper::stage(double time, double supply_time, double weight, double ahead
   predict(ahead);
   const Newton::Counts before = newton.counts;
   const bool converged = newton.solve(known, weight, net_tolerance);
-  attempt.iterations = std::max<unsigned int>(attempt.iterations, (newton.counts.global - before.global) + (newton.counts.local - before.local));
+  attempt.iterations =
+      std::max<unsigned int>(attempt.iterations, (newton.counts.global - before.global) +
+                                                     (newton.counts.local - before.local));
   return converged;
 }
 
@@ -97,24 +101,26 @@ void Stepper::predict(double ahead)
 {
   const Indices nodes = owned_region();
   const unsigned int block = scheme.block;
-  parallel_for(nodes.size(), 100, [&](std::size_t first, std::size_t last)
-  {
-    for (std::size_t k = first; k < last; ++k)
-    {
-      const unsigned int node = nodes[k];
-      if (scheme.imposed(node) || settled(node, known))
-        continue;
-      const bool flows = scheme.mobile(node) || !scheme.keeps_depth_positive;
-      Corners from{}, by{};
-      for (unsigned int i = 0; i < block; ++i)
-      {
-        from[i] = scheme.m[block * node + i];
-        by[i] = flows ? ahead * trend[block * node + i] : known[block * node + i] - from[i];
-      }
-      if (by != Corners{})
-        newton.move(node, from.data(), by.data(), 1, flows);
-    }
-  });
+  parallel_for(nodes.size(), 100,
+               [&](std::size_t first, std::size_t last)
+               {
+                 for (std::size_t k = first; k < last; ++k)
+                 {
+                   const unsigned int node = nodes[k];
+                   if (scheme.imposed(node) || settled(node, known))
+                     continue;
+                   const bool flows = scheme.mobile(node) || !scheme.keeps_depth_positive;
+                   Corners from{}, by{};
+                   for (unsigned int i = 0; i < block; ++i)
+                   {
+                     from[i] = scheme.m[block * node + i];
+                     by[i] = flows ? ahead * trend[block * node + i]
+                                   : known[block * node + i] - from[i];
+                   }
+                   if (by != Corners{})
+                     newton.move(node, from.data(), by.data(), 1, flows);
+                 }
+               });
 }
 
 /// The step's result against the first-order one that continues the trend, relative to the depth.
@@ -135,9 +141,12 @@ void Stepper::estimate_error(double factor, Attempt &attempt) const
     const double change = (scheme.total(scheme.m, node) - scheme.total(m_start, node)) / area;
 
     // What Newton's method leaves open, or left open before, would not fall with the step.
-    const double noise = 3 * (tolerance.absolute + tolerance.relative * depth) + 4 * std::abs(scheme.total(accepted.carry, node)) / area;
-    const double error = factor * std::max(0.0, std::abs(change - step * scheme.total(trend, node) / area) - noise);
-    const double moving_area = area * std::abs(change) / (std::abs(change) + 1e-3 * (depth + 0.1 * scales.depth));
+    const double noise = 3 * (tolerance.absolute + tolerance.relative * depth) +
+                         4 * std::abs(scheme.total(accepted.carry, node)) / area;
+    const double error =
+        factor * std::max(0.0, std::abs(change - step * scheme.total(trend, node) / area) - noise);
+    const double moving_area =
+        area * std::abs(change) / (std::abs(change) + 1e-3 * (depth + 0.1 * scales.depth));
     samples.push_back({area, moving_area, depth, error});
     sums[0] += moving_area;
     sums[1] += moving_area * depth;
@@ -148,10 +157,13 @@ void Stepper::estimate_error(double factor, Attempt &attempt) const
   if (attempt.at_rest)
     return;
 
-  const double typical = std::clamp(sums[1] / sums[0], 0.1 * scales.depth, KNOB("ECAP", 10) * scales.deepest);
+  const double typical = std::clamp(sums[1] / sums[0], 0.1 * scales.depth, 10.0 * scales.deepest);
+
+  // Cells count half by area, which sees the fronts, and half by volume, which sees the channels.
   double square = 0;
   for (const Sample &sample : samples)
-    square += sample.area * (1 - KNOB("VW", 0.5) + KNOB("VW", 0.5) * sample.depth / typical) * std::pow(sample.error / (KNOB("ED", 0.5) * sample.depth + typical), 2);
+    square += sample.area * 0.5 * (1 + sample.depth / typical) *
+              std::pow(sample.error / (0.5 * sample.depth + typical), 2);
   attempt.error = std::sqrt(ranks::sum(square) / sums[0]);
 }
 
@@ -166,7 +178,8 @@ double Stepper::runoff_error(double middle_runoff, double share)
   for (const double discharge : ledger.discharge)
     supply += std::max(0.0, discharge);
   const Settings::Time &time = scheme.problem.settings.time;
-  const double scale = std::max({start_runoff, end_runoff, ranks::sum(supply),  volume() / (time.end - time.start)});
+  const double scale =
+      std::max({start_runoff, end_runoff, ranks::sum(supply), volume() / (time.end - time.start)});
   return std::abs(middle_runoff - start_runoff - share * (end_runoff - start_runoff)) / scale;
 }
 
@@ -176,7 +189,8 @@ void Stepper::withhold_carry(double share)
 {
   withheld.clear();
   for (const unsigned int node : share < 1 ? owned_region() : Indices())
-    if (scheme.mobile(node) && std::abs(scheme.total(accepted.carry, node)) < 0.5 * scheme.total(m_start, node))
+    if (scheme.mobile(node) &&
+        std::abs(scheme.total(accepted.carry, node)) < 0.5 * scheme.total(m_start, node))
       for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
         known[i] -= withheld.emplace_back(i, (1 - share) * accepted.carry[i]).second;
 }
@@ -190,7 +204,8 @@ Indices Stepper::accept()
   {
     // A boundary that imposes a depth supplies whatever that takes.
     if (scheme.imposed(node))
-      ledger.book(scheme.imposed_by[node], (scheme.m[node] - std::exchange(known[node], scheme.m[node])) / step, step);
+      ledger.book(scheme.imposed_by[node],
+                  (scheme.m[node] - std::exchange(known[node], scheme.m[node])) / step, step);
     for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
     {
       accepted.v[i] = scheme.v[i];
@@ -230,7 +245,9 @@ double Stepper::sum(const std::vector<double> &moments) const
 
 bool Stepper::settled(unsigned int node, const std::vector<double> &moments) const
 {
-  return !scheme.mobile(node) && std::abs(scheme.total(moments, node) - scheme.total(scheme.m, node)) <= 1e-13 * scheme.problem.scales.depth * scheme.area[node];
+  return !scheme.mobile(node) &&
+         std::abs(scheme.total(moments, node) - scheme.total(scheme.m, node)) <=
+             1e-13 * scheme.problem.scales.depth * scheme.area[node];
 }
 
 void Stepper::shrink_region()
@@ -238,7 +255,9 @@ void Stepper::shrink_region()
   for (const unsigned int node : region.list())
   {
     const auto others = scheme.neighbours[node];
-    if (settled(node, known) && scheme.total(accepted.rate, node) == 0 && std::none_of(others.begin(), others.end(), [&](unsigned int other) { return scheme.mobile(other); }))
+    if (settled(node, known) && scheme.total(accepted.rate, node) == 0 &&
+        std::none_of(others.begin(), others.end(),
+                     [&](unsigned int other) { return scheme.mobile(other); }))
     {
       region.set(node, false);
       std::fill_n(&trend[scheme.block * node], scheme.block, 0);

@@ -2,7 +2,8 @@
 
 namespace dwe
 {
-Transport::Transport(const Scheme &scheme) : scheme(scheme), share(scheme.n_nodes(), 1), touched(scheme.n_nodes())
+Transport::Transport(const Scheme &scheme)
+    : scheme(scheme), share(scheme.n_nodes(), 1), touched(scheme.n_nodes())
 {
   IndexSet open(scheme.n_nodes());
   for (const Forcing::Opening &opening : scheme.forcing().openings)
@@ -12,7 +13,8 @@ Transport::Transport(const Scheme &scheme) : scheme(scheme), share(scheme.n_node
   open.list(open_nodes);
 }
 
-void Transport::advance(const Indices &region, double duration, std::vector<double> &moments, Ledger &ledger)
+void Transport::advance(const Indices &region, double duration, std::vector<double> &moments,
+                        Ledger &ledger)
 {
   if (scheme.keeps_depth_positive)
     limit(region, duration, moments);
@@ -39,7 +41,8 @@ double Transport::runoff()
   {
     scheme.transfers(node, transfers);
     for (const Transfer &transfer : transfers)
-      if (transfer.to == no_index && scheme.problem.conditions[transfer.boundary]->kind() == BoundaryCondition::Kind::outflow)
+      if (transfer.to == no_index &&
+          scheme.problem.conditions[transfer.boundary]->kind() == BoundaryCondition::Kind::outflow)
         sum += transfer.discharge;
   }
   return ranks::sum(sum);
@@ -74,14 +77,18 @@ void Transport::limit(const Indices &region, double duration, const std::vector<
     for (const unsigned int node : nodes)
     {
       const double volume = scheme.total(moments, node);
-      if (!scheme.imposed(node) && affordable_share(node, duration, volume, true) < share[node] * (1 - 1e-13))
+      if (!scheme.imposed(node) &&
+          affordable_share(node, duration, volume, true) < share[node] * (1 - 1e-13))
         reduce(node, affordable_share(node, duration, volume, round < patience));
     }
-    scheme.halo.exchange(1, [&](unsigned int node, unsigned int) { return share[node]; }, [&](unsigned int node, unsigned int, double value) { reduce(node, value); });
+    scheme.halo.exchange(
+        1, [&](unsigned int node, unsigned int) { return share[node]; },
+        [&](unsigned int node, unsigned int, double value) { reduce(node, value); });
   }
 }
 
-double Transport::affordable_share(unsigned int node, double duration, double volume, bool count_inflow)
+double Transport::affordable_share(unsigned int node, double duration, double volume,
+                                   bool count_inflow)
 {
   const Forcing &forcing = scheme.forcing();
   const Corners available = scheme.availability(node);
@@ -109,7 +116,8 @@ Corners Transport::limited_loss(unsigned int node)
   const Forcing &forcing = scheme.forcing();
   Corners loss = scheme.availability(node);
   for (unsigned int i = 0; i < scheme.block; ++i)
-    loss[i] = share[node] * loss[i] * forcing.demand[scheme.block * node + i] - forcing.gain[scheme.block * node + i];
+    loss[i] = share[node] * loss[i] * forcing.demand[scheme.block * node + i] -
+              forcing.gain[scheme.block * node + i];
   scheme.transfers(node, transfers);
   for (const Transfer &transfer : transfers)
     for (unsigned int i = 0; i < scheme.block; ++i)
@@ -142,7 +150,8 @@ void Transport::book(double duration, Ledger &ledger)
     }
     ledger.book(load.term, rate, duration);
     if (load.term == forcing.terms.infiltration)
-      ledger.soaked[load.unknown] -= rate * duration * scheme.block / scheme.area[load.unknown / scheme.block];
+      ledger.soaked[load.unknown] -=
+          rate * duration * scheme.block / scheme.area[load.unknown / scheme.block];
   }
 }
 } // namespace dwe

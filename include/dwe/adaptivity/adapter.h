@@ -29,7 +29,6 @@ private:
   void take_water(const Situation &now, const State &state);
   bool merge_unwanted(unsigned int node);
   void divide_wanted();
-  Corners preferred_bed(unsigned int node);
   std::shared_ptr<const Mesh> make_mesh();
 
   const Problem &problem;
@@ -40,7 +39,6 @@ private:
   std::vector<std::unique_ptr<RefinementIndicator>> indicators;
   Forest forest;
   Indices leaves;
-  std::vector<Water> water;                   ///< For each node.
-  std::vector<std::optional<Corners>> fitted; ///< Likewise.
+  std::vector<Water> water; ///< For each node.
 };
 } // namespace dwe

@@ -18,7 +18,7 @@ public:
   /// child has the corners (midpoint, 0, 1), and the second (midpoint, 2, 0).
   struct Node
   {
-    Mesh::Cell cell;        ///< With the terrain's values at the corners as its bed.
+    Mesh::Cell cell;                       ///< With the terrain's values at the corners as its bed.
     std::array<unsigned int, 3> midpoints; ///< Of its sides.
     unsigned int root;
     unsigned int parent;
@@ -78,9 +78,6 @@ public:
   Indices leaves();
   Mesh mesh();
 
-  /// The linear bed that is nearest to the terrain as the finest cells would see it.
-  Corners fitted_bed(unsigned int node) const;
-
   unsigned int children(unsigned int node);
 
   const unsigned int most_depth;
@@ -90,7 +87,6 @@ private:
 
   void add(const Mesh::Cell &cell, unsigned int parent);
   unsigned int midpoint(unsigned int a, unsigned int b);
-  Corners fit(const Triangle &triangle, const Corners &bed, unsigned int region, unsigned int depth) const;
 
   const Mesh &coarse;
   const Ground &ground;
@@ -115,7 +111,8 @@ inline Corners restrict_to_child(const Corners &f, unsigned int child)
 /// A child's linear function, continued over its parent.
 inline Corners extend_to_parent(const Corners &f, unsigned int child)
 {
-  return child == 0 ? Corners{f[1], f[2], f[0] + (f[0] - f[2])} : Corners{f[2], f[0] + (f[0] - f[1]), f[1]};
+  return child == 0 ? Corners{f[1], f[2], f[0] + (f[0] - f[2])}
+                    : Corners{f[2], f[0] + (f[0] - f[1]), f[1]};
 }
 
 /// The L2 projection onto the parent of the two children's linear functions.

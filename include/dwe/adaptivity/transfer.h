@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dwe/adaptivity/forest.h>
+#include <dwe/physics/problem.h>
 
 namespace dwe
 {
@@ -20,19 +21,20 @@ struct Water
 class WaterTransfer
 {
 public:
-  /// Standard DG's depth has a sign.
-  explicit WaterTransfer(bool signed_depth) : signed_depth(signed_depth) {}
+  explicit WaterTransfer(const Problem &problem);
 
   /// @p beds are those that the new cells should have, if the water allows it.
   std::array<Water, 2> divide(const Water &parent, const std::array<Corners, 2> &beds) const;
 
-  /// Nothing, if the shore of still water crosses a bend of the bed.
+  /// Nothing, if the shore crosses a bend of the bed.
   std::optional<Water> merge(const std::array<Water, 2> &children, const Corners &bed) const;
 
 private:
   double volume(const Corners &v) const;
-  bool flows_as_sheet(const Water &water) const;
+  bool follows_bed(const Water &water) const;
 
-  bool signed_depth;
+  bool signed_depth; ///< As standard DG's is.
+  bool rains;
+  double film; ///< The mean depth up to which water is too little to have a level.
 };
 } // namespace dwe

@@ -135,8 +135,8 @@ struct Settings
   {
     unsigned int levels = 0;
     std::vector<std::string> indicators;
-    unsigned int interval = 5; ///< Steps.
-    Options options;           ///< The keys of all chosen indicators.
+    unsigned int interval = 10; ///< Steps.
+    Options options;            ///< The keys of all chosen indicators.
   };
 
   struct Output

@@ -1,24 +1,13 @@
 #pragma once
 
-#include <dwe/mesh/mesh.h>
-
-#include <algorithm>
+#include <dwe/cut_cell/wet_part.h>
 
 namespace dwe::output
 {
-inline double highest(const Corners &values)
-{
-  return std::max({values[0], values[1], values[2]});
-}
-
-inline double lowest(const Corners &values)
-{
-  return std::min({values[0], values[1], values[2]});
-}
 
 inline double mean(const Corners &values)
 {
-  return (values[0] + values[1] + values[2]) / 3;
+  return total(values) / 3;
 }
 
 /// A cell, cut along the zero line of v into triangles that are wholly wet or wholly dry.

@@ -5,7 +5,6 @@
 #include <dwe/physics/regularization.h>
 
 #include <algorithm>
-#include <dwe/base/knob.h>
 #include <cstdint>
 #include <cstring>
 
@@ -35,7 +34,10 @@ class Mobility
 public:
   /// The paper takes G = |grad u| + epsilon; otherwise G² = |grad u|² + epsilon², which is smooth.
   Mobility(const FrictionLaw &law, const Regularization &regularization, bool published)
-      : regularization(regularization), law(&law), alpha(law.alpha().value_or(0)), gamma(law.gamma()), published(published) {}
+      : regularization(regularization), law(&law), alpha(law.alpha().value_or(0)),
+        gamma(law.gamma()), published(published)
+  {
+  }
 
   bool depends_on_slope() const { return gamma != 1; }
 
@@ -79,7 +81,8 @@ public:
       return {f, slope > 0 ? 0.5 * (gamma - 1) * f * inverse / slope : 0};
     }
     const double inverse = 1 / (square + epsilon * epsilon);
-    const double f = gamma == 0.5 ? std::sqrt(std::sqrt(inverse)) : std::pow(inverse, 0.5 * (1 - gamma));
+    const double f =
+        gamma == 0.5 ? std::sqrt(std::sqrt(inverse)) : std::pow(inverse, 0.5 * (1 - gamma));
     return {f, 0.5 * (gamma - 1) * f * inverse};
   }
 
@@ -121,9 +124,11 @@ public:
     if (!first_iterate && known && square > 0 && dot(change, change) > 0.01 * square)
     {
       const Sloped before = mobility.slope_factor_of(dot(last, last));
-      const double predicted = before.value * square + 2 * factor * before.slope * dot(last, change) * dot(last, gradient);
-      const double ratio = std::max(0.0, predicted / (mobility.slope_factor_of(square).value * square));
-      next = std::min(KNOB("THETA",1), 2 * ratio / (1 + ratio));
+      const double predicted = before.value * square +
+                               2 * factor * before.slope * dot(last, change) * dot(last, gradient);
+      const double ratio =
+          std::max(0.0, predicted / (mobility.slope_factor_of(square).value * square));
+      next = std::min(1.0, 2 * ratio / (1 + ratio));
     }
     last = gradient;
     known = true;
@@ -134,8 +139,6 @@ public:
   void forget() { known = false; }
 
 private:
-  static constexpr double largest = 1;
-
   Point last;
   float factor = 1;
   bool known = false;

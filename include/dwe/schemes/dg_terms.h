@@ -69,7 +69,8 @@ void add_upwind_flux(const Form &form, const Edge<Number> &edge, Interval<Number
   // D = -{grad u . n} + sigma / h [u]
   const Linear<Number> drive{edge.penalty * jump.first - slope.x,
                              edge.penalty * jump.last - slope.x};
-  if (direction < 0 || value_of(drive.first) != 0 || value_of(drive.last) != 0) // Level water still conducts.
+  if (direction < 0 || value_of(drive.first) != 0 ||
+      value_of(drive.last) != 0) // Level water still conducts.
     part.keep(drive, direction);
   part.integrate(
       [&](const auto &s, const auto &weight)
@@ -94,16 +95,20 @@ void add_flux_from(const Form &form, const Edge<Number> &edge, EdgeFlux<Number> 
   const auto &step = edge.bed_step;
   const Linear<Number> &upwind = edge.v[up];
   const Linear<Number> &downwind = edge.v[1 - up];
-  const Linear<Number> jump{edge.v[0].first - edge.v[1].first - step[0], edge.v[0].last - edge.v[1].last - step[1]};
+  const Linear<Number> jump{edge.v[0].first - edge.v[1].first - step[0],
+                            edge.v[0].last - edge.v[1].last - step[1]};
 
   // Ground with v = 0 counts as wet, as in wet_mass_matrix().
-  const bool has_shore = form.cut && std::min(value_of(downwind.first), value_of(downwind.last)) < 0;
-  const auto drives = [&](const Number &end) { return direction * (edge.penalty * value_of(end) - value_of(edge.slope.x)) >= 0; };
+  const bool has_shore =
+      form.cut && std::min(value_of(downwind.first), value_of(downwind.last)) < 0;
+  const auto drives = [&](const Number &end)
+  { return direction * (edge.penalty * value_of(end) - value_of(edge.slope.x)) >= 0; };
   if (!has_shore && !drives(jump.first) && !drives(jump.last))
     return;
 
   // The upwind depth counts from the higher of the two beds.
-  const Linear<Number> depth{upwind.first - std::max(0.0, direction * step[0]), upwind.last - std::max(0.0, direction * step[1])};
+  const Linear<Number> depth{upwind.first - std::max(0.0, direction * step[0]),
+                             upwind.last - std::max(0.0, direction * step[1])};
   Interval<Number> wet;
   wet.keep(depth, 1, form.mobility.regularization.delta_1);
   if (wet.empty())
@@ -117,7 +122,9 @@ void add_flux_from(const Form &form, const Edge<Number> &edge, EdgeFlux<Number> 
     wet.keep(downwind);
     const Vector<Number> *const slope = edge.slope_if_dry[1 - up];
     if (!dry.empty())
-      add_upwind_flux(form, edge, dry, direction, depth, {direction * upwind.first - step[0], direction * upwind.last - step[1]}, slope != nullptr ? *slope : edge.slope, flux);
+      add_upwind_flux(form, edge, dry, direction, depth,
+                      {direction * upwind.first - step[0], direction * upwind.last - step[1]},
+                      slope != nullptr ? *slope : edge.slope, flux);
   }
   if (!wet.empty())
     add_upwind_flux(form, edge, wet, direction, depth, jump, edge.slope, flux);

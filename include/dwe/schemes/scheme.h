@@ -56,7 +56,10 @@ public:
 
   /// If the node lies in a pond, where the level is stiffly tied to the neighbours', the vertex
   /// of each of its unknowns. The preconditioner ties together the unknowns of one vertex.
-  virtual const unsigned int *pond_vertices(unsigned int /*node*/, double /*weight*/) const { return nullptr; }
+  virtual const unsigned int *pond_vertices(unsigned int /*node*/, double /*weight*/) const
+  {
+    return nullptr;
+  }
 
   /// A point inside the node's control volume.
   virtual Point centre(unsigned int node) const = 0;

@@ -11,7 +11,10 @@ namespace dwe
 class Stopwatch
 {
 public:
-  double seconds() const { return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(); }
+  double seconds() const
+  {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  }
 
 private:
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
@@ -32,7 +35,8 @@ public:
   void progress(const Snapshot &now);
   void end_progress() const;
 
-  void closing(const Snapshot &now, const Outcome &outcome, const std::filesystem::path &where) const;
+  void closing(const Snapshot &now, const Outcome &outcome,
+               const std::filesystem::path &where) const;
   void convergence(const std::vector<StudyLevel> &levels) const;
 
 private:

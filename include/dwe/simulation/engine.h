@@ -13,7 +13,8 @@ class Engine
 {
 public:
   /// The mesh and the state are whole, and only the first rank's are read.
-  Engine(const Problem &problem, const std::shared_ptr<const Mesh> &mesh, State state, double time, Newton::Tolerance tolerance);
+  Engine(const Problem &problem, const std::shared_ptr<const Mesh> &mesh, State state, double time,
+         Newton::Tolerance tolerance);
 
   Stepper::Attempt attempt(const Stepper::Request &request, Effort &effort);
   void reject() { stepper->reject(); }

@@ -17,7 +17,11 @@ public:
   static int signal();
 
 private:
-  struct sigaction former_interrupt{};
-  struct sigaction former_terminate{};
+  struct sigaction former_interrupt
+  {
+  };
+  struct sigaction former_terminate
+  {
+  };
 };
 } // namespace dwe

@@ -15,7 +15,8 @@ class Run
 public:
   /// Meshes and checks the case, and gives its account; writes no file. @p study holds the levels
   /// before this one. @p checkpoint is read on the first rank, if options.resume is set.
-  Run(const Case &parsed, Notes notes, const RunOptions &options, std::vector<StudyLevel> study, const Archive &checkpoint);
+  Run(const Case &parsed, Notes notes, const RunOptions &options, std::vector<StudyLevel> study,
+      const Archive &checkpoint);
   ~Run();
 
   /// Returns 0 or the signal that interrupted it.

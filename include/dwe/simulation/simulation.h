@@ -25,5 +25,6 @@ int run_case(const RunOptions &options);
 
 /// The program: parses the arguments, starts MPI under mpirun, runs the case, prints any Error, and
 /// returns the exit status. A program that has registered plug-ins calls this from its main().
-int run_command_line(int argc, char **argv, const std::vector<std::shared_ptr<Observer>> &observers = {});
+int run_command_line(int argc, char **argv,
+                     const std::vector<std::shared_ptr<Observer>> &observers = {});
 } // namespace dwe

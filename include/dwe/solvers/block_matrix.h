@@ -18,6 +18,9 @@ struct BlockMatrix
 
   std::size_t size() const { return rows.size(); }
 
+  /// The part of `columns` and `blocks` that is in use, with any gaps between rows.
+  std::size_t n_entries() const { return rows.empty() ? 0 : rows.back().end; }
+
   /// y = A x, where x goes on with the ghosts' values.
   void multiply(const double *x, double *y) const;
 

@@ -39,6 +39,9 @@ public:
   unsigned int n_groups = 0;
 
 private:
+  void sum_rows(const Lists<unsigned int> &members, unsigned int first, unsigned int last,
+                unsigned int next, BlockMatrix<1> &result) const;
+
   std::unique_ptr<Multilevel<1>> coarse;
   mutable std::vector<double> work, coarse_b, coarse_x;
 };

@@ -31,7 +31,8 @@ public:
   bool solve(const std::vector<double> &known, double weight, double net_tolerance = 0);
 
   /// Moves a node's moments from @p start by @p change, but leaves it a tenth of its water.
-  void move(unsigned int node, const double *start, const double *change, double length, bool cautiously);
+  void move(unsigned int node, const double *start, const double *change, double length,
+            bool cautiously);
 
   /// Where the last solve's residual was worst.
   Point worst_place() const;
@@ -46,10 +47,14 @@ private:
     double after;
   };
 
+  bool choose_nodes(unsigned int rings);
+  bool iterate(bool far);
+  bool cancel_net_residual(double net);
+  void set_out(unsigned int node, bool measure_stiffness);
+  Merit advance(double length, bool cautiously);
   Merit refresh(const Indices &moved, bool first_iterate);
   void update_residual(unsigned int node);
-  bool choose_nodes(unsigned int rings);
-  bool iterate(double reduction, double floor);
+  double total_excess() const;
   double net_residual() const;
 
   Scheme &scheme;
@@ -58,14 +63,15 @@ private:
   const std::unique_ptr<LinearSolver> linear_solver;
 
   const std::vector<double> *known = nullptr;
-  double weight = 0, distance = 0;
+  double weight = 0;
   std::vector<double> residual, change, start;
   std::vector<double> allowed; ///< Each node's tolerance, as a volume.
   std::vector<double> excess;  ///< Its residual over that.
-  std::vector<double> slack, depth;
+  std::vector<double> slack;   ///< The factor on the tolerance of a stiff node.
+  std::vector<double> depth;
   std::vector<char> coupled;
-  IndexSet live;      ///< The nodes whose equations depend on others.
-  IndexSet unsolved;  ///< Those with an excess above one.
+  IndexSet live;     ///< The nodes whose equations depend on others.
+  IndexSet unsolved; ///< Those with an excess above one.
   IndexSet chosen;
   Indices nodes, changed, affected;
 };

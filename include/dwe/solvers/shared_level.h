@@ -18,8 +18,10 @@ public:
 };
 
 /// Every rank gets the whole problem. The cheapest way while that is small.
-std::unique_ptr<SharedLevel> make_replicated_level(const BlockMatrix<1> &part, const Indices &names);
+std::unique_ptr<SharedLevel> make_replicated_level(const BlockMatrix<1> &part,
+                                                   const Indices &names);
 
 /// The problem stays distributed, under Trilinos ML's algebraic multigrid.
-std::unique_ptr<SharedLevel> make_multigrid_level(const BlockMatrix<1> &part, const Indices &names, const Patch::Numbering &vertices);
+std::unique_ptr<SharedLevel> make_multigrid_level(const BlockMatrix<1> &part, const Indices &names,
+                                                  const Patch::Numbering &vertices);
 } // namespace dwe

@@ -22,7 +22,11 @@ struct State
   }
 
   /// The arrays by name, for whoever treats them alike.
-  static constexpr std::array<std::pair<const char *, std::vector<double> State::*>, 4> arrays{{{"v", &State::v}, {"carry", &State::carry}, {"rate", &State::rate}, {"soaked", &State::soaked}}};
+  static constexpr std::array<std::pair<const char *, std::vector<double> State::*>, 4> arrays{
+      {{"v", &State::v},
+       {"carry", &State::carry},
+       {"rate", &State::rate},
+       {"soaked", &State::soaked}}};
 };
 
 /// Takes steps with implicit Euler or Alexander's two-stage DIRK method. All of it is collective.
@@ -40,9 +44,9 @@ public:
   struct Attempt
   {
     bool converged = false;
-    double error = 0;    ///< An estimate of the step's error, relative to the moving water's depth.
-    double runoff_error = 0; ///< Of the hydrograph at open boundaries, relative to the flow.
-    bool at_rest = true; ///< Nothing has changed.
+    double error = 0; ///< An estimate of the step's error, relative to the moving water's depth.
+    double runoff_error = 0;     ///< Of the hydrograph at open boundaries, relative to the flow.
+    bool at_rest = true;         ///< Nothing has changed.
     unsigned int iterations = 0; ///< Of the harder stage.
   };
 
@@ -72,7 +76,8 @@ public:
   Newton newton;
 
 private:
-  bool stage(double time, double supply_time, double weight, double ahead, double net_tolerance, Attempt &attempt);
+  bool stage(double time, double supply_time, double weight, double ahead, double net_tolerance,
+             Attempt &attempt);
   void withhold_carry(double share);
   void predict(double ahead);
   void estimate_error(double factor, Attempt &attempt) const;

@@ -36,9 +36,10 @@ public:
   explicit Transport(const Scheme &scheme);
 
   /// moments -= duration loss, on the owned nodes of @p region. Collective.
-  void advance(const Indices &region, double duration, std::vector<double> &moments, Ledger &ledger);
+  void advance(const Indices &region, double duration, std::vector<double> &moments,
+               Ledger &ledger);
 
-/// The discharge through all boundaries that let water run off freely. Collective.
+  /// The discharge through all boundaries that let water run off freely. Collective.
   double runoff();
 
 private:

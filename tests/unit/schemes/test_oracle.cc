@@ -141,7 +141,9 @@ private:
 
   void add_interior(unsigned int a, unsigned int b)
   {
-    const double share = cut && !published ? depths[a] / (depths[a] + depths[b]) : 0.5;
+    const double film = 0.1 * problem.regularization.sink_depth;
+    const double share =
+        cut && !published ? (depths[a] + film) / (depths[a] + depths[b] + 2 * film) : 0.5;
     const double k = 2 / (1 / conductivity(a) + 1 / conductivity(b));
     for (unsigned int q = 0; q < face_values.n_quadrature_points; ++q)
     {

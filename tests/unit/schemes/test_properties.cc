@@ -114,7 +114,8 @@ TEST(Stepper, ConservesVolumeAndKeepsItPositiveOnRandomBeds)
     for (int attempts = 0; time < 300; ++attempts)
     {
       ASSERT_LT(attempts, 100);
-      if (!stepper.attempt({time, time + step, step, time + step >= 300 ? 1e-10 * initial : 0}).converged)
+      if (!stepper.attempt({time, time + step, step, time + step >= 300 ? 1e-10 * initial : 0})
+               .converged)
       {
         stepper.reject();
         step /= 2;
