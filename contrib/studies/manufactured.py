@@ -7,16 +7,22 @@ ROUGHNESS = "(1 + x / 200 + 0.2 * sin(y / 30))"
 LAWS = {"Manning": (5 / 3, f"0.03 * {ROUGHNESS}"), "Chezy": (3 / 2, f"{ROUGHNESS} / 0.05")}
 
 
-def case(law: str, rate: float) -> Sections:
-    """The depth is 1 + 0.2 sin(x / 20 + rate t) cos(y / 25), on the bed -0.02 x - 0.01 y."""
+# A depth with its derivatives by t, x, y, xx, yy and xy.
+Depth = tuple[str, str, str, str, str, str, str]
+
+SINE, COSINE = "sin(x / 20 + t / 50)", "cos(x / 20 + t / 50)"
+BUMPS = f"(0.2 * {SINE} * cos(y / 25))"
+WAVE: Depth = (f"(1 + {BUMPS})", f"(0.004 * {COSINE} * cos(y / 25))",
+               f"(0.01 * {COSINE} * cos(y / 25))", f"(-0.008 * {SINE} * sin(y / 25))",
+               f"(-{BUMPS} / 400)", f"(-{BUMPS} / 625)", f"(-0.0004 * {COSINE} * sin(y / 25))")
+ROCKING: Depth = ("(1 + sin(t) * (x - y) / 200)", "(cos(t) * (x - y) / 200)", "(sin(t) / 200)",
+                  "(-sin(t) / 200)", "0", "0", "0")
+
+
+def case(law: str, depth: Depth) -> Sections:
     alpha, coefficient = LAWS[law]
-    sine, cosine = (f"{function}(x / 20 + {rate} * t)" for function in ("sin", "cos"))
-    wave = f"(0.2 * {sine} * cos(y / 25))"
-    h, h_t = f"(1 + {wave})", f"(0.2 * {rate} * {cosine} * cos(y / 25))"
-    h_x, h_y = f"(0.01 * {cosine} * cos(y / 25))", f"(-0.008 * {sine} * sin(y / 25))"
+    h, h_t, h_x, h_y, u_xx, u_yy, u_xy = depth
     u_x, u_y = f"({h_x} - 0.02)", f"({h_y} - 0.01)"
-    u_xx, u_yy = f"(-{wave} / 400)", f"(-{wave} / 625)"
-    u_xy = f"(-0.0004 * {cosine} * sin(y / 25))"
     square = f"({u_x}^2 + {u_y}^2)"
     k, sign = (f"1 / ({coefficient})", -1) if law == "Manning" else (coefficient, 1)
 
@@ -37,17 +43,17 @@ def case(law: str, rate: float) -> Sections:
 
 def in_space(solver: Solver, law: str, scheme: str, levels: int) -> list[Run]:
     """The wave is slow, so that the steps add little to the error."""
-    return [solver.run(f"manufactured {law} {scheme} {level}", case(law, 0.02),
+    return [solver.run(f"manufactured {law} {scheme} {level}", case(law, WAVE),
                        [f"Discretization/Scheme={scheme}", f"Mesh/Refinements={level}",
                         "Time/End=10", f"Time/Step={1 / 2 ** level}"])
             for level in range(levels)]
 
 
-def in_time(solver: Solver, law: str, method: str, levels: int) -> list[Run]:
-    """The wave is fast, and the mesh so fine that it adds little to the error."""
-    return [solver.run(f"manufactured {law} {method} {level}", case(law, 10),
-                       [f"Time/Method={method}", "Mesh/Subdivisions=32, 32", "Time/End=0.4",
-                        f"Time/Step={0.2 / 2 ** level}"])
+def in_time(solver: Solver, law: str, levels: int) -> list[Run]:
+    """The depth is a plane, so that the mesh adds little to the error."""
+    return [solver.run(f"manufactured {law} in time {level}", case(law, ROCKING),
+                       ["Mesh/Subdivisions=40, 40", "Time/End=2",
+                        "Time/Tolerance=1e-5", f"Time/Step={0.5 / 2 ** level}"])
             for level in range(levels)]
 
 
@@ -58,8 +64,8 @@ def errors(runs: list[Run]) -> list[float]:
 def study(solver: Solver, levels: int) -> str:
     space = [error_row(f"{law}, {scheme}", errors(in_space(solver, law, scheme, levels)), levels)
              for law in LAWS for scheme in ("cut-cell DG", "DG")]
-    time = [error_row(f"{law}, {method}", errors(in_time(solver, law, method, levels)), levels)
-            for law in LAWS for method in ("DIRK2", "implicit Euler")]
+    time = [error_row(f"{law}, DIRK2", errors(in_time(solver, law, levels)), levels)
+            for law in LAWS]
     return (table(["L2 error", *(f"h = {25 / 2 ** k:g}" for k in range(levels)), "order"], space)
-            + table(["L2 error", *(f"step {0.2 / 2 ** k:g}" for k in range(levels)), "order"],
+            + table(["L2 error", *(f"step {0.5 / 2 ** k:g}" for k in range(levels)), "order"],
                     time))

@@ -24,7 +24,7 @@ Newton::Newton(Scheme &scheme, IndexSet &region, Tolerance tolerance)
 }
 
 bool Newton::solve(const std::vector<double> &known_moments, double stage_weight,
-                   double net_tolerance)
+                   const std::function<double()> &surplus)
 {
   known = &known_moments;
   weight = stage_weight;
@@ -42,8 +42,8 @@ bool Newton::solve(const std::vector<double> &known_moments, double stage_weight
     const double distance = total_excess();
     if (distance == 0)
     {
-      const double net = net_tolerance > 0 ? net_residual() : 0;
-      if (std::abs(net) <= net_tolerance)
+      const double net = surplus();
+      if (net == 0)
         return true;
       if (!cancel_net_residual(net))
         return false;
@@ -274,14 +274,6 @@ double Newton::total_excess() const
   double sum = 0;
   for (const unsigned int node : unsolved.list())
     sum += excess[node];
-  return ranks::sum(sum);
-}
-
-double Newton::net_residual() const
-{
-  double sum = 0;
-  for (const unsigned int node : region.list())
-    sum += scheme.owned.contains(node) ? scheme.total(residual, node) : 0;
   return ranks::sum(sum);
 }
 

@@ -89,11 +89,32 @@ bool Stepper::stage(double time, double supply_time, double weight, double ahead
 
   predict(ahead);
   const Newton::Counts before = newton.counts;
-  const bool converged = newton.solve(known, weight, net_tolerance);
+  const bool converged = newton.solve(known, weight,
+                                      [&]
+                                      {
+                                        const double surplus =
+                                            net_tolerance > 0 ? shown_surplus(weight) : 0;
+                                        return std::abs(surplus) > net_tolerance ? surplus : 0;
+                                      });
   attempt.iterations =
       std::max<unsigned int>(attempt.iterations, (newton.counts.global - before.global) +
                                                      (newton.counts.local - before.local));
   return converged;
+}
+
+/// The volume that the depth would show too much, if the step ended with the present fluxes. It
+/// differs from the sum of the residuals where the limiter scales back a sink or an outflow.
+double Stepper::shown_surplus(double weight)
+{
+  const Indices nodes = owned_region();
+  std::vector<double> delivered = known;
+  Ledger draft = ledger;
+  transport.advance(nodes, weight, delivered, draft);
+  double surplus = 0;
+  for (const unsigned int node : nodes)
+    surplus +=
+        scheme.imposed(node) ? 0 : scheme.total(scheme.m, node) - scheme.total(delivered, node);
+  return ranks::sum(surplus);
 }
 
 /// Water that flows goes on as it went. Water that does not keeps what it was given.

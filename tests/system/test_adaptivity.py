@@ -7,7 +7,7 @@ from test_terrains import LAKE, assert_at_rest
 from barenblatt import SLOPE
 
 CIRCLING = ("Adaptivity/Levels=2", "Adaptivity/Interval=1", "Adaptivity/Indicator=formula",
-            "Adaptivity/Formula=if((x - 50 - 30 * cos(t))^2 + (y - 50 - 30 * sin(t))^2 < 400, 2, 0)",
+            "Adaptivity/Formula=2 * ((x - 50 - 30 * cos(t))^2 + (y - 50 - 30 * sin(t))^2 < 400)",
             "Time/End=110", "Time/Step=1")
 
 
@@ -38,7 +38,8 @@ def test_a_hundred_cycles_keep_the_volume_of_moving_water(solve, scheme):
 
 def test_a_level_brings_a_dam_break_near_a_refinement(solve):
     coarse, adaptive, fine = (
-        solve(EXAMPLES / "dam-break.prm", "Mesh/Size=120", "Time/End=1500", setting)
+        solve(EXAMPLES / "dam-break.prm", "Mesh/Size=120", "Time/End=1500",
+              "Adaptivity/Jump tolerance=1", setting)
         for setting in ("Mesh/Refinements=0", "Adaptivity/Levels=1", "Mesh/Refinements=1"))
     assert adaptive.assert_sound()["mean_cells"] < 0.7 * fine.summary["cells"]
     gaps = [max(abs(peak - fine.gauges("peak_level")[name])

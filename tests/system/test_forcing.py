@@ -29,6 +29,10 @@ def channel(request, solve):
     return run
 
 
+# Standard DG has more water above ground than it holds, to make up for its negative depths.
+non_negative = pytest.mark.parametrize("channel", NON_NEGATIVE, indirect=True)
+
+
 def last(run, column):
     return float(run.table("balance.csv")[-1][column])
 
@@ -71,12 +75,13 @@ def test_a_source_delivers_its_discharge(channel, place):
     assert last(run, "source spring gained") == pytest.approx(200, rel=1e-8)
 
 
+@non_negative
 def test_a_sink_takes_only_the_water_that_is_there(channel):
+    sump = "POLYGON((380 0, 400 0, 400 20, 380 20, 380 0))"
     run = channel(4000, {"Initial condition": {"Level": 0.3},
-                         "Source pump": {"Location": "POLYGON((380 0, 400 0, 400 20, 380 20, 380 0))",
-                                         "Discharge": -1}})
+                         "Source pump": {"Location": sump, "Discharge": -1}})
     initial = run.summary["volume"]["initial"]
-    assert 0.98 * initial < last(run, "source pump lost") < 1.005 * initial
+    assert 0.98 * initial < last(run, "source pump lost") <= initial
 
 
 def test_rain_on_a_plane_follows_the_kinematic_wave(channel):
@@ -93,6 +98,7 @@ def test_rain_on_a_plane_follows_the_kinematic_wave(channel):
             min(rising, rain * AREA), abs=margin * rain * AREA)
 
 
+@non_negative
 def test_constant_infiltration_empties_a_pond_and_stops(channel):
     pond = {"Initial condition": {"Depth": 0.05}, "Infiltration": {"Model": "constant", "Rate": 50}}
     assert last(channel(1800, pond, slope=0), "infiltration lost") == pytest.approx(0.025 * AREA)

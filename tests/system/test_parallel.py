@@ -54,14 +54,15 @@ def test_an_adaptive_run_on_two_ranks(solve):
     assert shared["l2_error"] == pytest.approx(serial["l2_error"], rel=0.05)
 
 
-def test_ponds_across_ranks_cost_few_more_linear_iterations(solve):
-    """The mesh is large enough for both kinds of shared coarse level."""
-    pond = {**rain_on_hills(130, 40), "Terrain": {"Elevation": 0},
+@pytest.mark.parametrize("n, ranks", [(40, 2), (146, 7)])
+def test_ponds_across_ranks_cost_few_more_linear_iterations(solve, n, ranks):
+    """The larger mesh takes the distributed coarse level, and the smaller the replicated one."""
+    pond = {**rain_on_hills(n, 1), "Terrain": {"Elevation": 0},
             "Initial condition": {"Level": "2 + x / 10000"}}
     del pond["Boundary open"]
-    one, two = (solve(pond, "Time/Step=20", "Discretization/Scheme=finite volume",
-                      ranks=ranks).summary for ranks in (1, 2))
-    assert two["linear_iterations"] < 3 * one["linear_iterations"]
+    one, many = (solve(pond, "Time/Step=1", "Output/Formats=none", ranks=count).summary
+                 for count in (1, ranks))
+    assert many["linear_iterations"] < 3 * one["linear_iterations"]
 
 
 @pytest.mark.parametrize("ranks", [1, 3])

@@ -4,9 +4,11 @@ import json
 import random
 import re
 import resource
+import shutil
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import pytest
 from conftest import command
@@ -167,3 +169,14 @@ def test_a_fresh_run_replaces_all_earlier_results_and_nothing_else(solve, case):
 
 def test_a_folder_that_cannot_be_made_exits_with_4(solve, case):
     assert "cannot be written" in solve(case, folder=case / "out", status=4).stderr
+
+
+def test_a_checkpoint_of_format_version_1_resumes(solve, tmp_path):
+    witness = Path(__file__).parent / "witness"
+    folder = shutil.copytree(witness / "version-1", tmp_path / "stored")
+    stored = (folder / "gauges.csv").read_text()
+    run = solve(witness / "case.prm", "Time/End=400", flags=RESUME, folder=folder)
+    assert (folder / "gauges.csv").read_text().startswith(stored)
+    assert run.assert_sound()["volume"]["final"] == pytest.approx(400, rel=1e-8)
+    whole = solve(witness / "case.prm", "Time/End=400")
+    assert run.gauges("final_level") == pytest.approx(whole.gauges("final_level"), abs=0.01)

@@ -52,10 +52,9 @@ def test_a_smooth_solution_has_second_order_in_space(solver, law, scheme):
     assert fitted_order(manufactured.errors(manufactured.in_space(solver, law, scheme, 3))) > 1.85
 
 
-@pytest.mark.parametrize("method, order", [("DIRK2", 2), ("implicit Euler", 1)])
-def test_the_order_in_time(solver, method, order):
-    errors = manufactured.errors(manufactured.in_time(solver, "Manning", method, 3))
-    assert fitted_order(errors) == pytest.approx(order, abs=0.15)
+def test_dirk2_has_second_order_in_time(solver):
+    errors = manufactured.errors(manufactured.in_time(solver, "Manning", 3))
+    assert fitted_order(errors) == pytest.approx(2, abs=0.15)
 
 
 def test_finite_volumes_approach_cut_cells_on_the_obstacle(solver):

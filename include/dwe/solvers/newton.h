@@ -26,9 +26,10 @@ public:
   /// @p region holds the nodes where anything happens. It grows as the water spreads.
   Newton(Scheme &scheme, IndexSet &region, Tolerance tolerance);
 
-  /// Starts from the scheme's v. If @p net_tolerance is positive, it goes on until the residuals
-  /// also sum to less than that volume.
-  bool solve(const std::vector<double> &known, double weight, double net_tolerance = 0);
+  /// Starts from the scheme's v. It has converged only when @p surplus, too, gives zero: the volume
+  /// by which the residuals' sum is to fall.
+  bool solve(const std::vector<double> &known, double weight,
+             const std::function<double()> &surplus);
 
   /// Moves a node's moments from @p start by @p change, but leaves it a tenth of its water.
   void move(unsigned int node, const double *start, const double *change, double length,
@@ -55,7 +56,6 @@ private:
   Merit refresh(const Indices &moved, bool first_iterate);
   void update_residual(unsigned int node);
   double total_excess() const;
-  double net_residual() const;
 
   Scheme &scheme;
   IndexSet &region;

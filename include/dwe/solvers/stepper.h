@@ -79,6 +79,7 @@ private:
   bool stage(double time, double supply_time, double weight, double ahead, double net_tolerance,
              Attempt &attempt);
   void withhold_carry(double share);
+  double shown_surplus(double weight);
   void predict(double ahead);
   void estimate_error(double factor, Attempt &attempt) const;
   double runoff_error(double middle_runoff, double share);

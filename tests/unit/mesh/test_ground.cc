@@ -50,6 +50,27 @@ double pixel_bank(const Point &p)
 }
 } // namespace
 
+// The corners of a cell lie on a bowl, and so its plane lies above it and holds too little water.
+TEST(Ground, CoarseCellsKeepTheVolumeUnderARaster)
+{
+  const Function bowl = [](const Point &p) { return std::pow(norm(p - Point{50, 50}), 2) / 100; };
+  const auto excess = [](const FieldPtr &elevation)
+  {
+    Settings settings = lattice(10);
+    settings.terrain.elevation = elevation;
+    const Mesh mesh = build(settings);
+    double volume = 0;
+    for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+      for (const double bed : mesh.cells[c].bed)
+        volume += mesh.area(c) * bed / 3;
+    return volume - 1e6 / 6;
+  };
+  const double at_corners = excess(field(bowl));
+  EXPECT_NEAR(at_corners, 1e4 / 3, 1e-6);
+  EXPECT_LT(std::abs(excess(std::make_shared<Pixels>(bowl, std::vector{block(0, 0, 100, 100)}))),
+            0.05 * at_corners);
+}
+
 TEST(Ground, LaterZonesWinKeyByKey)
 {
   Settings settings = square(10);

@@ -141,7 +141,7 @@ private:
 
   void add_interior(unsigned int a, unsigned int b)
   {
-    const double film = 0.1 * problem.regularization.sink_depth;
+    const double film = 0.1 * rough.problem->regularization.sink_depth;
     const double share =
         cut && !published ? (depths[a] + film) / (depths[a] + depths[b] + 2 * film) : 0.5;
     const double k = 2 / (1 / conductivity(a) + 1 / conductivity(b));

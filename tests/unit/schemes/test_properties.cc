@@ -99,6 +99,24 @@ TEST(Scheme, WhatOneNodeLosesItsNeighbourGains)
                   });
 }
 
+TEST(DgJacobian, IsBoundedBetweenSliversWhoseVolumeIsLostToRounding)
+{
+  Rough rough(Settings::Discretization::Scheme::cut_cell_dg, false, "Manning", 1);
+  rough.problem->regularization.delta_1 = 1e-6;
+  rough.problem->regularization.delta_2 = 1e-5;
+  Scheme &scheme = rough.make();
+  for (unsigned int i = 0; i < scheme.v.size(); ++i)
+    scheme.v[i] = i % 3 == 0 ? 2e-5 : -rough.random.uniform(100, 200);
+  rough.evaluate();
+  for (unsigned int node = 0; node < scheme.n_nodes(); ++node)
+  {
+    std::array<double, 36> blocks{};
+    scheme.linearize(node, 1, blocks.data());
+    for (const double entry : blocks)
+      EXPECT_LT(std::abs(entry), 1e6);
+  }
+}
+
 TEST(Stepper, ConservesVolumeAndKeepsItPositiveOnRandomBeds)
 {
   for (unsigned int seed = 0; seed < 20; ++seed)

@@ -1,0 +1,72 @@
+#include "random.h"
+
+#include <dwe/adaptivity/transfer.h>
+#include <dwe/cut_cell/moments.h>
+
+#include <gtest/gtest.h>
+
+namespace dwe::testing
+{
+namespace
+{
+class Transfers : public ::testing::Test
+{
+protected:
+  Corners any(double low, double high)
+  {
+    return {random.uniform(low, high), random.uniform(low, high), random.uniform(low, high)};
+  }
+
+  static std::array<Corners, 2> halves_of(const Corners &bed, double bend)
+  {
+    const double middle = 0.5 * (bed[1] + bed[2]) + bend;
+    return {restrict_to_child(bed, 0, middle), restrict_to_child(bed, 1, middle)};
+  }
+
+  static double depth_of(const std::array<Water, 2> &halves)
+  {
+    return 0.5 * (mean_depth(halves[0].v) + mean_depth(halves[1].v));
+  }
+
+  Random random{1};
+  Settings settings;
+  Problem problem{settings};
+  WaterTransfer transfer{problem};
+};
+} // namespace
+
+TEST_F(Transfers, KeepTheVolumeOfWetCutAndDryCells)
+{
+  for (int trial = 0; trial < 2000; ++trial)
+  {
+    const Water parent{any(100, 103), any(-3, 2)};
+    const auto halves = transfer.divide(parent, halves_of(parent.bed, random.uniform(-1, 1)));
+    ASSERT_NEAR(depth_of(halves), mean_depth(parent.v), 1e-12);
+
+    const auto beds = halves_of(parent.bed, 0);
+    const std::array<Water, 2> unlike{Water{beds[0], any(-9, 1)}, Water{beds[1], any(-9, 1)}};
+    const std::optional<Water> merged = transfer.merge(unlike, parent.bed);
+    ASSERT_NEAR(mean_depth(merged.value().v), depth_of(unlike), 1e-12);
+  }
+}
+
+TEST_F(Transfers, LeaveAPlaneBedAsItIs)
+{
+  for (int trial = 0; trial < 2000; ++trial)
+  {
+    const Water parent{any(100, 103), any(-3, 2)};
+    const auto beds = halves_of(parent.bed, 0);
+    const auto halves = transfer.divide(parent, beds);
+    for (unsigned int i = 0; i < 6; ++i)
+      ASSERT_NEAR(halves[i / 3].bed[i % 3], beds[i / 3][i % 3], 1e-9);
+  }
+}
+
+TEST_F(Transfers, KeepTheLevelAtASteepShore)
+{
+  const Water parent{{100, 101, 130}, {3, 2, -27}};
+  for (const Water &half : transfer.divide(parent, halves_of(parent.bed, -8)))
+    for (unsigned int i = 0; i < 3; ++i)
+      EXPECT_NEAR(half.bed[i] + half.v[i], 103, 1e-9);
+}
+} // namespace dwe::testing
