@@ -38,8 +38,8 @@ class Races:
         self.solver = Solver(options.solver, options.output)
 
     def converged(self, name: str, case: Path | Sections, refinements: int) -> Run:
-        return self.solver.run(f"{name} converged", case, [
-            f"Mesh/Refinements={0 if self.options.quick else refinements}", "Time/Tolerance=5e-3"])
+        return self.solver.run(f"{name} converged", case,
+                               [f"Mesh/Refinements={0 if self.options.quick else refinements}"])
 
     def both_schemes(self, name: str, case: Path | Sections, error: Callable[[Run], float],
                      label: str = "", settings: Sequence[str] = ()) -> dict[str, Trial]:

@@ -10,7 +10,7 @@ from typing import Callable
 import cases
 import obstacle
 from barenblatt import SLOPE
-from runs import FINITE_VOLUMES, Run, Sections, Solver, parser_for, report, table
+from runs import Run, Sections, Solver, parser_for, report, table
 
 # Runs the rest of its command line, and adds the rank and its peak kilobytes to a file.
 WATCH = """import os, resource, subprocess, sys
@@ -69,9 +69,9 @@ class Scaling:
     def output(self) -> list[list[str]]:
         return [self.compare(f"valley, {name}: default output and none", lambda k: self.solver.run(
             "output", cases.valley(self.options.data, given_mesh),
-            [*scheme, "Output/Formats=" + ("vtu, geotiff, report", "none")[k]]))
-            for name, given_mesh, scheme in (("cut-cell DG 100 m", False, []),
-                                             ("finite volume 50 m", True, [FINITE_VOLUMES]))]
+            [f"Discretization/Scheme={name}",
+             "Output/Formats=" + ("vtu, geotiff, report", "none")[k]]))
+            for name, given_mesh in (("cut-cell DG", False), ("finite volume", True))]
 
     def ranks(self) -> list[list[str]]:
         def on_two(name: str, case: Sections, *settings: str) -> list[str]:
@@ -97,8 +97,8 @@ class Scaling:
         record.unlink(missing_ok=True)
         self.solver.run("memory", cases.rain_on_hills(n, 60), ["Time/Step=20"],
                         launcher=[*mpirun(ranks), sys.executable, "-c", WATCH, str(record)])
-        peaks = dict(map(int, line.split()) for line in record.read_text().splitlines())
-        return [peaks[rank] / 1024 for rank in range(ranks)]
+        peaks = dict(line.split() for line in record.read_text().splitlines())
+        return [int(peaks[str(rank)]) / 1024 for rank in range(ranks)]
 
     def memory(self) -> list[list[str]]:
         n = 708 // self.shrink

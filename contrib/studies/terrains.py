@@ -15,7 +15,7 @@ def write_raster(path: Path, bed: np.ndarray, pixel: float,
 
 def rough_surface(random: np.random.RandomState, n: int) -> np.ndarray:
     """Fractal noise with a standard deviation of one."""
-    frequency = np.hypot(*np.meshgrid(np.fft.fftfreq(n), np.fft.fftfreq(n)))
+    frequency = np.hypot(*np.meshgrid(np.fft.fftfreq(n, 1), np.fft.fftfreq(n, 1)))
     frequency[0, 0] = np.inf
     spectrum = np.fft.fft2(random.normal(size=(n, n))) * frequency ** -random.uniform(1.2, 2.2)
     surface = np.fft.ifft2(spectrum).real

@@ -24,7 +24,7 @@ StepLimits::StepLimits(const Settings::Time &time, const Scales &scales)
 }
 
 StepControl::StepControl(const Settings::Time &settings, const StepLimits &limits,
-                         std::vector<Knot> all_knots)
+                         const std::vector<Knot> &all_knots)
     : memory{settings.start, limits.initial_step}, settings(settings), limits(limits),
       recent_start(settings.start)
 {

@@ -220,7 +220,7 @@ Indices Stepper::accept()
 {
   for (const auto &[unknown, moment] : withheld)
     known[unknown] += moment;
-  const Indices nodes = owned_region();
+  Indices nodes = owned_region();
   for (const unsigned int node : nodes)
   {
     // A boundary that imposes a depth supplies whatever that takes.

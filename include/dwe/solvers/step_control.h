@@ -28,7 +28,8 @@ public:
     double successes = 0; ///< In a row.
   };
 
-  StepControl(const Settings::Time &settings, const StepLimits &limits, std::vector<Knot> knots);
+  StepControl(const Settings::Time &settings, const StepLimits &limits,
+              const std::vector<Knot> &knots);
 
   bool finished() const { return memory.time >= settings.end; }
 
