@@ -52,7 +52,7 @@ def in_space(solver: Solver, law: str, scheme: str, levels: int) -> list[Run]:
 def in_time(solver: Solver, law: str, levels: int) -> list[Run]:
     """The depth is a plane, so that the mesh adds little to the error."""
     return [solver.run(f"manufactured {law} in time {level}", case(law, ROCKING),
-                       ["Mesh/Subdivisions=40, 40", "Time/End=2",
+                       [f"Mesh/Subdivisions={5 << levels}, {5 << levels}", "Time/End=2",
                         "Time/Tolerance=1e-5", f"Time/Step={0.5 / 2 ** level}"])
             for level in range(levels)]
 

@@ -78,3 +78,17 @@ def test_a_breach_floods_a_plain_within_the_published_bands(solve, cases, data):
 def test_a_catchments_outflow_levels_off_at_its_rain(solve, cases):
     run = sound(solve, cases / "vcatchment.prm", "cut-cell DG")
     assert 4.7 < run.summary["boundaries"]["outlet"]["peak_discharge"] < 4.87
+
+
+@pytest.mark.parametrize("folder, key", [("meshes", "Mesh/File"), ("rasters", "Terrain/Elevation")])
+def test_every_public_file_runs_or_is_refused_for_its_fault(solve, data, folder, key):
+    faults = {"unordered_ids.2dm": "overlap", "srtm_degrees.asc": "degrees",
+              "dem_with_holes.tif": "degrees"}
+    case = {"Friction": {"Coefficient": 0.04}, "Rain": {"Intensity": 50}, "Time": {"End": 10},
+            "Output": {"Formats": "none"}}
+    for path in (data / folder).iterdir():
+        run = solve(case, f"{key}={path}", status=2 if path.name in faults else 0)
+        if path.name in faults:
+            assert faults[path.name] in run.stderr
+        else:
+            assert run.assert_sound()["volume"]["final"] > 0
