@@ -25,15 +25,15 @@ class Plane:
         return self.errors[0 if method == "published" else SCHEMES.index(method)]
 
     def settings(self, method: str, level: int) -> list[str]:
-        """The cut-cell scheme with our defaults; all others as the paper has them."""
+        """Both DG schemes with our defaults; the others as the paper has them."""
         settings = [f"Mesh/Refinements={level}", f"Time/Step={self.step / 2 ** level}"]
         if method == "published":
             return [*settings, f"Regularization/Delta 2={self.delta_2[level]}"]
         settings += [f"Regularization/{key}=auto" for key in ("Delta 1", "Delta 2", "Dry depth")]
         settings.append(f"Discretization/Scheme={method}")
-        if method == "cut-cell DG":
+        if method != "finite volume":
             settings.append("Discretization/Variant=robust")
-        if method == "finite volume":
+        else:
             settings.append("Time/Method=implicit Euler")
         return settings
 
