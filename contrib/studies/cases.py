@@ -30,6 +30,46 @@ def plain(data: Path) -> Sections:
             "Time": {"End": 18000}, "Output": {"Gauges": folder / "gauge_loc.csv"}}
 
 
+def tide(data: Path) -> Sections:
+    """The Environment Agency's test 1."""
+    folder = data / "ea1"
+    return {"Mesh": {"Rectangle": "0, 0, 700, 100", "Subdivisions": "70, 10"},
+            "Terrain": {"Elevation": folder / "ea1_dem_10m.asc"},
+            "Friction": {"Coefficient": 0.03}, "Initial condition": {"Level": 9.7},
+            "Boundary sea": {"Location": "LINESTRING(0 0, 0 100)", "Type": "level",
+                             "Value": folder / "boundary_level.csv"},
+            "Time": {"End": 72000}, "Output": {"Gauges": "MULTIPOINT((400 50), (600 50))"}}
+
+
+def catchment() -> Sections:
+    """The tilted V of Di Giammarco et al."""
+    return {"Mesh": {"Rectangle": "-810, 0, 810, 1000", "Size": 40},
+            "Terrain": {"Elevation": "0.02 * y + 0.05 * max(abs(x) - 10, 0)"},
+            "Friction": {"Coefficient": 0.015},
+            "Zone channel": {"Location": "POLYGON((-10 0, 10 0, 10 1000, -10 1000, -10 0))",
+                             "Friction coefficient": 0.15, "Mesh size": 20},
+            "Rain": {"Intensity": "if(t < 5400, 10.8, 0)"},
+            "Boundary outlet": {"Location": "LINESTRING(-10 0, 10 0)", "Type": "normal depth",
+                                "Value": 0.02},
+            "Time": {"End": 10800}}
+
+
+def streets(data: Path) -> Sections:
+    """The flood of Merewether."""
+    folder = data / "merewether"
+    return {"Mesh": {"Outline": folder / "extent.csv", "Size": 4},
+            "Terrain": {"Elevation": folder / "topography1.asc"},
+            "Friction": {"Coefficient": 0.04},
+            "Zone road": {"Location": folder / "RoadPolygon.csv", "Friction coefficient": 0.02},
+            "Zone houses": {"Location": folder / "houses" / "*.csv", "Raise by": 3},
+            "Source inflow": {"Location": "POINT(382265 6354280)", "Radius": 10,
+                              "Discharge": 19.7},
+            "Boundary downstream": {
+                "Location": "LINESTRING(382250 6354681, 382571 6354681, 382571 6354265)",
+                "Type": "critical depth"},
+            "Time": {"End": 1000}, "Output": {"Gauges": folder / "ObservationPoints.csv"}}
+
+
 def rain_on(elevation: object) -> dict[str, dict[str, object]]:
     """An hour of 50 mm/h, with open boundaries."""
     return {"Terrain": {"Elevation": elevation}, "Friction": {"Coefficient": 0.04},

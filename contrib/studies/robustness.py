@@ -27,8 +27,7 @@ def main() -> int:
                 continue
             summary = run.summary
             volume_error = summary["volume"]["relative_error"]
-            sound = (volume_error < 1e-8 and summary["min_depth"] >= 0
-                     and summary["rejected_steps"] < 0.05 * summary["steps"])
+            sound = run.is_sound()
             faults += not sound
             print(f"{seed:4} {scheme:14} {summary['steps']:5} steps {summary['rejected_steps']:3} "
                   f"rejected  volume error {volume_error:.0e} {run.seconds:6.1f} s"

@@ -39,6 +39,11 @@ class Run:
     def peaks(self) -> list[float]:
         return [gauge["peak_level"] for gauge in self.summary["gauges"].values()]
 
+    def is_sound(self) -> bool:
+        """Whether it kept its water, had no negative depth, and rejected few steps."""
+        return (self.summary["volume"]["relative_error"] < 1e-8 and self.summary["min_depth"] >= 0
+                and self.summary["rejected_steps"] < 0.05 * self.summary["steps"])
+
     def iterations(self) -> int:
         """Newton's, on all wet cells or on some."""
         return self.summary["newton_iterations"] + self.summary["local_iterations"]

@@ -2,6 +2,7 @@
 """Measures how time and memory change with threads, cells, dry land, ranks and output."""
 
 import argparse
+import math
 import os
 import statistics
 import sys
@@ -50,7 +51,8 @@ class Scaling:
         rows = []
         for level in (0, 2) if self.options.quick else (2, 4):
             run = SLOPE.run(self.solver, "cut-cell DG", level, "Time/End=1.5", tag=" short")
-            wet_cells = run.summary["cells"] * 3.1416 * 3.2 * 1.25 ** 0.5 / 100
+            # The exact solution wets a disc of area 3.2 π √t, in a square of area 100.
+            wet_cells = run.summary["cells"] * 3.2 * math.pi * math.sqrt(1.25) / 100
             seconds = run.summary["stepping_seconds"] / run.iterations() / wet_cells
             rows.append([f"an iteration and wet cell, of {run.summary['cells']} cells",
                          f"{1e6 * seconds:.2f} µs"])
