@@ -35,17 +35,21 @@ class Scaling:
         self.solver = Solver(options.solver, options.output)
         self.shrink = 5 if options.quick else 1
 
-    def compare(self, name: str, trial: Callable[[int], Run], stepping: bool = False) -> list[str]:
+    def compare(self, name: str, trial: Callable[[int], Run]) -> list[str]:
         """The median times of trial(0) and trial(1), which take turns."""
         rounds = [[trial(0), trial(1)] for _ in range(self.options.repeats)]
-        first, second = (statistics.median(
-            run.summary["stepping_seconds"] if stepping else run.seconds for run in runs)
-            for runs in zip(*rounds))
-        return [name, f"{first:.2f} s and {second:.2f} s: ratio {first / second:.2f}"]
+
+        def ratio(seconds: Callable[[Run], float]) -> str:
+            first, second = (statistics.median(map(seconds, runs)) for runs in zip(*rounds))
+            return f"{first:.2f} s / {second:.2f} s = {first / second:.2f}"
+
+        return [name, f"whole {ratio(lambda run: run.seconds)}; "
+                      f"stepping {ratio(lambda run: run.summary['stepping_seconds'])}"]
 
     def threads(self) -> list[list[str]]:
-        return [self.compare("obstacle, one thread and two", lambda k: self.solver.run(
-            "threads", obstacle.CASE, [f"Mesh/Size={10 * self.shrink}"], threads=1 + k))]
+        return [self.compare(f"obstacle at {size} m, one thread and two", lambda k: self.solver.run(
+            "threads", obstacle.CASE, [f"Mesh/Size={size}"], threads=1 + k))
+            for size in (10 * self.shrink, 5 * self.shrink)]
 
     def cells(self) -> list[list[str]]:
         rows = []
@@ -65,15 +69,14 @@ class Scaling:
                 f"Mesh/Rectangle=0, 0, {1000 * length}, 1000",
                 f"Mesh/Subdivisions={n * length}, {n}", "Time/End=900"])
 
-        return [self.compare("stepping on ten times the obstacle's land, and on its own", trial,
-                             stepping=True)]
+        return [self.compare("ten times the obstacle's land, and its own", trial)]
 
     def output(self) -> list[list[str]]:
-        return [self.compare(f"valley, {name}: default output and none", lambda k: self.solver.run(
-            "output", cases.valley(self.options.data, given_mesh),
-            [f"Discretization/Scheme={name}",
+        return [self.compare(f"{scheme}, {size} m: output and none", lambda k: self.solver.run(
+            "output", cases.valley(self.options.data, size == 50),
+            [f"Discretization/Scheme={scheme}",
              "Output/Formats=" + ("vtu, geotiff, report", "none")[k]]))
-            for name, given_mesh in (("cut-cell DG", False), ("finite volume", True))]
+            for scheme, size in (("cut-cell DG", 50), ("cut-cell DG", 100), ("finite volume", 50))]
 
     def ranks(self) -> list[list[str]]:
         def on_two(name: str, case: Sections, *settings: str) -> list[str]:

@@ -12,7 +12,7 @@
 
 namespace dwe
 {
-/// Limits the threads of parallel_for() and of deal.II; 0 is all cores.
+/// Limits the threads of parallel_for(); 0 is all cores. deal.II's own loops get one.
 void set_thread_count(unsigned int count);
 unsigned int thread_count();
 
