@@ -13,10 +13,16 @@ DAM_BREAK = (EXAMPLES / "dam-break.prm", "Mesh/Size=70", "Time/End=900")
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_threads_give_the_same_bits(solve, scheme):
-    one, two = (solve(rain_on_hills(80, 200), f"Discretization/Scheme={scheme}",
+    one, two = (solve(rain_on_hills(40, 200), f"Discretization/Scheme={scheme}",
                       flags=["--threads", threads]) for threads in "12")
     assert without_timings(one.summary) == without_timings(two.summary)
     assert one.table("balance.csv") == two.table("balance.csv")
+
+
+def test_threads_give_the_same_bits_where_the_linear_systems_are_large(solve):
+    one, two = (solve(EXAMPLES / "obstacle.prm", "Output/Formats=none",
+                      flags=["--threads", threads]) for threads in "12")
+    assert without_timings(one.summary) == without_timings(two.summary)
 
 
 @pytest.mark.parametrize("scheme, counts", [("cut-cell DG", (2, 3, 4)), ("DG", (2,)),
