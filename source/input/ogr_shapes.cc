@@ -14,9 +14,11 @@ namespace dwe::input
 {
 namespace
 {
-using Owned = std::unique_ptr<void, void (*)(void *)>;
+/// GDAL's handles have types of their own only in a debug build.
+template <typename Handle>
+using Owned = std::unique_ptr<std::remove_pointer_t<Handle>, void (*)(Handle)>;
 
-Owned own(OGRGeometryH shape)
+Owned<OGRGeometryH> own(OGRGeometryH shape)
 {
   return {shape, OGR_G_DestroyGeometry};
 }
@@ -61,9 +63,9 @@ void add(OGRGeometryH shape, const std::string &name, Geometry &geometry)
           parts == 1 || name.empty() ? name : name + "." + std::to_string(i + 1), geometry);
 }
 
-Owned to_ogr(const Polygon &polygon)
+Owned<OGRGeometryH> to_ogr(const Polygon &polygon)
 {
-  Owned shape = own(OGR_G_CreateGeometry(wkbPolygon));
+  auto shape = own(OGR_G_CreateGeometry(wkbPolygon));
   const auto add_ring = [&](const Line &points)
   {
     OGRGeometryH ring = OGR_G_CreateGeometry(wkbLinearRing);
@@ -133,7 +135,7 @@ Geometry wkt_shapes(const std::string &text, const Origin &origin)
     const char *const start = rest;
     OGRGeometryH shape = nullptr;
     const OGRErr error = OGR_G_CreateFromWkt(&rest, nullptr, &shape);
-    const Owned owned = own(shape);
+    const auto owned = own(shape);
     if (error != OGRERR_NONE || rest == start)
       throw InputError(origin, quote(start) + " is not valid WKT",
                        "Write POINT(1 2), LINESTRING(0 0, 1 2) or POLYGON((0 0, 1 0, 1 2, 0 0)): a "
@@ -147,12 +149,13 @@ Geometry wkt_shapes(const std::string &text, const Origin &origin)
   return geometry;
 }
 
-Geometry layer_shapes(void *layer, const Origin &origin)
+Geometry layer_shapes(void *handle, const Origin &origin)
 {
+  auto *const layer = static_cast<OGRLayerH>(handle);
   Geometry geometry;
   OGR_L_ResetReading(layer);
   CPLErrorReset();
-  while (const Owned feature{OGR_L_GetNextFeature(layer), OGR_F_Destroy})
+  while (const Owned<OGRFeatureH> feature{OGR_L_GetNextFeature(layer), OGR_F_Destroy})
     add(OGR_F_GetGeometryRef(feature.get()), name_of(feature.get()), geometry);
   if (CPLGetLastErrorType() == CE_Failure)
     throw InputError(origin, "cannot read the shapes: " + GdalScope::last_error("no reason"),
@@ -190,7 +193,7 @@ Geometry vector_shapes(const std::string &file, const std::string &layer_name, c
 std::vector<Polygon> valid_polygons(const Polygon &polygon, const Origin &origin, Notes &notes)
 {
   const GdalScope scope(false);
-  const Owned shape = to_ogr(polygon);
+  const auto shape = to_ogr(polygon);
   if (OGR_G_IsValid(shape.get()) != 0)
     return {polygon};
   const std::string which = "the polygon that starts at " + show(polygon.outer[0]);

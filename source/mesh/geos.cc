@@ -9,7 +9,7 @@ namespace dwe
 {
 namespace
 {
-using Shape = std::unique_ptr<void, decltype(&OGR_G_DestroyGeometry)>;
+using Shape = std::unique_ptr<std::remove_pointer_t<OGRGeometryH>, void (*)(OGRGeometryH)>;
 
 Shape own(OGRGeometryH geometry)
 {
