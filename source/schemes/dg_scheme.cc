@@ -43,8 +43,9 @@ private:
     std::array<double, 2> bed_step{};
     double conductance = 0; ///< The harmonic mean of K, times the length.
     unsigned int opening = no_index;
+    bool active = false;
     Secant secant;
-    dg::EdgeFlux<FaceNumber> flux; ///< Integrals, with the factor K.
+    std::array<FaceNumber, 2> moments; ///< As in dg::EdgeFlux, but integrals, with the factor K.
   };
 
   bool sum_fluxes(unsigned int node, double *sum) const override;
@@ -62,18 +63,18 @@ private:
   void for_each_part(unsigned int cell, unsigned int f, const Add &add) const
   {
     const Tables::Face &face = tables.faces[f];
-    const dg::EdgeFlux<FaceNumber> &flux = faces[f].flux;
     const unsigned int side = face.cells[0] == cell ? 0 : 1;
     for (unsigned int end = 0; end < 2; ++end)
-      add(face.corners[side][end], side == 0 ? 1.0 : -1.0, flux.moments[end]);
+      add(face.corners[side][end], side == 0 ? 1.0 : -1.0, faces[f].moments[end]);
     for (unsigned int i = 0; i < 3 && form.published; ++i)
       add(i, (face.interior() ? -0.5 : -1) * dot(tables.cells[cell].gradients[i], face.normal),
-          flux.symmetry);
+          symmetry[f]);
   }
 
   const dg::Form form;
   std::vector<CellData> cells;
   std::vector<FaceData> faces;
+  std::vector<FaceNumber> symmetry; ///< Of each face, in the published variant alone.
   IndexSet stale;
   Indices stale_faces;
 };
@@ -85,7 +86,8 @@ DgScheme::DgScheme(const Problem &problem, Patch its_patch, const Placement &pla
                                                      keeps_depth_positive,
                                                      problem.settings.discretization.published,
                                                      problem.settings.discretization.penalty},
-      cells(n_nodes()), faces(tables.faces.size()), stale(faces.size())
+      cells(n_nodes()), faces(tables.faces.size()), symmetry(form.published ? faces.size() : 0),
+      stale(faces.size())
 {
   const Mesh &mesh = *patch.mesh;
   for (unsigned int c = 0; c < n_nodes(); ++c)
@@ -295,7 +297,7 @@ void DgScheme::evaluate_face(unsigned int f, bool first_iterate)
   if (face.interior() ? !cells[face.cells[0]].active && !cells[face.cells[1]].active
                       : data.opening == no_index)
   {
-    data.flux.active = false;
+    data.active = false;
     return data.secant.forget();
   }
   const bool is_outflow =
@@ -303,10 +305,10 @@ void DgScheme::evaluate_face(unsigned int f, bool first_iterate)
   const dg::EdgeFlux<FaceNumber> mean =
       is_outflow ? outflow_flux(f) : penalty_flux(f, first_iterate);
   const double scale = is_outflow ? face.length : data.conductance;
-  data.flux.active = mean.active;
-  data.flux.moments = {scale * mean.moments[0], scale * mean.moments[1]};
+  data.active = mean.active;
+  data.moments = {scale * mean.moments[0], scale * mean.moments[1]};
   if (form.published)
-    data.flux.symmetry = scale * mean.symmetry;
+    symmetry[f] = scale * mean.symmetry;
 }
 
 bool DgScheme::sum_fluxes(unsigned int node, double *sum) const
@@ -315,7 +317,7 @@ bool DgScheme::sum_fluxes(unsigned int node, double *sum) const
   for (unsigned int i = 0; i < 3; ++i)
     sum[i] = active ? cells[node].term[i].value : 0;
   for (const unsigned int f : tables.cells[node].faces)
-    if (faces[f].flux.active)
+    if (faces[f].active)
     {
       active = true;
       for_each_part(node, f,
@@ -341,7 +343,7 @@ void DgScheme::linearize_fluxes(unsigned int node, double weight, double *blocks
   {
     const unsigned int side = tables.faces[f].cells[0] == node ? 0 : 1;
     Lanes other[3]{};
-    if (faces[f].flux.active)
+    if (faces[f].active)
       for_each_part(node, f,
                     [&](unsigned int i, double factor, const FaceNumber &integral)
                     {
@@ -364,11 +366,11 @@ void DgScheme::transfers(unsigned int node, std::vector<Transfer> &list) const
         {node, Mesh::no_boundary, {cell.term[0].value, cell.term[1].value, cell.term[2].value}, 0});
   for (const unsigned int f : tables.cells[node].faces)
   {
-    if (!faces[f].flux.active)
+    if (!faces[f].active)
       continue;
     const Tables::Face &face = tables.faces[f];
     const bool is_first = face.cells[0] == node;
-    const double discharge = faces[f].flux.moments[0].value + faces[f].flux.moments[1].value;
+    const double discharge = faces[f].moments[0].value + faces[f].moments[1].value;
     Transfer transfer{
         face.cells[is_first ? 1 : 0], face.boundary, {}, is_first ? discharge : -discharge};
     for_each_part(node, f,

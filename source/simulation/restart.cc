@@ -99,10 +99,10 @@ void check_identity(const Settings &settings, const Mesh &initial_mesh, const Ar
                      "Set a later End, or start again without --resume.");
 }
 
-void save(const State &state, Archive &archive)
+void save(State state, Archive &archive)
 {
   for (const auto &[key, array] : State::arrays)
-    archive.arrays[std::string("solver/") + key] = state.*array;
+    archive.arrays[std::string("solver/") + key] = std::move(state.*array);
 }
 
 State load_state(const Archive &archive, std::size_t n_unknowns)

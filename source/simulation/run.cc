@@ -277,12 +277,12 @@ void Run::checkpoint_if_due(double previous_time)
 
 void Run::write_checkpoint()
 {
-  const State state = engine->gather();
+  State state = engine->gather();
   ranks::on_first(
       [&]
       {
         Archive archive = identity;
-        restart::save(state, archive);
+        restart::save(std::move(state), archive);
         restart::save(now, control->memory, archive);
         restart::save(problem.scales, archive);
         restart::save(study, archive);

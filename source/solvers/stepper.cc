@@ -21,6 +21,7 @@ Stepper::Stepper(Scheme &scheme, State state, double time, Newton::Tolerance tol
   for (const unsigned int node : all)
     scheme.update_storage(node);
   m_start = scheme.m;
+  update_volumes(all);
   scheme.set_time(time, time);
   scheme.evaluate(all, true);
   start_runoff = transport.runoff();
@@ -238,6 +239,7 @@ Indices Stepper::accept()
   }
   for (std::size_t i = 0; i < ledger.soaked.size(); ++i)
     accepted.soaked[i] += ledger.soaked[i];
+  update_volumes(nodes);
   start_runoff = transport.runoff();
   shrink_region();
   return nodes;
@@ -256,12 +258,29 @@ void Stepper::reject()
   }
 }
 
-double Stepper::sum(const std::vector<double> &moments) const
+/// @p changed is ascending. A batch is summed anew, so the result does not depend on the past.
+void Stepper::update_volumes(const Indices &changed)
 {
-  double sum = 0;
-  for (unsigned int node = 0; node < scheme.n_nodes(); ++node)
-    sum += scheme.owned.contains(node) ? scheme.total(moments, node) : 0;
-  return ranks::sum(sum);
+  constexpr unsigned int batch = 32;
+  volumes.resize(scheme.n_nodes() / batch + 1);
+  carried_volumes.resize(volumes.size());
+  unsigned int node = 0;
+  for (const unsigned int next : changed)
+    if (const unsigned int k = next / batch; next >= node)
+    {
+      volumes[k] = carried_volumes[k] = 0;
+      for (node = batch * k; node < batch * (k + 1) && node < scheme.n_nodes(); ++node)
+        if (scheme.owned.contains(node))
+        {
+          volumes[k] += scheme.total(m_start, node);
+          carried_volumes[k] += scheme.total(accepted.carry, node);
+        }
+    }
+}
+
+double Stepper::sum(const std::vector<double> &parts)
+{
+  return ranks::sum(std::accumulate(parts.begin(), parts.end(), 0.0));
 }
 
 bool Stepper::settled(unsigned int node, const std::vector<double> &moments) const

@@ -62,8 +62,8 @@ public:
   const State &state() const { return accepted; }
 
   /// The accepted state's volume: that of its depth, and that of its carry.
-  double volume() const { return sum(m_start); }
-  double carried_volume() const { return sum(accepted.carry); }
+  double volume() const { return sum(volumes); }
+  double carried_volume() const { return sum(carried_volumes); }
 
   Ledger ledger; ///< Of the last attempt.
   unsigned long stages = 0;
@@ -84,7 +84,8 @@ private:
   void estimate_error(double factor, Attempt &attempt) const;
   double runoff_error(double middle_runoff, double share);
   bool settled(unsigned int node, const std::vector<double> &moments) const;
-  double sum(const std::vector<double> &moments) const;
+  void update_volumes(const Indices &changed);
+  static double sum(const std::vector<double> &parts);
   void shrink_region();
   Indices owned_region() const;
 
@@ -94,6 +95,7 @@ private:
   std::vector<double> m_start; ///< The accepted m(v).
   std::vector<double> known;   ///< The moments that the fluxes have delivered so far.
   std::vector<double> trend;   ///< dm/dt, as last seen.
+  std::vector<double> volumes, carried_volumes; ///< By batch of nodes, so dry land costs no sum.
   std::vector<std::pair<unsigned int, double>> withheld;
   double step = 0;
   double start_runoff = 0;
