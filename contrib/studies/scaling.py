@@ -111,7 +111,7 @@ class Scaling:
         for ranks in (1, 2, 8):
             empty, full = self.megabytes(ranks, 8), self.megabytes(ranks, n)
             others = f", others up to {max(full[1:]):.0f}" if ranks > 1 else ""
-            rows.append([f"MB for {2 * n * n} wet cells, {ranks} ranks",
+            rows.append([f"MiB for {2 * n * n} wet cells, {ranks} ranks",
                          f"first {full[0]:.0f}{others}; an empty run {max(empty):.0f}"])
         return rows
 

@@ -3,6 +3,7 @@
 #include <dwe/output/encoding.h>
 
 #include <cstring>
+#include <utility>
 
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
               "Checkpoints, VTU files and the report copy numbers as they lie in memory.");
@@ -95,7 +96,7 @@ std::vector<double> numbers_in(std::string_view content)
 }
 } // namespace
 
-std::string encode_checkpoint(const Archive &archive)
+std::string encode_checkpoint(Archive archive)
 {
   std::size_t size = header_size + word;
   for (const auto &[name, values] : archive.arrays)
@@ -107,8 +108,9 @@ std::string encode_checkpoint(const Archive &archive)
   bytes.reserve(size);
   put(bytes, format_version);
   put(bytes, size);
-  for (const auto &[name, values] : archive.arrays)
-    put_entry(bytes, array_entry, name, output::bytes_of(values));
+  // Each array is freed once it is copied, since this moment is a large run's peak of memory.
+  for (auto &[name, values] : archive.arrays)
+    put_entry(bytes, array_entry, name, output::bytes_of(std::exchange(values, {})));
   for (const auto &[name, text] : archive.texts)
     put_entry(bytes, text_entry, name, text);
   put(bytes, output::checksum(bytes));

@@ -269,7 +269,7 @@ void Folder::write_checkpoint(Archive archive)
     archive.arrays[entry_prefix + name] = {double(part.size), double(part.checked),
                                            double(part.checksum)};
   }
-  install(checkpoint_name, encode_checkpoint(archive), true);
+  install(checkpoint_name, encode_checkpoint(std::move(archive)), true);
   lock->sync();
 }
 } // namespace dwe::output

@@ -29,13 +29,14 @@ private:
     Lanes basis_x{}, basis_y{}; ///< The gradients of the basis functions.
     Lanes depth_change{};       ///< The mean depth's derivatives.
     double depth = 0;           ///< Likewise its value.
-    double diffusivity = 0;
     Point bed_slope;
     double conductivity = 0;
     Point slope; ///< grad (bed + v)
     bool active = false;
     Secant secant;
-    std::array<Dual<1>, 3> term;
+    Dual<1> diffusivity; ///< Its mean over the cell.
+
+    dg::Vector<Dual<1>> gradient() const { return {{slope.x, 0, basis_x}, {slope.y, 0, basis_y}}; }
   };
 
   struct FaceData
@@ -57,6 +58,14 @@ private:
   FaceNumber share_of_water(const Tables::Face &face) const;
   dg::EdgeFlux<FaceNumber> penalty_flux(unsigned int f, bool first_iterate);
   dg::EdgeFlux<FaceNumber> outflow_flux(unsigned int f) const;
+
+  /// The integral over an active cell in its equation i.
+  Dual<1> cell_term(unsigned int c, unsigned int i) const
+  {
+    const dg::Vector<Dual<1>> gradient = cells[c].gradient();
+    const Point test = area[c] * tables.cells[c].gradients[i];
+    return cells[c].diffusivity * (test.x * gradient.x + test.y * gradient.y);
+  }
 
   /// Calls add(i, factor, integral) for each part of a face's term in a cell's equation i.
   template <typename Add>
@@ -187,16 +196,10 @@ void DgScheme::evaluate_cell(unsigned int c, bool first_iterate)
   if (!cell.active || !owned.contains(c))
     return cell.secant.forget();
 
-  const dg::Vector<Dual<1>> gradient{{cell.slope.x, 0, cell.basis_x},
-                                     {cell.slope.y, 0, cell.basis_y}};
   const std::array<Dual<1>, 3> unknowns{Dual<1>::unknown(x[0], 0, 0), Dual<1>::unknown(x[1], 0, 1),
                                         Dual<1>::unknown(x[2], 0, 2)};
   const double secant = cell.secant.update(cell.slope, form.mobility, first_iterate);
-  const Dual<1> mobility = cell.conductivity * dg::cell_mobility(form, unknowns, gradient, secant);
-  cell.diffusivity = mobility.value;
-  for (unsigned int i = 0; i < 3; ++i)
-    cell.term[i] =
-        mobility * (area[c] * gradients[i].x * gradient.x + area[c] * gradients[i].y * gradient.y);
+  cell.diffusivity = cell.conductivity * dg::cell_mobility(form, unknowns, cell.gradient(), secant);
 }
 
 Linear<DgScheme::FaceNumber> DgScheme::trace(const Tables::Face &face, unsigned int side) const
@@ -315,7 +318,7 @@ bool DgScheme::sum_fluxes(unsigned int node, double *sum) const
 {
   bool active = cells[node].active;
   for (unsigned int i = 0; i < 3; ++i)
-    sum[i] = active ? cells[node].term[i].value : 0;
+    sum[i] = active ? cell_term(node, i).value : 0;
   for (const unsigned int f : tables.cells[node].faces)
     if (faces[f].active)
     {
@@ -337,7 +340,7 @@ void DgScheme::linearize_fluxes(unsigned int node, double weight, double *blocks
 
   Lanes own[3]{};
   for (unsigned int i = 0; i < 3 && cells[node].active; ++i)
-    own[i] = cells[node].term[i].d[0];
+    own[i] = cell_term(node, i).d[0];
   double *next = blocks;
   for (const unsigned int f : tables.cells[node].faces)
   {
@@ -361,9 +364,9 @@ void DgScheme::linearize_fluxes(unsigned int node, double weight, double *blocks
 void DgScheme::transfers(unsigned int node, std::vector<Transfer> &list) const
 {
   list.clear();
-  if (const CellData &cell = cells[node]; cell.active)
-    list.push_back(
-        {node, Mesh::no_boundary, {cell.term[0].value, cell.term[1].value, cell.term[2].value}, 0});
+  const auto term = [&](unsigned int i) { return cell_term(node, i).value; };
+  if (cells[node].active)
+    list.push_back({node, Mesh::no_boundary, {term(0), term(1), term(2)}, 0});
   for (const unsigned int f : tables.cells[node].faces)
   {
     if (!faces[f].active)
@@ -386,7 +389,7 @@ const unsigned int *DgScheme::pond_vertices(unsigned int node, double weight) co
 {
   const CellData &cell = cells[node];
   const double depth = highest(values(node));
-  const bool ponded = cell.active && weight * cell.diffusivity > 0.3 * area[node] &&
+  const bool ponded = cell.active && weight * cell.diffusivity.value > 0.3 * area[node] &&
                       depth * depth > 2 * area[node] * dot(cell.slope, cell.slope);
   return ponded ? patch.mesh->cells[node].vertices.data() : nullptr;
 }

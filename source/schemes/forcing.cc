@@ -69,9 +69,12 @@ Forcing::Forcing(const Problem &problem, const Patch &patch, const Tables &table
   const bool soaks = settings.infiltration.model != Settings::Infiltration::Model::none;
   for (unsigned int unknown = 0; unknown < n_unknowns && (soaks || settings.rain); ++unknown)
   {
-    ground.push_back(this->sites(unknown));
+    const Site site = this->sites(unknown);
+    areas.push_back(site.area);
+    if (settings.rain && settings.rain->varies_in_space())
+      points.push_back(site.point);
     if (soaks)
-      soils.emplace_back(settings.infiltration, ground.back().point, settings.time.start);
+      soils.emplace_back(settings.infiltration, site.point, settings.time.start);
   }
   capacity.resize(soils.size());
 }
@@ -141,18 +144,18 @@ void Forcing::add_rain_and_infiltration(double time)
 {
   const bool uneven = settings.rain && settings.rain->varies_in_space();
   const double even_rain = settings.rain && !uneven ? settings.rain->value({}, time) : 0;
-  for (unsigned int unknown = 0; unknown < ground.size(); ++unknown)
+  for (unsigned int unknown = 0; unknown < areas.size(); ++unknown)
   {
-    const Site &site = ground[unknown];
-    if (site.area == 0)
+    const double area = areas[unknown];
+    if (area == 0)
       continue;
-    const double rain = site.area * (uneven ? settings.rain->value(site.point, time) : even_rain);
+    const double rain = area * (uneven ? settings.rain->value(points[unknown], time) : even_rain);
     add(unknown, terms.rain, rain);
     if (soils.empty() || capacity[unknown] == 0)
       continue;
 
     // The soil takes the rain first, so light rain leaves the ground exactly dry.
-    const double thirst = site.area * capacity[unknown];
+    const double thirst = area * capacity[unknown];
     const double from_rain = std::clamp(rain, 0.0, thirst);
     loads.push_back({unknown, terms.infiltration, -from_rain, thirst - from_rain});
   }

@@ -7,6 +7,10 @@
 #include <csignal>
 #include <iostream>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace dwe
 {
 namespace
@@ -109,6 +113,12 @@ int run_command_line(int argc, char **argv, const std::vector<std::shared_ptr<Ob
   // A closed pipe or a limit on file size must come back as a failed write, not end the run.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
+
+#ifdef __GLIBC__
+  // SuperLU_DIST, which deal.II links, puts even huge arrays on the heap, where they leave holes.
+  mallopt(M_MMAP_MAX, 1 << 16);
+  mallopt(M_MMAP_THRESHOLD, 16 << 20);
+#endif
 
   const ranks::Session session(argc, argv);
   try

@@ -35,7 +35,6 @@ public:
 
   State check(const unsigned int step, const double residual) override
   {
-
     lstep = step;
     lvalue = residual;
     if (step == 0)
@@ -53,11 +52,10 @@ private:
 };
 
 template <typename Vector>
-unsigned int run(const LinearOperator &system, Vector &rhs, const std::vector<double> &b,
-                 std::vector<double> &x, Control control)
+unsigned int run(const LinearOperator &system, Vector &rhs, std::vector<double> &x, Control control)
 {
   Vector solution(rhs);
-  std::copy(b.begin(), b.end(), rhs.begin());
+  std::copy(x.begin(), x.end(), rhs.begin());
   const typename dealii::SolverBicgstab<Vector>::AdditionalData recurrence_only(false);
   dealii::SolverBicgstab<Vector>(control, recurrence_only)
       .solve(Action{system, &LinearOperator::multiply}, solution, rhs,
@@ -67,16 +65,16 @@ unsigned int run(const LinearOperator &system, Vector &rhs, const std::vector<do
 }
 } // namespace
 
-unsigned int solve_krylov(const LinearOperator &system, const std::vector<double> &b,
-                          std::vector<double> &x, double reduction, double floor)
+unsigned int solve_krylov(const LinearOperator &system, std::vector<double> &x, double reduction,
+                          double floor)
 {
   if (ranks::count() == 1)
   {
-    dealii::Vector<double> rhs(b.size());
-    return run(system, rhs, b, x, {reduction, floor});
+    dealii::Vector<double> rhs(x.size());
+    return run(system, rhs, x, {reduction, floor});
   }
-  const auto rows = dealii::Utilities::MPI::create_ascending_partitioning(MPI_COMM_WORLD, b.size());
+  const auto rows = dealii::Utilities::MPI::create_ascending_partitioning(MPI_COMM_WORLD, x.size());
   dealii::TrilinosWrappers::MPI::Vector rhs(rows[ranks::index()], MPI_COMM_WORLD);
-  return run(system, rhs, b, x, {reduction, floor});
+  return run(system, rhs, x, {reduction, floor});
 }
 } // namespace dwe

@@ -31,8 +31,7 @@ public:
       levels.coarsen();
     else
       share_groups();
-    const unsigned int iterations =
-        solve_krylov(*this, rhs, solution, system.reduction, system.floor);
+    const unsigned int iterations = solve_krylov(*this, solution, system.reduction, system.floor);
     for (unsigned int i = 0; i < matrix.size(); ++i)
     {
       std::copy_n(&solution[B * i], B, &change[B * order[i]]);
@@ -90,7 +89,7 @@ private:
     matrix.blocks.resize(matrix.columns.size());
     matrix.diagonal.resize(std::max(n, matrix.diagonal.size()));
     levels.row_scales.resize(n);
-    rhs.resize(B * n);
+    solution.resize(B * n);
   }
 
   /// Rows are divided by their tolerance, so that the Krylov method minimizes what Newton tests.
@@ -113,7 +112,7 @@ private:
           block[e] = scale * blocks[B * B * slot + e];
       };
       for (unsigned int k = 0; k < B; ++k)
-        rhs[B * i + k] = -scale * system.residual[B * node + k];
+        solution[B * i + k] = -scale * system.residual[B * node + k];
       copy(0, matrix.diagonal[i]);
 
       typename BlockMatrix<B>::Row &row = matrix.rows[i];
@@ -242,7 +241,7 @@ private:
   Indices vertex_group;
   Indices vertices; ///< One for each group.
   Multilevel<B> levels;
-  std::vector<double> rhs, solution;
+  std::vector<double> solution; ///< At first the right-hand side.
 
   // With several ranks.
   BlockMatrix<1> part;

@@ -155,6 +155,7 @@ void Stepper::estimate_error(double factor, Attempt &attempt) const
   };
   const Scales &scales = scheme.problem.scales;
   std::vector<Sample> samples;
+  samples.reserve(region.size());
   std::array<double, 3> sums{};
   for (const unsigned int node : owned_region())
   {

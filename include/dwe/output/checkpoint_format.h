@@ -7,7 +7,7 @@
 namespace dwe
 {
 /// The bytes of a checkpoint file, as doc/checkpoints.md lays them out.
-std::string encode_checkpoint(const Archive &archive);
+std::string encode_checkpoint(Archive archive);
 
 /// Throws InputError, naming @p file, unless @p bytes are a whole checkpoint of this version.
 /// Allocates in proportion to their length, whatever they claim.

@@ -98,7 +98,8 @@ private:
   const Settings &settings;
   const Tables &tables;
   std::vector<Outlet> outlets;
-  std::vector<Site> ground; ///< Kept only for rain or infiltration.
+  std::vector<double> areas; ///< Of the sites, kept only for rain or infiltration.
+  std::vector<Point> points; ///< Likewise, only for uneven rain.
   std::vector<Soil> soils;
   std::vector<double> capacity;
 };

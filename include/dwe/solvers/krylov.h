@@ -15,7 +15,8 @@ public:
 };
 
 /// Runs BiCGStab until the residual's norm has fallen by @p reduction or below @p floor, and
-/// returns the number of iterations. The caller judges the result. Collective.
-unsigned int solve_krylov(const LinearOperator &system, const std::vector<double> &b,
-                          std::vector<double> &x, double reduction, double floor);
+/// returns the number of iterations. @p x comes as the right-hand side, and leaves as the solution,
+/// which the caller judges. Collective.
+unsigned int solve_krylov(const LinearOperator &system, std::vector<double> &x, double reduction,
+                          double floor);
 } // namespace dwe
