@@ -3,7 +3,6 @@
 #include <dwe/output/encoding.h>
 
 #include <cstring>
-#include <utility>
 
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
               "Checkpoints, VTU files and the report copy numbers as they lie in memory.");
@@ -109,8 +108,11 @@ std::string encode_checkpoint(Archive archive)
   put(bytes, format_version);
   put(bytes, size);
   // Each array is freed once it is copied, since this moment is a large run's peak of memory.
-  for (auto &[name, values] : archive.arrays)
-    put_entry(bytes, array_entry, name, output::bytes_of(std::exchange(values, {})));
+  while (!archive.arrays.empty())
+  {
+    const auto entry = archive.arrays.extract(archive.arrays.begin());
+    put_entry(bytes, array_entry, entry.key(), output::bytes_of(entry.mapped()));
+  }
   for (const auto &[name, text] : archive.texts)
     put_entry(bytes, text_entry, name, text);
   put(bytes, output::checksum(bytes));

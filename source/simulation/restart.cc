@@ -99,7 +99,7 @@ void check_identity(const Settings &settings, const Mesh &initial_mesh, const Ar
                      "Set a later End, or start again without --resume.");
 }
 
-void save(State state, Archive &archive)
+void save(State &&state, Archive &archive)
 {
   for (const auto &[key, array] : State::arrays)
     archive.arrays[std::string("solver/") + key] = std::move(state.*array);

@@ -12,7 +12,7 @@ namespace restart
 void save_identity(const Settings &settings, const Mesh &initial_mesh, Archive &archive);
 void check_identity(const Settings &settings, const Mesh &initial_mesh, const Archive &archive);
 
-void save(State state, Archive &archive);
+void save(State &&state, Archive &archive);
 State load_state(const Archive &archive, std::size_t n_unknowns);
 
 /// A snapshot's totals and discharges, but not its water.
