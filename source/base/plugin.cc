@@ -1,6 +1,8 @@
 #include <dwe/base/format.h>
 #include <dwe/base/plugin.h>
 
+#include <strings.h>
+
 #include <charconv>
 
 namespace dwe
@@ -17,5 +19,18 @@ double Options::number(const std::string &key, double lowest, double highest) co
                          (entry.text.empty() ? "missing" : "'" + entry.text + "'"),
                      "Give a number from " + show(lowest) + " to " + show(highest) + ".");
   return value;
+}
+
+std::string Options::choice(const std::string &key, const std::vector<std::string> &words) const
+{
+  const Entry &entry = entries.at(key);
+  std::string list;
+  for (const std::string &word : words)
+  {
+    if (strcasecmp(word.c_str(), entry.text.c_str()) == 0)
+      return word;
+    list += (list.empty() ? "'" : " or '") + word + "'";
+  }
+  throw InputError(entry.origin, "'" + key + "' is '" + entry.text + "'", "Give " + list + ".");
 }
 } // namespace dwe

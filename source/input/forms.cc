@@ -25,6 +25,8 @@ void check_sign(const Value &value, double number, Sign sign)
 {
   if (sign == Sign::positive && !(number > 0))
     value.refuse("which is not positive", "Give a number above 0.");
+  if (sign == Sign::fraction && !(number > 0 && number < 1))
+    value.refuse("which is not between 0 and 1", "Give a number such as 0.001.");
   if (sign == Sign::not_negative && number < 0)
     value.refuse("which is negative", "Give 0 or more.");
 }
@@ -141,6 +143,7 @@ Form<double> number(Sign sign, Dimension dimension)
                            : dimension == Dimension::length ? "length"
                                                             : "number";
   return {name + (sign == Sign::positive       ? " > 0"
+                  : sign == Sign::fraction     ? " > 0 and < 1"
                   : sign == Sign::not_negative ? " >= 0"
                                                : ""),
           [=](Value &value)

@@ -78,8 +78,11 @@ Subsection time_keys(Settings::Time &time, Context &context)
   s.add("Reference date", context.reference, date(), "auto",
         "The date of t = 0, for files with dates. `auto` is their first date.");
   s.add("Step", time.step, duration(), "", "A fixed step. Leave it out for adaptive steps.");
-  s.add("Initial step", time.initial_step, duration(), "auto", "The first adaptive step.");
-  s.add("Maximum step", time.maximum_step, duration(), "auto", "The longest adaptive step.");
+  s.add("Initial step", time.initial_step, duration(), "auto",
+        "The first adaptive step. `auto` is a hundredth of the time in which the flood crosses a "
+        "cell.");
+  s.add("Maximum step", time.maximum_step, duration(), "auto",
+        "The longest adaptive step. `auto` leaves it to the Control.");
   s.add("Tolerance", time.tolerance, number(Sign::positive), "auto",
         "The error that one adaptive step may make.");
   s.add("Control", time.newton_control, choice<bool>({{"error", false}, {"Newton", true}}), "error",
@@ -235,7 +238,9 @@ Subsection discretization_keys(Settings::Discretization &method)
         "Discontinuous Galerkin on the wet parts of cells or on whole cells, or Voronoi finite "
         "volumes.");
   s.add("Variant", method.published, choice<bool>({{"robust", false}, {"published", true}}),
-        "robust", "`published` follows the paper to the letter; `robust` suits real terrain.");
+        "robust",
+        "`published` has the paper's terms; with Slope storage = 0 it is the paper's scheme. "
+        "`robust` suits real terrain.");
   s.add("Penalty", method.penalty, number(Sign::positive), "10",
         "The factor of the interior penalty of the DG schemes.");
   return s;
@@ -252,11 +257,26 @@ Subsection regularization_keys(Settings::Regularization &scales)
   s.add("Delta 1", scales.delta_1, depth, "auto", "The depth below which water does not flow.");
   s.add("Delta 2", scales.delta_2, length(), "auto", "The depth from which water flows in full.");
   s.add("Dry depth", scales.dry_depth, depth, "auto",
-        "The depth below which ground counts as dry.");
+        "A film of this depth covers dry ground at the start, as in the paper. It adds water, and "
+        "is no threshold: for that see Output/Wet depth.");
   s.add("Gradient epsilon", scales.gradient_epsilon, number(Sign::not_negative), "auto",
         "The surface slope below which the friction law turns linear.");
   s.add("Slope storage", scales.slope_storage, number(Sign::not_negative), "auto",
         "The weight of the storage that keeps the slope of a barely wet cell determined.");
+  return s;
+}
+
+Subsection solver_keys(Settings::Solver &solver)
+{
+  Subsection s{"Solver", "", "Newton's method, which solves each stage of a step.", {}};
+  s.add("Maximum iterations", solver.maximum_iterations, count(1, 10'000), "auto",
+        "The iterations after which a stage has failed, and its step is tried again, shorter.");
+  s.add("Nonlinear tolerance", solver.nonlinear_tolerance, number(Sign::fraction), "auto",
+        "The error that Newton's method may leave in a cell, relative to its depth.");
+  s.add("Linear tolerance", solver.linear_tolerance, number(Sign::fraction), "auto",
+        "The factor by which each linear solve reduces its residual.");
+  s.add("Trace", solver.trace, flag(), "false",
+        "Whether newton.csv is written: a row for each iteration, with the worst cell's place.");
   return s;
 }
 
@@ -387,6 +407,7 @@ std::vector<Subsection> declare(Settings &settings, Context &context, const Cata
   all.push_back(infiltration_keys(settings.infiltration));
   all.push_back(discretization_keys(settings.discretization));
   all.push_back(regularization_keys(settings.regularization));
+  all.push_back(solver_keys(settings.solver));
   all.push_back(adaptivity_keys(settings.adaptivity, catalogue.indicators));
   all.push_back(output_keys(settings.output, settings.case_file));
   for (Settings::Section &section : settings.sections)

@@ -14,7 +14,7 @@ class TableSeries : public Field
 {
 public:
   /// Keeps only the corners at which the course changes.
-  explicit TableSeries(const Course &all)
+  TableSeries(const Course &all, Dimension dimension)
   {
     const std::size_t last = all.times.size() - 1;
     for (std::size_t i = 0; i <= last; ++i)
@@ -34,23 +34,38 @@ public:
     }
     if (course.times.empty())
       course.add(all.times[last], all.values[last]);
+
+    // A level's size is only its datum. Half a metre lets waves of 5 cm pass for noise.
+    const auto [low, high] = std::minmax_element(all.values.begin(), all.values.end());
+    shape = course.shape(dimension == Dimension::length ? 0.5 : std::max(-*low, *high));
   }
 
-  double value(const Point & /*point*/, double time) const override
+  double value(const Point & /*point*/, double time) const override { return course.value(time); }
+  double value_in_step(const Point & /*point*/, double time, double from, double to) const override
   {
-    const auto [before, after, weight] = course.bracket(time);
-    return course.values[before] + weight * (course.values[after] - course.values[before]);
+    const auto corner = std::upper_bound(course.times.begin(), course.times.end(), from);
+    if (corner == course.times.end() || *corner >= to)
+      return course.value(time);
+    if (fitted_step != std::array{from, to})
+    {
+      fitted_step = {from, to};
+      fitted = course.fit(from, to);
+    }
+    const double s = std::clamp((time - from) / (to - from), 0.0, 1.0);
+    return (1 - s) * fitted[0] + s * fitted[1];
   }
   bool varies_in_space() const override { return false; }
   bool varies_in_time() const override { return course.times.size() > 1; }
   std::vector<Knot> knots(double start, double end,
                           const std::vector<Point> & /*probes*/) const override
   {
-    return varies_in_time() ? course.knots(start, end) : std::vector<Knot>{};
+    return varies_in_time() ? shape.knots(start, end) : std::vector<Knot>{};
   }
 
 private:
   Course course;
+  Course shape;
+  mutable std::array<double, 2> fitted_step{}, fitted{};
 };
 
 bool names_any(const std::string &title, std::string_view names)
@@ -321,7 +336,7 @@ FieldPtr table_series(const Table &table, Dimension dimension, const Origin &ori
     course = rain_course(course, 0, table.file, context);
   else
     warn_if_short(course, table.file, context);
-  auto series = std::make_shared<TableSeries>(course);
+  auto series = std::make_shared<TableSeries>(course, dimension);
   series->origin = origin;
   return series;
 }

@@ -1,5 +1,6 @@
 #include <dwe/base/format.h>
 #include <dwe/input/formula.h>
+#include <dwe/input/samples.h>
 
 #include <algorithm>
 #include <array>
@@ -11,11 +12,8 @@ namespace
 {
 using Function = std::function<double(double)>;
 
-// As fractions of the functions' range: the smallest jump, the largest distance of a function from
-// the line between two knots, and the smallest pulse.
+// The smallest jump, as a fraction of the functions' range.
 constexpr double least_jump = 1e-5;
-constexpr double chord_tolerance = 0.03;
-constexpr double least_pulse = 1e-3;
 
 std::vector<double> sample_times(double start, double end, std::size_t count,
                                  std::vector<double> hints)
@@ -65,60 +63,10 @@ std::optional<double> find_jump(const Function &f, Point a, Point b, double slop
   return std::nullopt;
 }
 
-struct Samples
-{
-  std::vector<double> times;
-  std::vector<std::vector<double>> values; ///< By function.
-  double range = 0;
-
-  /// The sample that is farthest from the chord between two others, if the chord does not do.
-  std::optional<std::size_t> outlier(std::size_t first, std::size_t last) const
-  {
-    double farthest = 0;
-    double overshoot = 0;
-    std::size_t worst = first;
-    for (const std::vector<double> &v : values)
-    {
-      const double slope = (v[last] - v[first]) / (times[last] - times[first]);
-      const auto [low, high] = std::minmax(v[first], v[last]);
-      for (std::size_t i = first + 1; i < last; ++i)
-      {
-        overshoot = std::max({overshoot, v[i] - high, low - v[i]});
-        const double distance = std::abs(v[i] - v[first] - slope * (times[i] - times[first]));
-        if (distance > farthest)
-        {
-          farthest = distance;
-          worst = i;
-        }
-      }
-    }
-    const bool fits = farthest <= chord_tolerance * range && overshoot <= least_pulse * range;
-    return fits || worst == first ? std::nullopt : std::optional(worst);
-  }
-
-  /// Douglas and Peucker's simplification of the samples from @p first to @p last.
-  void simplify(std::size_t first, std::size_t last, std::vector<Knot> &knots) const
-  {
-    std::vector<std::pair<std::size_t, std::size_t>> open{{first, last}};
-    while (!open.empty())
-    {
-      const auto [a, b] = open.back();
-      open.pop_back();
-      if (const auto found = b > a + 1 ? outlier(a, b) : std::nullopt)
-      {
-        // Halving long stretches first keeps the work for periodic functions at n log n.
-        const bool lopsided = std::min(*found - a, b - *found) < (b - a) / 16;
-        const std::size_t cut = lopsided && knots.size() > 200 ? (a + b) / 2 : *found;
-        knots.push_back({times[cut], false});
-        open.insert(open.end(), {{a, cut}, {cut, b}});
-      }
-    }
-  }
-};
-
 Samples sample(const std::vector<Function> &functions, const std::vector<double> &times)
 {
-  Samples samples{times, {}, 0};
+  Samples samples;
+  samples.times = times;
   for (const Function &f : functions)
   {
     std::vector<double> &values = samples.values.emplace_back(times.size());
@@ -130,18 +78,11 @@ Samples sample(const std::vector<Function> &functions, const std::vector<double>
   }
   return samples;
 }
-} // namespace
 
-std::vector<Knot> trace(const std::vector<Function> &functions, double start, double end,
-                        const std::vector<double> &hints)
+void add_knots(const std::vector<Function> &functions, const Samples &samples,
+               std::vector<Knot> &knots)
 {
-  const std::size_t count = std::clamp<std::size_t>(32768 / functions.size(), 1024, 16384);
-  const Samples samples = sample(functions, sample_times(start, end, count, hints));
   const std::vector<double> &times = samples.times;
-  std::vector<Knot> knots;
-  if (samples.range == 0 || times.size() < 6)
-    return knots;
-
   std::size_t first = 0;
   for (std::size_t i = 0; i + 1 < times.size(); ++i)
     for (std::size_t k = 0; k < functions.size(); ++k)
@@ -150,13 +91,36 @@ std::vector<Knot> trace(const std::vector<Function> &functions, double start, do
                 find_jump(functions[k], {times[i], values[i]}, {times[i + 1], values[i + 1]},
                           background_slope(times, values, i), least_jump * samples.range))
         {
-          if (*jump > start && *jump < end)
-            knots.push_back({*jump, true});
+          knots.push_back({*jump, true});
           samples.simplify(first, i, knots);
           first = i + 1;
         }
   samples.simplify(first, times.size() - 1, knots);
+}
+} // namespace
 
+std::vector<Knot> trace(const std::vector<Function> &functions, double start, double end,
+                        const std::vector<double> &hints)
+{
+  const std::size_t count = std::clamp<std::size_t>(16384 / functions.size(), 1024, 8192);
+  std::vector<Knot> knots;
+  double from = start, range = 0;
+  for (const double to : period_ends(start, end))
+  {
+    Samples samples = sample(functions, sample_times(from, to, count, hints));
+    if (samples.range > 0 && samples.times.size() >= 6)
+    {
+      range = samples.range = std::max(range, samples.range);
+      add_knots(functions, samples, knots);
+      knots.insert(knots.end(), {{from, false}, {to, false}});
+    }
+    from = to;
+  }
+
+  knots.erase(std::remove_if(knots.begin(), knots.end(),
+                             [&](const Knot &knot)
+                             { return !(knot.time > start && knot.time < end); }),
+              knots.end());
   std::sort(knots.begin(), knots.end(),
             [](const Knot &a, const Knot &b)
             { return a.time != b.time ? a.time < b.time : a.sharp && !b.sharp; });

@@ -28,7 +28,7 @@ Balance::Balance(Folder &folder) : folder(folder)
 
 Balance::Volumes Balance::volumes(const Snapshot &now) const
 {
-  Volumes sums{initial_volume, now.volume + now.carried_volume};
+  Volumes sums{initial_volume, now.volume};
   for (const BalanceTerm &term : now.balance)
   {
     sums.inflow += term.gained;

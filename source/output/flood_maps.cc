@@ -46,8 +46,8 @@ void FloodMaps::accept(const Snapshot &now)
   if (now.flood.mesh != previous.mesh)
     return move_to(now.flood);
   for (const unsigned int cell : now.flood.changed)
-    if (now.flood.v[cell] != previous.v[cell])
-      update(now.flood, cell);
+    if (now.flood.v[cell] != previous.v[cell] || !now.flood.flow.empty())
+      update(now.flood, cell, true);
   catch_up(previous, now.flood);
 }
 
@@ -62,14 +62,12 @@ void FloodMaps::move_to(const Flood &now)
 
 void FloodMaps::take_in(const Flood &now)
 {
-  // Speed goes as depth^(alpha - 1) slope^gamma = depth^(alpha - 1 - gamma) drive^(gamma / 2).
-  speed_follows_flow = now.law->alpha().value_or(0) >= 1 + now.law->gamma();
   footprint_of.assign(now.v.size(), -1);
   footprints.clear();
   samples.clear();
   catch_up(previous, now);
   for (unsigned int cell = 0; cell < now.v.size(); ++cell)
-    update(now, cell);
+    update(now, cell, false);
 }
 
 void FloodMaps::toggle(Pixel &pixel, double time) const
@@ -82,11 +80,11 @@ void FloodMaps::toggle(Pixel &pixel, double time) const
 
 bool FloodMaps::Flow::within(const Flow &other) const
 {
-  return v[0] <= other.v[0] && v[1] <= other.v[1] && v[2] <= other.v[2] && depth <= other.depth &&
-         drive <= other.drive;
+  return v[0] <= other.v[0] && v[1] <= other.v[1] && v[2] <= other.v[2] &&
+         motion.speed <= other.motion.speed && motion.froude <= other.motion.froude;
 }
 
-void FloodMaps::update(const Flood &now, unsigned int cell)
+void FloodMaps::update(const Flood &now, unsigned int cell, bool has_moved)
 {
   const Corners &v = now.v[cell];
   if (footprint_of[cell] < 0)
@@ -102,22 +100,19 @@ void FloodMaps::update(const Flood &now, unsigned int cell)
   if (footprint.begin == footprint.end)
     return;
 
-  // For most of a run most water is falling, sets no maximum, and needs no costly speed.
-  const Corners &bed = now.mesh->cells[cell].bed;
-  const double depth = mean_wet_depth(v);
-  const Point slope =
-      now.mesh->gradient(cell, {v[0], bed[1] - bed[0] + v[1], bed[2] - bed[0] + v[2]});
-  const Flow flow{v, depth, depth * depth * dot(slope, slope)};
-  if (!speed_follows_flow || !flow.within(footprint.mapped))
+  // The slopes of an initial or a transferred state have moved no water yet. And for most of a run
+  // most water is falling and sets no maximum.
+  const Flow flow{v, has_moved ? Motion(now, cell, wet_depth) : Motion()};
+  if (!flow.within(footprint.mapped))
   {
     footprint.mapped = flow;
-    update_pixels(now, cell, norm(now.velocity(cell, depth)));
+    update_pixels(now, cell, flow.motion);
   }
   else if (std::min(lowest(v), lowest(previous.v[cell])) <= wet_depth)
-    update_pixels(now, cell, 0);
+    update_pixels(now, cell, {});
 }
 
-void FloodMaps::update_pixels(const Flood &now, unsigned int cell, double speed)
+void FloodMaps::update_pixels(const Flood &now, unsigned int cell, const Motion &motion)
 {
   const Corners v = now.v[cell];
   const Corners bed = now.mesh->cells[cell].bed;
@@ -134,8 +129,9 @@ void FloodMaps::update_pixels(const Flood &now, unsigned int cell, double speed)
         flooded.push_back(sample.pixel);
       raise(pixel.depth, depth);
       raise(pixel.level, sample.of(bed) + depth);
-      raise(pixel.speed, speed);
-      raise(pixel.hazard, hazard(depth, speed));
+      raise(pixel.speed, motion.speed);
+      raise(pixel.hazard, hazard(depth, motion.speed));
+      raise(pixel.froude, depth > wet_depth ? motion.froude : 0);
     }
     if ((depth > wet_depth) != pixel.wet)
       toggle(pixel, previous.time + (now.time - previous.time) *
@@ -155,6 +151,8 @@ double FloodMaps::value(const Pixel &pixel, Layer layer) const
     return pixel.speed;
   case Layer::max_hazard:
     return pixel.hazard;
+  case Layer::max_froude:
+    return pixel.froude;
   case Layer::arrival_time:
     return pixel.arrival < 0 ? no_data : start_time + pixel.arrival;
   case Layer::duration:
@@ -183,6 +181,7 @@ void FloodMaps::save(Archive &checkpoint)
     const Pixel &p = pixels[index];
     numbers.insert(numbers.end(), {double(index), p.depth, p.level, p.speed, p.hazard, p.arrival,
                                    double(p.wet), p.duration});
+    checkpoint.arrays["maps/froude"].push_back(p.froude);
   }
 }
 
@@ -199,11 +198,19 @@ void FloodMaps::resume(const Snapshot &now, const Archive &checkpoint)
     fits = n[0] >= 0 && n[0] < pixels.size();
     if (fits)
       pixels[flooded.emplace_back(n[0])] = {float(n[1]), float(n[2]), float(n[3]), float(n[4]),
-                                            float(n[5]), n[6] != 0,   n[7]};
+                                            0,           float(n[5]), n[6] != 0,   n[7]};
   }
   if (!fits)
     throw InputError({checkpoint.file, 0}, "the checkpoint's maps lie on another grid",
                      "Resume with the terrain that it had, or start again without --resume.");
+
+  // A checkpoint of the first release has no Froude numbers; they then count from its time.
+  if (checkpoint.arrays.count("maps/froude") > 0)
+  {
+    const std::vector<double> &froude = checkpoint.array("maps/froude", flooded.size());
+    for (std::size_t k = 0; k < flooded.size(); ++k)
+      pixels[flooded[k]].froude = float(froude[k]);
+  }
 
   // Taking in the checkpoint's state a second time finds the cells' pixels and alters no map.
   take_in(now.flood);

@@ -76,6 +76,7 @@ void Gauges::move_to(const Flood &now)
     gauge.place.cell = cells[gauge.place.cell];
   }
   catch_up(previous, now);
+  between = previous;
 }
 
 void Gauges::remember(const Flood &now)
@@ -94,7 +95,7 @@ void Gauges::remember(const Flood &now)
                                                crossing(v_at(previous, gauge.place), v, wet_depth);
   }
   for (const Gauge &gauge : gauges)
-    previous.v[gauge.place.cell] = now.v[gauge.place.cell];
+    blend(now, now, 1, gauge.place.cell, previous);
   previous.time = now.time;
 }
 
@@ -108,13 +109,9 @@ void Gauges::sample(const Flood &now, double weight, double time)
   std::string rows;
   for (const Gauge &gauge : gauges)
   {
-    // Borrowing one cell of the remembered flood saves copying all the others.
-    const unsigned int cell = gauge.place.cell;
-    const Corners before = previous.v[cell];
-    previous.v[cell] = blend(before, now.v[cell], weight);
-    const double depth = std::max(0., v_at(previous, gauge.place));
-    const double speed = norm(previous.velocity(cell, depth));
-    previous.v[cell] = before;
+    blend(previous, now, weight, gauge.place.cell, between);
+    const double depth = std::max(0., v_at(between, gauge.place));
+    const double speed = norm(between.velocity(gauge.place.cell, depth));
     rows += when + csv_text(gauge.site.name);
     rows += csv_numbers({depth, bed_at(now, gauge.place) + depth, speed}) + '\n';
   }

@@ -18,11 +18,12 @@ struct Map
   const char *unit;
 };
 
-constexpr std::array<Map, 6> all_maps{
+constexpr std::array<Map, 7> all_maps{
     {{Layer::max_depth, "max_depth.tif", "Maximum depth", "m"},
      {Layer::max_level, "max_level.tif", "Maximum level", "m"},
      {Layer::max_speed, "max_speed.tif", "Maximum speed", "m/s"},
      {Layer::max_hazard, "max_hazard.tif", "Maximum of depth * (speed + 0.5 m/s)", "m2/s"},
+     {Layer::max_froude, "max_froude.tif", "Maximum Froude number above the wet depth", ""},
      {Layer::arrival_time, "arrival_time.tif", "Time at which the wet depth is passed", "s"},
      {Layer::duration, "duration.tif", "Time spent above the wet depth", "s"}}};
 

@@ -2,6 +2,7 @@
 #include <dwe/output/checkpoint_format.h>
 #include <dwe/output/encoding.h>
 #include <dwe/output/geotiff.h>
+#include <dwe/output/newton_trace.h>
 #include <dwe/output/report.h>
 #include <dwe/output/summary.h>
 #include <dwe/output/ugrid.h>
@@ -85,8 +86,10 @@ struct Results::Parts
   std::string parameters;
   output::Folder folder;
   std::vector<std::shared_ptr<Observer>> observers; ///< Each may read those before it.
+  const output::Extremes *extremes = nullptr;
   const output::Summary *summary = nullptr;
   const output::Report *report = nullptr;
+  std::optional<output::NewtonTrace> trace;
 };
 
 Results::Results(const Settings &settings, const std::string &parameters, const Notes &notes)
@@ -95,10 +98,14 @@ Results::Results(const Settings &settings, const std::string &parameters, const 
   using namespace output;
   Folder &folder = parts->folder;
   folder.reserve(summary_name);
+  if (settings.solver.trace)
+    parts->trace.emplace(folder);
   const auto &gauges = parts->add<Gauges>(settings, folder);
   const auto &balance = parts->add<Balance>(folder);
   const auto &sections = parts->add<SectionDischarges>(settings, folder);
-  parts->summary = &parts->add<Summary>(settings, notes, gauges, balance, sections);
+  parts->extremes = &parts->add<Extremes>(settings);
+  parts->summary =
+      &parts->add<Summary>(settings, notes, gauges, balance, sections, *parts->extremes);
   if (!settings.sections.empty())
     parts->add<SectionProfiles>(settings, folder);
   if (settings.output.vtu)
@@ -148,6 +155,12 @@ void Results::accept(const Snapshot &now)
     observer->accept(now);
 }
 
+void Results::trace(const std::vector<NewtonIteration> &iterations)
+{
+  if (parts->trace)
+    parts->trace->write(iterations);
+}
+
 void Results::checkpoint(const Snapshot &now, Archive solver_state)
 {
   for (const auto &[key, value] : layout(parts->settings, now))
@@ -157,6 +170,12 @@ void Results::checkpoint(const Snapshot &now, Archive solver_state)
   for (const auto &observer : parts->observers)
     observer->save(solver_state);
   parts->folder.write_checkpoint(std::move(solver_state));
+}
+
+std::vector<std::string> Results::warnings() const
+{
+  const std::string warning = parts->extremes->warning();
+  return warning.empty() ? std::vector<std::string>{} : std::vector{warning};
 }
 
 std::filesystem::path Results::finish(const Snapshot &now, const Outcome &outcome)

@@ -2,13 +2,20 @@
 
 namespace dwe::output
 {
+void blend(const Flood &before, const Flood &after, double weight, unsigned int cell, Flood &result)
+{
+  result.v[cell] = blend(before.v[cell], after.v[cell], weight);
+  if (!after.flow.empty())
+    result.flow[cell] = after.flow[cell] + (1 - weight) * (before.flow[cell] - after.flow[cell]);
+}
+
 void catch_up(Flood &copy, const Flood &now)
 {
   if (copy.mesh != now.mesh)
-    copy = {now.mesh, now.law, now.time, now.v, {}, now.signed_depth};
+    copy = {now.mesh, now.law, now.time, now.v, {}, now.signed_depth, now.flow};
   else
     for (const unsigned int cell : now.changed)
-      copy.v[cell] = now.v[cell];
+      blend(now, now, 1, cell, copy);
   copy.time = now.time;
 }
 
@@ -80,7 +87,7 @@ void FrameSampler::sample(const Flood &now, double weight, double time)
   frame.time = time;
   if (previous.mesh == now.mesh)
     for (const unsigned int cell : now.changed)
-      frame.v[cell] = blend(previous.v[cell], now.v[cell], weight);
+      blend(previous, now, weight, cell, frame);
   write_frame(frame);
 }
 } // namespace dwe::output

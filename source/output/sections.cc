@@ -43,23 +43,23 @@ void SectionDischarges::start(const Snapshot &now)
 {
   if (!totals.empty())
     folder.append(discharges_name, "time,section,discharge\n");
-  record(now, 0);
+  record(now);
 }
 
 void SectionDischarges::accept(const Snapshot &now)
 {
   if (now.step > 0)
-    record(now, now.step);
+    record(now);
 }
 
-void SectionDischarges::record(const Snapshot &now, double step)
+void SectionDischarges::record(const Snapshot &now)
 {
   std::string rows;
   for (std::size_t i = 0; i < totals.size(); ++i)
   {
     Total &total = totals[i];
     const double discharge = now.section_discharges.at(i);
-    total.volume += step * (total.discharge + discharge) / 2;
+    total.volume += now.step > 0 ? now.section_step_volumes.at(i) : 0;
     total.peak = std::max(total.peak, std::abs(discharge));
     total.discharge = discharge;
     rows += show_time(now.flood.time) + ',' + csv_text(total.name) + csv_numbers({discharge});

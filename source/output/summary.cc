@@ -75,9 +75,10 @@ Json describe(const StudyLevel &level)
 } // namespace
 
 Summary::Summary(const Settings &settings, const Notes &notes, const Gauges &gauges,
-                 const Balance &balance, const SectionDischarges &sections)
+                 const Balance &balance, const SectionDischarges &sections,
+                 const Extremes &extremes)
     : scheme(name(settings.discretization.scheme)), warnings(notes.warnings), gauges(gauges),
-      balance(balance), sections(sections)
+      balance(balance), sections(sections), extremes(extremes)
 {
 }
 
@@ -122,10 +123,11 @@ std::string Summary::json(const Snapshot &now, const Outcome &outcome) const
   std::vector<std::string> all_warnings = warnings;
   all_warnings.insert(all_warnings.end(), outcome.warnings.begin(), outcome.warnings.end());
 
-  // A finished run answers for the volume that its depth shows, and nothing else.
+  // A finished run answers for the volume that its depth shows. One that has stopped early still
+  // holds the carried volume too.
   Balance::Volumes volumes = balance.volumes(now);
-  if (outcome.status == "finished")
-    volumes.stored = now.volume;
+  if (outcome.status != "finished")
+    volumes.stored += now.carried_volume;
 
   Json summary{{"version", version()},
                {"status", outcome.status},
@@ -145,6 +147,9 @@ std::string Summary::json(const Snapshot &now, const Outcome &outcome) const
                {"stepping_seconds", effort.stepping_seconds},
                {"min_depth", min_depth},
                {"max_depth", max_depth},
+               {"max_level", or_null(extremes.max_level())},
+               {"max_speed", extremes.max_speed()},
+               {"supercritical_share", extremes.supercritical_share()},
                {"volume", describe(volumes)},
                {"boundaries", describe(balance, now.balance)},
                {"gauges", describe(gauges)},

@@ -1,4 +1,5 @@
 #include <dwe/physics/boundary_condition.h>
+#include <dwe/physics/reach.h>
 
 #include <algorithm>
 #include <cmath>
@@ -19,7 +20,16 @@ using Value = BoundaryCondition::Value;
 
 struct Discharge : Condition<Kind::supply, Value::required>
 {
+  explicit Discharge(const Options &options)
+      : by_conveyance(options.entries.count("Spread") == 0 ||
+                      options.choice("Spread", {"conveyance", "even"}) == "conveyance")
+  {
+  }
+
   double supply(const BoundarySite &site) const override { return *site.value / site.length; }
+  bool spreads_by_conveyance() const override { return by_conveyance; }
+
+  bool by_conveyance;
 };
 
 struct Flux : Condition<Kind::supply, Value::required>
@@ -40,12 +50,9 @@ struct Depth : Condition<Kind::depth, Value::required>
 /// q = K c(H) S^gamma
 struct NormalDepth : Condition<Kind::outflow, Value::optional>
 {
-  /// Where the bed is level or rises outward, the boundary would otherwise be a wall.
-  static constexpr double least_bed_slope = 1e-4;
-
   Sloped outflow(const BoundarySite &site, double depth) const override
   {
-    const double slope = site.value.value_or(std::max(site.bed_slope, least_bed_slope));
+    const double slope = site.value.value_or(std::max(site.reach_slope, Reach::least_slope));
     const double factor = site.conductivity * std::pow(std::max(slope, 0.0), site.law->gamma());
     const Sloped c = site.law->conveyance(depth);
     return {factor * c.value, factor * c.slope};
@@ -72,14 +79,18 @@ Registry<BoundaryCondition> built_in_conditions()
 {
   Registry<BoundaryCondition> all;
   all.add({"wall", "Nothing crosses.", {}}, make<BoundaryCondition>);
-  all.add({"discharge", "The value in m3/s flows in, spread evenly along the boundary.", {}},
-          make<Discharge>);
+  all.add<Discharge>(
+      {"discharge",
+       "The value in m3/s flows in.",
+       {{"Spread", "conveyance",
+         "`conveyance` puts the water where the boundary's cross-section carries it; `even` "
+         "spreads it evenly along the line, and so does a Value in x or y."}}});
   all.add({"flux", "The value in m2/s flows in.", {}}, make<Flux>);
   all.add({"level", "The value is the water level outside.", {}}, make<Level>);
   all.add({"depth", "The value is the depth outside.", {}}, make<Depth>);
   all.add({"normal depth",
-           "Uniform flow leaves down the slope that the value gives; by default the bed's, and at "
-           "least 0.0001.",
+           "Uniform flow leaves down the slope that the value gives; by default that of the "
+           "reach inside, and at least 0.0001.",
            {}},
           make<NormalDepth>);
   all.add({"critical depth", "Water leaves as over a free overfall.", {}}, make<CriticalDepth>);

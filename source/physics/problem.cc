@@ -5,6 +5,14 @@
 
 namespace dwe
 {
+namespace
+{
+/// The film that nu holds back shrinks like the error of a second-order scheme.
+double film_depth(const Scales &scales)
+{
+  return scales.depth * std::clamp(scales.resolution * scales.resolution, 1e-5, 2e-3);
+}
+} // namespace
 
 Problem::Problem(const Settings &settings)
     : settings(settings),
@@ -33,8 +41,7 @@ void Problem::set_scales(const Scales &new_scales)
   const Settings::Discretization &method = settings.discretization;
   const bool cut = method.scheme == Scheme::cut_cell_dg;
 
-  // The film that nu holds back shrinks like the error of a second-order scheme.
-  const double film = scales.depth * std::clamp(scales.resolution * scales.resolution, 1e-5, 2e-3);
+  const double film = film_depth(scales);
   const bool uses_nu = cut || !method.published;
   Regularization &r = regularization;
   r.delta_2 = given.delta_2.value_or(std::max(uses_nu ? film : 0, 10 * given.delta_1.value_or(0)));
@@ -43,6 +50,34 @@ void Problem::set_scales(const Scales &new_scales)
   r.gradient_epsilon = given.gradient_epsilon.value_or(
       std::clamp(1e-2 * scales.deepest / scales.length, 2e-6, 1e-5));
   r.slope_storage = given.slope_storage.value_or(cut ? 3e-2 : 0);
-  r.sink_depth = std::max(r.delta_2, film);
+  update_scales(new_scales);
+}
+
+void Problem::update_scales(const Scales &new_scales)
+{
+  scales = new_scales;
+  regularization.sink_depth = std::max(regularization.delta_2, film_depth(scales));
+}
+
+std::vector<Reach> find_reaches(const Problem &problem, const Mesh &mesh)
+{
+  std::vector<Reach> reaches;
+  for (unsigned int b = 0; b < problem.conditions.size(); ++b)
+    if (const BoundaryCondition &condition = *problem.conditions[b];
+        condition.kind() == BoundaryCondition::Kind::outflow || condition.spreads_by_conveyance())
+      for (const Reach &reach : find_reaches(mesh, static_cast<int>(b)))
+        reaches.push_back(reach);
+  return reaches;
+}
+
+std::vector<double> default_slopes(const Problem &problem, unsigned int boundary)
+{
+  const Settings::Boundary &given = problem.settings.boundaries[boundary];
+  std::vector<double> slopes;
+  for (const Reach &reach : problem.reaches)
+    if (reach.boundary == static_cast<int>(boundary) && given.type == "normal depth" &&
+        !given.value)
+      slopes.push_back(std::max(reach.slope, Reach::least_slope));
+  return slopes;
 }
 } // namespace dwe

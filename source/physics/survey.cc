@@ -58,6 +58,14 @@ public:
     return high;
   }
 
+  /// The time in which a wall of water of this depth runs across a cell.
+  double crossing_time(double depth, double cell_size) const
+  {
+    return cell_size * depth /
+           (conductivity * law.conveyance(depth).value *
+            std::pow(slope + depth / cell_size, law.gamma()));
+  }
+
 private:
   const FrictionLaw &law;
   double length;
@@ -65,19 +73,23 @@ private:
   double conductivity;
 };
 
-/// A quantity's peak and integral over the run.
+/// A quantity's peak and integral from the start until some time.
 struct Course
 {
   double peak = 0;
   double integral = 0;
 };
 
-/// Follows the mean of value(probe, time) over the probes, and collects the field's knots.
+/// Follows the mean of value(probe, time) over the probes to the end of each period, and collects
+/// the field's knots.
 template <typename Value>
-Course follow(const Field &field, const Settings::Time &time, const std::vector<Point> &probes,
-              std::vector<Knot> &knots, const Value &value)
+std::vector<Course> follow(const Field &field, const Settings::Time &time,
+                           const std::vector<Point> &probes, std::vector<Knot> &knots,
+                           const Value &value)
 {
-  std::vector<double> times{time.start, time.end};
+  const std::vector<double> ends = period_ends(time.start, time.end);
+  std::vector<double> times = ends;
+  times.push_back(time.start);
   if (field.varies_in_time())
   {
     std::vector<Point> watched;
@@ -88,24 +100,77 @@ Course follow(const Field &field, const Settings::Time &time, const std::vector<
       knots.push_back(knot);
       times.push_back(knot.time);
     }
-    for (int k = 1; k < 32; ++k)
-      times.push_back(time.start + (time.end - time.start) * k / 32);
-    std::sort(times.begin(), times.end());
+    constexpr int pieces = 16;
+    double from = time.start;
+    for (const double to : ends)
+    {
+      for (int k = 1; k < pieces; ++k)
+        times.push_back(from + (to - from) * k / pieces);
+      from = to;
+    }
   }
+  std::sort(times.begin(), times.end());
+  times.erase(std::unique(times.begin(), times.end()), times.end());
 
+  std::vector<Course> courses;
   Course course;
   for (std::size_t k = 0; k + 1 < times.size(); ++k)
+  {
+    const double span = times[k + 1] - times[k];
     for (const double s : {0.21132486540518713, 0.78867513459481287})
-    {
-      const double span = times[k + 1] - times[k];
       for (std::size_t p = 0; p < probes.size(); ++p)
       {
-        const double sample = value(p, field.value(probes[p], times[k] + s * span));
+        const double sample =
+            value(p, field.value_in_step(probes[p], times[k] + s * span, times[k], times[k + 1]));
         course.peak = std::max(course.peak, sample);
         course.integral += 0.5 * span * std::max(0.0, sample) / probes.size();
       }
-    }
-  return course;
+    if (times[k + 1] == ends[courses.size()])
+      courses.push_back(course);
+  }
+  return courses;
+}
+
+/// Marks those of a level's knots, from @p first on, at which its rate of rise changes by more than
+/// most of the greatest rate so far. An hourly table of a tide has none.
+void mark_abrupt_knots(const Field &level, const Point &probe, const Settings::Time &time,
+                       std::size_t first, std::vector<Knot> &knots)
+{
+  double fastest = 0;
+  for (std::size_t k = first; k < knots.size(); ++k)
+  {
+    const double now = knots[k].time;
+    const double before = k > first ? knots[k - 1].time : time.start;
+    const double after = k + 1 < knots.size() ? knots[k + 1].time : time.end;
+    const double rate_before =
+        (level.value(probe, now) - level.value(probe, before)) / (now - before);
+    const double rate_after = (level.value(probe, after) - level.value(probe, now)) / (after - now);
+    fastest = std::max({fastest, std::abs(rate_before), std::abs(rate_after)});
+    knots[k].abrupt = knots[k].sharp && std::abs(rate_after - rate_before) > 0.6 * fastest;
+  }
+}
+
+/// The least and the greatest of the depths that the kinds of flow reach.
+void set_depths(const std::vector<double> &depths, Scales &scales)
+{
+  // A trickle beside a flood does not set the scale.
+  const double greatest = *std::max_element(depths.begin(), depths.end());
+  scales.depth = scales.deepest = greatest;
+  for (const double depth : depths)
+    if (depth > 0)
+      scales.depth = std::min(scales.depth, std::max(depth, 1e-3 * greatest));
+}
+
+/// Gives the first periods, if they are dry, the scales of the first with water.
+void fill_dry_periods(std::vector<Scales> &scales)
+{
+  // Less than this is the tail of a formula, and a case without any water needs some scale.
+  constexpr double least_water = 1e-5, without_water = 0.01;
+  if (scales.back().deepest == 0)
+    scales.back().depth = scales.back().deepest = without_water;
+  for (std::size_t k = scales.size() - 1; k-- > 0;)
+    if (scales[k].deepest < least_water)
+      scales[k] = scales[k + 1];
 }
 
 struct Rim
@@ -147,7 +212,7 @@ void merge(std::vector<Knot> &knots, double resolution)
   for (const Knot &knot : knots)
     if (merged.empty() || knot.time > merged.back().time + resolution)
       merged.push_back(knot);
-    else if (knot.sharp && !merged.back().sharp)
+    else if ((knot.sharp && !merged.back().sharp) || knot.abrupt)
       merged.back() = knot;
   knots = merged;
 }
@@ -169,14 +234,16 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
   double area = 0;
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
     area += mesh.area(c);
-  scales.length = std::sqrt(area);
-  scales.resolution = std::sqrt(2.0 / mesh.cells.size()) / (1U << settings.adaptivity.levels);
+  Scales of_mesh;
+  of_mesh.length = std::sqrt(area);
+  of_mesh.resolution = std::sqrt(2.0 / mesh.cells.size()) / (1U << settings.adaptivity.levels);
+  scales.assign(period_ends(settings.time.start, settings.time.end).size(), of_mesh);
 
   // A flood is taken to be a tenth of the domain wide, and rain to run as far before it gathers.
-  const double reach = scales.length / 10;
-  const NormalFlow normal(mesh, *problem.law, scales.length);
+  const double reach = of_mesh.length / 10;
+  const NormalFlow normal(mesh, *problem.law, of_mesh.length);
   const auto as_it_is = [](std::size_t, double value) { return value; };
-  std::vector<double> depths{initial_depth};
+  std::vector<std::vector<double>> depths(scales.size(), {initial_depth});
 
   const std::vector<double> lengths = boundary_lengths(mesh, settings.boundaries.size());
   for (unsigned int b = 0; b < lengths.size(); ++b)
@@ -187,28 +254,41 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
     const BoundaryCondition &condition = *problem.conditions[b];
     const Rim rim = sample_rim(mesh, b);
     const bool supplies = condition.kind() == BoundaryCondition::Kind::supply;
-    const Course course =
+    const bool is_slope = settings.boundaries[b].type == "normal depth";
+    double greatest = 0;
+    const std::size_t first_knot = knots.size();
+    const std::vector<Course> courses =
         follow(*field, settings.time, rim.points, knots,
                [&](std::size_t p, double value)
                {
-                 if (value < 0 && settings.boundaries[b].type == "normal depth")
+                 if (value < 0 && is_slope)
                    throw InputError(field->origin,
                                     "the slope of a normal depth boundary is " + show(value),
                                     "Give the fall per metre as a positive number.");
+                 greatest = std::max(greatest, value);
                  const BoundarySite site{value, rim.beds[p], 0, 1, lengths[b], problem.law.get()};
                  return supplies ? condition.supply(site) * lengths[b] : condition.depth(site);
                });
-    depths.push_back(supplies ? normal.depth(course.peak / std::max(reach, lengths[b]))
-                              : course.peak);
-    inflow_volume += supplies ? course.integral : 0;
+    if (condition.kind() == BoundaryCondition::Kind::depth && !rim.points.empty())
+      mark_abrupt_knots(*field, rim.points[0], settings.time, first_knot, knots);
+    for (std::size_t k = 0; k < courses.size(); ++k)
+      depths[k].push_back(supplies ? normal.depth(courses[k].peak / std::max(reach, lengths[b]))
+                                   : courses[k].peak);
+    inflow_volume += supplies ? courses.back().integral : 0;
+    if (is_slope && greatest == 0)
+      warnings.push_back(prefix(field->origin) + "with a slope of 0 no water leaves by boundary '" +
+                         settings.boundaries[b].name +
+                         "', so it is a wall. Give the fall per metre, or leave the Value out to "
+                         "take the slope of the reach");
   }
 
   for (const Settings::Source &source : settings.sources)
   {
-    const Course course =
+    const std::vector<Course> courses =
         follow(*source.discharge, settings.time, {any_point(source.location)}, knots, as_it_is);
-    depths.push_back(normal.depth(course.peak / reach));
-    inflow_volume += course.integral;
+    for (std::size_t k = 0; k < courses.size(); ++k)
+      depths[k].push_back(normal.depth(courses[k].peak / reach));
+    inflow_volume += courses.back().integral;
   }
 
   if (settings.rain)
@@ -217,18 +297,19 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
     for (const unsigned int c :
          spread(mesh.cells.size(), settings.rain->varies_in_space() ? most_probes : 1))
       probes.push_back(mesh.centre(c));
-    const Course course = follow(*settings.rain, settings.time, probes, knots, as_it_is);
-    depths.push_back(std::min(normal.depth(course.peak * reach), course.integral));
-    rain_volume = course.integral * area;
+    const std::vector<Course> courses =
+        follow(*settings.rain, settings.time, probes, knots, as_it_is);
+    for (std::size_t k = 0; k < courses.size(); ++k)
+      depths[k].push_back(std::min(normal.depth(courses[k].peak * reach), courses[k].integral));
+    rain_volume = courses.back().integral * area;
   }
 
   merge(knots, 1e-11 * (settings.time.end - settings.time.start));
 
-  // A trickle beside a flood does not set the scale.
-  const double greatest = *std::max_element(depths.begin(), depths.end());
-  scales.depth = scales.deepest = greatest > 0 ? greatest : 0.01;
-  for (const double depth : depths)
-    if (depth > 0)
-      scales.depth = std::min(scales.depth, std::max(depth, 1e-3 * greatest));
+  for (std::size_t k = 0; k < scales.size(); ++k)
+    set_depths(depths[k], scales[k]);
+  fill_dry_periods(scales);
+  for (Scales &period : scales)
+    period.crossing_time = normal.crossing_time(period.deepest, period.resolution * period.length);
 }
 } // namespace dwe

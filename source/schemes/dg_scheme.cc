@@ -2,6 +2,8 @@
 #include <dwe/schemes/dg_storage.h>
 #include <dwe/schemes/dg_terms.h>
 
+#include <numeric>
+
 namespace dwe
 {
 namespace
@@ -15,7 +17,7 @@ public:
   bool mobile(unsigned int node) const override { return highest(values(node)) > form.threshold(); }
   void evaluate(const Indices &changed, bool first_iterate) override;
   void transfers(unsigned int node, std::vector<Transfer> &list) const override;
-  const unsigned int *pond_vertices(unsigned int node, double weight) const override;
+  std::optional<Vertices> pond_vertices(unsigned int node, double weight) const override;
 
   void evaluate_cell(unsigned int c, bool first_iterate);
   void evaluate_face(unsigned int f, bool first_iterate);
@@ -27,14 +29,16 @@ private:
   struct CellData
   {
     Lanes basis_x{}, basis_y{}; ///< The gradients of the basis functions.
-    Lanes depth_change{};       ///< The mean depth's derivatives.
-    double depth = 0;           ///< Likewise its value.
     Point bed_slope;
     double conductivity = 0;
     Point slope; ///< grad (bed + v)
     bool active = false;
+    bool wet_throughout = false;
+    bool pond = false; ///< Whether the water is deeper than its surface falls across the cell.
     Secant secant;
-    Dual<1> diffusivity; ///< Its mean over the cell.
+    Dual<1> conveyance;       ///< The cell's mean of c(H).
+    double diffusivity = 0;   ///< Of K c(H) G^(gamma - 1).
+    dg::Vector<Dual<1>> flux; ///< Of -q.
 
     dg::Vector<Dual<1>> gradient() const { return {{slope.x, 0, basis_x}, {slope.y, 0, basis_y}}; }
   };
@@ -49,22 +53,29 @@ private:
     std::array<FaceNumber, 2> moments; ///< As in dg::EdgeFlux, but integrals, with the factor K.
   };
 
+  void extrapolate_fluxes(unsigned int node, const double *change) override;
   bool sum_fluxes(unsigned int node, double *sum) const override;
   void linearize_fluxes(unsigned int node, double weight, double *blocks) const override;
 
   Linear<FaceNumber> trace(const Tables::Face &face, unsigned int side) const;
   dg::Vector<FaceNumber> slope(const Tables::Face &face, unsigned int side) const;
   dg::Vector<FaceNumber> bed_slope(const Tables::Face &face, unsigned int side) const;
-  FaceNumber share_of_water(const Tables::Face &face) const;
+  dg::Vector<FaceNumber> weighted_slope(const Tables::Face &face,
+                                        const std::array<Linear<FaceNumber>, 2> &traces) const;
   dg::EdgeFlux<FaceNumber> penalty_flux(unsigned int f, bool first_iterate);
   dg::EdgeFlux<FaceNumber> outflow_flux(unsigned int f) const;
+
+  bool is_outflow(unsigned int f) const
+  {
+    return faces[f].opening != no_index &&
+           loads->openings[faces[f].opening].kind == BoundaryCondition::Kind::outflow;
+  }
 
   /// The integral over an active cell in its equation i.
   Dual<1> cell_term(unsigned int c, unsigned int i) const
   {
-    const dg::Vector<Dual<1>> gradient = cells[c].gradient();
     const Point test = area[c] * tables.cells[c].gradients[i];
-    return cells[c].diffusivity * (test.x * gradient.x + test.y * gradient.y);
+    return test.x * cells[c].flux.x + test.y * cells[c].flux.y;
   }
 
   /// Calls add(i, factor, integral) for each part of a face's term in a cell's equation i.
@@ -187,19 +198,44 @@ void DgScheme::evaluate_cell(unsigned int c, bool first_iterate)
   const auto &gradients = tables.cells[c].gradients;
   const Corners x = values(c);
   cell.slope = cell.bed_slope + ((x[1] - x[0]) * gradients[1] + (x[2] - x[0]) * gradients[2]);
-  const Block<3> &mass = unit_mass(c);
-  // A sliver's volume can be lost to rounding, and its share of the water must stay smooth.
-  cell.depth = std::max(0.0, total(m, c)) / area[c] + 1e-1 * problem.regularization.sink_depth;
-  cell.depth_change = Lanes{mass[0] + mass[3] + mass[6], mass[1] + mass[4] + mass[7],
-                            mass[2] + mass[5] + mass[8], 0};
   cell.active = mobile(c);
+  cell.wet_throughout = lowest(x) >= form.mobility.regularization.delta_2;
+  cell.pond = cell.active && highest(x) * highest(x) > 2 * area[c] * dot(cell.slope, cell.slope);
+  const std::array<Dual<1>, 3> unknowns{Dual<1>::unknown(x[0], 0, 0), Dual<1>::unknown(x[1], 0, 1),
+                                        Dual<1>::unknown(x[2], 0, 2)};
+  cell.conveyance = cell.active ? dg::cell_conveyance(form, unknowns) : 0;
   if (!cell.active || !owned.contains(c))
     return cell.secant.forget();
 
-  const std::array<Dual<1>, 3> unknowns{Dual<1>::unknown(x[0], 0, 0), Dual<1>::unknown(x[1], 0, 1),
-                                        Dual<1>::unknown(x[2], 0, 2)};
-  const double secant = cell.secant.update(cell.slope, form.mobility, first_iterate);
-  cell.diffusivity = cell.conductivity * dg::cell_mobility(form, unknowns, cell.gradient(), secant);
+  const double secant = cell.secant.update(cell.slope, form.mobility, first_iterate, cell.pond);
+  const dg::Vector<Dual<1>> gradient = cell.gradient();
+  const Dual<1> diffusivity = cell.conductivity * cell.conveyance *
+                              form.mobility.slope_factor(gradient.x, gradient.y, secant);
+  cell.diffusivity = diffusivity.value;
+  cell.flux = {diffusivity * gradient.x, diffusivity * gradient.y};
+}
+
+void DgScheme::extrapolate_fluxes(unsigned int node, const double *change)
+{
+  const auto along = [&](const Lanes &derivatives)
+  { return derivatives[0] * change[0] + derivatives[1] * change[1] + derivatives[2] * change[2]; };
+  for (Dual<1> *const component : {&cells[node].flux.x, &cells[node].flux.y})
+    component->value += along(component->d[0]);
+  for (const unsigned int f : tables.cells[node].faces)
+  {
+    if (!faces[f].active)
+      continue;
+    const unsigned int side = tables.faces[f].cells[0] == node ? 0 : 1;
+    std::array<FaceNumber, 2> &moments = faces[f].moments;
+    for (FaceNumber &moment : moments)
+      moment.value += along(moment.d[side]);
+    if (form.published)
+      symmetry[f].value += along(symmetry[f].d[side]);
+
+    // The tangent of a vanishing outflow must not turn it into an inflow.
+    if (is_outflow(f) && moments[0].value + moments[1].value < 0)
+      moments[0].value = moments[1].value = 0;
+  }
 }
 
 Linear<DgScheme::FaceNumber> DgScheme::trace(const Tables::Face &face, unsigned int side) const
@@ -224,38 +260,34 @@ dg::Vector<DgScheme::FaceNumber> DgScheme::bed_slope(const Tables::Face &face,
   return {dot(face.normal, gradient), cross(face.normal, gradient)};
 }
 
-/// The first cell's share of the two cells' mean depths. As the weight of its gradient, it keeps a
-/// sliver's steep and arbitrary v from driving its neighbour's water.
-DgScheme::FaceNumber DgScheme::share_of_water(const Tables::Face &face) const
+/// {grad u} of the robust cut-cell scheme. Outside the domain there is no conveyance.
+dg::Vector<DgScheme::FaceNumber>
+DgScheme::weighted_slope(const Tables::Face &face,
+                         const std::array<Linear<FaceNumber>, 2> &traces) const
 {
-  const CellData &first = cells[face.cells[0]];
-  const CellData &second = cells[face.cells[1]];
-  const FaceNumber depth(first.depth, 0, first.depth_change);
-  return depth / (depth + FaceNumber(second.depth, 1, second.depth_change));
+  std::array<FaceNumber, 2> conveyances;
+  std::array<bool, 2> wet_throughout{};
+  for (unsigned int side = 0; side < (face.interior() ? 2 : 1); ++side)
+  {
+    const CellData &cell = cells[face.cells[side]];
+    conveyances[side] = {cell.conveyance.value, side, cell.conveyance.d[0]};
+    wet_throughout[side] = cell.wet_throughout;
+  }
+  const auto [w0, w1] = dg::gradient_weights(form, conveyances, traces, wet_throughout);
+  const dg::Vector<FaceNumber> first = slope(face, 0);
+  if (!face.interior())
+    return {w0 * first.x, w0 * first.y};
+  const dg::Vector<FaceNumber> second = slope(face, 1);
+  return {w0 * first.x + w1 * second.x, w0 * first.y + w1 * second.y};
 }
 
 dg::EdgeFlux<DgScheme::FaceNumber> DgScheme::penalty_flux(unsigned int f, bool first_iterate)
 {
   const Tables::Face &face = tables.faces[f];
   FaceData &data = faces[f];
-  dg::Edge<FaceNumber> edge{
-      {trace(face, 0), {}}, data.bed_step, form.penalty / face.length, slope(face, 0)};
-  std::array<dg::Vector<FaceNumber>, 2> if_dry;
+  dg::Edge<FaceNumber> edge{{trace(face, 0), {}}, data.bed_step, form.penalty / face.length, {}};
   if (face.interior())
-  {
-    const auto mean = [](const auto &share, const auto &a, const auto &b) {
-      return dg::Vector<FaceNumber>{b.x + share * (a.x - b.x), b.y + share * (a.y - b.y)};
-    };
-    const dg::Vector<FaceNumber> second = slope(face, 1);
-    if (form.cut && form.published)
-    {
-      if_dry = {mean(0.5, bed_slope(face, 0), second), mean(0.5, edge.slope, bed_slope(face, 1))};
-      edge.slope_if_dry = {&if_dry[0], &if_dry[1]};
-    }
     edge.v[1] = trace(face, 1);
-    edge.slope = form.cut && !form.published ? mean(share_of_water(face), edge.slope, second)
-                                             : mean(0.5, edge.slope, second);
-  }
   else
   {
     const Forcing::Opening &opening = loads->openings[data.opening];
@@ -265,19 +297,31 @@ dg::EdgeFlux<DgScheme::FaceNumber> DgScheme::penalty_flux(unsigned int f, bool f
       return form.cut ? depth : std::max(0.0, depth);
     };
     edge.v[1] = {outside(0), outside(1)};
-    if (form.cut && form.published)
-    {
-      if_dry[0] = bed_slope(face, 0);
-      edge.slope_if_dry[0] = &if_dry[0];
-    }
   }
 
-  const double jump = std::max(0.0, edge.v[0].value_at(0.5)) -
-                      std::max(0.0, edge.v[1].value_at(0.5)) -
-                      0.5 * (data.bed_step[0] + data.bed_step[1]);
-  edge.secant = data.secant.update(
-      {edge.slope.x.value - (form.published ? 0 : edge.penalty * jump), edge.slope.y.value},
-      form.mobility, first_iterate);
+  const auto mean = [](const dg::Vector<FaceNumber> &a, const dg::Vector<FaceNumber> &b) {
+    return dg::Vector<FaceNumber>{0.5 * (a.x + b.x), 0.5 * (a.y + b.y)};
+  };
+  if (form.cut && !form.published)
+    edge.slope = weighted_slope(face, edge.v);
+  else
+    edge.slope = face.interior() ? mean(slope(face, 0), slope(face, 1)) : slope(face, 0);
+
+  std::array<dg::Vector<FaceNumber>, 2> if_dry;
+  if (form.cut && form.published && face.interior())
+  {
+    if_dry = {mean(bed_slope(face, 0), slope(face, 1)), mean(slope(face, 0), bed_slope(face, 1))};
+    edge.slope_if_dry = {&if_dry[0], &if_dry[1]};
+  }
+  else if (form.cut && form.published)
+  {
+    if_dry[0] = bed_slope(face, 0);
+    edge.slope_if_dry[0] = &if_dry[0];
+  }
+
+  const bool pond = cells[face.cells[0]].pond || (face.interior() && cells[face.cells[1]].pond);
+  edge.secant =
+      data.secant.update(dg::typical_gradient(form, edge), form.mobility, first_iterate, pond);
   return dg::edge_flux(form, edge);
 }
 
@@ -303,11 +347,9 @@ void DgScheme::evaluate_face(unsigned int f, bool first_iterate)
     data.active = false;
     return data.secant.forget();
   }
-  const bool is_outflow =
-      !face.interior() && loads->openings[data.opening].kind == BoundaryCondition::Kind::outflow;
   const dg::EdgeFlux<FaceNumber> mean =
-      is_outflow ? outflow_flux(f) : penalty_flux(f, first_iterate);
-  const double scale = is_outflow ? face.length : data.conductance;
+      is_outflow(f) ? outflow_flux(f) : penalty_flux(f, first_iterate);
+  const double scale = is_outflow(f) ? face.length : data.conductance;
   data.active = mean.active;
   data.moments = {scale * mean.moments[0], scale * mean.moments[1]};
   if (form.published)
@@ -383,15 +425,24 @@ void DgScheme::transfers(unsigned int node, std::vector<Transfer> &list) const
   }
 }
 
-/// Where the water is deeper than its surface falls across the cell, diffusion outweighs transport;
-/// and it is stiff where it reaches across the cell within the stage.
-const unsigned int *DgScheme::pond_vertices(unsigned int node, double weight) const
+/// Diffusion matters where the water is not much shallower than its surface falls across the wet
+/// part, and it is stiff where it reaches across that part within the stage.
+std::optional<Scheme::Vertices> DgScheme::pond_vertices(unsigned int node, double weight) const
 {
   const CellData &cell = cells[node];
-  const double depth = highest(values(node));
-  const bool ponded = cell.active && weight * cell.diffusivity.value > 0.3 * area[node] &&
-                      depth * depth > 2 * area[node] * dot(cell.slope, cell.slope);
-  return ponded ? patch.mesh->cells[node].vertices.data() : nullptr;
+  const Corners x = values(node);
+  const Block<3> &mass = unit_mass(node);
+  const double wet_area = area[node] * std::accumulate(mass.begin(), mass.end(), 0.0);
+  if (!cell.active || weight * cell.diffusivity <= 0.1 * wet_area ||
+      highest(x) * highest(x) <= 0.2 * wet_area * dot(cell.slope, cell.slope))
+    return std::nullopt;
+
+  // A dry corner goes with the deepest one: its own vertex may lie between two ponds.
+  Vertices vertices = patch.mesh->cells[node].vertices;
+  const unsigned int deepest = vertices[std::max_element(x.begin(), x.end()) - x.begin()];
+  for (unsigned int i = 0; i < 3; ++i)
+    vertices[i] = x[i] < 0 ? deepest : vertices[i];
+  return vertices;
 }
 } // namespace
 

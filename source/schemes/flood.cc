@@ -4,6 +4,8 @@ namespace dwe
 {
 Point Flood::velocity(unsigned int cell, double depth) const
 {
+  if (!flow.empty())
+    return depth > 0 ? law->conveyance(depth).value / depth * flow[cell] : Point{};
   const Mesh::Cell &ground = mesh->cells[cell];
   Corners level;
   double conductivity = 0;

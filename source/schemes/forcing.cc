@@ -4,13 +4,44 @@
 
 namespace dwe
 {
-Placement::Placement(const Settings &settings, const Mesh *whole_mesh)
-    : footprints(settings.sources.size())
+namespace
 {
+/// Side i of cell c as a part of an inlet.
+Inlet::Face section_of(const Problem &problem, const Mesh &mesh, unsigned int c, unsigned int i)
+{
+  const Mesh::Cell &cell = mesh.cells[c];
+  const unsigned int j = (i + 1) % 3;
+  const Point along = mesh.corner(c, j) - mesh.corner(c, i);
+  const double fall = -reach_slope(problem.reaches, cell.boundary[i], {along.y, -along.x});
+  return {norm(along),
+          {cell.bed[i], cell.bed[j]},
+          0.5 * (problem.law->conductivity(cell.friction[i]) +
+                 problem.law->conductivity(cell.friction[j])),
+          std::max(fall, Reach::least_slope)};
+}
+
+/// A value in x or y says itself where the water goes.
+bool is_inlet(const Problem &problem, int boundary)
+{
+  if (boundary == Mesh::no_boundary || !problem.conditions[boundary]->spreads_by_conveyance())
+    return false;
+  const FieldPtr &value = problem.settings.boundaries[boundary].value;
+  return !value || !value->varies_in_space();
+}
+} // namespace
+
+Placement::Placement(const Problem &problem, const Mesh *whole_mesh)
+    : footprints(problem.settings.sources.size()), inlets(problem.conditions.size())
+{
+  const Settings &settings = problem.settings;
   ranks::on_first(
       [&]
       {
         boundary_lengths = dwe::boundary_lengths(*whole_mesh, settings.boundaries.size());
+        for (unsigned int c = 0; c < whole_mesh->cells.size(); ++c)
+          for (unsigned int i = 0; i < 3; ++i)
+            if (const int b = whole_mesh->cells[c].boundary[i]; is_inlet(problem, b))
+              inlets[b].push_back(section_of(problem, *whole_mesh, c, i));
         if (settings.sources.empty())
           return;
         const Locator locator(*whole_mesh);
@@ -20,14 +51,21 @@ Placement::Placement(const Settings &settings, const Mesh *whole_mesh)
   ranks::broadcast(boundary_lengths);
   for (std::vector<Share> &shares : footprints)
     ranks::broadcast(shares);
+  for (std::vector<Inlet::Face> &faces : inlets)
+    ranks::broadcast(faces);
 }
 
 Forcing::Forcing(const Problem &problem, const Patch &patch, const Tables &tables,
                  const Placement &placement, std::size_t n_unknowns, const Numbering &numbering,
                  Sites sites)
     : terms(problem.settings), sites(std::move(sites)), gain(n_unknowns), demand(n_unknowns),
-      settings(problem.settings), tables(tables)
+      settings(problem.settings), tables(tables), inlets(placement.inlets.size()),
+      inlet_levels(inlets.size(), -HUGE_VAL)
 {
+  for (std::size_t b = 0; b < inlets.size(); ++b)
+    if (!placement.inlets[b].empty())
+      inlets[b].emplace(placement.inlets[b], *problem.law);
+
   const Mesh &mesh = *patch.mesh;
   for (unsigned int f = 0; f < tables.faces.size(); ++f)
   {
@@ -51,8 +89,13 @@ Forcing::Forcing(const Problem &problem, const Patch &patch, const Tables &table
                             -dot(mesh.gradient(c, cell.bed), face.normal),
                             problem.law->conductivity(cell.friction[i]),
                             placement.boundary_lengths[face.boundary],
-                            problem.law.get()};
+                            problem.law.get(),
+                            reach_slope(problem.reaches, face.boundary, face.normal)};
     }
+    const auto [first, last] = face.corners[0];
+    const bool forward = last == (first + 1) % 3;
+    opening.section = section_of(problem, mesh, c, forward ? first : last);
+    opening.section.bed = {cell.bed[first], cell.bed[last]};
   }
 
   const Indices &global = patch.cells.global;
@@ -79,10 +122,29 @@ Forcing::Forcing(const Problem &problem, const Patch &patch, const Tables &table
   capacity.resize(soils.size());
 }
 
-void Forcing::begin_step(const std::vector<double> &soaked, double step)
+void Forcing::begin_step(double from, double to, const std::vector<double> &v,
+                         const std::vector<double> &soaked)
 {
+  step_start = from;
+  step_end = to;
+
+  // An inlet's level is that at its lowest point, which a film on its banks does not raise.
+  for (std::size_t b = 0; b < inlets.size(); ++b)
+  {
+    if (!inlets[b])
+      continue;
+    double level = -HUGE_VAL;
+    for (const Opening &opening : openings)
+      for (unsigned int end = 0; end < 2; ++end)
+        if (tables.faces[opening.face].boundary == static_cast<int>(b) &&
+            opening.section.bed[end] == inlets[b]->lowest_bed() &&
+            sites(opening.unknowns[end]).area > 0)
+          level = std::max(level, opening.section.bed[end] + v[opening.unknowns[end]]);
+    inlet_levels[b] = ranks::max(level);
+  }
+
   for (std::size_t unknown = 0; unknown < soils.size(); ++unknown)
-    capacity[unknown] = soils[unknown].capacity(soaked[unknown], step);
+    capacity[unknown] = soils[unknown].capacity(soaked[unknown], to - from);
 }
 
 void Forcing::set_time(double time, double supply_time)
@@ -108,21 +170,33 @@ void Forcing::add(unsigned int unknown, unsigned int term, double discharge)
 
 void Forcing::add_boundaries(double time, double supply_time)
 {
+  std::vector<std::optional<double>> discharges(inlets.size());
   for (Opening &opening : openings)
   {
     const Tables::Face &face = tables.faces[opening.face];
     const bool supplies = opening.kind == BoundaryCondition::Kind::supply;
     if (const FieldPtr &field = settings.boundaries[face.boundary].value)
       for (unsigned int end = 0; end < 2; ++end)
-        opening.sites[end].value = field->value(opening.points[end], supplies ? supply_time : time);
+        opening.sites[end].value = supplies ? supply(*field, opening.points[end], supply_time)
+                                            : field->value(opening.points[end], time);
     if (!supplies)
       continue;
     const std::array<double, 2> flux{opening.condition->supply(opening.sites[0]),
                                      opening.condition->supply(opening.sites[1])};
+    std::array<double, 2> parts{face.length * (2 * flux[0] + flux[1]) / 6,
+                                face.length * (2 * flux[1] + flux[0]) / 6};
+    if (std::optional<Inlet> &inlet = inlets[face.boundary])
+    {
+      std::optional<double> &discharge = discharges[face.boundary];
+      if (!discharge)
+        inlet->set_discharge(discharge.emplace(flux[0] * opening.sites[0].length),
+                             inlet_levels[face.boundary]);
+      const std::array<double, 2> shares = inlet->shares(opening.section);
+      parts = {*discharge * shares[0], *discharge * shares[1]};
+    }
     for (unsigned int end = 0; end < 2; ++end)
       if (sites(opening.unknowns[end]).area > 0)
-        add(opening.unknowns[end], face.boundary,
-            face.length * (2 * flux[end] + flux[1 - end]) / 6);
+        add(opening.unknowns[end], face.boundary, parts[end]);
   }
 }
 
@@ -134,7 +208,7 @@ void Forcing::add_sources(double time)
   {
     const Field &field = *settings.sources[outlet.source].discharge;
     if (outlet.source != source || field.varies_in_space())
-      discharge = field.value(outlet.point, time);
+      discharge = supply(field, outlet.point, time);
     source = outlet.source;
     add(outlet.unknown, terms.first_source + source, outlet.share * discharge);
   }
@@ -143,7 +217,7 @@ void Forcing::add_sources(double time)
 void Forcing::add_rain_and_infiltration(double time)
 {
   const bool uneven = settings.rain && settings.rain->varies_in_space();
-  const double even_rain = settings.rain && !uneven ? settings.rain->value({}, time) : 0;
+  const double even_rain = settings.rain && !uneven ? supply(*settings.rain, {}, time) : 0;
   for (unsigned int unknown = 0; unknown < areas.size(); ++unknown)
   {
     const double area = areas[unknown];

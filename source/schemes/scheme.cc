@@ -17,6 +17,30 @@ void Scheme::set_time(double time, double supply_time)
 {
   ranks::together([&] { loads->set_time(time, supply_time); });
   impose();
+  if (tilt_control)
+    tilt_control->begin_stage();
+}
+
+void Scheme::set_values(unsigned int node, const double *values)
+{
+  std::copy_n(values, block, &v[block * node]);
+  update_storage(node);
+}
+
+void Scheme::extrapolate(const IndexSet &nodes, std::vector<double> &change)
+{
+  halo.exchange(
+      block,
+      [&](unsigned int node, unsigned int i)
+      { return nodes.contains(node) ? change[block * node + i] : 0; },
+      [&](unsigned int node, unsigned int i, double value) { change[block * node + i] = value; });
+
+  // All ranks add in the order of the nodes, so those that share a face get the same flux.
+  IndexSet moved = nodes;
+  for (const unsigned int ghost : halo.ghosts())
+    moved.insert(ghost);
+  for (const unsigned int node : moved.list())
+    extrapolate_fluxes(node, &change[block * node]);
 }
 
 Corners Scheme::availability(unsigned int node) const

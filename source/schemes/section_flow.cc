@@ -58,7 +58,7 @@ SectionFlow::SectionFlow(const Scheme &scheme, const Line &line) : scheme(scheme
   }
 }
 
-double SectionFlow::outflow(const Crossing &crossing) const
+double SectionFlow::outflow(const Crossing &crossing, const std::vector<double> &shares) const
 {
   const unsigned int node = crossing.node;
   std::vector<Transfer> transfers;
@@ -69,7 +69,10 @@ double SectionFlow::outflow(const Crossing &crossing) const
   double sum = 0;
   for (const Transfer &transfer : transfers)
     if (passes_on ? transfer.to != no_index : transfer.to == crossing.to)
-      sum += passes_on ? -transfer.discharge : transfer.discharge;
+    {
+      const unsigned int donor = transfer.discharge >= 0 ? node : transfer.to;
+      sum += (passes_on ? -1 : 1) * (donor == no_index ? 1 : shares[donor]) * transfer.discharge;
+    }
 
   const Forcing &forcing = scheme.forcing();
   for (const Forcing::Load &load : forcing.loads)
@@ -77,16 +80,17 @@ double SectionFlow::outflow(const Crossing &crossing) const
     if (crossing.to != no_index || load.term >= forcing.terms.first_source)
       break;
     if (load.unknown / scheme.block == node)
-      sum += load.demand * scheme.availability(node)[load.unknown % scheme.block] - load.gain;
+      sum += shares[node] * load.demand * scheme.availability(node)[load.unknown % scheme.block] -
+             load.gain;
   }
   return sum;
 }
 
-double SectionFlow::discharge() const
+double SectionFlow::discharge(const std::vector<double> &shares) const
 {
   double sum = 0;
   for (const Crossing &crossing : crossings)
-    sum += crossing.sign * outflow(crossing);
-  return ranks::sum(sum);
+    sum += crossing.sign * outflow(crossing, shares);
+  return sum;
 }
 } // namespace dwe

@@ -1,7 +1,6 @@
-#include <dwe/base/format.h>
+#include <dwe/cut_cell/front_quadrature.h>
 #include <dwe/cut_cell/moments.h>
-#include <dwe/cut_cell/quadrature_generator.h>
-#include <dwe/mesh/ground.h>
+#include <dwe/schemes/initial_water.h>
 #include <dwe/schemes/space.h>
 
 #include <limits>
@@ -10,86 +9,6 @@ namespace dwe
 {
 namespace
 {
-/// The case's water at the start.
-class InitialWater
-{
-public:
-  InitialWater(const Settings &settings, const Mesh &mesh) : settings(settings), mesh(mesh)
-  {
-    for (unsigned int region = 0; region < mesh.regions.size(); ++region)
-    {
-      const FieldPtr own = zone_initial_level(settings, mesh, region);
-      levels.push_back((own ? own : settings.initial.level).get());
-    }
-  }
-
-  bool given_by_depth(unsigned int c) const
-  {
-    return level(c) == nullptr && settings.initial.depth;
-  }
-
-  double depth(const Point &point) const
-  {
-    const double value = settings.initial.depth->value(point, settings.time.start);
-    if (value < 0)
-      throw InputError(
-          settings.initial.depth->origin,
-          "the initial depth is " + show(value) + " at " + show(point),
-          "Write max(0, ...) round a formula, or give a Level, which may lie below the bed.");
-    return value;
-  }
-
-  /// Negative where a level lies below the bed.
-  Corners at_corners(unsigned int c) const
-  {
-    Corners v{};
-    for (unsigned int i = 0; i < 3; ++i)
-      if (level(c) != nullptr)
-        v[i] = level(c)->value(mesh.corner(c, i), settings.time.start) - mesh.cells[c].bed[i];
-      else if (settings.initial.depth)
-        v[i] = depth(mesh.corner(c, i));
-    return v;
-  }
-
-private:
-  const Field *level(unsigned int c) const { return levels[mesh.cells[c].region]; }
-
-  const Settings &settings;
-  const Mesh &mesh;
-  std::vector<const Field *> levels;
-};
-
-/// Quadratures for a function that has a kink along a front, which may cross a cell anywhere.
-class FrontQuadrature
-{
-public:
-  /// Calls add(lambda, weight, f) on both sides of the shore of @p v.
-  template <typename Function, typename Add>
-  void integrate(const Corners &v, const Function &f, const Add &add)
-  {
-    unsigned int positive = 0;
-    const std::array<Corners, 7> probes{{{1, 0, 0},
-                                         {0, 1, 0},
-                                         {0, 0, 1},
-                                         {0, .5, .5},
-                                         {.5, 0, .5},
-                                         {.5, .5, 0},
-                                         {1. / 3, 1. / 3, 1. / 3}}};
-    for (const Corners &lambda : probes)
-      positive += f(lambda) > 0 ? 1 : 0;
-    QuadratureGenerator &generator = positive == 0 || positive == probes.size() ? smooth : fine;
-    generator.generate(v);
-    for (const Quadrature *side :
-         {&generator.get_wet_quadrature(), &generator.get_dry_quadrature()})
-      for (const QuadraturePoint &point : *side)
-        add(point.lambda, point.weight, f(point.lambda));
-  }
-
-private:
-  QuadratureGenerator smooth{1};
-  QuadratureGenerator fine{6};
-};
-
 class DgSpace final : public Space
 {
 public:
@@ -100,32 +19,7 @@ public:
 
   std::vector<double> initial_values() const override
   {
-    const InitialWater water(problem.settings, mesh);
-    FrontQuadrature quadrature;
-    std::vector<double> v(n_unknowns());
-    for (unsigned int c = 0; c < mesh.cells.size(); ++c)
-    {
-      Corners x = water.at_corners(c);
-      if (water.given_by_depth(c) && problem.settings.initial.depth->varies_in_space())
-      {
-        Corners moments{};
-        quadrature.integrate(
-            {}, [&](const Corners &lambda) { return water.depth(mesh.point(c, lambda)); },
-            [&](const Corners &lambda, double weight, double depth)
-            {
-              for (unsigned int i = 0; i < 3; ++i)
-                moments[i] += weight * depth * lambda[i];
-            });
-        x = Moments(0).linear_inverse(moments);
-        if (lowest(x) < 0 &&
-            problem.settings.discretization.scheme == Settings::Discretization::Scheme::cut_cell_dg)
-          x = Moments(std::max(problem.regularization.slope_storage, 1e-6)).inverse(moments, x);
-      }
-      if (highest(x) <= problem.regularization.dry_depth)
-        x.fill(problem.regularization.dry_depth);
-      store<3>(x, &v[3 * c]);
-    }
-    return v;
+    return InitialWater(problem.settings, mesh).linear_in_cells(problem);
   }
 
   void present(const std::vector<double> &v, const Indices &nodes, Flood &flood) const override

@@ -27,6 +27,7 @@ public:
   }
   void evaluate(const Indices &changed, bool first_iterate) override;
   void transfers(unsigned int node, std::vector<Transfer> &list) const override;
+  std::optional<std::vector<CellFlow>> cell_flows() const override;
   Point centre(unsigned int node) const override;
 
   void evaluate_triangle(unsigned int c, bool first_iterate);
@@ -40,6 +41,7 @@ private:
     std::array<Point, 3> gradients;
     Corners base;        ///< The vertices' beds, from the first one's.
     Corners sill;        ///< Each link's bed, likewise.
+    Corners weight;      ///< The length of its Voronoi edge in the triangle, over its own.
     Corners conductance; ///< The harmonic mean of K, times the Voronoi weight.
     Secant secant;
     std::array<Dual<1>, 3> discharge;
@@ -67,10 +69,12 @@ private:
   };
 
   void connect(const std::vector<double> &vertex_areas);
+  void extrapolate_fluxes(unsigned int node, const double *change) override;
   bool sum_fluxes(unsigned int node, double *sum) const override;
   void linearize_fluxes(unsigned int node, double weight, double *blocks) const override;
   void availability(unsigned int node, double *share, double *derivative) const override;
   void impose() override;
+  Point flow(unsigned int c) const;
   Sloped storage(unsigned int node, double depth) const;
   Sloped outflow(unsigned int node, const Outlet &outlet) const;
 
@@ -111,6 +115,7 @@ VoronoiScheme::VoronoiScheme(const Problem &problem, Patch its_patch, const Plac
       const double b = problem.law->conductivity(cell.friction[to]);
       triangle.base[k] = beds[cell.vertices[k]] - beds[cell.vertices[0]];
       triangle.sill[k] = std::max(cell.bed[from], cell.bed[to]) - beds[cell.vertices[0]];
+      triangle.weight[k] = geometry->weights[c][k];
       triangle.conductance[k] = geometry->weights[c][k] * 2 * a * b / (a + b);
     }
   }
@@ -273,6 +278,13 @@ void VoronoiScheme::evaluate_triangle(unsigned int c, bool first_iterate)
   }
 }
 
+void VoronoiScheme::extrapolate_fluxes(unsigned int node, const double *change)
+{
+  for (const Fan &fan : fans[node])
+    for (Dual<1> &discharge : triangles[fan.triangle].discharge)
+      discharge.value += discharge.d[0][fan.corner] * *change;
+}
+
 Sloped VoronoiScheme::outflow(unsigned int node, const Outlet &outlet) const
 {
   const Forcing::Opening &opening = loads->openings[outlet.opening];
@@ -321,7 +333,7 @@ void VoronoiScheme::linearize_fluxes(unsigned int node, double weight, double *b
 
 void VoronoiScheme::availability(unsigned int node, double *share, double *derivative) const
 {
-  const double fade = mobility.regularization.sink_depth;
+  const double fade = problem.regularization.sink_depth;
   *share = std::min(1.0, v[node] / fade);
   *derivative = v[node] < fade ? 1 / fade : 0;
 }
@@ -343,6 +355,50 @@ void VoronoiScheme::transfers(unsigned int node, std::vector<Transfer> &list) co
   for (const Outlet &outlet : outlets[node])
     add(no_index, tables.faces[loads->openings[outlet.opening].face].boundary,
         outflow(node, outlet).value);
+}
+
+/// The slope of the level says nothing of the flow where a vertex is dry. So this is the q / c(H)
+/// that fits best the discharges Q along the three edges e, with their weights w:
+///   (sum w c(H) e e^T) flow = sum Q e.
+/// H is the edge's mean depth, or its upwind depth if that is more: a film that runs into a pond
+/// does not set the pond moving.
+Point VoronoiScheme::flow(unsigned int c) const
+{
+  const Triangle &triangle = triangles[c];
+  double xx = 0, xy = 0, yy = 0;
+  Point sum;
+  for (unsigned int k = 0; k < 3; ++k)
+  {
+    const unsigned int from = cyclic[k + 1], to = cyclic[k + 2];
+    const Point e = patch.mesh->corner(c, to) - patch.mesh->corner(c, from);
+    const double a = v[triangle.vertices[from]], b = v[triangle.vertices[to]];
+    const double upwind =
+        std::max(a + triangle.base[from], b + triangle.base[to]) - triangle.sill[k];
+    const double weight =
+        triangle.weight[k] * mobility.plain_conveyance(std::max(upwind, 0.5 * (a + b)));
+    sum = sum + triangle.discharge[k].value * e;
+    xx += weight * e.x * e.x;
+    xy += weight * e.x * e.y;
+    yy += weight * e.y * e.y;
+  }
+
+  // Where only one edge has a weight, the flow is along it.
+  const double floor = 1e-9 * (xx + yy);
+  const double determinant = (xx + floor) * (yy + floor) - xy * xy;
+  if (!(determinant > 0))
+    return {};
+  return (1 / determinant) *
+         Point{(yy + floor) * sum.x - xy * sum.y, (xx + floor) * sum.y - xy * sum.x};
+}
+
+std::optional<std::vector<CellFlow>> VoronoiScheme::cell_flows() const
+{
+  std::vector<CellFlow> flows;
+  const int rank = ranks::index();
+  for (unsigned int c = 0; c < triangles.size(); ++c)
+    if (triangles[c].active && patch.cells.owner[c] == rank)
+      flows.push_back({patch.cells.global[c], flow(c)});
+  return flows;
 }
 
 Point VoronoiScheme::centre(unsigned int node) const

@@ -21,6 +21,18 @@ std::string duration(double seconds)
     return std::to_string(whole) + " s";
   return whole < 7200 ? std::to_string(whole / 60) + " min" : show(seconds / 3600, 3) + " h";
 }
+
+std::string describe(const Reach &reach)
+{
+  const Point &n = reach.outward;
+  const std::string side =
+      std::abs(n.x) > std::abs(n.y) ? (n.x > 0 ? "east" : "west") : (n.y > 0 ? "north" : "south");
+  const std::string fall = " over the last " + show(reach.length, 3) + " m toward the " + side;
+  if (reach.slope >= Reach::least_slope)
+    return "normal depth on a slope of " + show(reach.slope, 3) + ", the bed's" + fall;
+  return "normal depth on the least slope, " + show(Reach::least_slope) + ", as the bed's is " +
+         show(reach.slope, 3) + fall;
+}
 } // namespace
 
 Console::Console(bool quiet)
@@ -82,6 +94,8 @@ void Console::end_progress() const
 void Console::closing(const Snapshot &now, const Outcome &outcome,
                       const std::filesystem::path &where) const
 {
+  for (const std::string &warning : outcome.warnings)
+    std::cerr << "Warning: " << warning << '\n';
   if (silent)
     return;
   const Effort &effort = now.effort;
@@ -123,11 +137,32 @@ void describe_problem(const Problem &problem, const Survey &survey, Notes &notes
     notes.facts.push_back(std::string("Rain: ") +
                           (settings.rain->varies_in_space() ? "about " : "") +
                           show(survey.rain_volume) + " m3");
+  for (unsigned int b = 0; b < settings.boundaries.size(); ++b)
+    if (!default_slopes(problem, b).empty())
+      for (const Reach &reach : problem.reaches)
+        if (reach.boundary == static_cast<int>(b))
+          notes.facts.push_back("Boundary " + settings.boundaries[b].name + ": " + describe(reach));
+  notes.warnings.insert(notes.warnings.end(), survey.warnings.begin(), survey.warnings.end());
   notes.facts.push_back("Scheme: " + name(settings.discretization.scheme) +
                         (settings.discretization.published ? " (published)" : "") + ", with the " +
                         settings.friction.law + " law; water below " + show(r.delta_1, 2) +
                         " m does not flow");
   notes.facts.push_back("Ranks: " + std::to_string(ranks::count()) +
                         ", threads: " + std::to_string(thread_count()));
+}
+
+void describe_water(const Problem &problem, const Snapshot &start, Notes &notes)
+{
+  if (!ranks::is_first())
+    return;
+  std::string fact = "Water at the start: " + show(start.volume) + " m3";
+  const double film = problem.regularization.dry_depth;
+  double area = 0;
+  for (unsigned int c = 0; c < start.flood.v.size() && film > 0; ++c)
+    for (const double v : start.flood.v[c])
+      area += v == film ? start.flood.mesh->area(c) / 3 : 0;
+  if (film > 0)
+    fact += ", of which " + show(film * area, 4) + " m3 is the film that Dry depth adds";
+  notes.facts.push_back(fact);
 }
 } // namespace dwe

@@ -82,12 +82,10 @@ Engine::Engine(const Problem &problem, const std::shared_ptr<const Mesh> &mesh, 
     work = expected_work(problem, flood);
     whole_v = state.v;
   }
-  const Placement placement(problem.settings, mesh.get());
+  const Placement placement(problem, mesh.get());
   scheme = make_scheme(problem, distribute(mesh, work), placement);
   stepper = std::make_unique<Stepper>(
       *scheme, ranks::count() == 1 ? std::move(state) : scatter(*scheme, state), time, tolerance);
-  for (const Settings::Section &section : problem.settings.sections)
-    sections.emplace_back(*scheme, section.line);
 
   // Building an engine takes about as long as one step on all nodes.
   waiting = -ranks::sum(scheme->owned.size());
@@ -95,7 +93,7 @@ Engine::Engine(const Problem &problem, const std::shared_ptr<const Mesh> &mesh, 
 
 Stepper::Attempt Engine::attempt(const Stepper::Request &request, Effort &effort)
 {
-  const Stepper::Attempt result = stepper->attempt(request);
+  Stepper::Attempt result = stepper->attempt(request);
   const Newton::Counts counts = std::exchange(stepper->newton.counts, {});
   effort.stages += std::exchange(stepper->stages, 0);
   effort.newton_iterations += counts.global;
@@ -123,22 +121,39 @@ void Engine::accept(Snapshot &now)
   measure(now);
 
   if (ranks::count() == 1)
-    return space->present(stepper->state().v, changed, now.flood);
+  {
+    space->present(stepper->state().v, changed, now.flood);
+    return present_flows(now.flood);
+  }
   const double most = ranks::max(changed.size());
   waiting += std::max(0.0, most - 1.05 * ranks::sum(changed.size()) / ranks::count());
   changed = collect(*scheme, stepper->state().v, changed, whole_v);
   std::sort(changed.begin(), changed.end());
   if (ranks::is_first())
     space->present(whole_v, changed, now.flood);
+  present_flows(now.flood);
+}
+
+void Engine::present_flows(Flood &flood) const
+{
+  std::optional<std::vector<CellFlow>> flows = scheme->cell_flows();
+  if (!flows)
+    return;
+  flood.flow.resize(flood.v.size());
+  for (const unsigned int cell : flood.changed)
+    flood.flow[cell] = {};
+  for (const CellFlow &entry : ranks::gather(std::move(*flows)))
+    flood.flow[entry.cell] = entry.flow;
 }
 
 void Engine::measure(Snapshot &now) const
 {
   now.volume = stepper->volume();
   now.carried_volume = stepper->carried_volume();
-  now.section_discharges.clear();
-  for (const SectionFlow &section : sections)
-    now.section_discharges.push_back(section.discharge());
+  now.section_discharges = stepper->ledger.section_discharges;
+  now.section_step_volumes = stepper->ledger.section_volumes;
+  for (std::vector<double> *column : {&now.section_discharges, &now.section_step_volumes})
+    ranks::sum(column->data(), column->size());
 }
 
 void Engine::describe(Snapshot &now) const
@@ -146,10 +161,15 @@ void Engine::describe(Snapshot &now) const
   measure(now);
   now.flood.law = scheme->problem.law;
   now.flood.signed_depth = !scheme->keeps_depth_positive;
-  if (!ranks::is_first())
-    return;
-  now.unknowns = scheme->block * space->n_nodes();
-  present_all(*space, ranks::count() == 1 ? stepper->state().v : whole_v, mesh, now.flood);
+  if (ranks::is_first())
+  {
+    now.unknowns = scheme->block * space->n_nodes();
+    present_all(*space, ranks::count() == 1 ? stepper->state().v : whole_v, mesh, now.flood);
+  }
+
+  // The flows of the last step, if there was one, are those of the water that has moved.
+  if (ranks::from_first(now.flood.flow.size() != now.flood.v.size()))
+    present_flows(now.flood);
 }
 
 State Engine::gather() const

@@ -123,6 +123,11 @@ void save(const Snapshot &now, const StepControl::Memory &memory, Archive &archi
   std::vector<double> &balance = archive.arrays["solver/balance"];
   for (const BalanceTerm &term : now.balance)
     balance.insert(balance.end(), {term.gained, term.lost, term.discharge});
+  if (now.flood.flow.empty())
+    return;
+  std::vector<double> &flow = archive.arrays["solver/flow"];
+  for (const Point &point : now.flood.flow)
+    flow.insert(flow.end(), {point.x, point.y});
 }
 
 void load(const Archive &archive, Snapshot &now, StepControl::Memory &memory)
@@ -140,6 +145,14 @@ void load(const Archive &archive, Snapshot &now, StepControl::Memory &memory)
   for (BalanceTerm &term : now.balance)
     for (double *const total : {&term.gained, &term.lost, &term.discharge})
       *total = *value++;
+
+  // Where it is absent, the engine finds it from the state.
+  if (archive.arrays.count("solver/flow") > 0)
+  {
+    const std::vector<double> &flow = archive.array("solver/flow");
+    for (std::size_t k = 0; k + 1 < flow.size(); k += 2)
+      now.flood.flow.push_back({flow[k], flow[k + 1]});
+  }
 }
 
 void save(const Scales &scales, Archive &archive)
@@ -148,10 +161,10 @@ void save(const Scales &scales, Archive &archive)
                                      scales.resolution};
 }
 
-Scales load_scales(const Archive &archive)
+Scales load_scales(const Archive &archive, Scales scales)
 {
   const std::vector<double> &values = archive.array("solver/scales", 4);
-  return {values[0], values[1], values[2], values[3]};
+  return {values[0], values[1], values[2], values[3], scales.crossing_time};
 }
 
 // A step or a rate that a level lacks is stored as NaN.

@@ -36,13 +36,13 @@ std::vector<BalanceTerm> balance_terms(const Settings &settings)
   return terms;
 }
 
-/// The initial volume and all inflow, up to a step ahead.
-double water_involved(const Snapshot &now, double step)
+std::vector<double> discharges(const Snapshot &now)
 {
-  double volume = std::abs(now.volume);
+  std::vector<double> values;
+  values.reserve(now.balance.size());
   for (const BalanceTerm &term : now.balance)
-    volume += term.lost + step * std::max(0.0, term.discharge);
-  return ranks::from_first(volume);
+    values.push_back(term.discharge);
+  return values;
 }
 } // namespace
 
@@ -57,6 +57,8 @@ Run::Run(const Case &parsed, Notes case_notes, const RunOptions &options,
   ranks::on_first([&] { state = prepare(checkpoint); });
   share_setup();
   rebuild(std::move(state));
+  if (!options.resume)
+    describe_water(problem, now, notes);
   console.account(settings, notes);
 }
 
@@ -74,7 +76,10 @@ State Run::prepare(const Archive &checkpoint)
 
   const Survey survey(problem, *mesh, greatest_initial_depth(settings, *mesh));
   knots = survey.knots;
-  problem.set_scales(options.resume ? restart::load_scales(checkpoint) : survey.scales);
+  scales = survey.scales;
+  first_scales = options.resume ? restart::load_scales(checkpoint, scales[0]) : scales[0];
+  problem.set_scales(first_scales);
+  problem.reaches = find_reaches(problem, *mesh);
   describe_problem(problem, survey, notes);
   if (const FieldPtr &exact = settings.verification.exact_depth)
     for (const Point &vertex : mesh->vertices) // A bad formula should not wait until the end.
@@ -82,7 +87,7 @@ State Run::prepare(const Archive &checkpoint)
 
   if (settings.adaptivity.levels > 0)
   {
-    const StepLimits steps(settings.time, problem.scales);
+    const StepLimits steps(settings, problem.scales);
     adapter = std::make_unique<Adapter>(problem, mesh, steps.accuracy);
     mesh = options.resume ? adapter->resume(checkpoint)
                           : adapter->start(settings.adaptivity.interval * steps.initial_step);
@@ -95,9 +100,12 @@ State Run::prepare(const Archive &checkpoint)
 
 void Run::share_setup()
 {
-  problem.set_scales(ranks::from_first(problem.scales));
+  first_scales = ranks::from_first(first_scales);
+  problem.set_scales(first_scales);
+  ranks::broadcast(scales);
+  ranks::broadcast(problem.reaches);
   ranks::broadcast(knots);
-  limits.emplace(settings.time, problem.scales);
+  limits.emplace(settings, problem.scales);
   control.emplace(settings.time, *limits, knots);
   if (options.resume)
     ranks::on_first([&] { restart::load(checkpoint, now, control->memory); });
@@ -120,6 +128,9 @@ std::map<std::string, std::string> Run::resolved_values() const
   if (parsed.settings.verification.levels > 1)
     return {};
   std::map<std::string, std::string> values = resolved;
+  for (unsigned int b = 0; b < settings.boundaries.size(); ++b)
+    if (const std::vector<double> slopes = default_slopes(problem, b); slopes.size() == 1)
+      values["Boundary " + settings.boundaries[b].name + "/Value"] = show_exactly(slopes[0]);
   const Regularization &r = problem.regularization;
   if (r.delta_2 > 0)
   {
@@ -130,6 +141,9 @@ std::map<std::string, std::string> Run::resolved_values() const
   values["Regularization/Gradient epsilon"] = show_exactly(r.gradient_epsilon);
   values["Regularization/Slope storage"] = show_exactly(r.slope_storage);
   values["Time/Tolerance"] = show_exactly(limits->tolerance);
+  values["Solver/Maximum iterations"] = std::to_string(limits->newton.maximum_iterations);
+  values["Solver/Nonlinear tolerance"] = show_exactly(limits->newton.relative);
+  values["Solver/Linear tolerance"] = show_exactly(limits->newton.linear);
   if (!settings.time.step)
   {
     values["Time/Initial step"] = show_exactly(limits->initial_step);
@@ -219,14 +233,24 @@ void Run::renew_mesh_if_due()
   }
 }
 
+void Run::update_scales()
+{
+  const std::vector<double> ends = period_ends(settings.time.start, settings.time.end);
+  problem.update_scales(
+      scales[std::upper_bound(ends.begin(), ends.end() - 1, now.flood.time) - ends.begin()]);
+}
+
 bool Run::step()
 {
   const Stopwatch stepping;
+  update_scales();
   const double end = control->propose();
   const Stepper::Attempt attempt = engine->attempt(
       {now.flood.time, end, control->memory.step,
-       end == settings.time.end ? 1e-9 * water_involved(now, end - now.flood.time) : 0},
+       ranks::from_first(runoff(problem, discharges(now))), end == settings.time.end},
       now.effort);
+  if (settings.solver.trace)
+    ranks::on_first([&] { results->trace(attempt.trace); });
   const bool accepted = control->judge(end, attempt);
   if (accepted)
   {
@@ -284,7 +308,7 @@ void Run::write_checkpoint()
         Archive archive = identity;
         restart::save(std::move(state), archive);
         restart::save(now, control->memory, archive);
-        restart::save(problem.scales, archive);
+        restart::save(first_scales, archive);
         restart::save(study, archive);
         if (adapter)
           adapter->save(archive);
@@ -310,6 +334,7 @@ void Run::finish(Outcome outcome, const Stopwatch &since_launch)
         }
         if (parsed.settings.verification.levels > 1)
           outcome.convergence = study;
+        outcome.warnings = results->warnings();
         outcome.wall_seconds = since_launch.seconds();
         console.closing(now, outcome, results->finish(now, outcome));
       });

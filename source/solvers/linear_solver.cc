@@ -103,6 +103,8 @@ private:
       const auto others = scheme.neighbours[node];
       blocks.resize(std::max(blocks.size(), B * B * (others.size() + 1)));
       scheme.linearize(node, system.weight, blocks.data());
+      if (scheme.tilt_control)
+        scheme.tilt_control->regularize(node, &system.residual[B * node], blocks.data());
 
       levels.row_scales[i] = system.tolerance[node];
       const double scale = 1 / system.tolerance[node];
@@ -150,15 +152,16 @@ private:
       levels.groups.assign(B * order.size(), no_index);
       vertices.clear();
       for (unsigned int i = 0; i < order.size(); ++i)
-        if (const unsigned int *const corners = scheme.pond_vertices(order[i], weight))
+        if (const auto corners = scheme.pond_vertices(order[i], weight))
           for (unsigned int k = 0; k < B; ++k)
           {
-            if (vertex_group[corners[k]] == no_index)
+            const unsigned int vertex = (*corners)[k];
+            if (vertex_group[vertex] == no_index)
             {
-              vertex_group[corners[k]] = vertices.size();
-              vertices.push_back(corners[k]);
+              vertex_group[vertex] = vertices.size();
+              vertices.push_back(vertex);
             }
-            levels.groups[B * i + k] = vertex_group[corners[k]];
+            levels.groups[B * i + k] = vertex_group[vertex];
           }
       levels.n_groups = vertices.size();
       for (const unsigned int vertex : vertices)

@@ -5,7 +5,20 @@ namespace dwe
 {
 namespace
 {
-constexpr unsigned int most_iterations = 50;
+/// The residual, in tolerances, at which a node is left to the closing solve.
+constexpr double ready_to_close = 5;
+
+/// The largest change, in tolerances, with which that solve ends the stage. Its error is of second
+/// order: at a tolerance of 1e-3, a change of 3 % leaves 1e-3.
+constexpr double largest_closing_change = 30;
+
+/// The most by which a stiff node's residual may pass what is allowed to others. More leaves errors
+/// in a pond's slope that the closing solve cannot take for linear.
+constexpr double most_slack = 1000;
+
+/// The iterations after which a stalled cell gets more slope storage, and a horizontal surface.
+/// A front that is merely advancing is nearly always solved before.
+constexpr unsigned int raise_storage_after = 6, horizontal_after = 14;
 
 /// A few cells at the front have huge residuals on the way to the solution, and must not hide the
 /// progress of all others. So the measure grows only linearly.
@@ -15,49 +28,85 @@ double measure(double excess)
 }
 } // namespace
 
-Newton::Newton(Scheme &scheme, IndexSet &region, Tolerance tolerance)
-    : scheme(scheme), region(region), tolerance(tolerance),
+Newton::Newton(Scheme &scheme, IndexSet &region, const std::vector<double> &old_v,
+               Tolerance tolerance)
+    : scheme(scheme), region(region), old_v(old_v), tolerance(tolerance),
       linear_solver(make_linear_solver(scheme)), residual(scheme.v.size()), change(residual.size()),
-      start(residual.size()), allowed(scheme.n_nodes(), 1), excess(allowed.size()), slack(allowed),
-      depth(excess), coupled(allowed.size()), live(allowed.size()), unsolved(live), chosen(live)
+      start(residual.size()), moves_in_v(scheme.n_nodes()), strict(scheme.n_nodes(), 1),
+      allowed(strict), excess(allowed.size()), slack(allowed), depth(excess),
+      coupled(allowed.size()), live(allowed.size()), unsolved(live), chosen(live)
 {
 }
 
-bool Newton::solve(const std::vector<double> &known_moments, double stage_weight,
-                   const std::function<double()> &surplus)
+bool Newton::solve(const std::vector<double> &known_moments, double stage_weight, bool last)
 {
   known = &known_moments;
   weight = stage_weight;
+  tightening = last ? 1e-3 : 1;
   live.clear();
   unsolved.clear();
+  trace.clear();
   region.list(nodes);
-  if (!std::isfinite(refresh(nodes, true).after))
+  const bool finite = std::isfinite(refresh(nodes, Fluxes::first_iterate).after);
+  record(0);
+  if (!finite)
     return false;
 
   const double hopeless = 1e3 * (total_excess() + 1e3);
   double best = hopeless;
   unsigned int stalled = 0;
-  for (unsigned int iteration = 0; iteration < most_iterations; ++iteration)
+  for (unsigned int iteration = 0; iteration < tolerance.maximum_iterations; ++iteration)
   {
-    const double distance = total_excess();
+    double distance = total_excess();
+    if (!(distance <= hopeless))
+      return false;
+    stalled = distance < 0.5 * best ? 0 : stalled + 1;
+    if (distance > 0 && stalled >= 2 && treat_stalled_cells(iteration))
+    {
+      best = distance = total_excess();
+      stalled = 0;
+    }
     if (distance == 0)
     {
-      const double net = surplus();
-      if (net == 0)
+      if (close())
         return true;
-      if (!cancel_net_residual(net))
-        return false;
+      best = hopeless;
       continue;
     }
 
     // Nodes that only pass their residual back and forth need more of their neighbours.
-    stalled = distance < 0.5 * best ? 0 : stalled + 1;
     best = std::min(best, distance);
     ++(choose_nodes(1 + stalled) ? counts.global : counts.local);
-    if (distance > hopeless || !iterate(distance > 30))
+    if (!iterate(distance > 30))
       return false;
   }
   return false;
+}
+
+/// Gives the worst cells TiltControl's remedies. Returns whether one was made horizontal, after
+/// which the progress so far says nothing.
+bool Newton::treat_stalled_cells(unsigned int iteration)
+{
+  TiltControl *const tilts = scheme.tilt_control.get();
+  if (tilts == nullptr || iteration < raise_storage_after)
+    return false;
+  double worst = 0;
+  for (const unsigned int node : unsolved.list())
+    worst = std::max(worst, excess[node]);
+  worst = ranks::max(worst);
+
+  nodes.clear();
+  double n_horizontal = 0;
+  for (const unsigned int node : unsolved.list())
+    if (iteration >= horizontal_after && excess[node] > 0.3 * worst && tilts->make_horizontal(node))
+    {
+      nodes.push_back(node);
+      ++n_horizontal;
+    }
+    else if (excess[node] > 0.1 * worst && tilts->raise_slope_storage(node, &old_v[3 * node]))
+      nodes.push_back(node);
+  refresh(nodes, Fluxes::evaluated);
+  return ranks::sum(n_horizontal) > 0;
 }
 
 /// Takes the unsolved nodes and some rings of neighbours, or all if that is nearly as many.
@@ -99,84 +148,169 @@ bool Newton::choose_nodes(unsigned int rings)
 /// line search would never get past, but without any search the iteration cycles.
 bool Newton::iterate(bool far)
 {
-  counts.linear += linear_solver->solve({nodes, weight, residual, allowed, 0.03, 0.5}, change);
-  parallel_for(nodes.size(), 100,
-               [&](std::size_t first, std::size_t last)
-               {
-                 for (std::size_t k = first; k < last; ++k)
-                   set_out(nodes[k], true);
-               });
-  Merit merit = advance(1, far);
+  const unsigned int linear_iterations =
+      linear_solver->solve({nodes, weight, residual, allowed, tolerance.linear, 0.5}, change);
+  counts.linear += linear_iterations;
+  set_out(true);
+  Merit merit = advance(1, far, Fluxes::evaluated);
   for (const double length : {0.5, 0.25})
     if (!(merit.after <= merit.before))
-      merit.after = advance(length, far).after;
+      merit.after = advance(length, far, Fluxes::evaluated).after;
+  record(linear_iterations);
   return std::isfinite(merit.after);
 }
 
-/// A step against just so much of the residuals with the sign of their sum as makes up that sum.
-/// A full step would stir up the shore again; this one is small enough to be linear.
-bool Newton::cancel_net_residual(double net)
+/// In a pond a large residual stands for a tiny error of depth, but for a large error of discharge.
+/// So a stage ends with an accurate linear solve on all nodes, after which the fluxes are moved
+/// along their tangents, F + F' dv. Those balance the storage, whatever the friction law does to
+/// the last digits of the slope. Returns false if the change was too large for that; it then was an
+/// ordinary iteration.
+bool Newton::close()
 {
-  const auto adds_to_net = [&](unsigned int node)
-  { return scheme.total(residual, node) * net > 0; };
-  chosen = live;
-  double gross = 0;
-  for (const unsigned int node : region.list())
-    if (scheme.owned.contains(node) && adds_to_net(node))
-    {
-      chosen.insert(node);
-      gross += scheme.total(residual, node);
-    }
-  chosen.list(nodes);
+  live.list(nodes);
+  const Totals totals = sum_over_nodes();
 
-  const double share = net / ranks::sum(gross);
-  std::vector<double> part(residual.size());
-  for (const unsigned int node : nodes)
-    for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
-      part[i] = adds_to_net(node) ? share * residual[i] : 0;
+  // The depth needs a root mean square residual of 0.3 tolerances. The discharges need residuals
+  // that are small beside the volume that the stage moves, which in deep water and a short step is
+  // far less. Most of them cancel, so for their magnitudes 3 % will do.
+  constexpr double rounding = 1e-7;
+  const double floor =
+      std::clamp(0.03 * totals.moved / std::sqrt(totals.squared_tolerances + 1e-300),
+                 rounding * std::sqrt(totals.count), 0.3 * std::sqrt(totals.count));
+  if (std::sqrt(totals.squared_residuals) <= std::min(tightening * floor, 1.0))
+    return true;
+  const unsigned int linear_iterations =
+      linear_solver->solve({nodes, weight, residual, strict,
+                            tightening * tolerance.linear * tolerance.linear, tightening * floor},
+                           change);
   ++counts.global;
-  counts.linear += linear_solver->solve({nodes, weight, part, allowed, 1e-2, 0}, change);
-  for (const unsigned int node : nodes)
-    set_out(node, false);
-  return std::isfinite(advance(1, false).after);
+  counts.linear += linear_iterations;
+  const bool small = is_small_change(totals);
+  if (small)
+    scheme.extrapolate(live, change);
+  set_out(!small);
+  advance(1, false, small ? Fluxes::along_tangents : Fluxes::evaluated);
+  record(linear_iterations);
+  if (!small || total_excess() == 0)
+    return small;
+
+  // The linear solver has given up, or a node could not follow its tangent.
+  refresh(nodes, Fluxes::evaluated);
+  return false;
 }
 
-/// Notes where a node starts from, and turns its change of v into one of its moments.
-void Newton::set_out(unsigned int node, bool measure_stiffness)
+Newton::Totals Newton::sum_over_nodes() const
 {
-  const unsigned int block = scheme.block;
-  Corners moments{};
-  scheme.add_storage_change(node, &change[block * node], moments.data());
-  const double size = std::sqrt(
-      (moments[0] * moments[0] + moments[1] * moments[1] + moments[2] * moments[2]) / block);
-
-  // In a pond a large residual stands for a tiny error of depth, and it is the depth that counts.
-  if (measure_stiffness && excess[node] > 0.3)
-    slack[node] = std::clamp(0.3 * excess[node] * allowed[node] / (size + 1e-300), 1.0, 100.0);
-
-  // The linearization holds only for changes well below the depth nearby.
-  double nearby = 0;
-  for (const unsigned int other : scheme.neighbours[node])
-    nearby = std::max(nearby, depth[other]);
-  const double room = 0.1 * (nearby + depth[node] + 0.1 * scheme.problem.scales.deepest) *
-                      scheme.area[node] / block;
-  for (unsigned int i = 0; i < block; ++i)
+  std::array<double, 5> sums{};
+  auto &[count, squared_residuals, tolerances, squared_tolerances, moved] = sums;
+  for (const unsigned int node : nodes)
   {
-    change[block * node + i] = (size > room ? room / size : 1) * moments[i];
-    start[block * node + i] = scheme.m[block * node + i];
+    count += 1;
+    squared_residuals += scheme.block * std::pow(excess[node] * allowed[node] / strict[node], 2);
+    tolerances += scheme.block * strict[node];
+    squared_tolerances += scheme.block * strict[node] * strict[node];
+    moved += std::abs(scheme.total(scheme.m, node) - scheme.total(*known, node)) +
+             weight * std::abs(scheme.total(scheme.forcing().gain, node));
   }
+  ranks::sum(sums.data(), sums.size());
+  return {count, squared_residuals, tolerances, squared_tolerances, moved};
 }
 
-Newton::Merit Newton::advance(double length, bool cautiously)
+/// Whether the closing solve's change is small enough to be taken for linear. A pond's slope is so
+/// slight that the friction law's root may never look linear, and the error left there is as large
+/// as the change. So its volume must also be small beside what the stage moves, or beside the
+/// tolerance where hardly anything moves.
+bool Newton::is_small_change(const Totals &totals) const
+{
+  std::array<double, 2> sums{};
+  auto &[n_large, volume] = sums;
+  for (const unsigned int node : nodes)
+  {
+    const double size = size_of_change(node);
+    n_large += size <= largest_closing_change * strict[node] ? 0 : 1;
+    // Only stiff nodes count in full: those whose residual is ten times their change.
+    volume += scheme.block * std::min(size, 0.1 * excess[node] * allowed[node]);
+  }
+  ranks::sum(sums.data(), sums.size());
+  return n_large == 0 && volume <= 0.02 * totals.moved + 0.03 * totals.tolerances;
+}
+
+/// The root mean square of the change of moments that `change` of v stands for.
+double Newton::size_of_change(unsigned int node) const
+{
+  Corners moments{};
+  scheme.add_storage_change(node, &change[scheme.block * node], moments.data());
+  if (scheme.tilt_control)
+    scheme.tilt_control->reduce(node, moments.data());
+  return std::sqrt((moments[0] * moments[0] + moments[1] * moments[1] + moments[2] * moments[2]) /
+                   scheme.block);
+}
+
+void Newton::set_out(bool measure_stiffness)
 {
   parallel_for(nodes.size(), 100,
                [&](std::size_t first, std::size_t last)
                {
                  for (std::size_t k = first; k < last; ++k)
-                   move(nodes[k], &start[scheme.block * nodes[k]], &change[scheme.block * nodes[k]],
-                        length, cautiously);
+                   set_out(nodes[k], measure_stiffness);
                });
-  return refresh(nodes, false);
+}
+
+/// Notes where a node starts from, and turns a large change of v into one of its moments.
+void Newton::set_out(unsigned int node, bool measure_stiffness)
+{
+  const unsigned int block = scheme.block;
+  double *const by = &change[block * node];
+  if (scheme.tilt_control)
+    scheme.tilt_control->note_ceiling(node, &old_v[block * node]);
+
+  // It is the error of depth that counts, and a stiff node's is far below its residual.
+  if (measure_stiffness && excess[node] > 0.3)
+    slack[node] = std::clamp(0.3 * excess[node] * allowed[node] / (size_of_change(node) + 1e-300),
+                             1.0, most_slack);
+
+  moves_in_v[node] = static_cast<char>(scheme.prefers_change_of_v(node, by));
+  std::copy_n(&(moves_in_v[node] != 0 ? scheme.v : scheme.m)[block * node], block,
+              &start[block * node]);
+  if (moves_in_v[node] != 0)
+    return;
+
+  // The linearization holds only for changes of volume well below the depth nearby.
+  Corners moments{};
+  scheme.add_storage_change(node, by, moments.data());
+  double nearby = 0;
+  for (const unsigned int other : scheme.neighbours[node])
+    nearby = std::max(nearby, depth[other]);
+  const double room =
+      0.1 * (nearby + depth[node] + 0.01 * scheme.problem.scales.deepest) * scheme.area[node];
+  const double gain = std::abs(moments[0] + moments[1] + moments[2]);
+  for (unsigned int i = 0; i < block; ++i)
+    by[i] = (gain > room ? room / gain : 1) * moments[i];
+}
+
+Newton::Merit Newton::advance(double length, bool cautiously, Fluxes fluxes)
+{
+  const unsigned int block = scheme.block;
+  parallel_for(nodes.size(), 100,
+               [&](std::size_t first, std::size_t last)
+               {
+                 for (std::size_t k = first; k < last; ++k)
+                 {
+                   const unsigned int node = nodes[k];
+                   const double *const from = &start[block * node];
+                   const double *const by = &change[block * node];
+                   if (moves_in_v[node] == 0)
+                   {
+                     move(node, from, by, length, cautiously);
+                     continue;
+                   }
+                   Corners v{};
+                   for (unsigned int i = 0; i < block; ++i)
+                     v[i] = from[i] + length * by[i];
+                   scheme.set_values(node, v.data());
+                 }
+               });
+  return refresh(nodes, fluxes);
 }
 
 void Newton::move(unsigned int node, const double *from, const double *by, double length,
@@ -199,7 +333,7 @@ void Newton::move(unsigned int node, const double *from, const double *by, doubl
   scheme.recover(node, target.data(), cautiously);
 }
 
-Newton::Merit Newton::refresh(const Indices &moved, bool first_iterate)
+Newton::Merit Newton::refresh(const Indices &moved, Fluxes fluxes)
 {
   const unsigned int block = scheme.block;
   changed = moved;
@@ -215,7 +349,9 @@ Newton::Merit Newton::refresh(const Indices &moved, bool first_iterate)
   for (const unsigned int ghost : ghosts)
     scheme.update_storage(ghost);
   changed.insert(changed.end(), ghosts.begin(), ghosts.end());
-  scheme.evaluate(changed, first_iterate);
+  const bool first_iterate = fluxes == Fluxes::first_iterate;
+  if (fluxes != Fluxes::along_tangents)
+    scheme.evaluate(changed, first_iterate);
 
   chosen.clear();
   for (const unsigned int node : changed)
@@ -256,16 +392,23 @@ void Newton::update_residual(unsigned int node)
   const bool free = !scheme.imposed(node);
   coupled[node] = static_cast<char>(scheme.update_loss(node) && free);
   depth[node] = std::abs(scheme.total(scheme.m, node)) / scheme.area[node];
-  allowed[node] = slack[node] *
-                  (tolerance.absolute * scheme.area[node] +
-                   tolerance.relative * std::abs(scheme.total(scheme.m, node))) /
-                  scheme.block;
-  double square = 0;
-  for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
-  {
+
+  // A sliver at a pond's shore need not be known better than the pond.
+  double around = depth[node];
+  for (const unsigned int other : scheme.neighbours[node])
+    around = std::max(around, scheme.total(scheme.m, other) / scheme.area[other]);
+  strict[node] =
+      tolerance.at_depth(around, scheme.problem.scales) * scheme.area[node] / scheme.block;
+  allowed[node] = ready_to_close * slack[node] * strict[node];
+
+  const unsigned int first = scheme.block * node;
+  for (unsigned int i = first; i < first + scheme.block; ++i)
     residual[i] = free ? (scheme.m[i] - (*known)[i]) + weight * scheme.loss[i] : 0;
+  if (scheme.tilt_control)
+    scheme.tilt_control->reduce(node, &residual[first]);
+  double square = 0;
+  for (unsigned int i = first; i < first + scheme.block; ++i)
     square += residual[i] * residual[i];
-  }
   excess[node] = std::sqrt(square / scheme.block) / allowed[node];
 }
 
@@ -277,19 +420,33 @@ double Newton::total_excess() const
   return ranks::sum(sum);
 }
 
-Point Newton::worst_place() const
+NewtonIteration Newton::worst_node() const
 {
-  double worst = 0;
-  Point place;
+  NewtonIteration worst;
   for (const unsigned int node : region.list())
     if (const double badness = std::isfinite(excess[node]) ? excess[node] : 1e300;
-        scheme.owned.contains(node) && badness > worst)
+        scheme.owned.contains(node) && badness > worst.residual)
     {
-      worst = badness;
-      place = scheme.centre(node);
+      worst.residual = badness;
+      worst.place = scheme.centre(node);
+      worst.depth = depth[node];
     }
-  const bool has_worst = ranks::max(worst) == worst;
+  const bool has_worst = ranks::max(worst.residual) == worst.residual;
   const bool speaks = ranks::max(has_worst ? ranks::index() : -1) == ranks::index();
-  return {ranks::sum(speaks ? place.x : 0), ranks::sum(speaks ? place.y : 0)};
+  for (double *const value : {&worst.residual, &worst.place.x, &worst.place.y, &worst.depth})
+    *value = ranks::sum(speaks ? *value : 0);
+  return worst;
+}
+
+void Newton::record(unsigned long linear_iterations)
+{
+  if (!scheme.problem.settings.solver.trace)
+    return;
+  NewtonIteration row = worst_node();
+  row.iteration = trace.size();
+  row.nodes = ranks::sum(nodes.size());
+  row.linear_iterations = linear_iterations;
+  row.unsolved = ranks::sum(unsolved.size());
+  trace.push_back(row);
 }
 } // namespace dwe

@@ -2,14 +2,29 @@
 
 namespace dwe
 {
-StepLimits::StepLimits(const Settings::Time &time, const Scales &scales)
-    : maximum_step(time.step.value_or(time.maximum_step.value_or(
-          std::max((time.end - time.start) / 20, time.initial_step.value_or(0))))),
-      tolerance(time.tolerance.value_or(1e-2))
+namespace
 {
+/// The first step, in crossing times. A flood that starts at once needs it so short.
+constexpr double first_step = 0.01;
+
+/// While anything moves, no step is longer than this share of the time so far, or than
+/// `always_allowed` if that is more. The error says nothing of a sill that is about to be reached,
+/// and results between steps are interpolated.
+constexpr double share_of_past = 0.1;
+constexpr double always_allowed = 180;
+} // namespace
+
+StepLimits::StepLimits(const Settings &settings, const Scales &scales)
+    : tolerance(settings.time.tolerance.value_or(1e-2)), crossing_time(scales.crossing_time)
+{
+  // The paper's rule knows no error, so only the length of the run can limit its steps.
+  const Settings::Time &time = settings.time;
   const double duration = time.end - time.start;
+  maximum_step = time.step.value_or(time.maximum_step.value_or(
+      std::max(time.newton_control ? duration / 20 : duration, time.initial_step.value_or(0))));
   initial_step =
-      std::min(maximum_step, time.step.value_or(time.initial_step.value_or(1e-5 * duration)));
+      std::min(maximum_step,
+               time.step.value_or(time.initial_step.value_or(first_step * scales.crossing_time)));
 
   // With fixed steps the error is of second order in the cell size and in the step.
   accuracy = tolerance;
@@ -19,8 +34,10 @@ StepLimits::StepLimits(const Settings::Time &time, const Scales &scales)
         std::max(1e-6, 10 * std::pow(std::min(scales.resolution, *time.step / duration), 2)));
 
   // Newton's error must stay well below that.
-  const double residual = std::min(1e-3, 0.1 * accuracy);
-  newton = {0.5 * residual * scales.depth, residual};
+  const Settings::Solver &solver = settings.solver;
+  newton.relative = solver.nonlinear_tolerance.value_or(std::min(1e-3, 0.1 * accuracy));
+  newton.linear = solver.linear_tolerance.value_or(0.03);
+  newton.maximum_iterations = solver.maximum_iterations.value_or(50);
 }
 
 StepControl::StepControl(const Settings::Time &settings, const StepLimits &limits,
@@ -29,8 +46,12 @@ StepControl::StepControl(const Settings::Time &settings, const StepLimits &limit
       recent_start(settings.start)
 {
   for (const Knot &knot : all_knots)
+  {
     if (knot.sharp || !settings.step)
       knots.push_back(knot.time);
+    if (knot.abrupt)
+      abrupt_knots.push_back(knot.time);
+  }
 }
 
 double StepControl::next_stop() const
@@ -62,16 +83,18 @@ double StepControl::propose() const
 
 double StepControl::next_by_error(double step, const Stepper::Attempt &attempt) const
 {
-  double factor = std::clamp(0.9 * std::sqrt(limits.tolerance / (attempt.error + 1e-300)), 0.2,
-                             attempt.at_rest ? 5.0 : 1.5);
+  // Steps grow by half, but faster out of a start that was far too careful.
+  const bool easy = attempt.error < 0.01 * limits.tolerance && attempt.iterations <= 4;
+  const double most_growth = attempt.at_rest ? 5 : easy ? 2.5 : 1.5;
+  double factor =
+      std::clamp(0.9 * std::sqrt(limits.tolerance / (attempt.error + 1e-300)), 0.2, most_growth);
   if (memory.successes < 3 && !attempt.at_rest)
     factor = std::min(factor, 1.0);
   // Stay clear of the step at which Newton's method fails.
   factor = std::min(factor, std::max(0.7, 24.0 / (attempt.iterations + 1e-3)));
-  // The runoff has Newton's noise in it, which does not fall with the step. So there is a floor.
+  // The runoff may have noise in it that does not fall with the step. So there is a floor.
   const double for_runoff = std::sqrt(0.05 * limits.tolerance / (attempt.runoff_error + 1e-300));
-  factor =
-      std::min(factor, std::max({for_runoff, 0.5, 0.005 * (settings.end - settings.start) / step}));
+  factor = std::min(factor, std::max({for_runoff, 0.5, 0.1 * limits.crossing_time / step}));
   // A step that a knot cut short says nothing against the longer one.
   return factor >= 1 ? std::max(factor * step, memory.step) : factor * step;
 }
@@ -79,14 +102,18 @@ double StepControl::next_by_error(double step, const Stepper::Attempt &attempt) 
 /// The error of the steps so far says nothing of what begins at a knot.
 double StepControl::longest_after(double time, bool at_rest) const
 {
+  const double usual = at_rest ? limits.maximum_step
+                               : std::max(always_allowed, share_of_past * (time - settings.start));
   const auto knot = std::lower_bound(knots.begin(), knots.end(), time);
   if (knot == knots.end() || *knot != time)
-    return limits.maximum_step;
+    return usual;
   if (at_rest)
     return limits.initial_step;
+  if (std::binary_search(abrupt_knots.begin(), abrupt_knots.end(), time))
+    return std::max(limits.initial_step, memory.step / 20);
   const double calm = time - (knot == knots.begin() ? settings.start : knot[-1]);
-  const double change = (knot + 1 == knots.end() ? settings.end : knot[1]) - time;
-  return change < calm / 3 ? change / 20 : limits.maximum_step;
+  const double change = knot + 1 == knots.end() ? HUGE_VAL : knot[1] - time;
+  return change < calm / 3 ? std::min(usual, change / 20) : usual;
 }
 
 bool StepControl::judge(double end, const Stepper::Attempt &attempt)
@@ -96,8 +123,8 @@ bool StepControl::judge(double end, const Stepper::Attempt &attempt)
   const double root = std::sqrt(2.0);
 
   // The estimate is that of a first-order method, so a step has room above the aim.
-  const bool accurate = !by_error || attempt.error <= 4.0 * limits.tolerance ||
-                        step < 1e-8 * (settings.end - settings.start);
+  const bool accurate =
+      !by_error || attempt.error <= 4.0 * limits.tolerance || step < 1e-3 * limits.initial_step;
   if (!attempt.converged || !accurate)
   {
     memory.successes = 0;

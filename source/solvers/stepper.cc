@@ -5,10 +5,16 @@
 
 namespace dwe
 {
+namespace
+{
+/// The share of the step at which Alexander's method has its first stage.
+const double a = 1 - std::sqrt(0.5);
+} // namespace
+
 Stepper::Stepper(Scheme &scheme, State state, double time, Newton::Tolerance tolerance)
-    : scheme(scheme), region(scheme.n_nodes()), newton(scheme, region, tolerance),
-      tolerance(tolerance), transport(scheme), accepted(std::move(state)), known(accepted.v.size()),
-      trend(known.size())
+    : scheme(scheme), region(scheme.n_nodes()), accepted(std::move(state)),
+      newton(scheme, region, accepted.v, tolerance), tolerance(tolerance), transport(scheme),
+      known(accepted.v.size()), trend(known.size())
 {
   ledger.clear(scheme.forcing().terms.count);
   if (scheme.problem.settings.infiltration.model != Settings::Infiltration::Model::none)
@@ -24,7 +30,7 @@ Stepper::Stepper(Scheme &scheme, State state, double time, Newton::Tolerance tol
   update_volumes(all);
   scheme.set_time(time, time);
   scheme.evaluate(all, true);
-  start_runoff = transport.runoff();
+  transport.measure_sections(ledger);
 
   for (std::size_t i = 0; i < known.size(); ++i)
     known[i] = m_start[i] + accepted.carry[i];
@@ -32,14 +38,15 @@ Stepper::Stepper(Scheme &scheme, State state, double time, Newton::Tolerance tol
   shrink_region();
 }
 
-Stepper::Attempt Stepper::attempt(const Request &request)
+Stepper::Attempt Stepper::attempt(const Request &new_request)
 {
-  const auto [time, end, usual_step, net_tolerance] = request;
+  request = new_request;
+  const double time = request.time, end = request.end;
   step = end - time;
-  withhold_carry(net_tolerance > 0 ? 1 : 4 * step / usual_step);
+  withhold_carry(4 * step / request.usual_step);
   ledger.clear(ledger.gained.size());
   std::fill(ledger.soaked.begin(), ledger.soaked.end(), 0);
-  scheme.forcing().begin_step(accepted.soaked, step);
+  scheme.forcing().begin_step(time, end, accepted.v, accepted.soaked);
   for (const unsigned int node : region.list())
     for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
       trend[i] = accepted.rate[i];
@@ -50,23 +57,22 @@ Stepper::Attempt Stepper::attempt(const Request &request)
   if (scheme.problem.settings.time.implicit_euler)
   {
     // Supplies are taken at mid-step, which delivers the exact volume of a hydrograph.
-    if (!stage(before_end, time + 0.5 * step, step, step, net_tolerance, result))
+    if (!stage(before_end, time + 0.5 * step, step, step, result))
       return result;
     transport.advance(owned_region(), step, known, ledger);
     estimate_error(0.5, result);
   }
   else
   {
-    const double a = 1 - std::sqrt(0.5);
-    if (!stage(time + a * step, time + a * step, a * step, a * step, 0, result))
+    if (!stage(time + a * step, time + a * step, a * step, a * step, result))
       return result;
-    const double middle_runoff = transport.runoff();
     const Indices nodes = owned_region();
     transport.advance(nodes, (1 - a) * step, known, ledger);
+    const double middle_runoff = ranks::sum(runoff(scheme.problem, ledger.discharge));
     for (const unsigned int node : nodes)
       for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
         trend[i] = (scheme.m[i] - m_start[i]) / (a * step);
-    if (!stage(before_end, before_end, a * step, (1 - a) * step, net_tolerance, result))
+    if (!stage(before_end, before_end, a * step, (1 - a) * step, result))
       return result;
     transport.advance(owned_region(), a * step, known, ledger);
     estimate_error(1, result);
@@ -76,8 +82,7 @@ Stepper::Attempt Stepper::attempt(const Request &request)
   return result;
 }
 
-bool Stepper::stage(double time, double supply_time, double weight, double ahead,
-                    double net_tolerance, Attempt &attempt)
+bool Stepper::stage(double time, double supply_time, double weight, double ahead, Attempt &attempt)
 {
   ++stages;
   scheme.set_time(time, supply_time);
@@ -90,32 +95,19 @@ bool Stepper::stage(double time, double supply_time, double weight, double ahead
 
   predict(ahead);
   const Newton::Counts before = newton.counts;
-  const bool converged = newton.solve(known, weight,
-                                      [&]
-                                      {
-                                        const double surplus =
-                                            net_tolerance > 0 ? shown_surplus(weight) : 0;
-                                        return std::abs(surplus) > net_tolerance ? surplus : 0;
-                                      });
+  const bool converged = newton.solve(known, weight, request.last);
   attempt.iterations =
       std::max<unsigned int>(attempt.iterations, (newton.counts.global - before.global) +
                                                      (newton.counts.local - before.local));
+  const unsigned int number = attempt.trace.empty() ? 1 : 2;
+  for (NewtonIteration row : newton.trace)
+  {
+    row.time = request.time;
+    row.step = step;
+    row.stage = number;
+    attempt.trace.push_back(row);
+  }
   return converged;
-}
-
-/// The volume that the depth would show too much, if the step ended with the present fluxes. It
-/// differs from the sum of the residuals where the limiter scales back a sink or an outflow.
-double Stepper::shown_surplus(double weight)
-{
-  const Indices nodes = owned_region();
-  std::vector<double> delivered = known;
-  Ledger draft = ledger;
-  transport.advance(nodes, weight, delivered, draft);
-  double surplus = 0;
-  for (const unsigned int node : nodes)
-    surplus +=
-        scheme.imposed(node) ? 0 : scheme.total(scheme.m, node) - scheme.total(delivered, node);
-  return ranks::sum(surplus);
 }
 
 /// Water that flows goes on as it went. Water that does not keeps what it was given.
@@ -123,6 +115,9 @@ void Stepper::predict(double ahead)
 {
   const Indices nodes = owned_region();
   const unsigned int block = scheme.block;
+  if (scheme.tilt_control)
+    for (const unsigned int node : nodes)
+      scheme.tilt_control->note_ceiling(node, &accepted.v[block * node]);
   parallel_for(nodes.size(), 100,
                [&](std::size_t first, std::size_t last)
                {
@@ -164,7 +159,7 @@ void Stepper::estimate_error(double factor, Attempt &attempt) const
     const double change = (scheme.total(scheme.m, node) - scheme.total(m_start, node)) / area;
 
     // What Newton's method leaves open, or left open before, would not fall with the step.
-    const double noise = 3 * (tolerance.absolute + tolerance.relative * depth) +
+    const double noise = 3 * tolerance.at_depth(depth + 0.4 * scales.depth, scales) +
                          4 * std::abs(scheme.total(accepted.carry, node)) / area;
     const double error =
         factor * std::max(0.0, std::abs(change - step * scheme.total(trend, node) / area) - noise);
@@ -192,17 +187,21 @@ void Stepper::estimate_error(double factor, Attempt &attempt) const
 
 /// An outlet is too small a place to show in the norm, yet its hydrograph is what people come for.
 /// So the step must also resolve that: the runoff after a @p share of it lies near the chord.
-double Stepper::runoff_error(double middle_runoff, double share)
+double Stepper::runoff_error(double middle_runoff, double share) const
 {
-  const double end_runoff = transport.runoff();
+  const double end_runoff = ranks::sum(runoff(scheme.problem, ledger.discharge));
   if (end_runoff == 0)
     return 0;
   double supply = 0;
   for (const double discharge : ledger.discharge)
     supply += std::max(0.0, discharge);
-  const Settings::Time &time = scheme.problem.settings.time;
+
+  // A trickle that would take longer to empty the domain than a day and than the run so far does
+  // not count.
+  const double long_time = std::max(86400.0, request.end - scheme.problem.settings.time.start);
+  const double start_runoff = request.start_runoff;
   const double scale =
-      std::max({start_runoff, end_runoff, ranks::sum(supply), volume() / (time.end - time.start)});
+      std::max({start_runoff, end_runoff, ranks::sum(supply), volume() / long_time});
   return std::abs(middle_runoff - start_runoff - share * (end_runoff - start_runoff)) / scale;
 }
 
@@ -223,27 +222,74 @@ Indices Stepper::accept()
   for (const auto &[unknown, moment] : withheld)
     known[unknown] += moment;
   Indices nodes = owned_region();
+  book_imposed_nodes(nodes);
+  if (request.last)
+    for (const unsigned int node : nodes)
+      if (scheme.total(known, node) != scheme.total(scheme.m, node))
+        scheme.set_volume(node, scheme.total(known, node));
+  keep_solution(nodes);
+  for (std::size_t i = 0; i < ledger.soaked.size(); ++i)
+    accepted.soaked[i] += ledger.soaked[i];
+  update_volumes(nodes);
+  shrink_region();
+  return nodes;
+}
+
+/// A boundary that imposes a depth supplies whatever that takes. Its discharge at the step's end is
+/// what the node passes on, and the rate at which the node has filled since the last stage.
+void Stepper::book_imposed_nodes(const Indices &nodes)
+{
+  const double last_stage = scheme.problem.settings.time.implicit_euler ? 0 : a * step;
+  for (const unsigned int node : nodes)
+    if (scheme.imposed(node))
+    {
+      const double volume = scheme.m[node] - std::exchange(known[node], scheme.m[node]);
+      const double filling =
+          (scheme.m[node] - m_start[node] - last_stage * trend[node]) / (step - last_stage);
+      (volume > 0 ? ledger.gained : ledger.lost)[scheme.imposed_by[node]] += std::abs(volume);
+      ledger.discharge[scheme.imposed_by[node]] += scheme.loss[node] + filling;
+    }
+}
+
+/// Limits the scheme's v, and makes it the accepted state.
+void Stepper::keep_solution(const Indices &nodes)
+{
+  const unsigned int block = scheme.block;
+  for (const unsigned int node : nodes)
+    for (unsigned int i = block * node; i < block * (node + 1); ++i)
+      accepted.carry[i] = known[i] - scheme.m[i];
+
+  IndexSet retilted(scheme.n_nodes());
+  if (scheme.tilt_control)
+  {
+    for (const unsigned int node : nodes)
+      retilted.set(node, scheme.tilt_control->release(node));
+    for (const unsigned int node : scheme.tilt_control->limit(nodes, accepted.v))
+      retilted.insert(node);
+  }
+
   for (const unsigned int node : nodes)
   {
-    // A boundary that imposes a depth supplies whatever that takes.
-    if (scheme.imposed(node))
-      ledger.book(scheme.imposed_by[node],
-                  (scheme.m[node] - std::exchange(known[node], scheme.m[node])) / step, step);
-    for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
+    const unsigned int first = block * node;
+    for (unsigned int i = first; i < first + block; ++i)
+      accepted.rate[i] = (scheme.m[i] - m_start[i]) / step;
+
+    // The tilts of rate and carry would rebuild a tilt that was taken away. And in a sliver even a
+    // small tilt of the carry asks for a v that no step, however short, can reach.
+    if (retilted.contains(node))
+      std::fill_n(&accepted.rate[first], block, scheme.total(accepted.rate, node) / block);
+    if (retilted.contains(node) ||
+        (scheme.tilt_control && *std::min_element(&scheme.v[first], &scheme.v[first] + block) < 0))
+      std::fill_n(&accepted.carry[first], block,
+                  (scheme.total(known, node) - scheme.total(scheme.m, node)) / block);
+
+    for (unsigned int i = first; i < first + block; ++i)
     {
       accepted.v[i] = scheme.v[i];
-      accepted.rate[i] = (scheme.m[i] - m_start[i]) / step;
-      accepted.carry[i] = known[i] - scheme.m[i];
       m_start[i] = scheme.m[i];
       known[i] = m_start[i] + accepted.carry[i];
     }
   }
-  for (std::size_t i = 0; i < ledger.soaked.size(); ++i)
-    accepted.soaked[i] += ledger.soaked[i];
-  update_volumes(nodes);
-  start_runoff = transport.runoff();
-  shrink_region();
-  return nodes;
 }
 
 void Stepper::reject()
@@ -255,6 +301,8 @@ void Stepper::reject()
       scheme.v[i] = accepted.v[i];
       known[i] = m_start[i] + accepted.carry[i];
     }
+    if (scheme.tilt_control)
+      scheme.tilt_control->release(node);
     scheme.update_storage(node);
   }
 }

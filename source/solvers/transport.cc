@@ -2,6 +2,15 @@
 
 namespace dwe
 {
+double runoff(const Problem &problem, const std::vector<double> &discharges)
+{
+  double sum = 0;
+  for (std::size_t b = 0; b < problem.conditions.size(); ++b)
+    if (problem.conditions[b]->kind() == BoundaryCondition::Kind::outflow)
+      sum -= discharges[b];
+  return sum;
+}
+
 Transport::Transport(const Scheme &scheme)
     : scheme(scheme), share(scheme.n_nodes(), 1), touched(scheme.n_nodes())
 {
@@ -11,6 +20,8 @@ Transport::Transport(const Scheme &scheme)
       open.insert(unknown / scheme.block);
   open.intersect(scheme.owned);
   open.list(open_nodes);
+  for (const Settings::Section &section : scheme.problem.settings.sections)
+    sections.emplace_back(scheme, section.line);
 }
 
 void Transport::advance(const Indices &region, double duration, std::vector<double> &moments,
@@ -28,24 +39,21 @@ void Transport::advance(const Indices &region, double duration, std::vector<doub
       moments[block * node + i] -= duration * (limited ? loss[i] : scheme.loss[block * node + i]);
   }
   book(duration, ledger);
+  measure_sections(ledger);
+  for (std::size_t k = 0; k < sections.size(); ++k)
+    ledger.section_volumes[k] += duration * ledger.section_discharges[k];
 
   for (const unsigned int node : touched.list())
     share[node] = 1;
   touched.clear();
 }
 
-double Transport::runoff()
+void Transport::measure_sections(Ledger &ledger) const
 {
-  double sum = 0;
-  for (const unsigned int node : open_nodes)
-  {
-    scheme.transfers(node, transfers);
-    for (const Transfer &transfer : transfers)
-      if (transfer.to == no_index &&
-          scheme.problem.conditions[transfer.boundary]->kind() == BoundaryCondition::Kind::outflow)
-        sum += transfer.discharge;
-  }
-  return ranks::sum(sum);
+  ledger.section_volumes.resize(sections.size());
+  ledger.section_discharges.clear();
+  for (const SectionFlow &section : sections)
+    ledger.section_discharges.push_back(section.discharge(share));
 }
 
 void Transport::limit(const Indices &region, double duration, const std::vector<double> &moments)

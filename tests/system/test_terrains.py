@@ -24,7 +24,7 @@ def rows(path):
 @schemes
 @pytest.mark.parametrize("seed", range(3))
 def test_random_terrain(solve, tmp_path, scheme, seed):
-    sound(solve, write_random_case(seed, tmp_path), scheme)
+    sound(solve, write_random_case(seed, tmp_path).path, scheme)
 
 
 LAKE = {"Mesh": {"Rectangle": "0, 0, 100, 100", "Size": 8},

@@ -38,6 +38,9 @@ struct Options
 
   /// The value as a number from @p lowest to @p highest; throws InputError otherwise.
   double number(const std::string &key, double lowest, double highest) const;
+
+  /// The one of @p words that the value is, in any letter case; throws InputError otherwise.
+  std::string choice(const std::string &key, const std::vector<std::string> &words) const;
 };
 
 /// The plug-ins of one kind, by name.

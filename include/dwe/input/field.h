@@ -12,10 +12,23 @@ namespace dwe
 struct Knot
 {
   double time;
-  /// A table's corner or a formula's jump, on which fixed steps land too. The other knots only
-  /// trace a smooth formula, so that an adaptive step cannot pass over a pulse.
+  /// A corner of a table's shape or a formula's jump, on which fixed steps land too. The other
+  /// knots only trace a smooth formula, so that an adaptive step cannot pass over a pulse.
   bool sharp;
+  /// Whether a level outside turns so suddenly that the discharge jumps.
+  bool abrupt = false;
 };
+
+/// The ends of the periods in which a run is looked at: 1, 2, 4, ... hours after its start, and its
+/// end. What is found for one period then does not depend on how long the run goes on.
+inline std::vector<double> period_ends(double start, double end)
+{
+  std::vector<double> ends;
+  for (double hours = 1; start + 3600 * hours < end; hours *= 2)
+    ends.push_back(start + 3600 * hours);
+  ends.push_back(end);
+  return ends;
+}
 
 /// A quantity in space and time, in SI units: a number, a formula, a table or a raster.
 /// The manual's "fields" and "series" are both this. Not for use from two threads at once.
@@ -27,6 +40,14 @@ public:
   /// At a jump in time, the value just before it. Always finite: throws InputError with the
   /// origin and the place where a formula is not, or a raster has no data nearby.
   virtual double value(const Point &point, double time) const = 0;
+
+  /// The value for a supply of water, in a step from @p from to @p to. Where that passes over a
+  /// table's rows, it lies on a line in time that has the table's integral over the step.
+  virtual double value_in_step(const Point &point, double time, double /*from*/,
+                               double /*to*/) const
+  {
+    return value(point, time);
+  }
 
   virtual bool varies_in_space() const = 0;
   virtual bool varies_in_time() const = 0;

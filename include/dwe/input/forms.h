@@ -33,7 +33,8 @@ enum class Sign
 {
   any,
   not_negative,
-  positive
+  positive,
+  fraction ///< Above 0 and below 1.
 };
 
 /// A number, or a formula without variables; lengths and times may name their unit.

@@ -3,6 +3,8 @@
 #include <dwe/input/context.h>
 #include <dwe/input/field.h>
 
+#include <array>
+
 namespace dwe::input
 {
 /// A function of time that is linear between its corners and constant beyond them. Two corners at
@@ -23,9 +25,18 @@ struct Course
     double weight;
   };
   Bracket bracket(double time) const;
+  double value(double time) const;
 
   /// The corners' times strictly between two times, as sharp knots.
   std::vector<Knot> knots(double start, double end) const;
+
+  /// The corners that steps must land on: all, but for those of dense stretches that lie near one
+  /// line. Scatter from row to row counts as noise up to a tenth of the range, or of @p size.
+  Course shape(double size) const;
+
+  /// The values at two times of the line that fits the course best between them. It has the
+  /// course's integral, passes none of its values at the end, and keeps its sign.
+  std::array<double, 2> fit(double from, double to) const;
 };
 
 /// Rain as the case interprets @p rows: in steps or linear, and @p dry outside the record. Warns

@@ -131,6 +131,14 @@ struct Settings
     bool implicit_euler = false; ///< The Method.
   };
 
+  struct Solver
+  {
+    std::optional<unsigned int> maximum_iterations;
+    std::optional<double> nonlinear_tolerance;
+    std::optional<double> linear_tolerance;
+    bool trace = false;
+  };
+
   struct Adaptivity
   {
     unsigned int levels = 0;
@@ -182,6 +190,7 @@ struct Settings
   Discretization discretization;
   Regularization regularization;
   Time time;
+  Solver solver;
   Adaptivity adaptivity;
   Output output;
   std::vector<Section> sections;

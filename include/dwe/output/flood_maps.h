@@ -1,7 +1,7 @@
 #pragma once
 
 #include <dwe/input/settings.h>
-#include <dwe/output/observer.h>
+#include <dwe/output/extremes.h>
 #include <dwe/output/pixel_grid.h>
 
 namespace dwe::output
@@ -16,6 +16,7 @@ public:
     max_level,
     max_speed,
     max_hazard,
+    max_froude,
     arrival_time,
     duration
   };
@@ -45,6 +46,7 @@ private:
     float level = -HUGE_VALF;
     float speed = 0;
     float hazard = 0;
+    float froude = 0;
     float arrival = -1; ///< Negative until the pixel is wet.
     bool wet = false;
     double duration = 0; ///< The times of drying less those of wetting.
@@ -54,8 +56,7 @@ private:
   struct Flow
   {
     Corners v{};
-    double depth = -1; ///< The mean over the wet part.
-    double drive = 0;  ///< (depth * surface slope)²
+    Motion motion;
 
     bool within(const Flow &other) const;
   };
@@ -70,8 +71,8 @@ private:
   void make_grid(const Mesh &mesh);
   void move_to(const Flood &now);
   void take_in(const Flood &now);
-  void update(const Flood &now, unsigned int cell);
-  void update_pixels(const Flood &now, unsigned int cell, double speed);
+  void update(const Flood &now, unsigned int cell, bool has_moved);
+  void update_pixels(const Flood &now, unsigned int cell, const Motion &motion);
   void toggle(Pixel &pixel, double time) const;
   double value(const Pixel &pixel, Layer layer) const;
 
@@ -86,6 +87,5 @@ private:
   std::vector<Footprint> footprints;
   std::vector<PixelGrid::Sample> samples;
   Flood previous;
-  bool speed_follows_flow = false; ///< Whether a Flow within another is also no faster.
 };
 } // namespace dwe::output

@@ -37,6 +37,9 @@ public:
   /// Adds to a file that only ever grows, and that a resumed run goes on with.
   void append(const std::string &name, std::string_view bytes);
 
+  /// Whether this run, or the one that it resumes, has appended to the file.
+  bool has_begun(const std::string &name) const { return kept.count(name) > 0; }
+
   /// Says that a resumed run needs the file, at the length that it now has.
   void keep(const std::string &name);
 

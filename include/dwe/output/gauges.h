@@ -39,6 +39,7 @@ private:
   Origin origin;
   double wet_depth;
   std::vector<Gauge> gauges;
+  Flood between;
   Flood previous; ///< Current only in the gauges' cells.
 };
 } // namespace dwe::output

@@ -41,12 +41,13 @@ struct Snapshot
   double step = 0;   ///< The length of the step that led here; 0 at the start.
   double volume = 0; ///< m³ of water in the domain, as the depth shows it.
   /// m³ that the fluxes have delivered but the depth does not show yet, within Newton's tolerance.
-  /// The next step takes it up; the last step leaves less than 1e-9 of all water.
+  /// The next step takes it up; after the last step the depth shows it all.
   double carried_volume = 0;
   std::size_t unknowns = 0;
   std::vector<BalanceTerm> balance;
   std::vector<double> section_discharges; ///< m³/s, from left to right of each section's line.
   Effort effort;
+  std::vector<double> section_step_volumes; ///< m³ that crossed each section in the last step.
 };
 
 /// Follows a run. It cannot change the run: steps do not land on output times, so an observer

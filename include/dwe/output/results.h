@@ -3,6 +3,7 @@
 #include <dwe/base/notes.h>
 #include <dwe/input/settings.h>
 #include <dwe/output/observer.h>
+#include <dwe/solvers/newton_iteration.h>
 
 namespace dwe
 {
@@ -49,9 +50,15 @@ public:
   void resume(const Snapshot &now, const Archive &checkpoint);
   void accept(const Snapshot &now);
 
+  /// Adds an attempted step's iterations to newton.csv, if the case asks for it.
+  void trace(const std::vector<NewtonIteration> &iterations);
+
   /// Adds the observers' state to the solver's, and replaces the checkpoint atomically. The last
   /// one comes before finish(), whose rows at the end time a resumed run takes back.
   void checkpoint(const Snapshot &now, Archive solver_state);
+
+  /// What the results so far say against themselves.
+  std::vector<std::string> warnings() const;
 
   /// Writes the remaining files. Returns the report's path, or else the folder's.
   std::filesystem::path finish(const Snapshot &now, const Outcome &outcome);

@@ -13,6 +13,10 @@ inline Corners blend(const Corners &before, const Corners &after, double weight)
   return value;
 }
 
+/// Sets a cell of @p result, which may be one of the other two, to the water between them.
+void blend(const Flood &before, const Flood &after, double weight, unsigned int cell,
+           Flood &result);
+
 /// When a value that goes linearly from @p before to @p after passes @p threshold, as a part of
 /// the step.
 inline double crossing(double before, double after, double threshold)

@@ -16,7 +16,7 @@ public:
     std::string name;
     double discharge = 0; ///< After the last step.
     double peak = 0;      ///< A magnitude.
-    double volume = 0;    ///< Net, from left to right, by the trapezoidal rule.
+    double volume = 0;    ///< Net, from left to right.
   };
 
   SectionDischarges(const Settings &settings, Folder &folder);
@@ -29,7 +29,7 @@ public:
   const std::vector<Total> &list() const { return totals; }
 
 private:
-  void record(const Snapshot &now, double step);
+  void record(const Snapshot &now);
 
   Folder &folder;
   std::vector<Total> totals;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dwe/output/balance.h>
+#include <dwe/output/extremes.h>
 #include <dwe/output/gauges.h>
 #include <dwe/output/results.h>
 #include <dwe/output/sections.h>
@@ -12,7 +13,7 @@ class Summary : public Observer
 {
 public:
   Summary(const Settings &settings, const Notes &notes, const Gauges &gauges,
-          const Balance &balance, const SectionDischarges &sections);
+          const Balance &balance, const SectionDischarges &sections, const Extremes &extremes);
 
   void start(const Snapshot &now) override;
   void accept(const Snapshot &now) override;
@@ -29,6 +30,7 @@ private:
   const Gauges &gauges;
   const Balance &balance;
   const SectionDischarges &sections;
+  const Extremes &extremes;
   double min_depth = HUGE_VAL;
   double max_depth = -HUGE_VAL;
   double cell_steps = 0; ///< The number of cells, summed over the steps.

@@ -13,6 +13,8 @@ struct BoundarySite
   double conductivity = 0; ///< K
   double length = 0;       ///< Of the whole named boundary.
   const FrictionLaw *law = nullptr;
+  /// As bed_slope, but of the whole reach inside. Only for outflows and spreading supplies.
+  double reach_slope = 0;
 };
 
 /// What crosses a boundary. The defaults are a wall. Called from several threads at once.
@@ -46,6 +48,10 @@ public:
 
   /// m²/s inward. A negative supply takes only the water that is there.
   virtual double supply(const BoundarySite & /*site*/) const { return 0; }
+
+  /// Whether the supply, which must then be the same all along the boundary, is gathered and spread
+  /// again by the conveyance of the boundary's cross-section.
+  virtual bool spreads_by_conveyance() const { return false; }
 
   /// m²/s outward at a positive depth, and its derivative. It must vanish with the depth.
   virtual Sloped outflow(const BoundarySite & /*site*/, double /*depth*/) const { return {0, 0}; }

@@ -114,13 +114,16 @@ class Secant
 {
 public:
   /// The factor on the derivative of G^(gamma - 1): 1 is Newton's method, and 0 is Picard's.
-  double update(const Point &gradient, const Mobility &mobility, bool first_iterate)
+  /// In a @p pond the first iterate's gradient is mostly the predictor's noise, which Newton's
+  /// method would only reverse.
+  double update(const Point &gradient, const Mobility &mobility, bool first_iterate,
+                bool pond = false)
   {
     if (!mobility.depends_on_slope())
       return 1;
     const Point change = gradient - last;
     const double square = dot(gradient, gradient);
-    double next = 1;
+    double next = first_iterate && pond ? 0 : 1;
     if (!first_iterate && known && square > 0 && dot(change, change) > 0.01 * square)
     {
       const Sloped before = mobility.slope_factor_of(dot(last, last));

@@ -2,6 +2,7 @@
 
 #include <dwe/input/settings.h>
 #include <dwe/physics/boundary_condition.h>
+#include <dwe/physics/reach.h>
 #include <dwe/physics/regularization.h>
 
 namespace dwe
@@ -9,10 +10,11 @@ namespace dwe
 /// The sizes that `auto` values follow.
 struct Scales
 {
-  double depth = 1;      ///< Of the shallowest kind of flow that the case drives.
-  double deepest = 1;    ///< Of the deepest kind.
-  double length = 1;     ///< The square root of the domain's area.
-  double resolution = 1; ///< The finest mesh's mean cell size over the length.
+  double depth = 1;         ///< Of the shallowest kind of flow that the case drives.
+  double deepest = 1;       ///< Of the deepest kind.
+  double length = 1;        ///< The square root of the domain's area.
+  double resolution = 1;    ///< The finest mesh's mean cell size over the length.
+  double crossing_time = 1; ///< In which the front of the deepest flow passes one such cell.
 };
 
 /// A case with its plug-ins made: all that a scheme needs besides a mesh.
@@ -24,10 +26,20 @@ struct Problem
   /// Sets the scales, and with them each regularization that the case leaves on `auto`.
   void set_scales(const Scales &new_scales);
 
+  /// Sets the scales of a later period of the run. The regularization stays.
+  void update_scales(const Scales &new_scales);
+
   const Settings &settings;
   std::shared_ptr<const FrictionLaw> law;
   std::vector<std::unique_ptr<BoundaryCondition>> conditions; ///< One for each Settings::Boundary.
+  std::vector<Reach> reaches; ///< Of the open boundaries, on the first mesh.
   Scales scales;
   Regularization regularization;
 };
+
+/// The reaches of all boundaries that may need one.
+std::vector<Reach> find_reaches(const Problem &problem, const Mesh &mesh);
+
+/// The slopes that a `normal depth` boundary without a Value takes, side by side; else nothing.
+std::vector<double> default_slopes(const Problem &problem, unsigned int boundary);
 } // namespace dwe

@@ -25,16 +25,46 @@ struct Form
 };
 
 /// The cell term is the integral of -q . grad w = K c(H) G^(gamma - 1) grad u . grad w. This is the
-/// cell's mean of c(H) G^(gamma - 1).
+/// cell's mean of c(H); the other factors are constant.
 template <typename Number>
-Number cell_mobility(const Form &form, const std::array<Number, 3> &v, const Vector<Number> &slope,
-                     double secant)
+Number cell_conveyance(const Form &form, const std::array<Number, 3> &v)
 {
   const Mobility &mobility = form.mobility;
   const auto conveyance = [&](const Number &depth)
   { return form.published ? mobility.plain_conveyance(depth) : mobility.conveyance(depth); };
-  return mean_above(v, form.threshold(), conveyance) *
-         mobility.slope_factor(slope.x, slope.y, secant);
+  return mean_above(v, form.threshold(), conveyance);
+}
+
+/// An edge's mean of c(H) for one side's v.
+template <typename Number>
+Number edge_conveyance(const Form &form, const Linear<Number> &v)
+{
+  Interval<Number> wet;
+  wet.keep(v, 1, form.threshold());
+  Number sum = 0;
+  wet.integrate([&](const auto &s, const auto &weight)
+                { sum += weight * form.mobility.conveyance(v(s)); });
+  return sum;
+}
+
+/// The weights of the two sides' gradients in {grad u}, from their cells' conveyances C_0 and C_1
+/// and the edge's C_e on its deeper side:
+///   w_i = C_i / max(C_0 + C_1, 0.3 C_e).
+/// The cell terms then bound the edge's term, so a sliver's steep and arbitrary v drives no water.
+/// A cell that is wet throughout has more than 0.3 C_e, so only between slivers is w_0 + w_1 < 1.
+template <typename Number>
+std::array<Number, 2> gradient_weights(const Form &form, const std::array<Number, 2> &conveyances,
+                                       const std::array<Linear<Number>, 2> &traces,
+                                       const std::array<bool, 2> &wet_throughout)
+{
+  constexpr double least_share = 0.3;
+  Number sum = conveyances[0] + conveyances[1] + 1e-100;
+  for (unsigned int side = 0; side < 2; ++side)
+    if (!wet_throughout[side])
+      if (const Number least = least_share * edge_conveyance(form, traces[side]);
+          value_of(least) > value_of(sum))
+        sum = least;
+  return {conveyances[0] / sum, conveyances[1] / sum};
 }
 
 /// Both sides of an edge. At a Dirichlet boundary the second side holds the given depth.
@@ -49,6 +79,26 @@ struct Edge
   std::array<const Vector<Number> *, 2> slope_if_dry{};
   double secant = 1;
 };
+
+/// The gradient that G sees in the middle of the edge's water, by which its Secant is judged.
+template <typename Number>
+Point typical_gradient(const Form &form, const Edge<Number> &edge)
+{
+  // The conveyance of a wedge of water has its centre at about 0.3 of its length.
+  const double first = std::max(value_of(edge.v[0].first), value_of(edge.v[1].first));
+  const double last = std::max(value_of(edge.v[0].last), value_of(edge.v[1].last));
+  double s = 0.5;
+  if (first > 0 && last < 0)
+    s = 0.3 * first / (first - last);
+  else if (last > 0 && first < 0)
+    s = 1 - 0.3 * last / (last - first);
+  else if (first + last > 0)
+    s = 0.3 + 0.4 * last / (first + last);
+  const double jump = std::max(0.0, edge.v[0].value_at(s)) - std::max(0.0, edge.v[1].value_at(s)) -
+                      ((1 - s) * edge.bed_step[0] + s * edge.bed_step[1]);
+  return {value_of(edge.slope.x) - (form.published ? 0 : edge.penalty * jump),
+          value_of(edge.slope.y)};
+}
 
 /// Means over an edge, without the factor K.
 template <typename Number>

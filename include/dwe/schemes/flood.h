@@ -23,13 +23,17 @@ struct Flood
   /// Standard DG takes v itself for the depth, also where it is negative.
   bool signed_depth = false;
 
+  /// For finite volumes, in each cell the discharge per unit width over the conveyance c(H), from
+  /// the scheme's fluxes. Empty where that follows from the slope of the level, as in DG.
+  std::vector<Point> flow = {};
+
   double depth(unsigned int cell, const Corners &lambda) const
   {
     const double value = interpolate(v[cell], lambda);
     return signed_depth ? value : std::max(0.0, value);
   }
 
-  /// The velocity that the friction law gives to water of this depth in the cell.
+  /// The velocity of water of this depth in the cell.
   Point velocity(unsigned int cell, double depth) const;
 };
 } // namespace dwe

@@ -4,6 +4,7 @@
 #include <dwe/mesh/tables.h>
 #include <dwe/physics/infiltration.h>
 #include <dwe/physics/problem.h>
+#include <dwe/schemes/inlet.h>
 
 namespace dwe
 {
@@ -23,10 +24,12 @@ struct Terms
 struct Placement
 {
   /// Collective; only the first rank's mesh is read. Throws InputError for a source off the domain.
-  Placement(const Settings &settings, const Mesh *whole_mesh);
+  Placement(const Problem &problem, const Mesh *whole_mesh);
 
   std::vector<double> boundary_lengths;
   std::vector<std::vector<Share>> footprints;
+  /// For each boundary its faces, if it spreads its supply by conveyance.
+  std::vector<std::vector<Inlet::Face>> inlets;
 };
 
 /// Boundary data, sources, rain and infiltration at one time, on a scheme's unknowns.
@@ -53,6 +56,7 @@ public:
     std::array<BoundarySite, 2> sites; ///< At its ends.
     std::array<Point, 2> points;
     std::array<unsigned int, 2> unknowns;
+    Inlet::Face section;
   };
 
   /// One term's discharge at one unknown, in m³/s.
@@ -68,8 +72,10 @@ public:
           const Placement &placement, std::size_t n_unknowns, const Numbering &numbering,
           Sites sites);
 
-  /// Fixes the soil's capacity for a step, from the depth that each unknown has soaked up.
-  void begin_step(const std::vector<double> &soaked, double step);
+  /// Fixes what holds for a whole step: the soil's capacity, from the depth that each unknown has
+  /// soaked up, and the level at the inlets, from @p v. Collective.
+  void begin_step(double from, double to, const std::vector<double> &v,
+                  const std::vector<double> &soaked);
 
   /// Depths outside are taken at @p time, and all that supplies water at @p supply_time.
   void set_time(double time, double supply_time);
@@ -91,12 +97,19 @@ private:
   };
 
   void add(unsigned int unknown, unsigned int term, double discharge);
+  double supply(const Field &field, const Point &point, double time) const
+  {
+    return field.value_in_step(point, time, step_start, step_end);
+  }
   void add_boundaries(double time, double supply_time);
   void add_sources(double time);
   void add_rain_and_infiltration(double time);
 
   const Settings &settings;
   const Tables &tables;
+  double step_start = 0, step_end = 0;
+  std::vector<std::optional<Inlet>> inlets; ///< By boundary.
+  std::vector<double> inlet_levels;         ///< Of their water at the step's start.
   std::vector<Outlet> outlets;
   std::vector<double> areas; ///< Of the sites, kept only for rain or infiltration.
   std::vector<Point> points; ///< Likewise, only for uneven rain.

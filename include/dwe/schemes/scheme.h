@@ -2,6 +2,7 @@
 
 #include <dwe/base/halo.h>
 #include <dwe/schemes/forcing.h>
+#include <dwe/schemes/tilt_control.h>
 
 namespace dwe
 {
@@ -12,6 +13,13 @@ struct Transfer
   int boundary;     ///< As in Mesh::Cell.
   Corners moments;  ///< Its part of the node's loss.
   double discharge; ///< Their sum, and exactly opposite to what the neighbour sees.
+};
+
+/// A cell's entry of Flood::flow.
+struct CellFlow
+{
+  unsigned int cell; ///< In the whole mesh.
+  Point flow;
 };
 
 /// A discretization in space: d m(v) / dt + loss(v, t) = 0 on nodes of `block` unknowns each. A
@@ -30,6 +38,18 @@ public:
   /// Sets v, and m, to have these moments. Done @p cautiously, it need only meet their sum.
   virtual void recover(unsigned int node, const double *moments, bool cautiously) = 0;
 
+  /// Sets v, and m.
+  virtual void set_values(unsigned int node, const double *values);
+
+  /// Raises or lowers v, and m, to hold this volume.
+  virtual void set_volume(unsigned int node, double volume) { recover(node, &volume, false); }
+
+  /// Whether v + @p change is a better Newton iterate than the v with moments m + dm/dv change.
+  virtual bool prefers_change_of_v(unsigned int /*node*/, const double * /*change*/) const
+  {
+    return false;
+  }
+
   /// Adds dm/dv times @p change to @p moments.
   virtual void add_storage_change(unsigned int node, const double *change,
                                   double *moments) const = 0;
@@ -41,6 +61,10 @@ public:
   /// and makes the Jacobian exact.
   virtual void evaluate(const Indices &changed, bool first_iterate) = 0;
 
+  /// Moves the fluxes along their tangents, for this @p change of the v of these owned nodes.
+  /// Collective; it fills in the change of the ghosts.
+  void extrapolate(const IndexSet &nodes, std::vector<double> &change);
+
   /// Sums the fluxes and loads into `loss`. Returns whether any of them depends on v.
   bool update_loss(unsigned int node);
 
@@ -51,14 +75,18 @@ public:
   /// The fluxes of a node one by one, without its loads.
   virtual void transfers(unsigned int node, std::vector<Transfer> &list) const = 0;
 
+  /// The flows of this rank's cells with moving water, if the level's slope does not give them.
+  virtual std::optional<std::vector<CellFlow>> cell_flows() const { return std::nullopt; }
+
   /// The share of its demand that each of the node's unknowns can meet.
   Corners availability(unsigned int node) const;
 
   /// If the node lies in a pond, where the level is stiffly tied to the neighbours', the vertex
   /// of each of its unknowns. The preconditioner ties together the unknowns of one vertex.
-  virtual const unsigned int *pond_vertices(unsigned int /*node*/, double /*weight*/) const
+  using Vertices = std::array<unsigned int, 3>;
+  virtual std::optional<Vertices> pond_vertices(unsigned int /*node*/, double /*weight*/) const
   {
-    return nullptr;
+    return std::nullopt;
   }
 
   /// A point inside the node's control volume.
@@ -87,6 +115,7 @@ public:
   Lists<unsigned int> neighbours;
   std::vector<double> area;
   bool keeps_depth_positive = true;
+  std::unique_ptr<TiltControl> tilt_control; ///< Only in cut-cell DG.
 
   /// For a node whose v is imposed, the boundary that imposes it; empty if there are none.
   std::vector<int> imposed_by;
@@ -102,6 +131,9 @@ public:
 protected:
   /// Nodes are the patch's cells if @p block is 3, and its vertices if it is 1.
   Scheme(const Problem &problem, Patch patch, unsigned int block);
+
+  /// Adds to each flux that the node's v enters its derivative times @p change.
+  virtual void extrapolate_fluxes(unsigned int node, const double *change) = 0;
 
   /// Writes the sum of the fluxes; returns whether any is active.
   virtual bool sum_fluxes(unsigned int node, double *sum) const = 0;

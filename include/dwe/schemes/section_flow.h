@@ -9,10 +9,11 @@ namespace dwe
 class SectionFlow
 {
 public:
+  /// Collective.
   SectionFlow(const Scheme &scheme, const Line &line);
 
-  /// Collective.
-  double discharge() const;
+  /// This rank's part, where each node delivers its entry of @p shares of its outflows.
+  double discharge(const std::vector<double> &shares) const;
 
 private:
   struct Crossing
@@ -22,7 +23,7 @@ private:
     double sign;
   };
 
-  double outflow(const Crossing &crossing) const;
+  double outflow(const Crossing &crossing, const std::vector<double> &shares) const;
 
   const Scheme &scheme;
   std::vector<Crossing> crossings;

@@ -49,4 +49,7 @@ private:
 
 /// Adds the scheme, the volumes to expect and the `auto` values to the facts.
 void describe_problem(const Problem &problem, const Survey &survey, Notes &notes);
+
+/// Adds the water at the start.
+void describe_water(const Problem &problem, const Snapshot &start, Notes &notes);
 } // namespace dwe

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <dwe/output/observer.h>
-#include <dwe/schemes/section_flow.h>
 #include <dwe/schemes/space.h>
 #include <dwe/solvers/stepper.h>
 
@@ -35,13 +34,13 @@ public:
 
 private:
   void measure(Snapshot &now) const;
+  void present_flows(Flood &flood) const;
 
   std::shared_ptr<const Mesh> mesh;
   std::unique_ptr<Space> space;
   std::vector<double> whole_v; ///< Only with several ranks.
   std::unique_ptr<Scheme> scheme;
   std::unique_ptr<Stepper> stepper;
-  std::vector<SectionFlow> sections;
   double waiting = 0; ///< Less the cost of a new partition; in steps of one node.
 };
 } // namespace dwe

@@ -20,7 +20,8 @@ void save(const Snapshot &now, const StepControl::Memory &memory, Archive &archi
 void load(const Archive &archive, Snapshot &now, StepControl::Memory &memory);
 
 void save(const Scales &scales, Archive &archive);
-Scales load_scales(const Archive &archive);
+/// What the checkpoint does not hold is taken from @p scales.
+Scales load_scales(const Archive &archive, Scales scales);
 
 /// The levels of a convergence study that are done.
 void save(const std::vector<StudyLevel> &levels, Archive &archive);

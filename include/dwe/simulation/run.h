@@ -32,6 +32,7 @@ private:
 
   int march();
   bool step();
+  void update_scales();
   void rebuild(State state);
   void renew_mesh_if_due();
   void checkpoint_if_due(double previous_time);
@@ -50,6 +51,8 @@ private:
 
   std::shared_ptr<const Mesh> mesh; ///< On the first rank only, like the results.
   std::vector<Knot> knots;
+  Scales first_scales;        ///< Those that the regularization follows.
+  std::vector<Scales> scales; ///< By period, as in Survey.
   std::map<std::string, std::string> resolved;
   Archive identity;
   std::unique_ptr<Adapter> adapter;

@@ -4,14 +4,15 @@
 
 namespace dwe
 {
-/// The `Time` subsection's `auto` values, resolved.
+/// The `auto` values of the `Time` and `Solver` subsections, resolved.
 struct StepLimits
 {
-  StepLimits(const Settings::Time &time, const Scales &scales);
+  StepLimits(const Settings &settings, const Scales &scales);
 
   double initial_step;
   double maximum_step;
   double tolerance;
+  double crossing_time;
   double accuracy; ///< The relative error that the discretization is expected to reach.
   Newton::Tolerance newton;
 };
@@ -52,6 +53,7 @@ private:
   const Settings::Time &settings;
   const StepLimits limits;
   std::vector<double> knots;
+  std::vector<double> abrupt_knots;
 
   unsigned int recent_failures = 0;
   double recent_start;

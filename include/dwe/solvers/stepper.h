@@ -37,8 +37,9 @@ public:
   {
     double time;
     double end;
-    double usual_step;        ///< What it would be if no knot cut it short.
-    double net_tolerance = 0; ///< If positive, the most volume that it may leave in the carry.
+    double usual_step;       ///< What it would be if no knot cut it short.
+    double start_runoff = 0; ///< m³/s, through the boundaries that let water run off freely.
+    bool last = false;       ///< Whether the depth must show all water afterwards.
   };
 
   struct Attempt
@@ -48,6 +49,7 @@ public:
     double runoff_error = 0;     ///< Of the hydrograph at open boundaries, relative to the flow.
     bool at_rest = true;         ///< Nothing has changed.
     unsigned int iterations = 0; ///< Of the harder stage.
+    std::vector<NewtonIteration> trace; ///< Only with `Solver/Trace`.
   };
 
   Stepper(Scheme &scheme, State state, double time, Newton::Tolerance tolerance);
@@ -71,18 +73,19 @@ public:
 private:
   Scheme &scheme;
   IndexSet region;
+  State accepted;
 
 public:
   Newton newton;
 
 private:
-  bool stage(double time, double supply_time, double weight, double ahead, double net_tolerance,
-             Attempt &attempt);
+  bool stage(double time, double supply_time, double weight, double ahead, Attempt &attempt);
   void withhold_carry(double share);
-  double shown_surplus(double weight);
+  void book_imposed_nodes(const Indices &nodes);
+  void keep_solution(const Indices &nodes);
   void predict(double ahead);
   void estimate_error(double factor, Attempt &attempt) const;
-  double runoff_error(double middle_runoff, double share);
+  double runoff_error(double middle_runoff, double share) const;
   bool settled(unsigned int node, const std::vector<double> &moments) const;
   void update_volumes(const Indices &changed);
   static double sum(const std::vector<double> &parts);
@@ -91,13 +94,12 @@ private:
 
   const Newton::Tolerance tolerance;
   Transport transport;
-  State accepted;
   std::vector<double> m_start; ///< The accepted m(v).
   std::vector<double> known;   ///< The moments that the fluxes have delivered so far.
   std::vector<double> trend;   ///< dm/dt, as last seen.
   std::vector<double> volumes, carried_volumes; ///< By batch of nodes, so dry land costs no sum.
   std::vector<std::pair<unsigned int, double>> withheld;
+  Request request{};
   double step = 0;
-  double start_runoff = 0;
 };
 } // namespace dwe

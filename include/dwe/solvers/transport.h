@@ -1,6 +1,6 @@
 #pragma once
 
-#include <dwe/schemes/scheme.h>
+#include <dwe/schemes/section_flow.h>
 
 namespace dwe
 {
@@ -11,6 +11,7 @@ struct Ledger
   {
     for (std::vector<double> *column : {&gained, &lost, &discharge})
       column->assign(n_terms, 0);
+    std::fill(section_volumes.begin(), section_volumes.end(), 0);
   }
 
   void book(unsigned int term, double rate, double duration)
@@ -21,9 +22,14 @@ struct Ledger
 
   std::vector<double> gained;
   std::vector<double> lost;
-  std::vector<double> discharge; ///< Inward, at the last stage.
-  std::vector<double> soaked;    ///< For each unknown, the depth that has infiltrated.
+  std::vector<double> discharge;          ///< Inward, at the last stage.
+  std::vector<double> soaked;             ///< For each unknown, the depth that has infiltrated.
+  std::vector<double> section_discharges; ///< From left to right, at the last stage.
+  std::vector<double> section_volumes;    ///< Likewise, over the step.
 };
+
+/// Of the terms' inward @p discharges, what leaves by the boundaries that let water run off freely.
+double runoff(const Problem &problem, const std::vector<double> &discharges);
 
 /// Moves water by a scheme's current fluxes. Whatever one node loses, another gains or the ledger
 /// records, so volume is conserved however well the fluxes' stage was solved.
@@ -39,8 +45,8 @@ public:
   void advance(const Indices &region, double duration, std::vector<double> &moments,
                Ledger &ledger);
 
-  /// The discharge through all boundaries that let water run off freely. Collective.
-  double runoff();
+  /// Sets the ledger's discharges across the case's sections.
+  void measure_sections(Ledger &ledger) const;
 
 private:
   void limit(const Indices &region, double duration, const std::vector<double> &moments);
@@ -54,5 +60,6 @@ private:
   std::vector<double> share; ///< Of its outflows, that each node delivers.
   IndexSet touched;          ///< The limited nodes and their neighbours.
   std::vector<Transfer> transfers;
+  std::vector<SectionFlow> sections;
 };
 } // namespace dwe

@@ -67,12 +67,12 @@ struct Rough
   /// With random water: wet, cut and nearly dry nodes.
   Scheme &make()
   {
-    scheme = make_scheme(*problem, whole_patch(mesh), Placement(settings, mesh.get()));
+    scheme = make_scheme(*problem, whole_patch(mesh), Placement(*problem, mesh.get()));
     for (unsigned int node = 0; node < scheme->n_nodes(); ++node)
       for (unsigned int i = 0; i < scheme->block; ++i)
         scheme->v[scheme->block * node + i] =
             i == node % scheme->block ? random.magnitude(0.002, 1) : random.uniform(-0.6, 1);
-    scheme->forcing().begin_step(std::vector<double>(scheme->v.size()), 1);
+    scheme->forcing().begin_step(0, 1, scheme->v, std::vector<double>(scheme->v.size()));
     scheme->set_time(0, 0);
     evaluate();
     return *scheme;

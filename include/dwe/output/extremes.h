@@ -1,0 +1,65 @@
+#pragma once
+
+#include <dwe/input/settings.h>
+#include <dwe/output/observer.h>
+
+namespace dwe::output
+{
+/// How the water of a cell moves, at the mean depth of its wet part.
+struct Motion
+{
+  Motion() = default;
+
+  /// Water no deeper than @p wet_depth is a film, and has no Froude number.
+  Motion(const Flood &flood, unsigned int cell, double wet_depth);
+
+  double depth = 0;
+  double speed = 0;
+  double froude = 0; ///< speed / sqrt(g depth)
+};
+
+/// Follows the highest level and speed of water deeper than `Wet depth`, and where its flow is
+/// supercritical. The equation has no inertia, so far above a Froude number of 1 it does not hold.
+class Extremes : public Observer
+{
+public:
+  explicit Extremes(const Settings &settings);
+
+  void start(const Snapshot &now) override;
+  void accept(const Snapshot &now) override;
+  void save(Archive &checkpoint) override;
+  void resume(const Snapshot &now, const Archive &checkpoint) override;
+
+  /// Empty if no water has been deep enough.
+  std::optional<double> max_level() const;
+  double max_speed() const { return fastest; }
+
+  /// Of the area that has been flooded, the share where the Froude number has passed 1.
+  double supercritical_share() const;
+
+  /// Empty if the equation has held.
+  std::string warning() const;
+
+private:
+  /// The greatest Froude number in deep water.
+  struct Worst
+  {
+    double froude = 0;
+    double time = 0;
+    Point place;
+    double depth = 0;
+    double speed = 0;
+  };
+
+  void note(const Flood &flood, unsigned int cell, bool has_moved);
+  void move_to(const std::shared_ptr<const Mesh> &next);
+
+  double wet_depth;
+  double highest_water = -HUGE_VAL;
+  double fastest = 0;
+  Worst worst;
+  std::shared_ptr<const Mesh> mesh;
+  std::vector<float> flooded;       ///< By cell, the greatest share that has been flooded.
+  std::vector<float> supercritical; ///< Likewise, while its flow was supercritical.
+};
+} // namespace dwe::output

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <dwe/mesh/mesh.h>
+#include <dwe/physics/problem.h>
+
+namespace dwe
+{
+/// The case's water at the start.
+class InitialWater
+{
+public:
+  InitialWater(const Settings &settings, const Mesh &mesh);
+
+  /// Negative where a level lies below the bed.
+  Corners at_corners(unsigned int c) const;
+
+  /// The v of the DG schemes. A depth that varies in space is projected, since nodal values would
+  /// double the error.
+  std::vector<double> linear_in_cells(const Problem &problem) const;
+
+private:
+  const Field *level(unsigned int c) const { return levels[mesh.cells[c].region]; }
+  bool is_projected(unsigned int c) const;
+  double depth(const Point &point) const;
+
+  const Settings &settings;
+  const Mesh &mesh;
+  std::vector<const Field *> levels; ///< By region.
+};
+} // namespace dwe

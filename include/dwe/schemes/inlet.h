@@ -1,0 +1,46 @@
+#pragma once
+
+#include <dwe/physics/friction_law.h>
+
+#include <array>
+#include <vector>
+
+namespace dwe
+{
+/// The cross-section of a `discharge` boundary. A river enters where the section conveys it: a
+/// point gets the share K c(z - bed) / (the integral of that along the boundary), under the level
+/// z.
+class Inlet
+{
+public:
+  struct Face
+  {
+    double length;
+    std::array<double, 2> bed; ///< At its ends.
+    double conductivity;       ///< K
+    double slope;              ///< Of the reach; positive.
+  };
+
+  /// @p faces are those of the whole boundary.
+  Inlet(std::vector<Face> faces, const FrictionLaw &law);
+
+  /// Takes the level at which uniform flow carries the discharge, or @p water_level if that is
+  /// higher. The former needs no water, so it serves on dry ground.
+  void set_discharge(double discharge, double water_level);
+
+  /// The shares of the discharge for the two ends of a face. Those of all faces sum to one.
+  std::array<double, 2> shares(const Face &face) const;
+
+  double lowest_bed() const { return bottom; }
+
+private:
+  std::array<double, 2> conveyance(const Face &face, double over_lowest_bed) const;
+  double total_conveyance(double over_lowest_bed) const;
+
+  std::vector<Face> faces;
+  const FrictionLaw *law;
+  double bottom;
+  double depth = 0; ///< Over the lowest bed.
+  double total = 0;
+};
+} // namespace dwe

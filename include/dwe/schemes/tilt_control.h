@@ -1,0 +1,81 @@
+#pragma once
+
+#include <dwe/base/index_set.h>
+#include <dwe/mesh/mesh.h>
+
+namespace dwe
+{
+class Scheme;
+
+/// Keeps the tilt of v, its variation across a cell, under control in cut-cell DG.
+///
+/// A sliver of water says almost nothing about its cell's tilt. Left alone, the tilt runs away,
+/// Newton's method fails, and water is piled into thin walls or lifted up cliffs. Against that:
+/// - the Jacobian's tilt is damped in proportion to the residual, which changes no solution;
+/// - no iterate climbs dry ground above the water next door;
+/// - where Newton's method stalls, the cell gets more slope storage for the rest of the step, and
+///   if that does not help, a horizontal surface like a finite volume's;
+/// - after the step, tilts that no water surface could have are limited.
+/// None of these changes a cell's volume. `Variant = published` has only the first.
+///
+/// Functions that take a cell may be called for different cells at once.
+class TiltControl
+{
+public:
+  /// What has been done to a cell in this step.
+  struct Remedy
+  {
+    /// Added to the slope storage g. It acts on the change of the tilt since the step began:
+    ///   m_i += extra_storage (tilt_i - old_tilt_i) / 12,   tilt_i = v_i - mean v.
+    double extra_storage = 0;
+    Corners old_tilt{};
+    bool horizontal = false; ///< Only the volume is unknown, and only its equation is solved.
+    unsigned int climbs = 0; ///< The iterates that had to be turned back.
+  };
+
+  explicit TiltControl(Scheme &scheme);
+
+  const Remedy &remedy(unsigned int cell) const { return remedies[cell]; }
+
+  /// Reads the levels outside. Call it after Scheme::set_time().
+  void begin_stage();
+
+  /// Notes how high the cell's water may climb in its next move. No cell may move meanwhile.
+  void note_ceiling(unsigned int cell, const double *old_v);
+
+  /// @p v, turned toward the horizontal if it climbs above the noted ceiling. A cell that keeps
+  /// climbing is made horizontal.
+  Corners below_ceiling(unsigned int cell, const Corners &v);
+
+  /// Adapts a cell's blocks of the Jacobian, as Scheme::linearize() gives them.
+  void regularize(unsigned int cell, const double *residual, double *blocks) const;
+
+  /// Replaces a horizontal cell's three moments by their mean.
+  void reduce(unsigned int cell, double *moments) const;
+
+  /// The two remedies for a stall. Each returns whether it has changed the cell.
+  bool raise_slope_storage(unsigned int cell, const double *old_v);
+  bool make_horizontal(unsigned int cell);
+
+  /// Ends a cell's remedies, and returns whether it was horizontal.
+  bool release(unsigned int cell);
+
+  /// Limits the tilts of these cells, which are all that the step has changed, and returns those
+  /// that it has limited. Collective.
+  Indices limit(const Indices &cells, const std::vector<double> &old_v);
+
+private:
+  Corners values(unsigned int cell) const;
+  const Corners &bed(unsigned int cell) const;
+  double mean_depth_of(unsigned int cell) const;
+  bool is_supplied(unsigned int cell) const;
+  double reachable_level(const Indices &cells, const std::vector<double> &old_v) const;
+  Corners with_plausible_range(unsigned int cell) const;
+
+  Scheme &scheme;
+  const bool limits; ///< Whether the solution may be changed.
+  std::vector<Remedy> remedies;
+  std::vector<double> ceilings;
+  std::vector<double> outside_levels; ///< At the cell's boundary faces that give a depth.
+};
+} // namespace dwe

@@ -1,0 +1,53 @@
+#include <dwe/cut_cell/surface.h>
+
+namespace dwe
+{
+namespace
+{
+/// The surface with @p share of the slope of bed + v, and this mean depth.
+Corners with_share_of_slope(const Corners &v, const Corners &bed, double share, double mean_depth)
+{
+  Corners result;
+  for (unsigned int i = 0; i < 3; ++i)
+    result[i] = share * v[i] - (1 - share) * (bed[i] - bed[0]);
+  return with_mean_depth(result, mean_depth);
+}
+} // namespace
+
+double highest_level(const Corners &v, const Corners &bed, double least_depth)
+{
+  // The level is linear, so it is highest at a corner or where the part's rim meets a side.
+  double level = -HUGE_VAL;
+  for (unsigned int i = 0; i < 3; ++i)
+  {
+    if (!(v[i] > least_depth))
+      continue;
+    level = std::max(level, bed[i] + v[i]);
+    for (unsigned int j = 0; j < 3; ++j)
+      if (v[j] <= least_depth)
+        level = std::max(level, bed[i] + least_depth +
+                                    (bed[j] - bed[i]) * (v[i] - least_depth) / (v[i] - v[j]));
+  }
+  return level;
+}
+
+Corners horizontal_surface(const Corners &bed, double mean_depth)
+{
+  return with_share_of_slope({}, bed, 0, mean_depth);
+}
+
+Corners lowered_to(const Corners &v, const Corners &bed, double ceiling)
+{
+  // Twelve halvings give away no more than 1/4096 of the slope.
+  constexpr int halvings = 12;
+  const double depth = mean_depth(v);
+  double fits = 0, too_steep = 1;
+  for (int k = 0; k < halvings; ++k)
+  {
+    const double share = 0.5 * (fits + too_steep);
+    const double level = highest_level(with_share_of_slope(v, bed, share, depth), bed);
+    (level > ceiling ? too_steep : fits) = share;
+  }
+  return with_share_of_slope(v, bed, fits, depth);
+}
+} // namespace dwe

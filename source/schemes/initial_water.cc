@@ -1,0 +1,129 @@
+#include <dwe/base/format.h>
+#include <dwe/cut_cell/front_quadrature.h>
+#include <dwe/cut_cell/moments.h>
+#include <dwe/mesh/ground.h>
+#include <dwe/schemes/initial_water.h>
+
+namespace dwe
+{
+namespace
+{
+/// The least and the greatest depth that was seen.
+struct Bounds
+{
+  double low = HUGE_VAL, high = 0;
+
+  void include(const Bounds &other)
+  {
+    low = std::min(low, other.low);
+    high = std::max(high, other.high);
+  }
+};
+
+/// @p v with as much of its tilt as keeps each corner within its bounds, and with its volume.
+/// A shore is no undershoot.
+Corners bounded(const Corners &v, const std::array<Bounds, 3> &bounds, bool cut)
+{
+  const auto with_tilt = [&](double share)
+  {
+    const Corners scaled{share * v[0], share * v[1], share * v[2]};
+    return cut ? with_mean_depth(scaled, mean_depth(v))
+               : shifted(scaled, (1 - share) * total(v) / 3);
+  };
+  const auto fits = [&](const Corners &x)
+  {
+    for (unsigned int i = 0; i < 3; ++i)
+      if (x[i] > bounds[i].high || (x[i] < bounds[i].low && bounds[i].low > 0))
+        return false;
+    return true;
+  };
+  if (fits(v))
+    return v;
+  double good = 0, bad = 1;
+  for (int halving = 0; halving < 30; ++halving)
+    (fits(with_tilt(0.5 * (good + bad))) ? good : bad) = 0.5 * (good + bad);
+  return with_tilt(good);
+}
+} // namespace
+
+InitialWater::InitialWater(const Settings &settings, const Mesh &mesh)
+    : settings(settings), mesh(mesh)
+{
+  for (unsigned int region = 0; region < mesh.regions.size(); ++region)
+  {
+    const FieldPtr own = zone_initial_level(settings, mesh, region);
+    levels.push_back((own ? own : settings.initial.level).get());
+  }
+}
+
+bool InitialWater::is_projected(unsigned int c) const
+{
+  return level(c) == nullptr && settings.initial.depth && settings.initial.depth->varies_in_space();
+}
+
+double InitialWater::depth(const Point &point) const
+{
+  const double value = settings.initial.depth->value(point, settings.time.start);
+  if (value < 0)
+    throw InputError(
+        settings.initial.depth->origin,
+        "the initial depth is " + show(value) + " at " + show(point),
+        "Write max(0, ...) round a formula, or give a Level, which may lie below the bed.");
+  return value;
+}
+
+Corners InitialWater::at_corners(unsigned int c) const
+{
+  Corners v{};
+  for (unsigned int i = 0; i < 3; ++i)
+    if (level(c) != nullptr)
+      v[i] = level(c)->value(mesh.corner(c, i), settings.time.start) - mesh.cells[c].bed[i];
+    else if (settings.initial.depth)
+      v[i] = depth(mesh.corner(c, i));
+  return v;
+}
+
+std::vector<double> InitialWater::linear_in_cells(const Problem &problem) const
+{
+  const bool cut = settings.discretization.scheme == Settings::Discretization::Scheme::cut_cell_dg;
+  FrontQuadrature quadrature;
+  std::vector<double> v(3 * mesh.cells.size());
+  std::vector<Bounds> around(mesh.vertices.size());
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+  {
+    Corners x = at_corners(c);
+    if (is_projected(c))
+    {
+      Corners moments{};
+      Bounds seen{lowest(x), highest(x)};
+      quadrature.integrate(
+          {}, [&](const Corners &lambda) { return depth(mesh.point(c, lambda)); },
+          [&](const Corners &lambda, double weight, double value)
+          {
+            seen.include({value, value});
+            for (unsigned int i = 0; i < 3; ++i)
+              moments[i] += weight * value * lambda[i];
+          });
+      for (const unsigned int vertex : mesh.cells[c].vertices)
+        around[vertex].include(seen);
+      x = Moments(0).linear_inverse(moments);
+      if (lowest(x) < 0 && cut)
+        x = Moments(std::max(problem.regularization.slope_storage, 1e-6)).inverse(moments, x);
+    }
+    store<3>(x, &v[3 * c]);
+  }
+
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+  {
+    // The projection of a step overshoots by a third. No corner may pass the depths in the cells
+    // around it, which a smooth depth does only at its peak (Kuzmin's vertex limiter).
+    Corners x = load<3>(&v[3 * c]);
+    if (const auto &[i, j, k] = mesh.cells[c].vertices; is_projected(c))
+      x = bounded(x, {around[i], around[j], around[k]}, cut);
+    if (highest(x) <= problem.regularization.dry_depth)
+      x.fill(problem.regularization.dry_depth);
+    store<3>(x, &v[3 * c]);
+  }
+  return v;
+}
+} // namespace dwe

@@ -1,0 +1,227 @@
+#include <dwe/cut_cell/surface.h>
+#include <dwe/schemes/scheme.h>
+
+namespace dwe
+{
+namespace
+{
+double range(const Corners &values)
+{
+  return highest(values) - lowest(values);
+}
+
+/// Adds @p factor times the projection on the tilts, which leaves the sum of the equations alone.
+void add_to_tilts(double factor, double *block)
+{
+  for (unsigned int i = 0; i < 3; ++i)
+    for (unsigned int j = 0; j < 3; ++j)
+      block[3 * i + j] += factor * (i == j ? 2. / 3 : -1. / 3);
+}
+} // namespace
+
+TiltControl::TiltControl(Scheme &scheme)
+    : scheme(scheme), limits(!scheme.problem.settings.discretization.published),
+      remedies(scheme.n_nodes()), ceilings(scheme.n_nodes(), HUGE_VAL),
+      outside_levels(scheme.n_nodes(), -HUGE_VAL)
+{
+}
+
+Corners TiltControl::values(unsigned int cell) const
+{
+  return load<3>(&scheme.v[3 * cell]);
+}
+
+const Corners &TiltControl::bed(unsigned int cell) const
+{
+  return scheme.patch.mesh->cells[cell].bed;
+}
+
+double TiltControl::mean_depth_of(unsigned int cell) const
+{
+  return std::max(0.0, scheme.total(scheme.m, cell) / scheme.area[cell]);
+}
+
+bool TiltControl::is_supplied(unsigned int cell) const
+{
+  return scheme.total(scheme.forcing().gain, cell) > 0;
+}
+
+void TiltControl::begin_stage()
+{
+  const std::vector<Forcing::Opening> &openings = scheme.forcing().openings;
+  for (const Forcing::Opening &opening : openings)
+    outside_levels[opening.unknowns[0] / 3] = -HUGE_VAL;
+  for (const Forcing::Opening &opening : openings)
+    if (opening.kind == BoundaryCondition::Kind::depth)
+    {
+      const auto &[a, b] = opening.sites;
+      const double last = opening.condition->depth(b);
+      double &level = outside_levels[opening.unknowns[0] / 3];
+      level = std::max(
+          level, highest_level({opening.condition->depth(a), last, last}, {a.bed, b.bed, b.bed}));
+    }
+}
+
+/// The maximum principle: water in a cell was there before, or came from a higher level next door.
+void TiltControl::note_ceiling(unsigned int cell, const double *old_v)
+{
+  ceilings[cell] = HUGE_VAL;
+  if (!limits || lowest(load<3>(old_v)) > 0 || is_supplied(cell))
+    return;
+  double ceiling = std::max(outside_levels[cell], highest_level(load<3>(old_v), bed(cell)));
+  for (const unsigned int other : scheme.neighbours[cell])
+    ceiling = std::max(ceiling, highest_level(values(other), bed(other)));
+  if (ceiling < highest(bed(cell)))
+    ceilings[cell] = ceiling;
+}
+
+Corners TiltControl::below_ceiling(unsigned int cell, const Corners &v)
+{
+  if (ceilings[cell] == HUGE_VAL || remedies[cell].horizontal)
+    return v;
+  const double level = highest_level(v, bed(cell));
+  if (level <= ceilings[cell])
+    return v;
+
+  // A rising pond is above its neighbours' last iterate. And the level jumps a little between
+  // cells, so a converged solution needs some room: this share of the depth.
+  constexpr double room = 0.02;
+  const Corners horizontal = horizontal_surface(bed(cell), mean_depth(v));
+  const double depth = highest(horizontal);
+  const double ceiling = std::max(ceilings[cell], lowest(bed(cell)) + depth) + room * depth;
+  if (level <= ceiling)
+    return v;
+
+  // One or two such iterates are an overshoot. More mean that the equations ask for it.
+  Remedy &remedy = remedies[cell];
+  remedy.horizontal = ++remedy.climbs >= 3;
+  return remedy.horizontal ? horizontal : lowered_to(v, bed(cell), ceiling);
+}
+
+void TiltControl::regularize(unsigned int cell, const double *residual, double *blocks) const
+{
+  if (remedies[cell].horizontal)
+  {
+    // Each equation becomes the mean of the three, and the tilt is held.
+    for (unsigned int block = 0; block <= scheme.neighbours[cell].size(); ++block)
+      for (unsigned int j = 0; j < 3; ++j)
+      {
+        double *const column = blocks + 9 * block + j;
+        column[0] = column[3] = column[6] = (column[0] + column[3] + column[6]) / 3;
+      }
+    return add_to_tilts(std::abs(blocks[0]) + std::abs(blocks[1]) + std::abs(blocks[2]), blocks);
+  }
+
+  const Corners v = values(cell);
+  if (lowest(v) > 0)
+    return;
+
+  // Pseudo-transient continuation, cell by cell. With the damping |residual| / trusted, one
+  // iteration changes the tilt by no more than about `trusted`: twice what a true surface can vary
+  // here. The damping vanishes with the residual, so the convergence stays quadratic.
+  double depth = std::max(0.0, highest(v));
+  for (const unsigned int other : scheme.neighbours[cell])
+    depth = std::max(depth, highest(values(other)));
+  const double trusted = 2 * (range(bed(cell)) + depth + 1e-3 * scheme.problem.scales.depth);
+  const double size =
+      std::sqrt(residual[0] * residual[0] + residual[1] * residual[1] + residual[2] * residual[2]);
+  add_to_tilts(size / trusted, blocks);
+}
+
+void TiltControl::reduce(unsigned int cell, double *moments) const
+{
+  if (remedies[cell].horizontal)
+    std::fill_n(moments, 3, total(load<3>(moments)) / 3);
+}
+
+bool TiltControl::raise_slope_storage(unsigned int cell, const double *old_v)
+{
+  // At 1 the slope storage weighs as much as the water of a wet cell. More would hold up films on
+  // steep ground.
+  constexpr double first = 0.3, most = 1;
+  Remedy &remedy = remedies[cell];
+  if (!limits || remedy.horizontal || remedy.extra_storage == most)
+    return false;
+  remedy.extra_storage = remedy.extra_storage == 0 ? first : most;
+  remedy.old_tilt = shifted(load<3>(old_v), -total(load<3>(old_v)) / 3);
+  scheme.update_storage(cell);
+  return true;
+}
+
+bool TiltControl::make_horizontal(unsigned int cell)
+{
+  if (!limits || remedies[cell].horizontal || lowest(values(cell)) > 0)
+    return false;
+  remedies[cell].horizontal = true;
+  store<3>(horizontal_surface(bed(cell), mean_depth_of(cell)), &scheme.v[3 * cell]);
+  scheme.update_storage(cell);
+  return true;
+}
+
+bool TiltControl::release(unsigned int cell)
+{
+  const Remedy remedy = std::exchange(remedies[cell], {});
+  if (remedy.extra_storage > 0)
+    scheme.update_storage(cell);
+  return remedy.horizontal;
+}
+
+/// The maximum principle for the whole step: the highest level lies at its start, on a boundary, or
+/// where water is supplied.
+double TiltControl::reachable_level(const Indices &cells, const std::vector<double> &old_v) const
+{
+  double level = -HUGE_VAL;
+  for (const unsigned int cell : cells)
+    level =
+        std::max({level, outside_levels[cell], highest_level(load<3>(&old_v[3 * cell]), bed(cell)),
+                  is_supplied(cell) ? highest_level(values(cell), bed(cell)) : level});
+  return ranks::max(level);
+}
+
+/// Water that passes through a corner of a cell pumps up the tilt without bound, and the slope
+/// storage would remember it. A true v varies by no more than the bed does plus the depth nearby,
+/// which in a cut cell is three times its mean. With a margin of two, in a cut cell
+///   range of v <= 2 (range of the bed + 3 x the greatest mean depth here and next door).
+Corners TiltControl::with_plausible_range(unsigned int cell) const
+{
+  const Corners v = values(cell);
+  if (lowest(v) >= 0)
+    return v;
+  double nearby = mean_depth_of(cell);
+  for (const unsigned int other : scheme.neighbours[cell])
+    nearby = std::max(nearby, mean_depth_of(other));
+  const double scale = 2 * (range(bed(cell)) + 3 * nearby) / range(v);
+  if (!(scale < 1))
+    return v;
+  return with_mean_depth({scale * v[0], scale * v[1], scale * v[2]}, mean_depth_of(cell));
+}
+
+Indices TiltControl::limit(const Indices &cells, const std::vector<double> &old_v)
+{
+  if (!limits)
+    return {};
+  const double ceiling = reachable_level(cells, old_v);
+  // Newton's method leaves a pond uneven by less than this, and to level it would be noise.
+  const double noise = 1e-4 * scheme.problem.scales.depth;
+
+  Indices limited;
+  std::vector<Corners> results;
+  for (const unsigned int cell : cells)
+  {
+    Corners v = with_plausible_range(cell);
+    if (highest_level(v, bed(cell)) > ceiling + noise)
+      v = lowered_to(v, bed(cell), ceiling);
+    if (v != values(cell))
+    {
+      limited.push_back(cell);
+      results.push_back(v);
+    }
+  }
+  for (std::size_t k = 0; k < limited.size(); ++k)
+  {
+    store<3>(results[k], &scheme.v[3 * limited[k]]);
+    scheme.update_storage(limited[k]);
+  }
+  return limited;
+}
+} // namespace dwe
