@@ -22,7 +22,7 @@ void add_to_tilts(double factor, double *block)
 TiltControl::TiltControl(Scheme &scheme)
     : scheme(scheme), limits(!scheme.problem.settings.discretization.published),
       remedies(scheme.n_nodes()), ceilings(scheme.n_nodes(), HUGE_VAL),
-      outside_levels(scheme.n_nodes(), -HUGE_VAL)
+      outside_levels(scheme.n_nodes(), -HUGE_VAL), supplied(scheme.n_nodes())
 {
 }
 
@@ -41,17 +41,20 @@ double TiltControl::mean_depth_of(unsigned int cell) const
   return std::max(0.0, scheme.total(scheme.m, cell) / scheme.area[cell]);
 }
 
-bool TiltControl::is_supplied(unsigned int cell) const
+void TiltControl::begin_step()
 {
-  return scheme.total(scheme.forcing().gain, cell) > 0;
+  supplied.clear();
+  for (const Forcing::Opening &opening : scheme.forcing().openings)
+    outside_levels[opening.unknowns[0] / 3] = -HUGE_VAL;
 }
 
 void TiltControl::begin_stage()
 {
-  const std::vector<Forcing::Opening> &openings = scheme.forcing().openings;
-  for (const Forcing::Opening &opening : openings)
-    outside_levels[opening.unknowns[0] / 3] = -HUGE_VAL;
-  for (const Forcing::Opening &opening : openings)
+  const Forcing &forcing = scheme.forcing();
+  for (const Forcing::Load &load : forcing.loads)
+    if (forcing.gain[load.unknown] > 0)
+      supplied.insert(load.unknown / 3);
+  for (const Forcing::Opening &opening : forcing.openings)
     if (opening.kind == BoundaryCondition::Kind::depth)
     {
       const auto &[a, b] = opening.sites;
@@ -66,7 +69,7 @@ void TiltControl::begin_stage()
 void TiltControl::note_ceiling(unsigned int cell, const double *old_v)
 {
   ceilings[cell] = HUGE_VAL;
-  if (!limits || lowest(load<3>(old_v)) > 0 || is_supplied(cell))
+  if (!limits || lowest(load<3>(old_v)) > 0 || supplied.contains(cell))
     return;
   double ceiling = std::max(outside_levels[cell], highest_level(load<3>(old_v), bed(cell)));
   for (const unsigned int other : scheme.neighbours[cell])
@@ -166,16 +169,18 @@ bool TiltControl::release(unsigned int cell)
   return remedy.horizontal;
 }
 
-/// The maximum principle for the whole step: the highest level lies at its start, on a boundary, or
-/// where water is supplied.
-double TiltControl::reachable_level(const Indices &cells, const std::vector<double> &old_v) const
+double TiltControl::reachable_level(const Indices &cells, const std::vector<double> &old_v,
+                                    double before) const
 {
-  double level = -HUGE_VAL;
+  double old_level = -HUGE_VAL, fed_level = -HUGE_VAL;
   for (const unsigned int cell : cells)
-    level =
-        std::max({level, outside_levels[cell], highest_level(load<3>(&old_v[3 * cell]), bed(cell)),
-                  is_supplied(cell) ? highest_level(values(cell), bed(cell)) : level});
-  return ranks::max(level);
+  {
+    old_level = std::max(old_level, highest_level(load<3>(&old_v[3 * cell]), bed(cell)));
+    fed_level = std::max(fed_level, outside_levels[cell]);
+    if (supplied.contains(cell))
+      fed_level = std::max(fed_level, highest_level(values(cell), bed(cell)));
+  }
+  return ranks::max(std::max(std::min(old_level, before), fed_level));
 }
 
 /// Water that passes through a corner of a cell pumps up the tilt without bound, and the slope
@@ -196,11 +201,11 @@ Corners TiltControl::with_plausible_range(unsigned int cell) const
   return with_mean_depth({scale * v[0], scale * v[1], scale * v[2]}, mean_depth_of(cell));
 }
 
-Indices TiltControl::limit(const Indices &cells, const std::vector<double> &old_v)
+Indices TiltControl::limit(const Indices &cells, double ceiling,
+                           const std::function<double(double)> &error)
 {
   if (!limits)
     return {};
-  const double ceiling = reachable_level(cells, old_v);
   // Newton's method leaves a pond uneven by less than this, and to level it would be noise.
   const double noise = 1e-4 * scheme.problem.scales.depth;
 
@@ -211,6 +216,14 @@ Indices TiltControl::limit(const Indices &cells, const std::vector<double> &old_
     Corners v = with_plausible_range(cell);
     if (highest_level(v, bed(cell)) > ceiling + noise)
       v = lowered_to(v, bed(cell), ceiling);
+
+    // On steep ground a volume within Newton's tolerance can fill a corner far too high.
+    if (const double excess = highest_level(v, bed(cell)) - ceiling; excess > noise)
+    {
+      const double depth = mean_depth_of(cell), allowed = mean_depth(shifted(v, -excess));
+      if (depth - allowed <= error(depth))
+        v = horizontal_surface(bed(cell), allowed);
+    }
     if (v != values(cell))
     {
       limited.push_back(cell);

@@ -117,6 +117,7 @@ void save(const Snapshot &now, const StepControl::Memory &memory, Archive &archi
 {
   archive.arrays["solver/clock"] = {memory.time, memory.step, memory.successes, now.step,
                                     now.effort.stepping_seconds};
+  archive.arrays["solver/reachable level"] = {memory.reachable_level};
   for (const auto effort : efforts)
     archive.arrays["solver/effort"].push_back(now.effort.*effort);
   archive.texts["solver/terms"] = term_names(now.balance);
@@ -134,6 +135,8 @@ void load(const Archive &archive, Snapshot &now, StepControl::Memory &memory)
 {
   const std::vector<double> &clock = archive.array("solver/clock", 5);
   memory = {clock[0], clock[1], clock[2]};
+  if (archive.arrays.count("solver/reachable level") > 0)
+    memory.reachable_level = archive.array("solver/reachable level", 1)[0];
   now.step = clock[3];
   now.effort.stepping_seconds = clock[4];
   for (std::size_t k = 0; k < efforts.size(); ++k)

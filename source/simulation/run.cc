@@ -219,7 +219,10 @@ void Run::renew_mesh_if_due()
                     { next = adapter->adapt(now.flood, state, interval * control->memory.step); });
   const bool changed = ranks::from_first(next != nullptr);
   if (changed)
+  {
     mesh = next;
+    control->memory.reachable_level = HUGE_VAL; // The bed may have risen under the water.
+  }
   if (changed || engine->wants_new_partition())
     rebuild(std::move(state));
   now.effort.stepping_seconds += stepping.seconds();
@@ -245,16 +248,18 @@ bool Run::step()
   const Stopwatch stepping;
   update_scales();
   const double end = control->propose();
-  const Stepper::Attempt attempt = engine->attempt(
-      {now.flood.time, end, control->memory.step,
-       ranks::from_first(runoff(problem, discharges(now))), end == settings.time.end},
-      now.effort);
+  const Stepper::Attempt attempt =
+      engine->attempt({now.flood.time, end, control->memory.step,
+                       ranks::from_first(runoff(problem, discharges(now))),
+                       control->memory.reachable_level, end == settings.time.end},
+                      now.effort);
   if (settings.solver.trace)
     ranks::on_first([&] { results->trace(attempt.trace); });
   const bool accepted = control->judge(end, attempt);
   if (accepted)
   {
     engine->accept(now);
+    control->memory.reachable_level = engine->reachable_level();
     now.step = end - std::exchange(now.flood.time, end);
     ++now.effort.steps;
   }

@@ -12,6 +12,9 @@ constexpr double first_step = 0.01;
 /// and results between steps are interpolated.
 constexpr double share_of_past = 0.1;
 constexpr double always_allowed = 180;
+
+/// For so many steps after a rejected one, steps grow slowly.
+constexpr double wary_steps = 20;
 } // namespace
 
 StepLimits::StepLimits(const Settings &settings, const Scales &scales)
@@ -37,7 +40,7 @@ StepLimits::StepLimits(const Settings &settings, const Scales &scales)
   const Settings::Solver &solver = settings.solver;
   newton.relative = solver.nonlinear_tolerance.value_or(std::min(1e-3, 0.1 * accuracy));
   newton.linear = solver.linear_tolerance.value_or(0.03);
-  newton.maximum_iterations = solver.maximum_iterations.value_or(50);
+  newton.maximum_iterations = solver.maximum_iterations.value_or(80);
 }
 
 StepControl::StepControl(const Settings::Time &settings, const StepLimits &limits,
@@ -45,6 +48,8 @@ StepControl::StepControl(const Settings::Time &settings, const StepLimits &limit
     : memory{settings.start, limits.initial_step}, settings(settings), limits(limits),
       recent_start(settings.start)
 {
+  if (!settings.step && !settings.newton_control)
+    memory.successes = wary_steps;
   for (const Knot &knot : all_knots)
   {
     if (knot.sharp || !settings.step)
@@ -88,8 +93,9 @@ double StepControl::next_by_error(double step, const Stepper::Attempt &attempt) 
   const double most_growth = attempt.at_rest ? 5 : easy ? 2.5 : 1.5;
   double factor =
       std::clamp(0.9 * std::sqrt(limits.tolerance / (attempt.error + 1e-300)), 0.2, most_growth);
-  if (memory.successes < 3 && !attempt.at_rest)
-    factor = std::min(factor, 1.0);
+  // What made a step fail, such as a chain of hollows that spill, is seldom over after one step.
+  if (memory.successes < wary_steps && !attempt.at_rest)
+    factor = std::min(factor, memory.successes < 3 ? 1.0 : 1.1);
   // Stay clear of the step at which Newton's method fails.
   factor = std::min(factor, std::max(0.7, 24.0 / (attempt.iterations + 1e-3)));
   // The runoff may have noise in it that does not fall with the step. So there is a floor.

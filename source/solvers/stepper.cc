@@ -47,6 +47,8 @@ Stepper::Attempt Stepper::attempt(const Request &new_request)
   ledger.clear(ledger.gained.size());
   std::fill(ledger.soaked.begin(), ledger.soaked.end(), 0);
   scheme.forcing().begin_step(time, end, accepted.v, accepted.soaked);
+  if (scheme.tilt_control)
+    scheme.tilt_control->begin_step();
   for (const unsigned int node : region.list())
     for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
       trend[i] = accepted.rate[i];
@@ -264,7 +266,11 @@ void Stepper::keep_solution(const Indices &nodes)
   {
     for (const unsigned int node : nodes)
       retilted.set(node, scheme.tilt_control->release(node));
-    for (const unsigned int node : scheme.tilt_control->limit(nodes, accepted.v))
+    reachable_level =
+        scheme.tilt_control->reachable_level(nodes, accepted.v, request.reachable_level);
+    const auto error = [&](double depth)
+    { return request.last ? 0 : 5 * tolerance.at_depth(depth, scheme.problem.scales); };
+    for (const unsigned int node : scheme.tilt_control->limit(nodes, reachable_level, error))
       retilted.insert(node);
   }
 

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -36,6 +37,9 @@ class Result:
     def table(self, name):
         with open(self.folder / name, newline="") as file:
             return list(csv.DictReader(file))
+
+    def column(self, name, column):
+        return np.array([float(row[column]) for row in self.table(name)])
 
     def gauges(self, key):
         return {name: gauge[key] for name, gauge in self.summary["gauges"].items()}
@@ -94,6 +98,14 @@ def data():
     if not DATA.is_dir():
         pytest.skip(f"no test data in {DATA}; set DWE_DATA")
     return DATA
+
+
+@pytest.fixture
+def field(data):
+    """field('solver-walls') is one of the small hard cases that lie beside the data."""
+    if not (data.parent / "field").is_dir():
+        pytest.skip(f"no field cases beside {data}")
+    return lambda name: data.parent / "field" / name / "case.prm"
 
 
 @pytest.fixture

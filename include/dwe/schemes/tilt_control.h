@@ -3,6 +3,8 @@
 #include <dwe/base/index_set.h>
 #include <dwe/mesh/mesh.h>
 
+#include <functional>
+
 namespace dwe
 {
 class Scheme;
@@ -16,7 +18,7 @@ class Scheme;
 /// - where Newton's method stalls, the cell gets more slope storage for the rest of the step, and
 ///   if that does not help, a horizontal surface like a finite volume's;
 /// - after the step, tilts that no water surface could have are limited.
-/// None of these changes a cell's volume. `Variant = published` has only the first.
+/// None of these moves water between cells. `Variant = published` has only the first.
 ///
 /// Functions that take a cell may be called for different cells at once.
 class TiltControl
@@ -37,7 +39,10 @@ public:
 
   const Remedy &remedy(unsigned int cell) const { return remedies[cell]; }
 
-  /// Reads the levels outside. Call it after Scheme::set_time().
+  /// Forgets what fed the last step.
+  void begin_step();
+
+  /// Notes the levels outside and the cells that get water. Call it after Forcing::set_time().
   void begin_stage();
 
   /// Notes how high the cell's water may climb in its next move. No cell may move meanwhile.
@@ -60,22 +65,28 @@ public:
   /// Ends a cell's remedies, and returns whether it was horizontal.
   bool release(unsigned int cell);
 
-  /// Limits the tilts of these cells, which are all that the step has changed, and returns those
-  /// that it has limited. Collective.
-  Indices limit(const Indices &cells, const std::vector<double> &old_v);
+  /// The maximum principle for a step that has changed these cells: the highest level lies at its
+  /// start, on a boundary, or where water is supplied. @p before is the last step's result, so that
+  /// an error in one step does not raise the bound for the next. Collective.
+  double reachable_level(const Indices &cells, const std::vector<double> &old_v,
+                         double before) const;
+
+  /// Limits the tilts of these cells, and returns those that it has limited. A horizontal surface
+  /// that is still above the @p ceiling is lowered if that takes no more than @p error(mean depth),
+  /// and the caller must then carry that water.
+  Indices limit(const Indices &cells, double ceiling, const std::function<double(double)> &error);
 
 private:
   Corners values(unsigned int cell) const;
   const Corners &bed(unsigned int cell) const;
   double mean_depth_of(unsigned int cell) const;
-  bool is_supplied(unsigned int cell) const;
-  double reachable_level(const Indices &cells, const std::vector<double> &old_v) const;
   Corners with_plausible_range(unsigned int cell) const;
 
   Scheme &scheme;
   const bool limits; ///< Whether the solution may be changed.
   std::vector<Remedy> remedies;
   std::vector<double> ceilings;
-  std::vector<double> outside_levels; ///< At the cell's boundary faces that give a depth.
+  std::vector<double> outside_levels; ///< The step's highest at the cell's boundary faces.
+  IndexSet supplied;                  ///< The cells that get rain or a discharge in this step.
 };
 } // namespace dwe

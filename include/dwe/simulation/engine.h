@@ -30,6 +30,7 @@ public:
   /// Whether ranks have waited for each other for longer than a new partition would take.
   bool wants_new_partition() const { return waiting > 0; }
 
+  double reachable_level() const { return stepper->reachable_level; }
   Point worst_place() const { return stepper->newton.worst_place(); }
 
 private:

@@ -25,8 +25,9 @@ public:
   struct Memory
   {
     double time;
-    double step;          ///< The next one, unless a knot comes first.
-    double successes = 0; ///< In a row.
+    double step;                       ///< The next one, unless a knot comes first.
+    double successes = 0;              ///< In a row.
+    double reachable_level = HUGE_VAL; ///< For the next Stepper::Request.
   };
 
   StepControl(const Settings::Time &settings, const StepLimits &limits,

@@ -39,7 +39,8 @@ public:
     double end;
     double usual_step;       ///< What it would be if no knot cut it short.
     double start_runoff = 0; ///< m³/s, through the boundaries that let water run off freely.
-    bool last = false;       ///< Whether the depth must show all water afterwards.
+    double reachable_level = HUGE_VAL; ///< That of the step before.
+    bool last = false;                 ///< Whether the depth must show all water afterwards.
   };
 
   struct Attempt
@@ -67,7 +68,8 @@ public:
   double volume() const { return sum(volumes); }
   double carried_volume() const { return sum(carried_volumes); }
 
-  Ledger ledger; ///< Of the last attempt.
+  Ledger ledger;                     ///< Of the last attempt.
+  double reachable_level = HUGE_VAL; ///< Of the last accepted step; see TiltControl.
   unsigned long stages = 0;
 
 private:

@@ -109,11 +109,11 @@ private:
   {
     const unsigned int c = cell->index();
     cell_values.reinit(cell);
-    depths.push_back(0);
+    conveyances.push_back(0);
     for (const unsigned int q : cell_values.quadrature_point_indices())
     {
       const Trace t = trace(cell_values, c, q);
-      depths.back() += std::max(0.0, t.v) * cell_values.JxW(q) / rough.mesh->area(c);
+      conveyances.back() += std::pow(nu(t.v), alpha) * cell_values.JxW(q) / rough.mesh->area(c);
       const Gradient flux =
           -conductivity(c) * mobility(published ? t.v : nu(t.v), gradient(t)) * gradient(t);
       for (unsigned int i = 0; i < 3; ++i)
@@ -139,31 +139,54 @@ private:
            (published ? jump * (face_values.average_of_shape_gradients(i, q) * n) : 0));
   }
 
+  /// The present face's mean conveyance of a depth that is given at its points.
+  template <typename Depth>
+  double edge_conveyance(const Depth &depth) const
+  {
+    double sum = 0;
+    for (unsigned int q = 0; q < face_values.n_quadrature_points; ++q)
+      sum += std::pow(nu(depth(q)), alpha) / face_values.n_quadrature_points;
+    return sum;
+  }
+
+  double edge_conveyance(unsigned int side, unsigned int c) const
+  {
+    return edge_conveyance([&](unsigned int q)
+                           { return trace(face_values.get_fe_face_values(side), c, q).v; });
+  }
+
   void add_interior(unsigned int a, unsigned int b)
   {
-    const double film = 0.1 * rough.problem->regularization.sink_depth;
-    const double share =
-        cut && !published ? (depths[a] + film) / (depths[a] + depths[b] + 2 * film) : 0.5;
+    const double sum = std::max({conveyances[a] + conveyances[b] + 1e-100,
+                                 0.3 * edge_conveyance(0, a), 0.3 * edge_conveyance(1, b)});
+    const double first = cut && !published ? conveyances[a] / sum : 0.5;
+    const double second = cut && !published ? conveyances[b] / sum : 0.5;
     const double k = 2 / (1 / conductivity(a) + 1 / conductivity(b));
     for (unsigned int q = 0; q < face_values.n_quadrature_points; ++q)
     {
       const Trace inner = trace(face_values.get_fe_face_values(0), a, q),
                   outer = trace(face_values.get_fe_face_values(1), b, q);
-      add_point({a, b}, q, k, share * gradient(inner) + (1 - share) * gradient(outer), level(inner),
+      add_point({a, b}, q, k, first * gradient(inner) + second * gradient(outer), level(inner),
                 level(outer), std::max(inner.bed, outer.bed));
     }
   }
 
   void add_boundary(unsigned int c, int boundary)
   {
+    const auto outside = [&](unsigned int q)
+    {
+      const double y = rough.mesh->vertices[0].y + face_values.get_quadrature_points()[q][1];
+      return std::max(0.0, rough.settings.boundaries[0].value->value({0, y}, 0));
+    };
+    const double sum = std::max(
+        {conveyances[c] + 1e-100, 0.3 * edge_conveyance(0, c), 0.3 * edge_conveyance(outside)});
+    const double weight = cut && !published ? conveyances[c] / sum : 1;
     for (unsigned int q = 0; q < face_values.n_quadrature_points; ++q)
     {
       const Trace inner = trace(face_values.get_fe_face_values(0), c, q);
-      const double y = rough.mesh->vertices[0].y + face_values.get_quadrature_points()[q][1];
       if (boundary == 0)
-        add_point({c}, q, conductivity(c), gradient(inner), level(inner),
-                  inner.bed + std::max(0.0, rough.settings.boundaries[0].value->value({0, y}, 0)),
-                  inner.bed);
+        add_point({c}, q, conductivity(c), weight * gradient(inner), level(inner),
+                  inner.bed + outside(q), inner.bed);
       for (unsigned int i = 0; i < 3 && boundary == 1; ++i)
         loss[3 * c + i] += std::sqrt(9.81 * std::pow(nu(inner.v), 3)) *
                            face_values.shape_value(true, i, q) * face_values.JxW(q);
@@ -177,7 +200,7 @@ private:
   const dealii::FE_SimplexDGP<2> element{1};
   dealii::FEValues<2> cell_values;
   dealii::FEInterfaceValues<2> face_values;
-  std::vector<double> depths;
+  std::vector<double> conveyances; ///< Each cell's mean.
 };
 
 double relative_difference(const std::vector<double> &a, const std::vector<double> &b)

@@ -126,14 +126,13 @@ TEST(Stepper, ConservesVolumeAndKeepsItPositiveOnRandomBeds)
                 seed);
     rough.settings.time.implicit_euler = seed % 4 > 1;
     Scheme &scheme = rough.make();
-    Stepper stepper(scheme, State::at_rest(scheme.v), 0, {1e-4, 1e-3});
+    Stepper stepper(scheme, State::at_rest(scheme.v), 0, {1e-3, 0.03, 50});
     const double initial = stepper.volume();
     double expected = initial, time = 0, step = 0.01;
     for (int attempts = 0; time < 300; ++attempts)
     {
       ASSERT_LT(attempts, 100);
-      if (!stepper.attempt({time, time + step, step, time + step >= 300 ? 1e-10 * initial : 0})
-               .converged)
+      if (!stepper.attempt({time, time + step, step, 0, HUGE_VAL, time + step >= 300}).converged)
       {
         stepper.reject();
         step /= 2;
