@@ -28,7 +28,8 @@ Balance::Balance(Folder &folder) : folder(folder)
 
 Balance::Volumes Balance::volumes(const Snapshot &now) const
 {
-  Volumes sums{initial_volume, now.volume};
+  Volumes sums{initial_volume, now.volume + now.carried_volume};
+  sums.carried = now.carried_volume;
   for (const BalanceTerm &term : now.balance)
   {
     sums.inflow += term.gained;

@@ -126,8 +126,9 @@ std::string Summary::json(const Snapshot &now, const Outcome &outcome) const
   // A finished run answers for the volume that its depth shows. One that has stopped early still
   // holds the carried volume too.
   Balance::Volumes volumes = balance.volumes(now);
-  if (outcome.status != "finished")
-    volumes.stored += now.carried_volume;
+  if (outcome.status == "finished")
+    volumes.stored = now.volume;
+  volumes.carried = 0;
 
   Json summary{{"version", version()},
                {"status", outcome.status},

@@ -54,6 +54,7 @@ private:
   };
 
   void extrapolate_fluxes(unsigned int node, const double *change) override;
+  void share_fluxes() override;
   bool sum_fluxes(unsigned int node, double *sum) const override;
   void linearize_fluxes(unsigned int node, double weight, double *blocks) const override;
 
@@ -236,6 +237,20 @@ void DgScheme::extrapolate_fluxes(unsigned int node, const double *change)
     if (is_outflow(f) && moments[0].value + moments[1].value < 0)
       moments[0].value = moments[1].value = 0;
   }
+}
+
+/// A face belongs to its first cell, which is the same on all ranks.
+void DgScheme::share_fluxes()
+{
+  halo.exchange(
+      6,
+      [&](unsigned int c, unsigned int k)
+      { return faces[tables.cells[c].faces[k / 2]].moments[k % 2].value; },
+      [&](unsigned int c, unsigned int k, double value)
+      {
+        if (const unsigned int f = tables.cells[c].faces[k / 2]; tables.faces[f].cells[0] == c)
+          faces[f].moments[k % 2].value = value;
+      });
 }
 
 Linear<DgScheme::FaceNumber> DgScheme::trace(const Tables::Face &face, unsigned int side) const

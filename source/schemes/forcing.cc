@@ -152,6 +152,7 @@ void Forcing::set_time(double time, double supply_time)
   for (const Load &load : loads)
     gain[load.unknown] = demand[load.unknown] = 0;
   loads.clear();
+  supply_noise = 0;
   add_boundaries(time, supply_time);
   add_sources(supply_time);
   add_rain_and_infiltration(supply_time);
@@ -160,6 +161,14 @@ void Forcing::set_time(double time, double supply_time)
     gain[load.unknown] += load.gain;
     demand[load.unknown] += load.demand;
   }
+}
+
+double Forcing::supply(const Field &field, const Point &point, double time)
+{
+  const double value = field.value_in_step(point, time, step_start, step_end);
+  if (!field.varies_in_space() && value != 0)
+    supply_noise = std::max(supply_noise, std::abs(field.value(point, time) / value - 1));
+  return value;
 }
 
 void Forcing::add(unsigned int unknown, unsigned int term, double discharge)

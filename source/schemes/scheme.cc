@@ -35,12 +35,12 @@ void Scheme::extrapolate(const IndexSet &nodes, std::vector<double> &change)
       { return nodes.contains(node) ? change[block * node + i] : 0; },
       [&](unsigned int node, unsigned int i, double value) { change[block * node + i] = value; });
 
-  // All ranks add in the order of the nodes, so those that share a face get the same flux.
   IndexSet moved = nodes;
   for (const unsigned int ghost : halo.ghosts())
     moved.insert(ghost);
   for (const unsigned int node : moved.list())
     extrapolate_fluxes(node, &change[block * node]);
+  share_fluxes();
 }
 
 Corners Scheme::availability(unsigned int node) const

@@ -86,6 +86,14 @@ double SectionFlow::outflow(const Crossing &crossing, const std::vector<double> 
   return sum;
 }
 
+double SectionFlow::sign_of_entry(unsigned int node) const
+{
+  for (const Crossing &crossing : crossings)
+    if (crossing.node == node && crossing.to == no_index)
+      return -crossing.sign;
+  return 0;
+}
+
 double SectionFlow::discharge(const std::vector<double> &shares) const
 {
   double sum = 0;

@@ -41,8 +41,15 @@ double TiltControl::mean_depth_of(unsigned int cell) const
   return std::max(0.0, scheme.total(scheme.m, cell) / scheme.area[cell]);
 }
 
-void TiltControl::begin_step()
+/// Newton's method leaves a pond uneven by less than this, and to level it would be noise.
+double TiltControl::noise() const
 {
+  return 3e-4 * scheme.problem.scales.depth;
+}
+
+void TiltControl::begin_step(double reachable_before)
+{
+  overall_ceiling = reachable_before < HUGE_VAL ? reachable_before : -HUGE_VAL;
   supplied.clear();
   for (const Forcing::Opening &opening : scheme.forcing().openings)
     outside_levels[opening.unknowns[0] / 3] = -HUGE_VAL;
@@ -86,12 +93,17 @@ Corners TiltControl::below_ceiling(unsigned int cell, const Corners &v)
   if (level <= ceilings[cell])
     return v;
 
-  // A rising pond is above its neighbours' last iterate. And the level jumps a little between
-  // cells, so a converged solution needs some room: this share of the depth.
-  constexpr double room = 0.02;
+  // A rising pond is above its neighbours' last iterate.
   const Corners horizontal = horizontal_surface(bed(cell), mean_depth(v));
-  const double depth = highest(horizontal);
-  const double ceiling = std::max(ceilings[cell], lowest(bed(cell)) + depth) + room * depth;
+  const double depth = highest(horizontal), pond_level = lowest(bed(cell)) + depth;
+  double ceiling = std::max(ceilings[cell], pond_level);
+
+  // A film that runs down through the cell is linear, so it may begin above where it enters: by as
+  // much as it falls, but not above all water.
+  ceiling = std::clamp(overall_ceiling, ceiling, ceiling + (ceiling - pond_level));
+
+  // The level jumps a little between cells, so a converged solution needs some room.
+  ceiling += 0.02 * depth + noise();
   if (level <= ceiling)
     return v;
 
@@ -206,19 +218,17 @@ Indices TiltControl::limit(const Indices &cells, double ceiling,
 {
   if (!limits)
     return {};
-  // Newton's method leaves a pond uneven by less than this, and to level it would be noise.
-  const double noise = 1e-4 * scheme.problem.scales.depth;
 
   Indices limited;
   std::vector<Corners> results;
   for (const unsigned int cell : cells)
   {
     Corners v = with_plausible_range(cell);
-    if (highest_level(v, bed(cell)) > ceiling + noise)
+    if (highest_level(v, bed(cell)) > ceiling + noise())
       v = lowered_to(v, bed(cell), ceiling);
 
     // On steep ground a volume within Newton's tolerance can fill a corner far too high.
-    if (const double excess = highest_level(v, bed(cell)) - ceiling; excess > noise)
+    if (const double excess = highest_level(v, bed(cell)) - ceiling; excess > noise())
     {
       const double depth = mean_depth_of(cell), allowed = mean_depth(shifted(v, -excess));
       if (depth - allowed <= error(depth))

@@ -70,6 +70,7 @@ private:
 
   void connect(const std::vector<double> &vertex_areas);
   void extrapolate_fluxes(unsigned int node, const double *change) override;
+  void share_fluxes() override;
   bool sum_fluxes(unsigned int node, double *sum) const override;
   void linearize_fluxes(unsigned int node, double weight, double *blocks) const override;
   void availability(unsigned int node, double *share, double *derivative) const override;
@@ -79,6 +80,7 @@ private:
   Sloped outflow(unsigned int node, const Outlet &outlet) const;
 
   const Mobility mobility;
+  const Halo cell_halo;
   std::vector<double> beds;
   std::vector<Triangle> triangles;
   Lists<Fan> fans;
@@ -93,7 +95,8 @@ constexpr std::array<unsigned int, 5> cyclic{0, 1, 2, 0, 1};
 VoronoiScheme::VoronoiScheme(const Problem &problem, Patch its_patch, const Placement &placement)
     : Scheme(problem, std::move(its_patch), 1),
       mobility(*problem.law, problem.regularization, problem.settings.discretization.published),
-      beds(lowest_beds(*patch.mesh)), triangles(tables.cells.size()), stale(triangles.size())
+      cell_halo(patch.cells.owner, patch.cells.global), beds(lowest_beds(*patch.mesh)),
+      triangles(tables.cells.size()), stale(triangles.size())
 {
   const Mesh &mesh = *patch.mesh;
   std::optional<VoronoiGeometry> geometry;
@@ -283,6 +286,14 @@ void VoronoiScheme::extrapolate_fluxes(unsigned int node, const double *change)
   for (const Fan &fan : fans[node])
     for (Dual<1> &discharge : triangles[fan.triangle].discharge)
       discharge.value += discharge.d[0][fan.corner] * *change;
+}
+
+void VoronoiScheme::share_fluxes()
+{
+  cell_halo.exchange(
+      3, [&](unsigned int c, unsigned int k) { return triangles[c].discharge[k].value; },
+      [&](unsigned int c, unsigned int k, double value)
+      { triangles[c].discharge[k].value = value; });
 }
 
 Sloped VoronoiScheme::outflow(unsigned int node, const Outlet &outlet) const

@@ -21,6 +21,14 @@ std::vector<double> expected_work(const Problem &problem, const Flood &flood)
   return work;
 }
 
+/// The discharge at a step's end. Where it only follows a level, as in a pond, the last stage gives
+/// that of a third of a step later. So between that and the step's mean, this takes the value with
+/// which the trapezoidal rule comes nearest to the volume that was moved.
+double end_discharge(double start, double mean, double last_stage)
+{
+  return std::clamp(2 * mean - start, std::min(mean, last_stage), std::max(mean, last_stage));
+}
+
 void present_all(const Space &space, const std::vector<double> &v,
                  const std::shared_ptr<const Mesh> &mesh, Flood &flood)
 {
@@ -102,11 +110,12 @@ Stepper::Attempt Engine::attempt(const Stepper::Request &request, Effort &effort
   return result;
 }
 
-void Engine::accept(Snapshot &now)
+void Engine::accept(double step, Snapshot &now)
 {
   Indices changed = stepper->accept();
   Ledger &ledger = stepper->ledger;
-  for (std::vector<double> *column : {&ledger.gained, &ledger.lost, &ledger.discharge})
+  for (std::vector<double> *column : {&ledger.gained, &ledger.lost, &ledger.discharge,
+                                      &ledger.section_discharges, &ledger.section_volumes})
     ranks::sum(column->data(), column->size());
   const Terms &terms = scheme->forcing().terms;
   for (unsigned int k = 0; k < now.balance.size(); ++k)
@@ -116,8 +125,17 @@ void Engine::accept(Snapshot &now)
         term.kind == BalanceTerm::Kind::infiltration ? terms.infiltration : k;
     term.gained += ledger.gained[index];
     term.lost += ledger.lost[index];
-    term.discharge = ledger.discharge[index];
+    const bool follows_level =
+        term.kind == BalanceTerm::Kind::boundary &&
+        scheme->problem.conditions[k]->kind() == BoundaryCondition::Kind::depth;
+    const double mean = (ledger.gained[index] - ledger.lost[index]) / step;
+    term.discharge = follows_level ? end_discharge(term.discharge, mean, ledger.discharge[index])
+                                   : ledger.discharge[index];
   }
+  now.section_step_volumes = ledger.section_volumes;
+  for (std::size_t k = 0; k < now.section_discharges.size(); ++k)
+    now.section_discharges[k] = end_discharge(
+        now.section_discharges[k], ledger.section_volumes[k] / step, ledger.section_discharges[k]);
   measure(now);
 
   if (ranks::count() == 1)
@@ -150,15 +168,17 @@ void Engine::measure(Snapshot &now) const
 {
   now.volume = stepper->volume();
   now.carried_volume = stepper->carried_volume();
-  now.section_discharges = stepper->ledger.section_discharges;
-  now.section_step_volumes = stepper->ledger.section_volumes;
-  for (std::vector<double> *column : {&now.section_discharges, &now.section_step_volumes})
-    ranks::sum(column->data(), column->size());
 }
 
 void Engine::describe(Snapshot &now) const
 {
   measure(now);
+
+  // A resumed run or a new mesh keeps the last step's discharges, which are those of moved water.
+  std::vector<double> discharges = stepper->ledger.section_discharges;
+  ranks::sum(discharges.data(), discharges.size());
+  if (now.section_discharges.size() != discharges.size())
+    now.section_discharges = discharges;
   now.flood.law = scheme->problem.law;
   now.flood.signed_depth = !scheme->keeps_depth_positive;
   if (ranks::is_first())
@@ -167,7 +187,7 @@ void Engine::describe(Snapshot &now) const
     present_all(*space, ranks::count() == 1 ? stepper->state().v : whole_v, mesh, now.flood);
   }
 
-  // The flows of the last step, if there was one, are those of the water that has moved.
+  // Likewise its flows.
   if (ranks::from_first(now.flood.flow.size() != now.flood.v.size()))
     present_flows(now.flood);
 }

@@ -124,6 +124,7 @@ void save(const Snapshot &now, const StepControl::Memory &memory, Archive &archi
   std::vector<double> &balance = archive.arrays["solver/balance"];
   for (const BalanceTerm &term : now.balance)
     balance.insert(balance.end(), {term.gained, term.lost, term.discharge});
+  archive.arrays["solver/sections"] = now.section_discharges;
   if (now.flood.flow.empty())
     return;
   std::vector<double> &flow = archive.arrays["solver/flow"];
@@ -149,7 +150,9 @@ void load(const Archive &archive, Snapshot &now, StepControl::Memory &memory)
     for (double *const total : {&term.gained, &term.lost, &term.discharge})
       *total = *value++;
 
-  // Where it is absent, the engine finds it from the state.
+  // Where these are absent, the engine finds them from the state.
+  if (archive.arrays.count("solver/sections") > 0)
+    now.section_discharges = archive.array("solver/sections");
   if (archive.arrays.count("solver/flow") > 0)
   {
     const std::vector<double> &flow = archive.array("solver/flow");

@@ -258,9 +258,9 @@ bool Run::step()
   const bool accepted = control->judge(end, attempt);
   if (accepted)
   {
-    engine->accept(now);
-    control->memory.reachable_level = engine->reachable_level();
     now.step = end - std::exchange(now.flood.time, end);
+    engine->accept(now.step, now);
+    control->memory.reachable_level = engine->reachable_level();
     ++now.effort.steps;
   }
   else

@@ -34,7 +34,7 @@ Newton::Newton(Scheme &scheme, IndexSet &region, const std::vector<double> &old_
       linear_solver(make_linear_solver(scheme)), residual(scheme.v.size()), change(residual.size()),
       start(residual.size()), moves_in_v(scheme.n_nodes()), strict(scheme.n_nodes(), 1),
       allowed(strict), excess(allowed.size()), slack(allowed), depth(excess),
-      coupled(allowed.size()), live(allowed.size()), unsolved(live), chosen(live)
+      coupled(allowed.size()), live(allowed.size()), unsolved(live), chosen(live), unevaluated(live)
 {
 }
 
@@ -172,10 +172,10 @@ bool Newton::close()
 
   // The depth needs a root mean square residual of 0.3 tolerances. The discharges need residuals
   // that are small beside the volume that the stage moves, which in deep water and a short step is
-  // far less. Most of them cancel, so for their magnitudes 3 % will do.
+  // far less. There 0.3 % will do.
   constexpr double rounding = 1e-7;
   const double floor =
-      std::clamp(0.03 * totals.moved / std::sqrt(totals.squared_tolerances + 1e-300),
+      std::clamp(0.003 * totals.moved / std::sqrt(totals.squared_tolerances + 1e-300),
                  rounding * std::sqrt(totals.count), 0.3 * std::sqrt(totals.count));
   if (std::sqrt(totals.squared_residuals) <= std::min(tightening * floor, 1.0))
     return true;
@@ -348,7 +348,17 @@ Newton::Merit Newton::refresh(const Indices &moved, Fluxes fluxes)
       });
   for (const unsigned int ghost : ghosts)
     scheme.update_storage(ghost);
-  changed.insert(changed.end(), ghosts.begin(), ghosts.end());
+
+  // A ghost that has moved along the tangents is evaluated next time, even if it then stays.
+  for (const unsigned int ghost : ghosts)
+    unevaluated.insert(ghost);
+  for (const unsigned int ghost : scheme.halo.ghosts())
+    if (unevaluated.contains(ghost))
+    {
+      if (!std::binary_search(moved.begin(), moved.end(), ghost))
+        changed.push_back(ghost);
+      unevaluated.set(ghost, fluxes == Fluxes::along_tangents);
+    }
   const bool first_iterate = fluxes == Fluxes::first_iterate;
   if (fluxes != Fluxes::along_tangents)
     scheme.evaluate(changed, first_iterate);
@@ -447,6 +457,9 @@ void Newton::record(unsigned long linear_iterations)
   row.nodes = ranks::sum(nodes.size());
   row.linear_iterations = linear_iterations;
   row.unsolved = ranks::sum(unsolved.size());
+  for (const unsigned int node : scheme.tilt_control ? region.list() : Indices())
+    row.horizontal += scheme.tilt_control->remedy(node).horizontal ? 1 : 0;
+  row.horizontal = ranks::sum(row.horizontal);
   trace.push_back(row);
 }
 } // namespace dwe

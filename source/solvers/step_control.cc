@@ -29,12 +29,14 @@ StepLimits::StepLimits(const Settings &settings, const Scales &scales)
       std::min(maximum_step,
                time.step.value_or(time.initial_step.value_or(first_step * scales.crossing_time)));
 
-  // With fixed steps the error is of second order in the cell size and in the step.
+  // With fixed steps the error is of second order in the cell size and in the step, which is
+  // measured against the first period.
   accuracy = tolerance;
   if (time.step)
     accuracy = std::min(
-        accuracy,
-        std::max(1e-6, 10 * std::pow(std::min(scales.resolution, *time.step / duration), 2)));
+        accuracy, std::max(1e-6, 10 * std::pow(std::min(scales.resolution,
+                                                        *time.step / std::min(duration, 3600.0)),
+                                               2)));
 
   // Newton's error must stay well below that.
   const Settings::Solver &solver = settings.solver;
@@ -115,10 +117,12 @@ double StepControl::longest_after(double time, bool at_rest) const
     return usual;
   if (at_rest)
     return limits.initial_step;
-  if (std::binary_search(abrupt_knots.begin(), abrupt_knots.end(), time))
-    return std::max(limits.initial_step, memory.step / 20);
   const double calm = time - (knot == knots.begin() ? settings.start : knot[-1]);
   const double change = knot + 1 == knots.end() ? HUGE_VAL : knot[1] - time;
+
+  // A discharge jumps here, and a hydrograph with long steps would show that as a ramp.
+  if (std::binary_search(abrupt_knots.begin(), abrupt_knots.end(), time))
+    return std::max(limits.initial_step, std::min({calm, change, 10 * memory.step}) / 500);
   return change < calm / 3 ? std::min(usual, change / 20) : usual;
 }
 

@@ -48,7 +48,7 @@ Stepper::Attempt Stepper::attempt(const Request &new_request)
   std::fill(ledger.soaked.begin(), ledger.soaked.end(), 0);
   scheme.forcing().begin_step(time, end, accepted.v, accepted.soaked);
   if (scheme.tilt_control)
-    scheme.tilt_control->begin_step();
+    scheme.tilt_control->begin_step(request.reachable_level);
   for (const unsigned int node : region.list())
     for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
       trend[i] = accepted.rate[i];
@@ -70,6 +70,7 @@ Stepper::Attempt Stepper::attempt(const Request &new_request)
       return result;
     const Indices nodes = owned_region();
     transport.advance(nodes, (1 - a) * step, known, ledger);
+    const double noise = ranks::max(scheme.forcing().supply_noise);
     const double middle_runoff = ranks::sum(runoff(scheme.problem, ledger.discharge));
     for (const unsigned int node : nodes)
       for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
@@ -78,7 +79,7 @@ Stepper::Attempt Stepper::attempt(const Request &new_request)
       return result;
     transport.advance(owned_region(), a * step, known, ledger);
     estimate_error(1, result);
-    result.runoff_error = runoff_error(middle_runoff, a);
+    result.runoff_error = std::max(0.0, runoff_error(middle_runoff, a) - noise);
   }
   result.converged = true;
   return result;
@@ -250,6 +251,7 @@ void Stepper::book_imposed_nodes(const Indices &nodes)
           (scheme.m[node] - m_start[node] - last_stage * trend[node]) / (step - last_stage);
       (volume > 0 ? ledger.gained : ledger.lost)[scheme.imposed_by[node]] += std::abs(volume);
       ledger.discharge[scheme.imposed_by[node]] += scheme.loss[node] + filling;
+      transport.book_filling(node, scheme.m[node] - m_start[node], filling, ledger);
     }
 }
 

@@ -56,6 +56,17 @@ void Transport::measure_sections(Ledger &ledger) const
     ledger.section_discharges.push_back(section.discharge(share));
 }
 
+void Transport::book_filling(unsigned int node, double volume, double discharge,
+                             Ledger &ledger) const
+{
+  for (std::size_t k = 0; k < sections.size(); ++k)
+  {
+    const double sign = sections[k].sign_of_entry(node);
+    ledger.section_volumes[k] += sign * volume;
+    ledger.section_discharges[k] += sign * discharge;
+  }
+}
+
 void Transport::limit(const Indices &region, double duration, const std::vector<double> &moments)
 {
   IndexSet suspects(scheme.n_nodes());

@@ -32,7 +32,8 @@ def test_a_hundred_cycles_keep_a_lake_and_its_volume(solve):
 def test_a_hundred_cycles_keep_the_volume_of_moving_water(solve, scheme):
     run = solve(LAKE, *CIRCLING, "Initial condition/Level=1500.2 + 0.01 * (x - 50)",
                 f"Discretization/Scheme={scheme}")
-    assert max(float(row["relative_error"]) for row in run.table("balance.csv")) < 1e-12
+    storage = run.column("balance.csv", "storage")
+    assert storage == pytest.approx(storage[0], rel=1e-12)
     assert run.summary["min_depth"] >= 0 or scheme == "DG"
 
 

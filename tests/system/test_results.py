@@ -145,9 +145,9 @@ def test_balance_and_sections_add_up(solve):
     summary, balance = run.summary, run.table("balance.csv")
     assert len(balance) == len(run.table("sections.csv")) == summary["steps"] + 1
     gained, lost = column(balance, "boundary in gained"), column(balance, "boundary out lost")
-    error = abs(column(balance, "storage") - gained + lost)
-    assert column(balance, "relative_error") * gained == pytest.approx(error, abs=1e-10)
-    assert (error <= 1e-8 * gained).all()
+    assert (abs(column(balance, "storage") - gained + lost) <= 1e-8 * gained).all()
+    assert column(balance, "relative_error") * gained == pytest.approx(
+        abs(column(balance, "carried")), abs=1e-10)
     assert summary["boundaries"]["in"] == pytest.approx({"peak_discharge": 10, "volume": 2000})
     # By now the upper half has all but drained through the section.
     assert summary["sections"]["middle"]["volume"] == pytest.approx(2000, rel=0.02)

@@ -86,6 +86,7 @@ def test_the_trace_has_a_row_for_each_iteration(solve):
 
 def test_the_solvers_keys_take_effect(solve):
     case = with_inflow(2, 600)
+    del case["Boundary out"]
     usual = solve(case)
 
     def carried(run):

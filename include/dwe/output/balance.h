@@ -18,8 +18,9 @@ public:
     double stored = 0;
     double inflow = 0;
     double outflow = 0;
+    double carried = 0; ///< The part of what is stored that the depth does not show.
 
-    double error() const { return stored - initial - inflow + outflow; }
+    double error() const { return stored - carried - initial - inflow + outflow; }
     double relative_error() const;
   };
 

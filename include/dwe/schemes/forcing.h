@@ -86,6 +86,8 @@ public:
   std::vector<Load> loads;
   std::vector<double> gain;   ///< The loads' sum for each unknown.
   std::vector<double> demand; ///< Likewise.
+  /// The most by which a supply, relative to its size, differs from the record that it smooths.
+  double supply_noise = 0;
 
 private:
   struct Outlet
@@ -97,10 +99,7 @@ private:
   };
 
   void add(unsigned int unknown, unsigned int term, double discharge);
-  double supply(const Field &field, const Point &point, double time) const
-  {
-    return field.value_in_step(point, time, step_start, step_end);
-  }
+  double supply(const Field &field, const Point &point, double time);
   void add_boundaries(double time, double supply_time);
   void add_sources(double time);
   void add_rain_and_infiltration(double time);

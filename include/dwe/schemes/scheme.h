@@ -135,6 +135,10 @@ protected:
   /// Adds to each flux that the node's v enters its derivative times @p change.
   virtual void extrapolate_fluxes(unsigned int node, const double *change) = 0;
 
+  /// Gives each flux between two ranks' nodes the value that one of them has found. Their tangents
+  /// differ, since a Secant remembers each rank's own evaluations. Collective.
+  virtual void share_fluxes() = 0;
+
   /// Writes the sum of the fluxes; returns whether any is active.
   virtual bool sum_fluxes(unsigned int node, double *sum) const = 0;
 

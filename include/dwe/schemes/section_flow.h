@@ -15,6 +15,9 @@ public:
   /// This rank's part, where each node delivers its entry of @p shares of its outflows.
   double discharge(const std::vector<double> &shares) const;
 
+  /// 1 or -1 if what enters the node from outside crosses the line, from the left or the right.
+  double sign_of_entry(unsigned int node) const;
+
 private:
   struct Crossing
   {

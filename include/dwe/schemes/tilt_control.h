@@ -39,8 +39,8 @@ public:
 
   const Remedy &remedy(unsigned int cell) const { return remedies[cell]; }
 
-  /// Forgets what fed the last step.
-  void begin_step();
+  /// Takes the last step's reachable_level(), and forgets what fed that step.
+  void begin_step(double reachable_before);
 
   /// Notes the levels outside and the cells that get water. Call it after Forcing::set_time().
   void begin_stage();
@@ -80,12 +80,14 @@ private:
   Corners values(unsigned int cell) const;
   const Corners &bed(unsigned int cell) const;
   double mean_depth_of(unsigned int cell) const;
+  double noise() const;
   Corners with_plausible_range(unsigned int cell) const;
 
   Scheme &scheme;
   const bool limits; ///< Whether the solution may be changed.
   std::vector<Remedy> remedies;
   std::vector<double> ceilings;
+  double overall_ceiling = -HUGE_VAL;
   std::vector<double> outside_levels; ///< The step's highest at the cell's boundary faces.
   IndexSet supplied;                  ///< The cells that get rain or a discharge in this step.
 };

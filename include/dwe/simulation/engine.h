@@ -19,7 +19,7 @@ public:
   void reject() { stepper->reject(); }
 
   /// Accepts the attempt, and brings the snapshot's water and balance up to date.
-  void accept(Snapshot &now);
+  void accept(double step, Snapshot &now);
 
   /// Fills in all of a snapshot's water.
   void describe(Snapshot &now) const;

@@ -116,6 +116,7 @@ private:
   IndexSet live;     ///< The nodes whose equations depend on others.
   IndexSet unsolved; ///< Those with an excess above one.
   IndexSet chosen;
+  IndexSet unevaluated; ///< Ghosts whose fluxes are not those of their v.
   Indices nodes, changed, affected;
 };
 } // namespace dwe

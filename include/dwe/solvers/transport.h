@@ -48,6 +48,9 @@ public:
   /// Sets the ledger's discharges across the case's sections.
   void measure_sections(Ledger &ledger) const;
 
+  /// Adds to the sections along a boundary the water that fills an imposed node behind them.
+  void book_filling(unsigned int node, double volume, double discharge, Ledger &ledger) const;
+
 private:
   void limit(const Indices &region, double duration, const std::vector<double> &moments);
   double affordable_share(unsigned int node, double duration, double volume, bool count_inflow);
