@@ -46,8 +46,7 @@ void FloodMaps::accept(const Snapshot &now)
   if (now.flood.mesh != previous.mesh)
     return move_to(now.flood);
   for (const unsigned int cell : now.flood.changed)
-    if (now.flood.v[cell] != previous.v[cell] || !now.flood.flow.empty())
-      update(now.flood, cell, true);
+    update(now.flood, cell, true);
   catch_up(previous, now.flood);
 }
 

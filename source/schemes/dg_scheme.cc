@@ -1,105 +1,8 @@
 #include <dwe/base/threads.h>
-#include <dwe/schemes/dg_storage.h>
-#include <dwe/schemes/dg_terms.h>
-
-#include <numeric>
+#include <dwe/schemes/dg_scheme.h>
 
 namespace dwe
 {
-namespace
-{
-/// Standard and cut-cell DG: evaluates the terms on cells and faces, and sums them for each cell.
-class DgScheme final : public DgStorage
-{
-public:
-  DgScheme(const Problem &problem, Patch patch, const Placement &placement);
-
-  bool mobile(unsigned int node) const override { return highest(values(node)) > form.threshold(); }
-  void evaluate(const Indices &changed, bool first_iterate) override;
-  void transfers(unsigned int node, std::vector<Transfer> &list) const override;
-  std::optional<Vertices> pond_vertices(unsigned int node, double weight) const override;
-
-  void evaluate_cell(unsigned int c, bool first_iterate);
-  void evaluate_face(unsigned int f, bool first_iterate);
-
-private:
-  /// With derivatives for both cells of a face.
-  using FaceNumber = Dual<2>;
-
-  struct CellData
-  {
-    Lanes basis_x{}, basis_y{}; ///< The gradients of the basis functions.
-    Point bed_slope;
-    double conductivity = 0;
-    Point slope; ///< grad (bed + v)
-    bool active = false;
-    bool wet_throughout = false;
-    bool pond = false; ///< Whether the water is deeper than its surface falls across the cell.
-    Secant secant;
-    Dual<1> conveyance;       ///< The cell's mean of c(H).
-    double diffusivity = 0;   ///< Of K c(H) G^(gamma - 1).
-    dg::Vector<Dual<1>> flux; ///< Of -q.
-
-    dg::Vector<Dual<1>> gradient() const { return {{slope.x, 0, basis_x}, {slope.y, 0, basis_y}}; }
-  };
-
-  struct FaceData
-  {
-    std::array<double, 2> bed_step{};
-    double conductance = 0; ///< The harmonic mean of K, times the length.
-    unsigned int opening = no_index;
-    bool active = false;
-    Secant secant;
-    std::array<FaceNumber, 2> moments; ///< As in dg::EdgeFlux, but integrals, with the factor K.
-  };
-
-  void extrapolate_fluxes(unsigned int node, const double *change) override;
-  void share_fluxes() override;
-  bool sum_fluxes(unsigned int node, double *sum) const override;
-  void linearize_fluxes(unsigned int node, double weight, double *blocks) const override;
-
-  Linear<FaceNumber> trace(const Tables::Face &face, unsigned int side) const;
-  dg::Vector<FaceNumber> slope(const Tables::Face &face, unsigned int side) const;
-  dg::Vector<FaceNumber> bed_slope(const Tables::Face &face, unsigned int side) const;
-  dg::Vector<FaceNumber> weighted_slope(const Tables::Face &face,
-                                        const std::array<Linear<FaceNumber>, 2> &traces) const;
-  dg::EdgeFlux<FaceNumber> penalty_flux(unsigned int f, bool first_iterate);
-  dg::EdgeFlux<FaceNumber> outflow_flux(unsigned int f) const;
-
-  bool is_outflow(unsigned int f) const
-  {
-    return faces[f].opening != no_index &&
-           loads->openings[faces[f].opening].kind == BoundaryCondition::Kind::outflow;
-  }
-
-  /// The integral over an active cell in its equation i.
-  Dual<1> cell_term(unsigned int c, unsigned int i) const
-  {
-    const Point test = area[c] * tables.cells[c].gradients[i];
-    return test.x * cells[c].flux.x + test.y * cells[c].flux.y;
-  }
-
-  /// Calls add(i, factor, integral) for each part of a face's term in a cell's equation i.
-  template <typename Add>
-  void for_each_part(unsigned int cell, unsigned int f, const Add &add) const
-  {
-    const Tables::Face &face = tables.faces[f];
-    const unsigned int side = face.cells[0] == cell ? 0 : 1;
-    for (unsigned int end = 0; end < 2; ++end)
-      add(face.corners[side][end], side == 0 ? 1.0 : -1.0, faces[f].moments[end]);
-    for (unsigned int i = 0; i < 3 && form.published; ++i)
-      add(i, (face.interior() ? -0.5 : -1) * dot(tables.cells[cell].gradients[i], face.normal),
-          symmetry[f]);
-  }
-
-  const dg::Form form;
-  std::vector<CellData> cells;
-  std::vector<FaceData> faces;
-  std::vector<FaceNumber> symmetry; ///< Of each face, in the published variant alone.
-  IndexSet stale;
-  Indices stale_faces;
-};
-
 DgScheme::DgScheme(const Problem &problem, Patch its_patch, const Placement &placement)
     : DgStorage(problem, std::move(its_patch)), form{Mobility(
                                                          *problem.law, problem.regularization,
@@ -108,7 +11,7 @@ DgScheme::DgScheme(const Problem &problem, Patch its_patch, const Placement &pla
                                                      problem.settings.discretization.published,
                                                      problem.settings.discretization.penalty},
       cells(n_nodes()), faces(tables.faces.size()), symmetry(form.published ? faces.size() : 0),
-      stale(faces.size())
+      active_cells(n_nodes()), stale(faces.size())
 {
   const Mesh &mesh = *patch.mesh;
   for (unsigned int c = 0; c < n_nodes(); ++c)
@@ -158,6 +61,8 @@ DgScheme::DgScheme(const Problem &problem, Patch its_patch, const Placement &pla
       faces[loads->openings[k].face].opening = k;
 }
 
+namespace
+{
 DWE_KERNEL void evaluate_cells(DgScheme &scheme, const unsigned int *first,
                                const unsigned int *last, bool first_iterate)
 {
@@ -171,6 +76,7 @@ DWE_KERNEL void evaluate_faces(DgScheme &scheme, const unsigned int *first,
   for (; first != last; ++first)
     scheme.evaluate_face(*first, first_iterate);
 }
+} // namespace
 
 void DgScheme::evaluate(const Indices &changed, bool first_iterate)
 {
@@ -178,6 +84,8 @@ void DgScheme::evaluate(const Indices &changed, bool first_iterate)
                [&](std::size_t begin, std::size_t end) {
                  evaluate_cells(*this, changed.data() + begin, changed.data() + end, first_iterate);
                });
+  for (const unsigned int c : changed)
+    active_cells.set(c, cells[c].active);
   stale.clear();
   for (const unsigned int c : changed)
     for (const unsigned int f : tables.cells[c].faces)
@@ -214,43 +122,6 @@ void DgScheme::evaluate_cell(unsigned int c, bool first_iterate)
                               form.mobility.slope_factor(gradient.x, gradient.y, secant);
   cell.diffusivity = diffusivity.value;
   cell.flux = {diffusivity * gradient.x, diffusivity * gradient.y};
-}
-
-void DgScheme::extrapolate_fluxes(unsigned int node, const double *change)
-{
-  const auto along = [&](const Lanes &derivatives)
-  { return derivatives[0] * change[0] + derivatives[1] * change[1] + derivatives[2] * change[2]; };
-  for (Dual<1> *const component : {&cells[node].flux.x, &cells[node].flux.y})
-    component->value += along(component->d[0]);
-  for (const unsigned int f : tables.cells[node].faces)
-  {
-    if (!faces[f].active)
-      continue;
-    const unsigned int side = tables.faces[f].cells[0] == node ? 0 : 1;
-    std::array<FaceNumber, 2> &moments = faces[f].moments;
-    for (FaceNumber &moment : moments)
-      moment.value += along(moment.d[side]);
-    if (form.published)
-      symmetry[f].value += along(symmetry[f].d[side]);
-
-    // The tangent of a vanishing outflow must not turn it into an inflow.
-    if (is_outflow(f) && moments[0].value + moments[1].value < 0)
-      moments[0].value = moments[1].value = 0;
-  }
-}
-
-/// A face belongs to its first cell, which is the same on all ranks.
-void DgScheme::share_fluxes()
-{
-  halo.exchange(
-      6,
-      [&](unsigned int c, unsigned int k)
-      { return faces[tables.cells[c].faces[k / 2]].moments[k % 2].value; },
-      [&](unsigned int c, unsigned int k, double value)
-      {
-        if (const unsigned int f = tables.cells[c].faces[k / 2]; tables.faces[f].cells[0] == c)
-          faces[f].moments[k % 2].value = value;
-      });
 }
 
 Linear<DgScheme::FaceNumber> DgScheme::trace(const Tables::Face &face, unsigned int side) const
@@ -370,96 +241,6 @@ void DgScheme::evaluate_face(unsigned int f, bool first_iterate)
   if (form.published)
     symmetry[f] = scale * mean.symmetry;
 }
-
-bool DgScheme::sum_fluxes(unsigned int node, double *sum) const
-{
-  bool active = cells[node].active;
-  for (unsigned int i = 0; i < 3; ++i)
-    sum[i] = active ? cell_term(node, i).value : 0;
-  for (const unsigned int f : tables.cells[node].faces)
-    if (faces[f].active)
-    {
-      active = true;
-      for_each_part(node, f,
-                    [&](unsigned int i, double factor, const FaceNumber &integral)
-                    { sum[i] += factor * integral.value; });
-    }
-  return active;
-}
-
-void DgScheme::linearize_fluxes(unsigned int node, double weight, double *blocks) const
-{
-  const auto write = [&](const Lanes *rows, double *block)
-  {
-    for (unsigned int k = 0; k < 9; ++k)
-      block[k] = weight * rows[k / 3][k % 3];
-  };
-
-  Lanes own[3]{};
-  for (unsigned int i = 0; i < 3 && cells[node].active; ++i)
-    own[i] = cell_term(node, i).d[0];
-  double *next = blocks;
-  for (const unsigned int f : tables.cells[node].faces)
-  {
-    const unsigned int side = tables.faces[f].cells[0] == node ? 0 : 1;
-    Lanes other[3]{};
-    if (faces[f].active)
-      for_each_part(node, f,
-                    [&](unsigned int i, double factor, const FaceNumber &integral)
-                    {
-                      own[i] += factor * integral.d[side];
-                      other[i] += factor * integral.d[1 - side];
-                    });
-    if (tables.faces[f].interior())
-      write(other, next += 9);
-  }
-  write(own, blocks);
-  for (unsigned int k = 0; k < 9; ++k)
-    blocks[k] += area[node] * unit_mass(node)[k];
-}
-
-void DgScheme::transfers(unsigned int node, std::vector<Transfer> &list) const
-{
-  list.clear();
-  const auto term = [&](unsigned int i) { return cell_term(node, i).value; };
-  if (cells[node].active)
-    list.push_back({node, Mesh::no_boundary, {term(0), term(1), term(2)}, 0});
-  for (const unsigned int f : tables.cells[node].faces)
-  {
-    if (!faces[f].active)
-      continue;
-    const Tables::Face &face = tables.faces[f];
-    const bool is_first = face.cells[0] == node;
-    const double discharge = faces[f].moments[0].value + faces[f].moments[1].value;
-    Transfer transfer{
-        face.cells[is_first ? 1 : 0], face.boundary, {}, is_first ? discharge : -discharge};
-    for_each_part(node, f,
-                  [&](unsigned int i, double factor, const FaceNumber &integral)
-                  { transfer.moments[i] += factor * integral.value; });
-    list.push_back(transfer);
-  }
-}
-
-/// Diffusion matters where the water is not much shallower than its surface falls across the wet
-/// part, and it is stiff where it reaches across that part within the stage.
-std::optional<Scheme::Vertices> DgScheme::pond_vertices(unsigned int node, double weight) const
-{
-  const CellData &cell = cells[node];
-  const Corners x = values(node);
-  const Block<3> &mass = unit_mass(node);
-  const double wet_area = area[node] * std::accumulate(mass.begin(), mass.end(), 0.0);
-  if (!cell.active || weight * cell.diffusivity <= 0.1 * wet_area ||
-      highest(x) * highest(x) <= 0.2 * wet_area * dot(cell.slope, cell.slope))
-    return std::nullopt;
-
-  // A dry corner goes with the deepest one: its own vertex may lie between two ponds.
-  Vertices vertices = patch.mesh->cells[node].vertices;
-  const unsigned int deepest = vertices[std::max_element(x.begin(), x.end()) - x.begin()];
-  for (unsigned int i = 0; i < 3; ++i)
-    vertices[i] = x[i] < 0 ? deepest : vertices[i];
-  return vertices;
-}
-} // namespace
 
 std::unique_ptr<Scheme> make_dg_scheme(const Problem &problem, Patch patch,
                                        const Placement &placement)

@@ -38,9 +38,9 @@ void DgStorage::recover(unsigned int node, const double *target, bool cautiously
   Corners wanted;
   for (unsigned int i = 0; i < 3; ++i)
     wanted[i] = scale * target[i] + help.extra_storage / 12 * help.old_tilt[i];
-  if (help.horizontal)
-    return Scheme::set_values(node,
-                              horizontal_surface(bed, std::max(0.0, dwe::total(wanted))).data());
+  if (help.held)
+    return set_values(node,
+                      with_mean_depth(values(node), std::max(0.0, dwe::total(wanted))).data());
 
   // Without slope storage, only positive moments belong to some v.
   for (unsigned int i = 0; i < 3 && keeps_depth_positive && slope_storage == 0; ++i)

@@ -87,15 +87,15 @@ void TiltControl::note_ceiling(unsigned int cell, const double *old_v)
 
 Corners TiltControl::below_ceiling(unsigned int cell, const Corners &v)
 {
-  if (ceilings[cell] == HUGE_VAL || remedies[cell].horizontal)
+  if (ceilings[cell] == HUGE_VAL)
     return v;
   const double level = highest_level(v, bed(cell));
   if (level <= ceilings[cell])
     return v;
 
   // A rising pond is above its neighbours' last iterate.
-  const Corners horizontal = horizontal_surface(bed(cell), mean_depth(v));
-  const double depth = highest(horizontal), pond_level = lowest(bed(cell)) + depth;
+  const double depth = highest(horizontal_surface(bed(cell), mean_depth(v)));
+  const double pond_level = lowest(bed(cell)) + depth;
   double ceiling = std::max(ceilings[cell], pond_level);
 
   // A film that runs down through the cell is linear, so it may begin above where it enters: by as
@@ -109,13 +109,13 @@ Corners TiltControl::below_ceiling(unsigned int cell, const Corners &v)
 
   // One or two such iterates are an overshoot. More mean that the equations ask for it.
   Remedy &remedy = remedies[cell];
-  remedy.horizontal = ++remedy.climbs >= 3;
-  return remedy.horizontal ? horizontal : lowered_to(v, bed(cell), ceiling);
+  remedy.held = remedy.held || ++remedy.climbs >= 3;
+  return lowered_to(v, bed(cell), ceiling);
 }
 
 void TiltControl::regularize(unsigned int cell, const double *residual, double *blocks) const
 {
-  if (remedies[cell].horizontal)
+  if (remedies[cell].held)
   {
     // Each equation becomes the mean of the three, and the tilt is held.
     for (unsigned int block = 0; block <= scheme.neighbours[cell].size(); ++block)
@@ -145,7 +145,7 @@ void TiltControl::regularize(unsigned int cell, const double *residual, double *
 
 void TiltControl::reduce(unsigned int cell, double *moments) const
 {
-  if (remedies[cell].horizontal)
+  if (remedies[cell].held)
     std::fill_n(moments, 3, total(load<3>(moments)) / 3);
 }
 
@@ -155,7 +155,7 @@ bool TiltControl::raise_slope_storage(unsigned int cell, const double *old_v)
   // steep ground.
   constexpr double first = 0.3, most = 1;
   Remedy &remedy = remedies[cell];
-  if (!limits || remedy.horizontal || remedy.extra_storage == most)
+  if (!limits || remedy.held || remedy.extra_storage == most)
     return false;
   remedy.extra_storage = remedy.extra_storage == 0 ? first : most;
   remedy.old_tilt = shifted(load<3>(old_v), -total(load<3>(old_v)) / 3);
@@ -165,9 +165,9 @@ bool TiltControl::raise_slope_storage(unsigned int cell, const double *old_v)
 
 bool TiltControl::make_horizontal(unsigned int cell)
 {
-  if (!limits || remedies[cell].horizontal || lowest(values(cell)) > 0)
+  if (!limits || remedies[cell].made_horizontal || lowest(values(cell)) > 0)
     return false;
-  remedies[cell].horizontal = true;
+  remedies[cell].held = remedies[cell].made_horizontal = true;
   store<3>(horizontal_surface(bed(cell), mean_depth_of(cell)), &scheme.v[3 * cell]);
   scheme.update_storage(cell);
   return true;
@@ -178,7 +178,7 @@ bool TiltControl::release(unsigned int cell)
   const Remedy remedy = std::exchange(remedies[cell], {});
   if (remedy.extra_storage > 0)
     scheme.update_storage(cell);
-  return remedy.horizontal;
+  return remedy.held;
 }
 
 double TiltControl::reachable_level(const Indices &cells, const std::vector<double> &old_v,

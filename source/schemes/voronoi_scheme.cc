@@ -1,5 +1,6 @@
 #include <dwe/base/threads.h>
 #include <dwe/physics/mobility.h>
+#include <dwe/schemes/flow_fit.h>
 #include <dwe/schemes/scheme.h>
 #include <dwe/schemes/space.h>
 #include <dwe/schemes/voronoi_geometry.h>
@@ -27,7 +28,7 @@ public:
   }
   void evaluate(const Indices &changed, bool first_iterate) override;
   void transfers(unsigned int node, std::vector<Transfer> &list) const override;
-  std::optional<std::vector<CellFlow>> cell_flows() const override;
+  std::vector<CellFlow> cell_flows() const override;
   Point centre(unsigned int node) const override;
 
   void evaluate_triangle(unsigned int c, bool first_iterate);
@@ -368,16 +369,14 @@ void VoronoiScheme::transfers(unsigned int node, std::vector<Transfer> &list) co
         outflow(node, outlet).value);
 }
 
-/// The slope of the level says nothing of the flow where a vertex is dry. So this is the q / c(H)
-/// that fits best the discharges Q along the three edges e, with their weights w:
-///   (sum w c(H) e e^T) flow = sum Q e.
+/// The slope of the level says nothing of the flow where a vertex is dry, so it is fitted to the
+/// discharges along the edges, each of which has the weight w c(H).
 /// H is the edge's mean depth, or its upwind depth if that is more: a film that runs into a pond
 /// does not set the pond moving.
 Point VoronoiScheme::flow(unsigned int c) const
 {
   const Triangle &triangle = triangles[c];
-  double xx = 0, xy = 0, yy = 0;
-  Point sum;
+  FlowFit fit;
   for (unsigned int k = 0; k < 3; ++k)
   {
     const unsigned int from = cyclic[k + 1], to = cyclic[k + 2];
@@ -387,22 +386,12 @@ Point VoronoiScheme::flow(unsigned int c) const
         std::max(a + triangle.base[from], b + triangle.base[to]) - triangle.sill[k];
     const double weight =
         triangle.weight[k] * mobility.plain_conveyance(std::max(upwind, 0.5 * (a + b)));
-    sum = sum + triangle.discharge[k].value * e;
-    xx += weight * e.x * e.x;
-    xy += weight * e.x * e.y;
-    yy += weight * e.y * e.y;
+    fit.add(e, weight, triangle.discharge[k].value);
   }
-
-  // Where only one edge has a weight, the flow is along it.
-  const double floor = 1e-9 * (xx + yy);
-  const double determinant = (xx + floor) * (yy + floor) - xy * xy;
-  if (!(determinant > 0))
-    return {};
-  return (1 / determinant) *
-         Point{(yy + floor) * sum.x - xy * sum.y, (xx + floor) * sum.y - xy * sum.x};
+  return fit.flow();
 }
 
-std::optional<std::vector<CellFlow>> VoronoiScheme::cell_flows() const
+std::vector<CellFlow> VoronoiScheme::cell_flows() const
 {
   std::vector<CellFlow> flows;
   const int rank = ranks::index();

@@ -117,6 +117,10 @@ void Engine::accept(double step, Snapshot &now)
   for (std::vector<double> *column : {&ledger.gained, &ledger.lost, &ledger.discharge,
                                       &ledger.section_discharges, &ledger.section_volumes})
     ranks::sum(column->data(), column->size());
+
+  // At the start the discharge is unknown, and infinite where the sea meets dry land.
+  const auto at_end = [&](double start, double volume, double last_stage)
+  { return now.effort.steps == 0 ? last_stage : end_discharge(start, volume / step, last_stage); };
   const Terms &terms = scheme->forcing().terms;
   for (unsigned int k = 0; k < now.balance.size(); ++k)
   {
@@ -128,14 +132,14 @@ void Engine::accept(double step, Snapshot &now)
     const bool follows_level =
         term.kind == BalanceTerm::Kind::boundary &&
         scheme->problem.conditions[k]->kind() == BoundaryCondition::Kind::depth;
-    const double mean = (ledger.gained[index] - ledger.lost[index]) / step;
-    term.discharge = follows_level ? end_discharge(term.discharge, mean, ledger.discharge[index])
+    const double volume = ledger.gained[index] - ledger.lost[index];
+    term.discharge = follows_level ? at_end(term.discharge, volume, ledger.discharge[index])
                                    : ledger.discharge[index];
   }
   now.section_step_volumes = ledger.section_volumes;
   for (std::size_t k = 0; k < now.section_discharges.size(); ++k)
-    now.section_discharges[k] = end_discharge(
-        now.section_discharges[k], ledger.section_volumes[k] / step, ledger.section_discharges[k]);
+    now.section_discharges[k] =
+        at_end(now.section_discharges[k], ledger.section_volumes[k], ledger.section_discharges[k]);
   measure(now);
 
   if (ranks::count() == 1)
@@ -154,13 +158,10 @@ void Engine::accept(double step, Snapshot &now)
 
 void Engine::present_flows(Flood &flood) const
 {
-  std::optional<std::vector<CellFlow>> flows = scheme->cell_flows();
-  if (!flows)
-    return;
   flood.flow.resize(flood.v.size());
   for (const unsigned int cell : flood.changed)
     flood.flow[cell] = {};
-  for (const CellFlow &entry : ranks::gather(std::move(*flows)))
+  for (const CellFlow &entry : ranks::gather(scheme->cell_flows()))
     flood.flow[entry.cell] = entry.flow;
 }
 

@@ -221,6 +221,7 @@ void Run::renew_mesh_if_due()
   if (changed)
   {
     mesh = next;
+    now.flood.flow.clear();
     control->memory.reachable_level = HUGE_VAL; // The bed may have risen under the water.
   }
   if (changed || engine->wants_new_partition())

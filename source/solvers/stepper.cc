@@ -165,7 +165,10 @@ void Stepper::estimate_error(double factor, Attempt &attempt) const
     const double noise = 3 * tolerance.at_depth(depth + 0.4 * scales.depth, scales) +
                          4 * std::abs(scheme.total(accepted.carry, node)) / area;
     const double error =
-        factor * std::max(0.0, std::abs(change - step * scheme.total(trend, node) / area) - noise);
+        scheme.imposed(node)
+            ? 0
+            : factor *
+                  std::max(0.0, std::abs(change - step * scheme.total(trend, node) / area) - noise);
     const double moving_area =
         area * std::abs(change) / (std::abs(change) + 1e-3 * (depth + 0.1 * scales.depth));
     samples.push_back({area, moving_area, depth, error});

@@ -23,8 +23,8 @@ struct Flood
   /// Standard DG takes v itself for the depth, also where it is negative.
   bool signed_depth = false;
 
-  /// For finite volumes, in each cell the discharge per unit width over the conveyance c(H), from
-  /// the scheme's fluxes. Empty where that follows from the slope of the level, as in DG.
+  /// In each cell the discharge per unit width over the conveyance c(H), from the fluxes that have
+  /// moved the water. If it is empty, velocity() applies the friction law to the level's slope.
   std::vector<Point> flow = {};
 
   double depth(unsigned int cell, const Corners &lambda) const

@@ -75,8 +75,8 @@ public:
   /// The fluxes of a node one by one, without its loads.
   virtual void transfers(unsigned int node, std::vector<Transfer> &list) const = 0;
 
-  /// The flows of this rank's cells with moving water, if the level's slope does not give them.
-  virtual std::optional<std::vector<CellFlow>> cell_flows() const { return std::nullopt; }
+  /// The flows that the present fluxes make in this rank's cells with moving water.
+  virtual std::vector<CellFlow> cell_flows() const = 0;
 
   /// The share of its demand that each of the node's unknowns can meet.
   Corners availability(unsigned int node) const;

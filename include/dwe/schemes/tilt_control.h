@@ -31,7 +31,8 @@ public:
     ///   m_i += extra_storage (tilt_i - old_tilt_i) / 12,   tilt_i = v_i - mean v.
     double extra_storage = 0;
     Corners old_tilt{};
-    bool horizontal = false; ///< Only the volume is unknown, and only its equation is solved.
+    bool held = false; ///< The tilt is given, and only the equation of the volume is solved.
+    bool made_horizontal = false;
     unsigned int climbs = 0; ///< The iterates that had to be turned back.
   };
 
@@ -49,20 +50,20 @@ public:
   void note_ceiling(unsigned int cell, const double *old_v);
 
   /// @p v, turned toward the horizontal if it climbs above the noted ceiling. A cell that keeps
-  /// climbing is made horizontal.
+  /// climbing has its tilt held.
   Corners below_ceiling(unsigned int cell, const Corners &v);
 
   /// Adapts a cell's blocks of the Jacobian, as Scheme::linearize() gives them.
   void regularize(unsigned int cell, const double *residual, double *blocks) const;
 
-  /// Replaces a horizontal cell's three moments by their mean.
+  /// Replaces the three moments by their mean, if the cell's tilt is held.
   void reduce(unsigned int cell, double *moments) const;
 
   /// The two remedies for a stall. Each returns whether it has changed the cell.
   bool raise_slope_storage(unsigned int cell, const double *old_v);
   bool make_horizontal(unsigned int cell);
 
-  /// Ends a cell's remedies, and returns whether it was horizontal.
+  /// Ends a cell's remedies, and returns whether its tilt was held.
   bool release(unsigned int cell);
 
   /// The maximum principle for a step that has changed these cells: the highest level lies at its

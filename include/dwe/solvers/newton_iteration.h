@@ -13,10 +13,10 @@ struct NewtonIteration
   unsigned int iteration = 0; ///< 0 is the predictor.
   unsigned long nodes = 0;    ///< Those that took part.
   unsigned long linear_iterations = 0;
-  unsigned long unsolved = 0;   ///< The nodes whose residual is still above their tolerance.
-  unsigned long horizontal = 0; ///< The cells that TiltControl has made horizontal in this step.
-  double residual = 0;          ///< The worst node's, over its tolerance.
-  Point place;                  ///< The worst node's.
-  double depth = 0;             ///< Its mean depth.
+  unsigned long unsolved = 0; ///< The nodes whose residual is still above their tolerance.
+  unsigned long held = 0;     ///< The cells whose tilt TiltControl holds for the rest of this step.
+  double residual = 0;        ///< The worst node's, over its tolerance.
+  Point place;                ///< The worst node's.
+  double depth = 0;           ///< Its mean depth.
 };
 } // namespace dwe
