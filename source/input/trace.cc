@@ -97,6 +97,20 @@ void add_knots(const std::vector<Function> &functions, const Samples &samples,
         }
   samples.simplify(first, times.size() - 1, knots);
 }
+
+bool is_straight(const std::vector<Function> &functions, double from, double to, double range)
+{
+  // The ends are left out, since they may be jumps.
+  constexpr std::size_t count = 64;
+  std::vector<double> times = sample_times(from, to, count, {});
+  times.front() += 1e-9 * (to - from);
+  times.back() -= 1e-9 * (to - from);
+  Samples samples = sample(functions, times);
+  samples.range = range;
+  std::vector<Knot> knots;
+  samples.simplify(0, times.size() - 1, knots);
+  return knots.empty();
+}
 } // namespace
 
 std::vector<Knot> trace(const std::vector<Function> &functions, double start, double end,
@@ -105,15 +119,26 @@ std::vector<Knot> trace(const std::vector<Function> &functions, double start, do
   const std::size_t count = std::clamp<std::size_t>(16384 / functions.size(), 1024, 8192);
   std::vector<Knot> knots;
   double from = start, range = 0;
-  for (const double to : period_ends(start, end))
+  const std::vector<double> ends = period_ends(start, end);
+  for (const double to : ends)
   {
     Samples samples = sample(functions, sample_times(from, to, count, hints));
+    const std::size_t first_new = knots.size();
     if (samples.range > 0 && samples.times.size() >= 6)
     {
       range = samples.range = std::max(range, samples.range);
       add_knots(functions, samples, knots);
-      knots.insert(knots.end(), {{from, false}, {to, false}});
     }
+
+    // Two periods meet in a knot unless one line serves from the knot before to the knot after.
+    double before = start, after = to;
+    for (std::size_t k = 0; k < knots.size(); ++k)
+      if (k < first_new)
+        before = std::max(before, knots[k].time);
+      else
+        after = std::min(after, knots[k].time);
+    if (before < from && from < after && range > 0 && !is_straight(functions, before, after, range))
+      knots.push_back({from, false});
     from = to;
   }
 

@@ -109,7 +109,8 @@ void DgScheme::evaluate_cell(unsigned int c, bool first_iterate)
   cell.slope = cell.bed_slope + ((x[1] - x[0]) * gradients[1] + (x[2] - x[0]) * gradients[2]);
   cell.active = mobile(c);
   cell.wet_throughout = lowest(x) >= form.mobility.regularization.delta_2;
-  cell.pond = cell.active && highest(x) * highest(x) > 2 * area[c] * dot(cell.slope, cell.slope);
+  cell.pond = starts_with_picard && cell.active &&
+              highest(x) * highest(x) > 2 * area[c] * dot(cell.slope, cell.slope);
   const std::array<Dual<1>, 3> unknowns{Dual<1>::unknown(x[0], 0, 0), Dual<1>::unknown(x[1], 0, 1),
                                         Dual<1>::unknown(x[2], 0, 2)};
   cell.conveyance = cell.active ? dg::cell_conveyance(form, unknowns) : 0;

@@ -32,6 +32,7 @@ Newton::Newton(Scheme &scheme, IndexSet &region, const std::vector<double> &old_
       allowed(strict), excess(allowed.size()), slack(allowed), depth(excess),
       coupled(allowed.size()), live(allowed.size()), unsolved(live), chosen(live), unevaluated(live)
 {
+  scheme.starts_with_picard = true;
 }
 
 bool Newton::solve(const std::vector<double> &known_moments, double stage_weight, bool last)

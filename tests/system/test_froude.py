@@ -57,7 +57,7 @@ def test_slow_floods_do_not_warn(solve, cases, name):
 
 def test_the_share_lasts_through_changes_of_the_mesh(solve):
     case, _, _ = chute(1, 0.008)
-    run = solve(case, "Boundary in/Value=if(t < 5, 4.47, 0)", "Boundary out/Type=critical depth",
-                "Adaptivity/Levels=1", "Time/End=2000", "Output/Formats=none")
+    run = solve(case, "Initial condition/Depth=0", "Adaptivity/Levels=1", "Time/End=2000",
+                "Boundary in/Value=if(t < 60, 4.47, 0)", "Output/Formats=none")
     assert run.summary["mean_cells"] != 80
     assert run.summary["supercritical_share"] > 0.95

@@ -43,7 +43,7 @@ def test_a_study_reports_its_levels_and_rates(solve):
     coarse, fine = run.summary["convergence"]
     assert (fine["cells"], fine["step"]) == (4 * coarse["cells"], coarse["step"] / 2)
     assert 2 ** fine["rate"] == pytest.approx(coarse["l2_error"] / fine["l2_error"])
-    assert f"{fine['rate']:.2f}" in run.stdout + run.stderr
+    assert f"{fine['rate']:.3g}" in run.stdout + run.stderr
 
 
 @pytest.mark.parametrize("law", manufactured.LAWS)

@@ -115,6 +115,7 @@ public:
   Lists<unsigned int> neighbours;
   std::vector<double> area;
   bool keeps_depth_positive = true;
+  bool starts_with_picard = false; ///< In ponds, in place of the first iterate's exact Jacobian.
   std::unique_ptr<TiltControl> tilt_control; ///< Only in cut-cell DG.
 
   /// For a node whose v is imposed, the boundary that imposes it; empty if there are none.

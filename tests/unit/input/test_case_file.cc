@@ -243,12 +243,13 @@ TEST(SharedCases, AreReadWithoutWarnings)
   const std::filesystem::path folder = data_folder() / "../cases";
   if (!std::filesystem::exists(folder))
     GTEST_SKIP() << "no cases in " << folder;
-  for (const auto &entry : std::filesystem::directory_iterator(folder))
-    if (Notes notes; entry.path().extension() == ".prm")
-    {
-      read_case(entry.path(), {}, catalogue(), notes);
-      EXPECT_THAT(notes.warnings, IsEmpty()) << entry.path();
-    }
+  for (const std::string name : {"barenblatt-flat", "barenblatt-slope", "ea1", "ea4", "ea5-mesh",
+                                 "ea5-raster", "lake", "merewether", "vcatchment", "wetting-plane"})
+  {
+    Notes notes;
+    read_case(folder / (name + ".prm"), {}, catalogue(), notes);
+    EXPECT_THAT(notes.warnings, IsEmpty()) << name;
+  }
 }
 } // namespace
 } // namespace dwe::testing

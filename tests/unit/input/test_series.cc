@@ -216,7 +216,8 @@ TEST(Formula, PulsesAreTracedByFewKnots)
   const auto trace = [](const char *text) { return knot_times(formula_field(text), 86400, false); };
   EXPECT_THAT(trace("3 + 2*t"), IsEmpty());
   EXPECT_THAT(trace("sin(t)^2 + cos(t)^2"), IsEmpty());
-  EXPECT_LE(trace("t^(3/7)").size(), 8U);
+  EXPECT_LE(trace("t^(3/7)").size(), 12U); // Two for each of six periods.
+  EXPECT_THAT(trace("max(0, t - 3600)"), ElementsAre(3600));
   const std::vector<double> pulse = trace("exp(-((t - 40000) / 60)^2)");
   EXPECT_LE(pulse.size(), 15U);
   for (const double time : {39880., 40000., 40120.})

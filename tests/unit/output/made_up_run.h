@@ -98,6 +98,7 @@ public:
     const double discharge = (time <= 80 ? 2 : -2) * shore(time);
     now.balance = {{BalanceTerm::Kind::boundary, "west", gained, gained - now.volume, discharge}};
     now.section_discharges.assign(settings.sections.size(), -time);
+    now.section_step_volumes.assign(settings.sections.size(), -now.step * (time - now.step / 2));
   }
 
   void open()

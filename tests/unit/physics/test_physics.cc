@@ -37,7 +37,7 @@ TEST(Regularization, NuJoinsZeroAndTheDepthSmoothly)
 TEST(BoundaryCondition, OutflowFollowsManningAndTheCriticalDepth)
 {
   const auto law = friction_laws().create("Manning", {});
-  BoundarySite site{std::nullopt, 0, 0.04, 25, 1, law.get()};
+  BoundarySite site{std::nullopt, 0, 0.5, 25, 1, law.get(), 0.04};
   const auto normal = boundary_conditions().create("normal depth", {});
   EXPECT_NEAR(normal->outflow(site, 8).value, 25 * 32 * 0.2, 1e-12);
   site.value = 0.01;
