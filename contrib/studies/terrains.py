@@ -146,6 +146,7 @@ def write_random_case(seed: int, folder: Path) -> RandomCase:
     getattr(generator, flood)()
     folder.mkdir(parents=True, exist_ok=True)
     write_raster(folder / f"terrain{seed}.asc", generator.bed, generator.pixel)
-    sections = {"Terrain": {"Elevation": f"terrain{seed}.asc"}, **generator.sections}
+    terrain: dict[str, object] = {"Elevation": f"terrain{seed}.asc"}
+    sections = {"Terrain": terrain, **generator.sections}
     return RandomCase(write_case(folder / f"terrain{seed}.prm", sections), f"{flood} on {ground}",
                       generator.highest_level)

@@ -162,13 +162,10 @@ void Stepper::estimate_error(double factor, Attempt &attempt) const
     const double change = (scheme.total(scheme.m, node) - scheme.total(m_start, node)) / area;
 
     // What Newton's method leaves open, or left open before, would not fall with the step.
-    const double noise = 3 * tolerance.at_depth(depth + 0.4 * scales.depth, scales) +
+    const double noise = 3 * tolerance.relative * (depth + 0.5 * scales.depth) +
                          4 * std::abs(scheme.total(accepted.carry, node)) / area;
-    const double error =
-        scheme.imposed(node)
-            ? 0
-            : factor *
-                  std::max(0.0, std::abs(change - step * scheme.total(trend, node) / area) - noise);
+    const double departure = std::abs(change - step * scheme.total(trend, node) / area);
+    const double error = scheme.imposed(node) ? 0 : factor * std::max(0.0, departure - noise);
     const double moving_area =
         area * std::abs(change) / (std::abs(change) + 1e-3 * (depth + 0.1 * scales.depth));
     samples.push_back({area, moving_area, depth, error});
