@@ -1,12 +1,13 @@
 # One object library a folder, in the order in which data flows; doc/architecture.md has the jobs.
-set(folders base input mesh physics cut_cell schemes solvers adaptivity output simulation)
+set(folders base data parameters mesh physics discretization cut_cell schemes solvers adaptivity
+  output simulation)
 
 add_library(dwe STATIC)
 target_compile_features(dwe INTERFACE cxx_std_17)
 target_link_libraries(dwe PRIVATE ${libraries})
 target_link_options(dwe INTERFACE ${link_options})
 foreach(folder IN LISTS folders)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cc)
   add_library(dwe_${folder} OBJECT ${sources})
   target_link_libraries(dwe_${folder} PRIVATE dwe_settings)
   target_sources(dwe PRIVATE $<TARGET_OBJECTS:dwe_${folder}>)

@@ -1,6 +1,6 @@
 # The report's page, with its style and scripts inside it, as a string in report_page.h.
 function(embed_report_page)
-  set(folder ${PROJECT_SOURCE_DIR}/source/output)
+  set(folder ${PROJECT_SOURCE_DIR}/source/output/report)
   foreach(file report.html report.css report_base.js report_chart.js report_map.js report.js)
     string(REPLACE . _ variable ${file})
     file(READ ${folder}/${file} ${variable})

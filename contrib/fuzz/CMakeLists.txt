@@ -15,10 +15,11 @@ add_link_options(-fsanitize=fuzzer,${sanitizers})
 
 set(sources
   base/error base/format
-  input/case_text input/context input/course input/date input/decode input/series input/table
-  input/text input/units
-  mesh/parse_2dm
-  output/checkpoint_format output/encoding)
+  data/context data/tables/course data/tables/series data/tables/table
+  data/text/date data/text/decode data/text/text data/text/units
+  parameters/case_text
+  mesh/readers/parse_2dm
+  output/checkpoint/checkpoint_format output/encoding)
 list(TRANSFORM sources REPLACE .+ ${root}/source/\\0.cc)
 add_library(parsers STATIC ${sources})
 target_include_directories(parsers PUBLIC ${root}/include)

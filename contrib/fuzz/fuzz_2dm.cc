@@ -1,6 +1,6 @@
 #include "fuzz.h"
 
-#include <dwe/mesh/mesh_file.h>
+#include <dwe/mesh/readers/mesh_file.h>
 
 #include <cmath>
 

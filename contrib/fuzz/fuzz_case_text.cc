@@ -1,6 +1,6 @@
 #include "fuzz.h"
 
-#include <dwe/input/case_text.h>
+#include <dwe/parameters/case_text.h>
 
 namespace
 {

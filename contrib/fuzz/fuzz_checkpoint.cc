@@ -1,6 +1,6 @@
 #include "fuzz.h"
 
-#include <dwe/output/checkpoint_format.h>
+#include <dwe/output/checkpoint/checkpoint_format.h>
 #include <dwe/output/encoding.h>
 
 namespace

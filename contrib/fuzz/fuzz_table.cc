@@ -1,6 +1,6 @@
 #include "fuzz.h"
 
-#include <dwe/input/series.h>
+#include <dwe/data/tables/series.h>
 
 #include <cmath>
 

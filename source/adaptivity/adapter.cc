@@ -1,8 +1,8 @@
 #include <dwe/adaptivity/adapter.h>
 #include <dwe/base/format.h>
 #include <dwe/cut_cell/moments.h>
+#include <dwe/mesh/geometry/topology.h>
 #include <dwe/mesh/limits.h>
-#include <dwe/mesh/topology.h>
 #include <dwe/schemes/space.h>
 
 namespace dwe

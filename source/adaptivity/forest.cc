@@ -1,7 +1,7 @@
 #include <dwe/adaptivity/forest.h>
 #include <dwe/cut_cell/wet_part.h>
-#include <dwe/mesh/planar.h>
-#include <dwe/mesh/topology.h>
+#include <dwe/mesh/geometry/planar.h>
+#include <dwe/mesh/geometry/topology.h>
 
 namespace dwe
 {

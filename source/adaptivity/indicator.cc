@@ -1,6 +1,6 @@
 #include <dwe/adaptivity/indicator.h>
 #include <dwe/cut_cell/moments.h>
-#include <dwe/input/field.h>
+#include <dwe/data/field.h>
 
 namespace dwe
 {

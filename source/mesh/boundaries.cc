@@ -1,9 +1,9 @@
 #include <dwe/base/format.h>
-#include <dwe/input/raster.h>
+#include <dwe/data/rasters/raster.h>
 #include <dwe/mesh/boundaries.h>
-#include <dwe/mesh/locator.h>
-#include <dwe/mesh/spatial_index.h>
-#include <dwe/mesh/topology.h>
+#include <dwe/mesh/geometry/locator.h>
+#include <dwe/mesh/geometry/spatial_index.h>
+#include <dwe/mesh/geometry/topology.h>
 
 #include <algorithm>
 #include <limits>

@@ -1,7 +1,7 @@
 #include <dwe/base/format.h>
-#include <dwe/input/raster.h>
+#include <dwe/data/rasters/raster.h>
 #include <dwe/mesh/breaklines.h>
-#include <dwe/mesh/locator.h>
+#include <dwe/mesh/geometry/locator.h>
 
 #include <algorithm>
 #include <limits>

@@ -3,12 +3,12 @@
 #include <dwe/mesh/breaklines.h>
 #include <dwe/mesh/build.h>
 #include <dwe/mesh/delaunay.h>
-#include <dwe/mesh/generate.h>
-#include <dwe/mesh/import.h>
+#include <dwe/mesh/generator/generate.h>
+#include <dwe/mesh/generator/raster_outline.h>
+#include <dwe/mesh/geometry/topology.h>
 #include <dwe/mesh/limits.h>
-#include <dwe/mesh/raster_outline.h>
+#include <dwe/mesh/readers/import.h>
 #include <dwe/mesh/refine.h>
-#include <dwe/mesh/topology.h>
 
 #include <algorithm>
 #include <limits>

@@ -1,6 +1,6 @@
 #include <dwe/base/format.h>
 #include <dwe/mesh/delaunay.h>
-#include <dwe/mesh/topology.h>
+#include <dwe/mesh/geometry/topology.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 #include <dwe/mesh/footprint.h>
-#include <dwe/mesh/planar.h>
+#include <dwe/mesh/geometry/planar.h>
 
 #include <algorithm>
 #include <limits>

@@ -1,7 +1,7 @@
 #include <dwe/base/format.h>
 #include <dwe/mesh/breaklines.h>
+#include <dwe/mesh/generator/raster_outline.h>
 #include <dwe/mesh/ground.h>
-#include <dwe/mesh/raster_outline.h>
 
 namespace dwe
 {

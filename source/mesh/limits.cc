@@ -1,6 +1,6 @@
 #include <dwe/base/format.h>
+#include <dwe/mesh/geometry/spatial_index.h>
 #include <dwe/mesh/limits.h>
-#include <dwe/mesh/spatial_index.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
+#include <dwe/mesh/geometry/planar.h>
 #include <dwe/mesh/mesh.h>
-#include <dwe/mesh/planar.h>
 
 namespace dwe
 {

@@ -1,5 +1,5 @@
+#include <dwe/mesh/geometry/topology.h>
 #include <dwe/mesh/refine.h>
-#include <dwe/mesh/topology.h>
 
 namespace dwe
 {

@@ -1,6 +1,6 @@
 #include <dwe/base/format.h>
-#include <dwe/mesh/spatial_index.h>
-#include <dwe/mesh/topology.h>
+#include <dwe/mesh/geometry/spatial_index.h>
+#include <dwe/mesh/geometry/topology.h>
 #include <dwe/mesh/zones.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include <dwe/base/format.h>
 #include <dwe/cut_cell/surface.h>
-#include <dwe/mesh/locator.h>
+#include <dwe/mesh/geometry/locator.h>
 #include <dwe/output/extremes.h>
 #include <dwe/output/shore.h>
 

@@ -1,5 +1,5 @@
 #include <dwe/base/error.h>
-#include <dwe/output/checkpoint_format.h>
+#include <dwe/output/checkpoint/checkpoint_format.h>
 #include <dwe/output/encoding.h>
 #include <dwe/output/folder.h>
 

@@ -1,6 +1,6 @@
 #include <dwe/base/format.h>
-#include <dwe/input/raster.h>
-#include <dwe/mesh/locator.h>
+#include <dwe/data/rasters/raster.h>
+#include <dwe/mesh/geometry/locator.h>
 #include <dwe/output/results.h>
 
 #include <algorithm>

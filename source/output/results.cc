@@ -1,12 +1,12 @@
 #include <dwe/base/format.h>
-#include <dwe/output/checkpoint_format.h>
+#include <dwe/output/checkpoint/checkpoint_format.h>
 #include <dwe/output/encoding.h>
-#include <dwe/output/geotiff.h>
-#include <dwe/output/newton_trace.h>
-#include <dwe/output/report.h>
-#include <dwe/output/summary.h>
-#include <dwe/output/ugrid.h>
-#include <dwe/output/vtu.h>
+#include <dwe/output/maps/geotiff.h>
+#include <dwe/output/maps/ugrid.h>
+#include <dwe/output/maps/vtu.h>
+#include <dwe/output/report/report.h>
+#include <dwe/output/tables/newton_trace.h>
+#include <dwe/output/tables/summary.h>
 
 #include <fstream>
 

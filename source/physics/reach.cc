@@ -1,5 +1,5 @@
 #include <dwe/base/index_set.h>
-#include <dwe/mesh/topology.h>
+#include <dwe/mesh/geometry/topology.h>
 #include <dwe/physics/reach.h>
 
 #include <numeric>

@@ -2,7 +2,7 @@
 #include <dwe/base/ranks.h>
 #include <dwe/base/threads.h>
 #include <dwe/base/version.h>
-#include <dwe/input/case_file.h>
+#include <dwe/parameters/case_file.h>
 #include <dwe/simulation/console.h>
 
 #include <cstdio>

@@ -1,5 +1,5 @@
 #include <dwe/base/format.h>
-#include <dwe/input/case_file.h>
+#include <dwe/parameters/case_file.h>
 #include <dwe/simulation/restart.h>
 
 namespace dwe::restart

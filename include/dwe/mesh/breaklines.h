@@ -1,8 +1,8 @@
 #pragma once
 
 #include <dwe/base/notes.h>
-#include <dwe/input/field.h>
-#include <dwe/mesh/planar.h>
+#include <dwe/data/field.h>
+#include <dwe/mesh/geometry/planar.h>
 
 #include <optional>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <dwe/input/settings.h>
-#include <dwe/mesh/locator.h>
+#include <dwe/mesh/geometry/locator.h>
+#include <dwe/parameters/settings.h>
 
 namespace dwe
 {

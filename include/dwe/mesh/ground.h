@@ -1,8 +1,8 @@
 #pragma once
 
 #include <dwe/base/notes.h>
-#include <dwe/input/settings.h>
-#include <dwe/mesh/spatial_index.h>
+#include <dwe/mesh/geometry/spatial_index.h>
+#include <dwe/parameters/settings.h>
 
 #include <optional>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <dwe/input/settings.h>
+#include <dwe/parameters/settings.h>
 
 namespace dwe
 {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <dwe/base/notes.h>
-#include <dwe/input/settings.h>
 #include <dwe/mesh/mesh.h>
+#include <dwe/parameters/settings.h>
 
 namespace dwe
 {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <dwe/input/settings.h>
 #include <dwe/output/observer.h>
+#include <dwe/parameters/settings.h>
 
 namespace dwe::output
 {

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <dwe/base/notes.h>
-#include <dwe/input/settings.h>
 #include <dwe/output/observer.h>
-#include <dwe/solvers/newton_iteration.h>
+#include <dwe/parameters/settings.h>
+#include <dwe/solvers/newton/newton_iteration.h>
 
 namespace dwe
 {

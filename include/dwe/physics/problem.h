@@ -1,6 +1,6 @@
 #pragma once
 
-#include <dwe/input/settings.h>
+#include <dwe/parameters/settings.h>
 #include <dwe/physics/boundary_condition.h>
 #include <dwe/physics/reach.h>
 #include <dwe/physics/regularization.h>

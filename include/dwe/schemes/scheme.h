@@ -1,8 +1,8 @@
 #pragma once
 
 #include <dwe/base/halo.h>
-#include <dwe/schemes/forcing.h>
-#include <dwe/schemes/tilt_control.h>
+#include <dwe/schemes/dg/tilt_control.h>
+#include <dwe/schemes/forcing/forcing.h>
 
 namespace dwe
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <dwe/input/case_file.h>
+#include <dwe/parameters/case_file.h>
 
 namespace dwe
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <dwe/adaptivity/adapter.h>
-#include <dwe/input/case_file.h>
+#include <dwe/parameters/case_file.h>
 #include <dwe/simulation/console.h>
 #include <dwe/simulation/engine.h>
 #include <dwe/simulation/simulation.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <dwe/solvers/newton.h>
+#include <dwe/solvers/newton/newton.h>
 #include <dwe/solvers/transport.h>
 
 namespace dwe

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <dwe/input/raster.h>
+#include <dwe/data/rasters/raster.h>
 #include <dwe/mesh/build.h>
-#include <dwe/mesh/topology.h>
+#include <dwe/mesh/geometry/topology.h>
 
 #include <gmock/gmock.h>
 

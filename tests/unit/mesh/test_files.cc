@@ -2,7 +2,7 @@
 #include "scratch.h"
 
 #include <dwe/base/format.h>
-#include <dwe/mesh/rehearsal.h>
+#include <dwe/mesh/readers/rehearsal.h>
 
 #include <csignal>
 #include <random>

@@ -1,6 +1,6 @@
 #include "cases.h"
 
-#include <dwe/mesh/planar.h>
+#include <dwe/mesh/geometry/planar.h>
 
 #include <random>
 

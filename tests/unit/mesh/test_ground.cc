@@ -1,7 +1,7 @@
 #include "cases.h"
 
+#include <dwe/mesh/geometry/planar.h>
 #include <dwe/mesh/ground.h>
-#include <dwe/mesh/planar.h>
 
 #include <utility>
 

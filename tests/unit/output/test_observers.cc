@@ -1,7 +1,7 @@
 #include "made_up_run.h"
 
-#include <dwe/input/raster.h>
-#include <dwe/output/flood_maps.h>
+#include <dwe/data/rasters/raster.h>
+#include <dwe/output/maps/flood_maps.h>
 
 #include <random>
 

@@ -1,10 +1,10 @@
 #include "made_up_run.h"
 
-#include <dwe/output/checkpoint_format.h>
-#include <dwe/output/curve.h>
+#include <dwe/output/checkpoint/checkpoint_format.h>
 #include <dwe/output/encoding.h>
-#include <dwe/output/face_averages.h>
-#include <dwe/output/pixel_grid.h>
+#include <dwe/output/maps/face_averages.h>
+#include <dwe/output/maps/pixel_grid.h>
+#include <dwe/output/report/curve.h>
 #include <dwe/output/shore.h>
 
 #include <random>

@@ -2,7 +2,7 @@
 // with no tables, no cutting and no shared code. Kinks are resolved by brute force.
 #include "rough.h"
 
-#include <dwe/mesh/triangulation.h>
+#include <dwe/discretization/triangulation.h>
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_handler.h>

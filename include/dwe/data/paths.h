@@ -1,0 +1,27 @@
+#pragma once
+
+#include <dwe/data/context.h>
+
+namespace dwe::input
+{
+/// Whether the text ends in an extension or starts like a path, which no formula or name does.
+bool looks_like_path(const std::string &text);
+
+/// The absolute path of a name in a case: relative to the case file, or, from --set, else to the
+/// working folder. Backslashes separate folders unless the file exists as it is spelt.
+std::filesystem::path locate(const std::string &text, const Origin &origin, const Context &context);
+
+/// As locate(), but throws InputError if there is no such file.
+std::filesystem::path existing_file(const std::string &text, const Origin &origin,
+                                    const Context &context);
+
+/// The files that a path with *, ? and [] matches, sorted; the path itself if it exists.
+std::vector<std::filesystem::path> expand(const std::filesystem::path &pattern);
+
+/// A URL or one of GDAL's virtual paths, which is not on the disk as it is spelt.
+bool is_virtual(const std::string &text);
+
+/// Throws InputError if opening @p name would reach the network, also by way of VRT files, and the
+/// case does not allow that.
+void guard_network(const std::string &name, const Origin &origin, const Context &context);
+} // namespace dwe::input

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <dwe/base/notes.h>
+#include <dwe/data/field.h>
+#include <dwe/data/geometry.h>
+
+namespace dwe
+{
+/// A Field that comes from a raster file.
+class RasterField : public Field
+{
+public:
+  virtual Box extent() const = 0;
+
+  /// The shorter side of a pixel.
+  virtual double pixel_size() const = 0;
+
+  /// The outline of the pixels that have data, along the pixels' edges.
+  virtual std::vector<Polygon> valid_area() const = 0;
+
+  /// Warns of the gaps in the data that were met since the last call.
+  virtual void report(Notes & /*notes*/) const {}
+};
+} // namespace dwe

@@ -1,9 +1,0 @@
-#pragma once
-
-#include <dwe/mesh/layout.h>
-
-namespace dwe
-{
-/// Fills a layout with triangles by Gmsh, and gives them their regions.
-Mesh generate(const Layout &layout, const Origin &origin);
-} // namespace dwe

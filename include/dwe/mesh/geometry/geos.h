@@ -1,0 +1,19 @@
+#pragma once
+
+#include <dwe/mesh/geometry/planar.h>
+
+/// The operations that GEOS does for us, through OGR.
+namespace dwe
+{
+/// Without the points that lie within @p tolerance of the rest (Douglas and Peucker).
+Line simplified(const Line &line, double tolerance);
+
+struct Enclosure
+{
+  Polygon polygon;
+  Point inside;
+};
+
+/// The areas that edges enclose. The edges must meet only at their ends.
+std::vector<Enclosure> enclosures(const std::vector<Segment> &edges);
+} // namespace dwe

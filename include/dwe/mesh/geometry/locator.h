@@ -1,0 +1,52 @@
+#pragma once
+
+#include <dwe/data/geometry.h>
+#include <dwe/mesh/mesh.h>
+
+#include <memory>
+#include <optional>
+
+namespace dwe
+{
+/// Finds the cells at points and along lines. The mesh must outlive it.
+class Locator
+{
+public:
+  struct Hit
+  {
+    unsigned int cell;
+    Corners lambda; ///< Barycentric coordinates.
+  };
+
+  /// The part of a line in one cell.
+  struct Piece
+  {
+    unsigned int cell;
+    Corners from, to;     ///< Barycentric coordinates.
+    double start, length; ///< Along the line.
+  };
+
+  explicit Locator(const Mesh &mesh);
+  ~Locator();
+
+  /// Points on edges and on the boundary are found, within rounding.
+  std::optional<Hit> find(const Point &point) const;
+
+  /// As find(), but throws an InputError that gives the distance to the domain and its extent.
+  /// @p what is such as "gauge 3".
+  Hit require(const Point &point, const std::string &what, const Origin &origin) const;
+
+  /// The point of the mesh that is nearest to @p point.
+  Hit nearest(const Point &point) const;
+
+  /// The cells whose bounding boxes meet @p box, ascending.
+  std::vector<unsigned int> cells_near(const Box &box) const;
+
+  /// The pieces inside the mesh, in order. A stretch along an edge is listed once.
+  std::vector<Piece> trace(const Line &line) const;
+
+private:
+  struct Index;
+  std::unique_ptr<Index> index;
+};
+} // namespace dwe

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <dwe/mesh/geometry/locator.h>
+#include <dwe/schemes/flood.h>
+
+namespace dwe::output
+{
+/// The water in one triangle of a fixed mesh.
+struct FaceWater
+{
+  double wet_area = 0;
+  double volume = 0;
+  double level_integral = 0; ///< Over the wet area.
+  Point velocity_integral;   ///< Over the volume.
+};
+
+/// Gathers a flood on any mesh of the same domain in the triangles of @p faces. No water is lost,
+/// and each face's share is exact where the flood's mesh is @p faces or a refinement of it.
+std::vector<FaceWater> gather(const Flood &flood, const Mesh &faces, const Locator &locator);
+} // namespace dwe::output

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <dwe/output/folder.h>
+#include <dwe/output/maps/flood_maps.h>
+
+namespace dwe::output
+{
+/// Writes each of the flood maps as a GeoTIFF when the run ends.
+class GeoTiffs : public Observer
+{
+public:
+  GeoTiffs(const Settings &settings, Folder &folder, const FloodMaps &maps);
+
+  void accept(const Snapshot & /*now*/) override {}
+  void finish(const Snapshot &now) override;
+
+private:
+  Folder &folder;
+  const FloodMaps &maps;
+  std::string coordinate_system;
+  bool late_start; ///< Whether times are too large beside their differences for single precision.
+};
+} // namespace dwe::output

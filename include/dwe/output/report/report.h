@@ -1,0 +1,38 @@
+#pragma once
+
+#include <dwe/base/notes.h>
+#include <dwe/output/report/curve.h>
+#include <dwe/output/report/report_map.h>
+#include <dwe/output/tables/balance.h>
+#include <dwe/output/tables/gauges.h>
+
+namespace dwe::output
+{
+/// Gathers the curves of report.html, and puts the page together.
+class Report : public Observer
+{
+public:
+  Report(const Settings &settings, const Notes &notes, const Gauges &gauges, const Balance &balance,
+         const ReportMap &map);
+
+  void start(const Snapshot &now) override;
+  void accept(const Snapshot &now) override;
+  void save(Archive &checkpoint) override;
+  void resume(const Snapshot &now, const Archive &checkpoint) override;
+
+  /// @p summary and @p parameters are the texts of summary.json and parameters.prm.
+  std::string html(const Snapshot &now, const std::string &summary,
+                   const std::string &parameters) const;
+
+private:
+  void record(const Snapshot &now);
+
+  const Settings &settings;
+  std::vector<std::string> facts;
+  const Gauges &gauges;
+  const Balance &balance;
+  const ReportMap &map;
+  std::map<std::string, Curve> curves;
+  unsigned long newton_iterations = 0;
+};
+} // namespace dwe::output

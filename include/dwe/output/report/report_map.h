@@ -1,0 +1,55 @@
+#pragma once
+
+#include <dwe/output/maps/flood_maps.h>
+#include <dwe/output/sampler.h>
+
+namespace dwe::output
+{
+/// The report's pictures of terrain and water, whose size depends neither on the mesh nor on the
+/// number of frames.
+class ReportMap : public FrameSampler
+{
+public:
+  /// Values by pixel as whole numbers, compressed; 0 stands for none.
+  struct Picture
+  {
+    double low = 0;
+    double high = 0;
+    std::string codes;
+  };
+
+  struct Frame
+  {
+    unsigned long index;
+    double time;
+    Picture depth;
+  };
+
+  ReportMap(const Settings &settings, const FloodMaps &maps);
+
+  void start(const Snapshot &now) override;
+  void save(Archive &checkpoint) override;
+  void resume(const Snapshot &now, const Archive &checkpoint) override;
+
+  const PixelGrid &grid() const { return pixel_grid; }
+
+  /// Evenly thinned where they would be too many, but for the last. A depth has one byte,
+  /// ceil(255 sqrt(depth / high)).
+  const std::vector<Frame> &frames() const { return kept; }
+
+  /// The maximum depth over all steps, coded as a frame is.
+  Picture peak_depth() const;
+
+  /// Two bytes a pixel, 1 + 65534 (bed - low) / (high - low).
+  Picture terrain(const Mesh &mesh) const;
+
+private:
+  void write_frame(const Flood &frame) override;
+  void thin();
+
+  const FloodMaps &maps;
+  PixelGrid pixel_grid;
+  std::vector<Frame> kept;
+  unsigned long stride = 1;
+};
+} // namespace dwe::output

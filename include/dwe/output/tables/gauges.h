@@ -1,0 +1,45 @@
+#pragma once
+
+#include <dwe/mesh/geometry/locator.h>
+#include <dwe/output/folder.h>
+#include <dwe/output/sampler.h>
+#include <dwe/parameters/settings.h>
+
+namespace dwe::output
+{
+/// Writes gauges.csv, and keeps each gauge's peaks and arrival.
+class Gauges : public Sampler
+{
+public:
+  struct Gauge
+  {
+    NamedPoint site;
+    Locator::Hit place{};
+    double depth = 0; ///< After the last step.
+    double level = 0; ///< After the last step.
+    double peak_depth = 0;
+    double peak_level = -HUGE_VAL;
+    double arrival_time = NAN; ///< Not a number until the gauge is wet.
+  };
+
+  Gauges(const Settings &settings, Folder &folder);
+
+  void start(const Snapshot &now) override;
+  void save(Archive &checkpoint) override;
+  void resume(const Snapshot &now, const Archive &checkpoint) override;
+
+  const std::vector<Gauge> &list() const { return gauges; }
+
+private:
+  void sample(const Flood &now, double weight, double time) override;
+  void remember(const Flood &now) override;
+  void move_to(const Flood &now);
+
+  Folder &folder;
+  Origin origin;
+  double wet_depth;
+  std::vector<Gauge> gauges;
+  Flood between;
+  Flood previous; ///< Current only in the gauges' cells.
+};
+} // namespace dwe::output

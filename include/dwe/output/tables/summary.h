@@ -1,0 +1,38 @@
+#pragma once
+
+#include <dwe/output/extremes.h>
+#include <dwe/output/results.h>
+#include <dwe/output/tables/balance.h>
+#include <dwe/output/tables/gauges.h>
+#include <dwe/output/tables/sections.h>
+
+namespace dwe::output
+{
+/// Follows the extremes of depth, and gathers the other observers' totals for summary.json.
+class Summary : public Observer
+{
+public:
+  Summary(const Settings &settings, const Notes &notes, const Gauges &gauges,
+          const Balance &balance, const SectionDischarges &sections, const Extremes &extremes);
+
+  void start(const Snapshot &now) override;
+  void accept(const Snapshot &now) override;
+  void save(Archive &checkpoint) override;
+  void resume(const Snapshot &now, const Archive &checkpoint) override;
+
+  std::string json(const Snapshot &now, const Outcome &outcome) const;
+
+private:
+  void note_extremes(const Flood &flood, unsigned int cell);
+
+  std::string scheme;
+  std::vector<std::string> warnings;
+  const Gauges &gauges;
+  const Balance &balance;
+  const SectionDischarges &sections;
+  const Extremes &extremes;
+  double min_depth = HUGE_VAL;
+  double max_depth = -HUGE_VAL;
+  double cell_steps = 0; ///< The number of cells, summed over the steps.
+};
+} // namespace dwe::output

@@ -1,0 +1,209 @@
+#pragma once
+
+#include <dwe/base/plugin.h>
+#include <dwe/data/field.h>
+#include <dwe/data/geometry.h>
+
+#include <array>
+#include <filesystem>
+#include <optional>
+
+namespace dwe
+{
+/// A case as it was read and checked, in SI units, one struct a subsection. An empty optional is
+/// `auto` or a key left out; doc/parameters.md describes the keys.
+struct Settings
+{
+  /// Shapes, or else the names or ids of a mesh file's regions or boundaries, or `all`.
+  struct Location
+  {
+    Geometry geometry;
+    std::vector<std::string> names;
+    bool all = false;
+    Origin origin;
+  };
+
+  struct Mesh
+  {
+    std::filesystem::path file;
+    std::optional<Box> rectangle;
+    Geometry outline;
+    std::optional<double> size;
+    std::optional<std::array<unsigned int, 2>> subdivisions;
+    unsigned int refinements = 0;
+    Geometry breaklines;
+  };
+
+  struct Terrain
+  {
+    FieldPtr elevation;
+    /// Whether refinement samples the elevation again, or interpolates the coarse mesh's bed.
+    bool sample_when_refining = true;
+  };
+
+  struct Friction
+  {
+    std::string law = "Manning";
+    FieldPtr coefficient;
+    Options options;
+  };
+
+  struct Zone
+  {
+    std::string name;
+    Location location;
+    FieldPtr elevation;
+    FieldPtr raise_by;
+    FieldPtr friction_coefficient;
+    FieldPtr initial_level;
+    std::optional<double> mesh_size;
+    bool hole = false;
+  };
+
+  struct InitialCondition
+  {
+    FieldPtr depth;
+    FieldPtr level;
+  };
+
+  struct Boundary
+  {
+    std::string name;
+    Location location;
+    std::string type = "wall";
+    FieldPtr value;
+    Options options;
+  };
+
+  struct Source
+  {
+    std::string name;
+    Geometry location;
+    std::optional<double> radius;
+    FieldPtr discharge;
+  };
+
+  struct Infiltration
+  {
+    enum class Model
+    {
+      none,
+      constant,
+      green_ampt
+    };
+    Model model = Model::none;
+    FieldPtr rate;             ///< m/s; for Green-Ampt the saturated conductivity.
+    FieldPtr suction_head;     ///< m
+    FieldPtr moisture_deficit; ///< A fraction of the soil's volume.
+  };
+
+  struct Discretization
+  {
+    enum class Scheme
+    {
+      cut_cell_dg,
+      dg,
+      finite_volume
+    };
+    Scheme scheme = Scheme::cut_cell_dg;
+    bool published = false; ///< The Variant.
+    double penalty = 10;
+  };
+
+  struct Regularization
+  {
+    std::optional<double> delta_1;
+    std::optional<double> delta_2;
+    std::optional<double> dry_depth;
+    std::optional<double> gradient_epsilon;
+    std::optional<double> slope_storage;
+  };
+
+  struct Time
+  {
+    double start = 0;
+    double end = 0;
+    std::optional<double> step;
+    std::optional<double> initial_step;
+    std::optional<double> maximum_step;
+    std::optional<double> tolerance;
+    bool newton_control = false; ///< The Control.
+    bool implicit_euler = false; ///< The Method.
+  };
+
+  struct Solver
+  {
+    std::optional<unsigned int> maximum_iterations;
+    std::optional<double> nonlinear_tolerance;
+    std::optional<double> linear_tolerance;
+    bool trace = false;
+  };
+
+  struct Adaptivity
+  {
+    unsigned int levels = 0;
+    std::vector<std::string> indicators;
+    unsigned int interval = 10; ///< Steps.
+    Options options;            ///< The keys of all chosen indicators.
+  };
+
+  struct Output
+  {
+    std::filesystem::path directory;
+    std::optional<double> interval;
+    Geometry gauges;
+    std::optional<double> gauge_interval;
+    bool vtu = true;
+    bool geotiff = true;
+    bool ugrid = false;
+    bool report = true;
+    std::optional<double> raster_size;
+    double wet_depth = 0.05;
+    std::optional<double> checkpoint_interval; ///< Simulated seconds.
+  };
+
+  struct Section
+  {
+    std::string name;
+    Line line;
+    Origin origin;
+  };
+
+  struct Verification
+  {
+    FieldPtr exact_depth;
+    unsigned int levels = 1;
+  };
+
+  std::filesystem::path case_file;
+  std::string coordinate_system; ///< WKT; empty where no input names one.
+
+  Mesh mesh;
+  Terrain terrain;
+  Friction friction;
+  std::vector<Zone> zones;
+  InitialCondition initial;
+  std::vector<Boundary> boundaries;
+  std::vector<Source> sources;
+  FieldPtr rain; ///< m/s
+  Infiltration infiltration;
+  Discretization discretization;
+  Regularization regularization;
+  Time time;
+  Solver solver;
+  Adaptivity adaptivity;
+  Output output;
+  std::vector<Section> sections;
+  Verification verification;
+
+  /// Where the keys that were given stand, by paths such as "Mesh/Size" or "Zone road/Hole".
+  std::map<std::string, Origin> origins;
+
+  /// The key's place, or else the case file.
+  Origin origin(const std::string &key) const
+  {
+    const auto found = origins.find(key);
+    return found != origins.end() ? found->second : Origin{case_file.string(), 0};
+  }
+};
+} // namespace dwe

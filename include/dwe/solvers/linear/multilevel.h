@@ -1,0 +1,51 @@
+#pragma once
+
+#include <dwe/solvers/linear/block_matrix.h>
+
+#include <memory>
+
+namespace dwe
+{
+/// A preconditioner: incomplete factorization, and below it a hierarchy of aggregates that carries
+/// a change of level across a pond at once. It keeps nothing from one matrix to the next.
+template <unsigned int B>
+class Multilevel
+{
+public:
+  /// Groups strongly coupled rows; those that the smoother handles alone join no group.
+  void aggregate();
+
+  /// Builds the coarser levels, after `groups` and `n_groups` have been set.
+  void coarsen();
+
+  /// x = M^-1 b. On the finest level, smoothing before the coarse correction does not pay.
+  void apply(const double *b, double *x, bool smooth_first) const;
+
+  /// The coarse matrix: the sums of each group's rows and columns.
+  void sum_groups(BlockMatrix<1> &sums) const;
+
+  /// The sum of each group's residuals.
+  void restrict_to_groups(const double *residual, std::vector<double> &sums) const;
+
+  /// Adds each group's value to its members.
+  void add_from_groups(const std::vector<double> &values, double *x) const;
+
+  /// x += S^-1 (b - A x) for the incomplete factorization S, where x goes on with the ghosts.
+  void smooth(const double *b, double *x) const;
+
+  BlockMatrix<B> matrix;
+  std::vector<double> row_scales; ///< Times these, the rows are volumes again; empty if they are.
+  Indices groups;                 ///< For each unknown, ghosts too, its aggregate or no_index.
+  unsigned int n_groups = 0;
+
+private:
+  void sum_rows(const Lists<unsigned int> &members, unsigned int first, unsigned int last,
+                unsigned int next, BlockMatrix<1> &result) const;
+
+  std::unique_ptr<Multilevel<1>> coarse;
+  mutable std::vector<double> work, coarse_b, coarse_x;
+};
+
+template <>
+void Multilevel<1>::aggregate();
+} // namespace dwe

@@ -1,0 +1,158 @@
+#include <dwe/data/gis.h>
+#include <dwe/data/paths.h>
+#include <dwe/data/text/text.h>
+
+#include <cpl_conv.h>
+#include <cpl_http.h>
+#include <gdal.h>
+
+#include <atomic>
+
+namespace dwe::input
+{
+namespace
+{
+constexpr const char *only_remote_file = "CPL_VSIL_CURL_ALLOWED_FILENAME";
+
+CPLHTTPResult *refuse_fetch(const char * /*url*/, CSLConstList /*options*/,
+                            GDALProgressFunc /*progress*/, void * /*progress_data*/,
+                            CPLHTTPFetchWriteFunc /*write*/, void * /*write_data*/, void * /*data*/)
+{
+  auto *const result = static_cast<CPLHTTPResult *>(CPLCalloc(1, sizeof(CPLHTTPResult)));
+  result->nStatus = 1;
+  result->pszErrBuf = CPLStrdup("the network is not allowed");
+  return result;
+}
+
+/// The drivers of web services and databases have their own connections, so they are taken out.
+void register_drivers(bool allow_network)
+{
+  static std::optional<bool> registered;
+  if (registered == allow_network)
+    return;
+  GDALAllRegister();
+  if (!allow_network)
+    for (const std::string &name :
+         split("WMS WMTS WCS WFS OAPIF OGCAPI HTTP DAAS EEDA EEDAI PLMOSAIC PLSCENES NGW CSW Carto "
+               "AmigoCloud Elasticsearch STACIT STACTA PostGISRaster PostgreSQL MySQL MSSQLSpatial "
+               "ODBC OGR_OGDI KMLSUPEROVERLAY",
+               " "))
+      if (GDALDriverH driver = GDALGetDriverByName(name.c_str()))
+      {
+        GDALDeregisterDriver(driver);
+        GDALDestroyDriver(driver);
+      }
+  registered = allow_network;
+}
+
+Dataset open(const std::string &name, unsigned int kind, const Origin &origin,
+             const Context &context)
+{
+  guard_network(name, origin, context);
+  const GdalScope scope(context.allow_network);
+  register_drivers(context.allow_network);
+  // Text grids would otherwise be rounded to single precision. Other drivers ignore the option.
+  const char *const options[] = {"@DATATYPE=Float64", nullptr};
+  void *const handle = GDALOpenEx(name.c_str(), kind | GDAL_OF_READONLY | GDAL_OF_VERBOSE_ERROR,
+                                  nullptr, options, nullptr);
+  if (handle == nullptr)
+    throw InputError(origin,
+                     "cannot read '" + name + "' as a " +
+                         (kind == GDAL_OF_RASTER ? "raster: " : "vector file: ") +
+                         GdalScope::last_error("the format is not known"),
+                     kind == GDAL_OF_RASTER
+                         ? "Give a raster that gdalinfo can read, such as a GeoTIFF."
+                         : "Give WKT, a .csv table of x and y, or a file that ogrinfo can read.");
+  return own_dataset(handle);
+}
+
+/// A text grid as GDAL can read it, with a copy of the .prj that stands beside the original.
+struct GridInMemory
+{
+  GridInMemory(const std::string &text, std::filesystem::path original)
+  {
+    static std::atomic<unsigned int> count = 0;
+    const std::string stem = "/vsimem/dwe_grid_" + std::to_string(++count);
+    name = stem + ".asc";
+    projection = stem + ".prj";
+    put(name, text);
+    put(projection, read_head(original.replace_extension("prj"), 1 << 16));
+  }
+  GridInMemory(const GridInMemory &) = delete;
+  GridInMemory &operator=(const GridInMemory &) = delete;
+  ~GridInMemory()
+  {
+    dataset.reset();
+    VSIUnlink(name.c_str());
+    VSIUnlink(projection.c_str());
+  }
+
+  static void put(const std::string &file, const std::string &bytes)
+  {
+    if (VSILFILE *const stream = bytes.empty() ? nullptr : VSIFOpenL(file.c_str(), "wb"))
+    {
+      VSIFWriteL(bytes.data(), 1, bytes.size(), stream);
+      VSIFCloseL(stream);
+    }
+  }
+
+  std::string name;
+  std::string projection;
+  Dataset dataset;
+};
+} // namespace
+
+GdalScope::GdalScope(bool allow_network) : offline(!allow_network)
+{
+  CPLPushErrorHandler(CPLQuietErrorHandler);
+  CPLErrorReset();
+  // An enclosing scope that is offline keeps the option.
+  offline = offline && CPLGetThreadLocalConfigOption(only_remote_file, nullptr) == nullptr;
+  if (offline)
+  {
+    CPLSetThreadLocalConfigOption(only_remote_file, "none");
+    CPLHTTPPushFetchCallback(refuse_fetch, nullptr);
+  }
+}
+
+GdalScope::~GdalScope()
+{
+  if (offline)
+  {
+    CPLHTTPPopFetchCallback();
+    CPLSetThreadLocalConfigOption(only_remote_file, nullptr);
+  }
+  CPLPopErrorHandler();
+}
+
+std::string GdalScope::last_error(const std::string &otherwise)
+{
+  const std::string message = join(split(CPLGetLastErrorMsg(), "\r\n"), " ");
+  return message.empty() ? otherwise : message;
+}
+
+Dataset own_dataset(void *handle)
+{
+  return {handle, [](void *dataset)
+          {
+            const GdalScope scope(true);
+            if (dataset != nullptr)
+              GDALClose(dataset);
+          }};
+}
+
+Dataset open_raster(const std::string &name, const Origin &origin, const Context &context)
+{
+  const std::optional<std::string> recoded = check_text_grid(name, origin);
+  if (!recoded)
+    return open(name, GDAL_OF_RASTER, origin, context);
+  const auto copy = std::make_shared<GridInMemory>(*recoded, name);
+  copy->dataset = open(copy->name, GDAL_OF_RASTER, origin, context);
+  return {copy, copy->dataset.get()};
+}
+
+Dataset open_vector(const std::string &name, const Origin &origin, const Context &context)
+{
+  return open(name, GDAL_OF_VECTOR, origin, context);
+}
+} // namespace dwe::input

@@ -1,0 +1,116 @@
+#include <dwe/data/paths.h>
+#include <dwe/data/text/text.h>
+
+#include <algorithm>
+#include <fnmatch.h>
+
+namespace dwe::input
+{
+namespace
+{
+namespace fs = std::filesystem;
+
+bool is_there(const fs::path &path)
+{
+  std::error_code ignored;
+  return fs::exists(path, ignored);
+}
+
+std::vector<std::string> names_in(const fs::path &folder)
+{
+  std::vector<std::string> names;
+  std::error_code error;
+  for (fs::directory_iterator entry(folder, error), end; !error && entry != end;
+       entry.increment(error))
+    names.push_back(entry->path().filename().string());
+  std::sort(names.begin(), names.end());
+  return names;
+}
+
+/// Decoding has made the typographic characters in a case's paths plain, but not those on the disk.
+bool matches_name(const std::string &pattern, const std::string &name)
+{
+  return fnmatch(plain(pattern).c_str(), plain(name).c_str(), FNM_PERIOD) == 0;
+}
+
+/// Without "..", unless that leads elsewhere because a folder is a link.
+fs::path tidy(const fs::path &path)
+{
+  std::error_code ignored;
+  const fs::path normal = path.lexically_normal();
+  return fs::weakly_canonical(normal, ignored) == fs::weakly_canonical(path, ignored) ? normal
+                                                                                      : path;
+}
+} // namespace
+
+bool looks_like_path(const std::string &text)
+{
+  if (starts_with(text, "/") || starts_with(text, "./") || starts_with(text, "../") ||
+      contains(text, "\\") || is_virtual(text))
+    return true;
+  const std::size_t dot = text.rfind('.');
+  if (dot == std::string::npos)
+    return false;
+  const std::string extension = lower(text.substr(dot + 1));
+  const bool exponent = extension.size() > 1 && extension[0] == 'e' && is_digit(extension[1]);
+  return extension == "2dm" || (is_letter(extension[0]) && !exponent &&
+                                std::all_of(extension.begin(), extension.end(),
+                                            [](char c) { return is_letter(c) || is_digit(c); }));
+}
+
+bool is_virtual(const std::string &text)
+{
+  return starts_with(text, "/vsi") || contains(text, "://");
+}
+
+fs::path locate(const std::string &text, const Origin &origin, const Context &context)
+{
+  if (is_virtual(text))
+    return text;
+  std::string slashed = text;
+  std::replace(slashed.begin(), slashed.end(), '\\', '/');
+  std::vector<fs::path> candidates{context.folder / slashed, context.folder / text};
+  if (origin.file == "--set")
+    candidates.push_back(fs::current_path() / slashed);
+  for (const fs::path &candidate : candidates)
+    if (const std::vector<fs::path> found = expand(candidate); !found.empty())
+      return tidy(text.find_first_of("*?[") == std::string::npos ? found[0] : candidate);
+  return tidy(candidates[0]);
+}
+
+fs::path existing_file(const std::string &text, const Origin &origin, const Context &context)
+{
+  guard_network(text, origin, context);
+  fs::path path = locate(text, origin, context);
+  if (is_virtual(text) || is_there(path))
+    return path;
+  std::string remedy = "Paths are relative to the case file; quote one that has a '#'.";
+  const std::string name = path.filename().string();
+  const std::string near = nearest(name, names_in(path.parent_path()));
+  if (!near.empty() &&
+      (lower(fs::path(near).extension().string()) == lower(path.extension().string()) ||
+       contains(lower(near), lower(path.stem().string()))))
+    remedy = "The nearest name in that folder is " + quote(near) + ". " + remedy;
+  throw InputError(origin, "there is no file '" + path.string() + "'", remedy);
+}
+
+std::vector<fs::path> expand(const fs::path &pattern)
+{
+  if (is_there(pattern))
+    return {pattern};
+  std::vector<fs::path> matches{fs::path()};
+  for (const fs::path &part : pattern)
+  {
+    std::vector<fs::path> deeper;
+    for (const fs::path &folder : matches)
+      if (is_there(folder / part))
+        deeper.push_back(folder / part);
+      else
+        for (const std::string &name : names_in(folder))
+          if (matches_name(part.string(), name))
+            deeper.push_back(folder / name);
+    matches = std::move(deeper);
+  }
+  return matches;
+}
+} // namespace dwe::input

@@ -1,0 +1,150 @@
+#include <dwe/base/format.h>
+#include <dwe/data/samples.h>
+#include <dwe/data/tables/series.h>
+
+#include <algorithm>
+
+namespace dwe::input
+{
+namespace
+{
+/// The median distance of a corner from the line between its neighbours.
+double scatter(const Course &course)
+{
+  // Fewer corners are a drawing, not a record.
+  constexpr std::size_t fewest = 50;
+  const auto &[t, y] = course;
+  if (t.size() < fewest)
+    return 0;
+  std::vector<double> distances;
+  for (std::size_t i = 1; i + 1 < t.size(); ++i)
+    if (t[i + 1] > t[i - 1])
+      distances.push_back(std::abs(
+          y[i] - y[i - 1] - (y[i + 1] - y[i - 1]) * (t[i] - t[i - 1]) / (t[i + 1] - t[i - 1])));
+  const auto middle = distances.begin() + distances.size() / 2;
+  std::nth_element(distances.begin(), middle, distances.end());
+  return *middle;
+}
+} // namespace
+
+void Course::add(double time, double value)
+{
+  times.push_back(time);
+  values.push_back(value);
+}
+
+Course::Bracket Course::bracket(double time) const
+{
+  const std::size_t after = std::lower_bound(times.begin(), times.end(), time) - times.begin();
+  if (after == times.size())
+    return {after - 1, after - 1, 0};
+  if (after == 0 || times[after] == time)
+    return {after, after, 0};
+  return {after - 1, after, (time - times[after - 1]) / (times[after] - times[after - 1])};
+}
+
+double Course::value(double time) const
+{
+  const auto [before, after, weight] = bracket(time);
+  return values[before] + weight * (values[after] - values[before]);
+}
+
+Course Course::shape(double size) const
+{
+  const auto [low, high] = std::minmax_element(values.begin(), values.end());
+  Samples samples;
+  samples.times = times;
+  samples.values = {values};
+  samples.range = *high - *low;
+  // Eight medians are six standard deviations of normal noise.
+  samples.noise = std::min(8 * scatter(*this), 0.1 * std::max(samples.range, size));
+  std::vector<Knot> needed{{times.back(), true}};
+  samples.simplify(0, times.size() - 1, needed);
+  std::sort(needed.begin(), needed.end(),
+            [](const Knot &a, const Knot &b) { return a.time < b.time; });
+
+  // To land on a few rows more costs little, and follows a hand-written table exactly.
+  constexpr std::size_t few = 4;
+  Course result;
+  std::size_t next = 0;
+  for (const Knot &knot : needed)
+  {
+    const std::size_t at = std::lower_bound(times.begin(), times.end(), knot.time) - times.begin();
+    const bool dense = at > next + few;
+    for (; next < times.size() && times[next] <= knot.time; ++next)
+      if (!dense || next == 0 || next >= at)
+        result.add(times[next], values[next]);
+  }
+  return result;
+}
+
+std::array<double, 2> Course::fit(double from, double to) const
+{
+  // With s from -1 to 1 over the step, the line is mean + 3 (the mean of s f) s.
+  const auto s_of = [&](double time) { return 2 * (time - from) / (to - from) - 1; };
+  std::size_t next = std::upper_bound(times.begin(), times.end(), from) - times.begin();
+  Point a{-1, next > 0 && times[next - 1] == from ? values[next - 1] : value(from)};
+  double mean = 0, rise = 0, low = a.y, high = a.y;
+  for (bool inside = true; inside; ++next)
+  {
+    inside = next < times.size() && times[next] < to;
+    const Point b = inside ? Point{s_of(times[next]), values[next]} : Point{1, value(to)};
+    mean += (b.x - a.x) * (a.y + b.y) / 4;
+    rise += (b.x - a.x) * (a.y * (2 * a.x + b.x) + b.y * (a.x + 2 * b.x)) / 4;
+    low = std::min(low, b.y);
+    high = std::max(high, b.y);
+    a = b;
+  }
+  rise = std::max(low - mean, std::min(rise, high - mean));
+  if (low >= 0 || high <= 0)
+    rise = std::clamp(rise, -std::abs(mean), std::abs(mean));
+  return {mean - rise, mean + rise};
+}
+
+std::vector<Knot> Course::knots(double start, double end) const
+{
+  std::vector<Knot> result;
+  for (const double time : times)
+    if (time > start && time < end && (result.empty() || result.back().time < time))
+      result.push_back({time, true});
+  return result;
+}
+
+Course rain_course(const Course &rows, double dry, const std::string &file, Context &context)
+{
+  const std::size_t last = rows.times.size() - 1;
+  Course course;
+  if (rows.times[0] > context.start)
+  {
+    course.add(rows.times[0], dry);
+    context.notes.warnings.push_back(file + ": the rain record starts at " + show(rows.times[0]) +
+                                     " s, after the run does; no rain falls before");
+  }
+  for (std::size_t i = 0; i <= last; ++i)
+  {
+    if (context.step_rain && i > 0)
+      course.add(rows.times[i], rows.values[i - 1]);
+    course.add(rows.times[i], rows.values[i]);
+  }
+  if (rows.times[last] >= context.end)
+    return course;
+
+  std::string assumed = "no rain falls after that";
+  if (last == 0)
+    assumed = "its only value holds to the end";
+  else if (rows.values[last] != dry)
+  {
+    // The last block of a hyetograph is as long as the one before.
+    const double stop =
+        context.step_rain ? 2 * rows.times[last] - rows.times[last - 1] : rows.times[last];
+    course.add(stop, rows.values[last]);
+    course.add(stop, dry);
+    if (context.step_rain)
+      assumed = "its last value holds as long as the one before, until " + show(stop) + " s, and " +
+                assumed;
+  }
+  context.notes.warnings.push_back(file + ": the rain record ends at " + show(rows.times[last]) +
+                                   " s, before the run does; " + assumed);
+  return course;
+}
+} // namespace dwe::input

@@ -1,0 +1,177 @@
+#include <dwe/data/text/text.h>
+#include <dwe/data/text/units.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace dwe::input
+{
+namespace
+{
+constexpr double foot = 0.3048;
+
+struct Unit
+{
+  Dimension dimension;
+  double size;
+  const char *spellings;
+};
+
+constexpr Unit units[] = {
+    {Dimension::time, 1, "s sec secs second seconds sek sekunden"},
+    {Dimension::time, 1e-3, "ms millisecond milliseconds"},
+    {Dimension::time, 60, "min mins minute minutes minuten"},
+    {Dimension::time, 3600, "h hr hrs hour hours std stunden heures horas"},
+    {Dimension::time, 86400, "d day days tage jours"},
+    {Dimension::length, 1, "m metre metres meter meters maod mod mahd masl mamsl mnap mnn mnhn"},
+    {Dimension::length, 1e3, "km"},
+    {Dimension::length, 1e-2, "cm centimetre centimetres centimeter centimeters"},
+    {Dimension::length, 1e-3, "mm millimetre millimetres millimeter millimeters"},
+    {Dimension::length, foot, "ft foot feet"},
+    {Dimension::length, 1200. / 3937, "ftus usft us-ft footus ussurveyfoot ussurveyfeet"},
+    {Dimension::length, 0.0254, "in inch inches"},
+    {Dimension::discharge, 1, "m3s cumec cumecs cms"},
+    {Dimension::discharge, foot *foot *foot, "cfs cusec cusecs ft3s"},
+    {Dimension::discharge, 1e-3, "ls lps"},
+    {Dimension::flux, 1, "m2s m3/s/m"},
+    {Dimension::rate, 1e-3 / 3600, "mmh mmhr mmph"},
+    {Dimension::rate, 0.0254 / 3600, "inh inhr iph"},
+    {Dimension::rate, 1e-3, "kgm-2s-1 kg/m2/s"},
+    {Dimension::rate, 1e-7, "l/s/ha"}};
+
+/// Lower case, plain exponents, and "/" for "per".
+std::string simplify(const std::string &unit)
+{
+  std::string text;
+  for (const std::string &word : split(lower(unit), " _^*."))
+    text += word == "per" ? "/" : word;
+  for (const auto &[from, to] : {std::pair{"³", "3"}, {"²", "2"}, {"⁻¹", "-1"}, {"·", ""}})
+    for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos;)
+      text.replace(at, std::string_view(from).size(), to);
+  return text;
+}
+
+std::optional<double> listed_size(const std::string &unit, Dimension dimension)
+{
+  for (const Unit &known : units)
+    if (known.dimension == dimension && is_one_of(unit, known.spellings))
+      return known.size;
+  return std::nullopt;
+}
+
+/// The size of a length, an area or a volume, whichever gives the dimension when divided by a time.
+std::optional<double> numerator_size(const std::string &unit, Dimension dimension)
+{
+  if (dimension == Dimension::rate)
+    return listed_size(unit, Dimension::length);
+  if (dimension == Dimension::discharge && is_one_of(unit, "l litres liters"))
+    return 1e-3;
+  const int power = dimension == Dimension::discharge ? 3 : dimension == Dimension::flux ? 2 : 0;
+  if (power == 0 || unit.empty() || unit.back() != '0' + power)
+    return std::nullopt;
+  const auto length = listed_size(unit.substr(0, unit.size() - 1), Dimension::length);
+  return length ? std::optional(std::pow(*length, power)) : std::nullopt;
+}
+
+/// "m3/s", "m3s-1" or "mmday".
+std::optional<double> quotient_size(std::string unit, Dimension dimension)
+{
+  if (unit.size() > 2 && unit.substr(unit.size() - 2) == "-1")
+    unit.resize(unit.size() - 2);
+  for (std::size_t cut = 1; cut < unit.size(); ++cut)
+  {
+    const auto above = numerator_size(unit.substr(0, cut), dimension);
+    const auto below = listed_size(unit.substr(cut + (unit[cut] == '/' ? 1 : 0)), Dimension::time);
+    if (above && below)
+      return *above / *below;
+  }
+  return std::nullopt;
+}
+} // namespace
+
+std::optional<double> unit_size(const std::string &unit, Dimension dimension)
+{
+  if (unit.size() > 40)
+    return std::nullopt;
+  const std::string simple = simplify(unit);
+  if (const auto size = listed_size(simple, dimension))
+    return size;
+  // A level's unit is often followed by its datum: "ft NAVD88".
+  if (const auto words = split(lower(unit), " "); dimension == Dimension::length &&
+                                                  words.size() > 1 && !contains(simple, "/") &&
+                                                  !contains(simple, "-1"))
+    return listed_size(words[0], dimension);
+  return quotient_size(simple, dimension);
+}
+
+bool is_unit(const std::string &unit)
+{
+  for (const Dimension dimension :
+       {Dimension::time, Dimension::length, Dimension::discharge, Dimension::flux, Dimension::rate})
+    if (unit_size(unit, dimension))
+      return true;
+  return false;
+}
+
+double default_unit_size(Dimension dimension)
+{
+  return dimension == Dimension::rate ? 1e-3 / 3600 : 1;
+}
+
+std::string unit_examples(Dimension dimension)
+{
+  switch (dimension)
+  {
+  case Dimension::time:
+    return "s, min, h or d";
+  case Dimension::length:
+    return "m, cm, mm, ft or in";
+  case Dimension::discharge:
+    return "m3/s, cumecs, l/s, m3/h or cfs";
+  case Dimension::flux:
+    return "m2/s or ft2/s";
+  case Dimension::rate:
+    return "mm/h, mm/min, mm/d, in/h or m/s";
+  default:
+    return "none";
+  }
+}
+
+Heading::Heading(const std::string &title) : name(lower(trim(title.substr(0, 200))))
+{
+  if (const std::size_t open = name.find_first_of("(["); open != std::string::npos)
+  {
+    // Of several brackets, the one that holds a unit.
+    const std::vector<std::string> parts = split(name.substr(open), "()[]");
+    const auto known = std::find_if(parts.begin(), parts.end(), is_unit);
+    unit = known != parts.end() ? *known : parts.empty() ? "" : parts[0];
+    name = trim(name.substr(0, open));
+    return;
+  }
+  // The longest ending that is a unit. A final "in" is a direction, as in "Q_in".
+  for (std::size_t cut = 1; cut < name.size(); ++cut)
+    if (const std::string ending = trim(name.substr(cut + 1));
+        contains("_ /,.", name.substr(cut, 1)) && ending != "in" && !starts_with(ending, "in ") &&
+        !starts_with(ending, "in_") && is_unit(ending))
+    {
+      unit = ending;
+      name = trim(name.substr(0, cut));
+      return;
+    }
+  // A bare unit is a title too, but "h" and "d" alone also stand for level and depth.
+  if (name.size() > 1 && name != "in" && is_unit(name))
+    unit = name;
+}
+
+std::optional<double> to_quantity(const std::string &text, Dimension dimension)
+{
+  const std::size_t cut = text.find_first_not_of("+-0123456789.,");
+  if (cut == 0 || cut == std::string::npos)
+    return std::nullopt;
+  const Numeral number(text.substr(0, cut));
+  const auto size = unit_size(trim(text.substr(cut)), dimension);
+  if (!size || !number.valid() || (number.ambiguous() && contains(text, ",")))
+    return std::nullopt;
+  return number.value() * *size;
+}
+} // namespace dwe::input

@@ -1,0 +1,217 @@
+#include <dwe/data/rasters/raster.h>
+#include <dwe/output/maps/flood_maps.h>
+#include <dwe/output/sampler.h>
+#include <dwe/output/shore.h>
+
+namespace dwe::output
+{
+namespace
+{
+constexpr std::size_t numbers_per_pixel = 8;
+
+/// Defra's hazard rating (FD2320), without its debris factor.
+double hazard(double depth, double speed)
+{
+  return depth * (speed + 0.5);
+}
+
+void raise(float &maximum, double value)
+{
+  maximum = std::max(maximum, float(value));
+}
+} // namespace
+
+FloodMaps::FloodMaps(const Settings &settings)
+    : pixel_size(settings.output.raster_size.value()), start_time(settings.time.start),
+      wet_depth(settings.output.wet_depth)
+{
+  if (const auto *terrain = dynamic_cast<const RasterField *>(settings.terrain.elevation.get()))
+    anchor = {terrain->extent().lower.x, terrain->extent().upper.y};
+}
+
+void FloodMaps::make_grid(const Mesh &mesh)
+{
+  pixel_grid = PixelGrid(mesh.extent(), pixel_size, anchor);
+  pixels.assign(pixel_grid.count(), {});
+}
+
+void FloodMaps::start(const Snapshot &now)
+{
+  make_grid(*now.flood.mesh);
+  move_to(now.flood);
+}
+
+void FloodMaps::accept(const Snapshot &now)
+{
+  if (now.flood.mesh != previous.mesh)
+    return move_to(now.flood);
+  for (const unsigned int cell : now.flood.changed)
+    update(now.flood, cell, true);
+  catch_up(previous, now.flood);
+}
+
+void FloodMaps::move_to(const Flood &now)
+{
+  // All falls dry, and what is wet on the new mesh is wetted again in the same instant.
+  for (const std::uint32_t index : flooded)
+    if (pixels[index].wet)
+      toggle(pixels[index], now.time);
+  take_in(now);
+}
+
+void FloodMaps::take_in(const Flood &now)
+{
+  footprint_of.assign(now.v.size(), -1);
+  footprints.clear();
+  samples.clear();
+  catch_up(previous, now);
+  for (unsigned int cell = 0; cell < now.v.size(); ++cell)
+    update(now, cell, false);
+}
+
+void FloodMaps::toggle(Pixel &pixel, double time) const
+{
+  pixel.wet = !pixel.wet;
+  pixel.duration += pixel.wet ? start_time - time : time - start_time;
+  if (pixel.arrival < 0)
+    pixel.arrival = float(time - start_time);
+}
+
+bool FloodMaps::Flow::within(const Flow &other) const
+{
+  return v[0] <= other.v[0] && v[1] <= other.v[1] && v[2] <= other.v[2] &&
+         motion.speed <= other.motion.speed && motion.froude <= other.motion.froude;
+}
+
+void FloodMaps::update(const Flood &now, unsigned int cell, bool has_moved)
+{
+  const Corners &v = now.v[cell];
+  if (footprint_of[cell] < 0)
+  {
+    if (highest(v) <= film_depth())
+      return;
+    const std::size_t begin = samples.size();
+    pixel_grid.cover(*now.mesh, cell, samples);
+    footprint_of[cell] = int(footprints.size());
+    footprints.push_back({begin, samples.size(), {}});
+  }
+  Footprint &footprint = footprints[footprint_of[cell]];
+  if (footprint.begin == footprint.end)
+    return;
+
+  // The slopes of an initial or a transferred state have moved no water yet. And for most of a run
+  // most water is falling and sets no maximum.
+  const Flow flow{v, has_moved ? Motion(now, cell, wet_depth) : Motion()};
+  if (!flow.within(footprint.mapped))
+  {
+    footprint.mapped = flow;
+    update_pixels(now, cell, flow.motion);
+  }
+  else if (std::min(lowest(v), lowest(previous.v[cell])) <= wet_depth)
+    update_pixels(now, cell, {});
+}
+
+void FloodMaps::update_pixels(const Flood &now, unsigned int cell, const Motion &motion)
+{
+  const Corners v = now.v[cell];
+  const Corners bed = now.mesh->cells[cell].bed;
+  const double film = film_depth();
+  const Footprint &footprint = footprints[footprint_of[cell]];
+  for (std::size_t i = footprint.begin; i < footprint.end; ++i)
+  {
+    const PixelGrid::Sample &sample = samples[i];
+    Pixel &pixel = pixels[sample.pixel];
+    const double depth = sample.of(v);
+    if (depth > film)
+    {
+      if (pixel.level == -HUGE_VALF)
+        flooded.push_back(sample.pixel);
+      raise(pixel.depth, depth);
+      raise(pixel.level, sample.of(bed) + depth);
+      raise(pixel.speed, motion.speed);
+      raise(pixel.hazard, hazard(depth, motion.speed));
+      raise(pixel.froude, depth > wet_depth ? motion.froude : 0);
+    }
+    if ((depth > wet_depth) != pixel.wet)
+      toggle(pixel, previous.time + (now.time - previous.time) *
+                                        crossing(sample.of(previous.v[cell]), depth, wet_depth));
+  }
+}
+
+double FloodMaps::value(const Pixel &pixel, Layer layer) const
+{
+  switch (layer)
+  {
+  case Layer::max_depth:
+    return pixel.depth;
+  case Layer::max_level:
+    return pixel.level;
+  case Layer::max_speed:
+    return pixel.speed;
+  case Layer::max_hazard:
+    return pixel.hazard;
+  case Layer::max_froude:
+    return pixel.froude;
+  case Layer::arrival_time:
+    return pixel.arrival < 0 ? no_data : start_time + pixel.arrival;
+  case Layer::duration:
+    break;
+  }
+  return pixel.arrival < 0 ? no_data
+                           : pixel.duration + (pixel.wet ? previous.time - start_time : 0);
+}
+
+std::vector<double> FloodMaps::values(Layer layer) const
+{
+  std::vector<double> map(pixels.size(), no_data);
+  for (const std::uint32_t index : flooded)
+    map[index] = value(pixels[index], layer);
+  return map;
+}
+
+void FloodMaps::save(Archive &checkpoint)
+{
+  checkpoint.arrays["maps/grid"] = {pixel_grid.corner.x, pixel_grid.corner.y,
+                                    double(pixel_grid.columns), double(pixel_grid.rows)};
+  std::vector<double> &numbers = checkpoint.arrays["maps/pixels"];
+  numbers.reserve(numbers_per_pixel * flooded.size());
+  for (const std::uint32_t index : flooded)
+  {
+    const Pixel &p = pixels[index];
+    numbers.insert(numbers.end(), {double(index), p.depth, p.level, p.speed, p.hazard, p.arrival,
+                                   double(p.wet), p.duration});
+    checkpoint.arrays["maps/froude"].push_back(p.froude);
+  }
+}
+
+void FloodMaps::resume(const Snapshot &now, const Archive &checkpoint)
+{
+  make_grid(*now.flood.mesh);
+  const std::vector<double> &saved_grid = checkpoint.array("maps/grid", 4);
+  const std::vector<double> &numbers = checkpoint.array("maps/pixels");
+  bool fits = saved_grid[2] == pixel_grid.columns && saved_grid[3] == pixel_grid.rows;
+  pixel_grid.corner = {saved_grid[0], saved_grid[1]};
+  for (std::size_t i = 0; fits && i + numbers_per_pixel <= numbers.size(); i += numbers_per_pixel)
+  {
+    const double *const n = &numbers[i];
+    fits = n[0] >= 0 && n[0] < pixels.size();
+    if (fits)
+      pixels[flooded.emplace_back(n[0])] = {float(n[1]), float(n[2]), float(n[3]), float(n[4]),
+                                            0,           float(n[5]), n[6] != 0,   n[7]};
+  }
+  if (!fits)
+    throw InputError({checkpoint.file, 0}, "the checkpoint's maps lie on another grid",
+                     "Resume with the terrain that it had, or start again without --resume.");
+
+  // A checkpoint of the first release has no Froude numbers; they then count from its time.
+  if (checkpoint.arrays.count("maps/froude") > 0)
+  {
+    const std::vector<double> &froude = checkpoint.array("maps/froude", flooded.size());
+    for (std::size_t k = 0; k < flooded.size(); ++k)
+      pixels[flooded[k]].froude = float(froude[k]);
+  }
+
+  // Taking in the checkpoint's state a second time finds the cells' pixels and alters no map.
+  take_in(now.flood);
+}
+} // namespace dwe::output

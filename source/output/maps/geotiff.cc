@@ -1,0 +1,129 @@
+#include <dwe/output/maps/geotiff.h>
+
+#include <cpl_vsi.h>
+#include <gdal.h>
+#include <gdal_frmts.h>
+
+namespace dwe::output
+{
+namespace
+{
+using Layer = FloodMaps::Layer;
+
+struct Map
+{
+  Layer layer;
+  const char *file;
+  const char *description;
+  const char *unit;
+};
+
+constexpr std::array<Map, 7> all_maps{
+    {{Layer::max_depth, "max_depth.tif", "Maximum depth", "m"},
+     {Layer::max_level, "max_level.tif", "Maximum level", "m"},
+     {Layer::max_speed, "max_speed.tif", "Maximum speed", "m/s"},
+     {Layer::max_hazard, "max_hazard.tif", "Maximum of depth * (speed + 0.5 m/s)", "m2/s"},
+     {Layer::max_froude, "max_froude.tif", "Maximum Froude number above the wet depth", ""},
+     {Layer::arrival_time, "arrival_time.tif", "Time at which the wet depth is passed", "s"},
+     {Layer::duration, "duration.tif", "Time spent above the wet depth", "s"}}};
+
+/// A file in GDAL's memory, so that only Folder touches the disk. GDAL is silent while it lives.
+class MemoryFile
+{
+public:
+  MemoryFile() : folder("/vsimem/dwe-" + std::to_string(reinterpret_cast<std::uintptr_t>(this)))
+  {
+    CPLPushErrorHandler(CPLQuietErrorHandler);
+    CPLErrorReset();
+  }
+  MemoryFile(const MemoryFile &) = delete;
+  MemoryFile &operator=(const MemoryFile &) = delete;
+  ~MemoryFile()
+  {
+    VSIUnlink(path().c_str());
+    VSIUnlink((path() + ".aux.xml").c_str());
+    CPLPopErrorHandler();
+  }
+
+  std::string path() const { return folder + "/map.tif"; }
+
+  std::string_view bytes() const
+  {
+    vsi_l_offset size = 0;
+    const GByte *const data = VSIGetMemFileBuffer(path().c_str(), &size, FALSE);
+    return {reinterpret_cast<const char *>(data), std::size_t(size)};
+  }
+
+private:
+  std::string folder;
+};
+
+/// Leaves out the dry tiles, which GDAL then fills with copies of a single compressed one.
+bool write_tiles(GDALRasterBandH band, const PixelGrid &grid, std::vector<double> values)
+{
+  int side = 0;
+  GDALGetBlockSize(band, &side, &side);
+  for (int top = 0; top < grid.rows; top += side)
+    for (int left = 0; left < grid.columns; left += side)
+    {
+      const int width = std::min(side, grid.columns - left);
+      const int height = std::min(side, grid.rows - top);
+      double *const tile = &values[top * grid.columns + left];
+      bool dry = true;
+      for (int row = 0; dry && row < height; ++row)
+        dry = std::count(tile + row * grid.columns, tile + row * grid.columns + width,
+                         FloodMaps::no_data) == width;
+      if (!dry && GDALRasterIO(band, GF_Write, left, top, width, height, tile, width, height,
+                               GDT_Float64, 0, int(grid.columns * sizeof(double))) != CE_None)
+        return false;
+    }
+  return true;
+}
+
+bool write_map(const MemoryFile &file, const Map &map, const FloodMaps &maps, GDALDataType type,
+               const std::string &coordinate_system)
+{
+  const PixelGrid &grid = maps.grid();
+  const std::array<const char *, 6> options{"COMPRESS=DEFLATE", "ZLEVEL=1",       "TILED=YES",
+                                            "BLOCKXSIZE=128",   "BLOCKYSIZE=128", nullptr};
+  GDALDatasetH dataset = GDALCreate(GDALGetDriverByName("GTiff"), file.path().c_str(), grid.columns,
+                                    grid.rows, 1, type, options.data());
+  if (dataset == nullptr)
+    return false;
+  std::array<double, 6> transform{grid.corner.x, grid.size, 0, grid.corner.y, 0, -grid.size};
+  GDALSetGeoTransform(dataset, transform.data());
+  if (!coordinate_system.empty())
+    GDALSetProjection(dataset, coordinate_system.c_str());
+  GDALRasterBandH band = GDALGetRasterBand(dataset, 1);
+  GDALSetRasterNoDataValue(band, FloodMaps::no_data);
+  GDALSetDescription(band, map.description);
+  GDALSetRasterUnitType(band, map.unit);
+  const bool written = write_tiles(band, grid, maps.values(map.layer));
+  GDALClose(dataset);
+  return written && !file.bytes().empty();
+}
+} // namespace
+
+GeoTiffs::GeoTiffs(const Settings &settings, Folder &folder, const FloodMaps &maps)
+    : folder(folder), maps(maps), coordinate_system(settings.coordinate_system),
+      late_start(std::abs(settings.time.start) > settings.time.end - settings.time.start)
+{
+  for (const Map &map : all_maps)
+    folder.reserve(map.file);
+}
+
+void GeoTiffs::finish(const Snapshot & /*now*/)
+{
+  GDALRegister_GTiff();
+  for (const Map &map : all_maps)
+  {
+    const MemoryFile file;
+    const bool precise = late_start && map.layer == Layer::arrival_time;
+    if (!write_map(file, map, maps, precise ? GDT_Float64 : GDT_Float32, coordinate_system))
+      throw OutputError(folder.path(map.file).string(),
+                        std::string("cannot be written: ") + CPLGetLastErrorMsg(),
+                        "Try a larger 'Raster size'.");
+    folder.replace(map.file, file.bytes());
+  }
+}
+} // namespace dwe::output

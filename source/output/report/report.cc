@@ -1,0 +1,191 @@
+#include <dwe/output/encoding.h>
+#include <dwe/output/report/report.h>
+
+#include <nlohmann/json.hpp>
+
+#include "report_page.h"
+
+namespace dwe::output
+{
+namespace
+{
+using Json = nlohmann::ordered_json;
+
+// With the limits on frames and curves, these keep the page under 15 MB.
+constexpr std::size_t most_gauge_charts = 48;
+constexpr std::size_t most_discharge_charts = 24; // Of sections, and of the balance's terms.
+constexpr std::size_t most_list_entries = 500;
+constexpr std::size_t most_line_points = 200;
+constexpr std::size_t most_text_bytes = 200'000;
+
+const std::string entry_prefix = "report/curve ";
+
+std::string numbered(const char *quantity, std::size_t index)
+{
+  return quantity + (' ' + std::to_string(index));
+}
+
+Json describe(const ReportMap::Picture &picture)
+{
+  return {{"low", picture.low}, {"high", picture.high}, {"codes", base64(picture.codes)}};
+}
+
+Json describe(const ReportMap &map, const Mesh &mesh)
+{
+  Json frames = Json::array();
+  for (const ReportMap::Frame &frame : map.frames())
+    frames.emplace_back(describe(frame.depth))["time"] = frame.time;
+  const PixelGrid &grid = map.grid();
+  return {{"west", grid.corner.x},
+          {"north", grid.corner.y},
+          {"size", grid.size},
+          {"columns", grid.columns},
+          {"rows", grid.rows},
+          {"terrain", describe(map.terrain(mesh))},
+          {"peak", describe(map.peak_depth())},
+          {"frames", std::move(frames)}};
+}
+
+Json describe(const Gauges &gauges)
+{
+  Json list = Json::array();
+  for (const Gauges::Gauge &gauge : gauges.list())
+    if (list.size() < most_list_entries)
+      list.push_back(
+          {{"name", gauge.site.name}, {"x", gauge.site.point.x}, {"y", gauge.site.point.y}});
+  return list;
+}
+
+Json describe(const Settings::Section &section)
+{
+  Json line = Json::array();
+  const std::size_t count = std::min(section.line.size(), most_line_points);
+  for (std::size_t i = 0; i < count && count > 1; ++i)
+  {
+    const Point &point = section.line[i * (section.line.size() - 1) / (count - 1)];
+    line.push_back({point.x, point.y});
+  }
+  return {{"name", section.name}, {"line", std::move(line)}};
+}
+
+/// The summary with only the beginning of each list.
+Json abridged(const std::string &summary)
+{
+  std::size_t entries = 0;
+  return Json::parse(summary,
+                     [&](int depth, Json::parse_event_t event, const Json & /*parsed*/)
+                     {
+                       const bool key = event == Json::parse_event_t::key;
+                       if (depth == 1 && key)
+                         entries = 0;
+                       return depth != 2 || !key || ++entries <= most_list_entries;
+                     });
+}
+
+/// Data in a script element must not hold "</script" or "<!--".
+std::string inert(const Json &data)
+{
+  const std::string text = data.dump(-1, ' ', false, Json::error_handler_t::replace);
+  std::string escaped;
+  escaped.reserve(text.size());
+  std::size_t start = 0;
+  for (std::size_t found = 0; (found = text.find('<', start)) != std::string::npos;
+       start = found + 1)
+    escaped.append(text, start, found - start).append("\\u003c");
+  return escaped.append(text, start);
+}
+} // namespace
+
+Report::Report(const Settings &settings, const Notes &notes, const Gauges &gauges,
+               const Balance &balance, const ReportMap &map)
+    : settings(settings), facts(notes.facts), gauges(gauges), balance(balance), map(map)
+{
+  facts.resize(std::min(facts.size(), most_list_entries));
+}
+
+void Report::record(const Snapshot &now)
+{
+  const auto add = [&](const std::string &name, double value)
+  { curves[name].add(now.flood.time, value); };
+  const Balance::Volumes volumes = balance.volumes(now);
+  add("storage", volumes.stored);
+  add("inflow", volumes.inflow);
+  add("outflow", volumes.outflow);
+  add("error", volumes.error());
+  for (std::size_t i = 0; i < std::min(gauges.list().size(), most_gauge_charts); ++i)
+  {
+    add(numbered("depth", i), gauges.list()[i].depth);
+    add(numbered("level", i), gauges.list()[i].level);
+  }
+  for (std::size_t i = 0; i < std::min(now.section_discharges.size(), most_discharge_charts); ++i)
+    add(numbered("section", i), now.section_discharges[i]);
+  for (std::size_t i = 0; i < std::min(now.balance.size(), most_discharge_charts); ++i)
+    add(numbered("term", i), now.balance[i].discharge);
+  if (now.step > 0)
+  {
+    add("step", now.step);
+    add("newton", double(now.effort.newton_iterations - newton_iterations));
+    if (settings.adaptivity.levels > 0)
+      add("cells", double(now.flood.v.size()));
+  }
+  newton_iterations = now.effort.newton_iterations;
+}
+
+void Report::start(const Snapshot &now)
+{
+  record(now);
+}
+
+void Report::accept(const Snapshot &now)
+{
+  if (now.step > 0)
+    record(now);
+}
+
+void Report::save(Archive &checkpoint)
+{
+  checkpoint.arrays["report/newton iterations"] = {double(newton_iterations)};
+  for (const auto &[name, curve] : curves)
+    checkpoint.arrays[entry_prefix + name] = curve.points;
+}
+
+void Report::resume(const Snapshot & /*now*/, const Archive &checkpoint)
+{
+  newton_iterations =
+      static_cast<unsigned long>(checkpoint.array("report/newton iterations", 1)[0]);
+  for (const auto &[name, points] : checkpoint.arrays)
+    if (name.rfind(entry_prefix, 0) == 0)
+      curves[name.substr(entry_prefix.size())].points =
+          checkpoint.array(name, points.size() / 2 * 2);
+}
+
+std::string Report::html(const Snapshot &now, const std::string &summary,
+                         const std::string &parameters) const
+{
+  const bool cut = parameters.size() > most_text_bytes;
+  Json data{{"title", settings.case_file.stem().string()},
+            {"start", settings.time.start},
+            {"end", settings.time.end},
+            {"wet_depth", settings.output.wet_depth},
+            {"summary", abridged(summary)},
+            {"facts", facts},
+            {"parameters", parameters.substr(0, most_text_bytes) +
+                               (cut ? "\n# parameters.prm has the rest." : "")},
+            {"gauge_count", gauges.list().size()},
+            {"gauges", describe(gauges)},
+            {"sections", Json::array()},
+            {"terms", Json::array()},
+            {"curves", Json::object()},
+            {"map", describe(map, *now.flood.mesh)}};
+  for (std::size_t i = 0; i < std::min(settings.sections.size(), most_discharge_charts); ++i)
+    data["sections"].push_back(describe(settings.sections[i]));
+  for (const BalanceTerm &term : now.balance)
+    data["terms"].push_back({{"name", label(term)}, {"gained", term.gained}, {"lost", term.lost}});
+  for (const auto &[name, curve] : curves)
+    data["curves"][name] = base64(compress(bytes_of(curve.points)));
+
+  constexpr std::string_view slot = "{{data}}";
+  std::string page = report_page;
+  return page.replace(page.find(slot), slot.size(), inert(data));
+}
+} // namespace dwe::output

@@ -1,0 +1,154 @@
+#include <dwe/output/encoding.h>
+#include <dwe/output/report/report_map.h>
+#include <dwe/output/shore.h>
+
+namespace dwe::output
+{
+namespace
+{
+constexpr double longest_side = 1100;
+constexpr double most_pixels = 4e5;
+constexpr std::size_t most_frames = 130;
+constexpr std::size_t most_frame_bytes = 5'500'000;
+
+PixelGrid picture_grid(const Mesh &mesh)
+{
+  const Box box = mesh.extent();
+  const Point span = box.upper - box.lower;
+  const double size =
+      std::max(std::max(span.x, span.y) / longest_side, std::sqrt(span.x * span.y / most_pixels));
+  return {box, size, {box.lower.x, box.upper.y}};
+}
+
+std::uint8_t depth_code(double depth, double high)
+{
+  return std::uint8_t(1 + 254.999F * std::sqrt(std::min(1.F, float(depth / high))));
+}
+
+std::string entry_name(std::size_t frame)
+{
+  return "report/frame " + std::to_string(frame);
+}
+} // namespace
+
+ReportMap::ReportMap(const Settings &settings, const FloodMaps &maps)
+    : FrameSampler("report", settings.time.start, settings.output.interval), maps(maps)
+{
+}
+
+void ReportMap::start(const Snapshot &now)
+{
+  pixel_grid = picture_grid(*now.flood.mesh);
+  FrameSampler::start(now);
+}
+
+void ReportMap::write_frame(const Flood &frame)
+{
+  const double film = maps.film_depth();
+  double high = 0;
+  for (const Corners &v : frame.v)
+    high = std::max(high, highest(v));
+  std::vector<std::uint8_t> codes(pixel_grid.count());
+  std::vector<PixelGrid::Sample> samples;
+  for (unsigned int cell = 0; cell < frame.v.size(); ++cell)
+  {
+    if (highest(frame.v[cell]) <= film)
+      continue;
+    samples.clear();
+    pixel_grid.cover(*frame.mesh, cell, samples);
+    for (const PixelGrid::Sample &sample : samples)
+      if (const double depth = sample.of(frame.v[cell]); depth > film)
+        codes[sample.pixel] = depth_code(depth, high);
+  }
+  const unsigned long index = kept.empty() ? 0 : kept.back().index + 1;
+  kept.push_back({index, frame.time, {0, high, compress(bytes_of(codes))}});
+  thin();
+}
+
+void ReportMap::thin()
+{
+  for (;; stride *= 2)
+  {
+    const auto between = [&](const Frame &frame) { return frame.index % stride != 0; };
+    kept.erase(std::remove_if(kept.begin(), kept.end() - 1, between), kept.end() - 1);
+    std::size_t bytes = 0;
+    for (const Frame &frame : kept)
+      bytes += frame.depth.codes.size();
+    if (kept.size() <= most_frames && bytes <= most_frame_bytes)
+      return;
+  }
+}
+
+ReportMap::Picture ReportMap::peak_depth() const
+{
+  const PixelGrid &source = maps.grid();
+  const std::vector<double> depths = maps.values(FloodMaps::Layer::max_depth);
+  const double high = std::max(0., *std::max_element(depths.begin(), depths.end()));
+  const Point first = source.locate(pixel_grid.corner + pixel_grid.size * Point{0.5, -0.5});
+  const auto nearest = [&](double start, int steps, int count)
+  {
+    return std::clamp<long>(std::lround(start + steps * pixel_grid.size / source.size), 0,
+                            count - 1);
+  };
+  std::vector<long> columns(pixel_grid.columns);
+  for (int column = 0; column < pixel_grid.columns; ++column)
+    columns[column] = nearest(first.x, column, source.columns);
+  std::vector<std::uint8_t> codes;
+  codes.reserve(pixel_grid.count());
+  for (int row = 0; row < pixel_grid.rows; ++row)
+  {
+    const double *const line = &depths[nearest(first.y, row, source.rows) * source.columns];
+    for (const long column : columns)
+      codes.push_back(line[column] > 0 ? depth_code(line[column], high) : 0);
+  }
+  return {0, high, compress(bytes_of(codes))};
+}
+
+ReportMap::Picture ReportMap::terrain(const Mesh &mesh) const
+{
+  double low = HUGE_VAL;
+  double high = -HUGE_VAL;
+  for (const Mesh::Cell &cell : mesh.cells)
+  {
+    low = std::min(low, lowest(cell.bed));
+    high = std::max(high, highest(cell.bed));
+  }
+  const double scale = high > low ? 65534 / (high - low) : 0;
+  std::vector<std::uint16_t> codes(pixel_grid.count());
+  std::vector<PixelGrid::Sample> samples;
+  for (unsigned int cell = 0; cell < mesh.cells.size(); ++cell)
+  {
+    samples.clear();
+    pixel_grid.cover(mesh, cell, samples);
+    for (const PixelGrid::Sample &sample : samples)
+      codes[sample.pixel] = std::uint16_t(1.5 + scale * (sample.of(mesh.cells[cell].bed) - low));
+  }
+  return {low, high, compress(bytes_of(codes))};
+}
+
+void ReportMap::save(Archive &checkpoint)
+{
+  FrameSampler::save(checkpoint);
+  checkpoint.arrays["report/frames"] = {double(kept.size()), double(stride)};
+  for (std::size_t i = 0; i < kept.size(); ++i)
+  {
+    checkpoint.arrays[entry_name(i)] = {double(kept[i].index), kept[i].time, kept[i].depth.high};
+    checkpoint.texts[entry_name(i)] = kept[i].depth.codes;
+  }
+}
+
+void ReportMap::resume(const Snapshot &now, const Archive &checkpoint)
+{
+  FrameSampler::resume(now, checkpoint);
+  pixel_grid = picture_grid(*now.flood.mesh);
+  const std::vector<double> &counts = checkpoint.array("report/frames", 2);
+  stride = static_cast<unsigned long>(std::max(1., counts[1]));
+  for (std::size_t i = 0; i < counts[0]; ++i)
+  {
+    const std::vector<double> &numbers = checkpoint.array(entry_name(i), 3);
+    kept.push_back({static_cast<unsigned long>(numbers[0]),
+                    numbers[1],
+                    {0, numbers[2], checkpoint.text(entry_name(i))}});
+  }
+}
+} // namespace dwe::output

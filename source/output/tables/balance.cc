@@ -1,0 +1,85 @@
+#include <dwe/output/encoding.h>
+#include <dwe/output/tables/balance.h>
+
+namespace dwe::output
+{
+namespace
+{
+const std::string file_name = "balance.csv";
+}
+
+std::string label(const BalanceTerm &term)
+{
+  if (term.kind == BalanceTerm::Kind::boundary)
+    return "boundary " + term.name;
+  return term.kind == BalanceTerm::Kind::source ? "source " + term.name : term.name;
+}
+
+double Balance::Volumes::relative_error() const
+{
+  // Water that came from nowhere is all error.
+  return initial + inflow > 0 ? std::abs(error()) / (initial + inflow) : error() != 0 ? 1 : 0;
+}
+
+Balance::Balance(Folder &folder) : folder(folder)
+{
+  folder.reserve(file_name);
+}
+
+Balance::Volumes Balance::volumes(const Snapshot &now) const
+{
+  Volumes sums{initial_volume, now.volume + now.carried_volume};
+  sums.carried = now.carried_volume;
+  for (const BalanceTerm &term : now.balance)
+  {
+    sums.inflow += term.gained;
+    sums.outflow += term.lost;
+  }
+  return sums;
+}
+
+void Balance::start(const Snapshot &now)
+{
+  initial_volume = now.volume;
+  peaks.assign(now.balance.size(), 0);
+  std::string header = "time,storage,inflow,outflow,relative_error,carried";
+  for (const BalanceTerm &term : now.balance)
+    for (const char *const quantity : {" gained", " lost", " discharge"})
+      header += ',' + csv_text(label(term) + quantity);
+  folder.append(file_name, header + '\n');
+  record(now);
+}
+
+void Balance::accept(const Snapshot &now)
+{
+  if (now.step > 0)
+    record(now);
+}
+
+void Balance::record(const Snapshot &now)
+{
+  const Volumes sums = volumes(now);
+  std::string row =
+      show_time(now.flood.time) + csv_numbers({sums.stored, sums.inflow, sums.outflow,
+                                               sums.relative_error(), now.carried_volume});
+  for (std::size_t i = 0; i < peaks.size(); ++i)
+  {
+    const BalanceTerm &term = now.balance.at(i);
+    peaks[i] = std::max(peaks[i], std::abs(term.discharge));
+    row += csv_numbers({term.gained, term.lost, term.discharge});
+  }
+  folder.append(file_name, row + '\n');
+}
+
+void Balance::save(Archive &checkpoint)
+{
+  checkpoint.arrays["balance/initial volume"] = {initial_volume};
+  checkpoint.arrays["balance/peaks"] = peaks;
+}
+
+void Balance::resume(const Snapshot &now, const Archive &checkpoint)
+{
+  initial_volume = checkpoint.array("balance/initial volume", 1)[0];
+  peaks = checkpoint.array("balance/peaks", now.balance.size());
+}
+} // namespace dwe::output

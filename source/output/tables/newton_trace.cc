@@ -1,0 +1,33 @@
+#include <dwe/output/encoding.h>
+#include <dwe/output/tables/newton_trace.h>
+
+namespace dwe::output
+{
+namespace
+{
+const std::string file_name = "newton.csv";
+}
+
+NewtonTrace::NewtonTrace(Folder &folder) : folder(folder)
+{
+  folder.reserve(file_name);
+}
+
+void NewtonTrace::write(const std::vector<NewtonIteration> &iterations)
+{
+  // The trace may be turned on when a run resumes, so the header goes with the first row.
+  std::string rows = folder.has_begun(file_name)
+                         ? ""
+                         : "time,step,stage,iteration,cells,linear_iterations,unsolved,held,"
+                           "residual,x,y,depth\n";
+  for (const NewtonIteration &it : iterations)
+  {
+    rows += show_time(it.time) + csv_numbers({it.step});
+    for (const unsigned long count : std::initializer_list<unsigned long>{
+             it.stage, it.iteration, it.nodes, it.linear_iterations, it.unsolved, it.held})
+      rows += ',' + std::to_string(count);
+    rows += csv_numbers({it.residual, it.place.x, it.place.y, it.depth}) + '\n';
+  }
+  folder.append(file_name, rows);
+}
+} // namespace dwe::output

@@ -1,0 +1,119 @@
+#include <dwe/output/encoding.h>
+#include <dwe/output/tables/sections.h>
+
+namespace dwe::output
+{
+namespace
+{
+const std::string discharges_name = "sections.csv";
+const std::string profiles_name = "profiles.csv";
+
+/// Rows for both ends of a piece and for a shore between them, each after @p head.
+std::string profile_rows(const Flood &frame, const Locator::Piece &piece, const std::string &head)
+{
+  std::string rows;
+  const auto add = [&](double part, double v)
+  {
+    const Corners lambda = blend(piece.from, piece.to, part);
+    const Point point = frame.mesh->point(piece.cell, lambda);
+    const double bed = interpolate(frame.mesh->cells[piece.cell].bed, lambda);
+    const double depth = frame.signed_depth ? v : std::max(0., v);
+    const double distance = piece.start + part * piece.length;
+    rows += head + csv_numbers({distance, point.x, point.y, bed, depth, bed + depth}) + '\n';
+  };
+  const double first = interpolate(frame.v[piece.cell], piece.from);
+  const double last = interpolate(frame.v[piece.cell], piece.to);
+  add(0, first);
+  if (first * last < 0)
+    add(crossing(first, last, 0), 0);
+  add(1, last);
+  return rows;
+}
+} // namespace
+
+SectionDischarges::SectionDischarges(const Settings &settings, Folder &folder) : folder(folder)
+{
+  for (const Settings::Section &section : settings.sections)
+    totals.push_back({section.name});
+  if (!totals.empty())
+    folder.reserve(discharges_name);
+}
+
+void SectionDischarges::start(const Snapshot &now)
+{
+  if (!totals.empty())
+    folder.append(discharges_name, "time,section,discharge\n");
+  record(now);
+}
+
+void SectionDischarges::accept(const Snapshot &now)
+{
+  if (now.step > 0)
+    record(now);
+}
+
+void SectionDischarges::record(const Snapshot &now)
+{
+  std::string rows;
+  for (std::size_t i = 0; i < totals.size(); ++i)
+  {
+    Total &total = totals[i];
+    const double discharge = now.section_discharges.at(i);
+    total.volume += now.step > 0 ? now.section_step_volumes.at(i) : 0;
+    total.peak = std::max(total.peak, std::abs(discharge));
+    total.discharge = discharge;
+    rows += show_time(now.flood.time) + ',' + csv_text(total.name) + csv_numbers({discharge});
+    rows += '\n';
+  }
+  if (!rows.empty())
+    folder.append(discharges_name, rows);
+}
+
+void SectionDischarges::save(Archive &checkpoint)
+{
+  std::vector<double> &values = checkpoint.arrays["sections/totals"];
+  for (const Total &total : totals)
+    values.insert(values.end(), {total.discharge, total.peak, total.volume});
+}
+
+void SectionDischarges::resume(const Snapshot & /*now*/, const Archive &checkpoint)
+{
+  auto next = checkpoint.array("sections/totals", 3 * totals.size()).begin();
+  for (Total &total : totals)
+    for (double *const value : {&total.discharge, &total.peak, &total.volume})
+      *value = *next++;
+}
+
+SectionProfiles::SectionProfiles(const Settings &settings, Folder &folder)
+    : FrameSampler("profiles", settings.time.start, settings.output.interval), folder(folder),
+      sections(settings.sections)
+{
+  folder.reserve(profiles_name);
+}
+
+void SectionProfiles::start(const Snapshot &now)
+{
+  folder.append(profiles_name, "time,section,distance,x,y,bed,depth,level\n");
+  FrameSampler::start(now);
+}
+
+void SectionProfiles::write_frame(const Flood &frame)
+{
+  if (traced_mesh != frame.mesh)
+  {
+    traced_mesh = frame.mesh;
+    const Locator locator(*traced_mesh);
+    traces.clear();
+    for (const Settings::Section &section : sections)
+      traces.push_back(locator.trace(section.line));
+  }
+  std::string rows;
+  for (std::size_t i = 0; i < sections.size(); ++i)
+  {
+    const std::string head = show_time(frame.time) + ',' + csv_text(sections[i].name);
+    for (const Locator::Piece &piece : traces[i])
+      rows += profile_rows(frame, piece, head);
+  }
+  folder.append(profiles_name, rows);
+}
+} // namespace dwe::output

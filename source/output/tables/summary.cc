@@ -1,0 +1,165 @@
+#include <dwe/base/version.h>
+#include <dwe/output/shore.h>
+#include <dwe/output/tables/summary.h>
+#include <dwe/parameters/case_file.h>
+
+#include <nlohmann/json.hpp>
+
+namespace dwe::output
+{
+namespace
+{
+using Json = nlohmann::ordered_json;
+
+Json or_null(const std::optional<double> &value)
+{
+  return value ? Json(*value) : Json();
+}
+
+/// Appends without the search for the key, which would be quadratic for many gauges.
+void add_member(Json &object, const std::string &key, Json value)
+{
+  object.get_ref<Json::object_t &>().emplace_back(key, std::move(value));
+}
+
+Json describe(const Balance &balance, const std::vector<BalanceTerm> &terms)
+{
+  Json boundaries = Json::object();
+  for (std::size_t i = 0; i < terms.size(); ++i)
+    if (terms[i].kind == BalanceTerm::Kind::boundary)
+      add_member(boundaries, terms[i].name,
+                 {{"peak_discharge", balance.peak_discharge(i)},
+                  {"volume", std::abs(terms[i].gained - terms[i].lost)}});
+  return boundaries;
+}
+
+Json describe(const Gauges &gauges)
+{
+  Json object = Json::object();
+  for (const Gauges::Gauge &gauge : gauges.list())
+    add_member(object, gauge.site.name,
+               {{"peak_level", gauge.peak_level},
+                {"peak_depth", gauge.peak_depth},
+                {"arrival_time", gauge.arrival_time}, // NaN is written as null.
+                {"final_level", gauge.level}});
+  return object;
+}
+
+Json describe(const SectionDischarges &sections)
+{
+  Json object = Json::object();
+  for (const SectionDischarges::Total &total : sections.list())
+    add_member(object, total.name,
+               {{"peak_discharge", total.peak}, {"volume", std::abs(total.volume)}});
+  return object;
+}
+
+Json describe(const Balance::Volumes &volumes)
+{
+  return {{"initial", volumes.initial},
+          {"final", volumes.stored},
+          {"inflow", volumes.inflow},
+          {"outflow", volumes.outflow},
+          {"relative_error", volumes.relative_error()}};
+}
+
+Json describe(const StudyLevel &level)
+{
+  return {{"cells", level.cells},
+          {"step", or_null(level.step)},
+          {"l2_error", level.l2_error},
+          {"rate", or_null(level.rate)},
+          {"newton_iterations", level.newton_iterations},
+          {"wall_seconds", level.wall_seconds}};
+}
+} // namespace
+
+Summary::Summary(const Settings &settings, const Notes &notes, const Gauges &gauges,
+                 const Balance &balance, const SectionDischarges &sections,
+                 const Extremes &extremes)
+    : scheme(name(settings.discretization.scheme)), warnings(notes.warnings), gauges(gauges),
+      balance(balance), sections(sections), extremes(extremes)
+{
+}
+
+void Summary::note_extremes(const Flood &flood, unsigned int cell)
+{
+  const double floor = flood.signed_depth ? -HUGE_VAL : 0;
+  min_depth = std::min(min_depth, std::max(floor, lowest(flood.v[cell])));
+  max_depth = std::max(max_depth, std::max(floor, highest(flood.v[cell])));
+}
+
+void Summary::start(const Snapshot &now)
+{
+  for (unsigned int cell = 0; cell < now.flood.v.size(); ++cell)
+    note_extremes(now.flood, cell);
+}
+
+void Summary::accept(const Snapshot &now)
+{
+  for (const unsigned int cell : now.flood.changed)
+    note_extremes(now.flood, cell);
+  if (now.step > 0)
+    cell_steps += now.flood.v.size();
+}
+
+void Summary::save(Archive &checkpoint)
+{
+  checkpoint.arrays["summary/totals"] = {min_depth, max_depth, cell_steps};
+}
+
+void Summary::resume(const Snapshot & /*now*/, const Archive &checkpoint)
+{
+  const std::vector<double> &totals = checkpoint.array("summary/totals", 3);
+  min_depth = totals[0];
+  max_depth = totals[1];
+  cell_steps = totals[2];
+}
+
+std::string Summary::json(const Snapshot &now, const Outcome &outcome) const
+{
+  const Effort &effort = now.effort;
+  const std::size_t cells = now.flood.v.size();
+  std::vector<std::string> all_warnings = warnings;
+  all_warnings.insert(all_warnings.end(), outcome.warnings.begin(), outcome.warnings.end());
+
+  // A finished run answers for the volume that its depth shows. One that has stopped early still
+  // holds the carried volume too.
+  Balance::Volumes volumes = balance.volumes(now);
+  if (outcome.status == "finished")
+    volumes.stored = now.volume;
+  volumes.carried = 0;
+
+  Json summary{{"version", version()},
+               {"status", outcome.status},
+               {"message", outcome.message},
+               {"scheme", scheme},
+               {"cells", cells},
+               {"mean_cells", effort.steps > 0 ? cell_steps / effort.steps : cells},
+               {"unknowns", now.unknowns},
+               {"time", now.flood.time},
+               {"steps", effort.steps},
+               {"rejected_steps", effort.rejected_steps},
+               {"stages", effort.stages},
+               {"newton_iterations", effort.newton_iterations},
+               {"local_iterations", effort.local_iterations},
+               {"linear_iterations", effort.linear_iterations},
+               {"wall_seconds", outcome.wall_seconds},
+               {"stepping_seconds", effort.stepping_seconds},
+               {"min_depth", min_depth},
+               {"max_depth", max_depth},
+               {"max_level", or_null(extremes.max_level())},
+               {"max_speed", extremes.max_speed()},
+               {"supercritical_share", extremes.supercritical_share()},
+               {"volume", describe(volumes)},
+               {"boundaries", describe(balance, now.balance)},
+               {"gauges", describe(gauges)},
+               {"sections", describe(sections)},
+               {"warnings", all_warnings}};
+  if (outcome.l2_error)
+    summary["l2_error"] = *outcome.l2_error;
+  for (const StudyLevel &level : outcome.convergence)
+    summary["convergence"].push_back(describe(level));
+  return summary.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+} // namespace dwe::output

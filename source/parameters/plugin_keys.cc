@@ -1,0 +1,59 @@
+#include <dwe/parameters/keys.h>
+
+namespace dwe::input
+{
+std::vector<std::string> names_of(const std::vector<PluginInfo> &plugins)
+{
+  std::vector<std::string> names;
+  names.reserve(plugins.size());
+  for (const PluginInfo &plugin : plugins)
+    names.push_back(plugin.name);
+  return names;
+}
+
+std::string first_of(const std::vector<PluginInfo> &plugins)
+{
+  return plugins.empty() ? "" : plugins[0].name;
+}
+
+std::string descriptions_of(const std::vector<PluginInfo> &plugins)
+{
+  std::string text;
+  for (const PluginInfo &plugin : plugins)
+    text += " `" + plugin.name + "`: " + plugin.description;
+  return text;
+}
+
+void add_plugin_keys(Subsection &s, const std::vector<PluginInfo> &plugins, Options &options,
+                     const std::function<std::vector<std::string>()> &chosen)
+{
+  std::map<std::string, std::map<std::string, std::string>> defaults; // By key, then by plug-in.
+  for (const PluginInfo &plugin : plugins)
+    for (const PluginKey &key : plugin.keys)
+      defaults[key.name][plugin.name] = key.default_value;
+  for (const PluginInfo &plugin : plugins)
+    for (const PluginKey &key : plugin.keys)
+    {
+      const auto owners = defaults.extract(key.name);
+      if (owners.empty())
+        continue;
+      const auto store = [&options, chosen, name = key.name, owners = owners.mapped()](Value &value)
+      {
+        for (const std::string &choice : chosen())
+          if (owners.count(choice) > 0)
+          {
+            value.text = value.text.empty() ? owners.at(choice) : value.text;
+            options.entries[name] = {value.text, value.origin};
+            return;
+          }
+        if (!value.text.empty())
+          value.context.notes.warnings.push_back(prefix(value.origin) + value.key +
+                                                 " has no effect with " + join(chosen(), ", "));
+      };
+      std::vector<std::string> names;
+      for (const auto &[owner, preset] : owners.mapped())
+        names.push_back("`" + owner + "`" + (preset.empty() ? "" : " (default " + preset + ")"));
+      s.keys.push_back({key.name, "", "for " + join(names, ", "), key.description, store, true});
+    }
+}
+} // namespace dwe::input

@@ -1,0 +1,138 @@
+#include <dwe/base/threads.h>
+#include <dwe/solvers/linear/block_matrix.h>
+
+namespace dwe
+{
+namespace
+{
+/// y += factor times the entries from @p first to @p last times x
+template <unsigned int B>
+void add_entries(const BlockMatrix<B> &a, unsigned int first, unsigned int last, double factor,
+                 const double *x, Values<B> &y)
+{
+  for (unsigned int k = first; k < last; ++k)
+    multiply_add<B>(factor, a.blocks[k], x + B * a.columns[k], y);
+}
+
+template <unsigned int B>
+DWE_KERNEL void multiply_rows(const BlockMatrix<B> &a, std::size_t first, std::size_t last,
+                              const double *x, double *y)
+{
+  for (std::size_t i = first; i < last; ++i)
+  {
+    Values<B> sum = multiply<B>(a.diagonal[i], x + B * i);
+    add_entries<B>(a, a.rows[i].lower, a.rows[i].end, 1, x, sum);
+    store<B>(sum, y + B * i);
+  }
+}
+
+template <unsigned int B>
+DWE_KERNEL void residual_rows(const BlockMatrix<B> &a, std::size_t first, std::size_t last,
+                              const double *b, const double *x, double *r)
+{
+  for (std::size_t i = first; i < last; ++i)
+  {
+    Values<B> sum = load<B>(b + B * i);
+    multiply_add<B>(-1, a.diagonal[i], x + B * i, sum);
+    add_entries<B>(a, a.rows[i].lower, a.rows[i].end, -1, x, sum);
+    store<B>(sum, r + B * i);
+  }
+}
+
+template <unsigned int B>
+DWE_KERNEL void factorize_rows(BlockMatrix<B> &a, std::size_t first, std::size_t last)
+{
+  for (std::size_t i = first; i < last; ++i)
+  {
+    Block<B> pivot = a.diagonal[i];
+    for (unsigned int k = a.rows[i].lower; k < a.rows[i].upper; ++k)
+    {
+      const unsigned int j = a.columns[k];
+      unsigned int transposed = a.rows[j].upper;
+      while (a.columns[transposed] != i)
+        ++transposed;
+      const Block<B> product =
+          multiply<B>(a.blocks[k], multiply<B>(a.inverse_pivots[j], a.blocks[transposed]));
+      for (unsigned int e = 0; e < B * B; ++e)
+        pivot[e] -= product[e];
+    }
+    a.inverse_pivots[i] = inverse(pivot);
+  }
+}
+
+template <unsigned int B>
+DWE_KERNEL void sweep_forward(const BlockMatrix<B> &a, std::size_t first, std::size_t last,
+                              double *x)
+{
+  for (std::size_t i = first; i < last; ++i)
+  {
+    Values<B> sum = load<B>(x + B * i);
+    add_entries<B>(a, a.rows[i].lower, a.rows[i].upper, -1, x, sum);
+    store<B>(multiply<B>(a.inverse_pivots[i], sum.data()), x + B * i);
+  }
+}
+
+template <unsigned int B>
+DWE_KERNEL void sweep_backward(const BlockMatrix<B> &a, std::size_t first, std::size_t last,
+                               double *x)
+{
+  for (std::size_t i = last; i-- > first;)
+  {
+    Values<B> sum{};
+    add_entries<B>(a, a.rows[i].upper, a.rows[i].ghosts, 1, x, sum);
+    Values<B> result = load<B>(x + B * i);
+    multiply_add<B>(-1, a.inverse_pivots[i], sum.data(), result);
+    store<B>(result, x + B * i);
+  }
+}
+
+template <typename Body>
+void for_each_chunk(const Indices &chunks, const Body &body)
+{
+  parallel_for(chunks.size() - 1, 1,
+               [&](std::size_t first, std::size_t last) { body(chunks[first], chunks[last]); });
+}
+
+template <unsigned int B>
+constexpr std::size_t grain = B == 1 ? 1500 : 400;
+} // namespace
+
+template <unsigned int B>
+void BlockMatrix<B>::multiply(const double *x, double *y) const
+{
+  parallel_for(size(), grain<B>,
+               [&](std::size_t first, std::size_t last)
+               { multiply_rows(*this, first, last, x, y); });
+}
+
+template <unsigned int B>
+void BlockMatrix<B>::residual(const double *b, const double *x, double *r) const
+{
+  parallel_for(size(), grain<B>,
+               [&](std::size_t first, std::size_t last)
+               { residual_rows(*this, first, last, b, x, r); });
+}
+
+template <unsigned int B>
+void BlockMatrix<B>::factorize()
+{
+  inverse_pivots.resize(std::max(size(), inverse_pivots.size()));
+  for_each_chunk(chunks,
+                 [&](std::size_t first, std::size_t last) { factorize_rows(*this, first, last); });
+  factorize_rows(*this, chunks.back(), size());
+}
+
+template <unsigned int B>
+void BlockMatrix<B>::solve_factors(double *x) const
+{
+  for_each_chunk(chunks, [&](std::size_t first, std::size_t last)
+                 { sweep_forward(*this, first, last, x); });
+  sweep_forward(*this, chunks.back(), size(), x);
+  sweep_backward(*this, chunks.back(), size(), x);
+  for_each_chunk(chunks, [&](std::size_t first, std::size_t last)
+                 { sweep_backward(*this, first, last, x); });
+}
+
+template struct BlockMatrix<1>;
+template struct BlockMatrix<3>;
+} // namespace dwe

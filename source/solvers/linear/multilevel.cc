@@ -1,0 +1,214 @@
+#include <dwe/base/threads.h>
+#include <dwe/solvers/linear/multilevel.h>
+
+#include <utility>
+
+namespace dwe
+{
+namespace
+{
+/// Calls visit(column, value) for the entries of an unknown's row.
+template <unsigned int B, typename Visit>
+void for_each_entry(const BlockMatrix<B> &a, unsigned int unknown, const Visit &visit)
+{
+  const unsigned int row = unknown / B, i = unknown % B;
+  for (unsigned int j = 0; j < B; ++j)
+    visit(B * row + j, a.diagonal[row][B * i + j]);
+  for (unsigned int k = a.rows[row].lower; k < a.rows[row].end; ++k)
+    for (unsigned int j = 0; j < B; ++j)
+      visit(B * a.columns[k] + j, a.blocks[k][B * i + j]);
+}
+
+} // namespace
+
+template <unsigned int B>
+void Multilevel<B>::sum_groups(BlockMatrix<1> &result) const
+{
+  const auto members = Lists<unsigned int>::collect(n_groups,
+                                                    [&](const auto &add)
+                                                    {
+                                                      for (unsigned int unknown = 0;
+                                                           unknown < B * matrix.size(); ++unknown)
+                                                        if (groups[unknown] != no_index)
+                                                          add(groups[unknown], unknown);
+                                                    });
+
+  // Each thread writes where the rows before its own would end if no entries added up.
+  Indices room{0};
+  for (unsigned int g = 0; g < n_groups; ++g)
+  {
+    unsigned int entries = room.back();
+    for (const unsigned int unknown : members[g])
+      entries += B * (1 + matrix.rows[unknown / B].end - matrix.rows[unknown / B].lower);
+    room.push_back(entries);
+  }
+  result.rows.resize(n_groups);
+  result.diagonal.resize(n_groups);
+  result.columns.resize(std::max<std::size_t>(room.back(), result.columns.size()));
+  result.blocks.resize(result.columns.size());
+  parallel_for(n_groups, B == 1 ? 500 : 100,
+               [&](std::size_t first, std::size_t last)
+               { sum_rows(members, first, last, room[first], result); });
+}
+
+template <unsigned int B>
+void Multilevel<B>::sum_rows(const Lists<unsigned int> &members, unsigned int first,
+                             unsigned int last, unsigned int next, BlockMatrix<1> &result) const
+{
+  // The last place takes the columns that are in no group, which saves a branch.
+  const unsigned int nowhere = n_groups;
+  std::vector<double> sums(nowhere + 1);
+  Indices seen_in(nowhere + 1, no_index), found(nowhere + 2);
+  for (unsigned int g = first; g < last; ++g)
+  {
+    unsigned int count = 0;
+    seen_in[g] = seen_in[nowhere] = g;
+    for (const unsigned int unknown : members[g])
+    {
+      const double scale = row_scales.empty() ? 1 : row_scales[unknown / B];
+      for_each_entry(matrix, unknown,
+                     [&](unsigned int column, double value)
+                     {
+                       const unsigned int other = std::min(groups[column], nowhere);
+                       found[count] = other;
+                       count += seen_in[other] != g ? 1 : 0;
+                       seen_in[other] = g;
+                       sums[other] += scale * value;
+                     });
+    }
+
+    const auto append = [&](bool lower)
+    {
+      for (unsigned int k = 0; k < count; ++k)
+        if ((found[k] < g) == lower)
+        {
+          result.columns[next] = found[k];
+          result.blocks[next++] = {std::exchange(sums[found[k]], 0)};
+        }
+      return next;
+    };
+    result.rows[g].lower = next;
+    result.rows[g].upper = append(true);
+    result.rows[g].ghosts = result.rows[g].end = append(false);
+    result.diagonal[g] = {std::exchange(sums[g], 0)};
+  }
+}
+
+template <>
+void Multilevel<1>::aggregate()
+{
+  // Only a coupling in both directions is diffusion; the smoother copes with transport.
+  const BlockMatrix<1> &a = matrix;
+  std::vector<char> strong(a.n_entries());
+  std::vector<double> ties(a.size());
+  const double threshold = 0.05;
+  for (unsigned int i = 0; i < a.size(); ++i)
+    for (unsigned int k = a.rows[i].lower; k < a.rows[i].upper; ++k)
+    {
+      const unsigned int j = a.columns[k];
+      unsigned int transposed = a.rows[j].upper;
+      while (a.columns[transposed] != i)
+        ++transposed;
+      const double there = -a.blocks[k][0] / a.diagonal[i][0];
+      const double back = -a.blocks[transposed][0] / a.diagonal[j][0];
+      strong[k] = strong[transposed] =
+          static_cast<char>(there > 0 && there * back > threshold * threshold);
+      ties[i] += there;
+      ties[j] += back;
+    }
+
+  groups.assign(a.size(), no_index);
+  n_groups = 0;
+  const auto for_each_strong = [&](unsigned int i, const auto &visit)
+  {
+    for (unsigned int k = a.rows[i].lower; k < a.rows[i].ghosts; ++k)
+      if (strong[k] != 0)
+        visit(a.columns[k]);
+  };
+  for (unsigned int i = 0; i < a.size(); ++i)
+  {
+    if (groups[i] != no_index || ties[i] < 0.8)
+      continue;
+    unsigned int free = 0, joined = no_index;
+    for_each_strong(i,
+                    [&](unsigned int j)
+                    {
+                      free += groups[j] == no_index ? 1 : 0;
+                      joined = std::min(joined, groups[j]);
+                    });
+    if (free < 2 && joined != no_index)
+      groups[i] = joined;
+    else if (free > 0)
+    {
+      groups[i] = n_groups;
+      for_each_strong(i, [&](unsigned int j) { groups[j] = std::min(groups[j], n_groups); });
+      ++n_groups;
+    }
+  }
+}
+
+template <unsigned int B>
+void Multilevel<B>::coarsen()
+{
+  matrix.factorize();
+  if (n_groups == 0)
+    return;
+  if (!coarse)
+    coarse = std::make_unique<Multilevel<1>>();
+  sum_groups(coarse->matrix);
+  coarse_x.resize(n_groups);
+  coarse->aggregate();
+  coarse->coarsen();
+}
+
+template <unsigned int B>
+void Multilevel<B>::restrict_to_groups(const double *residual, std::vector<double> &sums) const
+{
+  sums.assign(n_groups, 0);
+  for (unsigned int unknown = 0; unknown < B * matrix.size(); ++unknown)
+    if (groups[unknown] != no_index)
+      sums[groups[unknown]] +=
+          (row_scales.empty() ? 1 : row_scales[unknown / B]) * residual[unknown];
+}
+
+template <unsigned int B>
+void Multilevel<B>::add_from_groups(const std::vector<double> &values, double *x) const
+{
+  for (unsigned int unknown = 0; unknown < groups.size(); ++unknown)
+    if (groups[unknown] != no_index)
+      x[unknown] += values[groups[unknown]];
+}
+
+template <unsigned int B>
+void Multilevel<B>::smooth(const double *b, double *x) const
+{
+  work.resize(B * matrix.size());
+  matrix.residual(b, x, work.data());
+  matrix.solve_factors(work.data());
+  for (std::size_t unknown = 0; unknown < work.size(); ++unknown)
+    x[unknown] += work[unknown];
+}
+
+template <unsigned int B>
+void Multilevel<B>::apply(const double *b, double *x, bool smooth_first) const
+{
+  work.resize(B * matrix.size());
+  if (smooth_first || n_groups == 0)
+  {
+    std::copy_n(b, work.size(), x);
+    matrix.solve_factors(x);
+    if (n_groups == 0)
+      return;
+    matrix.residual(b, x, work.data());
+  }
+  else
+    std::fill_n(x, work.size(), 0);
+  restrict_to_groups(smooth_first ? work.data() : b, coarse_b);
+  coarse->apply(coarse_b.data(), coarse_x.data(), true);
+  add_from_groups(coarse_x, x);
+  smooth(b, x);
+}
+
+template class Multilevel<1>;
+template class Multilevel<3>;
+} // namespace dwe
