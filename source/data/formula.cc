@@ -3,11 +3,10 @@
 #include <dwe/data/text/text.h>
 
 #include <deal.II/base/function_parser.h>
+#include <muParser.h>
 
 #include <charconv>
-#include <iostream>
 #include <set>
-#include <sstream>
 
 namespace dwe::input
 {
@@ -34,30 +33,48 @@ private:
   double number;
 };
 
-/// Takes what FunctionParser prints about a bad formula off the terminal.
-class CapturedErrors
+/// What muParser finds wrong with an expression, or nothing. FunctionParser would print that to
+/// std::cerr, so a parser with the same names and operators reads the expression first.
+std::optional<std::string> syntax_error(const std::string &expression)
 {
-public:
-  CapturedErrors() : original(std::cerr.rdbuf(text.rdbuf())) {}
-  CapturedErrors(const CapturedErrors &) = delete;
-  CapturedErrors &operator=(const CapturedErrors &) = delete;
-  ~CapturedErrors() { std::cerr.rdbuf(original); }
-
-  /// From the line "Message:  <...>".
-  std::string message() const
+  mu::Parser parser;
+  const auto unary = +[](double a) { return a; };
+  const auto binary = +[](double a, double /*b*/) { return a; };
+  parser.DefineFun(
+      "if", +[](double a, double /*b*/, double /*c*/) { return a; });
+  parser.DefineFun("pow", binary);
+  for (const char *const name : {"int", "ceil", "floor", "cot", "csc", "sec", "erfc"})
+    parser.DefineFun(name, unary);
+  parser.DefineOprt("|", binary, 1);
+  parser.DefineOprt("&", binary, 2);
+  double zero = 0;
+  for (const char *const name : {"x", "y", "t", "pi"})
+    parser.DefineVar(name, &zero);
+  try
   {
-    const std::string line = text.str().substr(0, text.str().find('\n'));
-    const std::size_t open = line.find('<');
-    if (open == std::string::npos)
-      return "it does not parse";
-    const std::string message = line.substr(open + 1, line.rfind('>') - open - 1);
+    parser.SetExpr(expression);
+    parser.Eval();
+    return std::nullopt;
+  }
+  catch (const mu::ParserError &error)
+  {
+    const std::string &message = error.GetMsg();
     return lower(message.substr(0, std::min(message.find(" found at"), message.find(" at "))));
   }
+}
 
-private:
-  std::ostringstream text;
-  std::streambuf *original;
-};
+/// muParser takes a function's name only directly before its bracket.
+std::string without_space_before_brackets(const std::string &expression)
+{
+  std::string result;
+  for (const char c : expression)
+  {
+    if (c == '(')
+      result.erase(result.find_last_not_of(" \t") + 1);
+    result += c;
+  }
+  return result;
+}
 
 class Formula : public Field
 {
@@ -65,19 +82,12 @@ public:
   Formula(const std::string &formula, double unit, const Origin &place) : text(formula), unit(unit)
   {
     origin = place;
-    const std::string expression = lower(formula);
+    const std::string expression = without_space_before_brackets(lower(formula));
     scan_words(expression);
     check_operators(expression);
-    const CapturedErrors errors;
-    try
-    {
-      parser.initialize("x,y,t", expression, {{"pi", dealii::numbers::PI}});
-      parser.value({}); // It parses at the first evaluation.
-    }
-    catch (const std::exception &)
-    {
-      refuse(errors.message(), "Write, for example, 0.02*y + if(t < 600, max(x, 0)^2, 0).");
-    }
+    if (const std::optional<std::string> error = syntax_error(expression))
+      refuse(*error, "Write, for example, 0.02*y + if(t < 600, max(x, 0)^2, 0).");
+    parser.initialize("x,y,t", expression, {{"pi", dealii::numbers::PI}});
   }
 
   double value(const Point &point, double time) const override

@@ -69,7 +69,10 @@ fs::path locate(const std::string &text, const Origin &origin, const Context &co
     return text;
   std::string slashed = text;
   std::replace(slashed.begin(), slashed.end(), '\\', '/');
-  std::vector<fs::path> candidates{context.folder / slashed, context.folder / text};
+  const auto included = context.folders_of_included_files.find(origin.file);
+  const fs::path &folder =
+      included != context.folders_of_included_files.end() ? included->second : context.folder;
+  std::vector<fs::path> candidates{folder / slashed, folder / text};
   if (origin.file == "--set")
     candidates.push_back(fs::current_path() / slashed);
   for (const fs::path &candidate : candidates)

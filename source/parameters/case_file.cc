@@ -1,6 +1,7 @@
+#include <dwe/data/paths.h>
+#include <dwe/parameters/case_file.h>
 #include <dwe/parameters/case_text.h>
-#include <dwe/parameters/keys.h>
-#include <dwe/parameters/parameters.h>
+#include <dwe/parameters/handler.h>
 
 #include <algorithm>
 #include <set>
@@ -15,7 +16,8 @@ using namespace input;
 class Matcher
 {
 public:
-  explicit Matcher(const std::vector<Subsection> &subsections) : subsections(subsections)
+  explicit Matcher(const Declarations &declarations)
+      : named_kinds(declarations.named_kinds), subsections(declarations.subsections)
   {
     for (const Subsection &s : subsections)
       by_title[s.name.empty() ? fold(s.kind) : lower(s.title())] = &s;
@@ -31,7 +33,9 @@ public:
     for (const std::string &title : {lower(join({kind, name}, " ")), fold(block.title)})
       if (const auto found = by_title.find(title); found != by_title.end())
         return *found->second;
-    std::vector<std::string> titles = named_titles();
+    std::vector<std::string> titles;
+    for (const std::string &named_kind : named_kinds)
+      titles.push_back(named_kind + " NAME");
     for (const Subsection &s : subsections)
       if (s.name.empty())
         titles.push_back(s.kind);
@@ -71,45 +75,63 @@ private:
     return paths.at(nearest(word, names));
   }
 
-  const std::vector<Subsection> &subsections;
+  const std::vector<std::string> &named_kinds;
+  const std::deque<Subsection> &subsections;
   std::map<std::string, const Subsection *> by_title;
 };
 
 using Assignments = std::map<std::string, Assignment>; ///< By path.
 
-/// A key from --set displaces those in the file that would defeat it.
-void displace_rivals(const std::string &path, Assignments &given, Notes &notes)
+std::multimap<std::string, std::string> rivals_in(const Declarations &declarations)
 {
-  for (const std::string &rival : rivals_of(path))
-    if (const auto found = given.find(rival);
-        found != given.end() && found->second.origin.line > 0 && !found->second.value.empty())
+  std::multimap<std::string, std::string> rivals;
+  for (const Subsection &s : declarations.subsections)
+    for (const auto &[one, other] : s.exclusive_keys)
     {
-      notes.facts.push_back(join({"--set", path, "replaces the case file's", rival}, " "));
+      rivals.emplace(s.title() + "/" + one, s.title() + "/" + other);
+      rivals.emplace(s.title() + "/" + other, s.title() + "/" + one);
+    }
+  return rivals;
+}
+
+/// A key from --set or from another file displaces the earlier ones that would defeat it.
+void displace_rivals(const Case &parsed, const std::string &path, const Origin &origin,
+                     Assignments &given, Notes &notes)
+{
+  for (auto [rival, end] = parsed.rivals.equal_range(path); rival != end; ++rival)
+    if (const auto found = given.find(rival->second); found != given.end() &&
+                                                      found->second.origin.file != origin.file &&
+                                                      !found->second.value.empty())
+    {
+      const bool in_case_file = found->second.origin.file == parsed.settings.case_file;
+      notes.facts.push_back(
+          join({origin.line > 0 ? prefix(origin) + path : "--set " + path, "replaces",
+                in_case_file ? "the case file's" : "the included", rival->second},
+               " "));
       given.erase(found);
     }
 }
 
 /// The last word on each key. Notes where each subsection opens.
-Assignments gather(const std::vector<Block> &blocks, const std::vector<Subsection> &subsections,
-                   Settings &settings, Notes &notes)
+Assignments gather(const std::vector<Block> &blocks, const Declarations &declarations, Case &parsed)
 {
-  const Matcher matcher(subsections);
+  const Matcher matcher(declarations);
   Assignments given;
+  std::map<std::pair<std::string, std::string>, unsigned int> lines; // By file and path.
   for (const Block &block : blocks)
   {
     const Subsection &s = matcher.subsection(block);
-    settings.origins.emplace(s.title(), block.origin);
+    parsed.settings.origins.emplace(s.title(), block.origin);
     for (const Assignment &assignment : block.assignments)
     {
       const std::string path = s.title() + "/" + matcher.key(s, assignment).name;
-      const bool in_file = assignment.origin.line > 0;
-      if (in_file && given.count(path) > 0)
-        throw InputError(assignment.origin,
-                         path + " is set twice, first on line " +
-                             std::to_string(given.at(path).origin.line),
+      const Origin &origin = assignment.origin;
+      const unsigned int first = lines.try_emplace({origin.file, path}, origin.line).first->second;
+      if (first != origin.line)
+        throw InputError(origin, path + " is set twice, first on line " + std::to_string(first),
                          "Remove one of the two.");
-      if (!in_file && !assignment.value.empty())
-        displace_rivals(path, given, notes);
+      if (!assignment.value.empty())
+        displace_rivals(parsed, path, origin, given, declarations.context.notes);
       given[path] = assignment;
     }
   }
@@ -117,27 +139,41 @@ Assignments gather(const std::vector<Block> &blocks, const std::vector<Subsectio
 }
 
 /// Reads every key's value, given or by default, into the settings.
-void store(const std::vector<Subsection> &subsections, const Assignments &given, Case &parsed,
-           Context &context)
+void store(const Declarations &declarations, const Assignments &given, Case &parsed)
 {
-  Parameters parameters;
-  for (const Subsection &s : subsections)
+  Handler handler(declarations);
+  for (const Subsection &s : declarations.subsections)
     for (const Key &key : s.keys)
     {
       const std::string path = s.title() + "/" + key.name;
-      parameters.declare(s.title(), key.name, key.default_value, key.description);
-      if (const auto found = given.find(path); found != given.end() && !found->second.value.empty())
-      {
-        parameters.set(s.title(), key.name, found->second.value);
+      const auto found = given.find(path);
+      const bool is_given = found != given.end() && !found->second.value.empty();
+      if (is_given)
         parsed.settings.origins[path] = found->second.origin;
+      Value value{path, is_given ? found->second.value : key.default_value,
+                  parsed.settings.origin(path), declarations.context};
+      const bool is_auto = key.default_value == "auto" && lower(value.text) == "auto";
+      if (is_given && !is_auto)
+      {
+        key.syntax.accept(value);
+        handler.set(s, key, value.standard);
       }
-      Value value{path, parameters.get(s.title(), key.name), parsed.settings.origin(path), context};
-      if (key.default_value == "auto" && lower(value.text) == "auto")
-        value.text = "auto";
-      else if (!value.text.empty() || key.store_if_empty)
+      value.standard = handler.get(s, key);
+      if (!is_auto && (!value.text.empty() || key.store_if_empty))
         key.store(value);
-      parsed.values.emplace_back(path, value.text);
+      parsed.values.emplace_back(path, is_auto ? "auto" : value.text);
     }
+}
+
+void check(const Declarations &declarations, const Case &parsed)
+{
+  const Checker checker(parsed.settings, declarations.context.notes);
+  for (const auto &[path, rival] : parsed.rivals)
+    if (checker.given(path) && checker.given(rival))
+      checker.refuse(path, "cannot be combined with " + rival, "Give only one of them.");
+  for (const Subsection &s : declarations.subsections)
+    if (s.check)
+      s.check(checker);
 }
 
 /// The longest side that a generated mesh's triangles may have, if the case tells.
@@ -165,23 +201,33 @@ void append(std::vector<std::string> &to, const std::vector<std::string> &more)
 } // namespace
 
 Case read_case(const std::filesystem::path &file, const std::vector<std::string> &overrides,
-               const Catalogue &catalogue, Notes &notes)
+               Declare declare, Notes &notes)
 {
-  std::vector<Block> blocks = parse_case_text(read_bytes(file, {}), file.string());
+  Context context;
+  context.folder = std::filesystem::absolute(file).parent_path();
+  const auto include = [&](const std::string &name, const Origin &origin)
+  {
+    const std::filesystem::path path = existing_file(name, origin, context);
+    context.folders_of_included_files[path.string()] = path.parent_path();
+    return IncludedFile{path.string(), read_bytes(path, origin)};
+  };
+  std::vector<Block> blocks = parse_case_text(read_bytes(file, {}), file.string(), include);
   for (const std::string &text : overrides)
     blocks.push_back(parse_override(text));
 
   Case parsed;
   Settings &settings = parsed.settings;
   settings.case_file = file;
-  Context context;
-  context.folder = std::filesystem::absolute(file).parent_path();
+  std::vector<std::string> titles;
+  titles.reserve(blocks.size());
   for (const Block &block : blocks)
-    add_named_subsection(block.title, settings);
-  const std::vector<Subsection> subsections = declare(settings, context, catalogue);
-  store(subsections, gather(blocks, subsections, settings, context.notes), parsed, context);
+    titles.push_back(block.title);
+  Declarations declarations(settings, context, titles);
+  declare(declarations);
+  parsed.rivals = rivals_in(declarations);
+  store(declarations, gather(blocks, declarations, parsed), parsed);
   settings.coordinate_system = context.coordinate_system;
-  check(settings, context.notes);
+  check(declarations, parsed);
 
   if (const std::optional<double> size = coarsest_size(settings))
     for (const std::shared_ptr<GridField> &raster : context.rasters)

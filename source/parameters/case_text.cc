@@ -1,6 +1,7 @@
 #include <dwe/data/text/text.h>
 #include <dwe/parameters/case_text.h>
 
+#include <algorithm>
 #include <sstream>
 
 namespace dwe::input
@@ -29,11 +30,11 @@ std::string first_word(const std::string &line)
 struct Statement
 {
   std::string text;
-  unsigned int line;
+  Origin origin;
 };
 
 /// A trailing backslash continues a line, unless a statement follows: then it ends a folder's name.
-std::vector<Statement> statements(const std::string &text)
+std::vector<Statement> statements(const std::string &text, const std::string &file)
 {
   std::vector<Statement> result;
   std::istringstream stream(text);
@@ -45,16 +46,44 @@ std::vector<Statement> statements(const std::string &text)
     line = without_comment(line);
     if (line.empty())
       continue;
-    if (open && !is_one_of(first_word(line), "set end subsection"))
+    if (open && !is_one_of(first_word(line), "set end subsection include"))
     {
       result.back().text.pop_back();
       result.back().text += line;
     }
     else
-      result.push_back({line, number});
+      result.push_back({line, {file, number}});
     open = line.back() == '\\';
   }
   return result;
+}
+
+/// Appends a file's statements, with those of each included file in the place of its `include`.
+/// @p open_files are those that have led here.
+void expand(std::string_view bytes, const Include &include, std::vector<std::string> &open_files,
+            std::vector<Statement> &result)
+{
+  const std::string file = open_files.back();
+  for (const Statement &statement : statements(decode(bytes, file), file))
+  {
+    const std::string word = first_word(statement.text);
+    const std::string name = unquote(trim(statement.text.substr(word.size())));
+    if (word != "include" || name.empty())
+    {
+      result.push_back(statement);
+      continue;
+    }
+    // Links can give one file many paths, and files that each include the next twice multiply.
+    constexpr std::size_t deepest = 20, most_statements = 1'000'000;
+    const IncludedFile included = include(name, statement.origin);
+    if (std::count(open_files.begin(), open_files.end(), included.path) > 0 ||
+        open_files.size() > deepest || result.size() > most_statements)
+      throw InputError(statement.origin, quote(name) + " is included again and again",
+                       "Let no file include itself, or a file that includes it.");
+    open_files.push_back(included.path);
+    expand(included.bytes, include, open_files, result);
+    open_files.pop_back();
+  }
 }
 
 Assignment assignment(const std::string &text, const Origin &origin)
@@ -77,13 +106,17 @@ InputError unclosed(const Block &block)
 }
 } // namespace
 
-std::vector<Block> parse_case_text(std::string_view bytes, const std::string &file)
+std::vector<Block> parse_case_text(std::string_view bytes, const std::string &file,
+                                   const Include &include)
 {
+  std::vector<std::string> open_files{file};
+  std::vector<Statement> all;
+  expand(bytes, include, open_files, all);
+
   std::vector<Block> blocks;
   bool inside = false;
-  for (const auto &[text, line] : statements(decode(bytes, file)))
+  for (const auto &[text, origin] : all)
   {
-    const Origin origin{file, line};
     const std::string word = first_word(text);
     const std::string rest = trim(text.substr(word.size()));
     if (word == "subsection" && !rest.empty())
@@ -107,7 +140,8 @@ std::vector<Block> parse_case_text(std::string_view bytes, const std::string &fi
     }
     else
       throw InputError(origin, "cannot understand " + quote(text),
-                       "A line is 'subsection NAME', 'set KEY = VALUE', 'end' or a # comment. To "
+                       "A line is 'subsection NAME', 'set KEY = VALUE', 'end', 'include FILE' or a "
+                       "# comment. To "
                        "continue a line, end it with a backslash.");
   }
   if (inside)

@@ -1,5 +1,6 @@
+#include <dwe/parameters/case_file.h>
 #include <dwe/parameters/case_text.h>
-#include <dwe/parameters/keys.h>
+#include <dwe/parameters/handler.h>
 
 #include <algorithm>
 #include <utility>
@@ -43,15 +44,22 @@ std::string markdown_row(const std::vector<std::string> &cells)
   return row + "\n";
 }
 
-/// Describes each subsection, with one of each named kind.
-std::string describe(const Catalogue &catalogue, std::string (*page)(const Subsection &))
+/// Every subsection, with one of each named kind.
+struct Reference
 {
+  explicit Reference(Declare declare) { declare(declarations); }
+
   Settings settings;
   Context context;
-  for (const std::string &title : named_titles())
-    add_named_subsection(title, settings);
+  Declarations declarations{settings, context, std::nullopt};
+};
+
+std::string describe(Declare declare, std::string (*page)(const Subsection &))
+{
+  const Reference reference(declare);
   std::vector<std::string> pages;
-  for (const Subsection &subsection : declare(settings, context, catalogue))
+  pages.reserve(reference.declarations.subsections.size());
+  for (const Subsection &subsection : reference.declarations.subsections)
     pages.push_back(page(subsection));
   return join(pages, "\n");
 }
@@ -63,7 +71,7 @@ std::string as_case_file(const Subsection &s)
   std::string text = comment(s.description, "") + off + "subsection " + s.title() + "\n";
   for (const Key &key : s.keys)
   {
-    text += comment(key.description + " [" + key.form + "]", off + "  ");
+    text += comment(key.description + " [" + key.syntax.name + "]", off + "  ");
     text += off + set_line(key.name, key.default_value);
   }
   return text + off + "end\n";
@@ -74,7 +82,7 @@ std::string as_markdown(const Subsection &s)
   std::string text = "## " + s.title() + "\n\n" + s.description + "\n\n" +
                      markdown_row({"Key", "Value", "Default", "Meaning"}) + "|---|---|---|---|\n";
   for (const Key &key : s.keys)
-    text += markdown_row({"`" + key.name + "`", key.form,
+    text += markdown_row({"`" + key.name + "`", key.syntax.name,
                           key.default_value.empty() ? "" : "`" + key.default_value + "`",
                           key.description});
   return text;
@@ -87,9 +95,9 @@ std::string write_case(const Case &parsed, const std::map<std::string, std::stri
   for (const auto &[path, value] : resolved)
   {
     // A Size that follows from the Subdivisions must not stand beside them.
-    const std::vector<std::string> rivals = rivals_of(path);
-    if (std::all_of(rivals.begin(), rivals.end(),
-                    [&](const std::string &rival) { return values.at(rival).empty(); }))
+    const auto [first, last] = parsed.rivals.equal_range(path);
+    if (std::all_of(first, last,
+                    [&](const auto &rival) { return values.at(rival.second).empty(); }))
       values.at(path) = value;
   }
   std::string text;
@@ -108,16 +116,21 @@ std::string write_case(const Case &parsed, const std::map<std::string, std::stri
   return open.empty() ? text : text + "end\n";
 }
 
-std::string describe_parameters(const Catalogue &catalogue)
+std::string describe_parameters(Declare declare)
 {
-  return describe(catalogue, as_case_file);
+  return describe(declare, as_case_file);
 }
 
-std::string describe_parameters_as_markdown(const Catalogue &catalogue)
+std::string describe_parameters_as_markdown(Declare declare)
 {
   return "# Parameters\n\nThis page is generated from the program's declarations. "
          "[input.md](input.md) says what a field, a series and a geometry may be. Lengths are in "
          "metres and times in seconds, unless a unit follows the number.\n\n" +
-         describe(catalogue, as_markdown);
+         describe(declare, as_markdown);
+}
+
+std::string describe_parameters_as_json(Declare declare)
+{
+  return Handler(Reference(declare).declarations).json();
 }
 } // namespace dwe

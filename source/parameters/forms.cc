@@ -1,7 +1,7 @@
 #include <dwe/base/format.h>
-#include <dwe/data/formula.h>
-#include <dwe/data/paths.h>
 #include <dwe/parameters/forms.h>
+
+#include <deal.II/base/patterns.h>
 
 #include <algorithm>
 
@@ -9,27 +9,7 @@ namespace dwe::input
 {
 namespace
 {
-/// The text as a plain number, with either decimal mark.
-std::optional<double> plain_number(const Value &value)
-{
-  const Numeral numeral(value.text);
-  if (!numeral.valid())
-    return std::nullopt;
-  if (!numeral.ambiguous() || !contains(value.text, ","))
-    return numeral.value();
-  value.refuse("in which the comma may be a decimal mark or group thousands",
-               "Write it with a decimal point, and without groups.");
-}
-
-void check_sign(const Value &value, double number, Sign sign)
-{
-  if (sign == Sign::positive && !(number > 0))
-    value.refuse("which is not positive", "Give a number above 0.");
-  if (sign == Sign::fraction && !(number > 0 && number < 1))
-    value.refuse("which is not between 0 and 1", "Give a number such as 0.001.");
-  if (sign == Sign::not_negative && number < 0)
-    value.refuse("which is negative", "Give 0 or more.");
-}
+namespace Patterns = dealii::Patterns;
 
 double read_number(const Value &value, Dimension dimension)
 {
@@ -74,61 +54,51 @@ std::string code_list(const std::vector<std::string> &names)
   return "`" + join(names, "`, `") + "`";
 }
 
-bool names_file(const Value &value)
+/// Stands for the values that a reader of data judges, and names their kind.
+class DataPattern : public Patterns::PatternBase
 {
-  std::error_code ignored;
-  return looks_like_path(value.text) ||
-         (!is_one_of(lower(value.text), "x y t pi") &&
-          std::filesystem::exists(locate(value.text, value.origin, value.context), ignored));
-}
-
-std::filesystem::path read_path(Value &value)
-{
-  std::filesystem::path path = existing_file(value.text, value.origin, value.context);
-  value.text = path.string();
-  return path;
-}
-
-/// A number or a formula, in SI units; null if the text names a file.
-FieldPtr read_expression(const Value &value, Dimension dimension)
-{
-  const double unit = default_unit_size(dimension);
-  if (const auto plain = plain_number(value))
-    return constant_field(unit * *plain, value.origin);
-  if (const auto quantity = to_quantity(value.text, dimension))
-    return constant_field(*quantity, value.origin);
-  if (starts_with(lower(value.text), "netcdf:") || names_file(value))
-    return nullptr;
-  return scaled_formula(value.text, unit, value.origin);
-}
-
-/// Makes the path absolute, also within GDAL's NETCDF:"FILE":VARIABLE.
-void resolve_raster_name(Value &value)
-{
-  const std::size_t first = value.text.find(':');
-  const std::size_t last = value.text.rfind(':');
-  if (!starts_with(lower(value.text), "netcdf:") || first == last)
+public:
+  explicit DataPattern(std::string kind) : kind(std::move(kind)) {}
+  bool match(const std::string &text) const override { return !text.empty(); }
+  std::string description(OutputStyle /*style*/) const override { return "[" + kind + "]"; }
+  std::unique_ptr<PatternBase> clone() const override
   {
-    read_path(value);
-    return;
+    return std::make_unique<DataPattern>(kind);
   }
-  const std::string file = unquote(value.text.substr(first + 1, last - first - 1));
-  value.text = "NETCDF:\"" + existing_file(file, value.origin, value.context).string() + "\"" +
-               value.text.substr(last);
+
+private:
+  std::string kind;
+};
+
+std::function<void(const Value &)> refusal(const std::string &cause, const std::string &remedy)
+{
+  return [=](const Value &value) { value.refuse(cause, remedy); };
 }
 
-bool is_table_file(const std::filesystem::path &file)
+/// The numbers of an accepted list.
+std::vector<double> numbers_in(const Value &value)
 {
-  std::string head = lower(read_head(file, 200));
-  head.erase(std::remove(head.begin(), head.end(), '\0'), head.end());
-  return is_one_of(lower(file.extension().string()), ".csv .tsv .txt .dat .prn .xlsx .xls .ods") &&
-         !contains(head, "ncols") && !contains(head, "north:");
+  std::vector<double> numbers;
+  for (const std::string &part : split(value.standard, ","))
+    numbers.push_back(to_number(part).value());
+  return numbers;
 }
 
-FieldPtr read_table_series(const Value &value, Dimension dimension)
+/// @p size values that each follow @p part.
+Syntax list_of(const Syntax &part, unsigned int size, const std::string &name)
 {
-  return table_series(value.context.read_table(value.text, value.origin), dimension, value.origin,
-                      value.context);
+  return {name, std::make_shared<Patterns::List>(*part.pattern, size, size),
+          [=](Value &value)
+          {
+            std::vector<std::string> texts;
+            for (Value &item : list_parts(value, size, name))
+            {
+              part.accept(item);
+              texts.push_back(item.standard);
+            }
+            return join(texts, ", ");
+          },
+          refusal("which is not allowed", "Give " + name + ".")};
 }
 } // namespace
 
@@ -137,55 +107,115 @@ void Value::refuse(const std::string &cause, const std::string &remedy) const
   throw InputError(origin, key + " is " + quote(text) + ", " + cause, remedy);
 }
 
+void Syntax::accept(Value &value) const
+{
+  value.standard = standardize(value);
+  if (!pattern->match(value.standard))
+    explain(value);
+}
+
+Syntax Syntax::of_data(const std::string &name)
+{
+  return {name, std::make_shared<DataPattern>(name), [](Value &value) { return value.text; },
+          refusal("which is empty", "Give a " + name + ".")};
+}
+
+std::optional<double> plain_number(const Value &value)
+{
+  const Numeral numeral(value.text);
+  if (!numeral.valid())
+    return std::nullopt;
+  if (!numeral.ambiguous() || !contains(value.text, ","))
+    return numeral.value();
+  value.refuse("in which the comma may be a decimal mark or group thousands",
+               "Write it with a decimal point, and without groups.");
+}
+
+void require_sign(Value value, double constant, Sign sign)
+{
+  Syntax syntax = number(sign).syntax;
+  syntax.standardize = [constant](Value &) { return show_exactly(constant); };
+  syntax.accept(value);
+}
+
 Form<double> number(Sign sign, Dimension dimension)
 {
-  const std::string name = dimension == Dimension::time     ? "time"
-                           : dimension == Dimension::length ? "length"
-                                                            : "number";
-  return {name + (sign == Sign::positive       ? " > 0"
-                  : sign == Sign::fraction     ? " > 0 and < 1"
-                  : sign == Sign::not_negative ? " >= 0"
-                                               : ""),
-          [=](Value &value)
-          {
-            const double result = read_number(value, dimension);
-            check_sign(value, result, sign);
-            return result;
-          }};
+  Syntax syntax;
+  syntax.name = dimension == Dimension::time     ? "time"
+                : dimension == Dimension::length ? "length"
+                                                 : "number";
+  syntax.standardize = [=](Value &value) { return show_exactly(read_number(value, dimension)); };
+
+  // The bounds of Patterns::Double are inclusive.
+  const double above_zero = std::numeric_limits<double>::min();
+  switch (sign)
+  {
+  case Sign::any:
+    syntax.pattern = std::make_shared<Patterns::Double>();
+    syntax.explain = refusal("which is not a number", "Give a number such as 0.5.");
+    break;
+  case Sign::not_negative:
+    syntax.name += " >= 0";
+    syntax.pattern = std::make_shared<Patterns::Double>(0);
+    syntax.explain = refusal("which is negative", "Give 0 or more.");
+    break;
+  case Sign::positive:
+    syntax.name += " > 0";
+    syntax.pattern = std::make_shared<Patterns::Double>(above_zero);
+    syntax.explain = refusal("which is not positive", "Give a number above 0.");
+    break;
+  case Sign::fraction:
+    syntax.name += " > 0 and < 1";
+    syntax.pattern = std::make_shared<Patterns::Double>(above_zero, std::nextafter(1.0, 0.0));
+    syntax.explain = refusal("which is not between 0 and 1", "Give a number such as 0.001.");
+    break;
+  }
+  return {syntax, [](Value &value) { return to_number(value.standard).value(); }};
+}
+
+Form<double> length()
+{
+  return number(Sign::positive, Dimension::length);
+}
+
+Form<double> duration()
+{
+  return number(Sign::positive, Dimension::time);
 }
 
 Form<unsigned int> count(unsigned int lowest, unsigned int highest)
 {
   const std::string name =
       "whole number from " + std::to_string(lowest) + " to " + std::to_string(highest);
-  return {name, [=](Value &value)
-          {
-            const double result = read_number(value, Dimension::none);
-            if (result != std::floor(result) || result < lowest || result > highest)
-              value.refuse("which is not allowed", "Give a " + name + ".");
-            return static_cast<unsigned int>(result);
-          }};
+  const auto without_exponent = [](Value &value)
+  {
+    const double result = read_number(value, Dimension::none);
+    const bool whole = result == std::floor(result) && std::abs(result) < 1e9;
+    return whole ? std::to_string(static_cast<int>(result)) : show_exactly(result);
+  };
+  return {{name, std::make_shared<Patterns::Integer>(lowest, highest), without_exponent,
+           refusal("which is not allowed", "Give a " + name + ".")},
+          [](Value &value) { return static_cast<unsigned int>(std::stoul(value.standard)); }};
 }
 
 Form<bool> flag()
 {
-  return {"`true`, `false`", [](Value &value)
-          {
-            const bool set = is_one_of(lower(value.text), "true yes on 1");
-            if (!set && !is_one_of(lower(value.text), "false no off 0"))
-              value.refuse("which is neither true nor false", "Give 'true' or 'false'.");
-            return set;
-          }};
+  const auto without_synonyms = [](Value &value) -> std::string
+  {
+    const std::string word = lower(value.text);
+    return is_one_of(word, "yes on 1") ? "true" : is_one_of(word, "no off 0") ? "false" : word;
+  };
+  return {{"`true`, `false`", std::make_shared<Patterns::Bool>(), without_synonyms,
+           refusal("which is neither true nor false", "Give 'true' or 'false'.")},
+          [](Value &value) { return value.standard == "true"; }};
 }
 
 Form<Box> rectangle()
 {
   const std::string name = "x0, y0, x1, y1";
-  return {name, [=](Value &value)
+  return {list_of(number(Sign::any, Dimension::length).syntax, 4, name), [=](Value &value)
           {
-            std::vector<double> x;
-            for (const Value &part : list_parts(value, 4, name))
-              x.push_back(read_number(part, Dimension::length));
+            const std::vector<double> x = numbers_in(value);
             if (!(x[0] < x[2] && x[1] < x[3]))
               value.refuse("which has no area", "Give " + name + " with x0 < x1 and y0 < y1.");
             return Box{{x[0], x[1]}, {x[2], x[3]}};
@@ -194,50 +224,16 @@ Form<Box> rectangle()
 
 Form<std::array<unsigned int, 2>> subdivisions()
 {
-  const std::string name = "nx, ny";
-  return {name, [=](Value &value)
+  return {list_of(count(1, 10'000'000).syntax, 2, "nx, ny"), [](Value &value)
           {
-            std::vector<Value> parts = list_parts(value, 2, name);
-            const Form<unsigned int> side = count(1, 10'000'000);
-            return std::array{side.read(parts[0]), side.read(parts[1])};
-          }};
-}
-
-Form<std::filesystem::path> file()
-{
-  return {"file", read_path};
-}
-
-Form<std::filesystem::path> folder()
-{
-  return {"folder", [](Value &value)
-          {
-            if (is_virtual(value.text))
-              value.refuse("which is not on this machine", "Give a folder.");
-            // A new folder cannot be looked for, so from --set it is where a shell would put it.
-            std::replace(value.text.begin(), value.text.end(), '\\', '/');
-            const bool typed = value.origin.file == "--set";
-            value.text = locate(typed ? std::filesystem::absolute(value.text).string() : value.text,
-                                value.origin, value.context)
-                             .string();
-            return value.text;
-          }};
-}
-
-Form<double> date()
-{
-  return {"date", [](Value &value)
-          {
-            const auto seconds = to_date(value.text, value.context.date_order);
-            if (!seconds)
-              value.refuse("which is not a date, or not a clear one", "Write 2024-02-01 13:30.");
-            return *seconds;
+            const std::vector<double> n = numbers_in(value);
+            return std::array{static_cast<unsigned int>(n[0]), static_cast<unsigned int>(n[1])};
           }};
 }
 
 Form<double> length_unit()
 {
-  return {"`m`, `cm`, `mm`, `ft`, `ftUS`", [](Value &value)
+  return {Syntax::of_data("`m`, `cm`, `mm`, `ft`, `ftUS`"), [](Value &value)
           {
             const auto size = unit_size(value.text, Dimension::length);
             if (!size)
@@ -246,129 +242,45 @@ Form<double> length_unit()
           }};
 }
 
-Form<std::string> encoding()
-{
-  return {"a name such as `CP1251` or `GBK`", [](Value &value)
-          {
-            if (to_utf8("x", value.text) != "x")
-              value.refuse("which is not a known code page", "Give one that 'iconv -l' lists.");
-            return value.text;
-          }};
-}
-
 Form<std::string> one_of(const std::vector<std::string> &names)
 {
-  return {code_list(names), [=](Value &value)
-          {
-            for (const std::string &name : names)
-              if (fold(name) == fold(value.text))
-                return value.text = name;
-            value.refuse("which is not one of: " + join(names, ", "),
-                         "Did you mean " + quote(nearest(value.text, names)) + "?");
-          }};
+  const auto as_declared = [=](Value &value)
+  {
+    for (const std::string &name : names)
+      if (fold(name) == fold(value.text))
+        value.text = name;
+    return value.text;
+  };
+  const auto explain = [=](const Value &value)
+  {
+    value.refuse("which is not one of: " + join(names, ", "),
+                 "Did you mean " + quote(nearest(value.text, names)) + "?");
+  };
+  return {{code_list(names), std::make_shared<Patterns::Selection>(join(names, "|")), as_declared,
+           explain},
+          [](Value &value) { return value.standard; }};
 }
 
 Form<std::vector<std::string>> some_of(const std::vector<std::string> &names)
 {
-  return {"list of " + code_list(names), [word = one_of(names)](Value &value)
-          {
-            std::vector<std::string> chosen;
-            for (const std::string &text : split(value.text, ",;"))
-            {
-              Value part{"a part of " + value.key, unquote(text), value.origin, value.context};
-              const std::string name = word.read(part);
-              if (std::count(chosen.begin(), chosen.end(), name) == 0)
-                chosen.push_back(name);
-            }
-            if (chosen.empty())
-              word.read(value);
-            value.text = join(chosen, ", ");
-            return chosen;
-          }};
-}
-
-Form<FieldPtr> field(Sign sign, Dimension dimension, RasterRole role)
-{
-  return {"field", [=](Value &value)
-          {
-            if (FieldPtr expression = read_expression(value, dimension))
-            {
-              if (!expression->varies_in_space() && !expression->varies_in_time())
-                check_sign(value, expression->value({}, 0), sign);
-              return expression;
-            }
-            resolve_raster_name(value);
-            if (role == RasterRole::rain && is_table_file(value.text))
-              return read_table_series(value, dimension);
-            return read_raster(value.text, dimension, role, value.origin, value.context);
-          }};
-}
-
-Form<FieldPtr> series(const std::function<Dimension()> &dimension, bool in_space)
-{
-  return {in_space ? "series, or formula in x, y, t" : "series", [=](Value &value)
-          {
-            FieldPtr expression = read_expression(value, dimension());
-            if (!expression)
-            {
-              read_path(value);
-              return read_table_series(value, dimension());
-            }
-            if (expression->varies_in_space() && !in_space)
-              value.refuse("which depends on x or y", "Give a number, a formula in t or a table.");
-            return expression;
-          }};
-}
-
-Form<FieldPtr> rain()
-{
-  return {"field, series, or raster in time",
-          field(Sign::any, Dimension::rate, RasterRole::rain).read};
-}
-
-Form<FieldPtr> formula()
-{
-  return {"formula in x, y, t",
-          [](Value &value) { return formula_field(value.text, value.origin); }};
-}
-
-Form<Geometry> geometry(Shape shape)
-{
-  static const char *const names[] = {"geometry: points", "geometry: lines", "geometry: polygons",
-                                      "geometry"};
-  return {names[static_cast<int>(shape)], [=](Value &value)
-          { return read_geometry(value.text, shape, value.origin, value.context); }};
-}
-
-Form<Line> single_line()
-{
-  return {"geometry: one line", [](Value &value)
-          {
-            const std::vector<Line> lines = geometry(Shape::lines).read(value).lines;
-            if (lines.size() != 1)
-              value.refuse("which holds " + std::to_string(lines.size()) + " lines",
-                           "Give each line a subsection of its own.");
-            return lines[0];
-          }};
-}
-
-Form<Settings::Location> location(Shape shape)
-{
-  const Form<Geometry> shapes = geometry(shape);
-  return {shapes.name + "; a mesh file's names or ids; `all`", [=](Value &value)
-          {
-            Settings::Location place;
-            place.origin = value.origin;
-            if (lower(value.text) == "all")
-              place.all = true;
-            else if (is_wkt(value.text) || contains(value.text, layer_mark) ||
-                     contains(value.text, "*") || looks_like_path(value.text) ||
-                     (contains(value.text, "/") && names_file(value)))
-              place.geometry = shapes.read(value);
-            else
-              for (const std::string &name : split(value.text, ",;"))
-                place.names.push_back(unquote(name));
-            return place;
-          }};
+  const Syntax word = one_of(names).syntax;
+  const auto as_declared = [word](Value &value)
+  {
+    std::vector<std::string> chosen;
+    for (const std::string &text : split(value.text, ",;"))
+    {
+      Value part{"a part of " + value.key, unquote(text), value.origin, value.context};
+      word.accept(part);
+      if (std::count(chosen.begin(), chosen.end(), part.standard) == 0)
+        chosen.push_back(part.standard);
+    }
+    if (chosen.empty())
+      word.explain(value);
+    return value.text = join(chosen, ", ");
+  };
+  return {{"list of " + code_list(names),
+           std::make_shared<Patterns::MultipleSelection>(join(names, "|")), as_declared,
+           word.explain},
+          [](Value &value) { return split(value.standard, ","); }};
 }
 } // namespace dwe::input

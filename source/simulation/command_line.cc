@@ -1,6 +1,7 @@
 #include <dwe/base/ranks.h>
 #include <dwe/base/version.h>
-#include <dwe/simulation/catalogue.h>
+#include <dwe/parameters/case_file.h>
+#include <dwe/simulation/parameters.h>
 #include <dwe/simulation/simulation.h>
 
 #include <charconv>
@@ -25,6 +26,8 @@ Simulates a flood by the diffusive wave equation.
   --resume              go on from the checkpoint in the output folder
   --quiet               print only warnings and errors
   --print-parameters    list every key with its default, as a case file
+  --print-parameters=json
+                        the same as JSON, with each key's pattern
   --print-reference     the same, as the manual's page
   --help, --version
 
@@ -44,6 +47,14 @@ unsigned int thread_count_from(const std::string &text)
   if (std::from_chars(text.data(), end, count).ptr != end || count == 0)
     refuse("--threads takes a whole number from 1, not '" + text + "'");
   return count;
+}
+
+std::string parameters_as(const std::string &format)
+{
+  if (format != "prm" && format != "json")
+    refuse("--print-parameters gives prm or json, not '" + format + "'");
+  return (format == "json" ? describe_parameters_as_json
+                           : describe_parameters)(input::declare_parameters);
 }
 
 /// Returns the text to print, if the arguments ask for one in place of a run.
@@ -68,10 +79,13 @@ std::string parse(const std::vector<std::string> &arguments, RunOptions &options
       return usage;
     if (argument == "--version")
       return std::string("dwe_solver ") + version() + '\n';
-    if (argument == "--print-parameters")
-      return describe_parameters(catalogue());
+    if (flag == "--print-parameters")
+      return parameters_as(equals != std::string::npos ||
+                                   (k + 1 < arguments.size() && arguments[k + 1] == "json")
+                               ? value()
+                               : "prm");
     if (argument == "--print-reference")
-      return describe_parameters_as_markdown(catalogue());
+      return describe_parameters_as_markdown(input::declare_parameters);
 
     if (flag == "--set")
       options.overrides.push_back(value());

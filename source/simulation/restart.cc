@@ -1,5 +1,4 @@
 #include <dwe/base/format.h>
-#include <dwe/parameters/case_file.h>
 #include <dwe/simulation/restart.h>
 
 namespace dwe::restart

@@ -1,6 +1,6 @@
 #include <dwe/base/threads.h>
-#include <dwe/simulation/catalogue.h>
 #include <dwe/simulation/interrupt.h>
+#include <dwe/simulation/parameters.h>
 #include <dwe/simulation/restart.h>
 #include <dwe/simulation/run.h>
 
@@ -18,7 +18,9 @@ int run_case(const RunOptions &given)
   Notes notes;
   Case parsed;
   ranks::together(
-      [&] { parsed = read_case(options.case_file, options.overrides, catalogue(), notes); });
+      [&] {
+        parsed = read_case(options.case_file, options.overrides, input::declare_parameters, notes);
+      });
   const unsigned int n_levels = parsed.settings.verification.levels;
 
   Archive checkpoint;

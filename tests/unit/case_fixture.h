@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dwe/parameters/case_file.h>
+#include <dwe/simulation/parameters.h>
 
 #include <gmock/gmock.h>
 #include <scratch.h>
@@ -15,21 +16,6 @@ using ::testing::IsEmpty;
 using Strings = std::vector<std::string>;
 
 constexpr double mm_per_hour = 1e-3 / 3600;
-
-inline Catalogue catalogue()
-{
-  Catalogue known{{{"Manning", "n.", {}},
-                   {"Darcy", "K.", {}},
-                   {"power", "Any.", {{"Alpha", "", "Of depth."}, {"Gamma", "0.5", "Of slope."}}}},
-                  {},
-                  {{"front", "Fronts.", {}},
-                   {"jump", "Jumps.", {{"Threshold", "0.1", "The least jump."}}},
-                   {"speed", "Fast water.", {}}}};
-  for (const char *const name :
-       {"wall", "discharge", "flux", "level", "depth", "normal depth", "critical depth"})
-    known.boundary_types.push_back({name, "A condition.", {}});
-  return known;
-}
 
 /// The text of the InputError that the action throws.
 template <typename Action>
@@ -62,7 +48,8 @@ protected:
   Case read(const Strings &overrides = {})
   {
     notes = {};
-    return read_case(scratch.write("site/flood.prm", text), overrides, catalogue(), notes);
+    return read_case(scratch.write("site/flood.prm", text), overrides, input::declare_parameters,
+                     notes);
   }
   Settings settings(const Strings &overrides = {}) { return read(overrides).settings; }
   std::string refusal(const Strings &overrides = {})

@@ -6,6 +6,7 @@
 #include <dwe/data/text/units.h>
 
 #include <filesystem>
+#include <map>
 #include <memory>
 
 namespace dwe::input
@@ -18,6 +19,7 @@ struct Context
 {
   Notes notes;
   std::filesystem::path folder; ///< Of the case file; absolute.
+  std::map<std::string, std::filesystem::path> folders_of_included_files;
 
   bool allow_network = false;
   std::string encoding; ///< Of tables that are not in Unicode.

@@ -2,6 +2,7 @@
 
 #include <dwe/base/error.h>
 
+#include <functional>
 #include <string_view>
 #include <vector>
 
@@ -23,8 +24,17 @@ struct Block
   std::vector<Assignment> assignments;
 };
 
+/// What `include NAME` stands for.
+struct IncludedFile
+{
+  std::string path;
+  std::string bytes;
+};
+using Include = std::function<IncludedFile(const std::string &name, const Origin &origin)>;
+
 /// The first pass over a case file: its syntax, whatever the keys. Throws only InputError.
-std::vector<Block> parse_case_text(std::string_view bytes, const std::string &file);
+std::vector<Block> parse_case_text(std::string_view bytes, const std::string &file,
+                                   const Include &include);
 
 /// "Time/End=600" as a block of one assignment.
 Block parse_override(const std::string &text);

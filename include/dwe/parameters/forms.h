@@ -5,27 +5,50 @@
 #include <dwe/data/vectors/shapes.h>
 #include <dwe/parameters/settings.h>
 
+namespace dealii::Patterns
+{
+class PatternBase;
+}
+
 namespace dwe::input
 {
-/// A key's text on its way into the settings. Reading it may put the text into its standard
-/// spelling: a choice as it is declared, a path absolute.
+/// A key's value on its way into the settings.
 struct Value
 {
   std::string key;
+  /// As the user wrote it, and as parameters.prm will show it. Reading may respell it: a choice as
+  /// it is declared, a path absolute.
   std::string text;
   Origin origin;
   Context &context;
+  std::string standard = {}; ///< As its Pattern takes it: in SI units, with a decimal point.
 
   /// Throws "KEY is TEXT, CAUSE".
   [[noreturn]] void refuse(const std::string &cause, const std::string &remedy) const;
 };
 
-/// A kind of value: how the manual names it, and how its text is read.
+/// What a key accepts. A deal.II Pattern decides that. People write units, decimal commas and any
+/// letter case, so the text is standardized first; and they need a remedy, which a Pattern lacks.
+struct Syntax
+{
+  std::string name; ///< As the manual has it.
+  std::shared_ptr<const dealii::Patterns::PatternBase> pattern;
+  std::function<std::string(Value &)> standardize;
+  std::function<void(const Value &)> explain; ///< Throws for a value that does not match.
+
+  /// Sets Value::standard, or throws InputError.
+  void accept(Value &value) const;
+
+  /// For data, which only its reader can judge.
+  static Syntax of_data(const std::string &name);
+};
+
+/// A kind of value: what is accepted, and what an accepted value means.
 template <typename T>
 struct Form
 {
-  std::string name;
-  std::function<T(Value &)> read;
+  Syntax syntax;
+  std::function<T(Value &)> convert;
 };
 
 /// The numbers that a key allows.
@@ -39,15 +62,19 @@ enum class Sign
 
 /// A number, or a formula without variables; lengths and times may name their unit.
 Form<double> number(Sign sign, Dimension dimension = Dimension::none);
+Form<double> length();
+Form<double> duration();
 Form<unsigned int> count(unsigned int lowest, unsigned int highest);
 Form<bool> flag();
 Form<Box> rectangle();
 Form<std::array<unsigned int, 2>> subdivisions();
-Form<std::filesystem::path> file();
-Form<std::filesystem::path> folder();
-Form<double> date();
 Form<double> length_unit();
-Form<std::string> encoding();
+
+/// The text as a plain number, with either decimal mark.
+std::optional<double> plain_number(const Value &value);
+
+/// Throws InputError unless @p constant has this sign.
+void require_sign(Value value, double constant, Sign sign);
 
 /// One of the names, or a list of them with commas, as they are declared.
 Form<std::string> one_of(const std::vector<std::string> &names);
@@ -61,10 +88,17 @@ Form<T> choice(const std::vector<std::pair<std::string, T>> &choices)
   names.reserve(choices.size());
   for (const auto &named : choices)
     names.push_back(named.first);
-  const Form<std::string> word = one_of(names);
-  return {word.name, [word, meanings = std::map<std::string, T>(choices.begin(), choices.end())](
-                         Value &value) { return meanings.at(word.read(value)); }};
+  return {one_of(names).syntax,
+          [meanings = std::map<std::string, T>(choices.begin(), choices.end())](Value &value)
+          { return meanings.at(value.standard); }};
 }
+
+// The forms of data, in data_forms.cc.
+
+Form<std::filesystem::path> file();
+Form<std::filesystem::path> folder();
+Form<double> date();
+Form<std::string> encoding();
 
 /// A number, a formula or a raster. A formula may name t, and is then taken at the start.
 Form<FieldPtr> field(Sign sign, Dimension dimension, RasterRole role = RasterRole::other);

@@ -206,4 +206,11 @@ struct Settings
     return found != origins.end() ? found->second : Origin{case_file.string(), 0};
   }
 };
+
+/// The scheme's name as the case file spells it.
+inline std::string name(Settings::Discretization::Scheme scheme)
+{
+  constexpr std::array<const char *, 3> names{"cut-cell DG", "DG", "finite volume"};
+  return names.at(static_cast<std::size_t>(scheme));
+}
 } // namespace dwe

@@ -1,7 +1,6 @@
 #include <dwe/base/version.h>
 #include <dwe/output/shore.h>
 #include <dwe/output/tables/summary.h>
-#include <dwe/parameters/case_file.h>
 
 #include <nlohmann/json.hpp>
 

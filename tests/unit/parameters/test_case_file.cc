@@ -2,6 +2,8 @@
 
 #include <dwe/parameters/case_text.h>
 
+#include <nlohmann/json.hpp>
+
 #include <random>
 
 namespace dwe::testing
@@ -18,7 +20,7 @@ TEST_F(CaseFile, FillsInDefaults)
   EXPECT_FALSE(s.output.interval || s.time.tolerance || s.regularization.delta_1 || s.rain);
   EXPECT_TRUE(s.output.vtu && s.output.geotiff && s.output.report && !s.output.ugrid);
   EXPECT_THAT(s.adaptivity.indicators, ElementsAre("front", "jump"));
-  EXPECT_EQ(s.adaptivity.options.number("Threshold", 0, 1), 0.1);
+  EXPECT_EQ(s.adaptivity.options.entries.count("Jump tolerance"), 1U);
   EXPECT_EQ(s.origin("Mesh/Size").line, 3U);
   EXPECT_THAT(notes.warnings, IsEmpty());
 }
@@ -50,7 +52,7 @@ TEST_F(CaseFile, TakesAnyLetterCaseAndSpelling)
   text += "SUBSECTION discretization\n\tSET SCHEME=Finite Volume # why\nEnd\n"
           "subsection boundary Out\n set location = ALL\n set type = \"Normal_Depth\"\nend\n"
           "subsection Zone a\n set Location = all\n set hole = True\n set Mesh size = 2,5\nend\n"
-          "subsection Adaptivity\n set Interval = 1e3\n set Indicator = SPEED,front\nend\n"
+          "subsection Adaptivity\n set Interval = 1e3\n set Indicator = JUMP,front\nend\n"
           "subsection Output\n set Interval = 1.5 min\n set Wet depth = 5 mm\nend\n";
   const Settings s = settings();
   EXPECT_EQ(name(s.discretization.scheme), "finite volume");
@@ -59,7 +61,7 @@ TEST_F(CaseFile, TakesAnyLetterCaseAndSpelling)
   EXPECT_TRUE(s.boundaries[0].location.all && s.zones.at(0).hole);
   EXPECT_EQ(s.zones[0].mesh_size, 2.5);
   EXPECT_EQ(s.adaptivity.interval, 1000U);
-  EXPECT_THAT(s.adaptivity.indicators, ElementsAre("speed", "front"));
+  EXPECT_THAT(s.adaptivity.indicators, ElementsAre("jump", "front"));
   EXPECT_EQ(s.output.interval, 90);
   EXPECT_EQ(s.output.wet_depth, 0.005);
 }
@@ -179,7 +181,11 @@ TEST_F(CaseFile, HandsOnPlugInKeysAndMeshNames)
   const Settings s = settings({"Friction/Law=POWER", "Friction/alpha=1.5", "Mesh/File=site.msh",
                                "Boundary a/Location=north side, 7"});
   EXPECT_EQ(s.friction.options.number("Alpha", 0, 9), 1.5);
-  EXPECT_EQ(s.friction.options.number("Gamma", 0, 9), 0.5);
+  EXPECT_EQ(settings({"Boundary a/Location=all", "Boundary a/Type=discharge"})
+                .boundaries.at(0)
+                .options.entries.at("Spread")
+                .text,
+            "conveyance");
   EXPECT_THAT(s.boundaries.at(0).location.names, ElementsAre("north side", "7"));
   EXPECT_THAT(settings({"Friction/Alpha=2"}).friction.options.entries, IsEmpty());
   EXPECT_THAT(notes.warnings, Contains(HasSubstr("no effect with Manning")));
@@ -203,7 +209,7 @@ TEST_F(CaseFile, WrittenCaseRunsAgainFromAnyFolder)
   const auto again = [&](const std::map<std::string, std::string> &resolved)
   {
     return read_case(scratch.write("other/parameters.prm", write_case(first, resolved)), {},
-                     catalogue(), notes);
+                     input::declare_parameters, notes);
   };
   EXPECT_EQ(again({}).values, first.values);
   EXPECT_EQ(again({}).settings.zones.at(0).location.geometry.polygons.size(), 1U);
@@ -214,14 +220,64 @@ TEST_F(CaseFile, WrittenCaseRunsAgainFromAnyFolder)
 TEST_F(CaseFile, PrintedParametersAreACaseWithTheDefaults)
 {
   const Case plain = read();
-  text = describe_parameters(catalogue());
+  text = describe_parameters(input::declare_parameters);
   EXPECT_EQ(read({"Mesh/Rectangle=0, 0, 100, 50", "Mesh/Size=5", "Terrain/Elevation=0.01*x",
                   "Friction/Coefficient=0.03", "Time/End=7200"})
                 .values,
             plain.values);
-  const std::string page = describe_parameters_as_markdown(catalogue());
+  const std::string page = describe_parameters_as_markdown(input::declare_parameters);
   for (const auto &entry : plain.values)
     EXPECT_THAT(page, HasSubstr("| `" + entry.first.substr(entry.first.find('/') + 1) + "` |"));
+}
+
+TEST_F(CaseFile, IncludesFilesWhosePathsAreTheirOwnAndWhoseKeysMayBeReplaced)
+{
+  write("common/gauges.csv", "3,4\n");
+  write("common/soil.prm", "set Model = constant\nset Rate = 3.6\n");
+  write("common/base.prm", text + "subsection Output\nset Gauges = gauges.csv\nend\n"
+                                  "subsection Infiltration\ninclude soil.prm\nend\n");
+  text = "include \"common/base.prm\" # the site\nsubsection Time\nset End = 60\nend\n"
+         "subsection Mesh\nset Subdivisions = 2, 1\nend\n";
+  const Settings s = settings();
+  EXPECT_EQ(s.time.end, 60);
+  EXPECT_EQ(s.output.gauges.points.at(0).point.y, 4);
+  EXPECT_DOUBLE_EQ(s.infiltration.rate->value({}, 0), 1e-6);
+  EXPECT_EQ(s.mesh.size, std::nullopt);
+  EXPECT_THAT(notes.facts, Contains(HasSubstr("replaces the included Mesh/Size")));
+}
+
+TEST_F(CaseFile, NamesTheIncludedFileAtFault)
+{
+  text += "include more.prm\n";
+  EXPECT_THAT(refusal(), AllOf(HasSubstr("flood.prm:14"), HasSubstr("no file")));
+  write("more.prm", "subsection Mesh\nset Refinements = many\nend\n");
+  EXPECT_THAT(refusal(), AllOf(HasSubstr("more.prm:2"), HasSubstr("not a number")));
+  write("more.prm", "\ninclude flood.prm\n");
+  EXPECT_THAT(refusal(), AllOf(HasSubstr("more.prm:2"), HasSubstr("again and again")));
+}
+
+TEST(Parameters, AreListedAsJsonWithTheirPatterns)
+{
+  const auto all = nlohmann::json::parse(describe_parameters_as_json(input::declare_parameters));
+  EXPECT_EQ(all["Output"]["Wet depth"]["default_value"], "0.05");
+  const auto pattern = [&](const char *subsection, const char *key)
+  { return all.at(subsection).at(key).at("pattern_description").get<std::string>(); };
+  EXPECT_THAT(pattern("Mesh", "Refinements"), HasSubstr("Integer range 0...12"));
+  EXPECT_THAT(pattern("Time", "Method"), HasSubstr("Selection DIRK2|implicit Euler"));
+  EXPECT_THAT(pattern("Regularization", "Delta 1"),
+              AllOf(HasSubstr("Double 0"), HasSubstr("or auto")));
+  EXPECT_THAT(pattern("Zone NAME", "Hole"), HasSubstr("Bool"));
+}
+
+TEST(Formula, IsCheckedWithoutAWordOnTheErrorStream)
+{
+  ::testing::internal::CaptureStderr();
+  for (const char *const bad : {"1 +", "if(x, 1)", "pow(2)", "sin()", "2 x", "(x", "x ? 1"})
+    EXPECT_THAT(error_of([&] { formula_field(bad); }), HasSubstr("in the formula")) << bad;
+  EXPECT_EQ(formula_field("if (x > 1 & y > 1 | t > 1, pow (x, 2), int(0.6))")->value({3, 2}, 0), 9);
+  for (const std::string name : {"erfc", "cot", "csc", "sec", "floor", "ceil", "log", "ln", "rint"})
+    EXPECT_EQ(error_of([&] { formula_field(name + "(x)")->value({1, 0}, 0); }), "(accepted)");
+  EXPECT_EQ(::testing::internal::GetCapturedStderr(), "");
 }
 
 TEST_F(CaseFile, FirstPassSurvivesDamage)
@@ -233,7 +289,7 @@ TEST_F(CaseFile, FirstPassSurvivesDamage)
     std::string bytes = text;
     for (int i = 0; i < 3; ++i)
       bytes[random() % bytes.size()] = marks[random() % marks.size()];
-    EXPECT_THAT(error_of([&] { input::parse_case_text(bytes, "f"); }),
+    EXPECT_THAT(error_of([&] { input::parse_case_text(bytes, "f", {}); }),
                 ::testing::AnyOf("(accepted)", ::testing::StartsWith("f:")));
   }
 }
@@ -247,7 +303,7 @@ TEST(SharedCases, AreReadWithoutWarnings)
                                  "ea5-raster", "lake", "merewether", "vcatchment", "wetting-plane"})
   {
     Notes notes;
-    read_case(folder / (name + ".prm"), {}, catalogue(), notes);
+    read_case(folder / (name + ".prm"), {}, input::declare_parameters, notes);
     EXPECT_THAT(notes.warnings, IsEmpty()) << name;
   }
 }

@@ -1,4 +1,6 @@
-#include <dwe/parameters/keys.h>
+#include <dwe/parameters/declarations.h>
+
+#include <set>
 
 namespace dwe::input
 {
@@ -11,11 +13,6 @@ std::vector<std::string> names_of(const std::vector<PluginInfo> &plugins)
   return names;
 }
 
-std::string first_of(const std::vector<PluginInfo> &plugins)
-{
-  return plugins.empty() ? "" : plugins[0].name;
-}
-
 std::string descriptions_of(const std::vector<PluginInfo> &plugins)
 {
   std::string text;
@@ -24,8 +21,8 @@ std::string descriptions_of(const std::vector<PluginInfo> &plugins)
   return text;
 }
 
-void add_plugin_keys(Subsection &s, const std::vector<PluginInfo> &plugins, Options &options,
-                     const std::function<std::vector<std::string>()> &chosen)
+void Subsection::add_plugin_keys(const std::vector<PluginInfo> &plugins, Options &options,
+                                 const std::function<std::vector<std::string>()> &chosen)
 {
   std::map<std::string, std::map<std::string, std::string>> defaults; // By key, then by plug-in.
   for (const PluginInfo &plugin : plugins)
@@ -37,13 +34,14 @@ void add_plugin_keys(Subsection &s, const std::vector<PluginInfo> &plugins, Opti
       const auto owners = defaults.extract(key.name);
       if (owners.empty())
         continue;
-      const auto store = [&options, chosen, name = key.name, owners = owners.mapped()](Value &value)
+      const auto store =
+          [&options, chosen, key_name = key.name, owners = owners.mapped()](Value &value)
       {
         for (const std::string &choice : chosen())
           if (owners.count(choice) > 0)
           {
             value.text = value.text.empty() ? owners.at(choice) : value.text;
-            options.entries[name] = {value.text, value.origin};
+            options.entries[key_name] = {value.text, value.origin};
             return;
           }
         if (!value.text.empty())
@@ -53,7 +51,23 @@ void add_plugin_keys(Subsection &s, const std::vector<PluginInfo> &plugins, Opti
       std::vector<std::string> names;
       for (const auto &[owner, preset] : owners.mapped())
         names.push_back("`" + owner + "`" + (preset.empty() ? "" : " (default " + preset + ")"));
-      s.keys.push_back({key.name, "", "for " + join(names, ", "), key.description, store, true});
+      keys.push_back({key.name, "", key.description, Syntax::of_data("for " + join(names, ", ")),
+                      store, true});
     }
+}
+
+std::vector<std::string> Declarations::names_of_kind(const std::string &kind) const
+{
+  if (!titles)
+    return {"NAME"};
+  std::vector<std::string> names;
+  std::set<std::string> seen;
+  for (const std::string &title : *titles)
+    if (const std::size_t gap = title.find_first_of(" \t");
+        gap != std::string::npos && lower(title.substr(0, gap)) == lower(kind))
+      if (const std::string name = unquote(trim(title.substr(gap)));
+          !name.empty() && seen.insert(lower(name)).second)
+        names.push_back(name);
+  return names;
 }
 } // namespace dwe::input

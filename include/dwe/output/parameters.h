@@ -1,0 +1,9 @@
+#pragma once
+
+#include <dwe/parameters/declarations.h>
+
+namespace dwe::input
+{
+void declare_output(Declarations &prm);
+void declare_sections(Declarations &prm);
+} // namespace dwe::input

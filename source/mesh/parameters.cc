@@ -1,0 +1,93 @@
+#include <dwe/mesh/parameters.h>
+
+namespace dwe::input
+{
+namespace
+{
+void check_mesh(const Checker &checker)
+{
+  const Settings &settings = checker.settings;
+  const Settings::Mesh &mesh = settings.mesh;
+  if (mesh.subdivisions && !mesh.rectangle)
+    checker.refuse("Mesh/Subdivisions", "needs a Rectangle",
+                   "Give a Rectangle, or a Size instead.");
+  if (!mesh.file.empty())
+    return checker.warn_if_given("Mesh/Size", "a mesh file; Refinements makes that finer");
+  const bool raster =
+      dynamic_cast<const RasterField *>(settings.terrain.elevation.get()) != nullptr;
+  if (!mesh.rectangle && mesh.outline.empty() && !raster)
+    throw InputError(settings.origin("Mesh"), "the case has no domain",
+                     "Give File, Rectangle or Outline in subsection Mesh, or a raster as "
+                     "Terrain/Elevation.");
+  checker.require("Terrain/Elevation");
+}
+} // namespace
+
+void declare_terrain(Declarations &prm)
+{
+  Settings::Terrain &terrain = prm.settings.terrain;
+  Subsection &s = prm.add_subsection("Terrain", "The bed.");
+  s.add_parameter("Elevation", terrain.elevation,
+                  field(Sign::any, Dimension::length, RasterRole::terrain), "",
+                  "The bed's level, in m. Without it, the mesh file's z.");
+  s.add_parameter(
+      "Refined bed", terrain.sample_when_refining,
+      choice<bool>({{"sampled", true}, {"interpolated", false}}), "sampled",
+      "Whether refinement samples the elevation again, or keeps the coarse mesh's bed.");
+  s.check = [&terrain](const Checker &) { Checker::require_steady({terrain.elevation}); };
+}
+
+void declare_mesh(Declarations &prm)
+{
+  Settings::Mesh &mesh = prm.settings.mesh;
+  Subsection &s = prm.add_subsection(
+      "Mesh", "Give one of File, Rectangle and Outline; with none, the mesh covers the part of "
+              "the terrain raster that has data.");
+  s.add_parameter("File", mesh.file, file(), "", "A mesh from Gmsh (.msh) or SMS (.2dm).");
+  s.add_parameter("Rectangle", mesh.rectangle, rectangle(), "",
+                  "The corners of a rectangular domain.");
+  s.add_parameter("Outline", mesh.outline, geometry(Shape::polygons), "", "The domain.");
+  s.add_parameter("Size", mesh.size, length(), "", "The length of the triangles' sides.");
+  s.add_parameter("Subdivisions", mesh.subdivisions, subdivisions(), "",
+                  "In place of Size: divides the Rectangle into 2 nx ny right triangles.");
+  s.add_parameter("Refinements", mesh.refinements, count(0, 12), "0",
+                  "How often every triangle is divided into four.");
+  s.add_parameter("Breaklines", mesh.breaklines, geometry(Shape::lines), "",
+                  "Lines that the mesh follows, such as the crests of embankments.");
+  s.exclusive_keys = {{"File", "Rectangle"},       {"File", "Outline"},
+                      {"Rectangle", "Outline"},    {"File", "Subdivisions"},
+                      {"Outline", "Subdivisions"}, {"Size", "Subdivisions"}};
+  s.check = check_mesh;
+}
+
+void declare_zones(Declarations &prm)
+{
+  const auto declare = [](Subsection &s, Settings::Zone &zone)
+  {
+    s.add_parameter("Location", zone.location, location(Shape::polygons), "",
+                    "The area. A generated mesh follows its edges. Required.");
+    s.add_parameter("Elevation", zone.elevation,
+                    field(Sign::any, Dimension::length, RasterRole::terrain), "",
+                    "The bed's level, in m.");
+    s.add_parameter("Raise by", zone.raise_by, field(Sign::any, Dimension::length), "",
+                    "What is added to the bed, in m.");
+    s.add_parameter("Friction coefficient", zone.friction_coefficient,
+                    field(Sign::positive, Dimension::none), "", "The friction law's coefficient.");
+    s.add_parameter("Mesh size", zone.mesh_size, length(), "",
+                    "The length of the triangles' sides.");
+    s.add_parameter("Initial level", zone.initial_level, field(Sign::any, Dimension::length), "",
+                    "The water level at the start, in m.");
+    s.add_parameter(
+        "Hole", zone.hole, flag(), "",
+        "Whether the area is left out of the domain. `false` fills an earlier zone's hole.");
+    s.check = [&zone, title = s.title()](const Checker &checker)
+    {
+      checker.require_location(title, zone.location);
+      Checker::require_steady({zone.elevation, zone.raise_by, zone.friction_coefficient});
+    };
+  };
+  prm.add_named_subsections(
+      "Zone", "An area with values of its own. The bed may jump at its edge. Later zones win.",
+      prm.settings.zones, declare);
+}
+} // namespace dwe::input

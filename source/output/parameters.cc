@@ -1,0 +1,75 @@
+#include <dwe/output/parameters.h>
+
+namespace dwe::input
+{
+namespace
+{
+Key formats_key(Settings::Output &output)
+{
+  const auto list = some_of({"vtu", "geotiff", "ugrid", "report", "none"});
+  return {"Formats", "vtu, geotiff, report",
+          "What is written besides the summary, the gauges and the balance.", list.syntax,
+          [&output, list](Value &value)
+          {
+            const std::string chosen = join(list.convert(value), " ");
+            if (chosen != "none" && is_one_of("none", chosen))
+              value.refuse("which has 'none' beside a format", "Give formats, or 'none' alone.");
+            output.vtu = is_one_of("vtu", chosen);
+            output.geotiff = is_one_of("geotiff", chosen);
+            output.ugrid = is_one_of("ugrid", chosen);
+            output.report = is_one_of("report", chosen);
+          }};
+}
+
+} // namespace
+
+void declare_output(Declarations &prm)
+{
+  Settings::Output &output = prm.settings.output;
+  Subsection &s = prm.add_subsection("Output", "The results.");
+  s.keys.push_back({"Directory", "",
+                    "Where results go. Without it, output/CASE in the working folder.",
+                    folder().syntax,
+                    [&output, case_file = prm.settings.case_file](Value &value)
+                    {
+                      if (value.text.empty())
+                        value.text = std::filesystem::current_path() / "output" / case_file.stem();
+                      output.directory = folder().convert(value);
+                    },
+                    true});
+  s.keys.push_back(formats_key(output));
+  s.add_parameter("Interval", output.interval, duration(), "auto",
+                  "The time between snapshots of the flood.");
+  s.add_parameter(
+      "Gauges", output.gauges, geometry(Shape::points), "",
+      "Where depth, level and speed are recorded. Ids come from an id or name column, or else "
+      "count from 1.");
+  s.add_parameter("Gauge interval", output.gauge_interval, duration(), "auto",
+                  "The time between the gauges' records.");
+  s.add_parameter("Raster size", output.raster_size, length(), "auto",
+                  "The side of the maps' pixels.");
+  s.add_parameter("Wet depth", output.wet_depth, length(), "0.05",
+                  "The depth from which a place counts as flooded, for arrival and duration.");
+  s.add_parameter("Checkpoint interval", output.checkpoint_interval, duration(), "auto",
+                  "The simulated time between the states from which --resume can go on.");
+}
+
+void declare_sections(Declarations &prm)
+{
+  const auto declare = [](Subsection &s, Settings::Section &section)
+  {
+    const Form<Line> line = single_line();
+    const auto read = [&section, line](Value &value)
+    {
+      section.origin = value.origin;
+      return line.convert(value);
+    };
+    s.add_parameter("Location", section.line, Form<Line>{line.syntax, read}, "",
+                    "The line. Required.");
+    s.check = [title = s.title()](const Checker &checker) { checker.require(title + "/Location"); };
+  };
+  prm.add_named_subsections(
+      "Section", "A line for which the discharge across it and the profile along it are written.",
+      prm.settings.sections, declare);
+}
+} // namespace dwe::input

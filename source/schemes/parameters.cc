@@ -1,0 +1,25 @@
+#include <dwe/schemes/parameters.h>
+
+namespace dwe::input
+{
+void declare_discretization(Declarations &prm)
+{
+  using Scheme = Settings::Discretization::Scheme;
+  std::vector<std::pair<std::string, Scheme>> schemes;
+  for (const Scheme scheme : {Scheme::cut_cell_dg, Scheme::dg, Scheme::finite_volume})
+    schemes.emplace_back(name(scheme), scheme);
+
+  Settings::Discretization &method = prm.settings.discretization;
+  Subsection &s = prm.add_subsection("Discretization", "The scheme in space.");
+  s.add_parameter(
+      "Scheme", method.scheme, choice(schemes), schemes[0].first,
+      "Discontinuous Galerkin on the wet parts of cells or on whole cells, or Voronoi finite "
+      "volumes.");
+  s.add_parameter(
+      "Variant", method.published, choice<bool>({{"robust", false}, {"published", true}}), "robust",
+      "`published` has the paper's terms; with Slope storage = 0 it is the paper's scheme. "
+      "`robust` suits real terrain.");
+  s.add_parameter("Penalty", method.penalty, number(Sign::positive), "10",
+                  "The factor of the interior penalty of the DG schemes.");
+}
+} // namespace dwe::input

@@ -1,0 +1,85 @@
+#include <dwe/base/format.h>
+#include <dwe/solvers/parameters.h>
+
+namespace dwe::input
+{
+namespace
+{
+void check_time(const Checker &checker)
+{
+  const Settings::Time &time = checker.settings.time;
+  checker.require("Time/End");
+  if (!(time.end > time.start))
+    checker.refuse("Time/End",
+                   "is " + show(time.end) + ", not after the start at " + show(time.start),
+                   "Give a later End.");
+
+  // At a microsecond each, which no mesh reaches, this many steps take a quarter of an hour.
+  constexpr double most_steps = 1e9;
+  const double span = time.end - time.start;
+  for (const auto &[key, step] :
+       {std::pair{"Time/Step", time.step}, {"Time/Maximum step", time.maximum_step}})
+    if (step && span / *step > most_steps)
+      checker.refuse(
+          key, "asks for " + show(span / *step, 3) + " steps; the limit is " + show(most_steps),
+          "Give at least " + show(span / most_steps, 3) + " s.");
+  if (time.initial_step && time.maximum_step && *time.initial_step > *time.maximum_step)
+    checker.refuse("Time/Initial step", "is longer than the Maximum step",
+                   "Shorten it, or leave it out.");
+}
+} // namespace
+
+void declare_time(Declarations &prm)
+{
+  Settings::Time &time = prm.settings.time;
+  Context &context = prm.context;
+  Subsection &s = prm.add_subsection("Time", "The span of the run and its steps.");
+  const Form<double> moment = number(Sign::any, Dimension::time);
+  const auto shared_with = [&](double &copy)
+  {
+    return Form<double>{moment.syntax,
+                        [moment, &copy](Value &value) { return copy = moment.convert(value); }};
+  };
+  s.add_parameter("Start", time.start, shared_with(context.start), "0",
+                  "The time of the initial condition.");
+  s.add_parameter("End", time.end, shared_with(context.end), "",
+                  "The time at which the run ends. Required.");
+  s.add_parameter("Reference date", context.reference, date(), "auto",
+                  "The date of t = 0, for files with dates. `auto` is their first date.");
+  s.add_parameter("Step", time.step, duration(), "",
+                  "A fixed step. Leave it out for adaptive steps.");
+  s.add_parameter(
+      "Initial step", time.initial_step, duration(), "auto",
+      "The first adaptive step. `auto` is a hundredth of the time in which the flood crosses a "
+      "cell.");
+  s.add_parameter("Maximum step", time.maximum_step, duration(), "auto",
+                  "The longest adaptive step. `auto` leaves it to the Control.");
+  s.add_parameter("Tolerance", time.tolerance, number(Sign::positive), "auto",
+                  "The error that one adaptive step may make.");
+  s.add_parameter(
+      "Control", time.newton_control, choice<bool>({{"error", false}, {"Newton", true}}), "error",
+      "What adaptive steps follow: an estimate of their error, or, as in the paper, the success "
+      "of Newton's method.");
+  s.add_parameter("Method", time.implicit_euler,
+                  choice<bool>({{"DIRK2", false}, {"implicit Euler", true}}), "DIRK2",
+                  "Alexander's method of second order, or implicit Euler.");
+  s.check = check_time;
+}
+
+void declare_solver(Declarations &prm)
+{
+  Settings::Solver &solver = prm.settings.solver;
+  Subsection &s =
+      prm.add_subsection("Solver", "Newton's method, which solves each stage of a step.");
+  s.add_parameter(
+      "Maximum iterations", solver.maximum_iterations, count(1, 10'000), "auto",
+      "The iterations after which a stage has failed, and its step is tried again, shorter.");
+  s.add_parameter("Nonlinear tolerance", solver.nonlinear_tolerance, number(Sign::fraction), "auto",
+                  "The error that Newton's method may leave in a cell, relative to its depth.");
+  s.add_parameter("Linear tolerance", solver.linear_tolerance, number(Sign::fraction), "auto",
+                  "The factor by which each linear solve reduces its residual.");
+  s.add_parameter(
+      "Trace", solver.trace, flag(), "false",
+      "Whether newton.csv is written: a row for each iteration, with the worst cell's place.");
+}
+} // namespace dwe::input
