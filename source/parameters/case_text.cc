@@ -141,8 +141,7 @@ std::vector<Block> parse_case_text(std::string_view bytes, const std::string &fi
     else
       throw InputError(origin, "cannot understand " + quote(text),
                        "A line is 'subsection NAME', 'set KEY = VALUE', 'end', 'include FILE' or a "
-                       "# comment. To "
-                       "continue a line, end it with a backslash.");
+                       "# comment. To continue a line, end it with a backslash.");
   }
   if (inside)
     throw unclosed(blocks.back());

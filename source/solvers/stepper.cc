@@ -9,6 +9,11 @@ namespace
 {
 /// The share of the step at which Alexander's method has its first stage.
 const double a = 1 - std::sqrt(0.5);
+
+/// The mean depth that a cell may hand to the carry so as to stay below the reachable level: what
+/// Newton's method may leave in it, in tolerances, and the share of the depth scale by which a step
+/// may be wrong in any case.
+constexpr double carried_tolerances = 5, carried_share_of_depth = 1e-2;
 } // namespace
 
 Stepper::Stepper(Scheme &scheme, State state, double time, Newton::Tolerance tolerance)
@@ -271,7 +276,12 @@ void Stepper::keep_solution(const Indices &nodes)
     reachable_level =
         scheme.tilt_control->reachable_level(nodes, accepted.v, request.reachable_level);
     const auto error = [&](double depth)
-    { return request.last ? 0 : 5 * tolerance.at_depth(depth, scheme.problem.scales); };
+    {
+      const Scales &scales = scheme.problem.scales;
+      return request.last ? 0
+                          : carried_tolerances * tolerance.at_depth(depth, scales) +
+                                carried_share_of_depth * scales.depth;
+    };
     for (const unsigned int node : scheme.tilt_control->limit(nodes, reachable_level, error))
       retilted.insert(node);
   }
