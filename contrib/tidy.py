@@ -72,10 +72,11 @@ def check(files: list[Path], flags: Flags) -> bool:
 
 
 def flags_by_file() -> dict[Path, Flags]:
-    """Without -Werror: the compiler that builds has judged the warnings."""
+    """Without -Werror: the compiler that builds has judged the warnings. And without that
+    compiler's precompiled header, which Clang cannot read."""
     flags = {}
     for entry in json.loads((ROOT / "build" / "compile_commands.json").read_text()):
-        words = shlex.split(entry["command"])
+        words = shlex.split(re.sub(r" -Winvalid-pch -include \S+", "", entry["command"]))
         flags[Path(entry["file"]).resolve()] = tuple(
             word for word in words[1:words.index("-o")] if word != "-Werror")
     return flags

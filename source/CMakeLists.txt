@@ -20,6 +20,12 @@ foreach(folder cut_cell schemes solvers)
   target_compile_options(dwe_${folder} PRIVATE $<$<CONFIG:Release>:-O3>)
 endforeach()
 
+# Nearly every file of these folders needs deal.II's vectors, which take longer to read than the file.
+target_precompile_headers(dwe_discretization PRIVATE <deal.II/lac/la_parallel_vector.h> <filesystem>)
+foreach(folder schemes solvers simulation)
+  target_precompile_headers(dwe_${folder} REUSE_FROM dwe_discretization)
+endforeach()
+
 add_executable(dwe_solver main.cc)
 target_link_libraries(dwe_solver PRIVATE dwe dwe_settings)
 set_target_properties(dwe_solver PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -31,11 +31,23 @@ foreach(folder IN LISTS folders)
   endif()
 endforeach()
 
+find_program(MPIRUN mpirun REQUIRED)
+foreach(folder discretization simulation)
+  add_labelled_test(unit.${folder}.ranks small
+    ${MPIRUN} --oversubscribe --allow-run-as-root -np 3 $<TARGET_FILE:test_${folder}>)
+endforeach()
+
+# Ranks wait for each other by spinning, and crawl if another test holds a core.
+set_tests_properties(unit.discretization.ranks unit.simulation.ranks PROPERTIES PROCESSORS 3)
+
 set(regression ${DWE_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/regression/compare.py)
 file(GLOB cases CONFIGURE_DEPENDS regression/*.prm)
 foreach(case IN LISTS cases)
   get_filename_component(name ${case} NAME_WE)
   add_labelled_test(regression.${name} small ${regression} $<TARGET_FILE:dwe_solver> ${case})
+  if(name MATCHES ranks)
+    set_tests_properties(regression.${name} PROPERTIES PROCESSORS 2)
+  endif()
 endforeach()
 add_custom_target(renew_regression
   COMMAND ${regression} --renew $<TARGET_FILE:dwe_solver> ${cases} VERBATIM)
@@ -46,6 +58,7 @@ foreach(module IN LISTS modules)
   add_labelled_test(system.${name} large ${DWE_PYTHON} -m pytest -q -rs -p no:cacheprovider
     --basetemp=${CMAKE_CURRENT_BINARY_DIR}/scratch-${name} ${module})
 endforeach()
+set_tests_properties(system.parallel PROPERTIES PROCESSORS 2)
 
 # system.manual fails while the page differs from what the program prints.
 add_custom_target(renew_parameters
@@ -63,7 +76,7 @@ foreach(type Debug Sanitize)
   set(tree ${PROJECT_BINARY_DIR}/${name})
   add_custom_target(check_${name}
     COMMAND ${CMAKE_COMMAND} -S ${PROJECT_SOURCE_DIR} -B ${tree} -G ${CMAKE_GENERATOR}
-      -DCMAKE_BUILD_TYPE=${type} -DDWE_TESTS=ON -Ddeal.II_DIR=${deal.II_DIR}
+      -DCMAKE_BUILD_TYPE=${type} -DDWE_TESTS=ON -DDWE_WERROR=${DWE_WERROR} -Ddeal.II_DIR=${deal.II_DIR}
     COMMAND ${CMAKE_COMMAND} --build ${tree} --parallel ${jobs}
     COMMAND ${CMAKE_COMMAND} -E chdir ${tree}
       ${CMAKE_CTEST_COMMAND} -L small --parallel ${jobs} --output-on-failure --no-tests=error

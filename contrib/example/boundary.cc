@@ -14,7 +14,7 @@ public:
 
   Kind kind() const override { return Kind::outflow; }
 
-  dwe::Sloped outflow(const dwe::BoundarySite & /*site*/, double depth) const override
+  dwe::ValueAndSlope outflow(const dwe::BoundarySite & /*site*/, double depth) const override
   {
     const double head = std::fmax(depth - height, 0);
     const double per_head = 1.705 * std::sqrt(head);

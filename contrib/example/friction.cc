@@ -17,7 +17,7 @@ public:
   double gamma() const override { return 0.5; }
 
   /// c = H^(5/3) / sqrt(1 + stems H^(4/3))
-  dwe::Sloped conveyance(double depth) const override
+  dwe::ValueAndSlope conveyance(double depth) const override
   {
     const double power = std::cbrt(depth * depth);
     const double resistance = 1 + stems * power * power;

@@ -25,13 +25,13 @@ void check_table(std::string_view bytes)
                                           Dimension::flux, Dimension::rate};
   const FieldPtr series = table_series(table, dimensions[choice % 5], {"input", 0}, context);
   double before = -1e15;
-  for (const Knot &knot : series->knots(before, -before, {}))
+  for (const Breakpoint &breakpoint : series->breakpoints(before, -before, {}))
   {
-    fuzz::require(knot.time >= before, "knots ascend");
-    fuzz::require(std::isfinite(series->value({}, knot.time)) &&
-                      std::isfinite(series->value({}, (before + knot.time) / 2)),
+    fuzz::require(breakpoint.time >= before, "breakpoints ascend");
+    fuzz::require(std::isfinite(series->value({}, breakpoint.time)) &&
+                      std::isfinite(series->value({}, (before + breakpoint.time) / 2)),
                   "values are finite");
-    before = knot.time;
+    before = breakpoint.time;
   }
 }
 } // namespace

@@ -9,11 +9,6 @@ namespace dwe
 {
 namespace
 {
-Corners scaled(const Corners &values, double factor)
-{
-  return {factor * values[0], factor * values[1], factor * values[2]};
-}
-
 /// How fast the flood moves near a cell. A sliver's own slope is arbitrary, so the fullest cell
 /// speaks.
 Point drift(const Situation &now, unsigned int cell)
@@ -81,7 +76,7 @@ std::shared_ptr<const Mesh> Adapter::start(double horizon)
   }
 }
 
-std::shared_ptr<const Mesh> Adapter::adapt(const Flood &flood, State &state, double horizon)
+std::shared_ptr<const Mesh> Adapter::adapt(const Flood &flood, WholeState &state, double horizon)
 {
   const Situation now = survey(flood, &state, horizon);
   wish(now);
@@ -104,12 +99,12 @@ std::shared_ptr<const Mesh> Adapter::adapt(const Flood &flood, State &state, dou
   forest.commit();
   leaves = forest.leaves();
   auto mesh = make_mesh();
-  state = State::at_rest(std::vector<double>(3 * leaves.size()));
+  state = state_at_rest(std::vector<double>(3 * leaves.size()));
   for (unsigned int c = 0; c < leaves.size(); ++c)
   {
     const Water &cell = water[leaves[c]];
     const double area = mesh->area(c);
-    store<3>(cell.v, &state.v[3 * c]);
+    store<3>(cell.v, &state.solution[3 * c]);
     store<3>(scaled(shifted(cell.rise, total(cell.rise)), area / 12), &state.rate[3 * c]);
     std::fill_n(&state.carry[3 * c], 3, cell.carry * area / 3);
     std::fill_n(&state.soaked[3 * c], 3, cell.soaked);
@@ -117,7 +112,7 @@ std::shared_ptr<const Mesh> Adapter::adapt(const Flood &flood, State &state, dou
   return mesh;
 }
 
-Situation Adapter::survey(const Flood &flood, const State *state, double horizon) const
+Situation Adapter::survey(const Flood &flood, const WholeState *state, double horizon) const
 {
   Situation now{flood,   {}, {}, {}, 0.5 * forest.most_depth, horizon, problem.scales.deepest,
                 accuracy};
@@ -175,7 +170,7 @@ void Adapter::wish(const Situation &now)
   }
 }
 
-void Adapter::take_water(const Situation &now, const State &state)
+void Adapter::take_water(const Situation &now, const WholeState &state)
 {
   const Mesh &mesh = *now.flood.mesh;
   water.resize(forest.n_nodes());
@@ -183,7 +178,7 @@ void Adapter::take_water(const Situation &now, const State &state)
   {
     const double area = mesh.area(c);
     water[leaves[c]] = {mesh.cells[c].bed,
-                        load<3>(&state.v[3 * c]),
+                        load<3>(&state.solution[3 * c]),
                         Moments(0).linear_inverse(scaled(load<3>(&state.rate[3 * c]), 1 / area)),
                         total(load<3>(&state.carry[3 * c])) / area,
                         total(load<3>(&state.soaked[3 * c])) / 3,

@@ -3,6 +3,9 @@
 #include <dwe/mesh/geometry/planar.h>
 #include <dwe/mesh/geometry/topology.h>
 
+#include <algorithm>
+#include <utility>
+
 namespace dwe
 {
 Corners project_to_parent(const Corners &first, const Corners &second)

@@ -1,9 +1,21 @@
+#include <dwe/base/assert.h>
 #include <dwe/cut_cell/moments.h>
 
 namespace dwe
 {
 namespace
 {
+// Both iterations below converge quadratically, and the step that meets a tolerance is still taken.
+// So the error that is left is the tolerance's square. The limit only ends a run on NaN.
+constexpr double depth_tolerance = 1e-8, slope_tolerance = 1e-6;
+constexpr int most_iterations = 60;
+
+/// A step that has been halved this often is below the slope's tolerance a thousandfold.
+constexpr int most_halvings = 30;
+
+/// The relative rounding errors of a sliver's mass matrix, and of its energy.
+constexpr double mass_rounding = 1e-12, energy_rounding = 1e-10;
+
 /// The mean depth where two corners have the depths p and q, and the third lies n below ground.
 double depth_with_two_wet(double p, double q, double n)
 {
@@ -48,6 +60,7 @@ double mean_depth(const Corners &v)
 
 Corners with_mean_depth(const Corners &v, double depth)
 {
+  Assert(!(depth < 0), ExcMessage("A cut cell cannot hold less than nothing."));
   const auto [low, middle, high] = sorted(v);
   const double upper = high - middle;
   const double lower = middle - low;
@@ -60,13 +73,13 @@ Corners with_mean_depth(const Corners &v, double depth)
   // The mean depth is convex in the middle corner's depth q, and the wet fraction is its slope.
   const double bound = std::min(lower, std::sqrt(1.5 * depth * lower));
   double q = middle > 0 && middle < bound ? middle : bound;
-  for (int iteration = 0; iteration < 50; ++iteration)
+  for (int iteration = 0; iteration < most_iterations; ++iteration)
   {
     const double n = lower - q;
     const double wet_fraction = (q * (lower + n) + lower * upper) / (lower * range);
-    const double excess = depth_with_two_wet(q + upper, q, n) - depth;
-    q = std::min(bound, q - excess / wet_fraction);
-    if (std::abs(excess) <= 1e-8 * depth)
+    const double surplus = depth_with_two_wet(q + upper, q, n) - depth;
+    q = std::min(bound, q - surplus / wet_fraction);
+    if (std::abs(surplus) <= depth_tolerance * depth)
       break;
   }
   return shifted(shifted(v, -middle), q);
@@ -108,18 +121,18 @@ Corners Moments::inverse(const Corners &moments, const Corners &guess) const
   Corners v = with_mean_depth(lowest(guess) < 0 ? guess : linear, depth);
   Block<3> mass = derivative(v);
   Corners m = multiply<3>(mass, v.data());
-  for (int iteration = 0; iteration < 60; ++iteration)
+  for (int iteration = 0; iteration < most_iterations; ++iteration)
   {
     const Corners defect{moments[0] - m[0], moments[1] - m[1], moments[2] - m[2]};
-    const double floor = 1e-12 * (mass[0] + mass[4] + mass[8]) + 1e-100;
+    const double floor = mass_rounding * (mass[0] + mass[4] + mass[8]) + 1e-100;
     for (const unsigned int diagonal : {0, 4, 8})
       mass[diagonal] += floor;
     const Corners step = multiply<3>(dwe::inverse(mass), defect.data());
-    const bool last = highest(step) - lowest(step) <= 1e-6 * (highest(v) - lowest(v));
+    const bool last = range(step) <= slope_tolerance * range(v);
 
     const Corners start = v;
     const double before = energy(v, m);
-    for (int halvings = 0; halvings < 30; ++halvings)
+    for (int halvings = 0; halvings < most_halvings; ++halvings)
     {
       const double length = 1.0 / (1 << halvings);
       v = with_mean_depth(
@@ -129,7 +142,7 @@ Corners Moments::inverse(const Corners &moments, const Corners &guess) const
         return v;
       mass = derivative(v);
       m = multiply<3>(mass, v.data());
-      if (energy(v, m) <= before + 1e-10 * std::abs(before))
+      if (energy(v, m) <= before + energy_rounding * std::abs(before))
         break;
     }
   }

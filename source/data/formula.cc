@@ -23,8 +23,8 @@ public:
   double value(const Point & /*point*/, double /*time*/) const override { return number; }
   bool varies_in_space() const override { return false; }
   bool varies_in_time() const override { return false; }
-  std::vector<Knot> knots(double /*start*/, double /*end*/,
-                          const std::vector<Point> & /*probes*/) const override
+  std::vector<Breakpoint> breakpoints(double /*start*/, double /*end*/,
+                                      const std::vector<Point> & /*probes*/) const override
   {
     return {};
   }
@@ -108,7 +108,8 @@ public:
   bool varies_in_space() const override { return in_space; }
   bool varies_in_time() const override { return in_time; }
 
-  std::vector<Knot> knots(double start, double end, const std::vector<Point> &probes) const override
+  std::vector<Breakpoint> breakpoints(double start, double end,
+                                      const std::vector<Point> &probes) const override
   {
     if (!in_time || !(end > start))
       return {};

@@ -30,7 +30,8 @@ std::optional<std::size_t> Samples::outlier(std::size_t first, std::size_t last)
   return fits || worst == first ? std::nullopt : std::optional(worst);
 }
 
-void Samples::simplify(std::size_t first, std::size_t last, std::vector<Knot> &knots) const
+void Samples::simplify(std::size_t first, std::size_t last,
+                       std::vector<Breakpoint> &breakpoints) const
 {
   std::vector<std::pair<std::size_t, std::size_t>> open{{first, last}};
   while (!open.empty())
@@ -41,8 +42,8 @@ void Samples::simplify(std::size_t first, std::size_t last, std::vector<Knot> &k
     {
       // Halving long stretches first keeps the work for periodic functions at n log n.
       const bool lopsided = std::min(*found - a, b - *found) < (b - a) / 16;
-      const std::size_t cut = lopsided && knots.size() > 200 ? (a + b) / 2 : *found;
-      knots.push_back({times[cut], false});
+      const std::size_t cut = lopsided && breakpoints.size() > 200 ? (a + b) / 2 : *found;
+      breakpoints.push_back({times[cut], false});
       open.insert(open.end(), {{a, cut}, {cut, b}});
     }
   }

@@ -79,8 +79,8 @@ Samples sample(const std::vector<Function> &functions, const std::vector<double>
   return samples;
 }
 
-void add_knots(const std::vector<Function> &functions, const Samples &samples,
-               std::vector<Knot> &knots)
+void add_breakpoints(const std::vector<Function> &functions, const Samples &samples,
+                     std::vector<Breakpoint> &breakpoints)
 {
   const std::vector<double> &times = samples.times;
   std::size_t first = 0;
@@ -91,11 +91,11 @@ void add_knots(const std::vector<Function> &functions, const Samples &samples,
                 find_jump(functions[k], {times[i], values[i]}, {times[i + 1], values[i + 1]},
                           background_slope(times, values, i), least_jump * samples.range))
         {
-          knots.push_back({*jump, true});
-          samples.simplify(first, i, knots);
+          breakpoints.push_back({*jump, true});
+          samples.simplify(first, i, breakpoints);
           first = i + 1;
         }
-  samples.simplify(first, times.size() - 1, knots);
+  samples.simplify(first, times.size() - 1, breakpoints);
 }
 
 bool is_straight(const std::vector<Function> &functions, double from, double to, double range)
@@ -107,51 +107,53 @@ bool is_straight(const std::vector<Function> &functions, double from, double to,
   times.back() -= 1e-9 * (to - from);
   Samples samples = sample(functions, times);
   samples.range = range;
-  std::vector<Knot> knots;
-  samples.simplify(0, times.size() - 1, knots);
-  return knots.empty();
+  std::vector<Breakpoint> breakpoints;
+  samples.simplify(0, times.size() - 1, breakpoints);
+  return breakpoints.empty();
 }
 } // namespace
 
-std::vector<Knot> trace(const std::vector<Function> &functions, double start, double end,
-                        const std::vector<double> &hints)
+std::vector<Breakpoint> trace(const std::vector<Function> &functions, double start, double end,
+                              const std::vector<double> &hints)
 {
   const std::size_t count = std::clamp<std::size_t>(16384 / functions.size(), 1024, 8192);
-  std::vector<Knot> knots;
+  std::vector<Breakpoint> breakpoints;
   double from = start, range = 0;
   const std::vector<double> ends = period_ends(start, end);
   for (const double to : ends)
   {
     Samples samples = sample(functions, sample_times(from, to, count, hints));
-    const std::size_t first_new = knots.size();
+    const std::size_t first_new = breakpoints.size();
     if (samples.range > 0 && samples.times.size() >= 6)
     {
       range = samples.range = std::max(range, samples.range);
-      add_knots(functions, samples, knots);
+      add_breakpoints(functions, samples, breakpoints);
     }
 
-    // Two periods meet in a knot unless one line serves from the knot before to the knot after.
+    // Two periods meet in a breakpoint unless one line serves from the breakpoint before to the
+    // breakpoint after.
     double before = start, after = to;
-    for (std::size_t k = 0; k < knots.size(); ++k)
+    for (std::size_t k = 0; k < breakpoints.size(); ++k)
       if (k < first_new)
-        before = std::max(before, knots[k].time);
+        before = std::max(before, breakpoints[k].time);
       else
-        after = std::min(after, knots[k].time);
+        after = std::min(after, breakpoints[k].time);
     if (before < from && from < after && range > 0 && !is_straight(functions, before, after, range))
-      knots.push_back({from, false});
+      breakpoints.push_back({from, false});
     from = to;
   }
 
-  knots.erase(std::remove_if(knots.begin(), knots.end(),
-                             [&](const Knot &knot)
-                             { return !(knot.time > start && knot.time < end); }),
-              knots.end());
-  std::sort(knots.begin(), knots.end(),
-            [](const Knot &a, const Knot &b)
+  breakpoints.erase(std::remove_if(breakpoints.begin(), breakpoints.end(),
+                                   [&](const Breakpoint &breakpoint)
+                                   { return !(breakpoint.time > start && breakpoint.time < end); }),
+                    breakpoints.end());
+  std::sort(breakpoints.begin(), breakpoints.end(),
+            [](const Breakpoint &a, const Breakpoint &b)
             { return a.time != b.time ? a.time < b.time : a.sharp && !b.sharp; });
-  knots.erase(std::unique(knots.begin(), knots.end(),
-                          [](const Knot &a, const Knot &b) { return a.time == b.time; }),
-              knots.end());
-  return knots;
+  breakpoints.erase(std::unique(breakpoints.begin(), breakpoints.end(),
+                                [](const Breakpoint &a, const Breakpoint &b)
+                                { return a.time == b.time; }),
+                    breakpoints.end());
+  return breakpoints;
 }
 } // namespace dwe::input

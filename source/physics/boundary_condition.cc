@@ -1,4 +1,5 @@
 #include <dwe/physics/boundary_condition.h>
+#include <dwe/physics/friction.h>
 #include <dwe/physics/reach.h>
 
 #include <algorithm>
@@ -47,22 +48,20 @@ struct Depth : Condition<Kind::depth, Value::required>
   double depth(const BoundarySite &site) const override { return *site.value; }
 };
 
-/// q = K c(H) S^gamma
+/// Uniform flow down a given slope.
 struct NormalDepth : Condition<Kind::outflow, Value::optional>
 {
-  Sloped outflow(const BoundarySite &site, double depth) const override
+  ValueAndSlope outflow(const BoundarySite &site, double depth) const override
   {
     const double slope = site.value.value_or(std::max(site.reach_slope, Reach::least_slope));
-    const double factor = site.conductivity * std::pow(std::max(slope, 0.0), site.law->gamma());
-    const Sloped c = site.law->conveyance(depth);
-    return {factor * c.value, factor * c.slope};
+    return Friction(*site.law).uniform_flow(site.conductivity, depth, slope);
   }
 };
 
 /// q = sqrt(g H³)
 struct CriticalDepth : Condition<Kind::outflow, Value::unused>
 {
-  Sloped outflow(const BoundarySite & /*site*/, double depth) const override
+  ValueAndSlope outflow(const BoundarySite & /*site*/, double depth) const override
   {
     const double speed = std::sqrt(9.81 * depth);
     return {speed * depth, 1.5 * speed};

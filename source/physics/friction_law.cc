@@ -1,6 +1,4 @@
-#include <dwe/physics/friction_law.h>
-
-#include <cmath>
+#include <dwe/physics/friction.h>
 
 namespace dwe
 {
@@ -12,10 +10,9 @@ class PowerLaw : public FrictionLaw
 public:
   PowerLaw(double alpha, double gamma) : depth_exponent(alpha), slope_exponent(gamma) {}
 
-  Sloped conveyance(double depth) const override
+  ValueAndSlope conveyance(double depth) const override
   {
-    const double power = std::pow(depth, depth_exponent - 1);
-    return {power * depth, depth_exponent * power};
+    return power_conveyance(depth, depth_exponent);
   }
   double gamma() const override { return slope_exponent; }
   std::optional<double> alpha() const override { return depth_exponent; }

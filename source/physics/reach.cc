@@ -1,4 +1,4 @@
-#include <dwe/base/index_set.h>
+#include <dwe/base/subset.h>
 #include <dwe/mesh/geometry/topology.h>
 #include <dwe/physics/reach.h>
 
@@ -89,7 +89,7 @@ private:
 
     using Entry = std::pair<double, unsigned int>;
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> shore;
-    IndexSet seen(mesh.vertices.size());
+    Subset seen(mesh.vertices.size());
     shore.emplace(beds[mouth], mouth);
     seen.insert(mouth);
     std::vector<Point> points{{0, beds[mouth]}};

@@ -1,4 +1,5 @@
 #include <dwe/base/format.h>
+#include <dwe/physics/friction.h>
 #include <dwe/physics/survey.h>
 
 #include <algorithm>
@@ -31,7 +32,8 @@ double median(std::vector<double> values)
 class NormalFlow
 {
 public:
-  NormalFlow(const Mesh &mesh, const FrictionLaw &law, double length) : law(law), length(length)
+  NormalFlow(const Mesh &mesh, const FrictionLaw &law, double length)
+      : friction(law), length(length)
   {
     std::vector<double> slopes, conductivities;
     for (const unsigned int c : spread(mesh.cells.size(), 2000))
@@ -51,9 +53,7 @@ public:
     for (int halving = 0; halving < 30; ++halving)
     {
       const double h = std::sqrt(low * high);
-      (conductivity * law.conveyance(h).value * std::pow(slope + h / length, law.gamma()) < flux
-           ? low
-           : high) = h;
+      (friction.uniform_flow(conductivity, h, slope + h / length).value < flux ? low : high) = h;
     }
     return high;
   }
@@ -62,12 +62,11 @@ public:
   double crossing_time(double depth, double cell_size) const
   {
     return cell_size * depth /
-           (conductivity * law.conveyance(depth).value *
-            std::pow(slope + depth / cell_size, law.gamma()));
+           friction.uniform_flow(conductivity, depth, slope + depth / cell_size).value;
   }
 
 private:
-  const FrictionLaw &law;
+  const Friction friction;
   double length;
   double slope;
   double conductivity;
@@ -81,10 +80,10 @@ struct Course
 };
 
 /// Follows the mean of value(probe, time) over the probes to the end of each period, and collects
-/// the field's knots.
+/// the field's breakpoints.
 template <typename Value>
 std::vector<Course> follow(const Field &field, const Settings::Time &time,
-                           const std::vector<Point> &probes, std::vector<Knot> &knots,
+                           const std::vector<Point> &probes, std::vector<Breakpoint> &breakpoints,
                            const Value &value)
 {
   const std::vector<double> ends = period_ends(time.start, time.end);
@@ -95,10 +94,10 @@ std::vector<Course> follow(const Field &field, const Settings::Time &time,
     std::vector<Point> watched;
     for (const unsigned int p : spread(probes.size(), field.varies_in_space() ? 16 : 1))
       watched.push_back(probes[p]);
-    for (const Knot &knot : field.knots(time.start, time.end, watched))
+    for (const Breakpoint &breakpoint : field.breakpoints(time.start, time.end, watched))
     {
-      knots.push_back(knot);
-      times.push_back(knot.time);
+      breakpoints.push_back(breakpoint);
+      times.push_back(breakpoint.time);
     }
     constexpr int pieces = 16;
     double from = time.start;
@@ -131,22 +130,23 @@ std::vector<Course> follow(const Field &field, const Settings::Time &time,
   return courses;
 }
 
-/// Marks those of a level's knots, from @p first on, at which its rate of rise changes by more than
-/// most of the greatest rate so far. An hourly table of a tide has none.
-void mark_abrupt_knots(const Field &level, const Point &probe, const Settings::Time &time,
-                       std::size_t first, std::vector<Knot> &knots)
+/// Marks those of a level's breakpoints, from @p first on, at which its rate of rise changes by
+/// more than most of the greatest rate so far. An hourly table of a tide has none.
+void mark_abrupt_breakpoints(const Field &level, const Point &probe, const Settings::Time &time,
+                             std::size_t first, std::vector<Breakpoint> &breakpoints)
 {
   double fastest = 0;
-  for (std::size_t k = first; k < knots.size(); ++k)
+  for (std::size_t k = first; k < breakpoints.size(); ++k)
   {
-    const double now = knots[k].time;
-    const double before = k > first ? knots[k - 1].time : time.start;
-    const double after = k + 1 < knots.size() ? knots[k + 1].time : time.end;
+    const double now = breakpoints[k].time;
+    const double before = k > first ? breakpoints[k - 1].time : time.start;
+    const double after = k + 1 < breakpoints.size() ? breakpoints[k + 1].time : time.end;
     const double rate_before =
         (level.value(probe, now) - level.value(probe, before)) / (now - before);
     const double rate_after = (level.value(probe, after) - level.value(probe, now)) / (after - now);
     fastest = std::max({fastest, std::abs(rate_before), std::abs(rate_after)});
-    knots[k].abrupt = knots[k].sharp && std::abs(rate_after - rate_before) > 0.6 * fastest;
+    breakpoints[k].abrupt =
+        breakpoints[k].sharp && std::abs(rate_after - rate_before) > 0.6 * fastest;
   }
 }
 
@@ -204,17 +204,17 @@ Point any_point(const Geometry &geometry)
   return geometry.lines.empty() ? geometry.polygons.at(0).outer[0] : geometry.lines[0][0];
 }
 
-void merge(std::vector<Knot> &knots, double resolution)
+void merge(std::vector<Breakpoint> &breakpoints, double resolution)
 {
-  std::sort(knots.begin(), knots.end(),
-            [](const Knot &a, const Knot &b) { return a.time < b.time; });
-  std::vector<Knot> merged;
-  for (const Knot &knot : knots)
-    if (merged.empty() || knot.time > merged.back().time + resolution)
-      merged.push_back(knot);
-    else if ((knot.sharp && !merged.back().sharp) || knot.abrupt)
-      merged.back() = knot;
-  knots = merged;
+  std::sort(breakpoints.begin(), breakpoints.end(),
+            [](const Breakpoint &a, const Breakpoint &b) { return a.time < b.time; });
+  std::vector<Breakpoint> merged;
+  for (const Breakpoint &breakpoint : breakpoints)
+    if (merged.empty() || breakpoint.time > merged.back().time + resolution)
+      merged.push_back(breakpoint);
+    else if ((breakpoint.sharp && !merged.back().sharp) || breakpoint.abrupt)
+      merged.back() = breakpoint;
+  breakpoints = merged;
 }
 } // namespace
 
@@ -256,9 +256,9 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
     const bool supplies = condition.kind() == BoundaryCondition::Kind::supply;
     const bool is_slope = settings.boundaries[b].type == "normal depth";
     double greatest = 0;
-    const std::size_t first_knot = knots.size();
+    const std::size_t first_breakpoint = breakpoints.size();
     const std::vector<Course> courses =
-        follow(*field, settings.time, rim.points, knots,
+        follow(*field, settings.time, rim.points, breakpoints,
                [&](std::size_t p, double value)
                {
                  if (value < 0 && is_slope)
@@ -270,7 +270,7 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
                  return supplies ? condition.supply(site) * lengths[b] : condition.depth(site);
                });
     if (condition.kind() == BoundaryCondition::Kind::depth && !rim.points.empty())
-      mark_abrupt_knots(*field, rim.points[0], settings.time, first_knot, knots);
+      mark_abrupt_breakpoints(*field, rim.points[0], settings.time, first_breakpoint, breakpoints);
     for (std::size_t k = 0; k < courses.size(); ++k)
       depths[k].push_back(supplies ? normal.depth(courses[k].peak / std::max(reach, lengths[b]))
                                    : courses[k].peak);
@@ -284,8 +284,8 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
 
   for (const Settings::Source &source : settings.sources)
   {
-    const std::vector<Course> courses =
-        follow(*source.discharge, settings.time, {any_point(source.location)}, knots, as_it_is);
+    const std::vector<Course> courses = follow(*source.discharge, settings.time,
+                                               {any_point(source.location)}, breakpoints, as_it_is);
     for (std::size_t k = 0; k < courses.size(); ++k)
       depths[k].push_back(normal.depth(courses[k].peak / reach));
     inflow_volume += courses.back().integral;
@@ -298,13 +298,13 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
          spread(mesh.cells.size(), settings.rain->varies_in_space() ? most_probes : 1))
       probes.push_back(mesh.centre(c));
     const std::vector<Course> courses =
-        follow(*settings.rain, settings.time, probes, knots, as_it_is);
+        follow(*settings.rain, settings.time, probes, breakpoints, as_it_is);
     for (std::size_t k = 0; k < courses.size(); ++k)
       depths[k].push_back(std::min(normal.depth(courses[k].peak * reach), courses[k].integral));
     rain_volume = courses.back().integral * area;
   }
 
-  merge(knots, 1e-11 * (settings.time.end - settings.time.start));
+  merge(breakpoints, 1e-11 * (settings.time.end - settings.time.start));
 
   for (std::size_t k = 0; k < scales.size(); ++k)
     set_depths(depths[k], scales[k]);

@@ -26,9 +26,8 @@ Corners bounded(const Corners &v, const std::array<Bounds, 3> &bounds, bool cut)
 {
   const auto with_tilt = [&](double share)
   {
-    const Corners scaled{share * v[0], share * v[1], share * v[2]};
-    return cut ? with_mean_depth(scaled, mean_depth(v))
-               : shifted(scaled, (1 - share) * total(v) / 3);
+    return cut ? with_mean_depth(scaled(v, share), mean_depth(v))
+               : shifted(scaled(v, share), (1 - share) * total(v) / 3);
   };
   const auto fits = [&](const Corners &x)
   {

@@ -1,4 +1,5 @@
 #include <dwe/schemes/parameters.h>
+#include <dwe/schemes/term.h>
 
 namespace dwe::input
 {
@@ -21,5 +22,22 @@ void declare_discretization(Declarations &prm)
       "`robust` suits real terrain.");
   s.add_parameter("Penalty", method.penalty, number(Sign::positive), "10",
                   "The factor of the interior penalty of the DG schemes.");
+
+  // The program itself has no terms to add, so only one that registers some has the key.
+  const std::vector<PluginInfo> &known = terms().list();
+  if (known.empty())
+    return;
+  s.add_parameter("Terms", method.terms, some_of(names_of(known)), "",
+                  "What is added to the equation." + descriptions_of(known));
+  s.add_plugin_keys(known, method.options, [&] { return method.terms; });
+  s.check = [&method](const Checker &checker)
+  {
+    if (!method.terms.empty() &&
+        (method.scheme == Scheme::finite_volume ||
+         checker.settings.solver.assembly != Settings::Solver::Assembly::mesh_loop))
+      checker.refuse("Discretization/Terms",
+                     "are assembled only by the mesh loop of the DG schemes",
+                     "Set Solver/Assembly = mesh loop, with cut-cell DG or DG as the Scheme.");
+  };
 }
 } // namespace dwe::input

@@ -3,85 +3,90 @@
 
 namespace dwe
 {
-Scheme::Scheme(const Problem &problem, Patch its_patch, unsigned int block)
-    : problem(problem), patch(std::move(its_patch)), tables(patch), block(block),
-      numbering(block == 1 ? patch.vertices : patch.cells), halo(numbering.owner, numbering.global),
-      owned(numbering.owner.size()), area(numbering.owner.size()), v(block * area.size()),
-      m(v.size()), loss(v.size())
+namespace
 {
-  for (unsigned int node = 0; node < n_nodes(); ++node)
-    owned.set(node, numbering.owner[node] == ranks::index());
+bool has_finite_volumes(const Problem &problem)
+{
+  return problem.settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume;
+}
+} // namespace
+
+Scheme::Scheme(const Problem &problem, const Discretization<2> &discretization,
+               const OfflineData<2> &offline_data, const Placement &placement)
+    : problem(problem), offline_data(offline_data),
+      layout(has_finite_volumes(problem) ? offline_data.vertex_layout : offline_data.cell_layout),
+      solution(layout.partitioner), moments(layout.n_unknowns()), net_outflow(moments.size())
+{
+  solution.update_ghost_values();
+  if (has_finite_volumes(problem))
+    set_up_finite_volumes(*this, placement);
+  else
+    set_up_dg(*this, discretization, placement);
+  Assert(forcing && storage && assembly, ExcMessage("A scheme needs all three parts."));
+  AssertDimension(area.size(), layout.n_nodes);
 }
 
 void Scheme::set_time(double time, double supply_time)
 {
-  ranks::together([&] { loads->set_time(time, supply_time); });
-  impose();
+  mpi::with_shared_errors(layout.comm, [&] { forcing->set_time(time, supply_time); });
+  storage->impose_boundary_values();
   if (tilt_control)
     tilt_control->begin_stage();
 }
 
-void Scheme::set_values(unsigned int node, const double *values)
+bool Scheme::update_net_outflow(unsigned int node)
 {
-  std::copy_n(values, block, &v[block * node]);
-  update_storage(node);
+  Assert(layout.is_owned(node), ExcMessage("A ghost's fluxes are not all known."));
+  double *const outflow = layout.at(net_outflow, node);
+  const bool flows = assembly->sum_fluxes(node, outflow);
+  for (unsigned int i = 0; i < layout.block; ++i)
+    outflow[i] -= layout.at(forcing->gain, node)[i];
+  if (!has_demand(node))
+    return flows;
+  const Corners share = availability(node);
+  for (unsigned int i = 0; i < layout.block; ++i)
+    outflow[i] += share[i] * layout.at(forcing->demand, node)[i];
+  return flows || volume(node) > 0;
 }
 
-void Scheme::extrapolate(const IndexSet &nodes, std::vector<double> &change)
+void Scheme::linearize(unsigned int node, double weight, double *blocks) const
 {
-  halo.exchange(
-      block,
-      [&](unsigned int node, unsigned int i)
-      { return nodes.contains(node) ? change[block * node + i] : 0; },
-      [&](unsigned int node, unsigned int i, double value) { change[block * node + i] = value; });
+  Assert(layout.is_owned(node), ExcMessage("A ghost's fluxes are not all known."));
+  const unsigned int block = layout.block;
+  std::fill_n(blocks, block * block * (1 + neighbours[node].size()), 0.0);
+  assembly->linearize(node, weight, blocks);
+  storage->add_derivative(node, blocks);
+  if (!has_demand(node))
+    return;
+  Corners share;
+  Block<3> derivative;
+  storage->availability(node, share.data(), derivative.data());
+  const double *const demand = layout.at(forcing->demand, node);
+  for (unsigned int i = 0; i < block; ++i)
+    for (unsigned int j = 0; j < block; ++j)
+      blocks[block * i + j] += weight * demand[i] * derivative[block * i + j];
+}
 
-  IndexSet moved = nodes;
-  for (const unsigned int ghost : halo.ghosts())
-    moved.insert(ghost);
-  for (const unsigned int node : moved.list())
-    extrapolate_fluxes(node, &change[block * node]);
-  share_fluxes();
+void Scheme::extrapolate(const Subset &nodes, std::vector<double> &change)
+{
+  layout.exchange(
+      layout.block,
+      [&](unsigned int node, unsigned int i)
+      { return nodes.contains(node) ? layout.at(change, node)[i] : 0; },
+      [&](unsigned int node, unsigned int i, double value) { layout.at(change, node)[i] = value; });
+
+  for (const unsigned int node : nodes.list())
+    assembly->extrapolate(node, layout.at(change, node));
+  for (unsigned int ghost = layout.n_owned; ghost < layout.n_nodes; ++ghost)
+    assembly->extrapolate(ghost, layout.at(change, ghost));
+  assembly->share_fluxes();
 }
 
 Corners Scheme::availability(unsigned int node) const
 {
   Corners share{};
   Block<3> derivative;
-  availability(node, share.data(), derivative.data());
+  storage->availability(node, share.data(), derivative.data());
   return share;
-}
-
-bool Scheme::update_loss(unsigned int node)
-{
-  const unsigned int first = block * node;
-  const bool flows = sum_fluxes(node, &loss[first]);
-  for (unsigned int i = first; i < first + block; ++i)
-    loss[i] -= loads->gain[i];
-  if (!has_demand(node))
-    return flows;
-  const Corners share = availability(node);
-  for (unsigned int i = 0; i < block; ++i)
-    loss[first + i] += share[i] * loads->demand[first + i];
-  return flows || total(m, node) > 0;
-}
-
-void Scheme::linearize(unsigned int node, double weight, double *blocks) const
-{
-  linearize_fluxes(node, weight, blocks);
-  if (!has_demand(node))
-    return;
-  Corners share;
-  Block<3> derivative;
-  availability(node, share.data(), derivative.data());
-  for (unsigned int i = 0; i < block; ++i)
-    for (unsigned int j = 0; j < block; ++j)
-      blocks[block * i + j] += weight * loads->demand[block * node + i] * derivative[block * i + j];
-}
-
-std::unique_ptr<Scheme> make_scheme(const Problem &problem, Patch patch, const Placement &placement)
-{
-  if (problem.settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume)
-    return make_voronoi_scheme(problem, std::move(patch), placement);
-  return make_dg_scheme(problem, std::move(patch), placement);
 }
 } // namespace dwe

@@ -23,33 +23,35 @@ double crossings_of(const Line &line, const Point &a, const Point &b)
 
 SectionFlow::SectionFlow(const Scheme &scheme, const Line &line) : scheme(scheme)
 {
-  std::vector<Point> centres(scheme.n_nodes());
-  for (unsigned int node = 0; node < centres.size(); ++node)
-    centres[node] = scheme.centre(node);
-  std::vector<double> shared;
-  for (const Point &centre : centres)
-    shared.insert(shared.end(), {centre.x, centre.y});
-  scheme.halo.update(shared, 2); // A rank knows only a part of a ghost's surroundings.
-  for (const unsigned int ghost : scheme.halo.ghosts())
-    centres[ghost] = {shared[2 * ghost], shared[2 * ghost + 1]};
+  const NodeLayout &layout = scheme.layout;
+  std::vector<Point> centres(layout.n_nodes);
+  for (unsigned int node = 0; node < layout.n_owned; ++node)
+    centres[node] = scheme.storage->centre(node);
+  const auto coordinate = [&](unsigned int node, unsigned int k) -> double &
+  { return k == 0 ? centres[node].x : centres[node].y; };
+  layout.exchange(2, coordinate,
+                  [&](unsigned int node, unsigned int k, double value)
+                  { coordinate(node, k) = value; });
 
-  for (const unsigned int node : scheme.owned.list())
+  for (unsigned int node = 0; node < layout.n_owned; ++node)
     for (const unsigned int other : scheme.neighbours[node])
-      if (other > node)
+      if (layout.whole_index[other] > layout.whole_index[node])
         if (const double sign = crossings_of(line, centres[node], centres[other]); sign != 0)
           crossings.push_back({node, other, sign});
 
-  IndexSet seen(scheme.n_nodes());
-  for (const Forcing::Opening &opening : scheme.forcing().openings)
+  Subset seen(layout.n_nodes);
+  for (const Forcing::Opening &opening : scheme.forcing->openings)
   {
-    const Tables::Face &face = scheme.tables.faces[opening.face];
+    // Far enough outside that a line along the boundary is crossed, whatever its rounding.
+    constexpr double share_of_length = 0.05;
+    const FaceGeometry &face = scheme.offline_data.faces[opening.face];
     const Point outside =
-        0.5 * (opening.points[0] + opening.points[1]) + 0.05 * face.length * face.normal;
+        0.5 * (opening.points[0] + opening.points[1]) + share_of_length * face.length * face.normal;
     for (const unsigned int unknown : opening.unknowns)
     {
-      const unsigned int node = unknown / scheme.block;
+      const unsigned int node = unknown / layout.block;
       const double sign = crossings_of(line, centres[node], outside);
-      if (sign != 0 && scheme.owned.contains(node) && !seen.contains(node))
+      if (sign != 0 && layout.is_owned(node) && !seen.contains(node))
       {
         crossings.push_back({node, no_index, sign});
         seen.insert(node);
@@ -61,26 +63,29 @@ SectionFlow::SectionFlow(const Scheme &scheme, const Line &line) : scheme(scheme
 double SectionFlow::outflow(const Crossing &crossing, const std::vector<double> &shares) const
 {
   const unsigned int node = crossing.node;
+  const Forcing &forcing = *scheme.forcing;
   std::vector<Transfer> transfers;
-  scheme.transfers(node, transfers);
+  scheme.assembly->transfers(node, transfers);
 
   // What leaves an imposed node through the boundary is what its neighbours send it.
-  const bool passes_on = crossing.to == no_index && scheme.imposed(node);
+  const bool passes_on = crossing.to == no_index && scheme.is_imposed(node);
   double sum = 0;
   for (const Transfer &transfer : transfers)
-    if (passes_on ? transfer.to != no_index : transfer.to == crossing.to)
+    if (passes_on ? transfer.to != no_index
+                  : transfer.to == crossing.to &&
+                        transfer.term < static_cast<int>(forcing.terms.first_source))
     {
       const unsigned int donor = transfer.discharge >= 0 ? node : transfer.to;
       sum += (passes_on ? -1 : 1) * (donor == no_index ? 1 : shares[donor]) * transfer.discharge;
     }
 
-  const Forcing &forcing = scheme.forcing();
   for (const Forcing::Load &load : forcing.loads)
   {
     if (crossing.to != no_index || load.term >= forcing.terms.first_source)
       break;
-    if (load.unknown / scheme.block == node)
-      sum += shares[node] * load.demand * scheme.availability(node)[load.unknown % scheme.block] -
+    if (load.unknown / scheme.layout.block == node)
+      sum += shares[node] * load.demand *
+                 scheme.availability(node)[load.unknown % scheme.layout.block] -
              load.gain;
   }
   return sum;

@@ -1,5 +1,7 @@
+#include <dwe/base/subset.h>
 #include <dwe/cut_cell/front_quadrature.h>
 #include <dwe/cut_cell/moments.h>
+#include <dwe/discretization/partition.h>
 #include <dwe/schemes/initial_water.h>
 #include <dwe/schemes/space.h>
 
@@ -66,7 +68,7 @@ public:
 
   void present(const std::vector<double> &v, const Indices &nodes, Flood &flood) const override
   {
-    IndexSet cells(mesh.cells.size());
+    Subset cells(mesh.cells.size());
     for (const unsigned int node : nodes)
       for (const unsigned int corner : around[node])
         cells.insert(corner / 3);
@@ -138,16 +140,5 @@ std::vector<double> lowest_beds(const Mesh &mesh)
     for (unsigned int i = 0; i < 3; ++i)
       beds[cell.vertices[i]] = std::min(beds[cell.vertices[i]], cell.bed[i]);
   return beds;
-}
-
-Lists<unsigned int> corners_at_vertices(const Mesh &mesh)
-{
-  return Lists<unsigned int>::collect(mesh.vertices.size(),
-                                      [&](const auto &add)
-                                      {
-                                        for (unsigned int corner = 0;
-                                             corner < 3 * mesh.cells.size(); ++corner)
-                                          add(mesh.cells[corner / 3].vertices[corner % 3], corner);
-                                      });
 }
 } // namespace dwe

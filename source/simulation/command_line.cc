@@ -1,4 +1,4 @@
-#include <dwe/base/ranks.h>
+#include <dwe/base/mpi.h>
 #include <dwe/base/version.h>
 #include <dwe/parameters/case_file.h>
 #include <dwe/simulation/parameters.h>
@@ -113,11 +113,12 @@ std::string parse(const std::vector<std::string> &arguments, RunOptions &options
 }
 
 /// A fault that is not the user's, and that the other ranks know nothing of.
-int fail(const std::string &text)
+int fail(const std::string &text, MPI_Comm comm)
 {
   const SolverError error(text, "");
   std::cerr << "Error: " << error.what() << std::endl;
-  ranks::abort_if_many(error.exit_status());
+  if (mpi::n_ranks(comm) > 1)
+    MPI_Abort(comm, error.exit_status());
   return error.exit_status();
 }
 } // namespace
@@ -134,31 +135,36 @@ int run_command_line(int argc, char **argv, const std::vector<std::shared_ptr<Ob
   mallopt(M_MMAP_THRESHOLD, 16 << 20);
 #endif
 
-  const ranks::Session session(argc, argv);
+  const MPI_Comm comm = mpi::was_launched() ? MPI_COMM_WORLD : MPI_COMM_SELF;
+  if (comm == MPI_COMM_WORLD)
+    mpi::start();
   try
   {
     RunOptions options;
     options.observers = observers;
+    if (comm == MPI_COMM_WORLD)
+      options.communicator = MPI_Comm_c2f(comm);
     const std::string text = parse({argv + 1, argv + argc}, options);
-    if (ranks::is_first())
+    if (mpi::is_first_rank(comm))
       std::cout << text;
     return text.empty() ? run_case(options) : 0;
   }
   catch (const Error &error)
   {
-    if (ranks::is_first())
+    if (mpi::is_first_rank(comm))
       std::cerr << "Error: " << error.what() << std::endl;
     return error.exit_status();
   }
   catch (const std::bad_alloc &)
   {
-    return fail(
-        "out of memory\n  Use a coarser mesh, or spread the run over machines with mpirun.");
+    return fail("out of memory\n  Use a coarser mesh, or spread the run over machines with mpirun.",
+                comm);
   }
   catch (const std::exception &error)
   {
     return fail(std::string("an internal fault: ") + error.what() +
-                "\n  Please report it, with the case.");
+                    "\n  Please report it, with the case.",
+                comm);
   }
 }
 } // namespace dwe

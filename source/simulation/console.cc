@@ -1,5 +1,4 @@
 #include <dwe/base/format.h>
-#include <dwe/base/ranks.h>
 #include <dwe/base/threads.h>
 #include <dwe/base/version.h>
 #include <dwe/parameters/case_file.h>
@@ -35,8 +34,9 @@ std::string describe(const Reach &reach)
 }
 } // namespace
 
-Console::Console(bool quiet)
-    : silent(quiet || !ranks::is_first()), terminal(isatty(STDERR_FILENO) != 0)
+Console::Console(bool quiet, bool is_first_rank)
+    : is_first_rank(is_first_rank), silent(quiet || !is_first_rank),
+      terminal(isatty(STDERR_FILENO) != 0)
 {
 }
 
@@ -49,7 +49,7 @@ void Console::account(const Settings &settings, const Notes &notes) const
       std::cout << "  " << fact << '\n';
     std::cout.flush();
   }
-  if (ranks::is_first())
+  if (is_first_rank)
     for (const std::string &warning : notes.warnings)
       std::cerr << "Warning: " << warning << '\n';
 }
@@ -124,7 +124,8 @@ void Console::convergence(const std::vector<StudyLevel> &levels) const
   std::fflush(stdout);
 }
 
-void describe_problem(const Problem &problem, const Survey &survey, Notes &notes)
+void describe_problem(const Problem &problem, const Survey &survey, unsigned int n_ranks,
+                      Notes &notes)
 {
   const Settings &settings = problem.settings;
   const Regularization &r = problem.regularization;
@@ -147,14 +148,12 @@ void describe_problem(const Problem &problem, const Survey &survey, Notes &notes
                         (settings.discretization.published ? " (published)" : "") + ", with the " +
                         settings.friction.law + " law; water below " + show(r.delta_1, 2) +
                         " m does not flow");
-  notes.facts.push_back("Ranks: " + std::to_string(ranks::count()) +
+  notes.facts.push_back("Ranks: " + std::to_string(n_ranks) +
                         ", threads: " + std::to_string(thread_count()));
 }
 
 void describe_water(const Problem &problem, const Snapshot &start, Notes &notes)
 {
-  if (!ranks::is_first())
-    return;
   std::string fact = "Water at the start: " + show(start.volume) + " m3";
   const double film = problem.regularization.dry_depth;
   double area = 0;

@@ -1,4 +1,3 @@
-#include <dwe/base/ranks.h>
 #include <dwe/simulation/interrupt.h>
 
 namespace dwe
@@ -31,8 +30,8 @@ Interrupt::~Interrupt()
   sigaction(SIGTERM, &former_terminate, nullptr);
 }
 
-int Interrupt::signal()
+int Interrupt::signal(MPI_Comm comm)
 {
-  return static_cast<int>(ranks::max(received));
+  return mpi::max(static_cast<int>(received), comm);
 }
 } // namespace dwe

@@ -98,16 +98,16 @@ void check_identity(const Settings &settings, const Mesh &initial_mesh, const Ar
                      "Set a later End, or start again without --resume.");
 }
 
-void save(State &&state, Archive &archive)
+void save(WholeState &&state, Archive &archive)
 {
-  for (const auto &[key, array] : State::arrays)
+  for (const auto &[key, array] : WholeState::vectors)
     archive.arrays[std::string("solver/") + key] = std::move(state.*array);
 }
 
-State load_state(const Archive &archive, std::size_t n_unknowns)
+WholeState load_state(const Archive &archive, std::size_t n_unknowns)
 {
-  State state;
-  for (const auto &[key, array] : State::arrays)
+  WholeState state;
+  for (const auto &[key, array] : WholeState::vectors)
     state.*array = archive.array(std::string("solver/") + key, n_unknowns);
   return state;
 }
@@ -149,7 +149,7 @@ void load(const Archive &archive, Snapshot &now, StepControl::Memory &memory)
     for (double *const total : {&term.gained, &term.lost, &term.discharge})
       *total = *value++;
 
-  // Where these are absent, the engine finds them from the state.
+  // Where these are absent, they are found from the state.
   if (archive.arrays.count("solver/sections") > 0)
     now.section_discharges = archive.array("solver/sections");
   if (archive.arrays.count("solver/flow") > 0)

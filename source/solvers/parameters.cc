@@ -71,6 +71,18 @@ void declare_solver(Declarations &prm)
   Settings::Solver &solver = prm.settings.solver;
   Subsection &s =
       prm.add_subsection("Solver", "Newton's method, which solves each stage of a step.");
+  using Assembly = Settings::Solver::Assembly;
+  using Linear = Settings::Solver::Linear;
+  s.add_parameter(
+      "Assembly", solver.assembly,
+      choice<Assembly>({{"tables", Assembly::tables}, {"mesh loop", Assembly::mesh_loop}}),
+      "tables",
+      "How the DG schemes are assembled. Both give the same results. `mesh loop` is deal.II's "
+      "MeshWorker, which is far slower and takes new terms.");
+  s.add_parameter(
+      "Linear solver", solver.linear_solver,
+      choice<Linear>({{"Trilinos AMG", Linear::trilinos_amg}, {"direct", Linear::direct}}), "auto",
+      "`auto` is the fastest. The others are GMRES with Trilinos ML, and KLU.");
   s.add_parameter(
       "Maximum iterations", solver.maximum_iterations, count(1, 10'000), "auto",
       "The iterations after which a stage has failed, and its step is tried again, shorter.");
@@ -81,5 +93,11 @@ void declare_solver(Declarations &prm)
   s.add_parameter(
       "Trace", solver.trace, flag(), "false",
       "Whether newton.csv is written: a row for each iteration, with the worst cell's place.");
+  s.check = [&solver](const Checker &checker)
+  {
+    if (solver.assembly == Assembly::mesh_loop &&
+        checker.settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume)
+      checker.warn_if_given("Solver/Assembly", "finite volumes");
+  };
 }
 } // namespace dwe::input

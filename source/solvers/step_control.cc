@@ -1,11 +1,64 @@
+#include <dwe/base/assert.h>
 #include <dwe/solvers/step_control.h>
+
+#include <algorithm>
+#include <utility>
 
 namespace dwe
 {
 namespace
 {
+// The `auto` values.
+
+/// The error of a step. It is about that of the depth on a usual mesh.
+constexpr double default_tolerance = 1e-2;
+
 /// The first step, in crossing times. A flood that starts at once needs it so short.
 constexpr double first_step = 0.01;
+
+/// The paper's rule knows no error, so only the length of the run can limit its steps.
+constexpr double least_steps_without_error = 20;
+
+/// With fixed steps the error is of second order in the cell size and in the step, which is
+/// measured against the first hour. The factor is that of Barenblatt's solution. Below the floor,
+/// Newton's tolerance would come near rounding.
+constexpr double first_period = 3600, second_order_factor = 10, best_accuracy = 1e-6;
+
+/// Newton's error must stay well below that of the discretization.
+constexpr double newton_share = 0.1;
+
+/// Closer linear solves do not save Newton iterations, which the front's kinks decide.
+constexpr double default_linear_tolerance = 0.03;
+
+/// Enough for TiltControl's remedies to be tried in turn, and for a front to advance after them.
+constexpr unsigned int default_maximum_iterations = 80;
+
+// The control by error.
+
+/// The estimate is that of a first-order method, so a step is rejected only at this many
+/// tolerances.
+constexpr double rejected_error = 4;
+
+/// The usual bounds of a step controller: its aim below the tolerance, and its least factor.
+constexpr double safety = 0.9, most_shrinking = 0.2;
+
+/// Steps grow by half, but faster out of a start that was far too careful, and over water at rest.
+constexpr double usual_growth = 1.5, easy_growth = 2.5, growth_at_rest = 5;
+
+/// Such a start has an error below this share of the tolerance, and this few Newton iterations.
+constexpr double easy_error = 0.01, easy_iterations = 4;
+
+/// What made a step fail, such as a chain of hollows that spill, is seldom over after one step. So
+/// after a rejected step, three do not grow, and twenty grow slowly.
+constexpr double steady_steps = 3, wary_steps = 20, wary_growth = 1.1;
+
+/// Beyond this many iterations Newton's method is near to failing, and the step shrinks gently.
+constexpr double aimed_iterations = 24, most_shrinking_for_newton = 0.7;
+
+/// The share of the tolerance to which the runoff is resolved. The runoff may have noise in it that
+/// does not fall with the step. So it at most halves a step, and not below a tenth of the crossing
+/// time.
+constexpr double runoff_share = 0.05, most_shrinking_for_runoff = 0.5, least_crossing_share = 0.1;
 
 /// While anything moves, no step is longer than this share of the time so far, or than
 /// `always_allowed` if that is more. The error says nothing of a sill that is about to be reached,
@@ -13,137 +66,168 @@ constexpr double first_step = 0.01;
 constexpr double share_of_past = 0.1;
 constexpr double always_allowed = 180;
 
-/// For so many steps after a rejected one, steps grow slowly.
-constexpr double wary_steps = 20;
+/// A step this many times shorter than the first is accepted whatever its error. The solution then
+/// jumps, as where the sea is put against dry land, and no step would resolve that.
+constexpr double unresolvable = 1e3;
+
+// Giving up.
+
+/// A run crawls if it passes less than this share of its length during so many failures.
+constexpr unsigned int counted_failures = 200;
+constexpr double least_progress = 1e-4;
+
+/// A step that has failed 23 times in a row from the first one's length is below this share of it.
+constexpr double least_share_of_first = 1e-7;
+
+/// Times that differ by less than this share of their size are the same.
+constexpr double time_rounding = 1e-12;
 } // namespace
 
 StepLimits::StepLimits(const Settings &settings, const Scales &scales)
-    : tolerance(settings.time.tolerance.value_or(1e-2)), crossing_time(scales.crossing_time)
+    : tolerance(settings.time.tolerance.value_or(default_tolerance)),
+      crossing_time(scales.crossing_time)
 {
-  // The paper's rule knows no error, so only the length of the run can limit its steps.
   const Settings::Time &time = settings.time;
   const double duration = time.end - time.start;
   maximum_step = time.step.value_or(time.maximum_step.value_or(
-      std::max(time.newton_control ? duration / 20 : duration, time.initial_step.value_or(0))));
+      std::max(time.newton_control ? duration / least_steps_without_error : duration,
+               time.initial_step.value_or(0))));
   initial_step =
       std::min(maximum_step,
                time.step.value_or(time.initial_step.value_or(first_step * scales.crossing_time)));
 
-  // With fixed steps the error is of second order in the cell size and in the step, which is
-  // measured against the first period.
   accuracy = tolerance;
   if (time.step)
-    accuracy = std::min(
-        accuracy, std::max(1e-6, 10 * std::pow(std::min(scales.resolution,
-                                                        *time.step / std::min(duration, 3600.0)),
-                                               2)));
+  {
+    const double resolution =
+        std::min(scales.resolution, *time.step / std::min(duration, first_period));
+    accuracy =
+        std::min(accuracy, std::max(best_accuracy, second_order_factor * std::pow(resolution, 2)));
+  }
 
-  // Newton's error must stay well below that.
   const Settings::Solver &solver = settings.solver;
-  newton.relative = solver.nonlinear_tolerance.value_or(std::min(1e-3, 0.1 * accuracy));
-  newton.linear = solver.linear_tolerance.value_or(0.03);
-  newton.maximum_iterations = solver.maximum_iterations.value_or(80);
+  newton.relative =
+      solver.nonlinear_tolerance.value_or(newton_share * std::min(default_tolerance, accuracy));
+  newton.linear = solver.linear_tolerance.value_or(default_linear_tolerance);
+  newton.maximum_iterations = solver.maximum_iterations.value_or(default_maximum_iterations);
 }
 
 StepControl::StepControl(const Settings::Time &settings, const StepLimits &limits,
-                         const std::vector<Knot> &all_knots)
+                         const std::vector<Breakpoint> &all_breakpoints)
     : memory{settings.start, limits.initial_step}, settings(settings), limits(limits),
       recent_start(settings.start)
 {
   if (!settings.step && !settings.newton_control)
     memory.successes = wary_steps;
-  for (const Knot &knot : all_knots)
+  for (const Breakpoint &breakpoint : all_breakpoints)
   {
-    if (knot.sharp || !settings.step)
-      knots.push_back(knot.time);
-    if (knot.abrupt)
-      abrupt_knots.push_back(knot.time);
+    if (breakpoint.sharp || !settings.step)
+      breakpoints.push_back(breakpoint.time);
+    if (breakpoint.abrupt)
+      abrupt_breakpoints.push_back(breakpoint.time);
   }
+  Assert(std::is_sorted(breakpoints.begin(), breakpoints.end()),
+         ExcMessage("The breakpoints must be ascending."));
 }
 
 double StepControl::next_stop() const
 {
   // A stop within rounding of the present, or of the next stop, would make a step of no length.
-  const double rounding = 1e-12 * std::max(std::abs(settings.end), settings.end - settings.start);
-  const auto knot = std::upper_bound(knots.begin(), knots.end(), memory.time + rounding);
-  double stop = knot != knots.end() && *knot < settings.end - rounding ? *knot : settings.end;
+  const double rounding =
+      time_rounding * std::max(std::abs(settings.end), settings.end - settings.start);
+  const auto next =
+      std::upper_bound(breakpoints.begin(), breakpoints.end(), memory.time + rounding);
+  double stop = next != breakpoints.end() && *next < settings.end - rounding ? *next : settings.end;
   if (settings.step)
   {
-    const double tick =
-        settings.start +
-        *settings.step * (std::floor((memory.time - settings.start) / *settings.step + 1e-6) + 1);
-    if (tick < stop - 1e-6 * *settings.step)
+    constexpr double typed_rounding = 1e-6; // Of a step such as 0.333333.
+    const double ticks =
+        std::floor((memory.time - settings.start) / *settings.step + typed_rounding);
+    const double tick = settings.start + *settings.step * (ticks + 1);
+    if (tick < stop - typed_rounding * *settings.step)
       stop = tick;
   }
   return stop;
 }
 
-double StepControl::propose() const
+/// Two even steps take the place of a full one and a short rest.
+double StepControl::propose(double limit) const
 {
-  const double stop = next_stop();
+  Assert(limit > memory.time, ExcMessage("The limit lies in the past."));
+  constexpr double most_stretch = 1e-5; // More than the rounding that next_stop() passes over.
+  const double stop = std::min(next_stop(), limit);
   const double left = stop - memory.time;
   const double step = std::min(memory.step, limits.maximum_step);
-  if (left <= step * (1 + 1e-5))
+  if (left <= step * (1 + most_stretch))
     return stop;
   return memory.time + std::min(step, 0.5 * left);
 }
 
-double StepControl::next_by_error(double step, const Stepper::Attempt &attempt) const
+/// An error or a count of zero gives an infinite factor, which the bounds then cut.
+double StepControl::next_by_error(double step, const StepAttempt &attempt) const
 {
-  // Steps grow by half, but faster out of a start that was far too careful.
-  const bool easy = attempt.error < 0.01 * limits.tolerance && attempt.iterations <= 4;
-  const double most_growth = attempt.at_rest ? 5 : easy ? 2.5 : 1.5;
+  const bool easy =
+      attempt.error < easy_error * limits.tolerance && attempt.iterations <= easy_iterations;
+  const double most_growth = attempt.at_rest ? growth_at_rest : easy ? easy_growth : usual_growth;
   double factor =
-      std::clamp(0.9 * std::sqrt(limits.tolerance / (attempt.error + 1e-300)), 0.2, most_growth);
-  // What made a step fail, such as a chain of hollows that spill, is seldom over after one step.
+      std::clamp(safety * std::sqrt(limits.tolerance / attempt.error), most_shrinking, most_growth);
   if (memory.successes < wary_steps && !attempt.at_rest)
-    factor = std::min(factor, memory.successes < 3 ? 1.0 : 1.1);
-  // Stay clear of the step at which Newton's method fails.
-  factor = std::min(factor, std::max(0.7, 24.0 / (attempt.iterations + 1e-3)));
-  // The runoff may have noise in it that does not fall with the step. So there is a floor.
-  const double for_runoff = std::sqrt(0.05 * limits.tolerance / (attempt.runoff_error + 1e-300));
-  factor = std::min(factor, std::max({for_runoff, 0.5, 0.1 * limits.crossing_time / step}));
-  // A step that a knot cut short says nothing against the longer one.
+    factor = std::min(factor, memory.successes < steady_steps ? 1 : wary_growth);
+  factor =
+      std::min(factor, std::max(most_shrinking_for_newton, aimed_iterations / attempt.iterations));
+  factor =
+      std::min(factor, std::max({std::sqrt(runoff_share * limits.tolerance / attempt.runoff_error),
+                                 most_shrinking_for_runoff,
+                                 least_crossing_share * limits.crossing_time / step}));
+
+  // A step that a breakpoint cut short says nothing against the longer one.
   return factor >= 1 ? std::max(factor * step, memory.step) : factor * step;
 }
 
-/// The error of the steps so far says nothing of what begins at a knot.
+/// The error of the steps so far says nothing of what begins at a breakpoint.
 double StepControl::longest_after(double time, bool at_rest) const
 {
   const double usual = at_rest ? limits.maximum_step
                                : std::max(always_allowed, share_of_past * (time - settings.start));
-  const auto knot = std::lower_bound(knots.begin(), knots.end(), time);
-  if (knot == knots.end() || *knot != time)
+  const auto here = std::lower_bound(breakpoints.begin(), breakpoints.end(), time);
+  if (here == breakpoints.end() || *here != time)
     return usual;
   if (at_rest)
     return limits.initial_step;
-  const double calm = time - (knot == knots.begin() ? settings.start : knot[-1]);
-  const double change = knot + 1 == knots.end() ? HUGE_VAL : knot[1] - time;
+  const double calm = time - (here == breakpoints.begin() ? settings.start : here[-1]);
+  const double change = here + 1 == breakpoints.end() ? HUGE_VAL : here[1] - time;
 
-  // A discharge jumps here, and a hydrograph with long steps would show that as a ramp.
-  if (std::binary_search(abrupt_knots.begin(), abrupt_knots.end(), time))
-    return std::max(limits.initial_step, std::min({calm, change, 10 * memory.step}) / 500);
-  return change < calm / 3 ? std::min(usual, change / 20) : usual;
+  // A discharge jumps here, and a hydrograph with long steps would show that as a ramp. The ramp is
+  // kept to a fifth of a percent of the time on either side, or of ten steps.
+  constexpr double ramp_share = 1. / 500, steps_of_context = 10;
+  if (std::binary_search(abrupt_breakpoints.begin(), abrupt_breakpoints.end(), time))
+    return std::max(limits.initial_step,
+                    ramp_share * std::min({calm, change, steps_of_context * memory.step}));
+
+  // A change that is much quicker than what came before is a new event, and gets its own steps.
+  constexpr double much_quicker = 3, steps_for_event = 20;
+  return change < calm / much_quicker ? std::min(usual, change / steps_for_event) : usual;
 }
 
-bool StepControl::judge(double end, const Stepper::Attempt &attempt)
+/// The paper's rule divides the step by sqrt(2) on failure, and multiplies it by that after three
+/// successes. A fixed step is halved, and doubled again after two.
+bool StepControl::judge(double end, const StepAttempt &attempt)
 {
   const double step = end - memory.time;
   const bool by_error = !settings.step && !settings.newton_control;
-  const double root = std::sqrt(2.0);
+  const bool as_in_paper = !settings.step && settings.newton_control;
+  const double factor = as_in_paper ? std::sqrt(2.0) : 2;
 
-  // The estimate is that of a first-order method, so a step has room above the aim.
-  const bool accurate =
-      !by_error || attempt.error <= 4.0 * limits.tolerance || step < 1e-3 * limits.initial_step;
+  const bool accurate = !by_error || attempt.error <= rejected_error * limits.tolerance ||
+                        step < limits.initial_step / unresolvable;
   if (!attempt.converged || !accurate)
   {
     memory.successes = 0;
-    memory.step = attempt.converged ? next_by_error(step, attempt)
-                                    : step / (settings.newton_control && !settings.step ? root : 2);
-    if (!attempt.converged && ++recent_failures == 200)
+    memory.step = attempt.converged ? next_by_error(step, attempt) : step / factor;
+    if (!attempt.converged && ++recent_failures == counted_failures)
     {
       crawling = memory.time - std::exchange(recent_start, memory.time) <
-                 1e-4 * (settings.end - settings.start);
+                 least_progress * (settings.end - settings.start);
       recent_failures = 0;
     }
     return false;
@@ -151,13 +235,11 @@ bool StepControl::judge(double end, const Stepper::Attempt &attempt)
 
   ++memory.successes;
   if (by_error)
-  {
     memory.step = std::min(next_by_error(step, attempt), longest_after(end, attempt.at_rest));
-  }
-  else if (memory.successes >= (settings.step ? 2 : 3))
+  else if (memory.successes >= (as_in_paper ? 3 : 2))
   {
     memory.successes = 0;
-    memory.step *= settings.step ? 2 : root;
+    memory.step *= factor;
   }
   memory.step = std::min(memory.step, limits.maximum_step);
   memory.time = end;
@@ -166,8 +248,8 @@ bool StepControl::judge(double end, const Stepper::Attempt &attempt)
 
 bool StepControl::stuck() const
 {
-  return crawling || memory.step < std::max(1e-12 * std::max(std::abs(memory.time),
-                                                             settings.end - settings.start),
-                                            1e-7 * limits.initial_step);
+  const double span = std::max(std::abs(memory.time), settings.end - settings.start);
+  return crawling ||
+         memory.step < std::max(time_rounding * span, least_share_of_first * limits.initial_step);
 }
 } // namespace dwe

@@ -1,4 +1,5 @@
 #include <dwe/base/threads.h>
+#include <dwe/solvers/step_error.h>
 #include <dwe/solvers/stepper.h>
 
 #include <numeric>
@@ -14,75 +15,90 @@ const double a = 1 - std::sqrt(0.5);
 /// Newton's method may leave in it, in tolerances, and the share of the depth scale by which a step
 /// may be wrong in any case.
 constexpr double carried_tolerances = 5, carried_share_of_depth = 1e-2;
+
+/// Fewer nodes than this take less time than handing them to another thread.
+constexpr std::size_t nodes_a_task = 100;
 } // namespace
 
-Stepper::Stepper(Scheme &scheme, State state, double time, Newton::Tolerance tolerance)
-    : scheme(scheme), region(scheme.n_nodes()), accepted(std::move(state)),
-      newton(scheme, region, accepted.v, tolerance), tolerance(tolerance), transport(scheme),
-      known(accepted.v.size()), trend(known.size())
+Stepper::Stepper(Scheme &scheme, const State &state, double time, const NewtonTolerance &tolerance)
+    : scheme(scheme), layout(scheme.layout), region(layout.n_nodes), old_state(state),
+      newton(scheme, region, old_state.solution, tolerance), tolerance(tolerance),
+      transport(scheme), rhs(layout.n_unknowns()), trend(rhs.size())
 {
-  ledger.clear(scheme.forcing().terms.count);
+  for (const auto &[name, vector] : State::vectors)
+  {
+    Assert((old_state.*vector).partitioners_are_compatible(*layout.partitioner),
+           ExcMessage("The state belongs to another scheme."));
+    (old_state.*vector).update_ghost_values();
+  }
+  ledger.clear(scheme.forcing->terms.count);
   if (scheme.problem.settings.infiltration.model != Settings::Infiltration::Model::none)
-    ledger.soaked.resize(known.size());
+    ledger.soaked.resize(rhs.size());
 
-  // Finite volumes impose their boundary values here, which the first step then starts from.
-  scheme.v = accepted.v;
-  Indices all(scheme.n_nodes());
+  scheme.solution = old_state.solution;
+  scheme.solution.update_ghost_values();
+  Indices all(layout.n_nodes);
   std::iota(all.begin(), all.end(), 0);
   for (const unsigned int node : all)
-    scheme.update_storage(node);
-  m_start = scheme.m;
+    scheme.storage->update(node);
+  old_moments = scheme.moments;
   update_volumes(all);
+
+  // Finite volumes impose their boundary values here, which the first step then starts from.
   scheme.set_time(time, time);
-  scheme.evaluate(all, true);
+  scheme.assembly->evaluate(all, Linearization::first_iterate);
   transport.measure_sections(ledger);
 
-  for (std::size_t i = 0; i < known.size(); ++i)
-    known[i] = m_start[i] + accepted.carry[i];
-  region = scheme.owned;
+  for (std::size_t i = 0; i < rhs.size(); ++i)
+    rhs[i] = old_moments[i] + old_state.carry.local_element(i);
+  for (unsigned int node = 0; node < layout.n_owned; ++node)
+    region.insert(node);
   shrink_region();
 }
 
-Stepper::Attempt Stepper::attempt(const Request &new_request)
+StepAttempt Stepper::attempt(const StepRequest &new_request)
 {
+  Assert(new_request.end > new_request.time, ExcMessage("A step must advance in time."));
   request = new_request;
   const double time = request.time, end = request.end;
   step = end - time;
-  withhold_carry(4 * step / request.usual_step);
+  withhold_carry();
   ledger.clear(ledger.gained.size());
   std::fill(ledger.soaked.begin(), ledger.soaked.end(), 0);
-  scheme.forcing().begin_step(time, end, accepted.v, accepted.soaked);
+  scheme.forcing->begin_step(time, end, old_state.solution, old_state.soaked);
   if (scheme.tilt_control)
     scheme.tilt_control->begin_step(request.reachable_level);
   for (const unsigned int node : region.list())
-    for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
-      trend[i] = accepted.rate[i];
+    std::copy_n(layout.at(old_state.rate, node), layout.block, layout.at(trend, node));
 
   // Where the forcing jumps at the step's end, the value before the jump counts.
-  const double before_end = end - 1e-14 * std::max(std::abs(end), step);
-  Attempt result;
+  constexpr double rounding = 1e-14;
+  const double before_end = end - rounding * std::max(std::abs(end), step);
+  StepAttempt result;
   if (scheme.problem.settings.time.implicit_euler)
   {
     // Supplies are taken at mid-step, which delivers the exact volume of a hydrograph.
-    if (!stage(before_end, time + 0.5 * step, step, step, result))
+    if (!solve_stage(before_end, time + 0.5 * step, step, step, result))
       return result;
-    transport.advance(owned_region(), step, known, ledger);
+    transport.advance(owned_region(), step, rhs, ledger);
+
+    // The explicit and the implicit step err by the same amount, in opposite directions.
     estimate_error(0.5, result);
   }
   else
   {
-    if (!stage(time + a * step, time + a * step, a * step, a * step, result))
+    if (!solve_stage(time + a * step, time + a * step, a * step, a * step, result))
       return result;
     const Indices nodes = owned_region();
-    transport.advance(nodes, (1 - a) * step, known, ledger);
-    const double noise = ranks::max(scheme.forcing().supply_noise);
-    const double middle_runoff = ranks::sum(runoff(scheme.problem, ledger.discharge));
+    transport.advance(nodes, (1 - a) * step, rhs, ledger);
+    const double noise = mpi::max(scheme.forcing->supply_noise, layout.comm);
+    const double middle_runoff = mpi::sum(runoff(scheme.problem, ledger.discharge), layout.comm);
     for (const unsigned int node : nodes)
-      for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
-        trend[i] = (scheme.m[i] - m_start[i]) / (a * step);
-    if (!stage(before_end, before_end, a * step, (1 - a) * step, result))
+      for (unsigned int i = layout.block * node; i < layout.block * (node + 1); ++i)
+        trend[i] = (scheme.moments[i] - old_moments[i]) / (a * step);
+    if (!solve_stage(before_end, before_end, a * step, (1 - a) * step, result))
       return result;
-    transport.advance(owned_region(), a * step, known, ledger);
+    transport.advance(owned_region(), a * step, rhs, ledger);
     estimate_error(1, result);
     result.runoff_error = std::max(0.0, runoff_error(middle_runoff, a) - noise);
   }
@@ -90,20 +106,22 @@ Stepper::Attempt Stepper::attempt(const Request &new_request)
   return result;
 }
 
-bool Stepper::stage(double time, double supply_time, double weight, double ahead, Attempt &attempt)
+/// @p ahead is the time since the solution that the stage starts from.
+bool Stepper::solve_stage(double time, double supply_time, double weight, double ahead,
+                          StepAttempt &attempt)
 {
   ++stages;
   scheme.set_time(time, supply_time);
-  for (const Forcing::Opening &opening : scheme.forcing().openings)
+  for (const Forcing::Opening &opening : scheme.forcing->openings)
     for (const unsigned int unknown : opening.unknowns)
-      region.insert(unknown / scheme.block);
-  for (const Forcing::Load &load : scheme.forcing().loads)
-    if (load.gain != 0 || scheme.total(scheme.m, load.unknown / scheme.block) > 0)
-      region.insert(load.unknown / scheme.block);
+      region.insert(unknown / layout.block);
+  for (const Forcing::Load &load : scheme.forcing->loads)
+    if (load.gain != 0 || scheme.volume(load.unknown / layout.block) > 0)
+      region.insert(load.unknown / layout.block);
 
   predict(ahead);
   const Newton::Counts before = newton.counts;
-  const bool converged = newton.solve(known, weight, request.last);
+  const bool converged = newton.solve(rhs, weight, request.last);
   attempt.iterations =
       std::max<unsigned int>(attempt.iterations, (newton.counts.global - before.global) +
                                                      (newton.counts.local - before.local));
@@ -118,86 +136,53 @@ bool Stepper::stage(double time, double supply_time, double weight, double ahead
   return converged;
 }
 
-/// Water that flows goes on as it went. Water that does not keeps what it was given.
+/// Newton's first iterate. Where water can flow, the moments are extrapolated with their last rate.
+/// Elsewhere they are set to the right-hand side, which solves the stage if no water arrives.
 void Stepper::predict(double ahead)
 {
   const Indices nodes = owned_region();
-  const unsigned int block = scheme.block;
   if (scheme.tilt_control)
     for (const unsigned int node : nodes)
-      scheme.tilt_control->note_ceiling(node, &accepted.v[block * node]);
-  parallel_for(nodes.size(), 100,
-               [&](std::size_t first, std::size_t last)
-               {
-                 for (std::size_t k = first; k < last; ++k)
-                 {
-                   const unsigned int node = nodes[k];
-                   if (scheme.imposed(node) || settled(node, known))
-                     continue;
-                   const bool flows = scheme.mobile(node) || !scheme.keeps_depth_positive;
-                   Corners from{}, by{};
-                   for (unsigned int i = 0; i < block; ++i)
-                   {
-                     from[i] = scheme.m[block * node + i];
-                     by[i] = flows ? ahead * trend[block * node + i]
-                                   : known[block * node + i] - from[i];
-                   }
-                   if (by != Corners{})
-                     newton.move(node, from.data(), by.data(), 1, flows);
-                 }
-               });
+      scheme.tilt_control->note_ceiling(node, layout.at(old_state.solution, node));
+
+  const auto predict_node = [&](unsigned int node)
+  {
+    if (scheme.is_imposed(node) || is_settled(node))
+      return;
+    const bool flows = scheme.is_mobile(node) || !scheme.keeps_depth_positive;
+    Corners from{}, by{};
+    for (unsigned int i = 0; i < layout.block; ++i)
+    {
+      from[i] = layout.at(scheme.moments, node)[i];
+      by[i] = flows ? ahead * layout.at(trend, node)[i] : layout.at(rhs, node)[i] - from[i];
+    }
+    if (by != Corners{})
+      move_moments(scheme, node, from.data(), by.data(), 1, flows ? Tilt::by_degrees : Tilt::free);
+  };
+  parallel_for_each(nodes, nodes_a_task, predict_node);
 }
 
-/// The step's result against the first-order one that continues the trend, relative to the depth.
-/// Still water does not count, so a lake cannot hide a flood beside it.
-void Stepper::estimate_error(double factor, Attempt &attempt) const
+void Stepper::estimate_error(double factor, StepAttempt &attempt) const
 {
-  struct Sample
-  {
-    double area, moving_area, depth, error;
-  };
-  const Scales &scales = scheme.problem.scales;
-  std::vector<Sample> samples;
-  samples.reserve(region.size());
-  std::array<double, 3> sums{};
+  StepError error(scheme.problem.scales, tolerance, factor);
   for (const unsigned int node : owned_region())
   {
     const double area = scheme.area[node];
-    const double depth = std::abs(scheme.total(scheme.m, node)) / area;
-    const double change = (scheme.total(scheme.m, node) - scheme.total(m_start, node)) / area;
-
-    // What Newton's method leaves open, or left open before, would not fall with the step.
-    const double noise = 3 * tolerance.relative * (depth + 0.5 * scales.depth) +
-                         4 * std::abs(scheme.total(accepted.carry, node)) / area;
-    const double departure = std::abs(change - step * scheme.total(trend, node) / area);
-    const double error = scheme.imposed(node) ? 0 : factor * std::max(0.0, departure - noise);
-    const double moving_area =
-        area * std::abs(change) / (std::abs(change) + 1e-3 * (depth + 0.1 * scales.depth));
-    samples.push_back({area, moving_area, depth, error});
-    sums[0] += moving_area;
-    sums[1] += moving_area * depth;
-    sums[2] += std::abs(change) > 1e-9 * scales.depth ? 1 : 0;
+    const double change = (scheme.volume(node) - layout.total(old_moments, node)) / area;
+    error.add({area, std::abs(scheme.volume(node)) / area, change,
+               scheme.is_imposed(node) ? change : step * layout.total(trend, node) / area,
+               layout.total(old_state.carry, node) / area});
   }
-  ranks::sum(sums.data(), sums.size());
-  attempt.at_rest = sums[2] == 0;
-  if (attempt.at_rest)
-    return;
-
-  const double typical = std::clamp(sums[1] / sums[0], 0.1 * scales.depth, 10.0 * scales.deepest);
-
-  // Cells count half by area, which sees the fronts, and half by volume, which sees the channels.
-  double square = 0;
-  for (const Sample &sample : samples)
-    square += sample.area * 0.5 * (1 + sample.depth / typical) *
-              std::pow(sample.error / (0.5 * sample.depth + typical), 2);
-  attempt.error = std::sqrt(ranks::sum(square) / sums[0]);
+  const std::optional<double> norm = error.norm(layout.comm);
+  attempt.at_rest = !norm;
+  attempt.error = norm.value_or(0);
 }
 
-/// An outlet is too small a place to show in the norm, yet its hydrograph is what people come for.
-/// So the step must also resolve that: the runoff after a @p share of it lies near the chord.
+/// An outlet is too small a place to show in the norm, yet its hydrograph is a main result. So the
+/// step must also resolve that: the runoff after a @p share of it lies near the chord.
 double Stepper::runoff_error(double middle_runoff, double share) const
 {
-  const double end_runoff = ranks::sum(runoff(scheme.problem, ledger.discharge));
+  const double end_runoff = mpi::sum(runoff(scheme.problem, ledger.discharge), layout.comm);
   if (end_runoff == 0)
     return 0;
   double supply = 0;
@@ -206,38 +191,43 @@ double Stepper::runoff_error(double middle_runoff, double share) const
 
   // A trickle that would take longer to empty the domain than a day and than the run so far does
   // not count.
-  const double long_time = std::max(86400.0, request.end - scheme.problem.settings.time.start);
+  constexpr double day = 86400;
+  const double long_time = std::max(day, request.end - scheme.problem.settings.time.start);
   const double start_runoff = request.start_runoff;
   const double scale =
-      std::max({start_runoff, end_runoff, ranks::sum(supply), volume() / long_time});
+      std::max({start_runoff, end_runoff, mpi::sum(supply, layout.comm), volume() / long_time});
   return std::abs(middle_runoff - start_runoff - share * (end_runoff - start_runoff)) / scale;
 }
 
-/// The carry of a long step is small only as a discharge over that step. A step that a knot cuts
-/// far shorter would turn it into bumps on the ponds, and so takes only its share.
-void Stepper::withhold_carry(double share)
+/// The carry of a long step is small only as a discharge over that step. A step that a breakpoint
+/// cuts far shorter would turn it into bumps on the ponds, and so takes only its share.
+void Stepper::withhold_carry()
 {
+  // Steps of down to a quarter of the usual length take all. So do nodes whose carry is half of
+  // their water, for they would be overdrawn without it.
+  constexpr double short_step = 0.25, small_carry = 0.5;
+  const double share = step / (short_step * request.usual_step);
   withheld.clear();
   for (const unsigned int node : share < 1 ? owned_region() : Indices())
-    if (scheme.mobile(node) &&
-        std::abs(scheme.total(accepted.carry, node)) < 0.5 * scheme.total(m_start, node))
-      for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
-        known[i] -= withheld.emplace_back(i, (1 - share) * accepted.carry[i]).second;
+    if (scheme.is_mobile(node) && std::abs(layout.total(old_state.carry, node)) <
+                                      small_carry * layout.total(old_moments, node))
+      for (unsigned int i = layout.block * node; i < layout.block * (node + 1); ++i)
+        rhs[i] -= withheld.emplace_back(i, (1 - share) * old_state.carry.local_element(i)).second;
 }
 
 Indices Stepper::accept()
 {
   for (const auto &[unknown, moment] : withheld)
-    known[unknown] += moment;
+    rhs[unknown] += moment;
   Indices nodes = owned_region();
   book_imposed_nodes(nodes);
   if (request.last)
     for (const unsigned int node : nodes)
-      if (scheme.total(known, node) != scheme.total(scheme.m, node))
-        scheme.set_volume(node, scheme.total(known, node));
+      if (layout.total(rhs, node) != scheme.volume(node))
+        scheme.storage->set_volume(node, layout.total(rhs, node));
   keep_solution(nodes);
   for (std::size_t i = 0; i < ledger.soaked.size(); ++i)
-    accepted.soaked[i] += ledger.soaked[i];
+    old_state.soaked.local_element(i) += ledger.soaked[i];
   update_volumes(nodes);
   shrink_region();
   return nodes;
@@ -249,63 +239,72 @@ void Stepper::book_imposed_nodes(const Indices &nodes)
 {
   const double last_stage = scheme.problem.settings.time.implicit_euler ? 0 : a * step;
   for (const unsigned int node : nodes)
-    if (scheme.imposed(node))
+    if (scheme.is_imposed(node))
     {
-      const double volume = scheme.m[node] - std::exchange(known[node], scheme.m[node]);
-      const double filling =
-          (scheme.m[node] - m_start[node] - last_stage * trend[node]) / (step - last_stage);
+      AssertDimension(layout.block, 1);
+      const double stored = scheme.volume(node), gain = stored - old_moments[node];
+      const double volume = stored - std::exchange(rhs[node], stored);
+      const double filling = (gain - last_stage * trend[node]) / (step - last_stage);
       (volume > 0 ? ledger.gained : ledger.lost)[scheme.imposed_by[node]] += std::abs(volume);
-      ledger.discharge[scheme.imposed_by[node]] += scheme.loss[node] + filling;
-      transport.book_filling(node, scheme.m[node] - m_start[node], filling, ledger);
+      ledger.discharge[scheme.imposed_by[node]] += scheme.net_outflow[node] + filling;
+      transport.book_filling(node, gain, filling, ledger);
     }
 }
 
-/// Limits the scheme's v, and makes it the accepted state.
+/// Returns the cells whose tilt is not that which the equations gave.
+Subset Stepper::limit_tilts(const Indices &nodes)
+{
+  Subset retilted(layout.n_nodes);
+  TiltControl *const tilts = scheme.tilt_control.get();
+  if (tilts == nullptr)
+    return retilted;
+  for (const unsigned int node : nodes)
+    retilted.set(node, tilts->release(node));
+  reachable_level = tilts->reachable_level(nodes, old_state.solution, request.reachable_level);
+  const auto may_be_carried = [&](double depth)
+  {
+    const Scales &scales = scheme.problem.scales;
+    return request.last ? 0
+                        : carried_tolerances * tolerance.at_depth(depth, scales) +
+                              carried_share_of_depth * scales.depth;
+  };
+  for (const unsigned int node : tilts->limit(nodes, reachable_level, may_be_carried))
+    retilted.insert(node);
+  return retilted;
+}
+
+/// Limits the scheme's solution, and makes it the accepted state.
 void Stepper::keep_solution(const Indices &nodes)
 {
-  const unsigned int block = scheme.block;
+  const unsigned int block = layout.block;
   for (const unsigned int node : nodes)
     for (unsigned int i = block * node; i < block * (node + 1); ++i)
-      accepted.carry[i] = known[i] - scheme.m[i];
+      old_state.carry.local_element(i) = rhs[i] - scheme.moments[i];
 
-  IndexSet retilted(scheme.n_nodes());
-  if (scheme.tilt_control)
-  {
-    for (const unsigned int node : nodes)
-      retilted.set(node, scheme.tilt_control->release(node));
-    reachable_level =
-        scheme.tilt_control->reachable_level(nodes, accepted.v, request.reachable_level);
-    const auto error = [&](double depth)
-    {
-      const Scales &scales = scheme.problem.scales;
-      return request.last ? 0
-                          : carried_tolerances * tolerance.at_depth(depth, scales) +
-                                carried_share_of_depth * scales.depth;
-    };
-    for (const unsigned int node : scheme.tilt_control->limit(nodes, reachable_level, error))
-      retilted.insert(node);
-  }
-
+  const Subset retilted = limit_tilts(nodes);
   for (const unsigned int node : nodes)
   {
     const unsigned int first = block * node;
-    for (unsigned int i = first; i < first + block; ++i)
-      accepted.rate[i] = (scheme.m[i] - m_start[i]) / step;
+    const double *const v = layout.at(scheme.solution, node);
+    double *const rate = layout.at(old_state.rate, node);
+    double *const carry = layout.at(old_state.carry, node);
+    Assert(std::isfinite(layout.total(scheme.solution, node)),
+           ExcMessage("Only a converged step may be accepted."));
+    for (unsigned int i = 0; i < block; ++i)
+      rate[i] = (scheme.moments[first + i] - old_moments[first + i]) / step;
 
     // The tilts of rate and carry would rebuild a tilt that was taken away. And in a sliver even a
     // small tilt of the carry asks for a v that no step, however short, can reach.
     if (retilted.contains(node))
-      std::fill_n(&accepted.rate[first], block, scheme.total(accepted.rate, node) / block);
-    if (retilted.contains(node) ||
-        (scheme.tilt_control && *std::min_element(&scheme.v[first], &scheme.v[first] + block) < 0))
-      std::fill_n(&accepted.carry[first], block,
-                  (scheme.total(known, node) - scheme.total(scheme.m, node)) / block);
+      std::fill_n(rate, block, layout.total(old_state.rate, node) / block);
+    if (retilted.contains(node) || (scheme.tilt_control && *std::min_element(v, v + block) < 0))
+      std::fill_n(carry, block, (layout.total(rhs, node) - scheme.volume(node)) / block);
 
-    for (unsigned int i = first; i < first + block; ++i)
+    std::copy_n(v, block, layout.at(old_state.solution, node));
+    for (unsigned int i = 0; i < block; ++i)
     {
-      accepted.v[i] = scheme.v[i];
-      m_start[i] = scheme.m[i];
-      known[i] = m_start[i] + accepted.carry[i];
+      old_moments[first + i] = scheme.moments[first + i];
+      rhs[first + i] = old_moments[first + i] + carry[i];
     }
   }
 }
@@ -314,47 +313,48 @@ void Stepper::reject()
 {
   for (const unsigned int node : owned_region())
   {
-    for (unsigned int i = scheme.block * node; i < scheme.block * (node + 1); ++i)
+    for (unsigned int i = layout.block * node; i < layout.block * (node + 1); ++i)
     {
-      scheme.v[i] = accepted.v[i];
-      known[i] = m_start[i] + accepted.carry[i];
+      scheme.solution.local_element(i) = old_state.solution.local_element(i);
+      rhs[i] = old_moments[i] + old_state.carry.local_element(i);
     }
     if (scheme.tilt_control)
       scheme.tilt_control->release(node);
-    scheme.update_storage(node);
+    scheme.storage->update(node);
   }
 }
 
 /// @p changed is ascending. A batch is summed anew, so the result does not depend on the past.
 void Stepper::update_volumes(const Indices &changed)
 {
+  // Small enough to lie mostly within the flood, and large enough for few sums over dry land.
   constexpr unsigned int batch = 32;
-  volumes.resize(scheme.n_nodes() / batch + 1);
+  volumes.resize(layout.n_nodes / batch + 1);
   carried_volumes.resize(volumes.size());
   unsigned int node = 0;
   for (const unsigned int next : changed)
-    if (const unsigned int k = next / batch; next >= node)
+    if (const unsigned int k = next / batch; next >= node && layout.is_owned(next))
     {
       volumes[k] = carried_volumes[k] = 0;
-      for (node = batch * k; node < batch * (k + 1) && node < scheme.n_nodes(); ++node)
-        if (scheme.owned.contains(node))
-        {
-          volumes[k] += scheme.total(m_start, node);
-          carried_volumes[k] += scheme.total(accepted.carry, node);
-        }
+      for (node = batch * k; node < batch * (k + 1) && layout.is_owned(node); ++node)
+      {
+        volumes[k] += layout.total(old_moments, node);
+        carried_volumes[k] += layout.total(old_state.carry, node);
+      }
     }
 }
 
-double Stepper::sum(const std::vector<double> &parts)
+double Stepper::sum(const std::vector<double> &parts) const
 {
-  return ranks::sum(std::accumulate(parts.begin(), parts.end(), 0.0));
+  return mpi::sum(std::accumulate(parts.begin(), parts.end(), 0.0), layout.comm);
 }
 
-bool Stepper::settled(unsigned int node, const std::vector<double> &moments) const
+/// Whether the node's water cannot flow, and is all shown by its depth.
+bool Stepper::is_settled(unsigned int node) const
 {
-  return !scheme.mobile(node) &&
-         std::abs(scheme.total(moments, node) - scheme.total(scheme.m, node)) <=
-             1e-13 * scheme.problem.scales.depth * scheme.area[node];
+  constexpr double rounding = 1e-13; // Of the depth scale.
+  return !scheme.is_mobile(node) && std::abs(layout.total(rhs, node) - scheme.volume(node)) <=
+                                        rounding * scheme.problem.scales.depth * scheme.area[node];
 }
 
 void Stepper::shrink_region()
@@ -362,20 +362,20 @@ void Stepper::shrink_region()
   for (const unsigned int node : region.list())
   {
     const auto others = scheme.neighbours[node];
-    if (settled(node, known) && scheme.total(accepted.rate, node) == 0 &&
+    if (is_settled(node) && layout.total(old_state.rate, node) == 0 &&
         std::none_of(others.begin(), others.end(),
-                     [&](unsigned int other) { return scheme.mobile(other); }))
+                     [&](unsigned int other) { return scheme.is_mobile(other); }))
     {
       region.set(node, false);
-      std::fill_n(&trend[scheme.block * node], scheme.block, 0);
+      std::fill_n(layout.at(trend, node), layout.block, 0);
     }
   }
 }
 
 Indices Stepper::owned_region() const
 {
-  IndexSet nodes = region;
-  nodes.intersect(scheme.owned);
-  return nodes.list();
+  Indices nodes = region.list();
+  nodes.erase(std::lower_bound(nodes.begin(), nodes.end(), layout.n_owned), nodes.end());
+  return nodes;
 }
 } // namespace dwe

@@ -12,13 +12,16 @@ double runoff(const Problem &problem, const std::vector<double> &discharges)
 }
 
 Transport::Transport(const Scheme &scheme)
-    : scheme(scheme), share(scheme.n_nodes(), 1), touched(scheme.n_nodes())
+    : scheme(scheme), layout(scheme.layout), share(layout.n_nodes, 1), touched(layout.n_nodes)
 {
-  IndexSet open(scheme.n_nodes());
-  for (const Forcing::Opening &opening : scheme.forcing().openings)
+  Subset open(layout.n_nodes);
+  for (const Forcing::Opening &opening : scheme.forcing->openings)
     for (const unsigned int unknown : opening.unknowns)
-      open.insert(unknown / scheme.block);
-  open.intersect(scheme.owned);
+      open.insert(unknown / layout.block);
+  for (unsigned int node = 0;
+       node < layout.n_owned && !scheme.problem.settings.discretization.terms.empty(); ++node)
+    open.insert(node);
+  open.keep_below(layout.n_owned);
   open.list(open_nodes);
   for (const Settings::Section &section : scheme.problem.settings.sections)
     sections.emplace_back(scheme, section.line);
@@ -30,13 +33,14 @@ void Transport::advance(const Indices &region, double duration, std::vector<doub
   if (scheme.keeps_depth_positive)
     limit(region, duration, moments);
 
-  const unsigned int block = scheme.block;
+  const unsigned int block = layout.block;
   for (const unsigned int node : region)
   {
     const bool limited = touched.contains(node);
-    const Corners loss = limited ? limited_loss(node) : Corners{};
+    const Corners outflow = limited ? limited_outflow(node) : Corners{};
     for (unsigned int i = 0; i < block; ++i)
-      moments[block * node + i] -= duration * (limited ? loss[i] : scheme.loss[block * node + i]);
+      moments[block * node + i] -=
+          duration * (limited ? outflow[i] : scheme.net_outflow[block * node + i]);
   }
   book(duration, ledger);
   measure_sections(ledger);
@@ -69,15 +73,16 @@ void Transport::book_filling(unsigned int node, double volume, double discharge,
 
 void Transport::limit(const Indices &region, double duration, const std::vector<double> &moments)
 {
-  IndexSet suspects(scheme.n_nodes());
+  Subset suspects(layout.n_nodes);
   for (const unsigned int node : region)
-    if (scheme.total(moments, node) < duration * scheme.total(scheme.loss, node))
+    if (layout.total(moments, node) < duration * layout.total(scheme.net_outflow, node))
       suspects.insert(node);
 
   const auto reduce = [&](unsigned int node, double value)
   {
     if (value >= share[node])
       return;
+    Assert(value >= 0, ExcMessage("An outflow cannot be reversed."));
     share[node] = value;
     touched.insert(node);
     for (const unsigned int other : scheme.neighbours[node])
@@ -87,20 +92,21 @@ void Transport::limit(const Indices &region, double duration, const std::vector<
   // A shortfall passes downstream. Where it goes round in circles, nodes stop counting on their
   // inflow, after which none is reduced twice.
   constexpr unsigned int patience = 50;
-  for (unsigned int round = 0; ranks::sum(suspects.size()) > 0; ++round)
+  constexpr double rounding = 1e-13; // A share that falls by less has not changed.
+  for (unsigned int round = 0; mpi::sum(suspects.size(), layout.comm) > 0; ++round)
   {
     touched.insert(suspects);
-    suspects.intersect(scheme.owned);
+    suspects.keep_below(layout.n_owned);
     const Indices nodes = suspects.list();
     suspects.clear();
     for (const unsigned int node : nodes)
     {
-      const double volume = scheme.total(moments, node);
-      if (!scheme.imposed(node) &&
-          affordable_share(node, duration, volume, true) < share[node] * (1 - 1e-13))
+      const double volume = layout.total(moments, node);
+      if (!scheme.is_imposed(node) &&
+          affordable_share(node, duration, volume, true) < share[node] * (1 - rounding))
         reduce(node, affordable_share(node, duration, volume, round < patience));
     }
-    scheme.halo.exchange(
+    layout.exchange(
         1, [&](unsigned int node, unsigned int) { return share[node]; },
         [&](unsigned int node, unsigned int, double value) { reduce(node, value); });
   }
@@ -109,12 +115,12 @@ void Transport::limit(const Indices &region, double duration, const std::vector<
 double Transport::affordable_share(unsigned int node, double duration, double volume,
                                    bool count_inflow)
 {
-  const Forcing &forcing = scheme.forcing();
+  const Forcing &forcing = *scheme.forcing;
   const Corners available = scheme.availability(node);
-  double in = scheme.total(forcing.gain, node), out = 0;
-  for (unsigned int i = 0; i < scheme.block; ++i)
-    out += available[i] * forcing.demand[scheme.block * node + i];
-  scheme.transfers(node, transfers);
+  double in = layout.total(forcing.gain, node), out = 0;
+  for (unsigned int i = 0; i < layout.block; ++i)
+    out += available[i] * forcing.demand[layout.block * node + i];
+  scheme.assembly->transfers(node, transfers);
   for (const Transfer &transfer : transfers)
     if (transfer.discharge > 0)
       out += transfer.discharge;
@@ -130,18 +136,18 @@ double Transport::share_of(unsigned int node, const Transfer &transfer) const
   return transfer.to == no_index ? 1 : share[transfer.to];
 }
 
-Corners Transport::limited_loss(unsigned int node)
+Corners Transport::limited_outflow(unsigned int node)
 {
-  const Forcing &forcing = scheme.forcing();
-  Corners loss = scheme.availability(node);
-  for (unsigned int i = 0; i < scheme.block; ++i)
-    loss[i] = share[node] * loss[i] * forcing.demand[scheme.block * node + i] -
-              forcing.gain[scheme.block * node + i];
-  scheme.transfers(node, transfers);
+  const Forcing &forcing = *scheme.forcing;
+  Corners outflow = scheme.availability(node);
+  for (unsigned int i = 0; i < layout.block; ++i)
+    outflow[i] = share[node] * outflow[i] * forcing.demand[layout.block * node + i] -
+                 forcing.gain[layout.block * node + i];
+  scheme.assembly->transfers(node, transfers);
   for (const Transfer &transfer : transfers)
-    for (unsigned int i = 0; i < scheme.block; ++i)
-      loss[i] += share_of(node, transfer) * transfer.moments[i];
-  return loss;
+    for (unsigned int i = 0; i < layout.block; ++i)
+      outflow[i] += share_of(node, transfer) * transfer.moments[i];
+  return outflow;
 }
 
 void Transport::book(double duration, Ledger &ledger)
@@ -149,13 +155,13 @@ void Transport::book(double duration, Ledger &ledger)
   std::fill(ledger.discharge.begin(), ledger.discharge.end(), 0);
   for (const unsigned int node : open_nodes)
   {
-    scheme.transfers(node, transfers);
+    scheme.assembly->transfers(node, transfers);
     for (const Transfer &transfer : transfers)
       if (transfer.to == no_index)
-        ledger.book(transfer.boundary, -share_of(node, transfer) * transfer.discharge, duration);
+        ledger.book(transfer.term, -share_of(node, transfer) * transfer.discharge, duration);
   }
 
-  const Forcing &forcing = scheme.forcing();
+  const Forcing &forcing = *scheme.forcing;
   unsigned int node = no_index;
   Corners available{};
   for (const Forcing::Load &load : forcing.loads)
@@ -163,14 +169,14 @@ void Transport::book(double duration, Ledger &ledger)
     double rate = load.gain;
     if (load.demand > 0)
     {
-      if (std::exchange(node, load.unknown / scheme.block) != load.unknown / scheme.block)
+      if (std::exchange(node, load.unknown / layout.block) != load.unknown / layout.block)
         available = scheme.availability(node);
-      rate -= share[node] * available[load.unknown % scheme.block] * load.demand;
+      rate -= share[node] * available[load.unknown % layout.block] * load.demand;
     }
     ledger.book(load.term, rate, duration);
     if (load.term == forcing.terms.infiltration)
       ledger.soaked[load.unknown] -=
-          rate * duration * scheme.block / scheme.area[load.unknown / scheme.block];
+          rate * duration * layout.block / scheme.area[load.unknown / layout.block];
   }
 }
 } // namespace dwe

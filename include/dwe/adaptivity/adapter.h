@@ -3,7 +3,7 @@
 #include <dwe/adaptivity/indicator.h>
 #include <dwe/adaptivity/transfer.h>
 #include <dwe/base/archive.h>
-#include <dwe/solvers/stepper.h>
+#include <dwe/solvers/state.h>
 
 namespace dwe
 {
@@ -18,15 +18,15 @@ public:
   std::shared_ptr<const Mesh> start(double horizon);
 
   /// The next mesh, with @p state moved onto it; or null if the present one will do.
-  std::shared_ptr<const Mesh> adapt(const Flood &flood, State &state, double horizon);
+  std::shared_ptr<const Mesh> adapt(const Flood &flood, WholeState &state, double horizon);
 
   void save(Archive &checkpoint);
   std::shared_ptr<const Mesh> resume(const Archive &checkpoint);
 
 private:
-  Situation survey(const Flood &flood, const State *state, double horizon) const;
+  Situation survey(const Flood &flood, const WholeState *state, double horizon) const;
   void wish(const Situation &now);
-  void take_water(const Situation &now, const State &state);
+  void take_water(const Situation &now, const WholeState &state);
   bool merge_unwanted(unsigned int node);
   void divide_wanted();
   std::shared_ptr<const Mesh> make_mesh();

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <dwe/base/index_set.h>
+#include <dwe/base/indices.h>
 #include <dwe/mesh/ground.h>
 
 #include <cstdint>

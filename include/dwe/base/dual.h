@@ -29,6 +29,13 @@ struct Dual
   }
 
   Dual &operator+=(const Dual &b) { return *this = *this + b; }
+  Dual &operator-=(const Dual &b) { return *this = *this - b; }
+
+  /// The change of the value along its tangent, if one triangle's corner values change by this.
+  double change_along(unsigned int triangle, const double *change) const
+  {
+    return d[triangle][0] * change[0] + d[triangle][1] * change[1] + d[triangle][2] * change[2];
+  }
 
   /// f(a), given f and f' there.
   friend Dual chain(double f, double df_da, const Dual &a)

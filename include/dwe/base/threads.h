@@ -32,4 +32,16 @@ void parallel_for(std::size_t n, std::size_t grain, const Body &body)
   else
     internal::run_in_parallel(n, grain, std::cref(body));
 }
+
+/// Calls body(item) for each of the items, likewise.
+template <typename Items, typename Body>
+void parallel_for_each(const Items &items, std::size_t grain, const Body &body)
+{
+  parallel_for(items.size(), grain,
+               [&](std::size_t first, std::size_t last)
+               {
+                 for (std::size_t k = first; k < last; ++k)
+                   body(items[k]);
+               });
+}
 } // namespace dwe

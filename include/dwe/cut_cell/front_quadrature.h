@@ -1,14 +1,18 @@
 #pragma once
 
-#include <dwe/cut_cell/quadrature_generator.h>
+#include <dwe/cut_cell/wet_part.h>
 
 namespace dwe
 {
-/// Quadratures for a function that has a kink along a front, which may cross a cell anywhere.
+/// Integrates a given function, such as an exact solution, that has a kink along a front. The front
+/// may cross a cell anywhere, and need not be the shore.
 class FrontQuadrature
 {
 public:
-  /// Calls add(lambda, weight, f) on both sides of the shore of @p v.
+  FrontQuadrature();
+
+  /// Calls add(lambda, weight, f) on both sides of the shore of @p v. The weights sum to one, and
+  /// the rule is exact for polynomials of degree five on each side.
   template <typename Function, typename Add>
   void integrate(const Corners &v, const Function &f, const Add &add)
   {
@@ -22,16 +26,24 @@ public:
                                          {1. / 3, 1. / 3, 1. / 3}}};
     for (const Corners &lambda : probes)
       positive += f(lambda) > 0 ? 1 : 0;
-    QuadratureGenerator &generator = positive == 0 || positive == probes.size() ? smooth : fine;
-    generator.generate(v);
-    for (const Quadrature *side :
-         {&generator.get_wet_quadrature(), &generator.get_dry_quadrature()})
-      for (const QuadraturePoint &point : *side)
-        add(point.lambda, point.weight, f(point.lambda));
+    cut(positive == 0 || positive == probes.size() ? smooth : fine, v);
+    for (const Sample &point : points)
+      add(point.lambda, point.weight, f(point.lambda));
   }
 
 private:
-  QuadratureGenerator smooth{1};
-  QuadratureGenerator fine{6};
+  struct Sample
+  {
+    Corners lambda;
+    double weight;
+  };
+  using Rule = std::vector<Sample>;
+
+  static void append(const Rule &rule, const SubTriangle &part, Rule &result);
+  void cut(const Rule &rule, const Corners &v);
+
+  Rule smooth; ///< For a cell that the front does not cross.
+  Rule fine;
+  Rule points;
 };
 } // namespace dwe

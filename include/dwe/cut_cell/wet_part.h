@@ -18,6 +18,14 @@ inline double total(const Corners &v)
 {
   return v[0] + v[1] + v[2];
 }
+inline double range(const Corners &v)
+{
+  return highest(v) - lowest(v);
+}
+inline Corners scaled(const Corners &v, double factor)
+{
+  return {factor * v[0], factor * v[1], factor * v[2]};
+}
 inline Corners shifted(const Corners &v, double by)
 {
   return {v[0] + by, v[1] + by, v[2] + by};

@@ -9,11 +9,11 @@
 namespace dwe
 {
 /// A time at which steps should end, because a quantity changes its course there.
-struct Knot
+struct Breakpoint
 {
   double time;
   /// A corner of a table's shape or a formula's jump, on which fixed steps land too. The other
-  /// knots only trace a smooth formula, so that an adaptive step cannot pass over a pulse.
+  /// breakpoints only trace a smooth formula, so that an adaptive step cannot pass over a pulse.
   bool sharp;
   /// Whether a level outside turns so suddenly that the discharge jumps.
   bool abrupt = false;
@@ -52,10 +52,10 @@ public:
   virtual bool varies_in_space() const = 0;
   virtual bool varies_in_time() const = 0;
 
-  /// The knots strictly between two times, ascending. A formula in x, y and t is watched at
+  /// The breakpoints strictly between two times, ascending. A formula in x, y and t is watched at
   /// @p probes.
-  virtual std::vector<Knot> knots(double start, double end,
-                                  const std::vector<Point> &probes) const = 0;
+  virtual std::vector<Breakpoint> breakpoints(double start, double end,
+                                              const std::vector<Point> &probes) const = 0;
 
   /// Says where values will be asked for, so that a raster reads no more than that window.
   /// Optional, and it changes no value.

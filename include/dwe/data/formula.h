@@ -11,6 +11,6 @@ FieldPtr scaled_formula(const std::string &formula, double unit, const Origin &o
 
 /// The jumps and the shape of functions of time, found by sampling. They are also sampled at the
 /// @p hints and between them, which catches pulses that are shorter than the regular spacing.
-std::vector<Knot> trace(const std::vector<std::function<double(double)>> &functions, double start,
-                        double end, const std::vector<double> &hints);
+std::vector<Breakpoint> trace(const std::vector<std::function<double(double)>> &functions,
+                              double start, double end, const std::vector<double> &hints);
 } // namespace dwe::input

@@ -9,8 +9,8 @@ namespace dwe::input
 /// Functions of time at common times, and the few of those times that give their shape.
 struct Samples
 {
-  /// As fractions of a function's range: its largest distance from the line between two knots, and
-  /// the smallest pulse that gets a knot.
+  /// As fractions of a function's range: its largest distance from the line between two
+  /// breakpoints, and the smallest pulse that gets a breakpoint.
   static constexpr double chord_tolerance = 0.03;
   static constexpr double least_pulse = 1e-3;
 
@@ -19,8 +19,9 @@ struct Samples
   double range = 0;
   double noise = 0; ///< Departures below this are no shape, whatever the range.
 
-  /// Douglas and Peucker's simplification: adds the knots between samples @p first and @p last.
-  void simplify(std::size_t first, std::size_t last, std::vector<Knot> &knots) const;
+  /// Douglas and Peucker's simplification: adds the breakpoints between samples @p first and @p
+  /// last.
+  void simplify(std::size_t first, std::size_t last, std::vector<Breakpoint> &breakpoints) const;
 
 private:
   std::optional<std::size_t> outlier(std::size_t first, std::size_t last) const;

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <dwe/base/index_set.h>
+#include <dwe/base/indices.h>
+#include <dwe/base/mpi.h>
 #include <dwe/mesh/mesh.h>
 
 #include <memory>
@@ -8,24 +9,21 @@
 namespace dwe
 {
 /// One rank's part of the mesh: its own cells, and as ghosts all that share a vertex with them.
+/// Cells and vertices keep the order that they have in the whole mesh.
 struct Patch
 {
-  /// For each cell, or each vertex: its rank, and its number in the whole mesh (ascending).
-  struct Numbering
-  {
-    std::vector<int> owner;
-    Indices global;
-  };
-
   std::shared_ptr<const Mesh> mesh;
-  Numbering cells;
-  Numbering vertices;
+  Indices cell_owners;
+  Indices whole_cells;    ///< Each cell's index in the whole mesh.
+  Indices whole_vertices; ///< Likewise.
 };
 
-/// The patch of a rank that has the whole mesh to itself.
-Patch whole_patch(const std::shared_ptr<const Mesh> &mesh);
+/// Partitions the first rank's mesh by METIS, and gives each rank its patch. It balances @p work,
+/// which has an entry for each cell, and the number of cells. Collective; the other ranks'
+/// arguments are not read.
+Patch distribute(const std::shared_ptr<const Mesh> &mesh, const std::vector<double> &work,
+                 MPI_Comm comm);
 
-/// Parts the first rank's mesh by METIS, balancing both @p work and the number of cells, and gives
-/// each rank its patch. Collective; the other ranks' arguments are not read.
-Patch distribute(const std::shared_ptr<const Mesh> &mesh, const std::vector<double> &work);
+/// The cells at each vertex, as 3 cell + corner.
+Lists<unsigned int> corners_at_vertices(const Mesh &mesh);
 } // namespace dwe

@@ -108,6 +108,8 @@ struct Settings
     Scheme scheme = Scheme::cut_cell_dg;
     bool published = false; ///< The Variant.
     double penalty = 10;
+    std::vector<std::string> terms = {}; ///< Those that a program has added to the equation.
+    Options options = {};                ///< Their keys.
   };
 
   struct Regularization
@@ -133,6 +135,19 @@ struct Settings
 
   struct Solver
   {
+    enum class Assembly
+    {
+      tables,
+      mesh_loop
+    };
+    enum class Linear
+    {
+      automatic,
+      trilinos_amg,
+      direct
+    };
+    Assembly assembly = Assembly::tables;
+    Linear linear_solver = Linear::automatic;
     std::optional<unsigned int> maximum_iterations;
     std::optional<double> nonlinear_tolerance;
     std::optional<double> linear_tolerance;

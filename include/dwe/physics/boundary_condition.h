@@ -54,7 +54,10 @@ public:
   virtual bool spreads_by_conveyance() const { return false; }
 
   /// m²/s outward at a positive depth, and its derivative. It must vanish with the depth.
-  virtual Sloped outflow(const BoundarySite & /*site*/, double /*depth*/) const { return {0, 0}; }
+  virtual ValueAndSlope outflow(const BoundarySite & /*site*/, double /*depth*/) const
+  {
+    return {0, 0};
+  }
 };
 
 /// The choices of `Boundary/Type`. Add to it before a case is read.

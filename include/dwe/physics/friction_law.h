@@ -7,11 +7,14 @@
 namespace dwe
 {
 /// A function's value and derivative at one point.
-struct Sloped
+struct ValueAndSlope
 {
   double value;
   double slope;
 };
+
+/// The same, by the name that version 0.1 gave it.
+using Sloped = ValueAndSlope;
 
 /// The discharge per unit width, q = -K c(H) |grad u|^(gamma - 1) grad u, for depth H and level u.
 class FrictionLaw
@@ -23,7 +26,7 @@ public:
   virtual double conductivity(double coefficient) const { return coefficient; }
 
   /// c(H) for H > 0. It must rise from c(0) = 0. Called from several threads at once.
-  virtual Sloped conveyance(double depth) const = 0;
+  virtual ValueAndSlope conveyance(double depth) const = 0;
 
   /// In (0, 1].
   virtual double gamma() const = 0;

@@ -15,7 +15,7 @@ struct Regularization
   double sink_depth = 0;       ///< Sinks fade out below this depth.
 
   /// The paper's nu: 0 below delta_1, the depth above delta_2, and a cubic that joins them in C¹.
-  Sloped nu(double depth) const
+  ValueAndSlope nu(double depth) const
   {
     if (depth >= delta_2)
       return {depth, 1};

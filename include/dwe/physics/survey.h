@@ -14,9 +14,9 @@ struct Survey
   /// For each of period_ends(), the scales of all that happens until then. While the domain is
   /// still dry, they are those of the first period with water.
   std::vector<Scales> scales;
-  std::vector<Knot> knots;  ///< Of all that changes in time, ascending.
-  double inflow_volume = 0; ///< Through given fluxes and sources, in m³.
-  double rain_volume = 0;   ///< In m³, estimated from some hundred places if it varies in space.
+  std::vector<Breakpoint> breakpoints; ///< Of all that changes in time, ascending.
+  double inflow_volume = 0;            ///< Through given fluxes and sources, in m³.
+  double rain_volume = 0; ///< In m³, estimated from some hundred places if it varies in space.
   std::vector<std::string> warnings;
 };
 

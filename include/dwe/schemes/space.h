@@ -1,6 +1,6 @@
 #pragma once
 
-#include <dwe/base/index_set.h>
+#include <dwe/base/indices.h>
 #include <dwe/physics/problem.h>
 #include <dwe/schemes/flood.h>
 
@@ -33,7 +33,4 @@ double l2_error(const Flood &flood, const Field &exact_depth);
 
 /// The bed of each vertex for finite volumes: the lowest that meets there.
 std::vector<double> lowest_beds(const Mesh &mesh);
-
-/// The cells at each vertex, as 3 cell + corner.
-Lists<unsigned int> corners_at_vertices(const Mesh &mesh);
 } // namespace dwe

@@ -25,7 +25,7 @@ private:
 class Console
 {
 public:
-  explicit Console(bool quiet);
+  Console(bool quiet, bool is_first_rank);
 
   /// What was understood of the case.
   void account(const Settings &settings, const Notes &notes) const;
@@ -40,6 +40,7 @@ public:
   void convergence(const std::vector<StudyLevel> &levels) const;
 
 private:
+  bool is_first_rank;
   bool silent;
   bool terminal;
   double start = 0, end = 1, first_fraction = 0;
@@ -48,7 +49,8 @@ private:
 };
 
 /// Adds the scheme, the volumes to expect and the `auto` values to the facts.
-void describe_problem(const Problem &problem, const Survey &survey, Notes &notes);
+void describe_problem(const Problem &problem, const Survey &survey, unsigned int n_ranks,
+                      Notes &notes);
 
 /// Adds the water at the start.
 void describe_water(const Problem &problem, const Snapshot &start, Notes &notes);

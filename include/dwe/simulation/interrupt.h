@@ -1,5 +1,7 @@
 #pragma once
 
+#include <dwe/base/mpi.h>
+
 #include <csignal>
 
 namespace dwe
@@ -14,7 +16,7 @@ public:
   ~Interrupt();
 
   /// The signal that any rank has received, or 0. Collective.
-  static int signal();
+  static int signal(MPI_Comm comm);
 
 private:
   struct sigaction former_interrupt

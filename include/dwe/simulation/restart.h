@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dwe/output/results.h>
+#include <dwe/solvers/state.h>
 #include <dwe/solvers/step_control.h>
 
 namespace dwe
@@ -12,8 +13,8 @@ namespace restart
 void save_identity(const Settings &settings, const Mesh &initial_mesh, Archive &archive);
 void check_identity(const Settings &settings, const Mesh &initial_mesh, const Archive &archive);
 
-void save(State &&state, Archive &archive);
-State load_state(const Archive &archive, std::size_t n_unknowns);
+void save(WholeState &&state, Archive &archive);
+WholeState load_state(const Archive &archive, std::size_t n_unknowns);
 
 /// A snapshot's totals and discharges, but not its water.
 void save(const Snapshot &now, const StepControl::Memory &memory, Archive &archive);

@@ -3,6 +3,7 @@
 #include <dwe/output/observer.h>
 
 #include <filesystem>
+#include <optional>
 
 namespace dwe
 {
@@ -17,6 +18,11 @@ struct RunOptions
   bool resume = false;
   bool quiet = false;
   std::vector<std::shared_ptr<Observer>> observers; ///< Besides those that the case asks for.
+
+  /// The ranks that share the run, as MPI_Comm_c2f() of their communicator. The caller has then
+  /// started MPI, and all of those ranks call run_case(). Without it this process runs the case
+  /// alone.
+  std::optional<int> communicator = {};
 };
 
 /// Runs a case and writes its results. Returns 0, or 128 + the signal that interrupted it. Throws

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <dwe/solvers/stepper.h>
+#include <dwe/solvers/newton/tolerance.h>
+#include <dwe/solvers/step.h>
 
 namespace dwe
 {
@@ -14,7 +15,7 @@ struct StepLimits
   double tolerance;
   double crossing_time;
   double accuracy; ///< The relative error that the discretization is expected to reach.
-  Newton::Tolerance newton;
+  NewtonTolerance newton;
 };
 
 /// Chooses the steps: fixed ones, by the paper's rule, or by their error.
@@ -25,21 +26,21 @@ public:
   struct Memory
   {
     double time;
-    double step;                       ///< The next one, unless a knot comes first.
+    double step;                       ///< The next one, unless a breakpoint comes first.
     double successes = 0;              ///< In a row.
-    double reachable_level = HUGE_VAL; ///< For the next Stepper::Request.
+    double reachable_level = HUGE_VAL; ///< For the next StepRequest.
   };
 
   StepControl(const Settings::Time &settings, const StepLimits &limits,
-              const std::vector<Knot> &knots);
+              const std::vector<Breakpoint> &breakpoints);
 
   bool finished() const { return memory.time >= settings.end; }
 
-  /// Where the next attempt ends.
-  double propose() const;
+  /// Where the next attempt ends, which is at @p limit at the latest.
+  double propose(double limit) const;
 
   /// Decides on the attempt that ended at @p end, and moves on if it is accepted.
-  bool judge(double end, const Stepper::Attempt &attempt);
+  bool judge(double end, const StepAttempt &attempt);
 
   /// Whether steps have become too short for the run ever to end.
   bool stuck() const;
@@ -49,12 +50,12 @@ public:
 private:
   double next_stop() const;
   double longest_after(double time, bool at_rest) const;
-  double next_by_error(double step, const Stepper::Attempt &attempt) const;
+  double next_by_error(double step, const StepAttempt &attempt) const;
 
   const Settings::Time &settings;
   const StepLimits limits;
-  std::vector<double> knots;
-  std::vector<double> abrupt_knots;
+  std::vector<double> breakpoints;
+  std::vector<double> abrupt_breakpoints;
 
   unsigned int recent_failures = 0;
   double recent_start;

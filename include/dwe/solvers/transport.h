@@ -41,7 +41,7 @@ class Transport
 public:
   explicit Transport(const Scheme &scheme);
 
-  /// moments -= duration loss, on the owned nodes of @p region. Collective.
+  /// moments -= duration x net outflow, on the owned nodes of @p region. Collective.
   void advance(const Indices &region, double duration, std::vector<double> &moments,
                Ledger &ledger);
 
@@ -55,13 +55,14 @@ private:
   void limit(const Indices &region, double duration, const std::vector<double> &moments);
   double affordable_share(unsigned int node, double duration, double volume, bool count_inflow);
   double share_of(unsigned int node, const Transfer &transfer) const;
-  Corners limited_loss(unsigned int node);
+  Corners limited_outflow(unsigned int node);
   void book(double duration, Ledger &ledger);
 
   const Scheme &scheme;
-  Indices open_nodes;        ///< The owned nodes on boundaries that are no walls.
+  const NodeLayout &layout;
+  Indices open_nodes;        ///< The owned nodes with fluxes to the outside.
   std::vector<double> share; ///< Of its outflows, that each node delivers.
-  IndexSet touched;          ///< The limited nodes and their neighbours.
+  Subset touched;            ///< The limited nodes and their neighbours.
   std::vector<Transfer> transfers;
   std::vector<SectionFlow> sections;
 };

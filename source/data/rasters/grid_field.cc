@@ -150,10 +150,10 @@ double GridField::nearest_value(int band, const Point &position, const Point &po
   return *found;
 }
 
-std::vector<Knot> GridField::knots(double start, double end,
-                                   const std::vector<Point> & /*probes*/) const
+std::vector<Breakpoint> GridField::breakpoints(double start, double end,
+                                               const std::vector<Point> & /*probes*/) const
 {
-  return about.bands.knots(start, end);
+  return about.bands.breakpoints(start, end);
 }
 
 Box GridField::extent() const

@@ -58,20 +58,21 @@ Course Course::shape(double size) const
   samples.range = *high - *low;
   // Eight medians are six standard deviations of normal noise.
   samples.noise = std::min(8 * scatter(*this), 0.1 * std::max(samples.range, size));
-  std::vector<Knot> needed{{times.back(), true}};
+  std::vector<Breakpoint> needed{{times.back(), true}};
   samples.simplify(0, times.size() - 1, needed);
   std::sort(needed.begin(), needed.end(),
-            [](const Knot &a, const Knot &b) { return a.time < b.time; });
+            [](const Breakpoint &a, const Breakpoint &b) { return a.time < b.time; });
 
   // To land on a few rows more costs little, and follows a hand-written table exactly.
   constexpr std::size_t few = 4;
   Course result;
   std::size_t next = 0;
-  for (const Knot &knot : needed)
+  for (const Breakpoint &breakpoint : needed)
   {
-    const std::size_t at = std::lower_bound(times.begin(), times.end(), knot.time) - times.begin();
+    const std::size_t at =
+        std::lower_bound(times.begin(), times.end(), breakpoint.time) - times.begin();
     const bool dense = at > next + few;
-    for (; next < times.size() && times[next] <= knot.time; ++next)
+    for (; next < times.size() && times[next] <= breakpoint.time; ++next)
       if (!dense || next == 0 || next >= at)
         result.add(times[next], values[next]);
   }
@@ -101,9 +102,9 @@ std::array<double, 2> Course::fit(double from, double to) const
   return {mean - rise, mean + rise};
 }
 
-std::vector<Knot> Course::knots(double start, double end) const
+std::vector<Breakpoint> Course::breakpoints(double start, double end) const
 {
-  std::vector<Knot> result;
+  std::vector<Breakpoint> result;
   for (const double time : times)
     if (time > start && time < end && (result.empty() || result.back().time < time))
       result.push_back({time, true});

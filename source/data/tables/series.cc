@@ -56,10 +56,10 @@ public:
   }
   bool varies_in_space() const override { return false; }
   bool varies_in_time() const override { return course.times.size() > 1; }
-  std::vector<Knot> knots(double start, double end,
-                          const std::vector<Point> & /*probes*/) const override
+  std::vector<Breakpoint> breakpoints(double start, double end,
+                                      const std::vector<Point> & /*probes*/) const override
   {
-    return varies_in_time() ? shape.knots(start, end) : std::vector<Knot>{};
+    return varies_in_time() ? shape.breakpoints(start, end) : std::vector<Breakpoint>{};
   }
 
 private:

@@ -5,10 +5,22 @@ namespace dwe
 {
 namespace
 {
-double range(const Corners &values)
-{
-  return highest(values) - lowest(values);
-}
+/// Newton's method leaves a pond uneven by less than this share of the depth scale, and to level it
+/// would be noise.
+constexpr double unevenness = 3e-4;
+
+/// The level jumps a little between cells, so a converged solution needs this share of its depth as
+/// room above the neighbours.
+constexpr double room_for_jumps = 0.02;
+
+/// One or two iterates that climb are an overshoot. This many mean that the equations ask for it.
+constexpr unsigned int climbs_until_held = 3;
+
+/// How many times the range of a true surface the range of v may be.
+constexpr double margin_of_range = 2;
+
+/// This share of the depth scale lets the tilt of a dry cell on level ground change at all.
+constexpr double least_trusted_depth = 1e-3;
 
 /// Adds @p factor times the projection on the tilts, which leaves the sum of the equations alone.
 void add_to_tilts(double factor, double *block)
@@ -21,43 +33,49 @@ void add_to_tilts(double factor, double *block)
 
 TiltControl::TiltControl(Scheme &scheme)
     : scheme(scheme), limits(!scheme.problem.settings.discretization.published),
-      remedies(scheme.n_nodes()), ceilings(scheme.n_nodes(), HUGE_VAL),
-      outside_levels(scheme.n_nodes(), -HUGE_VAL), supplied(scheme.n_nodes())
+      has_maximum_principle(limits && scheme.problem.settings.discretization.terms.empty()),
+      remedies(scheme.layout.n_nodes), ceilings(scheme.layout.n_nodes, HUGE_VAL),
+      outside_levels(scheme.layout.n_nodes, -HUGE_VAL), supplied(scheme.layout.n_nodes)
 {
 }
 
 Corners TiltControl::values(unsigned int cell) const
 {
-  return load<3>(&scheme.v[3 * cell]);
+  return load<3>(scheme.layout.at(scheme.solution, cell));
+}
+
+void TiltControl::set_values(unsigned int cell, const Corners &v)
+{
+  store<3>(v, scheme.layout.at(scheme.solution, cell));
+  scheme.storage->update(cell);
 }
 
 const Corners &TiltControl::bed(unsigned int cell) const
 {
-  return scheme.patch.mesh->cells[cell].bed;
+  return scheme.offline_data.mesh.cells[cell].bed;
 }
 
 double TiltControl::mean_depth_of(unsigned int cell) const
 {
-  return std::max(0.0, scheme.total(scheme.m, cell) / scheme.area[cell]);
+  return std::max(0.0, scheme.volume(cell) / scheme.area[cell]);
 }
 
-/// Newton's method leaves a pond uneven by less than this, and to level it would be noise.
 double TiltControl::noise() const
 {
-  return 3e-4 * scheme.problem.scales.depth;
+  return unevenness * scheme.problem.scales.depth;
 }
 
 void TiltControl::begin_step(double reachable_before)
 {
   overall_ceiling = reachable_before < HUGE_VAL ? reachable_before : -HUGE_VAL;
   supplied.clear();
-  for (const Forcing::Opening &opening : scheme.forcing().openings)
+  for (const Forcing::Opening &opening : scheme.forcing->openings)
     outside_levels[opening.unknowns[0] / 3] = -HUGE_VAL;
 }
 
 void TiltControl::begin_stage()
 {
-  const Forcing &forcing = scheme.forcing();
+  const Forcing &forcing = *scheme.forcing;
   for (const Forcing::Load &load : forcing.loads)
     if (forcing.gain[load.unknown] > 0)
       supplied.insert(load.unknown / 3);
@@ -76,7 +94,7 @@ void TiltControl::begin_stage()
 void TiltControl::note_ceiling(unsigned int cell, const double *old_v)
 {
   ceilings[cell] = HUGE_VAL;
-  if (!limits || lowest(load<3>(old_v)) > 0 || supplied.contains(cell))
+  if (!has_maximum_principle || lowest(load<3>(old_v)) > 0 || supplied.contains(cell))
     return;
   double ceiling = std::max(outside_levels[cell], highest_level(load<3>(old_v), bed(cell)));
   for (const unsigned int other : scheme.neighbours[cell])
@@ -101,15 +119,12 @@ Corners TiltControl::below_ceiling(unsigned int cell, const Corners &v)
   // A film that runs down through the cell is linear, so it may begin above where it enters: by as
   // much as it falls, but not above all water.
   ceiling = std::clamp(overall_ceiling, ceiling, ceiling + (ceiling - pond_level));
-
-  // The level jumps a little between cells, so a converged solution needs some room.
-  ceiling += 0.02 * depth + noise();
+  ceiling += room_for_jumps * depth + noise();
   if (level <= ceiling)
     return v;
 
-  // One or two such iterates are an overshoot. More mean that the equations ask for it.
   Remedy &remedy = remedies[cell];
-  remedy.held = remedy.held || ++remedy.climbs >= 3;
+  remedy.held = remedy.held || ++remedy.climbs >= climbs_until_held;
   return lowered_to(v, bed(cell), ceiling);
 }
 
@@ -137,7 +152,8 @@ void TiltControl::regularize(unsigned int cell, const double *residual, double *
   double depth = std::max(0.0, highest(v));
   for (const unsigned int other : scheme.neighbours[cell])
     depth = std::max(depth, highest(values(other)));
-  const double trusted = 2 * (range(bed(cell)) + depth + 1e-3 * scheme.problem.scales.depth);
+  const double trusted = margin_of_range * (range(bed(cell)) + depth +
+                                            least_trusted_depth * scheme.problem.scales.depth);
   const double size =
       std::sqrt(residual[0] * residual[0] + residual[1] * residual[1] + residual[2] * residual[2]);
   add_to_tilts(size / trusted, blocks);
@@ -159,7 +175,7 @@ bool TiltControl::raise_slope_storage(unsigned int cell, const double *old_v)
     return false;
   remedy.extra_storage = remedy.extra_storage == 0 ? first : most;
   remedy.old_tilt = shifted(load<3>(old_v), -total(load<3>(old_v)) / 3);
-  scheme.update_storage(cell);
+  scheme.storage->update(cell);
   return true;
 }
 
@@ -168,8 +184,7 @@ bool TiltControl::make_horizontal(unsigned int cell)
   if (!limits || remedies[cell].made_horizontal || lowest(values(cell)) > 0)
     return false;
   remedies[cell].held = remedies[cell].made_horizontal = true;
-  store<3>(horizontal_surface(bed(cell), mean_depth_of(cell)), &scheme.v[3 * cell]);
-  scheme.update_storage(cell);
+  set_values(cell, horizontal_surface(bed(cell), mean_depth_of(cell)));
   return true;
 }
 
@@ -177,22 +192,25 @@ bool TiltControl::release(unsigned int cell)
 {
   const Remedy remedy = std::exchange(remedies[cell], {});
   if (remedy.extra_storage > 0)
-    scheme.update_storage(cell);
+    scheme.storage->update(cell);
   return remedy.held;
 }
 
-double TiltControl::reachable_level(const Indices &cells, const std::vector<double> &old_v,
+double TiltControl::reachable_level(const Indices &cells, const GhostedVector &old_solution,
                                     double before) const
 {
+  if (!has_maximum_principle)
+    return HUGE_VAL;
   double old_level = -HUGE_VAL, fed_level = -HUGE_VAL;
   for (const unsigned int cell : cells)
   {
-    old_level = std::max(old_level, highest_level(load<3>(&old_v[3 * cell]), bed(cell)));
+    old_level = std::max(old_level,
+                         highest_level(load<3>(scheme.layout.at(old_solution, cell)), bed(cell)));
     fed_level = std::max(fed_level, outside_levels[cell]);
     if (supplied.contains(cell))
       fed_level = std::max(fed_level, highest_level(values(cell), bed(cell)));
   }
-  return ranks::max(std::max(std::min(old_level, before), fed_level));
+  return mpi::max(std::max(std::min(old_level, before), fed_level), scheme.layout.comm);
 }
 
 /// Water that passes through a corner of a cell pumps up the tilt without bound, and the slope
@@ -207,10 +225,10 @@ Corners TiltControl::with_plausible_range(unsigned int cell) const
   double nearby = mean_depth_of(cell);
   for (const unsigned int other : scheme.neighbours[cell])
     nearby = std::max(nearby, mean_depth_of(other));
-  const double scale = 2 * (range(bed(cell)) + 3 * nearby) / range(v);
+  const double scale = margin_of_range * (range(bed(cell)) + 3 * nearby) / range(v);
   if (!(scale < 1))
     return v;
-  return with_mean_depth({scale * v[0], scale * v[1], scale * v[2]}, mean_depth_of(cell));
+  return with_mean_depth(scaled(v, scale), mean_depth_of(cell));
 }
 
 Indices TiltControl::limit(const Indices &cells, double ceiling,
@@ -228,9 +246,9 @@ Indices TiltControl::limit(const Indices &cells, double ceiling,
       v = lowered_to(v, bed(cell), ceiling);
 
     // On steep ground a volume within Newton's tolerance can fill a corner far too high.
-    if (const double excess = highest_level(v, bed(cell)) - ceiling; excess > noise())
+    if (const double too_high = highest_level(v, bed(cell)) - ceiling; too_high > noise())
     {
-      const double depth = mean_depth_of(cell), allowed = mean_depth(shifted(v, -excess));
+      const double depth = mean_depth_of(cell), allowed = mean_depth(shifted(v, -too_high));
       if (depth - allowed <= error(depth))
         v = horizontal_surface(bed(cell), allowed);
     }
@@ -241,10 +259,7 @@ Indices TiltControl::limit(const Indices &cells, double ceiling,
     }
   }
   for (std::size_t k = 0; k < limited.size(); ++k)
-  {
-    store<3>(results[k], &scheme.v[3 * limited[k]]);
-    scheme.update_storage(limited[k]);
-  }
+    set_values(limited[k], results[k]);
   return limited;
 }
 } // namespace dwe

@@ -1,45 +1,59 @@
 #include <dwe/base/format.h>
-#include <dwe/base/ranks.h>
+#include <dwe/discretization/partition.h>
 #include <dwe/schemes/finite_volume/voronoi_geometry.h>
+#include <dwe/schemes/space.h>
 
 namespace dwe
 {
-VoronoiGeometry::VoronoiGeometry(const Patch &patch, const Tables &tables, const Origin &origin)
-    : weights(tables.cells.size()), areas(patch.mesh->vertices.size())
+VoronoiGeometry::VoronoiGeometry(const OfflineData<2> &offline_data, const Origin &origin)
+    : weights(offline_data.cells.size()), areas(offline_data.mesh.vertices.size()),
+      beds(lowest_beds(offline_data.mesh)), corners(corners_at_vertices(offline_data.mesh))
 {
-  const Mesh &mesh = *patch.mesh;
-  for (const Tables::Face &face : tables.faces)
+  const NodeLayout &layout = offline_data.vertex_layout;
+  mpi::with_shared_errors(layout.comm,
+                          [&]
+                          {
+                            for (const FaceGeometry &face : offline_data.faces)
+                              add_face(offline_data, face, origin);
+                          });
+
+  // A rank knows only some of the cells around a ghost.
+  layout.update_ghosts(beds);
+  layout.update_ghosts(areas);
+}
+
+void VoronoiGeometry::add_face(const OfflineData<2> &offline_data, const FaceGeometry &face,
+                               const Origin &origin)
+{
+  // Half the cotangent of the opposite angle.
+  std::array<double *, 2> weight{};
+  double sum = 0;
+  for (unsigned int side = 0; side < face.n_sides(); ++side)
   {
-    // Half the cotangent of the opposite angle.
-    std::array<double *, 2> weight{};
-    double sum = 0;
-    for (unsigned int side = 0; side < (face.interior() ? 2 : 1); ++side)
-    {
-      const Tables::Cell &cell = tables.cells[face.cells[side]];
-      const auto [a, b] = face.corners[side];
-      weight[side] = &weights[face.cells[side]][3 - a - b];
-      sum += *weight[side] = -cell.area * dot(cell.gradients[a], cell.gradients[b]);
-    }
-
-    const std::array<unsigned int, 2> ends{mesh.cells[face.cells[0]].vertices[face.corners[0][0]],
-                                           mesh.cells[face.cells[0]].vertices[face.corners[0][1]]};
-    const bool is_ours = patch.vertices.owner[ends[0]] == ranks::index() ||
-                         patch.vertices.owner[ends[1]] == ranks::index();
-    constexpr double rounding = 1e-6;
-    if (sum < -rounding && is_ours)
-      throw InputError(origin,
-                       "finite volumes need a Delaunay mesh, and the edge from " +
-                           show(mesh.vertices[ends[0]]) + " to " + show(mesh.vertices[ends[1]]) +
-                           " faces angles that are too wide",
-                       "Remesh there, or use a DG scheme, which takes any triangles.");
-
-    // Beside an obtuse angle one part is negative. Their sum is the face's length, and is kept.
-    sum = sum > 1e-12 ? sum : 0;
-    for (double *const part : weight)
-      if (part != nullptr)
-        *part = std::clamp(*part, 0.0, sum);
-    for (const unsigned int vertex : ends)
-      areas[vertex] += sum * face.length * face.length / 4;
+    const CellGeometry &cell = offline_data.cells[face.cells[side]];
+    const auto [a, b] = face.corners[side];
+    weight[side] = &weights[face.cells[side]][3 - a - b];
+    sum += *weight[side] = -cell.area * dot(cell.gradients[a], cell.gradients[b]);
   }
+
+  // Between two right angles the sum is zero: to six digits in a file, to twelve if we computed it.
+  constexpr double rounding_of_files = 1e-6, rounding = 1e-12;
+  const Mesh &mesh = offline_data.mesh;
+  const std::array<unsigned int, 2> ends{mesh.cells[face.cells[0]].vertices[face.corners[0][0]],
+                                         mesh.cells[face.cells[0]].vertices[face.corners[0][1]]};
+  if (sum < -rounding_of_files && offline_data.vertex_layout.is_owned(std::min(ends[0], ends[1])))
+    throw InputError(origin,
+                     "finite volumes need a Delaunay mesh, and the edge from " +
+                         show(mesh.vertices[ends[0]]) + " to " + show(mesh.vertices[ends[1]]) +
+                         " faces angles that are too wide",
+                     "Remesh there, or use a DG scheme, which takes any triangles.");
+
+  // Beside an obtuse angle one part is negative. Their sum is the face's length, and is kept.
+  sum = sum > rounding ? sum : 0;
+  for (double *const part : weight)
+    if (part != nullptr)
+      *part = std::clamp(*part, 0.0, sum);
+  for (const unsigned int vertex : ends)
+    areas[vertex] += sum * face.length * face.length / 4;
 }
 } // namespace dwe

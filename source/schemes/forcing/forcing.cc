@@ -1,6 +1,7 @@
-#include <dwe/base/ranks.h>
 #include <dwe/physics/survey.h>
 #include <dwe/schemes/forcing/forcing.h>
+
+#include <numeric>
 
 namespace dwe
 {
@@ -30,46 +31,47 @@ bool is_inlet(const Problem &problem, int boundary)
 }
 } // namespace
 
-Placement::Placement(const Problem &problem, const Mesh *whole_mesh)
+Placement::Placement(const Problem &problem, const Mesh *whole_mesh, MPI_Comm comm)
     : footprints(problem.settings.sources.size()), inlets(problem.conditions.size())
 {
   const Settings &settings = problem.settings;
-  ranks::on_first(
-      [&]
-      {
-        boundary_lengths = dwe::boundary_lengths(*whole_mesh, settings.boundaries.size());
-        for (unsigned int c = 0; c < whole_mesh->cells.size(); ++c)
-          for (unsigned int i = 0; i < 3; ++i)
-            if (const int b = whole_mesh->cells[c].boundary[i]; is_inlet(problem, b))
-              inlets[b].push_back(section_of(problem, *whole_mesh, c, i));
-        if (settings.sources.empty())
-          return;
-        const Locator locator(*whole_mesh);
-        for (std::size_t s = 0; s < footprints.size(); ++s)
-          footprints[s] = footprint(settings.sources[s], *whole_mesh, locator);
-      });
-  ranks::broadcast(boundary_lengths);
+  mpi::on_first_rank(comm,
+                     [&]
+                     {
+                       boundary_lengths =
+                           dwe::boundary_lengths(*whole_mesh, settings.boundaries.size());
+                       for (unsigned int c = 0; c < whole_mesh->cells.size(); ++c)
+                         for (unsigned int i = 0; i < 3; ++i)
+                           if (const int b = whole_mesh->cells[c].boundary[i]; is_inlet(problem, b))
+                             inlets[b].push_back(section_of(problem, *whole_mesh, c, i));
+                       if (settings.sources.empty())
+                         return;
+                       const Locator locator(*whole_mesh);
+                       for (std::size_t s = 0; s < footprints.size(); ++s)
+                         footprints[s] = footprint(settings.sources[s], *whole_mesh, locator);
+                     });
+  mpi::broadcast(boundary_lengths, comm);
   for (std::vector<Share> &shares : footprints)
-    ranks::broadcast(shares);
+    mpi::broadcast(shares, comm);
   for (std::vector<Inlet::Face> &faces : inlets)
-    ranks::broadcast(faces);
+    mpi::broadcast(faces, comm);
 }
 
-Forcing::Forcing(const Problem &problem, const Patch &patch, const Tables &tables,
+Forcing::Forcing(const Problem &problem, const OfflineData<2> &offline_data,
                  const Placement &placement, std::size_t n_unknowns, const Numbering &numbering,
                  Sites sites)
     : terms(problem.settings), sites(std::move(sites)), gain(n_unknowns), demand(n_unknowns),
-      settings(problem.settings), tables(tables), inlets(placement.inlets.size()),
+      settings(problem.settings), offline_data(offline_data), inlets(placement.inlets.size()),
       inlet_levels(inlets.size(), -HUGE_VAL)
 {
   for (std::size_t b = 0; b < inlets.size(); ++b)
     if (!placement.inlets[b].empty())
       inlets[b].emplace(placement.inlets[b], *problem.law);
 
-  const Mesh &mesh = *patch.mesh;
-  for (unsigned int f = 0; f < tables.faces.size(); ++f)
+  const Mesh &mesh = offline_data.mesh;
+  for (unsigned int f = 0; f < offline_data.faces.size(); ++f)
   {
-    const Tables::Face &face = tables.faces[f];
+    const FaceGeometry &face = offline_data.faces[f];
     if (face.boundary == Mesh::no_boundary ||
         problem.conditions[face.boundary]->kind() == BoundaryCondition::Kind::wall)
       continue;
@@ -92,22 +94,10 @@ Forcing::Forcing(const Problem &problem, const Patch &patch, const Tables &table
                             problem.law.get(),
                             reach_slope(problem.reaches, face.boundary, face.normal)};
     }
-    const auto [first, last] = face.corners[0];
-    const bool forward = last == (first + 1) % 3;
-    opening.section = section_of(problem, mesh, c, forward ? first : last);
-    opening.section.bed = {cell.bed[first], cell.bed[last]};
+    opening.section = section_of(problem, mesh, c, face.corners[0][0]);
   }
-
-  const Indices &global = patch.cells.global;
-  for (unsigned int s = 0; s < placement.footprints.size(); ++s)
-    for (const Share &share : placement.footprints[s])
-    {
-      const unsigned int c =
-          std::lower_bound(global.begin(), global.end(), share.cell) - global.begin();
-      for (unsigned int i = 0; i < 3 && c < global.size() && global[c] == share.cell; ++i)
-        if (share.weights[i] > 0 && this->sites(numbering(c, i)).area > 0)
-          outlets.push_back({numbering(c, i), s, share.weights[i], mesh.centre(c)});
-    }
+  if (!placement.footprints.empty())
+    find_outlets(placement, numbering);
 
   const bool soaks = settings.infiltration.model != Settings::Infiltration::Model::none;
   for (unsigned int unknown = 0; unknown < n_unknowns && (soaks || settings.rain); ++unknown)
@@ -122,8 +112,30 @@ Forcing::Forcing(const Problem &problem, const Patch &patch, const Tables &table
   capacity.resize(soils.size());
 }
 
-void Forcing::begin_step(double from, double to, const std::vector<double> &v,
-                         const std::vector<double> &soaked)
+void Forcing::find_outlets(const Placement &placement, const Numbering &numbering)
+{
+  const Indices &whole_index = offline_data.cell_layout.whole_index;
+  Indices cells(whole_index.size());
+  std::iota(cells.begin(), cells.end(), 0);
+  std::sort(cells.begin(), cells.end(),
+            [&](unsigned int a, unsigned int b) { return whole_index[a] < whole_index[b]; });
+
+  for (unsigned int s = 0; s < placement.footprints.size(); ++s)
+    for (const Share &share : placement.footprints[s])
+    {
+      const auto c =
+          std::partition_point(cells.begin(), cells.end(),
+                               [&](unsigned int cell) { return whole_index[cell] < share.cell; });
+      if (c == cells.end() || whole_index[*c] != share.cell)
+        continue;
+      for (unsigned int i = 0; i < 3; ++i)
+        if (share.weights[i] > 0 && sites(numbering(*c, i)).area > 0)
+          outlets.push_back({numbering(*c, i), s, share.weights[i], offline_data.mesh.centre(*c)});
+    }
+}
+
+void Forcing::begin_step(double from, double to, const GhostedVector &solution,
+                         const GhostedVector &soaked)
 {
   step_start = from;
   step_end = to;
@@ -136,24 +148,26 @@ void Forcing::begin_step(double from, double to, const std::vector<double> &v,
     double level = -HUGE_VAL;
     for (const Opening &opening : openings)
       for (unsigned int end = 0; end < 2; ++end)
-        if (tables.faces[opening.face].boundary == static_cast<int>(b) &&
+        if (offline_data.faces[opening.face].boundary == static_cast<int>(b) &&
             opening.section.bed[end] == inlets[b]->lowest_bed() &&
             sites(opening.unknowns[end]).area > 0)
-          level = std::max(level, opening.section.bed[end] + v[opening.unknowns[end]]);
-    inlet_levels[b] = ranks::max(level);
+          level = std::max(level, opening.section.bed[end] +
+                                      solution.local_element(opening.unknowns[end]));
+    inlet_levels[b] = mpi::max(level, offline_data.cell_layout.comm);
   }
 
   for (std::size_t unknown = 0; unknown < soils.size(); ++unknown)
-    capacity[unknown] = soils[unknown].capacity(soaked[unknown], to - from);
+    capacity[unknown] = soils[unknown].capacity(soaked.local_element(unknown), to - from);
 }
 
-void Forcing::set_time(double time, double supply_time)
+void Forcing::set_time(double new_time, double supply_time)
 {
+  time = new_time;
   for (const Load &load : loads)
     gain[load.unknown] = demand[load.unknown] = 0;
   loads.clear();
   supply_noise = 0;
-  add_boundaries(time, supply_time);
+  add_boundaries(supply_time);
   add_sources(supply_time);
   add_rain_and_infiltration(supply_time);
   for (const Load &load : loads)
@@ -163,11 +177,11 @@ void Forcing::set_time(double time, double supply_time)
   }
 }
 
-double Forcing::supply(const Field &field, const Point &point, double time)
+double Forcing::supply(const Field &field, const Point &point, double supply_time)
 {
-  const double value = field.value_in_step(point, time, step_start, step_end);
+  const double value = field.value_in_step(point, supply_time, step_start, step_end);
   if (!field.varies_in_space() && value != 0)
-    supply_noise = std::max(supply_noise, std::abs(field.value(point, time) / value - 1));
+    supply_noise = std::max(supply_noise, std::abs(field.value(point, supply_time) / value - 1));
   return value;
 }
 
@@ -177,12 +191,12 @@ void Forcing::add(unsigned int unknown, unsigned int term, double discharge)
     loads.push_back({unknown, term, std::max(0.0, discharge), std::max(0.0, -discharge)});
 }
 
-void Forcing::add_boundaries(double time, double supply_time)
+void Forcing::add_boundaries(double supply_time)
 {
   std::vector<std::optional<double>> discharges(inlets.size());
   for (Opening &opening : openings)
   {
-    const Tables::Face &face = tables.faces[opening.face];
+    const FaceGeometry &face = offline_data.faces[opening.face];
     const bool supplies = opening.kind == BoundaryCondition::Kind::supply;
     if (const FieldPtr &field = settings.boundaries[face.boundary].value)
       for (unsigned int end = 0; end < 2; ++end)
@@ -209,7 +223,7 @@ void Forcing::add_boundaries(double time, double supply_time)
   }
 }
 
-void Forcing::add_sources(double time)
+void Forcing::add_sources(double supply_time)
 {
   unsigned int source = no_index;
   double discharge = 0;
@@ -217,30 +231,31 @@ void Forcing::add_sources(double time)
   {
     const Field &field = *settings.sources[outlet.source].discharge;
     if (outlet.source != source || field.varies_in_space())
-      discharge = supply(field, outlet.point, time);
+      discharge = supply(field, outlet.point, supply_time);
     source = outlet.source;
     add(outlet.unknown, terms.first_source + source, outlet.share * discharge);
   }
 }
 
-void Forcing::add_rain_and_infiltration(double time)
+void Forcing::add_rain_and_infiltration(double supply_time)
 {
   const bool uneven = settings.rain && settings.rain->varies_in_space();
-  const double even_rain = settings.rain && !uneven ? supply(*settings.rain, {}, time) : 0;
+  const double even_rain = settings.rain && !uneven ? supply(*settings.rain, {}, supply_time) : 0;
   for (unsigned int unknown = 0; unknown < areas.size(); ++unknown)
   {
     const double area = areas[unknown];
     if (area == 0)
       continue;
-    const double rain = area * (uneven ? settings.rain->value(points[unknown], time) : even_rain);
+    const double rain =
+        area * (uneven ? settings.rain->value(points[unknown], supply_time) : even_rain);
     add(unknown, terms.rain, rain);
     if (soils.empty() || capacity[unknown] == 0)
       continue;
 
     // The soil takes the rain first, so light rain leaves the ground exactly dry.
-    const double thirst = area * capacity[unknown];
-    const double from_rain = std::clamp(rain, 0.0, thirst);
-    loads.push_back({unknown, terms.infiltration, -from_rain, thirst - from_rain});
+    const double greatest_intake = area * capacity[unknown];
+    const double from_rain = std::clamp(rain, 0.0, greatest_intake);
+    loads.push_back({unknown, terms.infiltration, -from_rain, greatest_intake - from_rain});
   }
 }
 } // namespace dwe

@@ -7,13 +7,13 @@
 namespace dwe
 {
 Inlet::Inlet(std::vector<Face> its_faces, const FrictionLaw &law)
-    : faces(std::move(its_faces)), law(&law), bottom(HUGE_VAL)
+    : faces(std::move(its_faces)), friction(law), bottom(HUGE_VAL)
 {
   for (const Face &face : faces)
     bottom = std::min({bottom, face.bed[0], face.bed[1]});
 }
 
-/// The integrals of K c(H) S^gamma times each end's basis function.
+/// The integrals of the uniform flow times each end's basis function.
 std::array<double, 2> Inlet::conveyance(const Face &face, double over_lowest_bed) const
 {
   const Linear<double> depths{over_lowest_bed - (face.bed[0] - bottom),
@@ -24,8 +24,8 @@ std::array<double, 2> Inlet::conveyance(const Face &face, double over_lowest_bed
   wet.integrate(
       [&](double s, double weight)
       {
-        const double part = weight * face.length * face.conductivity *
-                            std::pow(face.slope, law->gamma()) * law->conveyance(depths(s)).value;
+        const double part = weight * face.length *
+                            friction.uniform_flow(face.conductivity, depths(s), face.slope).value;
         sums[0] += (1 - s) * part;
         sums[1] += s * part;
       });

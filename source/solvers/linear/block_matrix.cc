@@ -1,3 +1,4 @@
+#include <dwe/base/assert.h>
 #include <dwe/base/threads.h>
 #include <dwe/solvers/linear/block_matrix.h>
 
@@ -51,6 +52,7 @@ DWE_KERNEL void factorize_rows(BlockMatrix<B> &a, std::size_t first, std::size_t
       unsigned int transposed = a.rows[j].upper;
       while (a.columns[transposed] != i)
         ++transposed;
+      Assert(transposed < a.rows[j].ghosts, ExcMessage("The pattern must be symmetric."));
       const Block<B> product =
           multiply<B>(a.blocks[k], multiply<B>(a.inverse_pivots[j], a.blocks[transposed]));
       for (unsigned int e = 0; e < B * B; ++e)
@@ -93,6 +95,7 @@ void for_each_chunk(const Indices &chunks, const Body &body)
                [&](std::size_t first, std::size_t last) { body(chunks[first], chunks[last]); });
 }
 
+/// Fewer rows than this take less time than handing them to another thread.
 template <unsigned int B>
 constexpr std::size_t grain = B == 1 ? 1500 : 400;
 } // namespace

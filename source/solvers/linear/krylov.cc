@@ -1,4 +1,3 @@
-#include <dwe/base/ranks.h>
 #include <dwe/solvers/linear/krylov.h>
 
 #include <deal.II/lac/solver_bicgstab.h>
@@ -9,7 +8,16 @@ namespace dwe
 {
 namespace
 {
+/// A system takes two or three iterations. One that has taken this many is better met by a shorter
+/// step.
 constexpr unsigned int most_iterations = 40;
+
+/// A system that yields to one iteration is cheap to solve this much better, which saves Newton
+/// steps.
+constexpr double extra_reduction = 0.1;
+
+/// Whatever the floor, the residual must fall by this factor, or Newton would not move.
+constexpr double least_reduction = 0.5;
 
 /// Lets deal.II call one of a LinearOperator's functions as a matrix.
 struct Action
@@ -40,9 +48,9 @@ public:
     if (step == 0)
       initial_val = residual;
 
-    // A system that yields to one iteration is cheap to solve better, which saves Newton steps.
-    const double wanted = (step == 1 ? 0.1 : 1) * reduction * initial_val;
-    return residual > std::min(0.5 * initial_val, std::max(tol, wanted)) && step < maxsteps
+    const double wanted = (step == 1 ? extra_reduction : 1) * reduction * initial_val;
+    return residual > std::min(least_reduction * initial_val, std::max(tol, wanted)) &&
+                   step < maxsteps
                ? iterate
                : success;
   }
@@ -66,15 +74,15 @@ unsigned int run(const LinearOperator &system, Vector &rhs, std::vector<double> 
 } // namespace
 
 unsigned int solve_krylov(const LinearOperator &system, std::vector<double> &x, double reduction,
-                          double floor)
+                          double floor, MPI_Comm comm)
 {
-  if (ranks::count() == 1)
+  if (mpi::n_ranks(comm) == 1)
   {
     dealii::Vector<double> rhs(x.size());
     return run(system, rhs, x, {reduction, floor});
   }
-  const auto rows = dealii::Utilities::MPI::create_ascending_partitioning(MPI_COMM_WORLD, x.size());
-  dealii::TrilinosWrappers::MPI::Vector rhs(rows[ranks::index()], MPI_COMM_WORLD);
+  const auto rows = dealii::Utilities::MPI::create_ascending_partitioning(comm, x.size());
+  dealii::TrilinosWrappers::MPI::Vector rhs(rows[mpi::this_rank(comm)], comm);
   return run(system, rhs, x, {reduction, floor});
 }
 } // namespace dwe

@@ -1,4 +1,3 @@
-#include <dwe/base/ranks.h>
 #include <dwe/solvers/linear/shared_level.h>
 
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
@@ -15,9 +14,10 @@ namespace Trilinos = dealii::TrilinosWrappers;
 class MultigridLevel final : public SharedLevel
 {
 public:
-  MultigridLevel(const BlockMatrix<1> &part, const Indices &names, const Patch::Numbering &vertices)
+  MultigridLevel(const BlockMatrix<1> &part, const Indices &names, const NodeLayout &vertex_layout)
   {
-    const dealii::IndexSet owned = number(names, vertices);
+    const MPI_Comm comm = vertex_layout.comm;
+    const dealii::IndexSet owned = number(names, vertex_layout);
     dealii::IndexSet named = owned;
     auto sorted = rows;
     std::sort(sorted.begin(), sorted.end());
@@ -30,7 +30,7 @@ public:
       for (unsigned int k = part.rows[i].lower; k < part.rows[i].end; ++k)
         pattern.add(rows[i], rows[part.columns[k]]);
     }
-    matrix.reinit(owned, pattern, MPI_COMM_WORLD, true);
+    matrix.reinit(owned, pattern, comm, true);
     for (unsigned int i = 0; i < part.size(); ++i)
     {
       matrix.add(rows[i], rows[i], part.diagonal[i][0]);
@@ -41,13 +41,13 @@ public:
 
     Trilinos::PreconditionAMG::AdditionalData options;
     options.elliptic = false;
-    options.aggregation_threshold = 0.02;
+    options.aggregation_threshold = 0.02; // deal.II's tutorials take this for scalar diffusion.
     options.smoother_type = "symmetric Gauss-Seidel";
     multigrid.initialize(matrix, options);
 
-    rhs.reinit(owned, MPI_COMM_WORLD);
+    rhs.reinit(owned, comm);
     solution.reinit(rhs);
-    with_ghosts.reinit(owned, named, MPI_COMM_WORLD);
+    with_ghosts.reinit(owned, named, comm);
   }
 
   void apply(const std::vector<double> &b, std::vector<double> &x) const override
@@ -61,34 +61,26 @@ public:
   }
 
 private:
-  /// Numbers the names without gaps. Each is dealt to the rank whose range of vertices holds it,
-  /// since the vertices are numbered along a curve and so a range is a compact place.
-  dealii::IndexSet number(const Indices &names, const Patch::Numbering &vertices)
+  /// Numbers the names without gaps. Each goes to the rank that owns it in the continuous space.
+  dealii::IndexSet number(const Indices &names, const NodeLayout &vertex_layout)
   {
-    const double n_vertices = 1 + ranks::max(vertices.global.empty() ? 0 : vertices.global.back());
-    const auto dealer = [&](unsigned int name)
-    { return static_cast<int>(name / n_vertices * ranks::count()); };
-    std::vector<Indices> lists(ranks::count());
+    GhostedVector numbers(vertex_layout.partitioner);
     for (const unsigned int name : names)
-      lists[dealer(name)].push_back(name);
-    lists = ranks::all_to_all(lists);
+      numbers(name) = 1;
+    numbers.compress(dealii::VectorOperation::add);
 
-    Indices mine;
-    for (const Indices &list : lists)
-      mine.insert(mine.end(), list.begin(), list.end());
-    std::sort(mine.begin(), mine.end());
-    mine.erase(std::unique(mine.begin(), mine.end()), mine.end());
+    const auto is_used = [](double count) { return count > 0; };
     dealii::IndexSet owned = dealii::Utilities::MPI::create_ascending_partitioning(
-        MPI_COMM_WORLD, mine.size())[ranks::index()];
-    for (Indices &list : lists)
-      for (unsigned int &name : list)
-        name =
-            owned.nth_index_in_set(std::lower_bound(mine.begin(), mine.end(), name) - mine.begin());
-    lists = ranks::all_to_all(lists);
+        vertex_layout.comm,
+        std::count_if(numbers.begin(), numbers.end(), is_used))[mpi::this_rank(vertex_layout.comm)];
+    auto next = owned.begin();
+    for (double &number : numbers)
+      if (is_used(number))
+        number = *next++;
+    numbers.update_ghost_values();
 
-    Indices next(ranks::count());
     for (const unsigned int name : names)
-      rows.push_back(lists[dealer(name)][next[dealer(name)]++]);
+      rows.push_back(numbers(name));
     return owned;
   }
 
@@ -100,8 +92,8 @@ private:
 } // namespace
 
 std::unique_ptr<SharedLevel> make_multigrid_level(const BlockMatrix<1> &part, const Indices &names,
-                                                  const Patch::Numbering &vertices)
+                                                  const NodeLayout &vertex_layout)
 {
-  return std::make_unique<MultigridLevel>(part, names, vertices);
+  return std::make_unique<MultigridLevel>(part, names, vertex_layout);
 }
 } // namespace dwe

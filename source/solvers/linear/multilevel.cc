@@ -1,3 +1,4 @@
+#include <dwe/base/assert.h>
 #include <dwe/base/threads.h>
 #include <dwe/solvers/linear/multilevel.h>
 
@@ -7,6 +8,17 @@ namespace dwe
 {
 namespace
 {
+/// A coupling is strong from this share of the diagonal on: a third of what each of six equal
+/// neighbours has.
+constexpr double strong_share = 0.05;
+
+/// A row whose couplings sum to less than this share of its diagonal is left to the smoother.
+constexpr double least_ties = 0.8;
+
+/// Fewer groups than this take less time than handing them to another thread.
+template <unsigned int B>
+constexpr std::size_t groups_a_task = B == 1 ? 500 : 100;
+
 /// Calls visit(column, value) for the entries of an unknown's row.
 template <unsigned int B, typename Visit>
 void for_each_entry(const BlockMatrix<B> &a, unsigned int unknown, const Visit &visit)
@@ -24,6 +36,7 @@ void for_each_entry(const BlockMatrix<B> &a, unsigned int unknown, const Visit &
 template <unsigned int B>
 void Multilevel<B>::sum_groups(BlockMatrix<1> &result) const
 {
+  Assert(groups.size() >= B * matrix.size(), ExcMessage("Each unknown needs a group or no_index."));
   const auto members = Lists<unsigned int>::collect(n_groups,
                                                     [&](const auto &add)
                                                     {
@@ -46,7 +59,7 @@ void Multilevel<B>::sum_groups(BlockMatrix<1> &result) const
   result.diagonal.resize(n_groups);
   result.columns.resize(std::max<std::size_t>(room.back(), result.columns.size()));
   result.blocks.resize(result.columns.size());
-  parallel_for(n_groups, B == 1 ? 500 : 100,
+  parallel_for(n_groups, groups_a_task<B>,
                [&](std::size_t first, std::size_t last)
                { sum_rows(members, first, last, room[first], result); });
 }
@@ -101,7 +114,6 @@ void Multilevel<1>::aggregate()
   const BlockMatrix<1> &a = matrix;
   std::vector<char> strong(a.n_entries());
   std::vector<double> ties(a.size());
-  const double threshold = 0.05;
   for (unsigned int i = 0; i < a.size(); ++i)
     for (unsigned int k = a.rows[i].lower; k < a.rows[i].upper; ++k)
     {
@@ -112,7 +124,7 @@ void Multilevel<1>::aggregate()
       const double there = -a.blocks[k][0] / a.diagonal[i][0];
       const double back = -a.blocks[transposed][0] / a.diagonal[j][0];
       strong[k] = strong[transposed] =
-          static_cast<char>(there > 0 && there * back > threshold * threshold);
+          static_cast<char>(there > 0 && there * back > strong_share * strong_share);
       ties[i] += there;
       ties[j] += back;
     }
@@ -127,7 +139,7 @@ void Multilevel<1>::aggregate()
   };
   for (unsigned int i = 0; i < a.size(); ++i)
   {
-    if (groups[i] != no_index || ties[i] < 0.8)
+    if (groups[i] != no_index || ties[i] < least_ties)
       continue;
     unsigned int free = 0, joined = no_index;
     for_each_strong(i,

@@ -1,27 +1,46 @@
-#include <dwe/base/ranks.h>
 #include <dwe/solvers/linear/shared_level.h>
 
 namespace dwe
 {
 namespace
 {
+/// Every rank's values, on every rank. Utilities::MPI::all_gather() would compress them first,
+/// which takes longer than the linear solve.
+template <typename T>
+Lists<T> all_gather(const std::vector<T> &values, MPI_Comm comm)
+{
+  const int own = values.size() * sizeof(T);
+  std::vector<int> sizes(mpi::n_ranks(comm)), starts{0};
+  MPI_Allgather(&own, 1, MPI_INT, sizes.data(), 1, MPI_INT, comm);
+  Lists<T> all;
+  for (const int size : sizes)
+  {
+    starts.push_back(starts.back() + size);
+    all.starts.push_back(starts.back() / sizeof(T));
+  }
+  all.entries.resize(all.starts.back());
+  MPI_Allgatherv(values.data(), own, MPI_BYTE, all.entries.data(), sizes.data(), starts.data(),
+                 MPI_BYTE, comm);
+  return all;
+}
+
 class ReplicatedLevel final : public SharedLevel
 {
 public:
-  ReplicatedLevel(const BlockMatrix<1> &part, const Indices &names)
+  ReplicatedLevel(const BlockMatrix<1> &part, const Indices &names, MPI_Comm comm) : comm(comm)
   {
     const auto used = [&](const auto &entries) {
       return std::decay_t<decltype(entries)>(entries.begin(), entries.begin() + part.n_entries());
     };
 
     // The parts side by side are a block diagonal matrix, whose unknowns are then grouped by name.
-    const Lists<unsigned int> all_names = ranks::all_gather(names);
-    const Lists<unsigned int> columns = ranks::all_gather(used(part.columns));
+    const Lists<unsigned int> all_names = all_gather(names, comm);
+    const Lists<unsigned int> columns = all_gather(used(part.columns), comm);
     Multilevel<1> parts;
     BlockMatrix<1> &matrix = parts.matrix;
-    matrix.rows = ranks::all_gather(part.rows).entries;
-    matrix.blocks = ranks::all_gather(used(part.blocks)).entries;
-    matrix.diagonal = ranks::all_gather(part.diagonal).entries;
+    matrix.rows = all_gather(part.rows, comm).entries;
+    matrix.blocks = all_gather(used(part.blocks), comm).entries;
+    matrix.diagonal = all_gather(part.diagonal, comm).entries;
     for (unsigned int rank = 0; rank < all_names.size(); ++rank)
     {
       for (const unsigned int column : columns[rank])
@@ -38,8 +57,8 @@ public:
     for (const unsigned int name : all_names.entries)
       parts.groups.push_back(std::lower_bound(distinct.begin(), distinct.end(), name) -
                              distinct.begin());
-    places.assign(parts.groups.begin() + all_names.starts[ranks::index()],
-                  parts.groups.begin() + all_names.starts[ranks::index() + 1]);
+    places.assign(parts.groups.begin() + all_names.starts[mpi::this_rank(comm)],
+                  parts.groups.begin() + all_names.starts[mpi::this_rank(comm) + 1]);
 
     parts.sum_groups(whole.matrix);
     whole.aggregate();
@@ -51,20 +70,22 @@ public:
     std::vector<double> whole_b(whole.matrix.size()), whole_x(whole_b.size());
     for (std::size_t k = 0; k < places.size(); ++k)
       whole_b[places[k]] = b[k];
-    ranks::sum(whole_b.data(), whole_b.size());
+    mpi::sum_in_place(whole_b, comm);
     whole.apply(whole_b.data(), whole_x.data(), true);
     for (std::size_t k = 0; k < places.size(); ++k)
       x[k] = whole_x[places[k]];
   }
 
 private:
+  const MPI_Comm comm;
   Multilevel<1> whole;
   Indices places;
 };
 } // namespace
 
-std::unique_ptr<SharedLevel> make_replicated_level(const BlockMatrix<1> &part, const Indices &names)
+std::unique_ptr<SharedLevel> make_replicated_level(const BlockMatrix<1> &part, const Indices &names,
+                                                   MPI_Comm comm)
 {
-  return std::make_unique<ReplicatedLevel>(part, names);
+  return std::make_unique<ReplicatedLevel>(part, names, comm);
 }
 } // namespace dwe

@@ -1,6 +1,7 @@
 #include <dwe/base/archive.h>
 #include <dwe/base/format.h>
 #include <dwe/base/plugin.h>
+#include <dwe/base/subset.h>
 
 #include <gtest/gtest.h>
 
@@ -26,6 +27,19 @@ TEST(Options, RefuseWhatIsNoNumberInRange)
   EXPECT_THROW(options.number("a", 1, 2), InputError);
   EXPECT_THROW(options.number("b", 0, 1), InputError);
   EXPECT_THROW(options.number("c", 0, 1), InputError);
+}
+
+TEST(Subset, ListsItsMembersInOrderAndCutsAtAnyIndex)
+{
+  Subset set(200);
+  for (const unsigned int i : {199, 64, 3, 128, 63, 3})
+    set.insert(i);
+  set.set(63, false);
+  EXPECT_EQ(set.list(), (Indices{3, 64, 128, 199}));
+  set.keep_below(129);
+  EXPECT_EQ(set.size(), 3U);
+  set.keep_below(64);
+  EXPECT_EQ(set.list(), Indices{3});
 }
 
 TEST(Archive, RefusesAbsentAndMissizedEntries)

@@ -1,6 +1,9 @@
-#include <dwe/cut_cell/level_rule.h>
+#include <dwe/cut_cell/cell_storage.h>
+#include <dwe/cut_cell/front_quadrature.h>
 #include <dwe/cut_cell/moments.h>
 #include <dwe/cut_cell/quadrature_generator.h>
+
+#include <deal.II/base/quadrature_lib.h>
 
 #include <gtest/gtest.h>
 #include <random.h>
@@ -33,11 +36,11 @@ double mean_power(const Corners &v, int k)
   return static_cast<double>(2 * sum / ((k + 1) * (k + 2)));
 }
 
-template <typename Function>
+template <typename Quadrature, typename Function>
 double integrate(const Quadrature &rule, const Function &f)
 {
   double sum = 0;
-  for (const QuadraturePoint &point : rule)
+  for (const auto &point : rule)
     sum += point.weight * f(point.lambda);
   return sum;
 }
@@ -46,12 +49,12 @@ double integrate(const Quadrature &rule, const Function &f)
 TEST(QuadratureGenerator, IntegratesPowersOfTheDepthOverSlivers)
 {
   testing::Random random(1);
-  QuadratureGenerator generator;
+  QuadratureGenerator<2> generator{dealii::QGauss<1>(4)};
   for (int trial = 0; trial < 2000; ++trial)
   {
     const Corners v = random_cut(random);
     generator.generate(v);
-    for (int k = 0; k <= 5; ++k)
+    for (int k = 0; k <= 6; ++k)
     {
       const double sum = integrate(generator.get_wet_quadrature(), [&](const Corners &lambda)
                                    { return std::pow(interpolate(v, lambda), k); });
@@ -64,18 +67,62 @@ TEST(QuadratureGenerator, BothSidesTogetherAreTheCell)
 {
   testing::Random random(2);
   const auto monomial = [](const Corners &l) { return l[0] * l[0] * l[1] * l[1] * l[2]; };
-  for (const unsigned int subdivisions : {1, 3})
+  const double exact = 8. / 5040; // 2! 2! 1! 2 / 7!
+  QuadratureGenerator<2> generator{dealii::QGauss<1>(4)};
+  for (const Corners &v :
+       {random_cut(random), random_cut(random), Corners{}, Corners{1, 0, -1}, Corners{0, 0, 1},
+        Corners{0, 0, -1}, Corners{2, 2, 2}, Corners{-1, -1, -1}})
   {
-    QuadratureGenerator generator(subdivisions);
-    for (const Corners &v : {random_cut(random), random_cut(random), Corners{}, Corners{1, 0, -1},
-                             Corners{0, 0, 1}, Corners{0, 0, -1}})
+    generator.generate(v);
+    EXPECT_NEAR(integrate(generator.get_wet_quadrature(), monomial) +
+                    integrate(generator.get_dry_quadrature(), monomial),
+                exact, 1e-17);
+    for (const auto &point : generator.get_wet_quadrature())
+      EXPECT_GT(point.interpolate(v), 0);
+    for (const auto &point : generator.get_dry_quadrature())
+      EXPECT_TRUE(point.interpolate(v) <= 0 || point.weight == 0);
+
+    // A function that changes its sign gets FrontQuadrature's finer rule.
+    for (const double offset : {1.0, -0.001})
     {
-      generator.generate(v);
-      // 2! 2! 1! 2 / 7!
-      EXPECT_NEAR(integrate(generator.get_wet_quadrature(), monomial) +
-                      integrate(generator.get_dry_quadrature(), monomial),
-                  8. / 5040, 1e-17);
+      double sum = 0;
+      FrontQuadrature().integrate(
+          v, [&](const Corners &lambda) { return monomial(lambda) + offset; },
+          [&](const Corners &, double weight, double value) { sum += weight * value; });
+      EXPECT_NEAR(sum, exact + offset, 1e-15);
     }
+  }
+}
+
+TEST(QuadratureGenerator, DerivativesFollowTheShore)
+{
+  // With one wet corner the wet share is a² / ((a - b) (a - c)).
+  const double a = 0.3, b = -0.2, c = -0.9, share = a * a / ((a - b) * (a - c));
+  QuadratureGenerator<2, Dual<1>> generator{dealii::QGauss<1>(2)};
+  generator.generate(
+      {Dual<1>::unknown(a, 0, 0), Dual<1>::unknown(b, 0, 1), Dual<1>::unknown(c, 0, 2)});
+  Dual<1> sum;
+  for (const auto &point : generator.get_wet_quadrature())
+    sum += point.weight;
+  EXPECT_NEAR(sum.value, share, 1e-15);
+  EXPECT_NEAR(sum.d[0][0], share * (2 / a - 1 / (a - b) - 1 / (a - c)), 1e-14);
+  EXPECT_NEAR(sum.d[0][1], share / (a - b), 1e-14);
+  EXPECT_NEAR(sum.d[0][2], share / (a - c), 1e-14);
+}
+
+TEST(CellStorage, OnlyTheSignedOneHoldsLessThanNothing)
+{
+  const Corners v{1, -2, -2};
+  Block<3> derivative;
+  EXPECT_NEAR(total(make_cut_storage()->moments(v, 0.03, derivative)), 1. / 27, 1e-15);
+  EXPECT_NEAR(total(make_signed_storage()->moments(v, 0.03, derivative)), -1, 1e-15);
+  for (const auto &storage : {make_cut_storage(), make_signed_storage()})
+  {
+    const Corners found = storage->inverse(storage->moments(v, 0.03, derivative), 0.03, {});
+    for (unsigned int i = 0; i < 3; ++i)
+      EXPECT_NEAR(found[i], v[i], 1e-9);
+    EXPECT_NEAR(storage->mean_depth(storage->with_mean_depth(v, -1)), storage->is_cut(v) ? 0 : -1,
+                1e-15);
   }
 }
 
@@ -106,7 +153,7 @@ TEST(Interval, KeepsWhatIsPositive)
 TEST(Moments, AreThoseOfTheDepth)
 {
   testing::Random random(4);
-  QuadratureGenerator generator;
+  QuadratureGenerator<2> generator{dealii::QGauss<1>(4)};
   for (int trial = 0; trial < 2000; ++trial)
   {
     const Corners v = random_cut(random);

@@ -273,7 +273,7 @@ TEST_F(Gis, RainFollowsBands)
   EXPECT_DOUBLE_EQ(rain->value({10, 15}, 601), 30 * mm_per_hour);
   EXPECT_EQ(rain->value({25, 15}, 601), 0);
   EXPECT_EQ(rain->value({10, 15}, 1201), 0);
-  EXPECT_EQ(rain->knots(0, 7200, {}).size(), 2U);
+  EXPECT_EQ(rain->breakpoints(0, 7200, {}).size(), 2U);
 }
 
 TEST_F(Gis, RainFollowsANetCdfTimeAxis)

@@ -6,13 +6,13 @@ namespace dwe::testing
 {
 namespace
 {
-std::vector<double> knot_times(const FieldPtr &field, double end, bool sharp,
-                               const std::vector<Point> &probes = {})
+std::vector<double> breakpoint_times(const FieldPtr &field, double end, bool sharp,
+                                     const std::vector<Point> &probes = {})
 {
   std::vector<double> times;
-  for (const Knot &knot : field->knots(0, end, probes))
-    if (knot.sharp == sharp)
-      times.push_back(knot.time);
+  for (const Breakpoint &breakpoint : field->breakpoints(0, end, probes))
+    if (breakpoint.sharp == sharp)
+      times.push_back(breakpoint.time);
   return times;
 }
 
@@ -68,7 +68,7 @@ TEST_F(Series, EveryFormGivesTheCleanResult)
     ASSERT_EQ(error_of([&] { q = boundary(form); }), "(accepted)");
     EXPECT_DOUBLE_EQ(q->value({}, 900), 600.5);
     EXPECT_DOUBLE_EQ(q->value({}, 7200), 2);
-    EXPECT_THAT(knot_times(q, 7200, true), ElementsAre(1800));
+    EXPECT_THAT(breakpoint_times(q, 7200, true), ElementsAre(1800));
   }
 }
 
@@ -128,7 +128,7 @@ TEST_F(Series, DatedFilesShareOneClock)
   EXPECT_THAT(error_of([&] { boundary(q, "flux", {"Rain/Intensity=rain.csv"}); }),
               HasSubstr("Reference date"));
   const Settings s = settings({"Rain/Intensity=rain.csv", "Time/Reference date=2024-01-01"});
-  EXPECT_THAT(knot_times(s.rain, 7200, true), ElementsAre(3600));
+  EXPECT_THAT(breakpoint_times(s.rain, 7200, true), ElementsAre(3600));
 }
 
 TEST_F(Series, HoldsItsEndsAndSaysSo)
@@ -142,10 +142,10 @@ TEST_F(Series, HoldsItsEndsAndSaysSo)
   EXPECT_THAT(notes.warnings, ElementsAre(HasSubstr("column 'a' is used")));
 }
 
-TEST_F(Series, KnotsAreCornersAndJumps)
+TEST_F(Series, BreakpointsAreCornersAndJumps)
 {
   const FieldPtr q = boundary("0,0\n10,0.1\n20,0.2\n30,0.3\n40,0.3\n40,0.3\n50,0.3\n50,7\n90,7\n");
-  EXPECT_THAT(knot_times(q, 7200, true), ElementsAre(30, 50));
+  EXPECT_THAT(breakpoint_times(q, 7200, true), ElementsAre(30, 50));
   EXPECT_EQ(q->value({}, 50), 0.3);
   EXPECT_EQ(q->value({}, 50.001), 7);
   EXPECT_FALSE(boundary("0,3\n60,3\n")->varies_in_time());
@@ -155,7 +155,7 @@ TEST_F(Series, RainFallsInBlocksAndStops)
 {
   const std::string table = "0,10\n600,10\n1200,30\n1500,20\n";
   const FieldPtr blocks = rain(table, "step");
-  EXPECT_THAT(knot_times(blocks, 7200, true), ElementsAre(1200, 1500, 1800));
+  EXPECT_THAT(breakpoint_times(blocks, 7200, true), ElementsAre(1200, 1500, 1800));
   EXPECT_THAT(notes.warnings, ElementsAre(HasSubstr("until 1800 s")));
   for (const auto &[time, rate] : {std::pair{0, 10}, {1200, 10}, {1201, 30}, {1800, 20}, {1801, 0}})
     EXPECT_DOUBLE_EQ(blocks->value({}, time), rate * mm_per_hour) << time;
@@ -200,20 +200,21 @@ TEST(Formula, FaultsShowAtOnceAndQuietly)
 TEST(Formula, JumpsAreFoundToRounding)
 {
   const auto jumps = [](const char *text, double end)
-  { return knot_times(formula_field(text), end, true); };
+  { return breakpoint_times(formula_field(text), end, true); };
   EXPECT_THAT(jumps("if(t < 5400, 10.8, 0)", 10800), ElementsAre(5400));
   EXPECT_THAT(jumps("t + if(t <= 100.1, 0, -1)", 1000), ElementsAre(100.1));
   EXPECT_THAT(jumps("if(t > 50000 && t < 50001, 1, 0)", 1e6), ElementsAre(50000, 50001));
   EXPECT_THAT(jumps("floor(t / 300)", 1000), ElementsAre(300, 600, 900));
   EXPECT_THAT(jumps("if(t^2 < 2, 1, 0)", 9), ElementsAre(::testing::DoubleEq(std::sqrt(2.))));
   EXPECT_THAT(jumps("sin(t) + abs(t - 3)", 10), IsEmpty());
-  EXPECT_THAT(knot_times(formula_field("if(t > x, 1, 0)"), 10, true, {{2, 0}, {7, 0}}),
+  EXPECT_THAT(breakpoint_times(formula_field("if(t > x, 1, 0)"), 10, true, {{2, 0}, {7, 0}}),
               ElementsAre(2, 7));
 }
 
-TEST(Formula, PulsesAreTracedByFewKnots)
+TEST(Formula, PulsesAreTracedByFewBreakpoints)
 {
-  const auto trace = [](const char *text) { return knot_times(formula_field(text), 86400, false); };
+  const auto trace = [](const char *text)
+  { return breakpoint_times(formula_field(text), 86400, false); };
   EXPECT_THAT(trace("3 + 2*t"), IsEmpty());
   EXPECT_THAT(trace("sin(t)^2 + cos(t)^2"), IsEmpty());
   EXPECT_LE(trace("t^(3/7)").size(), 12U); // Two for each of six periods.

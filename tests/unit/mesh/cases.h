@@ -27,7 +27,10 @@ public:
   double value(const Point &point, double /*time*/) const override { return function(point); }
   bool varies_in_space() const override { return true; }
   bool varies_in_time() const override { return false; }
-  std::vector<Knot> knots(double, double, const std::vector<Point> &) const override { return {}; }
+  std::vector<Breakpoint> breakpoints(double, double, const std::vector<Point> &) const override
+  {
+    return {};
+  }
 
 private:
   Function function;

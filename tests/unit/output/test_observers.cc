@@ -59,7 +59,10 @@ struct Terrain : RasterField
   double value(const Point &, double) const override { return 0; }
   bool varies_in_space() const override { return true; }
   bool varies_in_time() const override { return false; }
-  std::vector<Knot> knots(double, double, const std::vector<Point> &) const override { return {}; }
+  std::vector<Breakpoint> breakpoints(double, double, const std::vector<Point> &) const override
+  {
+    return {};
+  }
   Box extent() const override { return {{-7, -20}, {120, 101}}; }
   double pixel_size() const override { return size; }
   std::vector<Polygon> valid_area() const override { return {}; }

@@ -1,23 +1,23 @@
 #include <dwe/physics/boundary_condition.h>
+#include <dwe/physics/friction.h>
 #include <dwe/physics/infiltration.h>
-#include <dwe/physics/mobility.h>
 
 #include <gtest/gtest.h>
 #include <random.h>
 
 namespace dwe
 {
-TEST(Mobility, RootsAgreeWithPow)
+TEST(Friction, RootsAgreeWithPow)
 {
   testing::Random random(1);
   for (const auto &[name, alpha] : {std::pair{"Manning", 5. / 3}, {"Chezy", 1.5}, {"Darcy", 1.0}})
   {
     const auto law = friction_laws().create(name, {});
-    const Mobility mobility(*law, {}, false);
+    const Friction friction(*law, {}, false);
     for (int trial = 0; trial < 5000; ++trial)
     {
       const double depth = random.magnitude(1e-60, 1e4);
-      const Dual<1> c = mobility.conveyance(Dual<1>::unknown(depth, 0, 0));
+      const Dual<1> c = friction.conveyance(Dual<1>::unknown(depth, 0, 0));
       ASSERT_NEAR(c.value / std::pow(depth, alpha), 1, 1e-13);
       ASSERT_NEAR(c.d[0][0] / (alpha * std::pow(depth, alpha - 1)), 1, 1e-13);
     }

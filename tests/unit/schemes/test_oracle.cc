@@ -1,9 +1,5 @@
 // The DG forms assembled the plain deal.II way, point by point from the formulas in doc/method.md,
 // with no tables, no cutting and no shared code. Kinks are resolved by brute force.
-#include "rough.h"
-
-#include <dwe/discretization/triangulation.h>
-
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe_interface_values.h>
@@ -12,6 +8,7 @@
 #include <deal.II/meshworker/mesh_loop.h>
 
 #include <gtest/gtest.h>
+#include <rough.h>
 
 namespace dwe::testing
 {
@@ -31,7 +28,7 @@ class Oracle
 {
 public:
   Oracle(const Rough &rough, double alpha, double gamma)
-      : loss(rough.scheme->v.size()), rough(rough), alpha(alpha), gamma(gamma),
+      : net_outflow(rough.scheme->solution.size()), rough(rough), alpha(alpha), gamma(gamma),
         cut(rough.settings.discretization.scheme == Method::cut_cell_dg),
         published(rough.settings.discretization.published),
         cell_values(mapping, element, dealii::QIteratedSimplex<2>(dealii::QGaussSimplex<2>(2), 64),
@@ -40,8 +37,7 @@ public:
                     dealii::update_values | dealii::update_gradients | dealii::update_JxW_values |
                         dealii::update_normal_vectors | dealii::update_quadrature_points)
   {
-    const auto triangulation = make_triangulation(whole_patch(rough.mesh));
-    dealii::DoFHandler<2> dofs(*triangulation);
+    dealii::DoFHandler<2> dofs(*rough.discretization->triangulation);
     dofs.distribute_dofs(element);
     for (const CellIterator &cell : dofs.active_cell_iterators())
       add_cell(cell);
@@ -66,7 +62,7 @@ public:
         1, 1);
   }
 
-  std::vector<double> loss;
+  std::vector<double> net_outflow;
 
 private:
   Trace trace(const dealii::FEValuesBase<2> &values, unsigned int c, unsigned int q) const
@@ -74,7 +70,7 @@ private:
     Trace t;
     for (unsigned int i = 0; i < 3; ++i)
     {
-      const double bed = rough.mesh->cells[c].bed[i] - 1000, v = rough.scheme->v[3 * c + i];
+      const double bed = rough.mesh->cells[c].bed[i] - 1000, v = rough.scheme->solution[3 * c + i];
       t.bed += bed * values.shape_value(i, q);
       t.v += v * values.shape_value(i, q);
       t.bed_gradient += bed * values.shape_grad(i, q);
@@ -117,7 +113,7 @@ private:
       const Gradient flux =
           -conductivity(c) * mobility(published ? t.v : nu(t.v), gradient(t)) * gradient(t);
       for (unsigned int i = 0; i < 3; ++i)
-        loss[3 * c + i] -= flux * cell_values.shape_grad(i, q) * cell_values.JxW(q);
+        net_outflow[3 * c + i] -= flux * cell_values.shape_grad(i, q) * cell_values.JxW(q);
     }
   }
 
@@ -133,7 +129,7 @@ private:
     const double m = k * mobility(nu((drive >= 0 ? inner_level : outer_level) - bed),
                                   published ? mean : penalized);
     for (unsigned int i = 0; i < 3 * cells.size(); ++i)
-      loss[3 * cells[i / 3] + i % 3] +=
+      net_outflow[3 * cells[i / 3] + i % 3] +=
           weights[q] * m *
           (drive * face_values.jump_in_shape_values(i, q) -
            (published ? jump * (face_values.average_of_shape_gradients(i, q) * n) : 0));
@@ -188,8 +184,8 @@ private:
         add_point({c}, q, conductivity(c), weight * gradient(inner), level(inner),
                   inner.bed + outside(q), inner.bed);
       for (unsigned int i = 0; i < 3 && boundary == 1; ++i)
-        loss[3 * c + i] += std::sqrt(9.81 * std::pow(nu(inner.v), 3)) *
-                           face_values.shape_value(true, i, q) * face_values.JxW(q);
+        net_outflow[3 * c + i] += std::sqrt(9.81 * std::pow(nu(inner.v), 3)) *
+                                  face_values.shape_value(true, i, q) * face_values.JxW(q);
     }
   }
 
@@ -236,14 +232,15 @@ void for_each_form(const std::string &law, const Body &body)
 // and the difference is the oracle's own error at the kinks.
 TEST(DgResidual, IsTheOraclesOnCutCells)
 {
-  for_each_form("Darcy",
-                [](Rough &rough)
-                {
-                  for (Mesh::Cell &cell : rough.mesh->cells)
-                    std::replace(cell.boundary.begin(), cell.boundary.end(), 1, Mesh::no_boundary);
-                  const Scheme &scheme = rough.make();
-                  EXPECT_LT(relative_difference(scheme.loss, Oracle(rough, 1, 1).loss), 2e-5);
-                });
+  for_each_form(
+      "Darcy",
+      [](Rough &rough)
+      {
+        for (Mesh::Cell &cell : rough.mesh->cells)
+          std::replace(cell.boundary.begin(), cell.boundary.end(), 1, Mesh::no_boundary);
+        const Scheme &scheme = rough.make();
+        EXPECT_LT(relative_difference(scheme.net_outflow, Oracle(rough, 1, 1).net_outflow), 2e-5);
+      });
 }
 
 // With Manning's law two Gauss points are not exact, but on deep and nearly continuous water their
@@ -256,14 +253,16 @@ TEST(DgResidual, IsTheOraclesWithManningsLaw)
       {
         rough.settings.boundaries[0].value = constant_field(8);
         Scheme &scheme = rough.make();
-        for (unsigned int i = 0; i < scheme.v.size(); ++i)
+        for (unsigned int i = 0; i < scheme.solution.size(); ++i)
         {
           const Point place = rough.mesh->corner(i / 3, i % 3) - Rough::origin;
-          scheme.v[i] = 1011 + 0.05 * place.x + 0.03 * place.y +
-                        rough.random.uniform(-0.004, 0.004) - rough.mesh->cells[i / 3].bed[i % 3];
+          scheme.solution[i] = 1011 + 0.05 * place.x + 0.03 * place.y +
+                               rough.random.uniform(-0.004, 0.004) -
+                               rough.mesh->cells[i / 3].bed[i % 3];
         }
-        rough.evaluate();
-        EXPECT_LT(relative_difference(scheme.loss, Oracle(rough, 5. / 3, 0.5).loss), 1e-4);
+        Rough::evaluate(scheme);
+        EXPECT_LT(relative_difference(scheme.net_outflow, Oracle(rough, 5. / 3, 0.5).net_outflow),
+                  1e-4);
       });
 }
 } // namespace dwe::testing

@@ -1,19 +1,15 @@
-#include "rough.h"
-
-#include <dwe/cut_cell/moments.h>
-#include <dwe/solvers/stepper.h>
-
 #include <gtest/gtest.h>
+#include <rough.h>
 
 namespace dwe::testing
 {
 namespace
 {
 template <typename Body>
-void for_each_scheme(const std::vector<Method> &methods, const Body &body)
+void for_each_scheme(const Body &body)
 {
   unsigned int seed = 0;
-  for (const Method method : methods)
+  for (const Method method : {Method::cut_cell_dg, Method::dg, Method::finite_volume})
     for (const bool published : {false, true})
       for (const char *const law : {"Manning", "Chezy", "Darcy", "power"})
       {
@@ -23,138 +19,85 @@ void for_each_scheme(const std::vector<Method> &methods, const Body &body)
         body(rough);
       }
 }
-
-const std::vector<Method> all_methods{Method::cut_cell_dg, Method::dg, Method::finite_volume};
-
-std::vector<double> dense_jacobian(const Scheme &scheme, double weight)
-{
-  const unsigned int b = scheme.block;
-  const std::size_t n = scheme.v.size();
-  std::vector<double> matrix(n * n);
-  for (unsigned int node = 0; node < scheme.n_nodes(); ++node)
-  {
-    const auto others = scheme.neighbours[node];
-    std::vector<double> blocks(b * b * (others.size() + 1));
-    scheme.linearize(node, weight, blocks.data());
-    for (unsigned int k = 0; k < blocks.size(); ++k)
-    {
-      const unsigned int slot = k / (b * b);
-      matrix[(b * node + k / b % b) * n + b * (slot == 0 ? node : others[slot - 1]) + k % b] =
-          blocks[k];
-    }
-  }
-  return matrix;
-}
 } // namespace
 
 TEST(Scheme, JacobianMatchesFiniteDifferences)
 {
-  for_each_scheme(
-      all_methods,
-      [](Rough &rough)
-      {
-        Scheme &scheme = rough.make();
-        const double weight = 3, h = 1e-7;
-        const std::size_t n = scheme.v.size();
-        const std::vector<double> matrix = dense_jacobian(scheme, weight);
-        for (std::size_t j = 0; j < n; ++j)
-        {
-          if (scheme.imposed(j / scheme.block))
-            continue;
-          std::vector<double> difference(n);
-          const double value = scheme.v[j];
-          for (const double sign : {1, -1})
-          {
-            scheme.v[j] = value + sign * h;
-            rough.evaluate();
-            for (std::size_t i = 0; i < n; ++i)
-              difference[i] += sign * (scheme.m[i] + weight * scheme.loss[i]) / (2 * h);
-          }
-          scheme.v[j] = value;
-          for (std::size_t i = 0; i < n; ++i)
-            ASSERT_NEAR(matrix[i * n + j], difference[i], 1e-4 + 1e-6 * std::abs(difference[i]))
-                << i << ' ' << j;
-        }
-      });
+  for_each_scheme([](Rough &rough) { expect_exact_jacobian(rough.make()); });
+}
+
+TEST(Scheme, JacobianIsExactOnAFilmOfEvenDepth)
+{
+  Rough rough(Method::cut_cell_dg, false, "Manning", 1);
+  Scheme &scheme = rough.make();
+  scheme.solution = 0.3;
+  Rough::evaluate(scheme);
+  expect_exact_jacobian(scheme);
 }
 
 TEST(Scheme, WhatOneNodeLosesItsNeighbourGains)
 {
-  for_each_scheme(all_methods,
-                  [](Rough &rough)
-                  {
-                    rough.settings.infiltration = {};
-                    const Scheme &scheme = rough.make();
-                    double lost = 0, left = 0;
-                    std::vector<Transfer> transfers;
-                    for (unsigned int node = 0; node < scheme.n_nodes(); ++node)
-                    {
-                      lost += scheme.total(scheme.loss, node);
-                      scheme.transfers(node, transfers);
-                      for (const Transfer &transfer : transfers)
-                        left += transfer.to == no_index ? transfer.discharge : 0;
-                    }
-                    EXPECT_GT(std::abs(left), 0.01);
-                    EXPECT_NEAR(lost, left, 1e-10);
-                  });
+  for_each_scheme(
+      [](Rough &rough)
+      {
+        rough.settings.infiltration = {};
+        const Scheme &scheme = rough.make();
+        double lost = 0, left = 0;
+        std::vector<Transfer> transfers;
+        for (const unsigned int node : Rough::all_nodes(scheme))
+        {
+          lost += scheme.layout.total(scheme.net_outflow, node);
+          scheme.assembly->transfers(node, transfers);
+          for (const Transfer &transfer : transfers)
+            left += transfer.to == no_index ? transfer.discharge : 0;
+        }
+        EXPECT_GT(std::abs(left), 0.01);
+        EXPECT_NEAR(lost, left, 1e-10);
+      });
 }
 
 TEST(DgJacobian, IsBoundedBetweenSliversWhoseVolumeIsLostToRounding)
 {
-  Rough rough(Settings::Discretization::Scheme::cut_cell_dg, false, "Manning", 1);
+  Rough rough(Method::cut_cell_dg, false, "Manning", 1);
   rough.problem->regularization.delta_1 = 1e-6;
   rough.problem->regularization.delta_2 = 1e-5;
   Scheme &scheme = rough.make();
-  for (unsigned int i = 0; i < scheme.v.size(); ++i)
-    scheme.v[i] = i % 3 == 0 ? 2e-5 : -rough.random.uniform(100, 200);
-  rough.evaluate();
-  for (unsigned int node = 0; node < scheme.n_nodes(); ++node)
+  for (unsigned int i = 0; i < scheme.solution.size(); ++i)
+    scheme.solution[i] = i % 3 == 0 ? 2e-5 : -rough.random.uniform(100, 200);
+  Rough::evaluate(scheme);
+  for (const double entry : Rough::dense_jacobian(scheme, 1))
+    ASSERT_LT(std::abs(entry), 1e6);
+}
+
+// For q = sqrt(x), Newton's method on q = 0 goes from x to -x and back for ever.
+TEST(Secant, BreaksTheCycleOnASquareRootAndThenGivesWayToTheTangent)
+{
+  const auto law = friction_laws().create("Manning", {});
+  const Friction friction(*law);
+  for (const double target : {1e-4, 0.05})
   {
-    std::array<double, 36> blocks{};
-    scheme.linearize(node, 1, blocks.data());
-    for (const double entry : blocks)
-      EXPECT_LT(std::abs(entry), 1e6);
+    Secant secant;
+    double slope = 1, factor = 0;
+    for (int iteration = 0; iteration < 8; ++iteration)
+    {
+      factor = secant.update({slope, 0}, friction,
+                             iteration == 0 ? Linearization::first_iterate
+                                            : Linearization::later_iterate);
+      const auto x = Dual<1>::unknown(slope, 0, 0);
+      const Dual<1> flux = friction.slope_factor(x, Dual<1>(), factor) * x;
+      slope -= (flux.value - target) / flux.d[0][0];
+    }
+    EXPECT_NEAR(slope / (target * target), 1, 1e-9);
+    EXPECT_EQ(factor, 1);
   }
 }
 
-TEST(Stepper, ConservesVolumeAndKeepsItPositiveOnRandomBeds)
+TEST(Secant, IsPicardsOnlyForTheFirstIterateInAPond)
 {
-  for (unsigned int seed = 0; seed < 20; ++seed)
-  {
-    SCOPED_TRACE(seed);
-    Rough rough(seed % 2 == 0 ? Method::cut_cell_dg : Method::finite_volume, false, "Manning",
-                seed);
-    rough.settings.time.implicit_euler = seed % 4 > 1;
-    Scheme &scheme = rough.make();
-    Stepper stepper(scheme, State::at_rest(scheme.v), 0, {1e-3, 0.03, 50});
-    const double initial = stepper.volume();
-    double expected = initial, time = 0, step = 0.01;
-    for (int attempts = 0; time < 300; ++attempts)
-    {
-      ASSERT_LT(attempts, 100);
-      if (!stepper.attempt({time, time + step, step, 0, HUGE_VAL, time + step >= 300}).converged)
-      {
-        stepper.reject();
-        step /= 2;
-        continue;
-      }
-      stepper.accept();
-      time += std::exchange(step, std::min(1.5 * step, 20.0));
-      for (std::size_t term = 0; term < stepper.ledger.gained.size(); ++term)
-        expected += stepper.ledger.gained[term] - stepper.ledger.lost[term];
-      for (unsigned int node = 0; node < scheme.n_nodes(); ++node)
-        ASSERT_GE(scheme.total(scheme.m, node) + scheme.total(stepper.state().carry, node),
-                  -1e-12 * initial);
-    }
-
-    // The volume is measured afresh from v.
-    double volume = 0;
-    for (unsigned int node = 0; node < scheme.n_nodes(); ++node)
-      volume += scheme.block == 1
-                    ? scheme.m[node]
-                    : rough.mesh->area(node) * mean_depth(load<3>(&scheme.v[3 * node]));
-    EXPECT_GT(std::abs(volume - initial), 0.01 * initial);
-    EXPECT_NEAR(volume, expected, 1e-9 * initial);
-  }
+  const auto law = friction_laws().create("Manning", {});
+  const Friction friction(*law);
+  EXPECT_EQ(Secant().update({1e-5, 0}, friction, Linearization::first_iterate, true), 0);
+  EXPECT_EQ(Secant().update({1e-5, 0}, friction, Linearization::first_iterate, false), 1);
+  EXPECT_EQ(Secant().update({1e-5, 0}, friction, Linearization::exact, true), 1);
 }
 } // namespace dwe::testing

@@ -28,8 +28,8 @@ public:
   double value(const Point &point, double time) const override;
   bool varies_in_space() const override { return true; }
   bool varies_in_time() const override { return !about.bands.times.empty(); }
-  std::vector<Knot> knots(double start, double end,
-                          const std::vector<Point> &probes) const override;
+  std::vector<Breakpoint> breakpoints(double start, double end,
+                                      const std::vector<Point> &probes) const override;
   Box extent() const override;
   double pixel_size() const override { return shorter_side; }
   std::vector<Polygon> valid_area() const override;

@@ -27,8 +27,8 @@ struct Course
   Bracket bracket(double time) const;
   double value(double time) const;
 
-  /// The corners' times strictly between two times, as sharp knots.
-  std::vector<Knot> knots(double start, double end) const;
+  /// The corners' times strictly between two times, as sharp breakpoints.
+  std::vector<Breakpoint> breakpoints(double start, double end) const;
 
   /// The corners that steps must land on: all, but for those of dense stretches that lie near one
   /// line. Scatter from row to row counts as noise up to a tenth of the range, or of @p size.

@@ -1,40 +1,44 @@
 #pragma once
 
-#include <dwe/cut_cell/moments.h>
+#include <dwe/cut_cell/cell_storage.h>
 #include <dwe/schemes/scheme.h>
 
 namespace dwe
 {
-/// The part of the DG schemes that is local to a cell: how v and the stored water are related.
-class DgStorage : public Scheme
+/// The Storage of the DG schemes: a CellStorage times each cell's area, with TiltControl's remedies
+/// and with the caution that Newton's method needs in a cut cell.
+class DgStorage final : public Storage
 {
 public:
-  void update_storage(unsigned int node) final;
-  void recover(unsigned int node, const double *target, bool cautiously) final;
-  void set_values(unsigned int node, const double *values) final;
-  void set_volume(unsigned int node, double volume) final;
-  bool prefers_change_of_v(unsigned int node, const double *change) const final;
-  void add_storage_change(unsigned int node, const double *change, double *sum) const final;
-  Point centre(unsigned int node) const final { return patch.mesh->centre(node); }
+  DgStorage(Scheme &scheme, std::unique_ptr<CellStorage> cell_storage);
 
-protected:
-  DgStorage(const Problem &problem, Patch patch);
-
-  void availability(unsigned int node, double *share, double *derivative) const final;
-
-  Corners values(unsigned int cell) const { return load<3>(&v[3 * cell]); }
-
-  /// dm/dv, kept regular in a cell whose water vanishes.
-  const Block<3> &unit_mass(unsigned int cell) const { return masses[cell]; }
+  void update(unsigned int node) override;
+  void recover(unsigned int node, const double *moments, Tilt tilt) override;
+  void set_values(unsigned int node, const double *values) override;
+  void set_volume(unsigned int node, double volume) override;
+  bool prefers_change_of_solution(unsigned int node, const double *change) const override;
+  void add_derivative(unsigned int node, double *block) const override;
+  void linear_change(unsigned int node, const double *change, double *moments) const override;
+  void availability(unsigned int node, double *share, double *derivative) const override;
+  Point centre(unsigned int node) const override { return scheme.offline_data.mesh.centre(node); }
 
 private:
+  Corners values(unsigned int cell) const
+  {
+    return load<3>(scheme.layout.at(scheme.solution, cell));
+  }
+
   const TiltControl::Remedy &remedy(unsigned int cell) const
   {
     static constexpr TiltControl::Remedy none;
-    return tilt_control ? tilt_control->remedy(cell) : none;
+    return scheme.tilt_control ? scheme.tilt_control->remedy(cell) : none;
   }
 
+  Corners tilted_by_degrees(unsigned int cell, const Corners &v, double mean_depth) const;
+
+  Scheme &scheme;
+  const std::unique_ptr<const CellStorage> cell_storage;
   const double slope_storage;
-  std::vector<Block<3>> masses;
+  std::vector<Block<3>> derivatives; ///< dm/dv per unit area.
 };
 } // namespace dwe

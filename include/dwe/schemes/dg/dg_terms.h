@@ -1,10 +1,10 @@
 #pragma once
 
 #include <dwe/cut_cell/level_rule.h>
-#include <dwe/physics/mobility.h>
+#include <dwe/schemes/secant.h>
 
-/// The terms of the DG weak form, for standard and cut-cell DG and for any number type.
-/// doc/method.md has the form as a whole.
+/// The terms of the DG weak form, for standard and cut-cell DG and for any number type. Both
+/// assemblies take them from here. doc/method.md has the form as a whole.
 namespace dwe::dg
 {
 template <typename Number>
@@ -13,26 +13,35 @@ struct Vector
   Number x, y;
 };
 
+/// What sets the DG schemes and their variants apart.
 struct Form
 {
-  Mobility mobility;
+  Friction friction;
   bool cut;       ///< The level is bed + max(0, v); otherwise it is bed + v.
   bool published; ///< Plain averages, the symmetry term, and no nu in the cell term.
   double penalty; ///< sigma
 
   /// The least depth that enters any term.
-  double threshold() const { return published ? 0 : mobility.regularization.delta_1; }
+  double threshold() const { return published ? 0 : friction.regularization.delta_1; }
 };
 
-/// The cell term is the integral of -q . grad w = K c(H) G^(gamma - 1) grad u . grad w. This is the
-/// cell's mean of c(H); the other factors are constant.
+/// Stands for zero in a denominator: the conveyance of a dry cell.
+constexpr double no_conveyance = 1e-100;
+
+/// c(H) in the cell term.
 template <typename Number>
-Number cell_conveyance(const Form &form, const std::array<Number, 3> &v)
+Number conveyance(const Form &form, const Number &depth)
 {
-  const Mobility &mobility = form.mobility;
-  const auto conveyance = [&](const Number &depth)
-  { return form.published ? mobility.plain_conveyance(depth) : mobility.conveyance(depth); };
-  return mean_above(v, form.threshold(), conveyance);
+  return form.published ? form.friction.plain_conveyance(depth) : form.friction.conveyance(depth);
+}
+
+/// The cell term is the integral of -q . grad w = diffusivity grad u . grad w, with
+///   diffusivity = K c(H) G^(gamma - 1).
+template <typename Number>
+Number diffusivity(const Form &form, double conductivity, const Number &conveyance,
+                   const Vector<Number> &gradient, double secant)
+{
+  return conductivity * conveyance * form.friction.slope_factor(gradient.x, gradient.y, secant);
 }
 
 /// An edge's mean of c(H) for one side's v.
@@ -43,31 +52,47 @@ Number edge_conveyance(const Form &form, const Linear<Number> &v)
   wet.keep(v, 1, form.threshold());
   Number sum = 0;
   wet.integrate([&](const auto &s, const auto &weight)
-                { sum += weight * form.mobility.conveyance(v(s)); });
+                { sum += weight * form.friction.conveyance(v(s)); });
   return sum;
 }
 
-/// The weights of the two sides' gradients in {grad u}, from their cells' conveyances C_0 and C_1
-/// and the edge's C_e on its deeper side:
+/// One side of an edge. Vectors have a part along the normal, and one along the edge. Outside a
+/// boundary with a given depth, that depth is v, and all else is zero.
+template <typename Number>
+struct Side
+{
+  Linear<Number> v;
+  Vector<Number> slope; ///< grad u
+  Point bed_slope;
+  Number conveyance;           ///< The cell's mean of c(H).
+  bool wet_throughout = false; ///< Whether the cell is.
+};
+
+/// {grad u} of the robust cut-cell scheme. Its weights come from the cells' conveyances C_0 and
+/// C_1, and the edge's C_e on its deeper side:
 ///   w_i = C_i / max(C_0 + C_1, 0.3 C_e).
 /// The cell terms then bound the edge's term, so a sliver's steep and arbitrary v drives no water.
 /// A cell that is wet throughout has more than 0.3 C_e, so only between slivers is w_0 + w_1 < 1.
 template <typename Number>
-std::array<Number, 2> gradient_weights(const Form &form, const std::array<Number, 2> &conveyances,
-                                       const std::array<Linear<Number>, 2> &traces,
-                                       const std::array<bool, 2> &wet_throughout)
+Vector<Number> weighted_slope(const Form &form, const Side<Number> &first,
+                              const Side<Number> &second)
 {
   constexpr double least_share = 0.3;
-  Number sum = conveyances[0] + conveyances[1] + 1e-100;
-  for (unsigned int side = 0; side < 2; ++side)
-    if (!wet_throughout[side])
-      if (const Number least = least_share * edge_conveyance(form, traces[side]);
+  Number sum = first.conveyance + second.conveyance + no_conveyance;
+  const auto bound_by = [&](const Side<Number> &side)
+  {
+    if (!side.wet_throughout)
+      if (const Number least = least_share * edge_conveyance(form, side.v);
           value_of(least) > value_of(sum))
         sum = least;
-  return {conveyances[0] / sum, conveyances[1] / sum};
+  };
+  bound_by(first);
+  bound_by(second);
+  const Number w0 = first.conveyance / sum, w1 = second.conveyance / sum;
+  return {w0 * first.slope.x + w1 * second.slope.x, w0 * first.slope.y + w1 * second.slope.y};
 }
 
-/// Both sides of an edge. At a Dirichlet boundary the second side holds the given depth.
+/// What the flux through an edge depends on, once the sides' gradients are averaged.
 template <typename Number>
 struct Edge
 {
@@ -84,16 +109,17 @@ struct Edge
 template <typename Number>
 Point typical_gradient(const Form &form, const Edge<Number> &edge)
 {
-  // The conveyance of a wedge of water has its centre at about 0.3 of its length.
+  // The conveyance of a wedge of water has its centre at about this share of its length.
+  constexpr double centre = 0.3;
   const double first = std::max(value_of(edge.v[0].first), value_of(edge.v[1].first));
   const double last = std::max(value_of(edge.v[0].last), value_of(edge.v[1].last));
   double s = 0.5;
   if (first > 0 && last < 0)
-    s = 0.3 * first / (first - last);
+    s = centre * first / (first - last);
   else if (last > 0 && first < 0)
-    s = 1 - 0.3 * last / (last - first);
+    s = 1 - centre * last / (last - first);
   else if (first + last > 0)
-    s = 0.3 + 0.4 * last / (first + last);
+    s = centre + (1 - 2 * centre) * last / (first + last);
   const double jump = std::max(0.0, edge.v[0].value_at(s)) - std::max(0.0, edge.v[1].value_at(s)) -
                       ((1 - s) * edge.bed_step[0] + s * edge.bed_step[1]);
   return {value_of(edge.slope.x) - (form.published ? 0 : edge.penalty * jump),
@@ -126,14 +152,14 @@ void add_upwind_flux(const Form &form, const Edge<Number> &edge, Interval<Number
       [&](const auto &s, const auto &weight)
       {
         const Number d = drive(s);
-        const Number mobility = weight * (form.mobility.conveyance(depth(s)) *
-                                          form.mobility.slope_factor(form.published ? slope.x : d,
-                                                                     slope.y, edge.secant));
-        const Number q = mobility * d;
+        const Number factor = weight * (form.friction.conveyance(depth(s)) *
+                                        form.friction.slope_factor(form.published ? slope.x : d,
+                                                                   slope.y, edge.secant));
+        const Number q = factor * d;
         flux.moments[0] += (1 - s) * q;
         flux.moments[1] += s * q;
         if (form.published)
-          flux.symmetry += mobility * jump(s);
+          flux.symmetry += factor * jump(s);
       });
 }
 
@@ -160,7 +186,7 @@ void add_flux_from(const Form &form, const Edge<Number> &edge, EdgeFlux<Number> 
   const Linear<Number> depth{upwind.first - std::max(0.0, direction * step[0]),
                              upwind.last - std::max(0.0, direction * step[1])};
   Interval<Number> wet;
-  wet.keep(depth, 1, form.mobility.regularization.delta_1);
+  wet.keep(depth, 1, form.friction.regularization.delta_1);
   if (wet.empty())
     return;
   flux.active = true;
@@ -180,9 +206,34 @@ void add_flux_from(const Form &form, const Edge<Number> &edge, EdgeFlux<Number> 
     add_upwind_flux(form, edge, wet, direction, depth, jump, edge.slope, flux);
 }
 
-template <typename Number>
-EdgeFlux<Number> edge_flux(const Form &form, const Edge<Number> &edge)
+/// The edge term, c(H upwind) G^(gamma - 1) (D [w] - theta {grad w . n} [u]), between two cells or
+/// at a boundary with a given depth. @p bed_step is as in Edge. @p secant_at(gradient) gives the
+/// factor of the edge's Secant.
+template <typename Number, typename SecantAt>
+EdgeFlux<Number> edge_flux(const Form &form, const Side<Number> &first, const Side<Number> &second,
+                           bool is_interior, const std::array<double, 2> &bed_step, double length,
+                           const SecantAt &secant_at)
 {
+  const auto average = [&](const auto &inner, const auto &outer)
+  {
+    return is_interior ? Vector<Number>{0.5 * (inner.x + outer.x), 0.5 * (inner.y + outer.y)}
+                       : Vector<Number>{inner.x, inner.y};
+  };
+  Edge<Number> edge{{first.v, second.v},
+                    bed_step,
+                    form.penalty / length,
+                    form.cut && !form.published ? weighted_slope(form, first, second)
+                                                : average(first.slope, second.slope)};
+
+  // In the paper the level on dry ground is the bed, and so is its gradient.
+  std::array<Vector<Number>, 2> if_dry;
+  if (form.cut && form.published)
+  {
+    if_dry = {average(first.bed_slope, second.slope), average(first.slope, second.bed_slope)};
+    edge.slope_if_dry = {&if_dry[0], &if_dry[1]};
+  }
+  edge.secant = secant_at(typical_gradient(form, edge));
+
   EdgeFlux<Number> flux;
   add_flux_from<0>(form, edge, flux);
   add_flux_from<1>(form, edge, flux);
@@ -195,14 +246,14 @@ EdgeFlux<Number> outflow_flux(const Form &form, const Linear<Number> &v, const O
 {
   EdgeFlux<Number> flux;
   Interval<Number> flowing;
-  flowing.keep(v, 1, form.mobility.regularization.delta_1);
+  flowing.keep(v, 1, form.friction.regularization.delta_1);
   flux.active = !flowing.empty();
   flowing.integrate(
       [&](const auto &s, const auto &weight)
       {
         const Number depth = v(s);
-        const Sloped nu = form.mobility.regularization.nu(value_of(depth));
-        const Sloped out = nu.value > 0 ? outflow(nu.value) : Sloped{0, 0};
+        const ValueAndSlope nu = form.friction.regularization.nu(value_of(depth));
+        const ValueAndSlope out = nu.value > 0 ? outflow(nu.value) : ValueAndSlope{0, 0};
         const Number q = weight * chain(out.value, out.slope * nu.slope, depth);
         flux.moments[0] += (1 - s) * q;
         flux.moments[1] += s * q;

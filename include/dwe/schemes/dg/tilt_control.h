@@ -1,6 +1,7 @@
 #pragma once
 
-#include <dwe/base/index_set.h>
+#include <dwe/base/subset.h>
+#include <dwe/discretization/node_layout.h>
 #include <dwe/mesh/mesh.h>
 
 #include <functional>
@@ -69,7 +70,7 @@ public:
   /// The maximum principle for a step that has changed these cells: the highest level lies at its
   /// start, on a boundary, or where water is supplied. @p before is the last step's result, so that
   /// an error in one step does not raise the bound for the next. Collective.
-  double reachable_level(const Indices &cells, const std::vector<double> &old_v,
+  double reachable_level(const Indices &cells, const GhostedVector &old_solution,
                          double before) const;
 
   /// Limits the tilts of these cells, and returns those that it has limited. A horizontal surface
@@ -82,14 +83,17 @@ private:
   const Corners &bed(unsigned int cell) const;
   double mean_depth_of(unsigned int cell) const;
   double noise() const;
+  void set_values(unsigned int cell, const Corners &v);
   Corners with_plausible_range(unsigned int cell) const;
 
   Scheme &scheme;
   const bool limits; ///< Whether the solution may be changed.
+  /// An added Term may lift water, and then no level is out of reach.
+  const bool has_maximum_principle;
   std::vector<Remedy> remedies;
   std::vector<double> ceilings;
   double overall_ceiling = -HUGE_VAL;
   std::vector<double> outside_levels; ///< The step's highest at the cell's boundary faces.
-  IndexSet supplied;                  ///< The cells that get rain or a discharge in this step.
+  Subset supplied;                    ///< The cells that get rain or a discharge in this step.
 };
 } // namespace dwe

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <dwe/discretization/tables.h>
+#include <dwe/discretization/offline_data.h>
 #include <dwe/mesh/footprint.h>
 #include <dwe/physics/infiltration.h>
 #include <dwe/physics/problem.h>
@@ -8,23 +8,26 @@
 
 namespace dwe
 {
-/// The terms of the volume balance are numbered: boundaries, sources, rain, infiltration.
-struct Terms
+/// The numbers of the terms of the volume balance: boundaries, sources, the case's added Terms if
+/// it has any, rain, infiltration.
+struct BalanceIndex
 {
-  explicit Terms(const Settings &settings)
-      : first_source(settings.boundaries.size()), rain(first_source + settings.sources.size()),
-        infiltration(rain + 1), count(rain + 2)
+  explicit BalanceIndex(const Settings &settings)
+      : first_source(settings.boundaries.size()),
+        added_terms(first_source + settings.sources.size()),
+        rain(added_terms + (settings.discretization.terms.empty() ? 0 : 1)), infiltration(rain + 1),
+        count(rain + 2)
   {
   }
 
-  unsigned int first_source, rain, infiltration, count;
+  unsigned int first_source, added_terms, rain, infiltration, count;
 };
 
 /// What Forcing needs to know of the whole mesh. The first rank finds it and tells the others.
 struct Placement
 {
   /// Collective; only the first rank's mesh is read. Throws InputError for a source off the domain.
-  Placement(const Problem &problem, const Mesh *whole_mesh);
+  Placement(const Problem &problem, const Mesh *whole_mesh, MPI_Comm comm);
 
   std::vector<double> boundary_lengths;
   std::vector<std::vector<Share>> footprints;
@@ -68,20 +71,20 @@ public:
     double demand; ///< Taken as far as there is water.
   };
 
-  Forcing(const Problem &problem, const Patch &patch, const Tables &tables,
-          const Placement &placement, std::size_t n_unknowns, const Numbering &numbering,
-          Sites sites);
+  Forcing(const Problem &problem, const OfflineData<2> &offline_data, const Placement &placement,
+          std::size_t n_unknowns, const Numbering &numbering, Sites sites);
 
   /// Fixes what holds for a whole step: the soil's capacity, from the depth that each unknown has
-  /// soaked up, and the level at the inlets, from @p v. Collective.
-  void begin_step(double from, double to, const std::vector<double> &v,
-                  const std::vector<double> &soaked);
+  /// soaked up, and the level at the inlets, from the solution. Collective.
+  void begin_step(double from, double to, const GhostedVector &solution,
+                  const GhostedVector &soaked);
 
   /// Depths outside are taken at @p time, and all that supplies water at @p supply_time.
   void set_time(double time, double supply_time);
 
-  const Terms terms;
+  const BalanceIndex terms;
   const Sites sites;
+  double time = 0; ///< The last that was set.
   std::vector<Opening> openings;
   std::vector<Load> loads;
   std::vector<double> gain;   ///< The loads' sum for each unknown.
@@ -98,14 +101,15 @@ private:
     Point point;
   };
 
+  void find_outlets(const Placement &placement, const Numbering &numbering);
   void add(unsigned int unknown, unsigned int term, double discharge);
-  double supply(const Field &field, const Point &point, double time);
-  void add_boundaries(double time, double supply_time);
-  void add_sources(double time);
-  void add_rain_and_infiltration(double time);
+  double supply(const Field &field, const Point &point, double supply_time);
+  void add_boundaries(double supply_time);
+  void add_sources(double supply_time);
+  void add_rain_and_infiltration(double supply_time);
 
   const Settings &settings;
-  const Tables &tables;
+  const OfflineData<2> &offline_data;
   double step_start = 0, step_end = 0;
   std::vector<std::optional<Inlet>> inlets; ///< By boundary.
   std::vector<double> inlet_levels;         ///< Of their water at the step's start.

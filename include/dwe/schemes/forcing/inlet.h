@@ -1,6 +1,6 @@
 #pragma once
 
-#include <dwe/physics/friction_law.h>
+#include <dwe/physics/friction.h>
 
 #include <array>
 #include <vector>
@@ -38,7 +38,7 @@ private:
   double total_conveyance(double over_lowest_bed) const;
 
   std::vector<Face> faces;
-  const FrictionLaw *law;
+  Friction friction;
   double bottom;
   double depth = 0; ///< Over the lowest bed.
   double total = 0;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <dwe/base/block.h>
-#include <dwe/base/index_set.h>
+#include <dwe/base/indices.h>
 
 namespace dwe
 {

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <cstddef>
+#include <dwe/base/mpi.h>
+
 #include <vector>
 
 namespace dwe
@@ -18,5 +19,5 @@ public:
 /// returns the number of iterations. @p x comes as the right-hand side, and leaves as the solution,
 /// which the caller judges. Collective.
 unsigned int solve_krylov(const LinearOperator &system, std::vector<double> &x, double reduction,
-                          double floor);
+                          double floor, MPI_Comm comm);
 } // namespace dwe

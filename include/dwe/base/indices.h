@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+namespace dwe
+{
+using Indices = std::vector<unsigned int>;
+
+/// Stands for "no such cell, face or node".
+constexpr unsigned int no_index = ~0U;
+
+/// A list of lists in one array.
+template <typename T>
+struct Lists
+{
+  struct Range
+  {
+    const T *first, *last;
+    const T *begin() const { return first; }
+    const T *end() const { return last; }
+    std::size_t size() const { return last - first; }
+    bool empty() const { return first == last; }
+    const T &operator[](std::size_t k) const { return first[k]; }
+  };
+
+  Indices starts{0};
+  std::vector<T> entries;
+
+  Range operator[](std::size_t i) const
+  {
+    return {entries.data() + starts[i], entries.data() + starts[i + 1]};
+  }
+  std::size_t size() const { return starts.size() - 1; }
+
+  /// Ends the list that the entries since the last call belong to.
+  void close() { starts.push_back(entries.size()); }
+
+  /// Builds n lists from @p for_each, which passes every (list, entry) to its argument, twice.
+  template <typename ForEach>
+  static Lists collect(std::size_t n, const ForEach &for_each)
+  {
+    Lists lists;
+    lists.starts.assign(n + 2, 0);
+    for_each([&](unsigned int i, const T &) { ++lists.starts[i + 2]; });
+    for (std::size_t i = 2; i < n + 2; ++i)
+      lists.starts[i] += lists.starts[i - 1];
+    lists.entries.resize(lists.starts.back());
+    for_each([&](unsigned int i, const T &entry) { lists.entries[lists.starts[i + 1]++] = entry; });
+    lists.starts.pop_back();
+    return lists;
+  }
+};
+} // namespace dwe

@@ -1,0 +1,135 @@
+#pragma once
+
+#include <deal.II/base/mpi.h>
+
+#include <cstring>
+#include <functional>
+#include <map>
+#include <type_traits>
+#include <vector>
+
+/// deal.II's Utilities::MPI, and what we add to it: errors that all ranks share, and messages of
+/// plain structs. All of it also works for a single process that has not started MPI.
+namespace dwe::mpi
+{
+using dealii::Utilities::MPI::max;
+using dealii::Utilities::MPI::min;
+using dealii::Utilities::MPI::sum;
+
+/// Whether mpirun or a batch system has started this process.
+bool was_launched();
+
+/// Starts MPI for the rest of the process, unless it runs already. That takes longer than a small
+/// case, so a single process does it only when it needs Trilinos.
+void start();
+
+unsigned int n_ranks(MPI_Comm comm);
+unsigned int this_rank(MPI_Comm comm);
+inline bool is_first_rank(MPI_Comm comm)
+{
+  return this_rank(comm) == 0;
+}
+
+/// Runs @p work, which must not communicate. If it throws an Error on any rank, all throw that one.
+void with_shared_errors(MPI_Comm comm, const std::function<void()> &work);
+
+/// As with_shared_errors(), but only the first rank works.
+void on_first_rank(MPI_Comm comm, const std::function<void()> &work);
+
+/// Replaces each entry of an array of doubles by its sum over the ranks.
+template <typename Array>
+void sum_in_place(Array &values, MPI_Comm comm)
+{
+  sum(dealii::ArrayView<const double>(values.data(), values.size()), comm,
+      dealii::ArrayView<double>(values.data(), values.size()));
+}
+
+namespace internal
+{
+using Bytes = std::vector<char>;
+
+template <typename T>
+Bytes to_bytes(const std::vector<T> &values)
+{
+  static_assert(std::is_trivially_copyable_v<T>);
+  const char *const data = reinterpret_cast<const char *>(values.data());
+  return {data, data + values.size() * sizeof(T)};
+}
+
+template <typename T>
+std::vector<T> from_bytes(const Bytes &bytes)
+{
+  std::vector<T> values(bytes.size() / sizeof(T));
+  if (!values.empty())
+    std::memcpy(static_cast<void *>(values.data()), bytes.data(), bytes.size());
+  return values;
+}
+
+void broadcast(Bytes &bytes, unsigned int root, MPI_Comm comm);
+std::map<unsigned int, Bytes> some_to_some(const std::map<unsigned int, Bytes> &outgoing,
+                                           MPI_Comm comm);
+} // namespace internal
+
+/// Gives every rank the first one's values.
+template <typename T>
+void broadcast(std::vector<T> &values, MPI_Comm comm)
+{
+  if (n_ranks(comm) == 1)
+    return;
+  internal::Bytes bytes = internal::to_bytes(values);
+  internal::broadcast(bytes, 0, comm);
+  values = internal::from_bytes<T>(bytes);
+}
+
+template <typename T>
+T from_first_rank(const T &value, MPI_Comm comm)
+{
+  std::vector<std::array<T, 1>> values{{value}};
+  broadcast(values, comm);
+  return values[0][0];
+}
+
+/// Arrays by the rank to which they go, or from which they came.
+template <typename T>
+using Messages = std::map<unsigned int, std::vector<T>>;
+
+/// Utilities::MPI::some_to_some() for structs that have no serialize().
+template <typename T>
+Messages<T> some_to_some(Messages<T> messages, MPI_Comm comm)
+{
+  if (n_ranks(comm) == 1)
+    return messages;
+  Messages<char> bytes;
+  for (auto &[rank, values] : messages)
+    bytes[rank] = internal::to_bytes(std::vector<T>(std::move(values)));
+  messages.clear();
+  for (const auto &[rank, message] : internal::some_to_some(bytes, comm))
+    messages[rank] = internal::from_bytes<T>(message);
+  return messages;
+}
+
+/// On the first rank, all ranks' values one after the other; elsewhere nothing.
+/// Utilities::MPI::gather() would compress each message, which takes longer than a time step.
+template <typename T>
+std::vector<T> gather(std::vector<T> values, MPI_Comm comm)
+{
+  if (n_ranks(comm) == 1)
+    return values;
+  Messages<T> outgoing;
+  outgoing[0] = std::move(values);
+  std::vector<T> all;
+  for (const auto &[rank, part] : some_to_some(std::move(outgoing), comm))
+    all.insert(all.end(), part.begin(), part.end());
+  return all;
+}
+
+/// Calls make(r) on the first rank for each rank r, and returns the resulting vector there.
+template <typename Make>
+auto scatter(const Make &make, MPI_Comm comm)
+{
+  Messages<typename decltype(make(0U))::value_type> messages;
+  for (unsigned int rank = 0; rank < n_ranks(comm) && is_first_rank(comm); ++rank)
+    messages[rank] = make(rank);
+  return std::move(some_to_some(std::move(messages), comm)[0]);
+}
+} // namespace dwe::mpi

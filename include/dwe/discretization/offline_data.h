@@ -1,0 +1,55 @@
+#pragma once
+
+#include <dwe/discretization/node_layout.h>
+#include <dwe/mesh/mesh.h>
+
+namespace dwe
+{
+template <int dim>
+class Discretization;
+
+struct CellGeometry
+{
+  double area;
+  std::array<Point, 3> gradients;    ///< Of the three shape functions.
+  std::array<unsigned int, 3> faces; ///< Face i runs from corner i to corner i + 1.
+};
+
+struct FaceGeometry
+{
+  /// The first is that which comes first in the whole mesh. At the boundary the second is no_index.
+  std::array<unsigned int, 2> cells;
+  /// corners[side][end] is the corner of cells[side] at that end of the face. The ends follow the
+  /// first cell counter-clockwise.
+  std::array<std::array<unsigned char, 2>, 2> corners;
+  int boundary; ///< As in Mesh::Cell.
+  Point normal; ///< From the first cell to the second.
+  double length;
+
+  bool is_interior() const { return cells[1] != no_index; }
+  unsigned int n_sides() const { return is_interior() ? 2 : 1; }
+  unsigned int side_of(unsigned int cell) const { return cells[0] == cell ? 0 : 1; }
+};
+
+/// The geometry that the fast kernels read, by node. MeshWorker::mesh_loop and FEInterfaceValues
+/// fill it once for each mesh, because one reinit() costs more than a whole kernel.
+///
+/// It covers the ghosts too, and all their faces: a Voronoi cell needs all that touch its vertex.
+/// The outer faces of the ghost layer count as walls.
+template <int dim>
+class OfflineData
+{
+public:
+  explicit OfflineData(const Discretization<dim> &discretization);
+
+  // These are the discretization's, for code that needs no more of deal.II.
+  const Mesh &mesh;
+  const NodeLayout &cell_layout;
+  const NodeLayout &vertex_layout;
+
+  std::vector<CellGeometry> cells;
+  std::vector<FaceGeometry> faces;
+};
+
+extern template class OfflineData<2>;
+} // namespace dwe

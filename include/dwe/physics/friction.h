@@ -1,0 +1,156 @@
+#pragma once
+
+#include <dwe/base/dual.h>
+#include <dwe/base/point.h>
+#include <dwe/physics/regularization.h>
+
+#include <array>
+#include <cstdint>
+#include <cstring>
+
+namespace dwe
+{
+/// x^(-1/3) to rounding, for normal x > 0, without a division or a call.
+inline double inverse_cube_root(double x)
+{
+  // A third of the exponent gives a start within 4 %, and each round has order four.
+  std::uint64_t bits = 0;
+  std::memcpy(&bits, &x, sizeof x);
+  bits = std::uint64_t{0x553EF0FFU - static_cast<std::uint32_t>(bits >> 32) / 3} << 32;
+  double root = 0;
+  std::memcpy(&root, &bits, sizeof x);
+  for (int round = 0; round < 2; ++round)
+  {
+    const double e = 1 - (x * root) * (root * root);
+    root += (root * e) * (1. / 3 + e * (2. / 9 + e * (14. / 81)));
+  }
+  return root;
+}
+
+/// c(H) = H^alpha, with roots in place of pow() for the laws of Manning, Chezy and Darcy.
+inline ValueAndSlope power_conveyance(double depth, double alpha)
+{
+  const double per_depth = alpha == 5. / 3 ? depth * inverse_cube_root(depth)
+                           : alpha == 1.5  ? std::sqrt(depth)
+                           : alpha == 1    ? 1
+                                           : std::pow(depth, alpha - 1);
+  return {per_depth * depth, alpha * per_depth};
+}
+
+/// Evaluates a FrictionLaw, for any number type. The discharge per unit width is
+///   q = -K c(H) G^(gamma - 1) grad u,
+/// with the conductivity K, the conveyance c of the depth H, and the size G of the level's
+/// gradient. Schemes, boundaries and results all take these factors from here.
+class Friction
+{
+public:
+  /// The law as it is: G = |grad u|.
+  explicit Friction(const FrictionLaw &law) : Friction(law, {}, false) {}
+
+  /// The paper takes G = |grad u| + epsilon; otherwise G² = |grad u|² + epsilon², which is smooth.
+  Friction(const FrictionLaw &law, const Regularization &regularization, bool published)
+      : regularization(regularization), law(&law), alpha(law.alpha().value_or(0)),
+        gamma(law.gamma()), published(published)
+  {
+  }
+
+  bool depends_on_slope() const { return gamma != 1; }
+
+  /// c(H), and 0 on dry ground.
+  ValueAndSlope conveyance_of(double depth) const
+  {
+    if (!(depth > negligible))
+      return {0, 0};
+    return alpha > 0 ? power_conveyance(depth, alpha) : law->conveyance(depth);
+  }
+
+  /// G^(gamma - 1) and its derivative with respect to |grad u|², which is @p square.
+  ValueAndSlope slope_factor_of(double square) const
+  {
+    if (!depends_on_slope())
+      return {1, 0};
+    const double epsilon = regularization.gradient_epsilon;
+    if (published)
+    {
+      const double slope = std::sqrt(square);
+      const double inverse = 1 / (slope + epsilon);
+      const double f = gamma == 0.5 ? std::sqrt(inverse) : std::pow(inverse, 1 - gamma);
+      return {f, slope > 0 ? 0.5 * (gamma - 1) * f * inverse / slope : 0};
+    }
+    const double inverse = 1 / (square + epsilon * epsilon);
+    const double f =
+        gamma == 0.5 ? std::sqrt(std::sqrt(inverse)) : std::pow(inverse, 0.5 * (1 - gamma));
+    return {f, 0.5 * (gamma - 1) * f * inverse};
+  }
+
+  /// c(H)
+  template <typename Number>
+  Number plain_conveyance(const Number &depth) const
+  {
+    const ValueAndSlope c = conveyance_of(value_of(depth));
+    return chain(c.value, c.slope, depth);
+  }
+
+  /// nu(H)
+  template <typename Number>
+  Number flowing_depth(const Number &depth) const
+  {
+    const ValueAndSlope nu = regularization.nu(value_of(depth));
+    return chain(nu.value, nu.slope, depth);
+  }
+
+  /// c(nu(H))
+  template <typename Number>
+  Number conveyance(const Number &depth) const
+  {
+    const ValueAndSlope nu = regularization.nu(value_of(depth));
+    const ValueAndSlope c = conveyance_of(nu.value);
+    return chain(c.value, c.slope * nu.slope, depth);
+  }
+
+  /// G^(gamma - 1) for the gradient (x, y). Its derivative is scaled by @p secant; see Secant.
+  template <typename Number>
+  Number slope_factor(const Number &x, const Number &y, double secant) const
+  {
+    const ValueAndSlope f = slope_factor_of(value_of(x) * value_of(x) + value_of(y) * value_of(y));
+    const double scale = 2 * secant * f.slope;
+    return chain(f.value, scale * value_of(x), x, scale * value_of(y), y);
+  }
+
+  /// |q| on a surface that falls by @p slope, and its derivative with respect to the depth.
+  ValueAndSlope uniform_flow(double conductivity, double depth, double slope) const
+  {
+    if (!(slope > negligible))
+      return {0, 0};
+    const double factor = conductivity * slope_factor_of(slope * slope).value * slope;
+    const ValueAndSlope c = conveyance_of(depth);
+    return {factor * c.value, factor * c.slope};
+  }
+
+  /// K of a cell, from the user's coefficients at its corners.
+  double mean_conductivity(const std::array<double, 3> &coefficients) const
+  {
+    double mean = 0;
+    for (const double coefficient : coefficients)
+      mean += law->conductivity(coefficient) / 3;
+    return mean;
+  }
+
+  const Regularization regularization;
+
+private:
+  /// The powers of a depth or a slope below this would underflow.
+  static constexpr double negligible = 1e-100;
+
+  const FrictionLaw *law;
+  double alpha; ///< 0 if the law is no power law.
+  double gamma;
+  bool published;
+};
+
+/// K between two places, as for resistances in series.
+inline double harmonic_mean(double a, double b)
+{
+  return 2 * a * b / (a + b);
+}
+} // namespace dwe

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <dwe/base/indices.h>
+#include <dwe/mesh/mesh.h>
+#include <dwe/schemes/secant.h>
+
+#include <optional>
+
+namespace dwe
+{
+/// One way in which water leaves a node.
+struct Transfer
+{
+  unsigned int to;  ///< A neighbour; the node itself for flow within it; no_index for the outside.
+  int term;         ///< If it goes outside, the term of the balance that books it.
+  Corners moments;  ///< Its part of the node's net outflow.
+  double discharge; ///< Their sum, and exactly opposite to what the neighbour sees.
+};
+
+/// A cell's entry of Flood::flow.
+struct CellFlow
+{
+  unsigned int cell; ///< In the whole mesh.
+  Point flow;
+};
+
+/// The part of a Scheme that couples its nodes: the fluxes F(v), and their derivatives.
+///
+/// Fluxes are kept between calls, so that evaluate() costs only as much as has changed. The const
+/// functions may be called for different owned nodes at once.
+class Assembly
+{
+public:
+  virtual ~Assembly() = default;
+
+  /// Computes the fluxes that the solution of these nodes enters, ghosts included. Collective.
+  virtual void evaluate(const Indices &changed, Linearization linearization) = 0;
+
+  /// Writes the node's F, and returns whether any of its fluxes is active.
+  virtual bool sum_fluxes(unsigned int node, double *sum) const = 0;
+
+  /// Writes weight dF/dv: one block for the node itself, then one for each neighbour in the
+  /// CouplingGraph. The blocks come filled with zeros.
+  virtual void linearize(unsigned int node, double weight, double *blocks) const = 0;
+
+  /// The node's fluxes one by one.
+  virtual void transfers(unsigned int node, std::vector<Transfer> &list) const = 0;
+
+  /// Adds to each flux that the node's solution enters its derivative times @p change.
+  virtual void extrapolate(unsigned int node, const double *change) = 0;
+
+  /// Gives each flux between two ranks' nodes the value that one of them has found. Their tangents
+  /// differ, since a Secant remembers each rank's own evaluations. Collective.
+  virtual void share_fluxes() = 0;
+
+  /// The flows that the present fluxes make in this rank's cells with moving water.
+  virtual std::vector<CellFlow> cell_flows() const = 0;
+
+  /// If the node lies in a pond, where the level is stiffly tied to the neighbours', the vertex of
+  /// each of its unknowns. The preconditioner ties together the unknowns of one vertex.
+  using Vertices = std::array<unsigned int, 3>;
+  virtual std::optional<Vertices> pond_vertices(unsigned int /*node*/, double /*weight*/) const
+  {
+    return std::nullopt;
+  }
+};
+} // namespace dwe

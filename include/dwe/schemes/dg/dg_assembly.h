@@ -1,0 +1,102 @@
+#pragma once
+
+#include <dwe/base/block.h>
+#include <dwe/cut_cell/wet_part.h>
+#include <dwe/schemes/dg/dg_terms.h>
+#include <dwe/schemes/scheme.h>
+
+namespace dwe
+{
+namespace dg
+{
+Form form_of(const Problem &problem);
+}
+
+/// What the two assemblies of the DG form have in common besides its terms: the state of the flow
+/// in each cell, the data of the boundaries, and what results and the preconditioner read off
+/// these.
+class DgAssembly : public Assembly
+{
+public:
+  std::vector<CellFlow> cell_flows() const final;
+  std::optional<Vertices> pond_vertices(unsigned int node, double weight) const final;
+
+protected:
+  /// With derivatives for a cell's unknowns, and for those of both cells of a face.
+  using CellNumber = Dual<1>;
+  using FaceNumber = Dual<2>;
+
+  /// The flow in a cell at its last evaluation. A ghost has only what its faces need.
+  struct CellState
+  {
+    Point slope; ///< grad u
+    bool active = false;
+    bool wet_throughout = false;
+    bool pond = false; ///< Whether the water is deeper than its surface falls across the cell.
+    Secant secant;
+    CellNumber conveyance;       ///< The mean of c(H).
+    double diffusivity = 0;      ///< The mean of K c(H) G^(gamma - 1).
+    dg::Vector<CellNumber> flux; ///< The mean of -q.
+  };
+
+  explicit DgAssembly(const Scheme &scheme);
+
+  /// From the face's first cell to the second, in m³/s.
+  virtual double discharge(unsigned int face) const = 0;
+
+  Corners values(unsigned int cell) const
+  {
+    return load<3>(scheme.layout.at(scheme.solution, cell));
+  }
+
+  /// Sets the slope and the flags of a cell with this solution.
+  void classify(const Corners &v, const Point &slope, double area, CellState &cell) const
+  {
+    cell.slope = slope;
+    cell.active = highest(v) > form.threshold();
+    cell.wet_throughout = lowest(v) >= form.friction.regularization.delta_2;
+    cell.pond = cell.active && highest(v) * highest(v) > 2 * area * dot(slope, slope);
+  }
+
+  /// The part of Assembly::extrapolate() that concerns the CellState.
+  void extrapolate_cell(unsigned int node, const double *change);
+
+  /// The face's boundary data if its flux depends on the solution, and null otherwise.
+  const Forcing::Opening *opening_of(unsigned int face) const
+  {
+    return opening_indices[face] == no_index ? nullptr
+                                             : &scheme.forcing->openings[opening_indices[face]];
+  }
+
+  bool is_outflow(unsigned int face) const
+  {
+    const Forcing::Opening *const opening = opening_of(face);
+    return opening != nullptr && opening->kind == BoundaryCondition::Kind::outflow;
+  }
+
+  /// The v outside a boundary with a given depth, at one end of the face.
+  double outside_value(const Forcing::Opening &opening, unsigned int end) const
+  {
+    const double depth = opening.condition->depth(opening.sites[end]);
+    return form.cut ? depth : std::max(0.0, depth);
+  }
+
+  /// The flux through a boundary whose law gives it, with the mean of the law at the face's ends.
+  dg::EdgeFlux<FaceNumber> outflow_flux(const Forcing::Opening &opening,
+                                        const Linear<FaceNumber> &v) const;
+
+  const Scheme &scheme;
+  const OfflineData<2> &offline_data;
+  const dg::Form form;
+  std::vector<CellState> cells;
+  Subset active_cells; ///< An assembly keeps it equal to the cells' flags.
+
+private:
+  Point flow(unsigned int c) const;
+
+  Indices opening_indices; ///< By face.
+};
+
+std::unique_ptr<Assembly> make_mesh_loop_assembly(const Scheme &scheme,
+                                                  const Discretization<2> &discretization);
+} // namespace dwe

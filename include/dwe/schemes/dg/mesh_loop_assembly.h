@@ -1,0 +1,105 @@
+#pragma once
+
+#include <dwe/cut_cell/quadrature_generator.h>
+#include <dwe/discretization/scratch_data.h>
+#include <dwe/schemes/dg/dg_assembly.h>
+#include <dwe/schemes/term.h>
+
+#include <deal.II/lac/trilinos_sparse_matrix.h>
+
+namespace dwe
+{
+/// `Assembly = mesh loop`, the general one, in the manner of step-74. Workers under
+/// MeshWorker::mesh_loop evaluate the terms of dg_terms.h, and any Term that the case adds, with
+/// FEValues, FEInterfaceValues and the QuadratureGenerator. doc/walk_through.md goes through it.
+///
+/// A worker gives one residual for each test function, as a dual number whose derivatives are a row
+/// of the local Jacobian. Those rows are summed into a Trilinos matrix. The local residuals are
+/// kept too: the time stepper moves water face by face, and an iteration assembles only what has
+/// changed.
+///
+/// mesh_loop_assembly.cc has the loops and the workers, and mesh_loop_sums.template.h all that
+/// reads their results.
+template <int dim>
+class MeshLoopAssembly final : public DgAssembly
+{
+public:
+  MeshLoopAssembly(const Scheme &scheme, const Discretization<dim> &discretization);
+
+  void evaluate(const Indices &changed, Linearization linearization) override;
+  bool sum_fluxes(unsigned int node, double *sum) const override;
+  void linearize(unsigned int node, double weight, double *blocks) const override;
+  void transfers(unsigned int node, std::vector<Transfer> &list) const override;
+  void extrapolate(unsigned int node, const double *change) override;
+  void share_fluxes() override;
+
+private:
+  static constexpr unsigned int dofs_per_cell = dim + 1;
+  using Iterator = typename dealii::DoFHandler<dim>::active_cell_iterator;
+
+  struct CellResidual
+  {
+    std::array<CellNumber, dofs_per_cell> diffusion; ///< These sum to zero.
+    std::array<CellNumber, dofs_per_cell> added;     ///< Of the case's Terms.
+  };
+
+  struct FaceResidual
+  {
+    bool active = false;
+    Secant secant;
+    std::array<FaceNumber, 2 * dofs_per_cell> residual; ///< The first cell's, then the second's.
+  };
+
+  struct CellCopyData
+  {
+    unsigned int node = no_index;
+    CellState state;
+    CellResidual residual;
+  };
+
+  /// The faces that have been assembled from one cell, by their indices in OfflineData.
+  using FaceCopyData = std::vector<std::pair<unsigned int, FaceResidual>>;
+
+  void setup_system();
+  void assemble_cells();
+  void assemble_faces();
+  void assemble_jacobian();
+
+  void cell_worker(const Iterator &cell, ScratchData<dim> &scratch, CellCopyData &copy) const;
+  void face_worker(const Iterator &cell, unsigned int f, const Iterator &neighbor, unsigned int nf,
+                   ScratchData<dim> &scratch, FaceCopyData &copy) const;
+  void boundary_worker(const Iterator &cell, unsigned int f, ScratchData<dim> &scratch,
+                       FaceCopyData &copy) const;
+
+  dg::Side<FaceNumber> side_of(const ScratchData<dim> &scratch, unsigned int side,
+                               unsigned int node) const;
+  void test_flux(const ScratchData<dim> &scratch, const dg::EdgeFlux<FaceNumber> &flux,
+                 double scale, FaceResidual &result) const;
+  void add_cell_terms(const ScratchData<dim> &scratch, unsigned int node,
+                      const std::array<CellNumber, dofs_per_cell> &v,
+                      const dg::Vector<CellNumber> &gradient, CellResidual &result) const;
+  void add_face_terms(const ScratchData<dim> &scratch, unsigned int first_node,
+                      const std::array<dg::Side<FaceNumber>, 2> &sides, FaceResidual &result) const;
+
+  double conductivity(unsigned int node) const
+  {
+    return form.friction.mean_conductivity(offline_data.mesh.cells[node].friction);
+  }
+
+  double discharge(unsigned int face) const override;
+
+  const Discretization<dim> &discretization;
+  const ScratchData<dim> sample_scratch;
+  const dealii::QGauss<1> gauss;
+  std::vector<std::unique_ptr<Term>> added_terms;
+
+  // Of the present call of evaluate().
+  Linearization linearization = Linearization::exact;
+  Subset changed_cells;
+  Subset affected_cells; ///< The owned ones among those and their neighbours.
+
+  std::vector<CellResidual> cell_residuals;
+  std::vector<FaceResidual> face_residuals;
+  dealii::TrilinosWrappers::SparseMatrix jacobian; ///< dF/dv
+};
+} // namespace dwe

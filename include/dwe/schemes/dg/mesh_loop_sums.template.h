@@ -1,0 +1,156 @@
+#pragma once
+
+#include <dwe/schemes/dg/mesh_loop_assembly.h>
+
+// How MeshLoopAssembly's local residuals become equations, a matrix and transfers of water.
+namespace dwe
+{
+template <int dim>
+bool MeshLoopAssembly<dim>::sum_fluxes(unsigned int node, double *sum) const
+{
+  const CellResidual &cell = cell_residuals[node];
+  for (unsigned int i = 0; i < dofs_per_cell; ++i)
+    sum[i] = cell.diffusion[i].value + cell.added[i].value;
+
+  bool active = cells[node].active;
+  for (const unsigned int f : offline_data.cells[node].faces)
+    if (const FaceResidual &face = face_residuals[f]; face.active)
+    {
+      active = true;
+      const unsigned int side = offline_data.faces[f].side_of(node);
+      for (unsigned int i = 0; i < dofs_per_cell; ++i)
+        sum[i] += face.residual[dofs_per_cell * side + i].value;
+    }
+  return active;
+}
+
+/// Writes the rows of the affected cells anew. Adding only the changes would pile up rounding
+/// errors.
+template <int dim>
+void MeshLoopAssembly<dim>::assemble_jacobian()
+{
+  const NodeLayout &layout = scheme.layout;
+  std::vector<dealii::types::global_dof_index> columns;
+  std::vector<double> row;
+  for (const unsigned int node : affected_cells.list())
+    for (unsigned int i = 0; i < dofs_per_cell; ++i)
+    {
+      columns.clear();
+      row.clear();
+      const auto append = [&](unsigned int other, const Lanes &derivatives)
+      {
+        for (unsigned int j = 0; j < dofs_per_cell; ++j)
+        {
+          columns.push_back(layout.dof_of(other, j));
+          row.push_back(derivatives[j]);
+        }
+      };
+
+      Lanes own = cell_residuals[node].diffusion[i].d[0] + cell_residuals[node].added[i].d[0];
+      for (const unsigned int f : offline_data.cells[node].faces)
+      {
+        const FaceGeometry &face = offline_data.faces[f];
+        const unsigned int side = face.side_of(node);
+        const FaceNumber &residual = face_residuals[f].residual[dofs_per_cell * side + i];
+        own += residual.d[side];
+        if (face.is_interior())
+          append(face.cells[1 - side], residual.d[1 - side]);
+      }
+      append(node, own);
+
+      // An iterate that is not finite ends the Newton solve, by its residual.
+      for (double &entry : row)
+        entry = std::isfinite(entry) ? entry : 0;
+      jacobian.set(layout.dof_of(node, i), columns, row);
+    }
+  jacobian.compress(dealii::VectorOperation::insert);
+}
+
+template <int dim>
+void MeshLoopAssembly<dim>::linearize(unsigned int node, double weight, double *blocks) const
+{
+  const NodeLayout &layout = scheme.layout;
+  const auto copy_block = [&](unsigned int other)
+  {
+    for (unsigned int i = 0; i < dofs_per_cell; ++i)
+      for (unsigned int j = 0; j < dofs_per_cell; ++j)
+        *blocks++ = weight * jacobian.el(layout.dof_of(node, i), layout.dof_of(other, j));
+  };
+  copy_block(node);
+  for (const unsigned int other : scheme.neighbours[node])
+    copy_block(other);
+}
+
+template <int dim>
+double MeshLoopAssembly<dim>::discharge(unsigned int face) const
+{
+  double sum = 0;
+  for (unsigned int i = 0; i < dofs_per_cell; ++i)
+    sum += face_residuals[face].residual[i].value;
+  return sum;
+}
+
+template <int dim>
+void MeshLoopAssembly<dim>::transfers(unsigned int node, std::vector<Transfer> &list) const
+{
+  const auto values_of = [](const auto *residuals) {
+    return Corners{residuals[0].value, residuals[1].value, residuals[2].value};
+  };
+
+  list.clear();
+  if (cells[node].active)
+    list.push_back({node, Mesh::no_boundary, values_of(cell_residuals[node].diffusion.data()), 0});
+  if (cells[node].active && !added_terms.empty())
+  {
+    const Corners moments = values_of(cell_residuals[node].added.data());
+    list.push_back(
+        {no_index, static_cast<int>(scheme.forcing->terms.added_terms), moments, total(moments)});
+  }
+  for (const unsigned int f : offline_data.cells[node].faces)
+    if (face_residuals[f].active)
+    {
+      const FaceGeometry &face = offline_data.faces[f];
+      const unsigned int side = face.side_of(node);
+      list.push_back({face.cells[1 - side], face.boundary,
+                      values_of(&face_residuals[f].residual[dofs_per_cell * side]),
+                      side == 0 ? discharge(f) : -discharge(f)});
+    }
+}
+
+template <int dim>
+void MeshLoopAssembly<dim>::extrapolate(unsigned int node, const double *change)
+{
+  extrapolate_cell(node, change);
+  for (auto *const residuals : {&cell_residuals[node].diffusion, &cell_residuals[node].added})
+    for (CellNumber &residual : *residuals)
+      residual.value += residual.change_along(0, change);
+
+  for (const unsigned int f : offline_data.cells[node].faces)
+  {
+    for (FaceNumber &residual : face_residuals[f].residual)
+      residual.value += residual.change_along(offline_data.faces[f].side_of(node), change);
+
+    // The tangent of a vanishing outflow must not turn it into an inflow.
+    if (is_outflow(f) && discharge(f) < 0)
+      for (FaceNumber &residual : face_residuals[f].residual)
+        residual.value = 0;
+  }
+}
+
+/// A face belongs to its first cell, which is the same on all ranks.
+template <int dim>
+void MeshLoopAssembly<dim>::share_fluxes()
+{
+  constexpr unsigned int per_face = 2 * dofs_per_cell;
+  const auto face_of = [&](unsigned int c, unsigned int k)
+  { return offline_data.cells[c].faces[k / per_face]; };
+  scheme.layout.exchange((dim + 1) * per_face,
+                         [&](unsigned int c, unsigned int k)
+                         { return face_residuals[face_of(c, k)].residual[k % per_face].value; },
+                         [&](unsigned int c, unsigned int k, double value)
+                         {
+                           if (offline_data.faces[face_of(c, k)].side_of(c) == 0)
+                             face_residuals[face_of(c, k)].residual[k % per_face].value = value;
+                         });
+}
+} // namespace dwe

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <dwe/output/observer.h>
+#include <dwe/solvers/transport.h>
+
+/// Keeps a Snapshot's balance and sections from the Ledger of each step.
+namespace dwe::bookkeeping
+{
+/// The case's terms with nothing booked, in the order of BalanceIndex.
+std::vector<BalanceTerm> balance_terms(const Settings &settings);
+
+/// The snapshot's discharge through the boundaries that let water run off freely.
+double runoff(const Problem &problem, const Snapshot &now);
+
+/// Adds the step of length now.step, of which each rank has a @p ledger. Collective.
+void add_step(const Problem &problem, Ledger &ledger, MPI_Comm comm, Snapshot &now);
+} // namespace dwe::bookkeeping

@@ -1,0 +1,103 @@
+#pragma once
+
+#include <dwe/adaptivity/adapter.h>
+#include <dwe/parameters/case_file.h>
+#include <dwe/simulation/console.h>
+#include <dwe/simulation/simulation.h>
+#include <dwe/simulation/whole_view.h>
+#include <dwe/solvers/step_control.h>
+
+namespace dwe
+{
+/// The main class, as in deal.II's tutorial programs: one run from Start to End, which is a whole
+/// case or one level of a convergence study. It only wires the parts together. All of it is
+/// collective.
+///
+///   make_grid();  setup_system();  output_results();
+///   until End:  solve_time_step();  output_results();  refine_mesh();
+///
+/// The first rank alone holds the whole mesh, adapts it, and writes the results.
+template <int dim>
+class FloodProblem
+{
+public:
+  /// Meshes and checks the case, and gives its account; writes no file. @p study holds the levels
+  /// before this one. @p checkpoint is read on the first rank, if options.resume is set.
+  FloodProblem(const Case &parsed, Notes notes, const RunOptions &options,
+               std::vector<StudyLevel> study, const Archive &checkpoint, MPI_Comm comm);
+  ~FloodProblem();
+
+  /// Returns 0 or the signal that interrupted it.
+  int run(const Stopwatch &since_launch);
+
+  /// On the first rank, with this run's level once it has finished.
+  std::vector<StudyLevel> study;
+
+private:
+  /// Builds the mesh and finds the case's scales, on the first rank. Returns the first state.
+  WholeState make_grid();
+  void share_scales();
+
+  /// Spreads the mesh and the state over the ranks, and builds all that belongs to that mesh.
+  void setup_system(WholeState state);
+
+  /// Takes steps until @p time. Returns 0 or the signal that interrupted it.
+  int advance_to(double time);
+
+  /// Tries one step that ends at @p limit at the latest, and returns whether it was accepted.
+  bool solve_time_step(double limit);
+  void accept_step(double end);
+
+  /// Adapts the mesh, or partitions it anew, if either is due.
+  void refine_mesh();
+
+  /// Shows the present state to the observers.
+  void output_results();
+
+  void open_results();
+  void measure_volume();
+  bool is_checkpoint_due(double previous_time) const;
+  void write_checkpoint();
+  void finish(Outcome outcome, const Stopwatch &since_launch);
+  [[noreturn]] void give_up(const StepAttempt &attempt) const;
+
+  const MPI_Comm comm;
+  const Case &parsed;
+  const RunOptions &options;
+  const Archive &checkpoint;
+  Settings settings;
+  Notes notes;
+  Console console;
+  Problem problem;
+  Stopwatch watch;
+
+  std::vector<Breakpoint> breakpoints;
+  Scales first_scales;        ///< Those that the regularization follows.
+  std::vector<Scales> scales; ///< By period, as in Survey.
+  std::optional<StepLimits> limits;
+  std::optional<StepControl> control;
+
+  // On the first rank only.
+  std::shared_ptr<const Mesh> mesh;
+  std::map<std::string, std::string> resolved; ///< The values of `auto` keys.
+  Archive identity;
+  std::unique_ptr<Adapter> adapter;
+  std::unique_ptr<Results> results;
+
+  // These live as long as the mesh and its partition.
+  std::unique_ptr<const Discretization<dim>> discretization;
+  std::unique_ptr<const OfflineData<dim>> offline_data;
+  std::unique_ptr<Scheme> scheme;
+  std::unique_ptr<Stepper> stepper;
+  std::unique_ptr<WholeView> whole_view;
+
+  /// How long ranks have waited for each other, less the cost of a new partition, in steps of one
+  /// node.
+  double waiting = 0;
+
+  Snapshot now;
+  double last_checkpoint = 0; ///< On the watch.
+};
+
+extern template class FloodProblem<2>;
+} // namespace dwe

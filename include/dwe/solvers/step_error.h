@@ -1,0 +1,49 @@
+#pragma once
+
+#include <dwe/base/mpi.h>
+#include <dwe/solvers/newton/tolerance.h>
+
+namespace dwe
+{
+/// Estimates a step's error by its distance from the first-order step that continues the trend:
+///   error² = sum of A w (e / (H / 2 + H_typical))² / (the area of the moving water),
+/// with each node's area A, mean depth H and distance e, and the weight w = (1 + H / H_typical)
+/// / 2. So nodes count half by area, which sees the fronts, and half by volume, which sees the
+/// channels. Still water does not count, so a lake cannot hide a flood beside it.
+class StepError
+{
+public:
+  /// All but the area are mean depths.
+  struct Node
+  {
+    double area;
+    double depth; ///< At the step's end.
+    double change;
+    double predicted_change;
+    double carry; ///< At the step's start.
+  };
+
+  /// The error is @p factor times the distance.
+  StepError(const Scales &scales, const NewtonTolerance &tolerance, double factor)
+      : scales(scales), tolerance(tolerance), factor(factor)
+  {
+  }
+
+  void add(const Node &node);
+
+  /// Nothing if all water is at rest. Collective.
+  std::optional<double> norm(MPI_Comm comm) const;
+
+private:
+  struct Sample
+  {
+    double area, depth, error;
+  };
+
+  const Scales &scales;
+  const NewtonTolerance &tolerance;
+  const double factor;
+  std::vector<Sample> samples; ///< Those with an error.
+  double moving_area = 0, moving_volume = 0, n_changed = 0;
+};
+} // namespace dwe

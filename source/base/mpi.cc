@@ -1,0 +1,110 @@
+#include <dwe/base/error.h>
+#include <dwe/base/mpi.h>
+
+#include <deal.II/lac/vector_memory.h>
+
+#include <algorithm>
+#include <array>
+#include <csignal>
+#include <cstdlib>
+
+namespace dealii::TrilinosWrappers::MPI
+{
+class Vector;
+}
+
+namespace dwe::mpi
+{
+namespace MPI = dealii::Utilities::MPI;
+
+bool was_launched()
+{
+  const std::array<const char *, 3> marks{"OMPI_COMM_WORLD_SIZE", "PMI_RANK", "PMIX_RANK"};
+  return std::any_of(marks.begin(), marks.end(),
+                     [](const char *name) { return std::getenv(name) != nullptr; });
+}
+
+void start()
+{
+  if (MPI::job_supports_mpi())
+    return;
+  if (!was_launched())
+  {
+    // A single process needs neither Open MPI's daemon nor its search for networks.
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    setenv("OMPI_MCA_pml", "ob1", 0);
+    setenv("OMPI_MCA_btl", "self", 0);
+  }
+
+  // MPI_InitFinalize empties this pool at exit. A static that is made first is destroyed last.
+  dealii::GrowingVectorMemory<dealii::TrilinosWrappers::MPI::Vector>::release_unused_memory();
+
+  // It also starts PETSc, which resets the program's handlers of these signals.
+  constexpr std::array<int, 5> signals{SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM};
+  std::array<struct sigaction, signals.size()> handlers{};
+  for (std::size_t k = 0; k < signals.size(); ++k)
+    sigaction(signals[k], nullptr, &handlers[k]);
+
+  // PETSc must not read our command line as its own.
+  static std::string name = "dwe_solver";
+  static std::array<char *, 2> arguments{name.data(), nullptr};
+  static int argc = 1;
+  static char **argv = arguments.data();
+  static const MPI::MPI_InitFinalize session(argc, argv, 1);
+
+  for (std::size_t k = 0; k < signals.size(); ++k)
+    sigaction(signals[k], &handlers[k], nullptr);
+}
+
+unsigned int n_ranks(MPI_Comm comm)
+{
+  return comm == MPI_COMM_SELF ? 1 : MPI::n_mpi_processes(comm);
+}
+
+unsigned int this_rank(MPI_Comm comm)
+{
+  return comm == MPI_COMM_SELF ? 0 : MPI::this_mpi_process(comm);
+}
+
+void with_shared_errors(MPI_Comm comm, const std::function<void()> &work)
+{
+  if (n_ranks(comm) == 1)
+    return work();
+  internal::Bytes fault; // The exit status, then the text.
+  try
+  {
+    work();
+  }
+  catch (const Error &error)
+  {
+    const std::string text = static_cast<char>(error.exit_status()) + std::string(error.what());
+    fault.assign(text.begin(), text.end());
+  }
+  const unsigned int first_at_fault = min(fault.empty() ? n_ranks(comm) : this_rank(comm), comm);
+  if (first_at_fault == n_ranks(comm))
+    return;
+  internal::broadcast(fault, first_at_fault, comm);
+  throw Error(fault.front(), std::string(fault.begin() + 1, fault.end()));
+}
+
+void on_first_rank(MPI_Comm comm, const std::function<void()> &work)
+{
+  with_shared_errors(comm,
+                     [&]
+                     {
+                       if (is_first_rank(comm))
+                         work();
+                     });
+}
+
+void internal::broadcast(Bytes &bytes, unsigned int root, MPI_Comm comm)
+{
+  bytes.resize(MPI::broadcast(comm, bytes.size(), root));
+  MPI::broadcast(bytes.data(), bytes.size(), root, comm);
+}
+
+Messages<char> internal::some_to_some(const Messages<char> &outgoing, MPI_Comm comm)
+{
+  return MPI::some_to_some(comm, outgoing);
+}
+} // namespace dwe::mpi

@@ -1,0 +1,125 @@
+#include <dwe/discretization/discretization.h>
+
+#include <deal.II/distributed/fully_distributed_tria.h>
+#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/dofs/dof_tools.h>
+#include <deal.II/grid/tria_description.h>
+
+namespace dwe
+{
+namespace
+{
+using dealii::CellId;
+using dealii::DoFHandler;
+using dealii::FiniteElement;
+using dealii::Triangulation;
+namespace DoFTools = dealii::DoFTools;
+namespace TriangulationDescription = dealii::TriangulationDescription;
+
+/// Cells, vertices and corners keep the patch's order.
+template <int dim>
+std::unique_ptr<Triangulation<dim>> make_triangulation(const Patch &patch, MPI_Comm comm)
+{
+  const Mesh &mesh = *patch.mesh;
+  TriangulationDescription::Description<dim, dim> description;
+  for (const Point &vertex : mesh.vertices)
+    description.coarse_cell_vertices.emplace_back(vertex.x - mesh.vertices[0].x,
+                                                  vertex.y - mesh.vertices[0].y);
+  description.coarse_cells.reserve(mesh.cells.size());
+  for (const Mesh::Cell &cell : mesh.cells)
+    description.coarse_cells.emplace_back(3).vertices.assign(cell.vertices.begin(),
+                                                             cell.vertices.end());
+
+  if (mpi::n_ranks(comm) == 1)
+  {
+    auto serial = std::make_unique<Triangulation<dim>>();
+    serial->create_triangulation(description.coarse_cell_vertices, description.coarse_cells, {});
+    return serial;
+  }
+
+  description.comm = comm;
+  description.settings = TriangulationDescription::default_setting;
+  description.smoothing = Triangulation<dim>::none;
+  description.cell_infos.resize(1);
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+  {
+    description.coarse_cell_index_to_coarse_cell_id.push_back(patch.whole_cells[c]);
+    auto &info = description.cell_infos[0].emplace_back();
+    info.id = CellId(patch.whole_cells[c], std::vector<std::uint8_t>()).to_binary<dim>();
+    info.subdomain_id = info.level_subdomain_id = patch.cell_owners[c];
+    info.manifold_id = dealii::numbers::flat_manifold_id;
+    info.manifold_line_ids.fill(dealii::numbers::flat_manifold_id);
+  }
+  auto distributed = std::make_unique<dealii::parallel::fullydistributed::Triangulation<dim>>(comm);
+  distributed->create_triangulation(description);
+  return distributed;
+}
+
+template <int dim>
+NodeLayout distribute_dofs(DoFHandler<dim> &dof_handler, const FiniteElement<dim> &fe,
+                           unsigned int block, MPI_Comm comm)
+{
+  dof_handler.distribute_dofs(fe);
+  return {dof_handler.locally_owned_dofs(), DoFTools::extract_locally_relevant_dofs(dof_handler),
+          block, comm};
+}
+
+/// @p mesh with its cells and vertices moved to these places; itself if none moves.
+std::shared_ptr<const Mesh> reordered(const std::shared_ptr<const Mesh> &mesh, const Indices &cells,
+                                      const Indices &vertices)
+{
+  if (std::is_sorted(cells.begin(), cells.end()) &&
+      std::is_sorted(vertices.begin(), vertices.end()))
+    return mesh;
+  const auto result = std::make_shared<Mesh>(*mesh);
+  for (unsigned int k = 0; k < vertices.size(); ++k)
+    result->vertices[vertices[k]] = mesh->vertices[k];
+  for (unsigned int c = 0; c < cells.size(); ++c)
+  {
+    Mesh::Cell &cell = result->cells[cells[c]] = mesh->cells[c];
+    for (unsigned int &vertex : cell.vertices)
+      vertex = vertices[vertex];
+  }
+  return result;
+}
+} // namespace
+
+template <int dim>
+Discretization<dim>::Discretization(const Patch &patch, MPI_Comm comm)
+    : triangulation(make_triangulation<dim>(patch, comm)), fe(1), continuous_fe(1),
+      mapping(continuous_fe), dof_handler(*triangulation), continuous_dof_handler(*triangulation),
+      cell_layout(distribute_dofs(dof_handler, fe, fe.n_dofs_per_cell(), comm)),
+      vertex_layout(distribute_dofs(continuous_dof_handler, continuous_fe, 1, comm)),
+      cell_nodes(patch.mesh->cells.size())
+{
+  AssertDimension(cell_layout.n_nodes, patch.mesh->cells.size());
+  AssertDimension(vertex_layout.n_nodes, patch.mesh->vertices.size());
+
+  std::vector<dealii::types::global_dof_index> dofs(fe.n_dofs_per_cell());
+  for (const auto &cell : dof_handler.active_cell_iterators())
+    if (!cell->is_artificial())
+    {
+      cell->get_dof_indices(dofs);
+      const unsigned int node = cell_layout.node_of(dofs[0]);
+      Assert(dofs.front() == cell_layout.dof_of(node) && dofs.back() == dofs[0] + dofs.size() - 1,
+             ExcMessage("A cell's unknowns must be consecutive."));
+      cell_nodes[cell->active_cell_index()] = node;
+      cell_layout.whole_index[node] = patch.whole_cells[cell->active_cell_index()];
+    }
+
+  Indices vertex_nodes(patch.mesh->vertices.size());
+  for (const auto &cell : continuous_dof_handler.active_cell_iterators())
+    if (!cell->is_artificial())
+      for (const unsigned int i : cell->vertex_indices())
+      {
+        const unsigned int vertex = cell->vertex_index(i);
+        AssertDimension(vertex, patch.mesh->cells[cell->active_cell_index()].vertices[i]);
+        vertex_nodes[vertex] = vertex_layout.node_of(cell->vertex_dof_index(i, 0));
+        vertex_layout.whole_index[vertex_nodes[vertex]] = patch.whole_vertices[vertex];
+      }
+
+  mesh = reordered(patch.mesh, cell_nodes, vertex_nodes);
+}
+
+template class Discretization<2>;
+} // namespace dwe

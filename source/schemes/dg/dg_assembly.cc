@@ -1,0 +1,114 @@
+#include <dwe/schemes/dg/dg_assembly.h>
+#include <dwe/schemes/flow_fit.h>
+
+#include <numeric>
+
+namespace dwe
+{
+dg::Form dg::form_of(const Problem &problem)
+{
+  const Settings::Discretization &method = problem.settings.discretization;
+  return {Friction(*problem.law, problem.regularization, method.published),
+          method.scheme == Settings::Discretization::Scheme::cut_cell_dg, method.published,
+          method.penalty};
+}
+
+DgAssembly::DgAssembly(const Scheme &scheme)
+    : scheme(scheme), offline_data(scheme.offline_data), form(dg::form_of(scheme.problem)),
+      cells(offline_data.cells.size()), active_cells(cells.size()),
+      opening_indices(offline_data.faces.size(), no_index)
+{
+  const Mesh &mesh = offline_data.mesh;
+  for (unsigned int c = 0; c < cells.size(); ++c)
+    cells[c].slope = mesh.gradient(c, mesh.cells[c].bed);
+
+  const std::vector<Forcing::Opening> &openings = scheme.forcing->openings;
+  for (unsigned int k = 0; k < openings.size(); ++k)
+    if (openings[k].kind != BoundaryCondition::Kind::supply)
+      opening_indices[openings[k].face] = k;
+}
+
+dg::EdgeFlux<DgAssembly::FaceNumber> DgAssembly::outflow_flux(const Forcing::Opening &opening,
+                                                              const Linear<FaceNumber> &v) const
+{
+  const auto law = [&](double depth)
+  {
+    const ValueAndSlope a = opening.condition->outflow(opening.sites[0], depth);
+    const ValueAndSlope b = opening.condition->outflow(opening.sites[1], depth);
+    return ValueAndSlope{0.5 * (a.value + b.value), 0.5 * (a.slope + b.slope)};
+  };
+  return dg::outflow_flux(form, v, law);
+}
+
+void DgAssembly::extrapolate_cell(unsigned int node, const double *change)
+{
+  CellState &cell = cells[node];
+  for (CellNumber *const component : {&cell.flux.x, &cell.flux.y})
+    component->value += component->change_along(0, change);
+
+  // flow() divides by the conveyance, and a film's tangent may reach zero.
+  constexpr double most_loss = 0.5;
+  cell.conveyance.value +=
+      std::max(cell.conveyance.change_along(0, change), -most_loss * cell.conveyance.value);
+}
+
+/// In a wet cell that is the cell term's. A cut cell's slope may be limited, or be a sliver's, so
+/// its flow is fitted to the discharges through its faces, each over the conveyance of its deeper
+/// side.
+Point DgAssembly::flow(unsigned int c) const
+{
+  const CellState &cell = cells[c];
+  if (lowest(values(c)) >= 0 || !form.cut)
+    return (-1 / (cell.conveyance.value + dg::no_conveyance)) *
+           Point{cell.flux.x.value, cell.flux.y.value};
+  FlowFit fit;
+  for (const unsigned int f : offline_data.cells[c].faces)
+  {
+    const FaceGeometry &face = offline_data.faces[f];
+    double conveyance = cell.conveyance.value;
+    for (unsigned int side = 0; side < face.n_sides(); ++side)
+    {
+      const Corners v = values(face.cells[side]);
+      const Linear<double> depth{v[face.corners[side][0]], v[face.corners[side][1]]};
+      conveyance = std::max(conveyance, dg::edge_conveyance(form, depth));
+    }
+    fit.add(face.normal, face.length * conveyance, discharge(f));
+  }
+  return fit.flow();
+}
+
+std::vector<CellFlow> DgAssembly::cell_flows() const
+{
+  std::vector<CellFlow> flows;
+  for (const unsigned int c : active_cells.list())
+    if (scheme.layout.is_owned(c))
+      flows.push_back({scheme.layout.whole_index[c], flow(c)});
+  return flows;
+}
+
+std::optional<Assembly::Vertices> DgAssembly::pond_vertices(unsigned int node, double weight) const
+{
+  const CellState &cell = cells[node];
+  if (!cell.active)
+    return std::nullopt;
+  const Corners v = values(node);
+  Block<3> mass{};
+  scheme.storage->add_derivative(node, mass.data());
+  const double wet_area = std::accumulate(mass.begin(), mass.end(), 0.0);
+
+  // Diffusion is stiff where it reaches a third of the way across the wet part within the stage. It
+  // outweighs transport where the water is about half as deep as its surface falls across that
+  // part. These are the squares.
+  constexpr double least_reach = 0.1, least_depth = 0.2;
+  if (weight * cell.diffusivity <= least_reach * wet_area ||
+      highest(v) * highest(v) <= least_depth * wet_area * dot(cell.slope, cell.slope))
+    return std::nullopt;
+
+  // A dry corner goes with the deepest one: its own vertex may lie between two ponds.
+  Vertices vertices = offline_data.mesh.cells[node].vertices;
+  const unsigned int deepest = vertices[std::max_element(v.begin(), v.end()) - v.begin()];
+  for (unsigned int i = 0; i < 3; ++i)
+    vertices[i] = v[i] < 0 ? deepest : vertices[i];
+  return vertices;
+}
+} // namespace dwe

@@ -1,0 +1,54 @@
+#include <dwe/schemes/dg/dg_storage.h>
+#include <dwe/schemes/dg/table_assembly.h>
+
+namespace dwe
+{
+void set_up_dg(Scheme &scheme, const Discretization<2> &discretization, const Placement &placement)
+{
+  const Settings &settings = scheme.problem.settings;
+  const OfflineData<2> &offline_data = scheme.offline_data;
+  const NodeLayout &layout = scheme.layout;
+  const dg::Form form = dg::form_of(scheme.problem);
+
+  scheme.keeps_depth_positive = form.cut;
+  scheme.flow_threshold = form.threshold();
+  scheme.area.reserve(layout.n_nodes);
+  for (const CellGeometry &cell : offline_data.cells)
+    scheme.area.push_back(cell.area);
+
+  std::vector<CouplingGraph::Pair> faces;
+  faces.reserve(offline_data.faces.size());
+  for (const FaceGeometry &face : offline_data.faces)
+    if (face.is_interior())
+      faces.emplace_back(face.cells[0], face.cells[1]);
+  scheme.neighbours = CouplingGraph(layout.n_nodes, faces);
+
+  // A third of the area times the value at this point is exact for a linear load.
+  const auto site = [&](unsigned int unknown)
+  {
+    Corners lambda{0.25, 0.25, 0.25};
+    lambda[unknown % 3] = 0.5;
+    const unsigned int c = unknown / 3;
+    return Forcing::Site{offline_data.mesh.point(c, lambda),
+                         layout.is_owned(c) ? scheme.area[c] / 3 : 0};
+  };
+  const auto numbering = [](unsigned int c, unsigned int i) { return 3 * c + i; };
+  mpi::with_shared_errors(layout.comm,
+                          [&]
+                          {
+                            scheme.forcing =
+                                std::make_unique<Forcing>(scheme.problem, offline_data, placement,
+                                                          layout.n_unknowns(), numbering, site);
+                          });
+
+  scheme.storage =
+      std::make_unique<DgStorage>(scheme, form.cut ? make_cut_storage() : make_signed_storage());
+  if (form.cut)
+    scheme.tilt_control = std::make_unique<TiltControl>(scheme);
+
+  if (settings.solver.assembly == Settings::Solver::Assembly::mesh_loop)
+    scheme.assembly = make_mesh_loop_assembly(scheme, discretization);
+  else
+    scheme.assembly = std::make_unique<TableAssembly>(scheme);
+}
+} // namespace dwe

@@ -1,0 +1,10 @@
+#include <dwe/schemes/term.h>
+
+namespace dwe
+{
+Registry<Term> &terms()
+{
+  static Registry<Term> all;
+  return all;
+}
+} // namespace dwe

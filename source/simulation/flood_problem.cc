@@ -1,0 +1,382 @@
+#include <dwe/base/format.h>
+#include <dwe/discretization/discretization.h>
+#include <dwe/mesh/build.h>
+#include <dwe/simulation/bookkeeping.h>
+#include <dwe/simulation/flood_problem.h>
+#include <dwe/simulation/interrupt.h>
+#include <dwe/simulation/resolved_values.h>
+#include <dwe/simulation/restart.h>
+
+namespace dwe
+{
+namespace
+{
+/// What a crash may cost, against the second or so that a checkpoint takes.
+constexpr double seconds_between_checkpoints = 300;
+
+/// A new partition would not balance the work much better than this.
+constexpr double tolerated_imbalance = 1.05;
+
+/// Each level of a study halves the cells' size and a fixed step.
+Settings for_level(Settings settings, unsigned int level)
+{
+  settings.mesh.refinements += level;
+  settings.verification.levels -= std::min(level, settings.verification.levels - 1);
+  if (settings.time.step)
+    *settings.time.step /= 1U << level;
+  return settings;
+}
+} // namespace
+
+template <int dim>
+FloodProblem<dim>::FloodProblem(const Case &parsed, Notes case_notes, const RunOptions &options,
+                                std::vector<StudyLevel> levels, const Archive &checkpoint,
+                                MPI_Comm comm)
+    : study(std::move(levels)), comm(comm), parsed(parsed), options(options),
+      checkpoint(checkpoint), settings(for_level(parsed.settings, study.size())),
+      notes(std::move(case_notes)),
+      console(options.quiet && !options.check, mpi::is_first_rank(comm)), problem(settings)
+{
+  now.balance = bookkeeping::balance_terms(settings);
+  WholeState state;
+  mpi::on_first_rank(comm, [&] { state = make_grid(); });
+  share_scales();
+  setup_system(std::move(state));
+  if (!options.resume && mpi::is_first_rank(comm))
+    describe_water(problem, now, notes);
+  console.account(settings, notes);
+}
+
+template <int dim>
+FloodProblem<dim>::~FloodProblem() = default;
+
+template <int dim>
+WholeState FloodProblem<dim>::make_grid()
+{
+  mesh = std::make_shared<const Mesh>(build_mesh(settings, notes));
+  restart::save_identity(settings, *mesh, identity);
+  if (options.resume)
+    restart::check_identity(settings, *mesh, checkpoint);
+  resolved = plan_output(settings, *mesh, notes, options.resume ? &checkpoint : nullptr);
+  if (mesh->size > 0)
+    resolved["Mesh/Size"] = show_exactly(mesh->size);
+
+  const Survey survey(problem, *mesh, greatest_initial_depth(settings, *mesh));
+  breakpoints = survey.breakpoints;
+  scales = survey.scales;
+  first_scales = options.resume ? restart::load_scales(checkpoint, scales[0]) : scales[0];
+  problem.set_scales(first_scales);
+  problem.reaches = find_reaches(problem, *mesh);
+  describe_problem(problem, survey, mpi::n_ranks(comm), notes);
+  if (const FieldPtr &exact = settings.verification.exact_depth)
+    for (const Point &vertex : mesh->vertices) // A bad formula should not wait until the end.
+      exact->value(vertex, settings.time.end);
+
+  if (settings.adaptivity.levels > 0)
+  {
+    const StepLimits steps(settings, problem.scales);
+    adapter = std::make_unique<Adapter>(problem, mesh, steps.accuracy);
+    mesh = options.resume ? adapter->resume(checkpoint)
+                          : adapter->start(settings.adaptivity.interval * steps.initial_step);
+  }
+
+  const auto space = make_space(problem, *mesh);
+  return options.resume ? restart::load_state(checkpoint, space->n_unknowns())
+                        : state_at_rest(space->initial_values());
+}
+
+template <int dim>
+void FloodProblem<dim>::share_scales()
+{
+  first_scales = mpi::from_first_rank(first_scales, comm);
+  problem.set_scales(first_scales);
+  mpi::broadcast(scales, comm);
+  mpi::broadcast(problem.reaches, comm);
+  mpi::broadcast(breakpoints, comm);
+  limits.emplace(settings, problem.scales);
+  control.emplace(settings.time, *limits, breakpoints);
+  if (options.resume)
+    mpi::on_first_rank(comm, [&] { restart::load(checkpoint, now, control->memory); });
+  control->memory = mpi::from_first_rank(control->memory, comm);
+  now.effort = mpi::from_first_rank(now.effort, comm);
+  now.flood.time = control->memory.time;
+}
+
+template <int dim>
+void FloodProblem<dim>::setup_system(WholeState state)
+{
+  // Each part refers to those before it, and two sets of them would double the memory.
+  stepper.reset();
+  scheme.reset();
+  offline_data.reset();
+  discretization.reset();
+
+  whole_view = std::make_unique<WholeView>(problem, mesh, state.solution, comm);
+  const Placement placement(problem, mesh.get(), comm);
+  discretization = std::make_unique<Discretization<dim>>(
+      distribute(mesh, whole_view->expected_work(), comm), comm);
+  offline_data = std::make_unique<OfflineData<dim>>(*discretization);
+  scheme = std::make_unique<Scheme>(problem, *discretization, *offline_data, placement);
+  const State local_state = whole_view->scatter(scheme->layout, std::exchange(state, {}));
+  stepper = std::make_unique<Stepper>(*scheme, local_state, now.flood.time, limits->newton);
+
+  // All this takes about as long as one step on all nodes.
+  waiting = -static_cast<double>(mpi::sum(scheme->layout.n_owned, comm));
+
+  measure_volume();
+  now.unknowns = whole_view->n_unknowns();
+  now.flood.law = problem.law;
+  now.flood.signed_depth = !scheme->keeps_depth_positive;
+  whole_view->show(now.flood);
+
+  // A resumed run or a new partition keeps the last step's discharges and flows, which are those of
+  // moved water.
+  std::vector<double> discharges = stepper->ledger.section_discharges;
+  mpi::sum_in_place(discharges, comm);
+  if (now.section_discharges.size() != discharges.size())
+    now.section_discharges = discharges;
+  if (mpi::from_first_rank(now.flood.flow.size() != now.flood.v.size(), comm))
+    whole_view->update_flows(*scheme->assembly, now.flood);
+}
+
+template <int dim>
+int FloodProblem<dim>::run(const Stopwatch &since_launch)
+{
+  open_results();
+  Outcome outcome;
+  try
+  {
+    console.start_progress(settings.time.start, now.flood.time, settings.time.end);
+    const int signal = advance_to(settings.time.end);
+    console.end_progress();
+    outcome.status = signal == 0 ? "finished" : "interrupted";
+    finish(outcome, since_launch);
+    return signal;
+  }
+  catch (const Error &error)
+  {
+    console.end_progress();
+    if (error.exit_status() == OutputError("", "", "").exit_status())
+      throw;
+    outcome.status = "failed";
+    outcome.message = error.what();
+    finish(outcome, since_launch);
+    throw;
+  }
+}
+
+template <int dim>
+int FloodProblem<dim>::advance_to(double time)
+{
+  Assert(time <= settings.time.end, ExcMessage("The forcing is known only until End."));
+  int signal = 0;
+  while (now.flood.time < time && (signal = Interrupt::signal(comm)) == 0)
+  {
+    const double previous_time = now.flood.time;
+    if (!solve_time_step(time))
+      continue;
+    output_results();
+    console.progress(now);
+    if (control->finished())
+      break;
+    refine_mesh();
+    if (is_checkpoint_due(previous_time))
+      write_checkpoint();
+  }
+  return signal;
+}
+
+template <int dim>
+bool FloodProblem<dim>::solve_time_step(double limit)
+{
+  const Stopwatch stepping;
+  const std::vector<double> ends = period_ends(settings.time.start, settings.time.end);
+  problem.update_scales(
+      scales[std::upper_bound(ends.begin(), ends.end() - 1, now.flood.time) - ends.begin()]);
+
+  const double end = control->propose(limit);
+  const StepAttempt attempt =
+      stepper->attempt({now.flood.time, end, control->memory.step,
+                        mpi::from_first_rank(bookkeeping::runoff(problem, now), comm),
+                        control->memory.reachable_level, end == settings.time.end});
+  const Newton::Counts counts = std::exchange(stepper->newton.counts, {});
+  now.effort.stages += std::exchange(stepper->stages, 0);
+  now.effort.newton_iterations += counts.global;
+  now.effort.local_iterations += counts.local;
+  now.effort.linear_iterations += counts.linear;
+  if (settings.solver.trace)
+    mpi::on_first_rank(comm, [&] { results->trace(attempt.trace); });
+
+  const bool accepted = control->judge(end, attempt);
+  if (accepted)
+    accept_step(end);
+  else
+  {
+    ++now.effort.rejected_steps;
+    if (control->stuck())
+      give_up(attempt);
+    stepper->reject();
+  }
+  now.effort.stepping_seconds += stepping.seconds();
+  return accepted;
+}
+
+template <int dim>
+void FloodProblem<dim>::accept_step(double end)
+{
+  now.step = end - std::exchange(now.flood.time, end);
+  const Indices changed = stepper->accept();
+  control->memory.reachable_level = stepper->reachable_level;
+  bookkeeping::add_step(problem, stepper->ledger, comm, now);
+  ++now.effort.steps;
+  measure_volume();
+  whole_view->update(scheme->layout, stepper->state().solution, changed, now.flood);
+  whole_view->update_flows(*scheme->assembly, now.flood);
+
+  const dealii::Utilities::MPI::MinMaxAvg work =
+      dealii::Utilities::MPI::min_max_avg(changed.size(), comm);
+  waiting += std::max(0.0, work.max - tolerated_imbalance * work.avg);
+}
+
+template <int dim>
+void FloodProblem<dim>::measure_volume()
+{
+  now.volume = stepper->volume();
+  now.carried_volume = stepper->carried_volume();
+}
+
+template <int dim>
+void FloodProblem<dim>::refine_mesh()
+{
+  const Stopwatch stepping;
+  const unsigned int interval = settings.adaptivity.interval;
+  const bool adapts = settings.adaptivity.levels > 0 && now.effort.steps % interval == 0;
+  const bool is_unbalanced = waiting > 0;
+  if (!adapts && !is_unbalanced)
+    return;
+
+  WholeState state = whole_view->gather(scheme->layout, stepper->state());
+  std::shared_ptr<const Mesh> next;
+  if (adapts)
+    mpi::on_first_rank(
+        comm, [&] { next = adapter->adapt(now.flood, state, interval * control->memory.step); });
+  const bool has_new_mesh = mpi::from_first_rank(next != nullptr, comm);
+  if (has_new_mesh)
+  {
+    mesh = next;
+    now.flood.flow.clear();
+    control->memory.reachable_level = HUGE_VAL; // The bed may have risen under the water.
+  }
+  if (has_new_mesh || is_unbalanced)
+    setup_system(std::move(state));
+  now.effort.stepping_seconds += stepping.seconds();
+
+  // Observers see the same moment again on the new mesh, so they never interpolate between meshes.
+  if (has_new_mesh)
+  {
+    const double step = std::exchange(now.step, 0);
+    output_results();
+    now.step = step;
+  }
+}
+
+template <int dim>
+void FloodProblem<dim>::open_results()
+{
+  const auto open = [&]
+  {
+    // The levels of a study have values of their own, so there `auto` has to stay.
+    add_resolved_values(problem, *limits, resolved);
+    if (parsed.settings.verification.levels > 1)
+      resolved.clear();
+    results = std::make_unique<Results>(settings, write_case(parsed, resolved), notes);
+    for (const auto &observer : options.observers)
+      results->add(observer);
+    options.resume ? results->resume(now, checkpoint) : results->start(now);
+  };
+  mpi::on_first_rank(comm, open);
+  if (!options.resume)
+    write_checkpoint();
+}
+
+template <int dim>
+void FloodProblem<dim>::output_results()
+{
+  mpi::on_first_rank(comm, [&] { results->accept(now); });
+}
+
+template <int dim>
+bool FloodProblem<dim>::is_checkpoint_due(double previous_time) const
+{
+  const std::optional<double> interval = settings.output.checkpoint_interval;
+  if (!interval)
+    return mpi::max(watch.seconds() - last_checkpoint, comm) > seconds_between_checkpoints;
+  constexpr double rounding = 1e-9; // Of a sum of steps that should meet the interval.
+  const auto count = [&](double time)
+  { return std::floor((time - settings.time.start) / *interval + rounding); };
+  return count(now.flood.time) > count(previous_time);
+}
+
+template <int dim>
+void FloodProblem<dim>::write_checkpoint()
+{
+  WholeState state = whole_view->gather(scheme->layout, stepper->state());
+  const auto write = [&]
+  {
+    Archive archive = identity;
+    restart::save(std::move(state), archive);
+    restart::save(now, control->memory, archive);
+    restart::save(first_scales, archive);
+    restart::save(study, archive);
+    if (adapter)
+      adapter->save(archive);
+    results->checkpoint(now, std::move(archive));
+  };
+  mpi::on_first_rank(comm, write);
+  last_checkpoint = watch.seconds();
+}
+
+template <int dim>
+void FloodProblem<dim>::finish(Outcome outcome, const Stopwatch &since_launch)
+{
+  write_checkpoint();
+  const auto close_results = [&]
+  {
+    if (settings.verification.exact_depth && outcome.status == "finished")
+    {
+      outcome.l2_error = l2_error(now.flood, *settings.verification.exact_depth);
+      StudyLevel level{mesh->cells.size(), settings.time.step,           *outcome.l2_error,
+                       std::nullopt,       now.effort.newton_iterations, watch.seconds()};
+      if (!study.empty() && study.back().l2_error > 0 && level.l2_error > 0)
+        level.rate = std::log2(study.back().l2_error / level.l2_error);
+      study.push_back(level);
+    }
+    if (parsed.settings.verification.levels > 1)
+      outcome.convergence = study;
+    outcome.warnings = results->warnings();
+    outcome.wall_seconds = since_launch.seconds();
+    console.closing(now, outcome, results->finish(now, outcome));
+  };
+  mpi::on_first_rank(comm, close_results);
+}
+
+template <int dim>
+void FloodProblem<dim>::give_up(const StepAttempt &attempt) const
+{
+  std::string remedy =
+      "Look for a fault in the terrain, the mesh or the boundary data there. Otherwise try ";
+  if (settings.discretization.published)
+    remedy += "Discretization/Variant = robust, or ";
+  remedy += "a Regularization/Delta 2 above " + show(problem.regularization.delta_2, 2) + " m";
+  if (settings.discretization.scheme != Settings::Discretization::Scheme::finite_volume)
+    remedy += ", or Discretization/Scheme = finite volume";
+  throw SolverError(
+      "the run cannot go on from t = " + show(now.flood.time, 9) + " s: " +
+          (attempt.converged ? "the error stays too large" : "Newton's method does not converge") +
+          " even with steps of " + show(control->memory.step, 2) + " s. The worst place is " +
+          show(stepper->newton.worst_place()) + ".",
+      remedy + ".");
+}
+
+template class FloodProblem<2>;
+} // namespace dwe

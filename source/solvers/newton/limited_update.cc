@@ -1,0 +1,122 @@
+#include <dwe/base/threads.h>
+#include <dwe/solvers/newton/limited_update.h>
+
+namespace dwe
+{
+namespace
+{
+/// Fewer nodes than this take less time than handing them to another thread.
+constexpr std::size_t nodes_a_task = 100;
+} // namespace
+
+double trusted_share_of_gain(double gain, double depth, double nearby, const Scales &scales)
+{
+  // A tenth more depth changes Manning's conveyance by 17 %, of which its tangent misses 0.5 %. The
+  // share of the deepest flow lets dry ground be wetted at all.
+  constexpr double share_of_depth = 0.1, share_of_deepest = 0.01;
+  const double room = share_of_depth * (nearby + depth + share_of_deepest * scales.deepest);
+  return std::abs(gain) > room ? room / std::abs(gain) : 1;
+}
+
+Corners moved_but_not_emptied(const double *from, const double *by, double length,
+                              unsigned int block)
+{
+  double volume = 0, gain = 0;
+  for (unsigned int i = 0; i < block; ++i)
+  {
+    volume += from[i];
+    gain += by[i];
+  }
+
+  // An empty node has no fluxes, and so no derivatives that could lead back from an overshoot.
+  constexpr double most_loss = 0.9;
+  if (length * gain < -most_loss * volume && volume > 0)
+    length = -most_loss * volume / gain;
+
+  Corners target{};
+  const double debt = std::min(0.0, volume + length * gain);
+  for (unsigned int i = 0; i < block; ++i)
+    target[i] = from[i] + length * by[i] - debt / block;
+  return target;
+}
+
+void move_moments(Scheme &scheme, unsigned int node, const double *from, const double *by,
+                  double length, Tilt tilt)
+{
+  Corners target{};
+  if (scheme.keeps_depth_positive)
+    target = moved_but_not_emptied(from, by, length, scheme.layout.block);
+  else
+    for (unsigned int i = 0; i < scheme.layout.block; ++i)
+      target[i] = from[i] + length * by[i];
+  scheme.storage->recover(node, target.data(), tilt);
+}
+
+LimitedUpdate::LimitedUpdate(Scheme &scheme)
+    : change(scheme.layout.n_unknowns()), scheme(scheme), layout(scheme.layout),
+      start(change.size()), moves_in_solution(layout.n_nodes)
+{
+}
+
+double LimitedUpdate::size_of_change(unsigned int node) const
+{
+  Corners moments{};
+  scheme.storage->linear_change(node, layout.at(change, node), moments.data());
+  if (scheme.tilt_control)
+    scheme.tilt_control->reduce(node, moments.data());
+  return std::sqrt((moments[0] * moments[0] + moments[1] * moments[1] + moments[2] * moments[2]) /
+                   layout.block);
+}
+
+void LimitedUpdate::prepare(const Indices &nodes, const GhostedVector &old_solution,
+                            StageResidual &residual, bool measure_stiffness)
+{
+  parallel_for_each(nodes, nodes_a_task,
+                    [&](unsigned int node)
+                    {
+                      if (scheme.tilt_control)
+                        scheme.tilt_control->note_ceiling(node, layout.at(old_solution, node));
+                      if (measure_stiffness && residual.tells_stiffness(node))
+                        residual.note_stiffness(node, size_of_change(node));
+                      prepare(node, residual.depth);
+                    });
+}
+
+void LimitedUpdate::prepare(unsigned int node, const std::vector<double> &depth)
+{
+  double *const by = layout.at(change, node);
+  const bool in_solution = scheme.storage->prefers_change_of_solution(node, by);
+  moves_in_solution[node] = static_cast<char>(in_solution);
+  std::copy_n(in_solution ? layout.at(scheme.solution, node) : layout.at(scheme.moments, node),
+              layout.block, layout.at(start, node));
+  if (in_solution)
+    return;
+
+  Corners moments{};
+  scheme.storage->linear_change(node, by, moments.data());
+  double nearby = 0;
+  for (const unsigned int other : scheme.neighbours[node])
+    nearby = std::max(nearby, depth[other]);
+  const double share =
+      trusted_share_of_gain((moments[0] + moments[1] + moments[2]) / scheme.area[node], depth[node],
+                            nearby, scheme.problem.scales);
+  for (unsigned int i = 0; i < layout.block; ++i)
+    by[i] = share * moments[i];
+}
+
+void LimitedUpdate::apply(const Indices &nodes, double length, Tilt tilt)
+{
+  parallel_for_each(nodes, nodes_a_task,
+                    [&](unsigned int node)
+                    {
+                      const double *const from = layout.at(start, node);
+                      const double *const by = layout.at(change, node);
+                      if (moves_in_solution[node] == 0)
+                        return move_moments(scheme, node, from, by, length, tilt);
+                      Corners v{};
+                      for (unsigned int i = 0; i < layout.block; ++i)
+                        v[i] = from[i] + length * by[i];
+                      scheme.storage->set_values(node, v.data());
+                    });
+}
+} // namespace dwe

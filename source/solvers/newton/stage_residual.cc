@@ -1,0 +1,164 @@
+#include <dwe/base/threads.h>
+#include <dwe/solvers/newton/stage_residual.h>
+
+namespace dwe
+{
+namespace
+{
+/// The residual, in tolerances, at which a node is left to the closing solve.
+constexpr double ready_to_close = 5;
+
+/// The most by which a stiff node's residual may pass what is allowed to others. More leaves errors
+/// in a pond's slope that the closing solve cannot take for linear.
+constexpr double most_stiffness = 1000;
+
+/// One iteration measures the stiffness only roughly, so this share of it is granted.
+constexpr double trusted_share = 0.3;
+
+/// Fewer nodes than this take less time than handing them to another thread.
+constexpr std::size_t nodes_a_task = 200;
+} // namespace
+
+StageResidual::StageResidual(Scheme &scheme, Subset &region, const NewtonTolerance &tolerance)
+    : values(scheme.layout.n_unknowns()), tolerance(scheme.layout.n_nodes, 1),
+      allowed(scheme.layout.n_nodes, 1), scaled(allowed.size()), depth(allowed.size()),
+      coupled(allowed.size()), unsolved(coupled), scheme(scheme), layout(scheme.layout),
+      region(region), settings(tolerance), stiffness(allowed), is_coupled(allowed.size()),
+      unevaluated(coupled), affected_set(coupled)
+{
+}
+
+Merit StageResidual::begin(const std::vector<double> &stage_rhs, double stage_weight)
+{
+  AssertDimension(stage_rhs.size(), values.size());
+  Assert(stage_weight > 0, ExcMessage("A stage must advance in time."));
+  rhs = &stage_rhs;
+  weight = stage_weight;
+  coupled.clear();
+  unsolved.clear();
+  return update(region.list(), Fluxes::evaluated, Linearization::first_iterate);
+}
+
+Merit StageResidual::update(const Indices &moved, Fluxes fluxes)
+{
+  return update(moved, fluxes, Linearization::later_iterate);
+}
+
+Merit StageResidual::update(const Indices &moved, Fluxes fluxes, Linearization linearization)
+{
+  Assert(std::is_sorted(moved.begin(), moved.end()), ExcMessage("The nodes must be ascending."));
+  changed = moved;
+  update_ghosts(moved, fluxes);
+  if (fluxes == Fluxes::evaluated)
+    scheme.assembly->evaluate(changed, linearization);
+
+  affected_set.clear();
+  for (const unsigned int node : changed)
+  {
+    affected_set.insert(node);
+    for (const unsigned int other : scheme.neighbours[node])
+      affected_set.insert(other);
+  }
+  affected_set.keep_below(layout.n_owned);
+  affected_set.list(affected);
+  region.insert(affected_set);
+  if (linearization == Linearization::first_iterate)
+    for (const unsigned int node : affected)
+      stiffness[node] = 1;
+
+  std::array<double, 2> merit{};
+  for (const unsigned int node : affected)
+    merit[0] += unsolved.contains(node) ? Merit::of(scaled[node]) : 0;
+  parallel_for_each(affected, nodes_a_task, [&](unsigned int node) { update_node(node); });
+  for (const unsigned int node : affected)
+  {
+    merit[1] += Merit::of(scaled[node]);
+    unsolved.set(node, !(scaled[node] <= 1));
+    coupled.set(node, is_coupled[node] != 0);
+  }
+  mpi::sum_in_place(merit, layout.comm);
+  return {merit[0], merit[1]};
+}
+
+/// Adds to `changed` the ghosts that have moved. One that has moved along the tangents is evaluated
+/// next time, even if it then stays.
+void StageResidual::update_ghosts(const Indices &moved, Fluxes fluxes)
+{
+  const double *const ghost_values = scheme.solution.end();
+  const std::vector<double> before(ghost_values, ghost_values + layout.block * layout.n_ghosts());
+  scheme.solution.update_ghost_values();
+
+  for (unsigned int ghost = layout.n_owned; ghost < layout.n_nodes; ++ghost)
+  {
+    const double *const now = layout.at(scheme.solution, ghost);
+    if (!std::equal(now, now + layout.block, &before[now - ghost_values]))
+    {
+      scheme.storage->update(ghost);
+      unevaluated.insert(ghost);
+    }
+    if (!unevaluated.contains(ghost))
+      continue;
+    if (!std::binary_search(moved.begin(), moved.end(), ghost))
+      changed.push_back(ghost);
+    unevaluated.set(ghost, fluxes == Fluxes::along_tangents);
+  }
+}
+
+void StageResidual::update_node(unsigned int node)
+{
+  const bool free = !scheme.is_imposed(node);
+  is_coupled[node] = static_cast<char>(scheme.update_net_outflow(node) && free);
+  depth[node] = std::abs(scheme.volume(node)) / scheme.area[node];
+
+  // A sliver at a pond's shore need not be known better than the pond.
+  double around = depth[node];
+  for (const unsigned int other : scheme.neighbours[node])
+    around = std::max(around, scheme.volume(other) / scheme.area[other]);
+  tolerance[node] =
+      settings.at_depth(around, scheme.problem.scales) * scheme.area[node] / layout.block;
+  allowed[node] = ready_to_close * stiffness[node] * tolerance[node];
+
+  const unsigned int first = layout.block * node;
+  for (unsigned int i = first; i < first + layout.block; ++i)
+    values[i] = free ? (scheme.moments[i] - (*rhs)[i]) + weight * scheme.net_outflow[i] : 0;
+  if (scheme.tilt_control)
+    scheme.tilt_control->reduce(node, &values[first]);
+  double square = 0;
+  for (unsigned int i = first; i < first + layout.block; ++i)
+    square += values[i] * values[i];
+  scaled[node] = std::sqrt(square / layout.block) / allowed[node];
+}
+
+void StageResidual::note_stiffness(unsigned int node, double size_of_change)
+{
+  stiffness[node] = std::clamp(trusted_share * scaled[node] * allowed[node] / size_of_change, 1.0,
+                               most_stiffness);
+}
+
+double StageResidual::distance() const
+{
+  double sum = 0;
+  for (const unsigned int node : unsolved.list())
+    sum += scaled[node];
+  return mpi::sum(sum, layout.comm);
+}
+
+NewtonIteration StageResidual::worst_node() const
+{
+  constexpr double not_finite = 1e300; // Worse than all others, and still a number in newton.csv.
+  NewtonIteration worst;
+  for (const unsigned int node : region.list())
+    if (const double residual = std::isfinite(scaled[node]) ? scaled[node] : not_finite;
+        layout.is_owned(node) && residual > worst.residual)
+    {
+      worst.residual = residual;
+      worst.place = scheme.storage->centre(node);
+      worst.depth = depth[node];
+    }
+  const bool is_here = dealii::Utilities::MPI::min_max_avg(worst.residual, layout.comm).max_index ==
+                       mpi::this_rank(layout.comm);
+  for (double *const value : {&worst.residual, &worst.place.x, &worst.place.y, &worst.depth})
+    *value = mpi::sum(is_here ? *value : 0, layout.comm);
+  return worst;
+}
+} // namespace dwe

@@ -1,0 +1,174 @@
+#pragma once
+
+#include <dwe/discretization/discretization.h>
+#include <dwe/solvers/stepper.h>
+
+#include <gtest/gtest.h>
+#include <random.h>
+
+#include <numeric>
+
+namespace dwe::testing
+{
+using Method = Settings::Discretization::Scheme;
+
+/// A small scheme on a jittered mesh with a rough bed and uneven friction, at map coordinates. The
+/// west side has a given depth, the east side critical outflow, and the soil takes water.
+struct Rough
+{
+  static constexpr unsigned int n = 5;
+  static constexpr double size = 10;
+  static constexpr Point origin{4e5, 6e6};
+
+  Rough(Method method, bool published, const std::string &law, unsigned int seed) : random(seed)
+  {
+    settings.discretization = {method, published, 10};
+    settings.friction.law = law;
+    settings.friction.options.entries = {{"Alpha", {"1.3", {}}}, {"Gamma", {"0.7", {}}}};
+    settings.boundaries = {{"west", {}, "depth", formula_field("(y - 6000017) / 50"), {}},
+                           {"east", {}, "critical depth", nullptr, {}}};
+    settings.infiltration = {Settings::Infiltration::Model::constant, constant_field(1e-3), nullptr,
+                             nullptr};
+    settings.regularization = {0.01, 0.1, 0, 1e-3, 0.01};
+    settings.time.end = 100;
+    make_mesh(method != Method::finite_volume, law == "Manning" ? 0.04 : 20);
+    problem = std::make_unique<Problem>(settings);
+    problem->set_scales({});
+  }
+
+  /// Rows of near-equilateral triangles, which stay Delaunay under the jitter.
+  void make_mesh(bool jitter, double friction)
+  {
+    std::vector<double> beds;
+    for (unsigned int j = 0; j <= n; ++j)
+      for (unsigned int i = 0; i <= n; ++i)
+      {
+        const double shake = jitter ? 0.2 : 0.05;
+        mesh->vertices.push_back(origin + size * Point{i - 0.5 * j + random.uniform(-shake, shake),
+                                                       0.87 * j + random.uniform(-shake, shake)});
+        beds.push_back(1000 + random.uniform(0, 0.6));
+      }
+    for (unsigned int j = 0; j < n; ++j)
+      for (unsigned int i = 0; i < n; ++i)
+      {
+        const unsigned int a = j * (n + 1) + i, d = a + n + 1;
+        mesh->cells.push_back({{a, a + 1, d + 1}, {}, {}, {-1, i == n - 1 ? 1 : -1, -1}});
+        mesh->cells.push_back({{a, d + 1, d}, {}, {}, {-1, -1, i == 0 ? 0 : -1}});
+      }
+    for (Mesh::Cell &cell : mesh->cells)
+    {
+      const double step = random.uniform(0, 1) < 0.2 ? random.uniform(0, 0.5) : 0;
+      for (unsigned int i = 0; i < 3; ++i)
+      {
+        cell.bed[i] = beds[cell.vertices[i]] + step;
+        cell.friction[i] = friction * random.uniform(0.5, 2);
+      }
+    }
+  }
+
+  /// The scheme that the settings ask for, on dry ground at t = 0.
+  std::unique_ptr<Scheme> make_dry()
+  {
+    if (!discretization)
+    {
+      discretization.emplace(distribute(mesh, {}, MPI_COMM_SELF), MPI_COMM_SELF);
+      offline_data.emplace(*discretization);
+    }
+    auto made = std::make_unique<Scheme>(*problem, *discretization, *offline_data,
+                                         Placement(*problem, mesh.get(), MPI_COMM_SELF));
+    made->forcing->begin_step(0, 1, made->solution, made->solution);
+    made->set_time(0, 0);
+    return made;
+  }
+
+  /// With random water: wet, cut and nearly dry nodes.
+  Scheme &make()
+  {
+    scheme = make_dry();
+    const unsigned int block = scheme->layout.block;
+    for (unsigned int node = 0; node < scheme->layout.n_nodes; ++node)
+      for (unsigned int i = 0; i < block; ++i)
+        scheme->solution[block * node + i] =
+            i == node % block ? random.magnitude(0.002, 1) : random.uniform(-0.6, 1);
+    scheme->set_time(0, 0);
+    evaluate(*scheme);
+    return *scheme;
+  }
+
+  static Indices all_nodes(const Scheme &of)
+  {
+    Indices all(of.layout.n_nodes);
+    std::iota(all.begin(), all.end(), 0);
+    return all;
+  }
+
+  static void evaluate(Scheme &of)
+  {
+    for (const unsigned int node : all_nodes(of))
+      of.storage->update(node);
+    of.assembly->evaluate(all_nodes(of), Linearization::exact);
+    for (const unsigned int node : all_nodes(of))
+      of.update_net_outflow(node);
+  }
+
+  /// The derivative of m + weight N, by rows.
+  static std::vector<double> dense_jacobian(const Scheme &of, double weight)
+  {
+    const unsigned int b = of.layout.block;
+    const std::size_t size = of.layout.n_unknowns();
+    std::vector<double> matrix(size * size);
+    for (const unsigned int node : all_nodes(of))
+    {
+      const auto others = of.neighbours[node];
+      std::vector<double> blocks(b * b * (others.size() + 1));
+      of.linearize(node, weight, blocks.data());
+      for (unsigned int k = 0; k < blocks.size(); ++k)
+      {
+        const unsigned int slot = k / (b * b), column = slot == 0 ? node : others[slot - 1];
+        matrix[(b * node + k / b % b) * size + b * column + k % b] = blocks[k];
+      }
+    }
+    return matrix;
+  }
+
+  State state_at_rest() const
+  {
+    const GhostedVector zero(scheme->layout.partitioner);
+    return {scheme->solution, zero, zero, zero};
+  }
+
+  Random random;
+  Settings settings;
+  std::shared_ptr<Mesh> mesh = std::make_shared<Mesh>();
+  std::unique_ptr<Problem> problem;
+  std::optional<Discretization<2>> discretization;
+  std::optional<OfflineData<2>> offline_data;
+  std::unique_ptr<Scheme> scheme;
+};
+
+/// Compares the Jacobian of an evaluated scheme with central differences.
+inline void expect_exact_jacobian(Scheme &scheme)
+{
+  const double weight = 3, h = 1e-7;
+  const std::size_t n = scheme.layout.n_unknowns();
+  const std::vector<double> matrix = Rough::dense_jacobian(scheme, weight);
+  for (std::size_t j = 0; j < n; ++j)
+  {
+    if (scheme.is_imposed(j / scheme.layout.block))
+      continue;
+    std::vector<double> difference(n);
+    const double value = scheme.solution[j];
+    for (const double sign : {1, -1})
+    {
+      scheme.solution[j] = value + sign * h;
+      Rough::evaluate(scheme);
+      for (std::size_t i = 0; i < n; ++i)
+        difference[i] += sign * (scheme.moments[i] + weight * scheme.net_outflow[i]) / (2 * h);
+    }
+    scheme.solution[j] = value;
+    for (std::size_t i = 0; i < n; ++i)
+      ASSERT_NEAR(matrix[i * n + j], difference[i], 1e-4 + 1e-6 * std::abs(difference[i]))
+          << i << ' ' << j;
+  }
+}
+} // namespace dwe::testing
