@@ -2,21 +2,35 @@
 
 The digest leaves out times and iteration counts. The tolerance covers what rounding can change,
 as between processors with and without fused multiply-add: where Newton's method stops.
+
+A case may have these comments: `# ranks: 2` runs it under mpirun, and `# tolerance: 2e-2` replaces
+the relative tolerance. Adaptive steps need that, since they follow Newton's iteration counts.
 """
 
 import argparse
 import json
+import re
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-NUMDIFF = ["numdiff", "--absolute-tolerance=1e-6", "--relative-tolerance=1e-4",
-           r"--separators= \n,"]
+
+def comment(case, key, default):
+    found = re.search(rf"^# {key}: (\S+)$", case.read_text(), re.MULTILINE)
+    return found[1] if found else default
+
+
+def differs(case, expected, found):
+    return subprocess.run(["numdiff", "--absolute-tolerance=1e-6", r"--separators= \n,",
+                           f"--relative-tolerance={comment(case, 'tolerance', 1e-4)}",
+                           expected, found]).returncode != 0
 
 
 def digest(solver, case, folder):
-    subprocess.run([solver, case, "--output", folder, "--threads", "1", "--quiet",
+    ranks = comment(case, "ranks", None)
+    launcher = ["mpirun", "--oversubscribe", "--allow-run-as-root", "-np", ranks] if ranks else []
+    subprocess.run([*launcher, solver, case, "--output", folder, "--threads", "1", "--quiet",
                     "--set", "Output/Formats=none"], check=True)
     summary = json.loads((folder / "summary.json").read_text())
     values = {key: summary[key] for key in ("cells", "unknowns", "time", "min_depth", "max_depth",
@@ -42,7 +56,7 @@ def main():
         with tempfile.TemporaryDirectory() as scratch:
             found = expected if arguments.renew else Path(scratch, "found")
             found.write_text(digest(arguments.solver.absolute(), case, Path(scratch, "results")))
-            if not arguments.renew and subprocess.run([*NUMDIFF, expected, found]).returncode:
+            if not arguments.renew and differs(case, expected, found):
                 sys.exit(f"{case.name}: if the change is meant, build the target renew_regression")
 
 
