@@ -6,3 +6,6 @@ find_package(dwe 0.1 REQUIRED)
 
 add_executable(example main.cc friction.cc boundary.cc indicator.cc)
 target_link_libraries(example PRIVATE dwe::dwe)
+
+add_executable(drift drift.cc)
+target_link_libraries(drift PRIVATE dwe::dwe)

@@ -13,7 +13,7 @@ import obstacle
 import peer
 from barenblatt import SLOPE
 from figures import panels
-from runs import Run, Sections, Solver, greatest_difference, parser_for, report, table
+from runs import ROOT, Run, Sections, Solver, greatest_difference, parser_for, report, table
 
 Trial = Callable[[], tuple[float, float]]
 
@@ -102,14 +102,46 @@ class Races:
                 ("finite volume", fine + 1))})
 
 
+def against_earlier(options: argparse.Namespace) -> str:
+    """This program's times over another's, on each case with both schemes."""
+    named: dict[str, tuple[Path | Sections, list[str]]] = {
+        "obstacle": (obstacle.CASE, ["Time/End=1000"]),
+        "barenblatt": (ROOT / "prm" / "barenblatt-slope.prm", SLOPE.settings("cut-cell DG", 3))}
+    if options.data:
+        named |= {"valley": (cases.valley(options.data), []),
+                  "plain": (cases.plain(options.data), []),
+                  "rain": (cases.rain_on(options.data / "rasters" / "hugo_site.asc"), [])}
+
+    def trial(program: Path, part: str, scheme: str) -> tuple[float, float]:
+        case, settings = named[part]
+        run = Solver(program, options.output).run(
+            "before", case, [*settings, f"Discretization/Scheme={scheme}"])
+        return run.seconds, run.iterations()
+
+    rows = []
+    for part in (name for name in options.only if name in named):
+        for scheme in ("cut-cell DG", "finite volume"):
+            before, now = Race("Newton", {
+                label: partial(trial, program, part, scheme) for label, program in (
+                    ("before", options.before), ("now", options.solver))
+            }).medians(options.repeats).values()
+            rows.append([part, scheme, f"{now[0]:.2f} / {before[0]:.2f} = {now[0] / before[0]:.2f}",
+                         f"{now[1]} / {before[1]}"])
+    return table(["case", "scheme", "seconds, now and before", "Newton iterations"], rows)
+
+
 def main() -> None:
     parts = ("valley", "plain", "rain", "obstacle", "barenblatt")
     parser = parser_for(__doc__, "benchmark", parts)
     parser.add_argument("--peer", type=Path, help="the program lisflood of LISFLOOD-FP 8")
+    parser.add_argument("--before", type=Path, help="only compare times with this dwe_solver")
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
     races = Races(options)
     options.output.mkdir(parents=True, exist_ok=True)
+    if options.before:
+        report(options.output / "before.md", against_earlier(options))
+        return
     with panels(options.output / "error-against-time.png", 2, 3) as axes:
         for part, panel in zip(options.only, axes):
             if options.data is None and part in parts[:3]:

@@ -35,6 +35,7 @@ def test_uniform_flow_has_its_froude_number(solve, scheme, slope, share, warns):
         froude, rel=0.02)
     for text in (run.stderr, str(summary["warnings"]), (run.folder / "report.html").read_text()):
         assert ("Froude number reached" in text) == warns
+    assert (" at (" in run.stderr and "t = " in run.stderr) == warns
 
 
 def test_a_fast_film_raises_no_alarm(solve):

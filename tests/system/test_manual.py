@@ -38,6 +38,20 @@ def test_indicator_is_short_and_shown_in_full():
     assert len(source.splitlines()) < 50
 
 
+def test_walk_through_quotes_the_code_and_ends_with_a_short_term():
+    def words(text):
+        return " ".join(text.split())
+
+    term = (ROOT / "contrib" / "example" / "drift.cc").read_text()
+    code = words(term + "".join(path.read_text() for folder in ("source", "include")
+                                for path in (ROOT / folder).rglob("*.[ch]*")))
+    quoted = listings("walk_through.md", "cpp")
+    assert len(quoted) > 5 and len(term.splitlines()) < 100
+    for listing in quoted:
+        for part in listing.split("// ..."):
+            assert words(part) in code, part
+
+
 def test_tutorial_runs_as_written(tmp_path):
     (tmp_path / "contrib").symlink_to(ROOT / "contrib")
     (tmp_path / "build").mkdir()

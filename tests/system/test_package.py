@@ -32,14 +32,24 @@ def prefix(tmp_path_factory):
     return (folder / "first").rename(folder / "moved")
 
 
-@pytest.fixture(scope="module")
-def example(prefix, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("example")
-    shutil.copytree(ROOT / "contrib" / "example", folder, dirs_exist_ok=True)
+def built(project, prefix, folder):
+    shutil.copytree(project, folder, dirs_exist_ok=True)
     call("cmake", "-S", folder, "-B", folder / "build", "-G", "Ninja",
          f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_CXX_FLAGS=-Wall -Wextra -Werror")
     call("cmake", "--build", folder / "build", "--parallel", 1)
     return folder
+
+
+@pytest.fixture(scope="module")
+def example(prefix, tmp_path_factory):
+    return built(ROOT / "contrib" / "example", prefix, tmp_path_factory.mktemp("example"))
+
+
+@pytest.fixture(scope="module")
+def released_example(prefix, tmp_path_factory):
+    """contrib/example as version 0.1 (a3a9232) had it. Those files must never change."""
+    return built(Path(__file__).parent / "witness" / "example-0.1", prefix,
+                 tmp_path_factory.mktemp("released"))
 
 
 def run_example(example, folder, *settings):
@@ -49,9 +59,10 @@ def run_example(example, folder, *settings):
     return summary, [[float(word) for word in line.split()] for line in text.splitlines()]
 
 
-@pytest.fixture(scope="module")
-def channel(example):
-    return run_example(example, example)
+@pytest.fixture(scope="module", params=["example", "released_example"])
+def channel(request):
+    folder = request.getfixturevalue(request.param)
+    return run_example(folder, folder)
 
 
 def test_installed_program_runs_the_obstacle_case_in_an_empty_folder(prefix, tmp_path):
@@ -98,6 +109,23 @@ def test_example_indicator_refines_only_the_pool_behind_the_weir(example, channe
     assert 100 + 3 * 8 < channel[0]["cells"] < 100 + 3 * 50
     summary, rows = run_example(example, tmp_path, "Adaptivity/Deep from=2")
     assert {cells for _, cells, _ in rows} == {100}
+
+
+def test_example_term_carries_barenblatts_solution_along_at_second_order(example, tmp_path):
+    call(example / "build" / "drift", example / "drift.prm", "--output", tmp_path)
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    coarse, middle, fine = summary["convergence"]
+    assert min(middle["rate"], fine["rate"]) > 1.85 and fine["l2_error"] < 1.7e-4
+    assert summary["min_depth"] >= 0 and summary["volume"]["relative_error"] < 1e-12
+    assert summary["volume"]["final"] == pytest.approx(summary["volume"]["initial"], rel=1e-12)
+
+
+def test_a_term_is_refused_by_the_assembly_that_would_ignore_it(example, tmp_path):
+    process = subprocess.run([example / "build" / "drift", example / "drift.prm", "--set",
+                              "Solver/Assembly=tables"], cwd=tmp_path, text=True,
+                             capture_output=True)
+    assert process.returncode == 2
+    assert "drift.prm:17" in process.stderr and "Assembly = mesh loop" in process.stderr
 
 
 def test_package_holds_the_installed_files_and_names_their_dependencies(prefix, tmp_path):

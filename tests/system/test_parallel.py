@@ -45,12 +45,16 @@ def test_ranks_agree_on_a_dam_break_and_write_the_same_files(solve, setting):
         serial.folder / "manifest.txt").read_text()
 
 
-def test_ranks_that_stay_dry_do_no_harm(solve):
-    puddle = {"Mesh": {"Rectangle": "0, 0, 400, 40", "Subdivisions": "40, 4"},
+@pytest.mark.parametrize("setting", ["Solver/Assembly=tables", "Solver/Assembly=mesh loop",
+                                     "Solver/Linear solver=direct",
+                                     "Discretization/Scheme=finite volume"])
+@pytest.mark.parametrize("cells", ["40, 4", "5, 1"], ids=["dry", "without cells"])
+def test_idle_ranks_do_no_harm(solve, cells, setting):
+    puddle = {"Mesh": {"Rectangle": "0, 0, 400, 40", "Subdivisions": cells},
               "Terrain": {"Elevation": "0.05 * x"}, "Friction": {"Coefficient": 0.03},
               "Source spring": {"Location": "POINT(13 22)", "Discharge": 0.2},
               "Time": {"End": 500}}
-    assert solve(puddle, ranks=4).assert_sound()["volume"]["final"] == pytest.approx(100)
+    assert solve(puddle, setting, ranks=3).assert_sound()["volume"]["final"] == pytest.approx(100)
 
 
 def test_an_adaptive_run_on_two_ranks(solve):

@@ -81,8 +81,12 @@ def test_the_speed_of_uniform_flow_is_its_discharge_over_its_area(solve, scheme)
     assert run.column("gauges.csv", "speed")[-1] == pytest.approx(0.5 / depth, rel=0.01)
 
 
-def test_the_balance_shows_the_carried_volume_as_its_error(solve, cases):
-    run = solve(cases / "ea1.prm", QUIET, "Time/End=3000")
+def test_the_balance_shows_the_carried_volume_as_its_error(solve):
+    run = solve({"Mesh": {"Rectangle": "0, 0, 200, 40", "Subdivisions": "20, 4"},
+                 "Terrain": {"Elevation": "0.005 * x - 0.1"}, "Friction": {"Coefficient": 0.03},
+                 "Initial condition": {"Level": 0},
+                 "Boundary sea": {"Location": "LINESTRING(0 0, 0 40)", "Type": "level",
+                                  "Value": "2e-4 * t"}, "Time": {"End": 3000}}, QUIET)
     storage, inflow, outflow, error, carried = (
         run.column("balance.csv", name)
         for name in ("storage", "inflow", "outflow", "relative_error", "carried"))

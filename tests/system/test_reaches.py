@@ -41,8 +41,9 @@ def test_bumps_at_the_outlet_leave_the_normal_depth(solve, field):
     assert float(used[1]) == pytest.approx(0.001, rel=0.15)
 
 
-def test_a_slope_of_zero_is_called_a_wall(solve, field):
-    assert "no water leaves" in solve(field("in-outlet-zero"), flags=["--check"]).stderr
+def test_a_slope_of_zero_is_called_a_wall(solve):
+    run = solve(two_lanes("cut-cell DG", Value=1), "Boundary south/Value=0", flags=["--check"])
+    assert "no water leaves by boundary 'south'" in run.stderr
 
 
 def two_lanes(scheme, **inlet):
@@ -75,6 +76,12 @@ def test_a_small_inflow_leaves_the_high_ground_dry(solve, scheme):
     boundaries = solve(two_lanes(scheme, Value=0.5)).summary["boundaries"]
     assert boundaries["north"]["volume"] == 0
     assert boundaries["south"]["peak_discharge"] == pytest.approx(0.5, rel=0.02)
+
+
+def test_an_even_spread_gives_the_high_ground_its_share(solve):
+    run = solve(two_lanes("cut-cell DG", Value=0.6, Spread="even"))
+    # A third falls on the wall, and runs off it to either side.
+    assert 0.2 < run.summary["boundaries"]["north"]["peak_discharge"] < 0.4
 
 
 def test_an_even_spread_wets_the_terraces(solve, field):

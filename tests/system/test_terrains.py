@@ -5,7 +5,7 @@ import csv
 import pytest
 from conftest import NON_NEGATIVE
 
-from cases import rain_on
+from cases import catchment, rain_on
 from terrains import write_random_case
 
 schemes = pytest.mark.parametrize("scheme", NON_NEGATIVE)
@@ -52,18 +52,18 @@ def test_rain_on_a_real_site(solve, data, scheme):
     assert run.summary["volume"]["outflow"] > 0.5 * run.summary["volume"]["inflow"]
 
 
-@pytest.mark.parametrize("case, scheme", [("ea5-raster", "cut-cell DG"),
-                                          ("ea5-mesh", "finite volume")])
-def test_the_valley_peaks_as_a_local_inertia_model_does(solve, cases, data, case, scheme):
+@pytest.mark.parametrize("case, scheme, bound", [("ea5-raster", "cut-cell DG", 0.21),
+                                                 ("ea5-mesh", "finite volume", 0.34)])
+def test_the_valley_peaks_as_a_local_inertia_model_does(solve, cases, data, case, scheme, bound):
     peaks = {row["id"]: float(row["peak_level_m"]) for row in rows(data / "ea5/ref_peer_25m.csv")}
     run = sound(solve, cases / f"{case}.prm", scheme)
-    assert run.gauges("peak_level") == pytest.approx(peaks, abs=0.35)
+    assert run.gauges("peak_level") == pytest.approx(peaks, abs=bound)
 
 
 def test_a_tide_leaves_a_pond_behind_a_sill(solve, cases):
     run = sound(solve, cases / "ea1.prm", "cut-cell DG")
-    assert run.gauges("peak_level") == pytest.approx({"1": 10.35, "2": 10.35}, abs=0.02)
-    assert run.gauges("final_level") == pytest.approx({"1": 10.25, "2": 10.25}, abs=0.02)
+    for gauge in run.summary["gauges"].values():  # The bands of the Environment Agency's report.
+        assert 10.345 < gauge["peak_level"] < 10.352 and 10.250 < gauge["final_level"] < 10.262
 
 
 def test_a_breach_floods_a_plain_within_the_published_bands(solve, cases, data):
@@ -72,12 +72,13 @@ def test_a_breach_floods_a_plain_within_the_published_bands(solve, cases, data):
              if row["measure"] == "peak depth"]
     assert len(bands) == 4
     for band in bands:
-        assert float(band["low"]) - 0.015 < peaks[band["point"]] < float(band["high"]) + 0.015
+        assert float(band["low"]) - 0.005 < peaks[band["point"]] < float(band["high"]) + 0.005
 
 
-def test_a_catchments_outflow_levels_off_at_its_rain(solve, cases):
-    run = sound(solve, cases / "vcatchment.prm", "cut-cell DG")
-    assert 4.7 < run.summary["boundaries"]["outlet"]["peak_discharge"] < 4.87
+@schemes
+def test_a_catchments_outflow_levels_off_at_its_rain(solve, scheme):
+    peak = sound(solve, catchment(), scheme).summary["boundaries"]["outlet"]["peak_discharge"]
+    assert peak == pytest.approx(1620 * 1000 * 10.8e-3 / 3600, rel=0.002)
 
 
 @pytest.mark.parametrize("folder, key", [("meshes", "Mesh/File"), ("rasters", "Terrain/Elevation")])

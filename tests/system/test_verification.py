@@ -19,21 +19,22 @@ def summaries(solver, plane, method, levels, *settings):
 
 @planes
 @pytest.mark.parametrize("mesh", ["Mesh/Subdivisions=20, 20", "Mesh/Size=0.5"])
-def test_cut_cells_have_half_the_papers_error_and_second_order(solver, plane, mesh):
+def test_cut_cells_have_a_quarter_of_the_papers_error_and_second_order(solver, plane, mesh):
     runs = summaries(solver, plane, "cut-cell DG", 3, mesh)
     assert fitted_order([run["l2_error"] for run in runs]) >= 1.85
     for run, paper in zip(runs, plane.paper("cut-cell DG")):
-        assert run["l2_error"] < paper / 2
+        assert run["l2_error"] < paper / (4 if plane is FLAT else 8)
         assert run["min_depth"] >= 0 and run["rejected_steps"] == 0
         assert run["volume"]["relative_error"] < 1e-8
 
 
 @planes
-@pytest.mark.parametrize("method, factor", [("published", 1), ("DG", 1.25),
-                                            ("finite volume", 1.25)])
-def test_the_papers_schemes_have_its_errors(solver, plane, method, factor):
+@pytest.mark.parametrize("method, flat, slope", [("published", 0.29, 0.155), ("DG", 0.42, 0.56),
+                                                 ("finite volume", 0.64, 0.67)])
+def test_the_papers_schemes_stay_below_its_errors(solver, plane, method, flat, slope):
+    """The factors are a few percent above those in doc/verification.md."""
     for run, paper in zip(summaries(solver, plane, method, 2), plane.paper(method)):
-        assert run["l2_error"] <= factor * paper
+        assert run["l2_error"] <= (flat if plane is FLAT else slope) * paper
         assert (run["min_depth"] < 0) == (method == "DG")
         assert run["volume"]["relative_error"] < 1e-8
 

@@ -1,0 +1,8 @@
+# A project of its own, which uses the installed library; doc/extending.md describes it.
+cmake_minimum_required(VERSION 3.18)
+project(dwe_example LANGUAGES CXX)
+
+find_package(dwe 0.1 REQUIRED)
+
+add_executable(example main.cc friction.cc boundary.cc indicator.cc)
+target_link_libraries(example PRIVATE dwe::dwe)
