@@ -12,5 +12,6 @@ subsection Solver
 end
 subsection Output
   set Gauges         = MULTIPOINT(13 21, 47 18, 82 23)
-  set Gauge interval = 80
+  # No front is at a gauge at these times. Its depth there would depend on rounding.
+  set Gauge interval = 120
 end

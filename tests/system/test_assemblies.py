@@ -31,7 +31,7 @@ def test_the_mesh_loop_resumes_what_the_tables_began(solve):
     first = solve(*DAM_BREAK, "Time/End=600")
     rest = solve(*DAM_BREAK, MESH_LOOP, flags=["--resume"], folder=first.folder)
     assert rest.assert_sound()["time"] == 900
-    assert rest.gauges("peak_level") == pytest.approx(whole.gauges("peak_level"), abs=0.01)
+    assert rest.gauges("peak_level") == pytest.approx(whole.gauges("peak_level"), abs=2e-3)
 
 
 def test_finite_volumes_say_that_they_have_one_assembly(solve):

@@ -31,7 +31,7 @@ def test_ranks_agree_on_barenblatts_error(solve, scheme, counts):
     serial, *others = (solve(EXAMPLES / "barenblatt-slope.prm", *SLOPE.settings(scheme, 0),
                              ranks=ranks).summary for ranks in (1, *counts))
     for summary in others:
-        assert summary["l2_error"] == pytest.approx(serial["l2_error"], rel=0.01)
+        assert summary["l2_error"] == pytest.approx(serial["l2_error"], rel=3e-3)
         assert summary["volume"]["relative_error"] < 1e-8
 
 
@@ -40,7 +40,7 @@ def test_ranks_agree_on_a_dam_break_and_write_the_same_files(solve, setting):
     serial, shared = (solve(*DAM_BREAK, setting, "Output/Formats=vtu, geotiff, ugrid, report",
                             ranks=ranks) for ranks in (1, 3))
     shared.assert_sound()
-    assert shared.gauges("peak_level") == pytest.approx(serial.gauges("peak_level"), abs=0.01)
+    assert shared.gauges("peak_level") == pytest.approx(serial.gauges("peak_level"), abs=1e-3)
     assert (shared.folder / "manifest.txt").read_text() == (
         serial.folder / "manifest.txt").read_text()
 
@@ -81,7 +81,7 @@ def test_a_checkpoint_from_two_ranks_resumes_on_another_number(solve, ranks):
     first = solve(*DAM_BREAK, "Time/End=300", ranks=2)
     rest = solve(*DAM_BREAK, flags=["--resume"], folder=first.folder, ranks=ranks)
     assert rest.assert_sound()["time"] == 900
-    assert rest.gauges("peak_level") == pytest.approx(whole.gauges("peak_level"), abs=0.01)
+    assert rest.gauges("peak_level") == pytest.approx(whole.gauges("peak_level"), abs=1e-3)
 
 
 def test_a_fault_that_one_rank_meets_ends_all_with_one_message(solve):

@@ -111,7 +111,7 @@ def test_vtu_holds_the_water_and_the_true_shoreline(solve):
     depth = last.point_data["depth"][triangles]
     assert last.points.dtype == np.float64 and len(triangles) > run.summary["cells"]
     assert area.sum() == pytest.approx(200 * 60, rel=1e-9)
-    assert area @ depth.mean(axis=1) == pytest.approx(run.summary["volume"]["final"], rel=1e-3)
+    assert area @ depth.mean(axis=1) == pytest.approx(run.summary["volume"]["final"], rel=1e-8)
     x, y = (last.points[:, :2] - (EAST, NORTH)).T
     bed = 20 - 0.005 * x + 0.05 * abs(y - 30)
     assert last.point_data["level"] == pytest.approx(bed + last.point_data["depth"], abs=1e-8)
@@ -150,7 +150,7 @@ def test_balance_and_sections_add_up(solve):
         abs(column(balance, "carried")), abs=1e-10)
     assert summary["boundaries"]["in"] == pytest.approx({"peak_discharge": 10, "volume": 2000})
     # By now the upper half has all but drained through the section.
-    assert summary["sections"]["middle"]["volume"] == pytest.approx(2000, rel=0.02)
+    assert summary["sections"]["middle"]["volume"] == pytest.approx(2000, rel=1e-3)
     assert column(run.table("sections.csv"), "discharge").max() > 5
     profile = [row for row in run.table("profiles.csv") if row["time"] == "240"]
     wet = column(profile, "depth") > 0
@@ -209,7 +209,7 @@ def test_merewether_maps_lie_on_the_terrain(solve, data, cases):
     assert ours[1] == pytest.approx(theirs[1]) and offset == pytest.approx(offset.round(), abs=1e-4)
     depth, level, bed = (read_map(path)[1](382265, 6354280) for path in (
         run.folder / "max_depth.tif", run.folder / "max_level.tif", terrain.GetDescription()))
-    assert depth > 0.05 and level - depth == pytest.approx(bed, abs=0.1)
+    assert depth > 0.05 and level - depth == pytest.approx(bed, abs=0.02)
 
 
 @pytest.mark.parametrize("setting, name", [

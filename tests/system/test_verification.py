@@ -55,7 +55,7 @@ def test_a_smooth_solution_has_second_order_in_space(solver, law, scheme):
 
 def test_dirk2_has_second_order_in_time(solver):
     errors = manufactured.errors(manufactured.in_time(solver, "Manning", 3))
-    assert fitted_order(errors) == pytest.approx(2, abs=0.15)
+    assert fitted_order(errors) == pytest.approx(2, abs=0.05)
 
 
 def test_finite_volumes_approach_cut_cells_on_the_obstacle(solver):
