@@ -78,6 +78,8 @@ unsigned int solve_krylov(const LinearOperator &system, std::vector<double> &x, 
 {
   if (mpi::n_ranks(comm) == 1)
   {
+    if (x.empty())
+      return 0; // deal.II's vectors refuse to be empty.
     dealii::Vector<double> rhs(x.size());
     return run(system, rhs, x, {reduction, floor});
   }
