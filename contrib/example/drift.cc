@@ -3,6 +3,8 @@
 #include <dwe/schemes/term.h>
 #include <dwe/simulation/simulation.h>
 
+#include <iostream>
+
 namespace
 {
 /// Adds div(H b) to the equation, for a constant velocity b:
@@ -42,10 +44,16 @@ private:
 } // namespace
 
 int main(int argc, char **argv)
+try
 {
   dwe::terms().add<Drift>(
       {"drift",
        "The water also moves with a constant velocity.",
        {{"Drift x", "0", "Eastward, in m/s."}, {"Drift y", "0", "Northward, in m/s."}}});
   return dwe::run_command_line(argc, argv);
+}
+catch (const std::exception &error)
+{
+  std::cerr << "Error: " << error.what() << '\n';
+  return 1;
 }
