@@ -1,6 +1,6 @@
 # One object library a folder, in the order in which data flows; doc/architecture.md has the jobs.
-set(folders base data parameters mesh physics discretization cut_cell schemes solvers adaptivity
-  output simulation)
+set(folders base data parameters mesh physics cut_cell subgrid discretization schemes solvers
+  adaptivity output simulation)
 
 add_library(dwe STATIC)
 target_compile_features(dwe INTERFACE cxx_std_17)
@@ -16,7 +16,7 @@ set_source_files_properties(base/version.cc PROPERTIES
   COMPILE_DEFINITIONS DWE_VERSION="${PROJECT_VERSION}")
 
 include(${PROJECT_SOURCE_DIR}/contrib/cmake/report_page.cmake)
-foreach(folder cut_cell schemes solvers)
+foreach(folder cut_cell subgrid schemes solvers)
   target_compile_options(dwe_${folder} PRIVATE $<$<CONFIG:Release>:-O3>)
 endforeach()
 

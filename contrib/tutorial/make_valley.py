@@ -45,9 +45,9 @@ def write_terrain(name: str, crest_height: float) -> None:
     raster.FlushCache()
 
 
-def write_shape(name: str, kind: str, points: list[tuple[int, int]]) -> None:
+def write_polygon(name: str, points: list[tuple[int, int]]) -> None:
     line = [(EAST + x, NORTH + y) for x, y in points]
-    geometry = {"type": kind, "coordinates": [line] if kind == "Polygon" else line}
+    geometry = {"type": "Polygon", "coordinates": [line]}
     Path(name).write_text(json.dumps({
         "type": "FeatureCollection",
         "crs": {"type": "name", "properties": {"name": f"EPSG:{EPSG}"}},
@@ -58,8 +58,7 @@ def main() -> None:
     gdal.UseExceptions()
     write_terrain("terrain.tif", crest_height=0.9)
     write_terrain("raised.tif", crest_height=1.9)
-    write_shape("embankment.geojson", "LineString", EMBANKMENT)
-    write_shape("village.geojson", "Polygon", VILLAGE)
+    write_polygon("village.geojson", VILLAGE)
     Path("gauges.csv").write_text("name,x,y\n" + "".join(
         f"{name},{EAST + x},{NORTH + y}\n" for name, (x, y) in GAUGES.items()))
     Path("hydrograph.csv").write_text("Time (h),Discharge (m3/s)\n" + "".join(

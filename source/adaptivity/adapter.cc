@@ -1,9 +1,13 @@
 #include <dwe/adaptivity/adapter.h>
+#include <dwe/adaptivity/fine_transfer.h>
 #include <dwe/base/format.h>
 #include <dwe/cut_cell/moments.h>
 #include <dwe/mesh/geometry/topology.h>
 #include <dwe/mesh/limits.h>
 #include <dwe/schemes/space.h>
+#include <dwe/subgrid/sampling.h>
+
+#include <utility>
 
 namespace dwe
 {
@@ -35,9 +39,9 @@ Point drift(const Situation &now, unsigned int cell)
 bool is_at_rest(const Flood &flood, unsigned int cell)
 {
   const Corners &bed = flood.mesh->cells[cell].bed;
-  const Corners &v = flood.v[cell];
+  const Corners &v = flood.surface(cell);
   const Corners level{v[0], v[1] + (bed[1] - bed[0]), v[2] + (bed[2] - bed[0])};
-  return highest(v) > 0 &&
+  return highest(flood.v[cell]) > 0 &&
          highest(level) - lowest(level) < 1e-7 * std::sqrt(flood.mesh->area(cell));
 }
 } // namespace
@@ -62,14 +66,15 @@ std::shared_ptr<const Mesh> Adapter::start(double horizon)
       water[leaf].bed = forest[leaf].cell.bed;
     Flood flood;
     flood.mesh = make_mesh();
+    keep_beds(*flood.mesh);
     if (round == 2)
       return flood.mesh;
 
     flood.law = problem.law;
     flood.time = problem.settings.time.start;
-    const std::vector<double> v = make_space(problem, *flood.mesh)->initial_values();
-    for (std::size_t first = 0; first < v.size(); first += 3)
-      flood.v.push_back(load<3>(&v[first]));
+    const auto space = make_space(problem, *flood.mesh);
+    const WholeState state = state_at_rest(space->initial_values());
+    space->present_all(flood.mesh, state, flood);
     wish(survey(flood, nullptr, horizon));
     forest.close();
     forest.commit();
@@ -95,6 +100,8 @@ std::shared_ptr<const Mesh> Adapter::adapt(const Flood &flood, WholeState &state
   if (!differs)
     return nullptr;
 
+  if (coarse->subgrid)
+    return move_fine_water(flood, state);
   divide_wanted();
   forest.commit();
   leaves = forest.leaves();
@@ -204,7 +211,9 @@ bool Adapter::merge_unwanted(unsigned int node)
   const bool second_merges = merge_unwanted(first + 1);
   if (first_merges && second_merges && !forest[node].wanted)
     if (const std::optional<Water> merged =
-            transfer.merge({water[first], water[first + 1]}, forest[node].cell.bed))
+            coarse->subgrid
+                ? water[first]
+                : transfer.merge({water[first], water[first + 1]}, forest[node].cell.bed))
     {
       water[node] = *merged;
       return true;
@@ -230,12 +239,68 @@ void Adapter::divide_wanted()
       });
 }
 
-std::shared_ptr<const Mesh> Adapter::make_mesh()
+std::shared_ptr<const Mesh> Adapter::move_fine_water(const Flood &flood, WholeState &state)
+{
+  // A family descends from a node that is a leaf of one mesh, and in the other a leaf or divided.
+  std::map<unsigned int, Family> families;
+  const auto family_of = [&](unsigned int leaf) -> Family &
+  {
+    unsigned int top = leaf;
+    for (unsigned int node = forest[leaf].parent; node != no_index; node = forest[node].parent)
+      top = forest[node].split && forest[node].wanted ? top : node;
+    return families[top];
+  };
+  for (unsigned int c = 0; c < leaves.size(); ++c)
+  {
+    Family &family = family_of(leaves[c]);
+    family.before.push_back(c);
+    family.still = family.still || water[leaves[c]].still;
+  }
+  unsigned int count = 0;
+  forest.descend(
+      [&](unsigned int node)
+      {
+        if (!forest[node].wanted)
+          family_of(node).after.push_back(count++);
+        return forest[node].wanted;
+      });
+
+  forest.commit();
+  leaves = forest.leaves();
+  water.resize(forest.n_nodes());
+  const std::shared_ptr<Mesh> mesh = make_mesh();
+  const WholeState old_state =
+      std::exchange(state, state_at_rest(std::vector<double>(3 * leaves.size())));
+  for (const auto &[top, family] : families)
+    transfer_on_fine_terrain(family, *flood.mesh, old_state, *mesh, state);
+  keep_beds(*mesh);
+  return mesh;
+}
+
+/// On the fine terrain the beds are the best planes, and otherwise the water's.
+std::shared_ptr<Mesh> Adapter::make_mesh()
 {
   auto mesh = std::make_shared<Mesh>(forest.mesh());
   for (unsigned int c = 0; c < leaves.size(); ++c)
     mesh->cells[c].bed = water[leaves[c]].bed;
+  if (!coarse->subgrid)
+    return mesh;
+
+  std::vector<std::shared_ptr<const FineCell>> known;
+  known.reserve(leaves.size());
+  for (const unsigned int leaf : leaves)
+    known.push_back(fine_cells[leaf]);
+  add_subgrid(*mesh, coarse->subgrid->terrain, std::move(known));
+  fine_cells.clear();
+  for (unsigned int c = 0; c < leaves.size(); ++c)
+    fine_cells[leaves[c]] = mesh->subgrid->cells[c];
   return mesh;
+}
+
+void Adapter::keep_beds(const Mesh &mesh)
+{
+  for (unsigned int c = 0; c < leaves.size(); ++c)
+    water[leaves[c]].bed = mesh.cells[c].bed;
 }
 
 void Adapter::save(Archive &checkpoint)
@@ -270,8 +335,10 @@ std::shared_ptr<const Mesh> Adapter::resume(const Archive &checkpoint)
 
   const std::vector<double> &beds = checkpoint.array("mesh/beds", 3 * leaves.size());
   water.resize(forest.n_nodes());
+  const std::shared_ptr<Mesh> mesh = make_mesh();
   for (unsigned int c = 0; c < leaves.size(); ++c)
-    water[leaves[c]].bed = load<3>(&beds[3 * c]);
-  return make_mesh();
+    mesh->cells[c].bed = load<3>(&beds[3 * c]);
+  keep_beds(*mesh);
+  return mesh;
 }
 } // namespace dwe

@@ -61,7 +61,7 @@ public:
       const Point along = mesh.corner(cell, (side + 1) % 3) - mesh.corner(cell, side);
       const Point middle = mesh.corner(cell, side) + 0.5 * along;
       const Surface here(flood, cell, middle), there(flood, other, middle);
-      if (std::min(here.level, there.level) < std::max(here.bed, there.bed))
+      if (flood.fine.empty() && std::min(here.level, there.level) < std::max(here.bed, there.bed))
         continue; // A waterfall is no error.
 
       // The flux's jump is given as the jump of slope that drives it, over the edge's length.
@@ -83,9 +83,10 @@ private:
     {
       const Mesh &mesh = *flood.mesh;
       const Point bed_slope = mesh.gradient(cell, mesh.cells[cell].bed);
-      slope = bed_slope + mesh.gradient(cell, flood.v[cell]);
+      slope = bed_slope + mesh.gradient(cell, flood.surface(cell));
       bed = mesh.cells[cell].bed[0] + dot(bed_slope, at - mesh.corner(cell, 0));
-      level = mesh.cells[cell].bed[0] + flood.v[cell][0] + dot(slope, at - mesh.corner(cell, 0));
+      level =
+          mesh.cells[cell].bed[0] + flood.surface(cell)[0] + dot(slope, at - mesh.corner(cell, 0));
     }
     double bed, level;
     Point slope;

@@ -1,5 +1,5 @@
 #include <dwe/cut_cell/cell_storage.h>
-#include <dwe/cut_cell/moments.h>
+#include <dwe/cut_cell/surface.h>
 
 namespace dwe
 {
@@ -8,15 +8,11 @@ namespace
 class CutStorage final : public CellStorage
 {
 public:
-  bool is_cut(const Corners &v) const override { return lowest(v) < 0; }
-
   Corners moments(const Corners &v, double g, Block<3> &derivative) const override
   {
     derivative = Moments(g).derivative(v);
     const Corners result = multiply<3>(derivative, v.data());
 
-    // Far above the rounding of a wet cell's entries, and far below any wet share that matters.
-    constexpr double least_wet_share = 1e-12;
     for (unsigned int i = 0; i < 3 && is_cut(v); ++i)
       derivative[3 * i + i] += least_wet_share;
     return result;
@@ -61,13 +57,20 @@ public:
 };
 } // namespace
 
-std::unique_ptr<CellStorage> make_cut_storage()
+double CellStorage::highest_level(const Corners &v, const Corners &bed, double least_depth) const
 {
-  return std::make_unique<CutStorage>();
+  return dwe::highest_level(v, bed, least_depth);
 }
 
-std::unique_ptr<CellStorage> make_signed_storage()
+const CellStorage &cut_storage()
 {
-  return std::make_unique<SignedStorage>();
+  static const CutStorage storage;
+  return storage;
+}
+
+const CellStorage &signed_storage()
+{
+  static const SignedStorage storage;
+  return storage;
 }
 } // namespace dwe

@@ -88,9 +88,7 @@ Corners with_mean_depth(const Corners &v, double depth)
 Block<3> Moments::derivative(const Corners &v) const
 {
   Block<3> mass = wet_mass_matrix(v);
-  for (unsigned int i = 0; i < 3; ++i)
-    for (unsigned int j = 0; j < 3; ++j)
-      mass[3 * i + j] += g * (i == j ? 2. / 36 : -1. / 36);
+  add_slope_storage(g, mass);
   return mass;
 }
 

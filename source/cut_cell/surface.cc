@@ -5,12 +5,13 @@ namespace dwe
 namespace
 {
 /// The surface with @p share of the slope of bed + v, and this mean depth.
-Corners with_share_of_slope(const Corners &v, const Corners &bed, double share, double mean_depth)
+Corners with_share_of_slope(const Corners &v, const Corners &bed, double share, double mean_depth,
+                            const CellStorage &storage)
 {
   Corners result;
   for (unsigned int i = 0; i < 3; ++i)
     result[i] = share * v[i] - (1 - share) * (bed[i] - bed[0]);
-  return with_mean_depth(result, mean_depth);
+  return storage.with_mean_depth(result, mean_depth);
 }
 } // namespace
 
@@ -31,23 +32,23 @@ double highest_level(const Corners &v, const Corners &bed, double least_depth)
   return level;
 }
 
-Corners horizontal_surface(const Corners &bed, double mean_depth)
+Corners horizontal_surface(const Corners &bed, double mean_depth, const CellStorage &storage)
 {
-  return with_share_of_slope({}, bed, 0, mean_depth);
+  return with_share_of_slope({}, bed, 0, mean_depth, storage);
 }
 
-Corners lowered_to(const Corners &v, const Corners &bed, double ceiling)
+Corners lowered_to(const Corners &v, const Corners &bed, double ceiling, const CellStorage &storage)
 {
   // Twelve halvings give away no more than 1/4096 of the slope.
   constexpr int halvings = 12;
-  const double depth = mean_depth(v);
+  const double depth = storage.mean_depth(v);
   double fits = 0, too_steep = 1;
   for (int k = 0; k < halvings; ++k)
   {
     const double share = 0.5 * (fits + too_steep);
-    const double level = highest_level(with_share_of_slope(v, bed, share, depth), bed);
-    (level > ceiling ? too_steep : fits) = share;
+    const Corners turned = with_share_of_slope(v, bed, share, depth, storage);
+    (storage.highest_level(turned, bed, 0) > ceiling ? too_steep : fits) = share;
   }
-  return with_share_of_slope(v, bed, fits, depth);
+  return with_share_of_slope(v, bed, fits, depth, storage);
 }
 } // namespace dwe

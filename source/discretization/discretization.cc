@@ -1,4 +1,5 @@
 #include <dwe/discretization/discretization.h>
+#include <dwe/subgrid/subgrid.h>
 
 #include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/dofs/dof_accessor.h>
@@ -64,6 +65,14 @@ NodeLayout distribute_dofs(DoFHandler<dim> &dof_handler, const FiniteElement<dim
           block, comm};
 }
 
+Indices inverted(const Indices &permutation)
+{
+  Indices inverse(permutation.size());
+  for (unsigned int k = 0; k < permutation.size(); ++k)
+    inverse[permutation[k]] = k;
+  return inverse;
+}
+
 /// @p mesh with its cells and vertices moved to these places; itself if none moves.
 std::shared_ptr<const Mesh> reordered(const std::shared_ptr<const Mesh> &mesh, const Indices &cells,
                                       const Indices &vertices)
@@ -80,6 +89,9 @@ std::shared_ptr<const Mesh> reordered(const std::shared_ptr<const Mesh> &mesh, c
     for (unsigned int &vertex : cell.vertices)
       vertex = vertices[vertex];
   }
+  if (mesh->subgrid)
+    result->subgrid =
+        std::make_shared<Subgrid>(mesh->subgrid->part(inverted(cells), inverted(vertices)));
   return result;
 }
 } // namespace

@@ -1,6 +1,7 @@
 #include <dwe/base/error.h>
 #include <dwe/base/subset.h>
 #include <dwe/discretization/partition.h>
+#include <dwe/subgrid/subgrid.h>
 
 #include <metis.h>
 
@@ -130,6 +131,10 @@ Patch distribute(const std::shared_ptr<const Mesh> &mesh, const std::vector<doub
   part->cells = mpi::scatter([&](unsigned int r) { return pick(mesh->cells, all.cells[r]); }, comm);
   part->vertices =
       mpi::scatter([&](unsigned int r) { return pick(mesh->vertices, all.vertices[r]); }, comm);
+  if (mpi::from_first_rank(mesh && mesh->subgrid, comm))
+    part->subgrid = std::make_shared<Subgrid>(Subgrid::unpack(mpi::scatter(
+        [&](unsigned int r) { return mesh->subgrid->part(all.cells[r], all.vertices[r]).pack(); },
+        comm)));
   Patch patch{part,
               mpi::scatter([&](unsigned int r) { return pick(all.owners, all.cells[r]); }, comm),
               mpi::scatter([&](unsigned int r) { return all.cells[r]; }, comm),

@@ -178,6 +178,8 @@ Mesh build_mesh(const Settings &settings, Notes &notes)
   Mesh mesh = coarse_mesh(settings, notes);
   separate_pinches(mesh);
   mesh.breaklines = edges_along(settings.mesh.breaklines, mesh, notes);
+  for (const Segment &edge : edges_along(settings.mesh.banks, mesh, notes))
+    mesh.breaklines.push_back(edge);
   const Ground ground(settings, mesh);
   ground.cover(mesh);
   if (!settings.terrain.sample_when_refining)

@@ -9,6 +9,12 @@ Ground::Ground(const Settings &settings, const Mesh &mesh)
     : settings(settings), breakline_edges(mesh.breaklines),
       drawn_breaklines(segments(drawn_lines(settings.mesh.breaklines)))
 {
+  for (const SpotLevel &spot : settings.mesh.breaklines.levels)
+    if (std::isfinite(spot.level))
+    {
+      double &z = surveyed.try_emplace(spot.point, spot.level).first->second;
+      z = std::max(z, spot.level);
+    }
   for (const std::vector<unsigned int> &zones : mesh.regions)
   {
     Layers top{settings.terrain.elevation, {}, settings.friction.coefficient};
@@ -39,6 +45,16 @@ void Ground::report(Notes &notes) const
     for (const FieldPtr &field : top.fields())
       if (const auto *const raster = dynamic_cast<const RasterField *>(field.get()))
         raster->report(notes);
+
+  for (const Line &line : drawn_lines(settings.mesh.breaklines))
+  {
+    const auto has_z = [&](const Point &corner) { return surveyed.count(corner) > 0; };
+    if (const auto gap = std::find_if_not(line.begin(), line.end(), has_z);
+        gap != line.end() && std::any_of(line.begin(), line.end(), has_z))
+      return notes.warnings.push_back("Breaklines: the corner at " + show(*gap) +
+                                      " has no z, so the crest on both sides of it is the "
+                                      "terrain's. Give it a number, or remove it");
+  }
 }
 
 void Ground::cover(Mesh &mesh) const
@@ -172,14 +188,45 @@ double Ground::sample_bed(unsigned int region, const Point &point, double file_z
     throw InputError(settings.origin("Terrain/Elevation"),
                      "no elevation is given at " + show(point),
                      "Set Elevation in subsection Terrain.");
-  double level = top.elevation ? sample(*top.elevation, point) : file_z;
-  if (const auto edge = breakline_at(point); edge && top.elevation)
-    level = crest(*top.elevation, drawn_breaklines[drawn_breaklines.nearest(point)], point,
-                  breakline_edges[*edge].length())
-                .value_or(level);
-  for (const FieldPtr &raise : top.raises)
+  const double bed = raised(region, point, top.elevation ? sample(*top.elevation, point) : file_z);
+  const auto edge = breakline_at(point);
+  return edge ? std::max(bed, crest(region, point, breakline_edges[*edge].length())) : bed;
+}
+
+double Ground::raised(unsigned int region, const Point &point, double level) const
+{
+  for (const FieldPtr &raise : layers[region].raises)
     level += sample(*raise, point);
   return level;
+}
+
+double Ground::level(unsigned int region, const Point &point) const
+{
+  return raised(region, point, sample(*layers[region].elevation, point));
+}
+
+double Ground::crest(unsigned int region, const Point &point, double mesh_size) const
+{
+  if (drawn_breaklines.empty())
+    return -HUGE_VAL;
+  const Segment &line = drawn_breaklines[drawn_breaklines.nearest(point)];
+  if (const auto from = surveyed.find(line.from), to = surveyed.find(line.to);
+      from != surveyed.end() && to != surveyed.end())
+    return from->second + nearest_fraction(line, point) * (to->second - from->second);
+  const std::optional<double> top = elevation(region) != nullptr
+                                        ? dwe::crest(*elevation(region), line, point, mesh_size)
+                                        : std::nullopt;
+  return top ? raised(region, point, *top) : -HUGE_VAL;
+}
+
+bool Ground::is_drawn(unsigned int region) const
+{
+  const auto is_constant = [](const FieldPtr &field) { return !field->varies_in_space(); };
+  const Layers &top = layers[region];
+  return (top.elevation != settings.terrain.elevation && is_constant(top.elevation)) ||
+         std::any_of(top.raises.begin(), top.raises.end(),
+                     [&](const FieldPtr &raise)
+                     { return is_constant(raise) && raise->value({}, settings.time.start) > 0; });
 }
 
 double Ground::sample(const Field &field, const Point &point) const

@@ -34,6 +34,12 @@ void declare_terrain(Declarations &prm)
       "Refined bed", terrain.sample_when_refining,
       choice<bool>({{"sampled", true}, {"interpolated", false}}), "sampled",
       "Whether refinement samples the elevation again, or keeps the coarse mesh's bed.");
+  s.add_parameter(
+      "Subgrid", terrain.subgrid, length_or_off(), "auto",
+      "The spacing at which the terrain is sampled inside the cells. With `off` a cell's bed is a "
+      "plane. `auto` samples it where planes would lose terrain that matters.");
+  s.add_parameter("Banks", terrain.banks, choice<bool>({{"auto", true}, {"off", false}}), "auto",
+                  "Whether narrow ridges in the terrain hold water back, when Subgrid is on.");
   s.check = [&terrain](const Checker &) { Checker::require_steady({terrain.elevation}); };
 }
 
@@ -52,8 +58,9 @@ void declare_mesh(Declarations &prm)
                   "In place of Size: divides the Rectangle into 2 nx ny right triangles.");
   s.add_parameter("Refinements", mesh.refinements, count(0, 12), "0",
                   "How often every triangle is divided into four.");
-  s.add_parameter("Breaklines", mesh.breaklines, geometry(Shape::lines), "",
-                  "Lines that the mesh follows, such as the crests of embankments.");
+  s.add_parameter(
+      "Breaklines", mesh.breaklines, geometry(Shape::lines), "",
+      "Lines that the mesh follows, such as the crests of embankments. A line's z is its crest.");
   s.exclusive_keys = {{"File", "Rectangle"},       {"File", "Outline"},
                       {"Rectangle", "Outline"},    {"File", "Subdivisions"},
                       {"Outline", "Subdivisions"}, {"Size", "Subdivisions"}};

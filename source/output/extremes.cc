@@ -3,13 +3,12 @@
 #include <dwe/mesh/geometry/locator.h>
 #include <dwe/output/extremes.h>
 #include <dwe/output/shore.h>
+#include <dwe/subgrid/subgrid.h>
 
 namespace dwe::output
 {
 namespace
 {
-constexpr double gravity = 9.81;
-
 /// Above this Froude number, uniform flow by Chezy's law breaks into roll waves, and the kinetic
 /// energy that the equation leaves out is more than twice the depth.
 constexpr double alarming_froude = 2;
@@ -23,22 +22,39 @@ const std::string cells_entry = "extremes/cells";
 } // namespace
 
 Motion::Motion(const Flood &flood, unsigned int cell, double wet_depth)
-    : depth(mean_wet_depth(flood.v[cell])), speed(norm(flood.velocity(cell, depth))),
-      froude(depth > wet_depth ? speed / std::sqrt(gravity * depth) : 0)
 {
+  if (flood.fine.empty())
+  {
+    depth = mean_wet_depth(flood.v[cell]);
+    speed = norm(flood.velocity(cell, depth));
+  }
+  else
+  {
+    const Sample deepest =
+        flood.mesh->subgrid->cells[cell]->relief.deepest_sample(flood.surface(cell));
+    depth = deepest.depth(flood.surface(cell)).value;
+    if (depth > 0)
+      speed = deepest.conductivity * Friction(*flood.law).plain_conveyance(depth) / depth *
+              norm(flood.fine[cell].drive);
+  }
+  froude = depth > wet_depth ? froude_number(depth, speed) : 0;
 }
 
 Extremes::Extremes(const Settings &settings) : wet_depth(settings.output.wet_depth) {}
 
 void Extremes::note(const Flood &flood, unsigned int cell, bool has_moved)
 {
-  const Corners &v = flood.v[cell];
-  if (highest(v) <= wet_depth)
+  const Corners &v = flood.surface(cell);
+  const double level = storage_of(*mesh, cell).highest_level(v, mesh->cells[cell].bed, wet_depth);
+  if (level == -HUGE_VAL)
     return;
-  highest_water = std::max(highest_water, highest_level(v, mesh->cells[cell].bed, wet_depth));
+  highest_water = std::max(highest_water, level);
   float share = 0;
-  for (const SubTriangle &part : WetPart(shifted(v, -wet_depth)))
-    share += float(part.fraction);
+  if (mesh->subgrid)
+    share = float(mesh->subgrid->cells[cell]->relief.water(shifted(v, -wet_depth)).slope);
+  else
+    for (const SubTriangle &part : WetPart(shifted(v, -wet_depth)))
+      share += float(part.fraction);
   flooded[cell] = std::max(flooded[cell], share);
   if (!has_moved)
     return;
@@ -48,7 +64,7 @@ void Extremes::note(const Flood &flood, unsigned int cell, bool has_moved)
     fastest = std::max(fastest, motion.speed);
   if (motion.froude > 1)
     supercritical[cell] = std::max(supercritical[cell], share);
-  if (motion.froude > worst.froude && mean_depth(v) > alarming_depth)
+  if (motion.froude > worst.froude && mean_depth(flood.v[cell]) > alarming_depth)
     worst = {motion.froude, flood.time, mesh->centre(cell), motion.depth, motion.speed};
 }
 

@@ -2,6 +2,8 @@
 #include <dwe/data/rasters/raster.h>
 #include <dwe/mesh/geometry/locator.h>
 #include <dwe/output/results.h>
+#include <dwe/subgrid/fine_terrain.h>
+#include <dwe/subgrid/subgrid.h>
 
 #include <algorithm>
 #include <set>
@@ -16,6 +18,10 @@ constexpr double most_gauge_rows = 1e8;
 constexpr double most_pixels = 5e7;
 constexpr double most_automatic_pixels = 4e6;
 constexpr double most_automatic_pixels_per_cell = 64;
+
+/// The fine terrain's maps cost only their flooded pixels, of which rain makes all. Those take 1 GB
+/// at the second number.
+constexpr double most_fine_pixels = 4e8, most_automatic_rained_pixels = 2.5e7;
 
 /// The candidate that is the smallest factor away from @p value.
 double nearest(double value, const std::vector<double> &candidates)
@@ -53,6 +59,24 @@ double round_interval(double seconds)
     return day * std::round(nearest(seconds / day, round_numbers(seconds / day)));
   return nearest(seconds, {15, 20, 30, 60, 120, 180, 300, 600, 900, 1200, 1800, hour, 2 * hour,
                            3 * hour, 4 * hour, 6 * hour, 12 * hour, day});
+}
+
+/// The terrain's own pixel or spacing, or a whole multiple if that would be too many.
+double fine_raster_size(const Settings &settings, const Mesh &mesh, Notes &notes)
+{
+  const auto *const terrain = dynamic_cast<const RasterField *>(settings.terrain.elevation.get());
+  const double own = terrain != nullptr ? terrain->pixel_size() : mesh.subgrid->terrain->spacing;
+  const Point span = mesh.extent().upper - mesh.extent().lower;
+  double area = 0;
+  for (unsigned int cell = 0; cell < mesh.cells.size() && settings.rain; ++cell)
+    area += mesh.area(cell);
+  const double finest = std::sqrt(
+      std::max(1.01 * span.x * span.y / most_fine_pixels, area / most_automatic_rained_pixels));
+  const double size = own * std::max(1.0, std::ceil(finest / own - 1e-6));
+  if (size > own && (settings.output.geotiff || settings.output.report))
+    notes.facts.push_back("Maps: pixels of " + show(size) +
+                          " m, to save memory; Output/Raster size sets another size");
+  return size;
 }
 
 /// About three pixels to the median cell; the terrain's own pixel if that is not far from it.
@@ -135,8 +159,9 @@ void check_limits(const Settings &settings, const Mesh &mesh)
   {
     const Point span = mesh.extent().upper - mesh.extent().lower;
     const double size = *output.raster_size;
-    check_limit(settings, "Raster size", std::ceil(span.x / size) * std::ceil(span.y / size),
-                most_pixels, "pixels", std::sqrt(span.x * span.y / most_pixels) * 1.01);
+    const double most = mesh.subgrid ? most_fine_pixels : most_pixels;
+    check_limit(settings, "Raster size", std::ceil(span.x / size) * std::ceil(span.y / size), most,
+                "pixels", std::sqrt(span.x * span.y / most) * 1.01);
   }
 }
 } // namespace
@@ -158,7 +183,11 @@ std::map<std::string, std::string> plan_output(Settings &settings, const Mesh &m
   fill("Output/Interval", settings.output.interval,
        [&] { return duration > 0 ? round_interval(duration / usual_frames) : 1; });
   fill("Output/Raster size", settings.output.raster_size,
-       [&] { return automatic_raster_size(settings, mesh); });
+       [&]
+       {
+         return mesh.subgrid ? fine_raster_size(settings, mesh, notes)
+                             : automatic_raster_size(settings, mesh);
+       });
 
   check_limits(settings, mesh);
   return resolved;

@@ -7,12 +7,20 @@ void blend(const Flood &before, const Flood &after, double weight, unsigned int 
   result.v[cell] = blend(before.v[cell], after.v[cell], weight);
   if (!after.flow.empty())
     result.flow[cell] = after.flow[cell] + (1 - weight) * (before.flow[cell] - after.flow[cell]);
+  if (after.fine.empty())
+    return;
+  const Flood::Fine &first = before.fine[cell], &last = after.fine[cell];
+  result.fine[cell] = {blend(first.surface, last.surface, weight),
+                       last.drive + (1 - weight) * (first.drive - last.drive),
+                       last.sheet + (1 - weight) * (first.sheet - last.sheet),
+                       last.drawdown + (1 - weight) * (first.drawdown - last.drawdown),
+                       last.deepest + (1 - weight) * (first.deepest - last.deepest)};
 }
 
 void catch_up(Flood &copy, const Flood &now)
 {
   if (copy.mesh != now.mesh)
-    copy = {now.mesh, now.law, now.time, now.v, {}, now.signed_depth, now.flow};
+    copy = {now.mesh, now.law, now.time, now.v, {}, now.signed_depth, now.flow, now.fine};
   else
     for (const unsigned int cell : now.changed)
       blend(now, now, 1, cell, copy);

@@ -178,6 +178,26 @@ Form<double> length()
   return number(Sign::positive, Dimension::length);
 }
 
+Form<double> length_or_off()
+{
+  const Syntax given = length().syntax;
+  const auto standardize = [given](Value &value) -> std::string
+  {
+    if (is_one_of(lower(value.text), "off none no false"))
+    {
+      value.text = "off";
+      return "0";
+    }
+    if (is_one_of(lower(value.text), "on yes true"))
+      value.refuse("which is not a length", "Give a spacing in m, such as 1, or 'auto' or 'off'.");
+    given.accept(value);
+    return value.standard;
+  };
+  return {
+      {given.name + ", `off`", std::make_shared<Patterns::Double>(0), standardize, given.explain},
+      length().convert};
+}
+
 Form<double> duration()
 {
   return number(Sign::positive, Dimension::time);

@@ -49,7 +49,11 @@ void Problem::set_scales(const Scales &new_scales)
   r.dry_depth = given.dry_depth.value_or(0);
   r.gradient_epsilon = given.gradient_epsilon.value_or(
       std::clamp(1e-2 * scales.deepest / scales.length, 2e-6, 1e-5));
-  r.slope_storage = given.slope_storage.value_or(cut ? 3e-2 : 0);
+
+  // The slope storage must stay small beside the wet share. Otherwise a stream's surface tilts too
+  // slowly, and its discharge overshoots. Below a tenth of it Newton's method begins to fail.
+  r.slope_storage =
+      given.slope_storage.value_or(cut ? 3e-2 * std::clamp(narrowest_stream, 0.1, 1.0) : 0);
   update_scales(new_scales);
 }
 

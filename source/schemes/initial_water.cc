@@ -3,6 +3,8 @@
 #include <dwe/cut_cell/moments.h>
 #include <dwe/mesh/ground.h>
 #include <dwe/schemes/initial_water.h>
+#include <dwe/subgrid/lattice.h>
+#include <dwe/subgrid/subgrid.h>
 
 namespace dwe
 {
@@ -122,6 +124,99 @@ std::vector<double> InitialWater::linear_in_cells(const Problem &problem) const
     if (highest(x) <= problem.regularization.dry_depth)
       x.fill(problem.regularization.dry_depth);
     store<3>(x, &v[3 * c]);
+  }
+  return v;
+}
+
+double InitialWater::greatest_depth(unsigned int c) const
+{
+  return (level(c) != nullptr ? storage_of(mesh, c) : cut_storage())
+      .depth_range(at_corners(c))
+      .deepest;
+}
+
+/// The plane nearest to the given water's levels, each of which counts by its depth, with the given
+/// water's volume.
+Corners InitialWater::with_given_depth(unsigned int c) const
+{
+  const Relief &relief = mesh.subgrid->cells[c]->relief;
+  if (!is_projected(c))
+    return relief.with_mean_depth({}, at_corners(c)[0]);
+
+  const Lattice lattice(*mesh.subgrid->terrain, mesh, c);
+  Block<3> mass{};
+  Corners moments{};
+  double mean = 0;
+  for (const Lattice::Node &node : lattice.nodes)
+  {
+    const Point place = lattice.place(node);
+    const Corners lambda{1 - place.x - place.y, place.x, place.y};
+    const double here = depth(mesh.point(c, lambda)), weight = lattice.weight(node) * here;
+    mean += weight;
+    for (unsigned int i = 0; i < 3; ++i)
+    {
+      moments[i] +=
+          weight * lambda[i] * (node.level + here - interpolate(mesh.cells[c].bed, lambda));
+      for (unsigned int j = 0; j < 3; ++j)
+        mass[3 * i + j] += weight * lambda[i] * lambda[j];
+    }
+  }
+
+  // This settles the tilt across water that lies on one line, and is too weak to bend any other.
+  constexpr double weak = 1e-4;
+  add_slope_storage(weak * mean, mass);
+  return relief.with_mean_depth(mean > 0 ? multiply<3>(inverse(mass), moments.data()) : Corners{},
+                                mean);
+}
+
+std::vector<double> InitialWater::on_fine_cells(const Problem &problem) const
+{
+  const double film = problem.regularization.dry_depth;
+  std::vector<double> v(3 * mesh.cells.size());
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+  {
+    const Relief &relief = mesh.subgrid->cells[c]->relief;
+    const Corners x = level(c) != nullptr ? at_corners(c) : with_given_depth(c);
+    store<3>(relief.mean_depth(x) < film ? relief.with_mean_depth({}, film) : x, &v[3 * c]);
+  }
+  return v;
+}
+
+/// A finite volume takes the level of the zone on its lowest ground, or else its share of the
+/// volume in the cells around it.
+std::vector<double> InitialWater::on_fine_vertices(const Problem &problem) const
+{
+  const Subgrid &subgrid = *mesh.subgrid;
+  std::vector<double> volumes(mesh.vertices.size()), lows(volumes.size(), HUGE_VAL);
+  std::vector<const Field *> given(volumes.size());
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+  {
+    const FineCell &cell = *subgrid.cells[c];
+    Block<3> derivative;
+    const Corners moments =
+        level(c) != nullptr ? Corners{} : cell.relief.moments(with_given_depth(c), 0, derivative);
+    for (unsigned int i = 0; i < 3; ++i)
+    {
+      const unsigned int vertex = mesh.cells[c].vertices[owner_of(mesh, c, i)];
+      volumes[vertex] += mesh.area(c) * (is_projected(c) ? moments[i] : total(moments) / 3);
+      if (cell.lows[i] < lows[vertex])
+      {
+        lows[vertex] = cell.lows[i];
+        given[vertex] = level(c);
+      }
+    }
+  }
+
+  std::vector<double> v(volumes.size());
+  for (unsigned int vertex = 0; vertex < v.size(); ++vertex)
+  {
+    const FineVertex &ground = subgrid.vertices[vertex];
+    const double mean = std::max(problem.regularization.dry_depth,
+                                 given[vertex] != nullptr ? 0 : volumes[vertex] / ground.area);
+    v[vertex] = mean > 0 ? ground.relief.with_mean_depth({}, mean)[0] : 0;
+    if (given[vertex] != nullptr)
+      v[vertex] = std::max(
+          v[vertex], given[vertex]->value(mesh.vertices[vertex], settings.time.start) - ground.bed);
   }
   return v;
 }

@@ -2,10 +2,13 @@
 #include <dwe/cut_cell/front_quadrature.h>
 #include <dwe/cut_cell/moments.h>
 #include <dwe/discretization/partition.h>
+#include <dwe/schemes/fine_flood.h>
+#include <dwe/schemes/finite_volume/sampled_links.h>
 #include <dwe/schemes/initial_water.h>
 #include <dwe/schemes/space.h>
 
 #include <limits>
+#include <numeric>
 
 namespace dwe
 {
@@ -21,14 +24,23 @@ public:
 
   std::vector<double> initial_values() const override
   {
-    return InitialWater(problem.settings, mesh).linear_in_cells(problem);
+    const InitialWater water(problem.settings, mesh);
+    return mesh.subgrid ? water.on_fine_cells(problem) : water.linear_in_cells(problem);
   }
 
-  void present(const std::vector<double> &v, const Indices &nodes, Flood &flood) const override
+  void present(const WholeState &state, const Indices &nodes, Flood &flood) const override
   {
     flood.changed = nodes;
     for (const unsigned int c : nodes)
-      flood.v[c] = load<3>(&v[3 * c]);
+    {
+      flood.v[c] = load<3>(&state.solution[3 * c]);
+      if (!mesh.subgrid)
+        continue;
+      const DetainedRain rain(*mesh.subgrid, c, mesh.area(c), total(load<3>(&state.sheet[3 * c])),
+                              total(load<3>(&state.hollows[3 * c])));
+      set_fine_water(c, flood.v[c], rain, flood);
+      flood.v[c] = spread_over_plane(mesh, c, flood.v[c], rain.sheet + rain.hollows);
+    }
   }
 
 private:
@@ -49,8 +61,11 @@ public:
 
   std::vector<double> initial_values() const override
   {
-    // A vertex on the edge of a zone takes the mean of the water on its lowest ground.
     const InitialWater water(problem.settings, mesh);
+    if (mesh.subgrid)
+      return water.on_fine_vertices(problem);
+
+    // A vertex on the edge of a zone takes the mean of the water on its lowest ground.
     std::vector<double> v(n_unknowns()), area(v.size());
     for (unsigned int c = 0; c < mesh.cells.size(); ++c)
     {
@@ -66,7 +81,7 @@ public:
     return v;
   }
 
-  void present(const std::vector<double> &v, const Indices &nodes, Flood &flood) const override
+  void present(const WholeState &state, const Indices &nodes, Flood &flood) const override
   {
     Subset cells(mesh.cells.size());
     for (const unsigned int node : nodes)
@@ -74,10 +89,35 @@ public:
         cells.insert(corner / 3);
     cells.list(flood.changed);
     for (const unsigned int c : flood.changed)
-      flood.v[c] = interpolant(v, mesh.cells[c]);
+      if (mesh.subgrid)
+        present_fine(state, c, flood);
+      else
+        flood.v[c] = interpolant(state.solution, mesh.cells[c]);
   }
 
 private:
+  /// Flood::v is the interpolant of the finite volumes' mean depths.
+  void present_fine(const WholeState &state, unsigned int c, Flood &flood) const
+  {
+    const auto &vertices = mesh.cells[c].vertices;
+    const std::vector<double> &v = state.solution;
+    DetainedRain mean;
+    for (unsigned int i = 0; i < 3; ++i)
+    {
+      const unsigned int node = vertices[owner_of(mesh, c, i)];
+      const FineVertex &ground = mesh.subgrid->vertices[node];
+      const DetainedRain rain(*mesh.subgrid, node, ground.area, state.sheet[node],
+                              state.hollows[node]);
+      flood.v[c][i] =
+          ground.relief.mean_depth({v[node], v[node], v[node]}) + rain.sheet + rain.hollows;
+      mean.sheet += rain.sheet / 3;
+      mean.filled = std::max(mean.filled, rain.filled);
+    }
+    const finite_volume::SampledTriangle triangle(mesh, c,
+                                                  {v[vertices[0]], v[vertices[1]], v[vertices[2]]});
+    set_fine_water(c, triangle.surface(), mean, flood);
+  }
+
   /// The paper's P1 interpolant, except that water does not climb toward a dry vertex on a bank.
   Corners interpolant(const std::vector<double> &v, const Mesh::Cell &cell) const
   {
@@ -100,6 +140,17 @@ private:
 };
 } // namespace
 
+void Space::present_all(const std::shared_ptr<const Mesh> &mesh, const WholeState &state,
+                        Flood &flood) const
+{
+  flood.mesh = mesh;
+  flood.v.resize(mesh->cells.size());
+  flood.fine.resize(mesh->subgrid ? flood.v.size() : 0);
+  Indices nodes(n_nodes());
+  std::iota(nodes.begin(), nodes.end(), 0);
+  present(state, nodes, flood);
+}
+
 std::unique_ptr<Space> make_space(const Problem &problem, const Mesh &mesh)
 {
   if (problem.settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume)
@@ -112,7 +163,7 @@ double greatest_initial_depth(const Settings &settings, const Mesh &mesh)
   const InitialWater water(settings, mesh);
   double greatest = 0;
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
-    greatest = std::max(greatest, highest(water.at_corners(c)));
+    greatest = std::max(greatest, water.greatest_depth(c));
   return greatest;
 }
 
@@ -127,7 +178,8 @@ double l2_error(const Flood &flood, const Field &exact_depth)
         [&](const Corners &lambda) { return exact_depth.value(mesh.point(c, lambda), flood.time); },
         [&](const Corners &lambda, double weight, double exact)
         {
-          const double error = flood.depth(c, lambda) - exact;
+          const double error =
+              (mesh.subgrid ? flood.at(c, lambda).depth : flood.depth(c, lambda)) - exact;
           sum += mesh.area(c) * weight * error * error;
         });
   return std::sqrt(sum);
@@ -136,6 +188,12 @@ double l2_error(const Flood &flood, const Field &exact_depth)
 std::vector<double> lowest_beds(const Mesh &mesh)
 {
   std::vector<double> beds(mesh.vertices.size(), std::numeric_limits<double>::infinity());
+  if (mesh.subgrid && !mesh.subgrid->vertices.empty())
+  {
+    for (unsigned int vertex = 0; vertex < beds.size(); ++vertex)
+      beds[vertex] = mesh.subgrid->vertices[vertex].bed;
+    return beds;
+  }
   for (const Mesh::Cell &cell : mesh.cells)
     for (unsigned int i = 0; i < 3; ++i)
       beds[cell.vertices[i]] = std::min(beds[cell.vertices[i]], cell.bed[i]);

@@ -1,11 +1,12 @@
 #include <dwe/base/format.h>
 #include <dwe/discretization/discretization.h>
-#include <dwe/mesh/build.h>
 #include <dwe/simulation/bookkeeping.h>
+#include <dwe/simulation/case_mesh.h>
 #include <dwe/simulation/flood_problem.h>
 #include <dwe/simulation/interrupt.h>
 #include <dwe/simulation/resolved_values.h>
 #include <dwe/simulation/restart.h>
+#include <dwe/subgrid/subgrid.h>
 
 namespace dwe
 {
@@ -53,20 +54,22 @@ FloodProblem<dim>::~FloodProblem() = default;
 template <int dim>
 WholeState FloodProblem<dim>::make_grid()
 {
-  mesh = std::make_shared<const Mesh>(build_mesh(settings, notes));
-  restart::save_identity(settings, *mesh, identity);
-  if (options.resume)
-    restart::check_identity(settings, *mesh, checkpoint);
-  resolved = plan_output(settings, *mesh, notes, options.resume ? &checkpoint : nullptr);
+  const Archive *const saved = options.resume ? &checkpoint : nullptr;
+  mesh = std::make_shared<const Mesh>(make_case_mesh(problem, saved, identity, notes));
+  resolved = plan_output(settings, *mesh, notes, saved);
+  resolved["Terrain/Subgrid"] = show_subgrid(*mesh);
   if (mesh->size > 0)
     resolved["Mesh/Size"] = show_exactly(mesh->size);
 
-  const Survey survey(problem, *mesh, greatest_initial_depth(settings, *mesh));
+  // A river's depth and slope are those of its bed, which a cell's plane may lie far above.
+  const auto lowest = mesh->subgrid ? std::make_shared<const Mesh>(with_lowest_beds(*mesh)) : mesh;
+  const Survey survey(problem, *lowest, greatest_initial_depth(settings, *mesh));
   breakpoints = survey.breakpoints;
   scales = survey.scales;
   first_scales = options.resume ? restart::load_scales(checkpoint, scales[0]) : scales[0];
+  problem.narrowest_stream = narrowest_stream(*mesh);
   problem.set_scales(first_scales);
-  problem.reaches = find_reaches(problem, *mesh);
+  problem.reaches = find_reaches(problem, *lowest);
   describe_problem(problem, survey, mpi::n_ranks(comm), notes);
   if (const FieldPtr &exact = settings.verification.exact_depth)
     for (const Point &vertex : mesh->vertices) // A bad formula should not wait until the end.
@@ -89,6 +92,7 @@ template <int dim>
 void FloodProblem<dim>::share_scales()
 {
   first_scales = mpi::from_first_rank(first_scales, comm);
+  problem.narrowest_stream = mpi::from_first_rank(problem.narrowest_stream, comm);
   problem.set_scales(first_scales);
   mpi::broadcast(scales, comm);
   mpi::broadcast(problem.reaches, comm);
@@ -111,7 +115,7 @@ void FloodProblem<dim>::setup_system(WholeState state)
   offline_data.reset();
   discretization.reset();
 
-  whole_view = std::make_unique<WholeView>(problem, mesh, state.solution, comm);
+  whole_view = std::make_unique<WholeView>(problem, mesh, state, comm);
   const Placement placement(problem, mesh.get(), comm);
   discretization = std::make_unique<Discretization<dim>>(
       distribute(mesh, whole_view->expected_work(), comm), comm);
@@ -230,7 +234,7 @@ void FloodProblem<dim>::accept_step(double end)
   bookkeeping::add_step(problem, stepper->ledger, comm, now);
   ++now.effort.steps;
   measure_volume();
-  whole_view->update(scheme->layout, stepper->state().solution, changed, now.flood);
+  whole_view->update(scheme->layout, stepper->state(), changed, now.flood);
   whole_view->update_flows(*scheme->assembly, now.flood);
 
   const dealii::Utilities::MPI::MinMaxAvg work =

@@ -106,9 +106,13 @@ void save(WholeState &&state, Archive &archive)
 
 WholeState load_state(const Archive &archive, std::size_t n_unknowns)
 {
-  WholeState state;
+  // The first release had no fine terrain, and so no rain detained on it.
+  WholeState state = state_at_rest(std::vector<double>(n_unknowns));
   for (const auto &[key, array] : WholeState::vectors)
-    state.*array = archive.array(std::string("solver/") + key, n_unknowns);
+    if (const std::string name = std::string("solver/") + key;
+        (array != &WholeState::sheet && array != &WholeState::hollows) ||
+        archive.arrays.count(name) > 0)
+      state.*array = archive.array(name, n_unknowns);
   return state;
 }
 
@@ -129,6 +133,9 @@ void save(const Snapshot &now, const StepControl::Memory &memory, Archive &archi
   std::vector<double> &flow = archive.arrays["solver/flow"];
   for (const Point &point : now.flood.flow)
     flow.insert(flow.end(), {point.x, point.y});
+  for (const Flood::Fine &fine : now.flood.fine)
+    for (const double component : {fine.drive.x, fine.drive.y})
+      archive.arrays["solver/drive"].push_back(component);
 }
 
 void load(const Archive &archive, Snapshot &now, StepControl::Memory &memory)
@@ -157,6 +164,12 @@ void load(const Archive &archive, Snapshot &now, StepControl::Memory &memory)
     const std::vector<double> &flow = archive.array("solver/flow");
     for (std::size_t k = 0; k + 1 < flow.size(); k += 2)
       now.flood.flow.push_back({flow[k], flow[k + 1]});
+  }
+  if (archive.arrays.count("solver/drive") > 0)
+  {
+    const std::vector<double> &drive = archive.array("solver/drive", 2 * now.flood.flow.size());
+    for (std::size_t k = 0; k < drive.size(); k += 2)
+      now.flood.fine.push_back({{}, {drive[k], drive[k + 1]}});
   }
 }
 

@@ -1,4 +1,5 @@
 #include <dwe/cut_cell/wet_part.h>
+#include <dwe/schemes/fine_flood.h>
 #include <dwe/simulation/whole_view.h>
 
 #include <numeric>
@@ -42,13 +43,19 @@ Indices collect(const NodeLayout &layout, const GhostedVector &local, Indices no
 } // namespace
 
 WholeView::WholeView(const Problem &problem, std::shared_ptr<const Mesh> whole_mesh,
-                     std::vector<double> whole_solution, MPI_Comm comm)
-    : problem(problem), comm(comm), mesh(std::move(whole_mesh)), solution(std::move(whole_solution))
+                     const WholeState &state, MPI_Comm comm)
+    : problem(problem), comm(comm), mesh(std::move(whole_mesh))
 {
   if (!mpi::is_first_rank(comm))
     return;
+  shown.solution = state.solution;
+  if (mesh->subgrid)
+  {
+    shown.sheet = state.sheet;
+    shown.hollows = state.hollows;
+  }
   space = make_space(problem, *mesh);
-  AssertDimension(solution.size(), space->n_unknowns());
+  AssertDimension(shown.solution.size(), space->n_unknowns());
 }
 
 std::vector<double> WholeView::expected_work() const
@@ -89,7 +96,7 @@ State WholeView::scatter(const NodeLayout &layout, const WholeState &whole) cons
 
 WholeState WholeView::gather(const NodeLayout &layout, const State &state) const
 {
-  WholeState whole = state_at_rest(solution);
+  WholeState whole = state_at_rest(shown.solution);
   for (std::size_t k = 0; k < State::vectors.size(); ++k)
     collect(layout, state.*State::vectors[k].second, first_nodes(layout.n_owned),
             whole.*WholeState::vectors[k].second);
@@ -98,29 +105,38 @@ WholeState WholeView::gather(const NodeLayout &layout, const State &state) const
 
 void WholeView::show(Flood &flood) const
 {
-  if (!space)
-    return;
-  flood.mesh = mesh;
-  flood.v.resize(mesh->cells.size());
-  space->present(solution, first_nodes(space->n_nodes()), flood);
+  if (space)
+    space->present_all(mesh, shown, flood);
 }
 
-void WholeView::update(const NodeLayout &layout, const GhostedVector &local_solution,
-                       const Indices &changed, Flood &flood)
+void WholeView::update(const NodeLayout &layout, const State &state, const Indices &changed,
+                       Flood &flood)
 {
-  Indices nodes = collect(layout, local_solution, changed, solution);
+  if (problem.settings.rain && mpi::from_first_rank(!shown.sheet.empty(), comm))
+  {
+    collect(layout, state.sheet, changed, shown.sheet);
+    collect(layout, state.hollows, changed, shown.hollows);
+  }
+  Indices nodes = collect(layout, state.solution, changed, shown.solution);
   if (!std::is_sorted(nodes.begin(), nodes.end()))
     std::sort(nodes.begin(), nodes.end());
   if (space)
-    space->present(solution, nodes, flood);
+    space->present(shown, nodes, flood);
 }
 
 void WholeView::update_flows(const Assembly &assembly, Flood &flood) const
 {
   flood.flow.resize(flood.v.size());
   for (const unsigned int cell : flood.changed)
+  {
     flood.flow[cell] = {};
+    if (!flood.fine.empty())
+      flood.fine[cell].drive = {};
+  }
   for (const CellFlow &entry : mpi::gather(assembly.cell_flows(), comm))
-    flood.flow[entry.cell] = entry.flow;
+    if (flood.fine.empty())
+      flood.flow[entry.cell] = entry.flow;
+    else
+      set_drive(entry.cell, entry.flow, flood);
 }
 } // namespace dwe

@@ -34,6 +34,8 @@ Stepper::Stepper(Scheme &scheme, const State &state, double time, const NewtonTo
   ledger.clear(scheme.forcing->terms.count);
   if (scheme.problem.settings.infiltration.model != Settings::Infiltration::Model::none)
     ledger.soaked.resize(rhs.size());
+  if (scheme.offline_data.mesh.subgrid && scheme.problem.settings.rain)
+    ledger.sheet = ledger.hollows = std::vector<double>(rhs.size());
 
   scheme.solution = old_state.solution;
   scheme.solution.update_ghost_values();
@@ -64,8 +66,10 @@ StepAttempt Stepper::attempt(const StepRequest &new_request)
   step = end - time;
   withhold_carry();
   ledger.clear(ledger.gained.size());
-  std::fill(ledger.soaked.begin(), ledger.soaked.end(), 0);
-  scheme.forcing->begin_step(time, end, old_state.solution, old_state.soaked);
+  for (std::vector<double> *const gains : {&ledger.soaked, &ledger.sheet, &ledger.hollows})
+    std::fill(gains->begin(), gains->end(), 0);
+  scheme.forcing->begin_step(time, end, old_state.solution, old_state.soaked, old_state.sheet,
+                             old_state.hollows);
   if (scheme.tilt_control)
     scheme.tilt_control->begin_step(request.reachable_level);
   for (const unsigned int node : region.list())
@@ -169,7 +173,9 @@ void Stepper::estimate_error(double factor, StepAttempt &attempt) const
   {
     const double area = scheme.area[node];
     const double change = (scheme.volume(node) - layout.total(old_moments, node)) / area;
-    error.add({area, std::abs(scheme.volume(node)) / area, change,
+    const double detained =
+        layout.total(old_state.sheet, node) + layout.total(old_state.hollows, node);
+    error.add({area, (std::abs(scheme.volume(node)) + detained) / area, change,
                scheme.is_imposed(node) ? change : step * layout.total(trend, node) / area,
                layout.total(old_state.carry, node) / area});
   }
@@ -228,6 +234,11 @@ Indices Stepper::accept()
   keep_solution(nodes);
   for (std::size_t i = 0; i < ledger.soaked.size(); ++i)
     old_state.soaked.local_element(i) += ledger.soaked[i];
+  for (std::size_t i = 0; i < ledger.sheet.size(); ++i)
+  {
+    old_state.sheet.local_element(i - i % layout.block) += ledger.sheet[i];
+    old_state.hollows.local_element(i - i % layout.block) += ledger.hollows[i];
+  }
   update_volumes(nodes);
   shrink_region();
   return nodes;
@@ -297,7 +308,7 @@ void Stepper::keep_solution(const Indices &nodes)
     // small tilt of the carry asks for a v that no step, however short, can reach.
     if (retilted.contains(node))
       std::fill_n(rate, block, layout.total(old_state.rate, node) / block);
-    if (retilted.contains(node) || (scheme.tilt_control && *std::min_element(v, v + block) < 0))
+    if (retilted.contains(node) || (scheme.tilt_control && scheme.depth_range(node).shallowest < 0))
       std::fill_n(carry, block, (layout.total(rhs, node) - scheme.volume(node)) / block);
 
     std::copy_n(v, block, layout.at(old_state.solution, node));
@@ -338,7 +349,8 @@ void Stepper::update_volumes(const Indices &changed)
       volumes[k] = carried_volumes[k] = 0;
       for (node = batch * k; node < batch * (k + 1) && layout.is_owned(node); ++node)
       {
-        volumes[k] += layout.total(old_moments, node);
+        volumes[k] += layout.total(old_moments, node) + layout.total(old_state.sheet, node) +
+                      layout.total(old_state.hollows, node);
         carried_volumes[k] += layout.total(old_state.carry, node);
       }
     }

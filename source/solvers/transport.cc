@@ -174,6 +174,9 @@ void Transport::book(double duration, Ledger &ledger)
       rate -= share[node] * available[load.unknown % layout.block] * load.demand;
     }
     ledger.book(load.term, rate, duration);
+    if (load.term >= forcing.terms.sheet)
+      (load.term == forcing.terms.sheet ? ledger.sheet : ledger.hollows)[load.unknown] -=
+          rate * duration;
     if (load.term == forcing.terms.infiltration)
       ledger.soaked[load.unknown] -=
           rate * duration * layout.block / scheme.area[load.unknown / layout.block];

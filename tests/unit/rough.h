@@ -2,6 +2,7 @@
 
 #include <dwe/discretization/discretization.h>
 #include <dwe/solvers/stepper.h>
+#include <dwe/subgrid/sampling.h>
 
 #include <gtest/gtest.h>
 #include <random.h>
@@ -66,6 +67,18 @@ struct Rough
     }
   }
 
+  /// Puts bumps and uneven friction inside the cells.
+  void add_fine_terrain()
+  {
+    const double friction = mesh->cells[0].friction[0];
+    settings.terrain.elevation = formula_field("1000.3 + 0.3 * sin(x / 1.3) * cos(y / 0.9)");
+    settings.friction.coefficient =
+        formula_field(std::to_string(friction) + " * (1.5 + sin(x + y))");
+    mesh->regions.resize(1);
+    add_subgrid(*mesh, std::make_shared<FineTerrain>(settings, *mesh, problem->law, 1,
+                                                     std::vector<Bank>()));
+  }
+
   /// The scheme that the settings ask for, on dry ground at t = 0.
   std::unique_ptr<Scheme> make_dry()
   {
@@ -76,7 +89,7 @@ struct Rough
     }
     auto made = std::make_unique<Scheme>(*problem, *discretization, *offline_data,
                                          Placement(*problem, mesh.get(), MPI_COMM_SELF));
-    made->forcing->begin_step(0, 1, made->solution, made->solution);
+    made->forcing->begin_step(0, 1, made->solution, made->solution, made->solution, made->solution);
     made->set_time(0, 0);
     return made;
   }
@@ -134,7 +147,7 @@ struct Rough
   State state_at_rest() const
   {
     const GhostedVector zero(scheme->layout.partitioner);
-    return {scheme->solution, zero, zero, zero};
+    return {scheme->solution, zero, zero, zero, zero, zero};
   }
 
   Random random;

@@ -3,7 +3,8 @@
 #include <dwe/adaptivity/indicator.h>
 #include <dwe/adaptivity/transfer.h>
 #include <dwe/base/archive.h>
-#include <dwe/solvers/state.h>
+#include <dwe/schemes/state.h>
+#include <dwe/subgrid/subgrid.h>
 
 namespace dwe
 {
@@ -29,7 +30,9 @@ private:
   void take_water(const Situation &now, const WholeState &state);
   bool merge_unwanted(unsigned int node);
   void divide_wanted();
-  std::shared_ptr<const Mesh> make_mesh();
+  std::shared_ptr<const Mesh> move_fine_water(const Flood &flood, WholeState &state);
+  std::shared_ptr<Mesh> make_mesh();
+  void keep_beds(const Mesh &mesh);
 
   const Problem &problem;
   const std::shared_ptr<const Mesh> coarse;
@@ -39,6 +42,8 @@ private:
   std::vector<std::unique_ptr<RefinementIndicator>> indicators;
   Forest forest;
   Indices leaves;
-  std::vector<Water> water; ///< For each node.
+  std::vector<Water> water; ///< For each node. On the fine terrain only `bed` and `still` count.
+  std::map<unsigned int, std::shared_ptr<const FineCell>>
+      fine_cells; ///< Of the last mesh's leaves.
 };
 } // namespace dwe

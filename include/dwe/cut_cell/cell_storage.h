@@ -1,12 +1,19 @@
 #pragma once
 
 #include <dwe/base/block.h>
-#include <dwe/mesh/mesh.h>
-
-#include <memory>
+#include <dwe/cut_cell/wet_part.h>
 
 namespace dwe
 {
+/// The least and the greatest height of a surface over a cell's ground.
+struct DepthRange
+{
+  double shallowest; ///< Negative in a cut cell.
+  double deepest;    ///< Not positive in a dry one.
+
+  double width() const { return deepest - shallowest; }
+};
+
 /// How much water a DG cell holds for its linear function v, per unit area, and the inverse of
 /// that:
 ///   m_i = mean of H(v) lambda_i + g (v_i - mean v) / 12.
@@ -19,7 +26,7 @@ public:
   virtual ~CellStorage() = default;
 
   /// Whether the shore crosses the cell, so that m is not linear in v.
-  virtual bool is_cut(const Corners &v) const = 0;
+  virtual bool is_cut(const Corners &v) const { return depth_range(v).shallowest < 0; }
 
   /// Returns m, and sets @p derivative to dm/dv, which is regular even in an empty cell.
   virtual Corners moments(const Corners &v, double g, Block<3> &derivative) const = 0;
@@ -31,11 +38,24 @@ public:
 
   /// v, raised or lowered to come as near to this mean depth as it can.
   virtual Corners with_mean_depth(const Corners &v, double depth) const = 0;
+
+  virtual DepthRange depth_range(const Corners &v) const { return {lowest(v), highest(v)}; }
+
+  /// The highest level bed + v over the ground where the water is deeper than @p least_depth;
+  /// -infinity if there is no such ground.
+  virtual double highest_level(const Corners &v, const Corners &bed, double least_depth) const;
+
+  /// How far the ground strays from the plane of the bed, from its lowest to its highest.
+  virtual double roughness() const { return 0; }
 };
 
+/// Added to the diagonal of a cut cell's dm/dv. It is far above the rounding of a wet cell's
+/// entries, and far below any wet share that matters.
+constexpr double least_wet_share = 1e-12;
+
 /// Cut-cell DG on a planar bed: H = max(0, v).
-std::unique_ptr<CellStorage> make_cut_storage();
+const CellStorage &cut_storage();
 
 /// Standard DG: H = v, also where that is negative.
-std::unique_ptr<CellStorage> make_signed_storage();
+const CellStorage &signed_storage();
 } // namespace dwe

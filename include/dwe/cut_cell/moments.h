@@ -9,6 +9,14 @@ namespace dwe
 /// throughout counts as wet, since any water that it gains covers it.
 Block<3> wet_mass_matrix(const Corners &v);
 
+/// Adds the derivative of the slope storage, g (v_i - mean v) / 12.
+inline void add_slope_storage(double g, Block<3> &derivative)
+{
+  for (unsigned int i = 0; i < 3; ++i)
+    for (unsigned int j = 0; j < 3; ++j)
+      derivative[3 * i + j] += g * (i == j ? 2. / 36 : -1. / 36);
+}
+
 /// The map from a cell's linear function v to the water that it stores, per unit area:
 ///   m_i = mean of max(0, v) lambda_i + g (v_i - mean v) / 12.
 /// The second term, the slope storage, sums to zero. With g > 0 it makes the map invertible for

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <dwe/cut_cell/cell_storage.h>
 #include <dwe/cut_cell/moments.h>
 
 /// The water surface bed + v of one cell.
@@ -10,9 +11,11 @@ namespace dwe
 double highest_level(const Corners &v, const Corners &bed, double least_depth = 0);
 
 /// The v of a horizontal surface with this mean depth.
-Corners horizontal_surface(const Corners &bed, double mean_depth);
+Corners horizontal_surface(const Corners &bed, double mean_depth,
+                           const CellStorage &storage = cut_storage());
 
 /// Turns the surface toward the horizontal, with its volume kept, until it is nowhere above
 /// @p ceiling. The result is horizontal if even that is higher.
-Corners lowered_to(const Corners &v, const Corners &bed, double ceiling);
+Corners lowered_to(const Corners &v, const Corners &bed, double ceiling,
+                   const CellStorage &storage = cut_storage());
 } // namespace dwe

@@ -23,6 +23,13 @@ struct NamedPoint
   Point point;
 };
 
+/// A corner of a shape that has a z.
+struct SpotLevel
+{
+  Point point;
+  double level;
+};
+
 /// Shapes in the case's coordinate system. A table of x and y becomes the kind that its key
 /// expects.
 struct Geometry
@@ -31,6 +38,7 @@ struct Geometry
   std::vector<Line> lines;
   std::vector<Polygon> polygons;
   Origin origin;
+  std::vector<SpotLevel> levels = {};
 
   bool empty() const { return points.empty() && lines.empty() && polygons.empty(); }
 };

@@ -26,7 +26,20 @@ public:
   /// which is kept if it comes from the mesh file or if refinement is not to sample the terrain.
   double bed(unsigned int region, const Point &point, double interpolated) const;
 
+  /// The terrain itself, at any point of a region that has an elevation.
+  double level(unsigned int region, const Point &point) const;
+
+  /// The crest of the nearest breakline beside the point: its z, or else the top of the ridge that
+  /// it marks in the terrain; -infinity if it has neither.
+  double crest(unsigned int region, const Point &point, double mesh_size) const;
+
   double friction(unsigned int region, const Point &point) const;
+
+  /// Null where the mesh file's z is the bed.
+  const Field *elevation(unsigned int region) const { return layers[region].elevation.get(); }
+
+  /// Whether zones have built the region up, as a house or a wall, whose edges the mesh follows.
+  bool is_drawn(unsigned int region) const;
 
   /// Whether the point is on one of Mesh::breaklines.
   bool on_breakline(const Point &point) const;
@@ -53,6 +66,7 @@ private:
   };
 
   double sample_bed(unsigned int region, const Point &point, double file_z) const;
+  double raised(unsigned int region, const Point &point, double level) const;
   double sample(const Field &field, const Point &point) const;
   std::optional<unsigned int> breakline_at(const Point &point) const;
 
@@ -60,6 +74,7 @@ private:
   std::vector<Layers> layers;
   SegmentIndex breakline_edges;
   SegmentIndex drawn_breaklines;
+  std::map<Point, double, ByPosition> surveyed; ///< The z at their corners.
   mutable std::optional<Data> data; ///< Read only if a smoothed outline passes beyond it.
 };
 

@@ -3,6 +3,7 @@
 #include <dwe/base/point.h>
 
 #include <array>
+#include <memory>
 #include <vector>
 
 namespace dwe
@@ -18,6 +19,8 @@ struct Segment
   Point at(double fraction) const { return from + fraction * (to - from); }
   double length() const { return norm(to - from); }
 };
+
+struct Subgrid;
 
 /// A conforming mesh of triangles with the ground that it covers, as plain arrays.
 struct Mesh
@@ -46,6 +49,10 @@ struct Mesh
 
   /// The Size that it was generated with, given or chosen; 0 for a file or Subdivisions.
   double size = 0;
+
+  /// The terrain inside the cells, if `Terrain/Subgrid` is on. A cell's bed is then the plane that
+  /// fits its terrain best.
+  std::shared_ptr<const Subgrid> subgrid = {};
 
   const Point &corner(unsigned int cell, unsigned int i) const
   {

@@ -5,7 +5,14 @@
 
 namespace dwe::output
 {
-/// How the water of a cell moves, at the mean depth of its wet part.
+inline double froude_number(double depth, double speed)
+{
+  constexpr double gravity = 9.81;
+  return speed / std::sqrt(gravity * depth);
+}
+
+/// How the water of a cell moves, at the mean depth of its wet part; on the fine terrain, where it
+/// is deepest.
 struct Motion
 {
   Motion() = default;
@@ -15,7 +22,7 @@ struct Motion
 
   double depth = 0;
   double speed = 0;
-  double froude = 0; ///< speed / sqrt(g depth)
+  double froude = 0;
 };
 
 /// Follows the highest level and speed of water deeper than `Wet depth`, and where its flow is

@@ -63,6 +63,7 @@ enum class Sign
 /// A number, or a formula without variables; lengths and times may name their unit.
 Form<double> number(Sign sign, Dimension dimension = Dimension::none);
 Form<double> length();
+Form<double> length_or_off(); ///< `off` is 0.
 Form<double> duration();
 Form<unsigned int> count(unsigned int lowest, unsigned int highest);
 Form<bool> flag();

@@ -32,6 +32,7 @@ struct Settings
     std::optional<std::array<unsigned int, 2>> subdivisions;
     unsigned int refinements = 0;
     Geometry breaklines;
+    Geometry banks; ///< The lines of those that set-up has found in the terrain.
   };
 
   struct Terrain
@@ -39,6 +40,8 @@ struct Settings
     FieldPtr elevation;
     /// Whether refinement samples the elevation again, or interpolates the coarse mesh's bed.
     bool sample_when_refining = true;
+    std::optional<double> subgrid = {}; ///< The spacing of the samples, or 0 for `off`.
+    bool banks = true;
   };
 
   struct Friction

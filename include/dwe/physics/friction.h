@@ -4,27 +4,44 @@
 #include <dwe/base/point.h>
 #include <dwe/physics/regularization.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <cstring>
 
 namespace dwe
 {
-/// x^(-1/3) to rounding, for normal x > 0, without a division or a call.
+/// x^(-1/3) to rounding, from a @p root that is within 4 % of it. Each round has order four.
+template <typename Number>
+Number polished_inverse_cube_root(Number x, Number root)
+{
+  for (int round = 0; round < 2; ++round)
+  {
+    const Number e = 1 - (x * root) * (root * root);
+    root += (root * e) * (1. / 3 + e * (2. / 9 + e * (14. / 81)));
+  }
+  return root;
+}
+
+/// For normal x > 0, without a division or a call. A third of the exponent gives the start.
 inline double inverse_cube_root(double x)
 {
-  // A third of the exponent gives a start within 4 %, and each round has order four.
   std::uint64_t bits = 0;
   std::memcpy(&bits, &x, sizeof x);
   bits = std::uint64_t{0x553EF0FFU - static_cast<std::uint32_t>(bits >> 32) / 3} << 32;
   double root = 0;
   std::memcpy(&root, &bits, sizeof x);
-  for (int round = 0; round < 2; ++round)
-  {
-    const double e = 1 - (x * root) * (root * root);
-    root += (root * e) * (1. / 3 + e * (2. / 9 + e * (14. / 81)));
-  }
-  return root;
+  return polished_inverse_cube_root(x, root);
+}
+
+/// Likewise, for numbers in the range of a float.
+inline Lanes inverse_cube_roots(const Lanes &x)
+{
+  using Floats = float __attribute__((vector_size(16)));
+  using Bits = std::uint32_t __attribute__((vector_size(16)));
+  const Bits bits = 0x54A2FA8CU - reinterpret_cast<Bits>(__builtin_convertvector(x, Floats)) / 3;
+  return polished_inverse_cube_root(x,
+                                    __builtin_convertvector(reinterpret_cast<Floats>(bits), Lanes));
 }
 
 /// c(H) = H^alpha, with roots in place of pow() for the laws of Manning, Chezy and Darcy.
@@ -62,6 +79,41 @@ public:
     if (!(depth > negligible))
       return {0, 0};
     return alpha > 0 ? power_conveyance(depth, alpha) : law->conveyance(depth);
+  }
+
+  /// c(nu(H))
+  ValueAndSlope flowing_conveyance_of(double depth) const
+  {
+    const ValueAndSlope nu = regularization.nu(depth);
+    const ValueAndSlope c = conveyance_of(nu.value);
+    return {c.value, c.slope * nu.slope};
+  }
+
+  struct ValuesAndSlopes
+  {
+    Lanes values, slopes;
+  };
+
+  /// The same for four depths.
+  ValuesAndSlopes flowing_conveyances_of(const Lanes &depths) const
+  {
+    // Manning's law takes them all at once, unless one is a film that nu changes.
+    constexpr double least_float = 1e-30;
+    const auto flows = depths > std::max(regularization.delta_2, least_float);
+    const auto plain = flows | (depths <= regularization.delta_1);
+    if (alpha == 5. / 3 && (plain[0] & plain[1] & plain[2] & plain[3]) != 0)
+    {
+      const Lanes per_depth = flows ? depths * inverse_cube_roots(depths) : Lanes{};
+      return {per_depth * depths, alpha * per_depth};
+    }
+    ValuesAndSlopes result{};
+    for (unsigned int k = 0; k < 4; ++k)
+    {
+      const ValueAndSlope c = flowing_conveyance_of(depths[k]);
+      result.values[k] = c.value;
+      result.slopes[k] = c.slope;
+    }
+    return result;
   }
 
   /// G^(gamma - 1) and its derivative with respect to |grad u|², which is @p square.
@@ -103,9 +155,8 @@ public:
   template <typename Number>
   Number conveyance(const Number &depth) const
   {
-    const ValueAndSlope nu = regularization.nu(value_of(depth));
-    const ValueAndSlope c = conveyance_of(nu.value);
-    return chain(c.value, c.slope * nu.slope, depth);
+    const ValueAndSlope c = flowing_conveyance_of(value_of(depth));
+    return chain(c.value, c.slope, depth);
   }
 
   /// G^(gamma - 1) for the gradient (x, y). Its derivative is scaled by @p secant; see Secant.

@@ -34,6 +34,8 @@ struct Problem
   std::vector<std::unique_ptr<BoundaryCondition>> conditions; ///< One for each Settings::Boundary.
   std::vector<Reach> reaches; ///< Of the open boundaries, on the first mesh.
   Scales scales;
+  /// The share of a cell that the narrowest stream covers; below 1 only on the fine terrain.
+  double narrowest_stream = 1;
   Regularization regularization;
 };
 

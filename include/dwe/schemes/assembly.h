@@ -17,7 +17,7 @@ struct Transfer
   double discharge; ///< Their sum, and exactly opposite to what the neighbour sees.
 };
 
-/// A cell's entry of Flood::flow.
+/// A cell's entry of Flood::flow, or on the fine terrain its Flood::Fine::drive.
 struct CellFlow
 {
   unsigned int cell; ///< In the whole mesh.
@@ -33,7 +33,8 @@ class Assembly
 public:
   virtual ~Assembly() = default;
 
-  /// Computes the fluxes that the solution of these nodes enters, ghosts included. Collective.
+  /// Computes the fluxes that the solution of these nodes enters, ghosts included. Their storage
+  /// must be up to date. Collective.
   virtual void evaluate(const Indices &changed, Linearization linearization) = 0;
 
   /// Writes the node's F, and returns whether any of its fluxes is active.

@@ -27,6 +27,42 @@ struct Flood
   /// moved the water. If it is empty, velocity() applies the friction law to the level's slope.
   std::vector<Point> flow = {};
 
+  /// A cell's water on the fine terrain.
+  struct Fine
+  {
+    Corners surface{}; ///< The level less the cell's bed.
+    Point drive;       ///< The discharge per unit width over K c(H).
+    double sheet = 0;  ///< The mean depth of the rain that runs over its dry part.
+    /// How far below their rims the terrain's small hollows stand, which rain fills on its way.
+    double drawdown = 0;
+    /// No point is deeper under the surface than all the cell's water would stand on it.
+    double deepest = 0;
+  };
+
+  /// Empty unless `Terrain/Subgrid` is on. Then v is the water spread over the cell's plane, with
+  /// its true volume, and bed + v is its level only where all the cell is wet. at() gives the
+  /// truth.
+  std::vector<Fine> fine = {};
+
+  /// The ground and the water at a point.
+  struct Water
+  {
+    double bed;
+    double depth;
+    Point velocity;
+
+    double level() const { return bed + depth; }
+  };
+
+  /// On the fine terrain if there is one, which it reads; so call it from one thread only.
+  Water at(unsigned int cell, const Corners &lambda) const;
+
+  /// The plane of the cell's water, less its bed.
+  const Corners &surface(unsigned int cell) const
+  {
+    return fine.empty() ? v[cell] : fine[cell].surface;
+  }
+
   double depth(unsigned int cell, const Corners &lambda) const
   {
     const double value = interpolate(v[cell], lambda);

@@ -6,6 +6,7 @@
 #include <dwe/schemes/dg/tilt_control.h>
 #include <dwe/schemes/forcing/forcing.h>
 #include <dwe/schemes/storage.h>
+#include <dwe/subgrid/subgrid.h>
 
 namespace dwe
 {
@@ -42,12 +43,18 @@ public:
   /// The share of its demand that each of the node's unknowns can meet.
   Corners availability(unsigned int node) const;
 
-  /// Whether the node has water that can flow.
-  bool is_mobile(unsigned int node) const
+  /// Of the node's solution, as of the last Storage::update().
+  DepthRange depth_range(unsigned int node) const
   {
+    if (!depth_ranges.empty())
+      return depth_ranges[node];
     const double *const v = layout.at(solution, node);
-    return v[0] > flow_threshold || (layout.block == 3 && std::max(v[1], v[2]) > flow_threshold);
+    return layout.block == 1 ? DepthRange{v[0], v[0]}
+                             : DepthRange{lowest(load<3>(v)), highest(load<3>(v))};
   }
+
+  /// Whether the node has water that can flow.
+  bool is_mobile(unsigned int node) const { return depth_range(node).deepest > flow_threshold; }
 
   /// Whether a boundary dictates the node's solution.
   bool is_imposed(unsigned int node) const
@@ -62,8 +69,9 @@ public:
   const NodeLayout &layout;
 
   GhostedVector solution;
-  std::vector<double> moments;     ///< Of the ghosts too.
-  std::vector<double> net_outflow; ///< Of the owned nodes.
+  std::vector<double> moments;          ///< Of the ghosts too.
+  std::vector<DepthRange> depth_ranges; ///< Kept by the storage of cells on the fine terrain.
+  std::vector<double> net_outflow;      ///< Of the owned nodes.
 
   // What each scheme's set-up function fills in.
   CouplingGraph neighbours;

@@ -3,6 +3,7 @@
 #include <dwe/base/indices.h>
 #include <dwe/physics/problem.h>
 #include <dwe/schemes/flood.h>
+#include <dwe/schemes/state.h>
 
 namespace dwe
 {
@@ -18,8 +19,14 @@ public:
   /// The v of the case's initial condition.
   virtual std::vector<double> initial_values() const = 0;
 
-  /// Updates flood.v and flood.changed where these nodes, in ascending order, have changed.
-  virtual void present(const std::vector<double> &v, const Indices &nodes, Flood &flood) const = 0;
+  /// Updates the flood's water and flood.changed where these nodes, in ascending order, have
+  /// changed.
+  /// Of the state it reads the solution, and on the fine terrain the detained rain.
+  virtual void present(const WholeState &state, const Indices &nodes, Flood &flood) const = 0;
+
+  /// Gives a flood this space's mesh, and all its water.
+  void present_all(const std::shared_ptr<const Mesh> &mesh, const WholeState &state,
+                   Flood &flood) const;
 };
 
 /// The mesh must outlive the space.

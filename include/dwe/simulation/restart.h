@@ -1,7 +1,7 @@
 #pragma once
 
 #include <dwe/output/results.h>
-#include <dwe/solvers/state.h>
+#include <dwe/schemes/state.h>
 #include <dwe/solvers/step_control.h>
 
 namespace dwe

@@ -11,7 +11,7 @@ namespace dwe
 class WholeView
 {
 public:
-  WholeView(const Problem &problem, std::shared_ptr<const Mesh> mesh, std::vector<double> solution,
+  WholeView(const Problem &problem, std::shared_ptr<const Mesh> mesh, const WholeState &state,
             MPI_Comm comm);
 
   /// A guess at each cell's share of the work to come, from 0 to 1, for the partition.
@@ -24,19 +24,18 @@ public:
   void show(Flood &flood) const;
 
   /// Brings the view and the flood's depth up to date, where these owned nodes have changed.
-  void update(const NodeLayout &layout, const GhostedVector &solution, const Indices &changed,
-              Flood &flood);
+  void update(const NodeLayout &layout, const State &state, const Indices &changed, Flood &flood);
 
   /// Sets the flows in the flood's changed cells.
   void update_flows(const Assembly &assembly, Flood &flood) const;
 
-  std::size_t n_unknowns() const { return solution.size(); }
+  std::size_t n_unknowns() const { return shown.solution.size(); }
 
 private:
   const Problem &problem;
   const MPI_Comm comm;
   const std::shared_ptr<const Mesh> mesh;
   std::unique_ptr<Space> space;
-  std::vector<double> solution;
+  WholeState shown; ///< Only the vectors that the Space reads.
 };
 } // namespace dwe

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <dwe/schemes/state.h>
 #include <dwe/solvers/newton/newton.h>
-#include <dwe/solvers/state.h>
 #include <dwe/solvers/step.h>
 #include <dwe/solvers/transport.h>
 
@@ -29,7 +29,7 @@ public:
 
   const State &state() const { return old_state; }
 
-  /// The accepted state's volume: that of its depth, and that of its carry.
+  /// The accepted state's volume: that of its depth and detained rain, and that of its carry.
   double volume() const { return sum(volumes); }
   double carried_volume() const { return sum(carried_volumes); }
 

@@ -24,6 +24,7 @@ struct Ledger
   std::vector<double> lost;
   std::vector<double> discharge;          ///< Inward, at the last stage.
   std::vector<double> soaked;             ///< For each unknown, the depth that has infiltrated.
+  std::vector<double> sheet, hollows;     ///< For each unknown, the volumes that those have gained.
   std::vector<double> section_discharges; ///< From left to right, at the last stage.
   std::vector<double> section_volumes;    ///< Likewise, over the step.
 };

@@ -53,6 +53,13 @@ Point GridField::to_point(const Point &position) const
       {g[0] + position.x * g[1] + position.y * g[2], g[3] + position.x * g[4] + position.y * g[5]});
 }
 
+Point GridField::centre_of_pixel(const Point &inside) const
+{
+  const Point position = to_position(inside);
+  return to_point({std::clamp<double>(std::floor(position.x), 0, pixels.columns() - 1) + 0.5,
+                   std::clamp<double>(std::floor(position.y), 0, pixels.rows() - 1) + 0.5});
+}
+
 double GridField::value(const Point &point, double time) const
 {
   const Point position = to_position(point);

@@ -16,7 +16,7 @@ namespace
 {
 constexpr double no_data = std::numeric_limits<double>::quiet_NaN();
 constexpr int tile_side = 64;
-constexpr std::size_t most_tiles = 16384; // 512 MB
+constexpr std::size_t most_tiles = 4096; // 128 MB
 constexpr int longest_side = 1 << 24;
 constexpr double most_outlined_pixels = 1e9;
 
@@ -102,15 +102,21 @@ double Pixels::at(int band, int column, int row) const
   const int count_x = std::min(tile_side, width - left);
   const std::uint64_t key = std::uint64_t(band) << 40U | std::uint64_t(row / tile_side) << 20U |
                             std::uint64_t(column / tile_side);
-  auto tile = tiles.find(key);
-  if (tile == tiles.end())
+  if (key != last_key)
   {
-    if (tiles.size() == most_tiles)
-      tiles.clear();
-    tile =
-        tiles.emplace(key, read(band, left, top, count_x, std::min(tile_side, height - top))).first;
+    auto tile = tiles.find(key);
+    if (tile == tiles.end())
+    {
+      std::vector<double> values =
+          read(band, left, top, count_x, std::min(tile_side, height - top));
+      if (tiles.size() == most_tiles)
+        tiles.clear();
+      tile = tiles.emplace(key, std::move(values)).first;
+    }
+    last_key = key;
+    last_tile = tile->second.data();
   }
-  return tile->second[(row - top) * count_x + column - left];
+  return last_tile[(row - top) * count_x + column - left];
 }
 
 std::optional<std::pair<double, double>> Pixels::range(int count) const

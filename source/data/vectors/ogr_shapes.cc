@@ -14,6 +14,21 @@ namespace dwe::input
 {
 namespace
 {
+/// Of a line, or of a polygon's rings. A GIS writes zeros where it has no z.
+void add_levels(OGRGeometryH shape, Geometry &geometry)
+{
+  for (int ring = 0; ring < OGR_G_GetGeometryCount(shape); ++ring)
+    add_levels(OGR_G_GetGeometryRef(shape, ring), geometry);
+  if (OGR_G_Is3D(shape) == 0 || wkbFlatten(OGR_G_GetGeometryType(shape)) != wkbLineString)
+    return;
+  std::vector<SpotLevel> spots;
+  for (const Point &point : points_of(shape))
+    spots.push_back({point, OGR_G_GetZ(shape, int(spots.size()))});
+  if (std::any_of(spots.begin(), spots.end(),
+                  [](const SpotLevel &spot) { return spot.level != 0; }))
+    geometry.levels.insert(geometry.levels.end(), spots.begin(), spots.end());
+}
+
 void add(OGRGeometryH shape, const std::string &name, Geometry &geometry)
 {
   if (shape == nullptr || OGR_G_IsEmpty(shape) != 0)
@@ -25,9 +40,15 @@ void add(OGRGeometryH shape, const std::string &name, Geometry &geometry)
   else if (type == wkbPoint)
     geometry.points.push_back({name, points_of(shape)[0]});
   else if (type == wkbLineString)
+  {
     geometry.lines.push_back(points_of(shape));
+    add_levels(shape, geometry);
+  }
   else if (type == wkbPolygon || type == wkbTriangle)
+  {
     geometry.polygons.push_back(polygon_of(shape));
+    add_levels(shape, geometry);
+  }
   else
     for (int i = 0; i < parts; ++i)
       add(OGR_G_GetGeometryRef(shape, i),
@@ -140,6 +161,12 @@ Geometry vector_shapes(const std::string &file, const std::string &layer_name, c
                                             "coordinates are taken as the case's metres");
     layer.system = nullptr;
   }
+  // A layer with x and y in feet has its z in feet too.
+  const bool projected = layer.system != nullptr && layer.system->IsProjected() != 0;
+  const double unit = context.elevation_unit.value_or(
+      projected && !context.local_coordinates ? layer.system->GetLinearUnits() : 1);
+  for (SpotLevel &spot : geometry.levels)
+    spot.level *= unit;
   const Projection projection(layer, origin, context);
   for_each_point(geometry, [&](Point &point) { point = projection.to_case(point); });
   return geometry;

@@ -143,6 +143,8 @@ void for_each_point(Geometry &geometry, const std::function<void(Point &)> &acti
   const auto along = [&](Line &line) { std::for_each(line.begin(), line.end(), action); };
   for (NamedPoint &point : geometry.points)
     action(point.point);
+  for (SpotLevel &spot : geometry.levels)
+    action(spot.point);
   std::for_each(geometry.lines.begin(), geometry.lines.end(), along);
   for (Polygon &polygon : geometry.polygons)
   {
@@ -156,6 +158,7 @@ void append(Geometry &geometry, const Geometry &more)
   geometry.points.insert(geometry.points.end(), more.points.begin(), more.points.end());
   geometry.lines.insert(geometry.lines.end(), more.lines.begin(), more.lines.end());
   geometry.polygons.insert(geometry.polygons.end(), more.polygons.begin(), more.polygons.end());
+  geometry.levels.insert(geometry.levels.end(), more.levels.begin(), more.levels.end());
 }
 
 Geometry read_geometry(std::string &text, Shape shape, const Origin &origin, Context &context)

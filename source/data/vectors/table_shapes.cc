@@ -157,6 +157,13 @@ Geometry table_shapes(const Table &table, Shape shape, Context &context)
   if (shape == Shape::points)
     return rows;
   Geometry geometry;
+  if (const auto z = find_column(table, "z crest elevation"))
+  {
+    const double unit = column_unit(table, *z, context.notes);
+    for (std::size_t k = 0; k < table.rows.size(); ++k)
+      if (Numeral(table.rows[k].cell(*z)).valid())
+        geometry.levels.push_back({rows.points[k].point, unit * table.number(table.rows[k], *z)});
+  }
   for (const Line &line : join_points(rows.points))
     if (shape == Shape::lines)
       geometry.lines.push_back(line);

@@ -34,9 +34,10 @@ Drawing collect(const std::vector<Polygon> &outline, const Settings &settings)
         drawing.zone_polygons.push_back(polygon);
         drawing.zone_of_polygon.push_back(z);
       }
-  for (const Line &line : drawn_lines(settings.mesh.breaklines))
-    if (!line.empty() && meet(bounds(line), extent))
-      drawing.breaklines.push_back(line);
+  for (const Geometry *const lines : {&settings.mesh.breaklines, &settings.mesh.banks})
+    for (const Line &line : drawn_lines(*lines))
+      if (!line.empty() && meet(bounds(line), extent))
+        drawing.breaklines.push_back(line);
   return drawing;
 }
 

@@ -32,7 +32,7 @@ FloodMaps::FloodMaps(const Settings &settings)
 void FloodMaps::make_grid(const Mesh &mesh)
 {
   pixel_grid = PixelGrid(mesh.extent(), pixel_size, anchor);
-  pixels.assign(pixel_grid.count(), {});
+  pixels = PagedArray<Pixel>(pixel_grid.count());
 }
 
 void FloodMaps::start(const Snapshot &now)
@@ -46,16 +46,23 @@ void FloodMaps::accept(const Snapshot &now)
   if (now.flood.mesh != previous.mesh)
     return move_to(now.flood);
   for (const unsigned int cell : now.flood.changed)
-    update(now.flood, cell, true);
+    now.flood.fine.empty() ? update(now.flood, cell, true) : record(now.flood, cell, true);
   catch_up(previous, now.flood);
+}
+
+void FloodMaps::finish(const Snapshot & /*now*/)
+{
+  replay_all();
 }
 
 void FloodMaps::move_to(const Flood &now)
 {
+  replay_all();
+
   // All falls dry, and what is wet on the new mesh is wetted again in the same instant.
   for (const std::uint32_t index : flooded)
     if (pixels[index].wet)
-      toggle(pixels[index], now.time);
+      toggle(pixels.write(index), now.time);
   take_in(now);
 }
 
@@ -65,8 +72,23 @@ void FloodMaps::take_in(const Flood &now)
   footprints.clear();
   samples.clear();
   catch_up(previous, now);
+  histories.assign(now.fine.size(), {});
   for (unsigned int cell = 0; cell < now.v.size(); ++cell)
-    update(now, cell, false);
+    now.fine.empty() ? update(now, cell, false) : record(now, cell, false);
+}
+
+FloodMaps::Pixel &FloodMaps::flood_pixel(std::uint32_t index)
+{
+  if (pixels[index].level == -HUGE_VALF)
+    flooded.push_back(index);
+  return pixels.write(index);
+}
+
+void FloodMaps::note_motion(Pixel &pixel, double depth, double speed, double froude) const
+{
+  raise(pixel.speed, speed);
+  raise(pixel.hazard, hazard(depth, speed));
+  raise(pixel.froude, depth > wet_depth ? froude : 0);
 }
 
 void FloodMaps::toggle(Pixel &pixel, double time) const
@@ -120,26 +142,26 @@ void FloodMaps::update_pixels(const Flood &now, unsigned int cell, const Motion 
   for (std::size_t i = footprint.begin; i < footprint.end; ++i)
   {
     const PixelGrid::Sample &sample = samples[i];
-    Pixel &pixel = pixels[sample.pixel];
     const double depth = sample.of(v);
     if (depth > film)
     {
-      if (pixel.level == -HUGE_VALF)
-        flooded.push_back(sample.pixel);
+      Pixel &pixel = flood_pixel(sample.pixel);
       raise(pixel.depth, depth);
       raise(pixel.level, sample.of(bed) + depth);
-      raise(pixel.speed, motion.speed);
-      raise(pixel.hazard, hazard(depth, motion.speed));
-      raise(pixel.froude, depth > wet_depth ? motion.froude : 0);
+      note_motion(pixel, depth, motion.speed, motion.froude);
     }
-    if ((depth > wet_depth) != pixel.wet)
-      toggle(pixel, previous.time + (now.time - previous.time) *
-                                        crossing(sample.of(previous.v[cell]), depth, wet_depth));
+    if ((depth > wet_depth) != pixels[sample.pixel].wet)
+      toggle(pixels.write(sample.pixel),
+             previous.time + (now.time - previous.time) *
+                                 crossing(sample.of(previous.v[cell]), depth, wet_depth));
   }
 }
 
-double FloodMaps::value(const Pixel &pixel, Layer layer) const
+double FloodMaps::value(std::size_t index, Layer layer) const
 {
+  const Pixel &pixel = pixels[index];
+  if (pixel.level == -HUGE_VALF)
+    return no_data;
   switch (layer)
   {
   case Layer::max_depth:
@@ -161,12 +183,12 @@ double FloodMaps::value(const Pixel &pixel, Layer layer) const
                            : pixel.duration + (pixel.wet ? previous.time - start_time : 0);
 }
 
-std::vector<double> FloodMaps::values(Layer layer) const
+double FloodMaps::greatest_depth() const
 {
-  std::vector<double> map(pixels.size(), no_data);
+  float greatest = 0;
   for (const std::uint32_t index : flooded)
-    map[index] = value(pixels[index], layer);
-  return map;
+    raise(greatest, pixels[index].depth);
+  return greatest;
 }
 
 void FloodMaps::save(Archive &checkpoint)
@@ -182,6 +204,8 @@ void FloodMaps::save(Archive &checkpoint)
                                    double(p.wet), p.duration});
     checkpoint.arrays["maps/froude"].push_back(p.froude);
   }
+  if (!histories.empty())
+    LevelHistory::save(histories, checkpoint);
 }
 
 void FloodMaps::resume(const Snapshot &now, const Archive &checkpoint)
@@ -194,10 +218,10 @@ void FloodMaps::resume(const Snapshot &now, const Archive &checkpoint)
   for (std::size_t i = 0; fits && i + numbers_per_pixel <= numbers.size(); i += numbers_per_pixel)
   {
     const double *const n = &numbers[i];
-    fits = n[0] >= 0 && n[0] < pixels.size();
+    fits = n[0] >= 0 && n[0] < double(pixel_grid.count());
     if (fits)
-      pixels[flooded.emplace_back(n[0])] = {float(n[1]), float(n[2]), float(n[3]), float(n[4]),
-                                            0,           float(n[5]), n[6] != 0,   n[7]};
+      pixels.write(flooded.emplace_back(n[0])) = {
+          float(n[1]), float(n[2]), float(n[3]), float(n[4]), 0, float(n[5]), n[6] != 0, n[7]};
   }
   if (!fits)
     throw InputError({checkpoint.file, 0}, "the checkpoint's maps lie on another grid",
@@ -208,10 +232,12 @@ void FloodMaps::resume(const Snapshot &now, const Archive &checkpoint)
   {
     const std::vector<double> &froude = checkpoint.array("maps/froude", flooded.size());
     for (std::size_t k = 0; k < flooded.size(); ++k)
-      pixels[flooded[k]].froude = float(froude[k]);
+      pixels.write(flooded[k]).froude = float(froude[k]);
   }
 
   // Taking in the checkpoint's state a second time finds the cells' pixels and alters no map.
   take_in(now.flood);
+  if (!histories.empty())
+    histories = LevelHistory::load(checkpoint, histories.size());
 }
 } // namespace dwe::output

@@ -59,24 +59,30 @@ private:
 };
 
 /// Leaves out the dry tiles, which GDAL then fills with copies of a single compressed one.
-bool write_tiles(GDALRasterBandH band, const PixelGrid &grid, std::vector<double> values)
+bool write_tiles(GDALRasterBandH band, const FloodMaps &maps, Layer layer)
 {
+  const PixelGrid &grid = maps.grid();
   int side = 0;
   GDALGetBlockSize(band, &side, &side);
+  std::vector<double> tile;
   for (int top = 0; top < grid.rows; top += side)
+  {
     for (int left = 0; left < grid.columns; left += side)
     {
       const int width = std::min(side, grid.columns - left);
       const int height = std::min(side, grid.rows - top);
-      double *const tile = &values[top * grid.columns + left];
-      bool dry = true;
-      for (int row = 0; dry && row < height; ++row)
-        dry = std::count(tile + row * grid.columns, tile + row * grid.columns + width,
-                         FloodMaps::no_data) == width;
-      if (!dry && GDALRasterIO(band, GF_Write, left, top, width, height, tile, width, height,
-                               GDT_Float64, 0, int(grid.columns * sizeof(double))) != CE_None)
+      tile.clear();
+      for (int row = top; row < top + height; ++row)
+        for (int column = left; column < left + width; ++column)
+          tile.push_back(maps.value(std::size_t(row) * grid.columns + column, layer));
+      const bool dry = std::count(tile.begin(), tile.end(), FloodMaps::no_data) == width * height;
+      if (!dry && GDALRasterIO(band, GF_Write, left, top, width, height, tile.data(), width, height,
+                               GDT_Float64, 0, 0) != CE_None)
         return false;
     }
+    if (GDALFlushRasterCache(band) != CE_None)
+      return false;
+  }
   return true;
 }
 
@@ -98,7 +104,7 @@ bool write_map(const MemoryFile &file, const Map &map, const FloodMaps &maps, GD
   GDALSetRasterNoDataValue(band, FloodMaps::no_data);
   GDALSetDescription(band, map.description);
   GDALSetRasterUnitType(band, map.unit);
-  const bool written = write_tiles(band, grid, maps.values(map.layer));
+  const bool written = write_tiles(band, maps, map.layer);
   GDALClose(dataset);
   return written && !file.bytes().empty();
 }

@@ -2,6 +2,7 @@
 #include <dwe/output/maps/face_averages.h>
 #include <dwe/output/maps/ugrid.h>
 #include <dwe/output/shore.h>
+#include <dwe/schemes/fine_flood.h>
 
 #include <fcntl.h>
 #include <netcdf.h>
@@ -246,7 +247,8 @@ void UgridFile::write_frame(const Flood &frame)
   if (!locator)
     locator = std::make_unique<Locator>(*faces);
   std::vector<double> depth, level, velocity_x, velocity_y;
-  for (const FaceWater &water : gather(frame, *faces, *locator))
+  for (const FaceWater &water :
+       gather(frame.fine.empty() ? frame : on_planes(frame), *faces, *locator))
   {
     const bool wet = water.volume > 0;
     depth.push_back(water.volume / faces->area(depth.size()));

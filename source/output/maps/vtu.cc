@@ -1,5 +1,6 @@
 #include <dwe/output/encoding.h>
 #include <dwe/output/maps/vtu.h>
+#include <dwe/schemes/fine_flood.h>
 
 namespace dwe::output
 {
@@ -25,7 +26,8 @@ VtuSeries::VtuSeries(const Settings &settings, Folder &folder)
 void VtuSeries::write_frame(const Flood &frame)
 {
   const std::string name = frame_name(times.size());
-  folder.replace(name, encoder.encode(frame));
+  folder.replace(name,
+                 frame.fine.empty() ? encoder.encode(frame) : encoder.encode(on_planes(frame)));
   folder.keep(name);
   times.push_back(frame.time);
   // A long list may lag by a hundredth, or rewriting it would cost more than the frames.

@@ -1,5 +1,7 @@
 #include <dwe/output/encoding.h>
 #include <dwe/output/report/report.h>
+#include <dwe/subgrid/fine_terrain.h>
+#include <dwe/subgrid/subgrid.h>
 
 #include <nlohmann/json.hpp>
 
@@ -16,6 +18,7 @@ constexpr std::size_t most_gauge_charts = 48;
 constexpr std::size_t most_discharge_charts = 24; // Of sections, and of the balance's terms.
 constexpr std::size_t most_list_entries = 500;
 constexpr std::size_t most_line_points = 200;
+constexpr std::size_t most_bank_points = 50'000;
 constexpr std::size_t most_text_bytes = 200'000;
 
 const std::string entry_prefix = "report/curve ";
@@ -66,6 +69,24 @@ Json describe(const Settings::Section &section)
     line.push_back({point.x, point.y});
   }
   return {{"name", section.name}, {"line", std::move(line)}};
+}
+
+/// Each as a line of points, to a decimetre.
+Json describe_banks(const Mesh &mesh)
+{
+  Json lines = Json::array();
+  if (!mesh.subgrid)
+    return lines;
+  std::size_t points = 0;
+  for (const Bank &bank : mesh.subgrid->terrain->banks)
+  {
+    if ((points += bank.course.size()) > most_bank_points)
+      break;
+    Json &line = lines.emplace_back(Json::array());
+    for (const Point &point : bank.course)
+      line.push_back({std::round(10 * point.x) / 10, std::round(10 * point.y) / 10});
+  }
+  return lines;
 }
 
 /// The summary with only the beginning of each list.
@@ -174,6 +195,7 @@ std::string Report::html(const Snapshot &now, const std::string &summary,
             {"gauge_count", gauges.list().size()},
             {"gauges", describe(gauges)},
             {"sections", Json::array()},
+            {"banks", describe_banks(*now.flood.mesh)},
             {"terms", Json::array()},
             {"curves", Json::object()},
             {"map", describe(map, *now.flood.mesh)}};

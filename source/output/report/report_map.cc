@@ -1,6 +1,10 @@
 #include <dwe/output/encoding.h>
 #include <dwe/output/report/report_map.h>
 #include <dwe/output/shore.h>
+#include <dwe/subgrid/fine_terrain.h>
+#include <dwe/subgrid/subgrid.h>
+
+#include <utility>
 
 namespace dwe::output
 {
@@ -46,20 +50,33 @@ void ReportMap::write_frame(const Flood &frame)
 {
   const double film = maps.film_depth();
   double high = 0;
-  for (const Corners &v : frame.v)
-    high = std::max(high, highest(v));
+  for (unsigned int cell = 0; cell < frame.v.size(); ++cell)
+    high = std::max(high, greatest_depth(frame, cell));
   std::vector<std::uint8_t> codes(pixel_grid.count());
+  const auto paint = [&](std::uint32_t pixel, double depth)
+  {
+    if (depth > film)
+      codes[pixel] = depth_code(depth, high);
+  };
+
+  if (std::exchange(probed_mesh, frame.mesh) != frame.mesh)
+    probes.assign(frame.fine.size(), {});
   std::vector<PixelGrid::Sample> samples;
   for (unsigned int cell = 0; cell < frame.v.size(); ++cell)
-  {
-    if (highest(frame.v[cell]) <= film)
-      continue;
-    samples.clear();
-    pixel_grid.cover(*frame.mesh, cell, samples);
-    for (const PixelGrid::Sample &sample : samples)
-      if (const double depth = sample.of(frame.v[cell]); depth > film)
-        codes[sample.pixel] = depth_code(depth, high);
-  }
+    if (frame.fine.empty() && highest(frame.v[cell]) > film)
+    {
+      samples.clear();
+      pixel_grid.cover(*frame.mesh, cell, samples);
+      for (const PixelGrid::Sample &sample : samples)
+        paint(sample.pixel, sample.of(frame.v[cell]));
+    }
+    else if (!frame.fine.empty() && highest(frame.v[cell]) > 0)
+    {
+      if (probes[cell].empty())
+        probes[cell] = pixel_probes(*frame.mesh, cell, pixel_grid);
+      for (const auto &[pixel, probe] : probes[cell])
+        paint(pixel, probe.height(frame));
+    }
   const unsigned long index = kept.empty() ? 0 : kept.back().index + 1;
   kept.push_back({index, frame.time, {0, high, compress(bytes_of(codes))}});
   thin();
@@ -82,8 +99,7 @@ void ReportMap::thin()
 ReportMap::Picture ReportMap::peak_depth() const
 {
   const PixelGrid &source = maps.grid();
-  const std::vector<double> depths = maps.values(FloodMaps::Layer::max_depth);
-  const double high = std::max(0., *std::max_element(depths.begin(), depths.end()));
+  const double high = maps.greatest_depth();
   const Point first = source.locate(pixel_grid.corner + pixel_grid.size * Point{0.5, -0.5});
   const auto nearest = [&](double start, int steps, int count)
   {
@@ -97,32 +113,41 @@ ReportMap::Picture ReportMap::peak_depth() const
   codes.reserve(pixel_grid.count());
   for (int row = 0; row < pixel_grid.rows; ++row)
   {
-    const double *const line = &depths[nearest(first.y, row, source.rows) * source.columns];
+    const long line = nearest(first.y, row, source.rows) * source.columns;
     for (const long column : columns)
-      codes.push_back(line[column] > 0 ? depth_code(line[column], high) : 0);
+    {
+      const double depth = maps.value(line + column, FloodMaps::Layer::max_depth);
+      codes.push_back(depth > 0 ? depth_code(depth, high) : 0);
+    }
   }
   return {0, high, compress(bytes_of(codes))};
 }
 
 ReportMap::Picture ReportMap::terrain(const Mesh &mesh) const
 {
-  double low = HUGE_VAL;
-  double high = -HUGE_VAL;
-  for (const Mesh::Cell &cell : mesh.cells)
+  double low = HUGE_VAL, high = -HUGE_VAL;
+  std::vector<double> beds(pixel_grid.count(), NAN);
+  std::vector<PixelGrid::Sample> samples;
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
   {
+    const Mesh::Cell &cell = mesh.cells[c];
+    samples.clear();
+    pixel_grid.cover(mesh, c, samples);
     low = std::min(low, lowest(cell.bed));
     high = std::max(high, highest(cell.bed));
+    for (const PixelGrid::Sample &sample : samples)
+    {
+      const double bed = beds[sample.pixel] =
+          mesh.subgrid ? mesh.subgrid->terrain->level(cell.region, pixel_grid.centre(sample.pixel))
+                       : sample.of(cell.bed);
+      low = std::min(low, bed);
+      high = std::max(high, bed);
+    }
   }
   const double scale = high > low ? 65534 / (high - low) : 0;
-  std::vector<std::uint16_t> codes(pixel_grid.count());
-  std::vector<PixelGrid::Sample> samples;
-  for (unsigned int cell = 0; cell < mesh.cells.size(); ++cell)
-  {
-    samples.clear();
-    pixel_grid.cover(mesh, cell, samples);
-    for (const PixelGrid::Sample &sample : samples)
-      codes[sample.pixel] = std::uint16_t(1.5 + scale * (sample.of(mesh.cells[cell].bed) - low));
-  }
+  std::vector<std::uint16_t> codes(beds.size());
+  for (std::size_t k = 0; k < beds.size(); ++k)
+    codes[k] = std::isnan(beds[k]) ? 0 : std::uint16_t(1.5 + scale * (beds[k] - low));
   return {low, high, compress(bytes_of(codes))};
 }
 

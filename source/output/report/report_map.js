@@ -94,7 +94,7 @@ class FloodMap {
     }
   }
 
-  // Gauges, sections and the scale bar, in the screen's pixels so that they stay legible.
+  // Banks, gauges, sections and the scale bar, in the screen's pixels so that they stay legible.
   drawMarks() {
     const { clientWidth: width, clientHeight: height } = this.canvas;
     if (width === 0) return;
@@ -109,6 +109,10 @@ class FloodMap {
     const within = ([x, y]) => [Math.min(width, Math.max(0, x)), Math.min(height, Math.max(0, y))];
     const lines = svg("svg", { style: "overflow: hidden" });
     const marks = [lines];
+    for (const line of this.data.banks) {
+      const points = line.flatMap(([x, y]) => place(x, y));
+      lines.append(svg("polyline", { class: "bank", points }, svg("title", {}, "Bank")));
+    }
     for (const { name, line } of this.data.sections) {
       const points = line.map(([x, y]) => place(x, y));
       lines.append(svg("polyline", { points: points.flat() }));

@@ -1,3 +1,4 @@
+#include <dwe/mesh/geometry/locator.h>
 #include <dwe/output/encoding.h>
 #include <dwe/output/shore.h>
 #include <dwe/output/tables/gauges.h>
@@ -7,16 +8,6 @@ namespace dwe::output
 namespace
 {
 const std::string file_name = "gauges.csv";
-
-double bed_at(const Flood &flood, const Locator::Hit &place)
-{
-  return interpolate(flood.mesh->cells[place.cell].bed, place.lambda);
-}
-
-double v_at(const Flood &flood, const Locator::Hit &place)
-{
-  return interpolate(flood.v[place.cell], place.lambda);
-}
 
 /// The cells whose bounding box, widened by a tenth, holds a gauge.
 std::vector<unsigned int> cells_near(const std::vector<Gauges::Gauge> &gauges, const Mesh &mesh)
@@ -72,8 +63,8 @@ void Gauges::move_to(const Flood &now)
   const Locator locator(near);
   for (Gauge &gauge : gauges)
   {
-    gauge.place = locator.require(gauge.site.point, "gauge " + gauge.site.name, origin);
-    gauge.place.cell = cells[gauge.place.cell];
+    const Locator::Hit hit = locator.require(gauge.site.point, "gauge " + gauge.site.name, origin);
+    gauge.place = make_probe(*now.mesh, cells[hit.cell], hit.lambda, true);
   }
   catch_up(previous, now);
   between = previous;
@@ -85,14 +76,14 @@ void Gauges::remember(const Flood &now)
     move_to(now);
   for (Gauge &gauge : gauges)
   {
-    const double v = v_at(now, gauge.place);
+    const double v = gauge.place.height(now);
     gauge.depth = std::max(0., v);
-    gauge.level = bed_at(now, gauge.place) + gauge.depth;
+    gauge.level = gauge.place.bed + gauge.depth;
     gauge.peak_depth = std::max(gauge.peak_depth, gauge.depth);
     gauge.peak_level = std::max(gauge.peak_level, gauge.level);
     if (v > wet_depth && std::isnan(gauge.arrival_time))
       gauge.arrival_time = previous.time + (now.time - previous.time) *
-                                               crossing(v_at(previous, gauge.place), v, wet_depth);
+                                               crossing(gauge.place.height(previous), v, wet_depth);
   }
   for (const Gauge &gauge : gauges)
     blend(now, now, 1, gauge.place.cell, previous);
@@ -110,10 +101,9 @@ void Gauges::sample(const Flood &now, double weight, double time)
   for (const Gauge &gauge : gauges)
   {
     blend(previous, now, weight, gauge.place.cell, between);
-    const double depth = std::max(0., v_at(between, gauge.place));
-    const double speed = norm(between.velocity(gauge.place.cell, depth));
+    const Flood::Water water = gauge.place.read(between);
     rows += when + csv_text(gauge.site.name);
-    rows += csv_numbers({depth, bed_at(now, gauge.place) + depth, speed}) + '\n';
+    rows += csv_numbers({water.depth, water.level(), norm(water.velocity)}) + '\n';
   }
   folder.append(file_name, rows);
 }

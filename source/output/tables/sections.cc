@@ -1,5 +1,7 @@
 #include <dwe/output/encoding.h>
 #include <dwe/output/tables/sections.h>
+#include <dwe/subgrid/fine_terrain.h>
+#include <dwe/subgrid/subgrid.h>
 
 namespace dwe::output
 {
@@ -8,18 +10,33 @@ namespace
 const std::string discharges_name = "sections.csv";
 const std::string profiles_name = "profiles.csv";
 
-/// Rows for both ends of a piece and for a shore between them, each after @p head.
+/// Rows for both ends of a piece and for a shore between them, each after @p head. The fine terrain
+/// has rows at its own spacing.
 std::string profile_rows(const Flood &frame, const Locator::Piece &piece, const std::string &head)
 {
   std::string rows;
-  const auto add = [&](double part, double v)
+  const auto add_row = [&](double part, double bed, double depth)
   {
-    const Corners lambda = blend(piece.from, piece.to, part);
-    const Point point = frame.mesh->point(piece.cell, lambda);
-    const double bed = interpolate(frame.mesh->cells[piece.cell].bed, lambda);
-    const double depth = frame.signed_depth ? v : std::max(0., v);
+    const Point point = frame.mesh->point(piece.cell, blend(piece.from, piece.to, part));
     const double distance = piece.start + part * piece.length;
     rows += head + csv_numbers({distance, point.x, point.y, bed, depth, bed + depth}) + '\n';
+  };
+  if (const auto &subgrid = frame.mesh->subgrid)
+  {
+    const int parts = std::max(1, int(std::ceil(piece.length / subgrid->terrain->spacing)));
+    for (int k = 0; k <= parts; ++k)
+    {
+      const Flood::Water water =
+          frame.at(piece.cell, blend(piece.from, piece.to, double(k) / parts));
+      add_row(double(k) / parts, water.bed, water.depth);
+    }
+    return rows;
+  }
+
+  const auto add = [&](double part, double v)
+  {
+    add_row(part, interpolate(frame.mesh->cells[piece.cell].bed, blend(piece.from, piece.to, part)),
+            frame.signed_depth ? v : std::max(0., v));
   };
   const double first = interpolate(frame.v[piece.cell], piece.from);
   const double last = interpolate(frame.v[piece.cell], piece.to);

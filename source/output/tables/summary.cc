@@ -1,6 +1,8 @@
 #include <dwe/base/version.h>
 #include <dwe/output/shore.h>
 #include <dwe/output/tables/summary.h>
+#include <dwe/schemes/fine_flood.h>
+#include <dwe/subgrid/subgrid.h>
 
 #include <nlohmann/json.hpp>
 
@@ -84,8 +86,9 @@ Summary::Summary(const Settings &settings, const Notes &notes, const Gauges &gau
 void Summary::note_extremes(const Flood &flood, unsigned int cell)
 {
   const double floor = flood.signed_depth ? -HUGE_VAL : 0;
-  min_depth = std::min(min_depth, std::max(floor, lowest(flood.v[cell])));
-  max_depth = std::max(max_depth, std::max(floor, highest(flood.v[cell])));
+  const DepthRange range = storage_of(*flood.mesh, cell).depth_range(flood.surface(cell));
+  min_depth = std::min(min_depth, std::max(floor, range.shallowest));
+  max_depth = std::max(max_depth, std::max(floor, greatest_depth(flood, cell)));
 }
 
 void Summary::start(const Snapshot &now)

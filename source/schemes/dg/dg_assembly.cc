@@ -14,7 +14,8 @@ dg::Form dg::form_of(const Problem &problem)
 }
 
 DgAssembly::DgAssembly(const Scheme &scheme)
-    : scheme(scheme), offline_data(scheme.offline_data), form(dg::form_of(scheme.problem)),
+    : scheme(scheme), subgrid(scheme.offline_data.mesh.subgrid.get()),
+      offline_data(scheme.offline_data), form(dg::form_of(scheme.problem)),
       cells(offline_data.cells.size()), active_cells(cells.size()),
       opening_indices(offline_data.faces.size(), no_index)
 {
@@ -38,6 +39,45 @@ dg::EdgeFlux<DgAssembly::FaceNumber> DgAssembly::outflow_flux(const Forcing::Ope
     return ValueAndSlope{0.5 * (a.value + b.value), 0.5 * (a.slope + b.slope)};
   };
   return dg::outflow_flux(form, v, law);
+}
+
+dg::Crossings DgAssembly::crossings(unsigned int f, bool reversed) const
+{
+  const FaceGeometry &face = offline_data.faces[f];
+  const auto trace = [&](unsigned int side, const double *at_corners) {
+    return Linear<double>{at_corners[face.corners[side][0]], at_corners[face.corners[side][1]]};
+  };
+  const auto v = [&](unsigned int side)
+  { return trace(side, scheme.layout.at(scheme.solution, face.cells[side])); };
+  const auto bed = [&](unsigned int side)
+  { return trace(side, offline_data.mesh.cells[face.cells[side]].bed.data()); };
+  const auto profile = [&](unsigned int side) -> const Profile &
+  { return subgrid->cells[face.cells[side]]->sides[face.corners[side][side]]; };
+
+  dg::Crossings wet;
+  const Linear<double> first = v(0);
+  if (!face.is_interior())
+  {
+    const Forcing::Opening *const opening = is_outflow(f) ? nullptr : opening_of(f);
+    for (const Sample &sample : profile(0))
+      wet.add({&sample,
+               reversed ? 1.0 - sample.second : sample.second,
+               {first(double{sample.second}) - sample.foot,
+                opening != nullptr ? opening->condition->depth(opening->site_at(sample)) : 0}});
+    return wet;
+  }
+
+  // The two feet differ by rounding, or where adaptivity has moved a bed under still water.
+  const Linear<double> second = v(1), step{bed(1).first - bed(0).first, bed(1).last - bed(0).last};
+  const Profile &ours = profile(0), &theirs = profile(1);
+  AssertDimension(ours.size(), theirs.size());
+  for (std::size_t k = 0; k < ours.size(); ++k)
+  {
+    const double s = ours[k].second,
+                 foot = std::max<double>(ours[k].foot, theirs[k].foot + step(s));
+    wet.add({&ours[k], reversed ? 1 - s : s, {first(s) - foot, second(s) + step(s) - foot}});
+  }
+  return wet;
 }
 
 void DgAssembly::extrapolate_cell(unsigned int node, const double *change)
@@ -77,12 +117,39 @@ Point DgAssembly::flow(unsigned int c) const
   return fit.flow();
 }
 
+/// The cell term's flow is too fast in a sliver, and that through the faces is too fast for a pond
+/// that fills over a sill. In uniform flow the two agree.
+Point DgAssembly::sampled_flow(unsigned int c) const
+{
+  const CellState &cell = cells[c];
+  const Point inside = (-1 / (cell.conveyance.value + dg::no_conveyance)) *
+                       Point{cell.flux.x.value, cell.flux.y.value};
+  if (cell.wet_throughout)
+    return inside;
+  FlowFit fit;
+  for (const unsigned int f : offline_data.cells[c].faces)
+  {
+    const dg::Crossings wet = crossings(f, false);
+    double conveyance = 0;
+    for (unsigned int k = 0; k < wet.size(); ++k)
+    {
+      const Sample &sample = *wet[k].sample;
+      const double depth =
+          sample.depth_over_foot(std::max(wet[k].heights[0], wet[k].heights[1])).value;
+      conveyance += sample.weight * sample.conductivity * form.friction.conveyance(depth);
+    }
+    fit.add(offline_data.faces[f].normal, offline_data.faces[f].length * conveyance, discharge(f));
+  }
+  return norm(inside) < norm(fit.flow()) ? inside : fit.flow();
+}
+
 std::vector<CellFlow> DgAssembly::cell_flows() const
 {
   std::vector<CellFlow> flows;
   for (const unsigned int c : active_cells.list())
     if (scheme.layout.is_owned(c))
-      flows.push_back({scheme.layout.whole_index[c], flow(c)});
+      flows.push_back(
+          {scheme.layout.whole_index[c], subgrid != nullptr ? sampled_flow(c) : flow(c)});
   return flows;
 }
 
@@ -92,6 +159,7 @@ std::optional<Assembly::Vertices> DgAssembly::pond_vertices(unsigned int node, d
   if (!cell.active)
     return std::nullopt;
   const Corners v = values(node);
+  const double depth = scheme.depth_range(node).deepest;
   Block<3> mass{};
   scheme.storage->add_derivative(node, mass.data());
   const double wet_area = std::accumulate(mass.begin(), mass.end(), 0.0);
@@ -101,14 +169,18 @@ std::optional<Assembly::Vertices> DgAssembly::pond_vertices(unsigned int node, d
   // part. These are the squares.
   constexpr double least_reach = 0.1, least_depth = 0.2;
   if (weight * cell.diffusivity <= least_reach * wet_area ||
-      highest(v) * highest(v) <= least_depth * wet_area * dot(cell.slope, cell.slope))
+      depth * depth <= least_depth * wet_area * dot(cell.slope, cell.slope))
     return std::nullopt;
 
   // A dry corner goes with the deepest one: its own vertex may lie between two ponds.
   Vertices vertices = offline_data.mesh.cells[node].vertices;
-  const unsigned int deepest = vertices[std::max_element(v.begin(), v.end()) - v.begin()];
+  Corners depths = v;
+  for (unsigned int i = 0; i < 3 && subgrid != nullptr; ++i)
+    depths[i] += subgrid->cells[node]->bed[i] - subgrid->cells[node]->lows[i];
+  const unsigned int deepest =
+      vertices[std::max_element(depths.begin(), depths.end()) - depths.begin()];
   for (unsigned int i = 0; i < 3; ++i)
-    vertices[i] = v[i] < 0 ? deepest : vertices[i];
+    vertices[i] = depths[i] < 0 ? deepest : vertices[i];
   return vertices;
 }
 } // namespace dwe

@@ -3,20 +3,24 @@
 
 namespace dwe
 {
-DgStorage::DgStorage(Scheme &scheme, std::unique_ptr<CellStorage> cell_storage)
-    : scheme(scheme), cell_storage(std::move(cell_storage)),
+DgStorage::DgStorage(Scheme &scheme, const CellStorage &planar)
+    : scheme(scheme), planar(planar), subgrid(scheme.offline_data.mesh.subgrid.get()),
       slope_storage(scheme.problem.regularization.slope_storage), derivatives(scheme.layout.n_nodes)
 {
+  if (subgrid != nullptr)
+    scheme.depth_ranges.resize(scheme.layout.n_nodes);
 }
 
 void DgStorage::update(unsigned int node)
 {
   const TiltControl::Remedy &help = remedy(node);
   const Corners stored =
-      cell_storage->moments(values(node), slope_storage + help.extra_storage, derivatives[node]);
+      storage_of(node).moments(values(node), slope_storage + help.extra_storage, derivatives[node]);
   for (unsigned int i = 0; i < 3; ++i)
     scheme.moments[3 * node + i] =
         scheme.area[node] * (stored[i] - help.extra_storage / 12 * help.old_tilt[i]);
+  if (subgrid != nullptr)
+    scheme.depth_ranges[node] = storage_of(node).depth_range(values(node));
 }
 
 void DgStorage::recover(unsigned int node, const double *moments, Tilt tilt)
@@ -27,7 +31,7 @@ void DgStorage::recover(unsigned int node, const double *moments, Tilt tilt)
   for (unsigned int i = 0; i < 3; ++i)
     wanted[i] = per_area * moments[i] + help.extra_storage / 12 * help.old_tilt[i];
   if (help.held)
-    return set_values(node, cell_storage->with_mean_depth(values(node), total(wanted)).data());
+    return set_values(node, storage_of(node).with_mean_depth(values(node), total(wanted)).data());
 
   // Without slope storage, only positive moments belong to some v. One iteration may take nine
   // tenths of each. One that is below 1e-4 of their sum would need a sliver steeper than rounding.
@@ -36,8 +40,8 @@ void DgStorage::recover(unsigned int node, const double *moments, Tilt tilt)
     wanted[i] = std::max({wanted[i], least_kept * per_area * scheme.moments[3 * node + i],
                           least_share * total(wanted)});
 
-  Corners v = cell_storage->inverse(wanted, slope_storage + help.extra_storage, values(node));
-  if (tilt == Tilt::by_degrees && cell_storage->is_cut(v))
+  Corners v = storage_of(node).inverse(wanted, slope_storage + help.extra_storage, values(node));
+  if (tilt == Tilt::by_degrees && storage_of(node).is_cut(v))
     v = tilted_by_degrees(node, v, total(wanted));
   set_values(node, v.data());
 }
@@ -48,12 +52,13 @@ void DgStorage::recover(unsigned int node, const double *moments, Tilt tilt)
 Corners DgStorage::tilted_by_degrees(unsigned int cell, const Corners &v, double mean_depth) const
 {
   constexpr double of_itself = 0.25, of_depth = 0.5, of_bed = 0.25;
-  const Corners before = values(cell);
-  const double most = (1 + of_itself) * range(before) +
-                      of_depth * std::max(highest(before), highest(v)) +
-                      of_bed * range(scheme.offline_data.mesh.cells[cell].bed);
+  const CellStorage &storage = storage_of(cell);
+  const double most =
+      (1 + of_itself) * range(values(cell)) +
+      of_depth * std::max(scheme.depth_range(cell).deepest, storage.depth_range(v).deepest) +
+      of_bed * (range(scheme.offline_data.mesh.cells[cell].bed) + storage.roughness());
   return range(v) > most && most > 0
-             ? cell_storage->with_mean_depth(scaled(v, most / range(v)), mean_depth)
+             ? storage.with_mean_depth(scaled(v, most / range(v)), mean_depth)
              : v;
 }
 
@@ -67,7 +72,7 @@ void DgStorage::set_values(unsigned int node, const double *values)
 
 void DgStorage::set_volume(unsigned int node, double volume)
 {
-  store<3>(cell_storage->with_mean_depth(values(node), volume / scheme.area[node]),
+  store<3>(storage_of(node).with_mean_depth(values(node), volume / scheme.area[node]),
            scheme.layout.at(scheme.solution, node));
   update(node);
 }
@@ -81,11 +86,13 @@ bool DgStorage::prefers_change_of_solution(unsigned int node, const double *chan
   constexpr double small = 0.5, most_growth = 2;
   const Corners before = values(node), by = load<3>(change);
   const Corners after{before[0] + by[0], before[1] + by[1], before[2] + by[2]};
-  if (!cell_storage->is_cut(before) && !cell_storage->is_cut(after))
+  const CellStorage &storage = storage_of(node);
+  const DepthRange now = scheme.depth_range(node), then = storage.depth_range(after);
+  if (!scheme.keeps_depth_positive || (now.shallowest >= 0 && then.shallowest >= 0))
     return false;
-  return std::abs(highest(after) - highest(before)) < small * highest(before) &&
-         range(by) < small * range(before) &&
-         cell_storage->mean_depth(after) < most_growth * cell_storage->mean_depth(before);
+  return std::abs(then.deepest - now.deepest) < small * now.deepest &&
+         range(by) < small * now.width() &&
+         storage.mean_depth(after) < most_growth * storage.mean_depth(before);
 }
 
 void DgStorage::add_derivative(unsigned int node, double *block) const
@@ -100,13 +107,25 @@ void DgStorage::linear_change(unsigned int node, const double *change, double *m
 }
 
 /// The share is min(1, H / sink depth), tested with each shape function: the moments of v, less
-/// those of v - sink depth.
+/// those of v - sink depth. On the fine terrain the Forcing has put the demand where the water is,
+/// so there the greatest depth decides.
 void DgStorage::availability(unsigned int node, double *share, double *derivative) const
 {
   const double fade = scheme.problem.regularization.sink_depth;
   const Corners v = values(node);
   std::fill_n(share, 3, 1.0);
   std::fill_n(derivative, 9, 0.0);
+  if (subgrid != nullptr)
+  {
+    const double depth = scheme.depth_range(node).deepest;
+    if (depth >= fade)
+      return;
+    std::fill_n(share, 3, std::max(0.0, depth) / fade);
+    const Corners lambda = subgrid->cells[node]->relief.deepest_sample(v).lambda();
+    for (unsigned int k = 0; k < 9 && depth > 0; ++k)
+      derivative[k] = lambda[k % 3] / fade;
+    return;
+  }
   if (lowest(v) >= fade)
     return;
   const Corners lowered = shifted(v, -fade);

@@ -51,6 +51,13 @@ unsigned int residual_index(const dealii::FEInterfaceValues<dim> &fe_iv, unsigne
   return first != dealii::numbers::invalid_unsigned_int ? first : dim + 1 + second;
 }
 
+/// Whether the scratch data's points run along the face against OfflineData's.
+template <int dim>
+bool is_reversed(const ScratchData<dim> &scratch, const FaceGeometry &face)
+{
+  return scratch.fe_interface_values.get_fe_face_values(0).shape_value(face.corners[0][0], 0) < 0.5;
+}
+
 template <int dim>
 auto cells_in(const Discretization<dim> &discretization, const Subset &nodes)
 {
@@ -143,6 +150,34 @@ void MeshLoopAssembly<dim>::assemble_faces()
       at_boundary, between_cells);
 }
 
+/// The element is nodal, so v is its own level set, and the shape values are barycentric
+/// coordinates. On the fine terrain the samples are the points.
+template <int dim>
+auto MeshLoopAssembly<dim>::wet_points(unsigned int node,
+                                       const std::array<CellNumber, dofs_per_cell> &v,
+                                       double threshold) const -> std::vector<WetPoint>
+{
+  std::vector<WetPoint> points;
+  if (subgrid == nullptr)
+  {
+    QuadratureGenerator<dim, CellNumber> quadrature_generator(gauss);
+    quadrature_generator.generate(v, threshold);
+    for (const auto &point : quadrature_generator.get_wet_quadrature())
+      points.push_back({point.lambda, point.weight, point.interpolate(v), 1});
+    return points;
+  }
+  for (const Sample &sample : subgrid->cells[node]->relief.samples())
+    if (const ValueAndSlope depth = sample.depth(values(node)); depth.value > threshold)
+    {
+      const auto [a, b, c] = sample.lambda();
+      points.push_back({{a, b, c},
+                        double{sample.weight},
+                        chain(depth.value, depth.slope, a * v[0] + b * v[1] + c * v[2]),
+                        sample.conductivity});
+    }
+  return points;
+}
+
 /// The integral of K c(H) G^(gamma - 1) grad u . grad w over the wet part.
 template <int dim>
 void MeshLoopAssembly<dim>::cell_worker(const Iterator &cell, ScratchData<dim> &scratch,
@@ -158,20 +193,16 @@ void MeshLoopAssembly<dim>::cell_worker(const Iterator &cell, ScratchData<dim> &
   const dg::Vector<CellNumber> gradient{slope({1, 0}), slope({0, 1})};
 
   CellState &state = copy.state;
-  classify(values(node), {gradient.x.value, gradient.y.value}, scratch.area(), state);
+  classify(node, {gradient.x.value, gradient.y.value}, scratch.area(), state);
   if (!state.active)
     return;
   state.secant = cells[node].secant;
   const double secant = state.secant.update(state.slope, form.friction, linearization, state.pond);
 
-  // The element is nodal, so v is its own level set, and the shape values are barycentric
-  // coordinates.
-  QuadratureGenerator<dim, CellNumber> quadrature_generator(gauss);
-  quadrature_generator.generate(v, form.threshold());
   const double K = conductivity(node);
-  for (const auto &point : quadrature_generator.get_wet_quadrature())
+  for (const WetPoint &point : wet_points(node, v, form.threshold()))
   {
-    const CellNumber conveyance = dg::conveyance(form, point.interpolate(v));
+    const CellNumber conveyance = point.conductivity * dg::conveyance(form, point.depth);
     const CellNumber diffusivity = dg::diffusivity(form, K, conveyance, gradient, secant);
     const dg::Vector<CellNumber> flux{diffusivity * gradient.x, diffusivity * gradient.y};
     const CellNumber JxW = scratch.area() * point.weight;
@@ -214,15 +245,18 @@ void MeshLoopAssembly<dim>::face_worker(const Iterator &cell, unsigned int f,
 
   Secant &secant = result.secant = face_residuals[face].secant;
   const bool pond = cells[here].pond || cells[there].pond;
+  const auto secant_at = [&](const Point &gradient)
+  { return secant.update(gradient, form.friction, linearization, pond); };
   const dg::EdgeFlux<FaceNumber> flux =
-      dg::edge_flux(form, sides[0], sides[1], true, {bed(1, 0) - bed(0, 0), bed(1, 1) - bed(0, 1)},
-                    scratch.length(),
-                    [&](const Point &gradient)
-                    { return secant.update(gradient, form.friction, linearization, pond); });
+      subgrid != nullptr ? sampled_flux(face, sides[0], sides[1],
+                                        is_reversed(scratch, offline_data.faces[face]), secant_at)
+                         : dg::edge_flux(form, sides[0], sides[1], true,
+                                         {bed(1, 0) - bed(0, 0), bed(1, 1) - bed(0, 1)},
+                                         scratch.length(), secant_at);
   test_flux(scratch, flux, harmonic_mean(conductivity(here), conductivity(there)), result);
 
   if (!added_terms.empty())
-    add_face_terms(scratch, nodes[0], sides, result);
+    add_face_terms(scratch, face, sides, result);
 }
 
 /// The same with a given depth as the second side, or the integral of a law's outflow times w.
@@ -240,6 +274,14 @@ void MeshLoopAssembly<dim>::boundary_worker(const Iterator &cell, unsigned int f
   scratch.fe_interface_values.reinit(cell, f);
   const dg::Side<FaceNumber> inside = side_of(scratch, 0, node);
   FaceResidual &result = copy.emplace_back(face, FaceResidual()).second;
+  Secant &secant = result.secant = face_residuals[face].secant;
+  const auto secant_at = [&](const Point &gradient)
+  { return secant.update(gradient, form.friction, linearization, cells[node].pond); };
+  if (subgrid != nullptr)
+    return test_flux(
+        scratch,
+        sampled_flux(face, inside, {}, is_reversed(scratch, offline_data.faces[face]), secant_at),
+        1, result);
   if (opening->kind == BoundaryCondition::Kind::outflow)
     return test_flux(scratch, outflow_flux(*opening, inside.v), 1, result);
 
@@ -249,13 +291,8 @@ void MeshLoopAssembly<dim>::boundary_worker(const Iterator &cell, unsigned int f
   const auto &fe_face_values = scratch.fe_interface_values.get_fe_face_values(0);
   const dg::Side<FaceNumber> outside{
       {value_at(fe_face_values, given, 0), value_at(fe_face_values, given, 1)}, {}, {}, {}};
-
-  Secant &secant = result.secant = face_residuals[face].secant;
-  const dg::EdgeFlux<FaceNumber> flux = dg::edge_flux(
-      form, inside, outside, false, {}, scratch.length(),
-      [&](const Point &gradient)
-      { return secant.update(gradient, form.friction, linearization, cells[node].pond); });
-  test_flux(scratch, flux, conductivity(node), result);
+  test_flux(scratch, dg::edge_flux(form, inside, outside, false, {}, scratch.length(), secant_at),
+            conductivity(node), result);
 }
 
 /// The traces of one cell on the face on which the scratch data are initialized.
@@ -312,14 +349,12 @@ void MeshLoopAssembly<dim>::add_cell_terms(const ScratchData<dim> &scratch, unsi
   for (const unsigned int i : scratch.fe_values.dof_indices())
     cell.shape_gradients[i] = to_point(scratch.fe_values.shape_grad(i, 0));
 
-  QuadratureGenerator<dim, CellNumber> quadrature_generator(gauss);
-  quadrature_generator.generate(v, regularization.delta_1);
-  for (const auto &point : quadrature_generator.get_wet_quadrature())
+  for (const WetPoint &point : wet_points(node, v, regularization.delta_1))
   {
     const auto &[a, b, c] = point.lambda;
     cell.points.push_back({mesh.point(node, {a.value, b.value, c.value}),
-                           form.friction.flowing_depth(point.interpolate(v)),
-                           scratch.area() * point.weight, point.lambda});
+                           form.friction.flowing_depth(point.depth), scratch.area() * point.weight,
+                           point.lambda});
   }
 
   for (const auto &term : added_terms)
@@ -327,7 +362,7 @@ void MeshLoopAssembly<dim>::add_cell_terms(const ScratchData<dim> &scratch, unsi
 }
 
 template <int dim>
-void MeshLoopAssembly<dim>::add_face_terms(const ScratchData<dim> &scratch, unsigned int first_node,
+void MeshLoopAssembly<dim>::add_face_terms(const ScratchData<dim> &scratch, unsigned int f,
                                            const std::array<dg::Side<FaceNumber>, 2> &sides,
                                            FaceResidual &result) const
 {
@@ -335,30 +370,41 @@ void MeshLoopAssembly<dim>::add_face_terms(const ScratchData<dim> &scratch, unsi
   const auto position_of_end = [&](unsigned int end)
   {
     const auto &fe_values = fe_iv.get_fe_face_values(0);
-    return offline_data.mesh.point(first_node,
+    return offline_data.mesh.point(offline_data.faces[f].cells[0],
                                    {fe_values.shape_value(0, end), fe_values.shape_value(1, end),
                                     fe_values.shape_value(2, end)});
   };
   const Segment line{position_of_end(0), position_of_end(1)};
 
   WetFace face{scheme.forcing->time, to_point(fe_iv.normal(0)), {}};
-  for (unsigned int side = 0; side < 2; ++side)
+  const auto add_point =
+      [&](unsigned int side, const FaceNumber &s, const FaceNumber &weight, const FaceNumber &depth)
+  {
+    WetFace::QuadraturePoint &point = face.points[side].emplace_back();
+    point.position = line.at(s.value);
+    point.depth = form.friction.flowing_depth(depth);
+    point.JxW = scratch.length() * weight;
+    for (unsigned int i = 0; i < fe_iv.n_current_interface_dofs(); ++i)
+      point.jump_in_shape_values[residual_index(fe_iv, i)] =
+          (1 - s) * fe_iv.jump_in_shape_values(i, 0) + s * fe_iv.jump_in_shape_values(i, 1);
+    result.active = true;
+  };
+  for (unsigned int side = 0; side < 2 && subgrid == nullptr; ++side)
   {
     Interval<FaceNumber> wet;
     wet.keep(sides[side].v, 1, form.friction.regularization.delta_1);
-    wet.integrate(
-        [&](const FaceNumber &s, const FaceNumber &weight)
-        {
-          WetFace::QuadraturePoint &point = face.points[side].emplace_back();
-          point.position = line.at(s.value);
-          point.depth = form.friction.flowing_depth(sides[side].v(s));
-          point.JxW = scratch.length() * weight;
-          for (unsigned int i = 0; i < fe_iv.n_current_interface_dofs(); ++i)
-            point.jump_in_shape_values[residual_index(fe_iv, i)] =
-                (1 - s) * fe_iv.jump_in_shape_values(i, 0) + s * fe_iv.jump_in_shape_values(i, 1);
-        });
-    result.active = result.active || !wet.empty();
+    wet.integrate([&](const FaceNumber &s, const FaceNumber &weight)
+                  { add_point(side, s, weight, sides[side].v(s)); });
   }
+  const dg::Crossings wet = subgrid != nullptr
+                                ? crossings(f, is_reversed(scratch, offline_data.faces[f]))
+                                : dg::Crossings();
+  for (unsigned int k = 0; k < wet.size(); ++k)
+    for (unsigned int side = 0; side < 2; ++side)
+      if (const ValueAndSlope depth = wet[k].sample->depth_over_foot(wet[k].heights[side]);
+          depth.value > form.friction.regularization.delta_1)
+        add_point(side, wet[k].s, double{wet[k].sample->weight},
+                  chain(depth.value, depth.slope, sides[side].v(wet[k].s)));
 
   for (const auto &term : added_terms)
     term->add_face(face, result.residual);

@@ -36,13 +36,11 @@ void set_up_dg(Scheme &scheme, const Discretization<2> &discretization, const Pl
   mpi::with_shared_errors(layout.comm,
                           [&]
                           {
-                            scheme.forcing =
-                                std::make_unique<Forcing>(scheme.problem, offline_data, placement,
-                                                          layout.n_unknowns(), numbering, site);
+                            scheme.forcing = std::make_unique<Forcing>(
+                                scheme.problem, offline_data, placement, layout, numbering, site);
                           });
 
-  scheme.storage =
-      std::make_unique<DgStorage>(scheme, form.cut ? make_cut_storage() : make_signed_storage());
+  scheme.storage = std::make_unique<DgStorage>(scheme, form.cut ? cut_storage() : signed_storage());
   if (form.cut)
     scheme.tilt_control = std::make_unique<TiltControl>(scheme);
 

@@ -38,7 +38,8 @@ TableAssembly::TableAssembly(const Scheme &scheme)
   for (unsigned int c = 0; c < tables.size(); ++c)
   {
     tables[c].bed_slope = mesh.gradient(c, mesh.cells[c].bed);
-    tables[c].conductivity = form.friction.mean_conductivity(mesh.cells[c].friction);
+    tables[c].conductivity =
+        subgrid != nullptr ? 1 : form.friction.mean_conductivity(mesh.cells[c].friction);
   }
 
   for (unsigned int f = 0; f < faces.size(); ++f)
@@ -85,7 +86,7 @@ void TableAssembly::evaluate_cell(unsigned int c, Linearization linearization)
   const CellTable &table = tables[c];
   const CellGeometry &geometry = offline_data.cells[c];
   const Corners v = values(c);
-  classify(v,
+  classify(c,
            table.bed_slope +
                ((v[1] - v[0]) * geometry.gradients[1] + (v[2] - v[0]) * geometry.gradients[2]),
            geometry.area, cell);
@@ -94,7 +95,9 @@ void TableAssembly::evaluate_cell(unsigned int c, Linearization linearization)
                                            CellNumber::unknown(v[1], 0, 1),
                                            CellNumber::unknown(v[2], 0, 2)};
   const auto conveyance = [&](const CellNumber &depth) { return dg::conveyance(form, depth); };
-  cell.conveyance = cell.active ? mean_above(unknowns, form.threshold(), conveyance) : 0;
+  cell.conveyance = !cell.active         ? 0
+                    : subgrid != nullptr ? subgrid->cells[c]->relief.conveyance(v, form.friction)
+                                         : mean_above(unknowns, form.threshold(), conveyance);
   if (!cell.active || !scheme.layout.is_owned(c))
     return cell.secant.forget();
 
@@ -152,7 +155,12 @@ void TableAssembly::evaluate_face(unsigned int f, Linearization linearization)
     return state.secant.update(gradient, form.friction, linearization, first.pond || second.pond);
   };
 
-  if (face.is_interior())
+  if (subgrid != nullptr)
+    keep(sampled_flux(f, side_of(face, 0),
+                      face.is_interior() ? side_of(face, 1) : dg::Side<FaceNumber>(), false,
+                      secant_at),
+         face.length);
+  else if (face.is_interior())
     keep(dg::edge_flux(form, side_of(face, 0), side_of(face, 1), true, state.bed_step, face.length,
                        secant_at),
          state.conductance);

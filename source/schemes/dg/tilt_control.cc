@@ -55,6 +55,21 @@ const Corners &TiltControl::bed(unsigned int cell) const
   return scheme.offline_data.mesh.cells[cell].bed;
 }
 
+const CellStorage &TiltControl::storage(unsigned int cell) const
+{
+  return storage_of(scheme.offline_data.mesh, cell);
+}
+
+double TiltControl::highest_level_of(unsigned int cell, const Corners &v) const
+{
+  return storage(cell).highest_level(v, bed(cell), 0);
+}
+
+double TiltControl::range_of_ground(unsigned int cell) const
+{
+  return range(bed(cell)) + storage(cell).roughness();
+}
+
 double TiltControl::mean_depth_of(unsigned int cell) const
 {
   return std::max(0.0, scheme.volume(cell) / scheme.area[cell]);
@@ -82,11 +97,8 @@ void TiltControl::begin_stage()
   for (const Forcing::Opening &opening : forcing.openings)
     if (opening.kind == BoundaryCondition::Kind::depth)
     {
-      const auto &[a, b] = opening.sites;
-      const double last = opening.condition->depth(b);
       double &level = outside_levels[opening.unknowns[0] / 3];
-      level = std::max(
-          level, highest_level({opening.condition->depth(a), last, last}, {a.bed, b.bed, b.bed}));
+      level = std::max(level, opening.highest_level_outside());
     }
 }
 
@@ -94,12 +106,13 @@ void TiltControl::begin_stage()
 void TiltControl::note_ceiling(unsigned int cell, const double *old_v)
 {
   ceilings[cell] = HUGE_VAL;
-  if (!has_maximum_principle || lowest(load<3>(old_v)) > 0 || supplied.contains(cell))
+  if (!has_maximum_principle || supplied.contains(cell) ||
+      storage(cell).depth_range(load<3>(old_v)).shallowest > 0)
     return;
-  double ceiling = std::max(outside_levels[cell], highest_level(load<3>(old_v), bed(cell)));
+  double ceiling = std::max(outside_levels[cell], highest_level_of(cell, load<3>(old_v)));
   for (const unsigned int other : scheme.neighbours[cell])
-    ceiling = std::max(ceiling, highest_level(values(other), bed(other)));
-  if (ceiling < highest(bed(cell)))
+    ceiling = std::max(ceiling, highest_level_of(other, values(other)));
+  if (ceiling < highest(bed(cell)) + storage(cell).roughness())
     ceilings[cell] = ceiling;
 }
 
@@ -107,13 +120,14 @@ Corners TiltControl::below_ceiling(unsigned int cell, const Corners &v)
 {
   if (ceilings[cell] == HUGE_VAL)
     return v;
-  const double level = highest_level(v, bed(cell));
+  const double level = highest_level_of(cell, v);
   if (level <= ceilings[cell])
     return v;
 
   // A rising pond is above its neighbours' last iterate.
-  const double depth = highest(horizontal_surface(bed(cell), mean_depth(v)));
-  const double pond_level = lowest(bed(cell)) + depth;
+  const Corners pond = horizontal_surface(bed(cell), storage(cell).mean_depth(v), storage(cell));
+  const double depth = storage(cell).depth_range(pond).deepest;
+  const double pond_level = lowest(bed(cell)) + highest(pond);
   double ceiling = std::max(ceilings[cell], pond_level);
 
   // A film that runs down through the cell is linear, so it may begin above where it enters: by as
@@ -125,7 +139,7 @@ Corners TiltControl::below_ceiling(unsigned int cell, const Corners &v)
 
   Remedy &remedy = remedies[cell];
   remedy.held = remedy.held || ++remedy.climbs >= climbs_until_held;
-  return lowered_to(v, bed(cell), ceiling);
+  return lowered_to(v, bed(cell), ceiling, storage(cell));
 }
 
 void TiltControl::regularize(unsigned int cell, const double *residual, double *blocks) const
@@ -142,17 +156,16 @@ void TiltControl::regularize(unsigned int cell, const double *residual, double *
     return add_to_tilts(std::abs(blocks[0]) + std::abs(blocks[1]) + std::abs(blocks[2]), blocks);
   }
 
-  const Corners v = values(cell);
-  if (lowest(v) > 0)
+  if (scheme.depth_range(cell).shallowest > 0)
     return;
 
   // Pseudo-transient continuation, cell by cell. With the damping |residual| / trusted, one
   // iteration changes the tilt by no more than about `trusted`: twice what a true surface can vary
   // here. The damping vanishes with the residual, so the convergence stays quadratic.
-  double depth = std::max(0.0, highest(v));
+  double depth = std::max(0.0, scheme.depth_range(cell).deepest);
   for (const unsigned int other : scheme.neighbours[cell])
-    depth = std::max(depth, highest(values(other)));
-  const double trusted = margin_of_range * (range(bed(cell)) + depth +
+    depth = std::max(depth, scheme.depth_range(other).deepest);
+  const double trusted = margin_of_range * (range_of_ground(cell) + depth +
                                             least_trusted_depth * scheme.problem.scales.depth);
   const double size =
       std::sqrt(residual[0] * residual[0] + residual[1] * residual[1] + residual[2] * residual[2]);
@@ -181,10 +194,10 @@ bool TiltControl::raise_slope_storage(unsigned int cell, const double *old_v)
 
 bool TiltControl::make_horizontal(unsigned int cell)
 {
-  if (!limits || remedies[cell].made_horizontal || lowest(values(cell)) > 0)
+  if (!limits || remedies[cell].made_horizontal || scheme.depth_range(cell).shallowest > 0)
     return false;
   remedies[cell].held = remedies[cell].made_horizontal = true;
-  set_values(cell, horizontal_surface(bed(cell), mean_depth_of(cell)));
+  set_values(cell, horizontal_surface(bed(cell), mean_depth_of(cell), storage(cell)));
   return true;
 }
 
@@ -204,11 +217,11 @@ double TiltControl::reachable_level(const Indices &cells, const GhostedVector &o
   double old_level = -HUGE_VAL, fed_level = -HUGE_VAL;
   for (const unsigned int cell : cells)
   {
-    old_level = std::max(old_level,
-                         highest_level(load<3>(scheme.layout.at(old_solution, cell)), bed(cell)));
+    old_level =
+        std::max(old_level, highest_level_of(cell, load<3>(scheme.layout.at(old_solution, cell))));
     fed_level = std::max(fed_level, outside_levels[cell]);
     if (supplied.contains(cell))
-      fed_level = std::max(fed_level, highest_level(values(cell), bed(cell)));
+      fed_level = std::max(fed_level, highest_level_of(cell, values(cell)));
   }
   return mpi::max(std::max(std::min(old_level, before), fed_level), scheme.layout.comm);
 }
@@ -220,15 +233,15 @@ double TiltControl::reachable_level(const Indices &cells, const GhostedVector &o
 Corners TiltControl::with_plausible_range(unsigned int cell) const
 {
   const Corners v = values(cell);
-  if (lowest(v) >= 0)
+  if (scheme.depth_range(cell).shallowest >= 0)
     return v;
   double nearby = mean_depth_of(cell);
   for (const unsigned int other : scheme.neighbours[cell])
     nearby = std::max(nearby, mean_depth_of(other));
-  const double scale = margin_of_range * (range(bed(cell)) + 3 * nearby) / range(v);
+  const double scale = margin_of_range * (range_of_ground(cell) + 3 * nearby) / range(v);
   if (!(scale < 1))
     return v;
-  return with_mean_depth(scaled(v, scale), mean_depth_of(cell));
+  return storage(cell).with_mean_depth(scaled(v, scale), mean_depth_of(cell));
 }
 
 Indices TiltControl::limit(const Indices &cells, double ceiling,
@@ -242,15 +255,16 @@ Indices TiltControl::limit(const Indices &cells, double ceiling,
   for (const unsigned int cell : cells)
   {
     Corners v = with_plausible_range(cell);
-    if (highest_level(v, bed(cell)) > ceiling + noise())
-      v = lowered_to(v, bed(cell), ceiling);
+    if (highest_level_of(cell, v) > ceiling + noise())
+      v = lowered_to(v, bed(cell), ceiling, storage(cell));
 
     // On steep ground a volume within Newton's tolerance can fill a corner far too high.
-    if (const double too_high = highest_level(v, bed(cell)) - ceiling; too_high > noise())
+    if (const double too_high = highest_level_of(cell, v) - ceiling; too_high > noise())
     {
-      const double depth = mean_depth_of(cell), allowed = mean_depth(shifted(v, -too_high));
+      const double depth = mean_depth_of(cell),
+                   allowed = storage(cell).mean_depth(shifted(v, -too_high));
       if (depth - allowed <= error(depth))
-        v = horizontal_surface(bed(cell), allowed);
+        v = horizontal_surface(bed(cell), allowed, storage(cell));
     }
     if (v != values(cell))
     {

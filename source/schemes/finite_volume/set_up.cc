@@ -22,7 +22,8 @@ void set_up_finite_volumes(Scheme &scheme, const Placement &placement)
   }
   scheme.neighbours = CouplingGraph(layout.n_nodes, edges);
 
-  const auto numbering = [&](unsigned int c, unsigned int i) { return mesh.cells[c].vertices[i]; };
+  const auto numbering = [&](unsigned int c, unsigned int i)
+  { return mesh.cells[c].vertices[owner_of(mesh, c, i)]; };
   const auto site = [&](unsigned int node) {
     return Forcing::Site{mesh.vertices[node], layout.is_owned(node) ? scheme.area[node] : 0};
   };
@@ -30,7 +31,7 @@ void set_up_finite_volumes(Scheme &scheme, const Placement &placement)
                           [&]
                           {
                             scheme.forcing = std::make_unique<Forcing>(
-                                problem, offline_data, placement, layout.n_nodes, numbering, site);
+                                problem, offline_data, placement, layout, numbering, site);
                           });
 
   // Where two boundaries with a given depth meet, the later one holds.

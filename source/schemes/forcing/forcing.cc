@@ -1,3 +1,4 @@
+#include <dwe/cut_cell/surface.h>
 #include <dwe/physics/survey.h>
 #include <dwe/schemes/forcing/forcing.h>
 
@@ -7,18 +8,33 @@ namespace dwe
 {
 namespace
 {
-/// Side i of cell c as a part of an inlet.
-Inlet::Face section_of(const Problem &problem, const Mesh &mesh, unsigned int c, unsigned int i)
+/// Side i of cell c as parts of an inlet.
+std::vector<Inlet::Face> section_of(const Problem &problem, const Mesh &mesh, unsigned int c,
+                                    unsigned int i)
 {
   const Mesh::Cell &cell = mesh.cells[c];
   const unsigned int j = (i + 1) % 3;
   const Point along = mesh.corner(c, j) - mesh.corner(c, i);
   const double fall = -reach_slope(problem.reaches, cell.boundary[i], {along.y, -along.x});
-  return {norm(along),
-          {cell.bed[i], cell.bed[j]},
-          0.5 * (problem.law->conductivity(cell.friction[i]) +
-                 problem.law->conductivity(cell.friction[j])),
-          std::max(fall, Reach::least_slope)};
+  const double slope = std::max(fall, Reach::least_slope);
+  if (!mesh.subgrid)
+    return {{norm(along),
+             {cell.bed[i], cell.bed[j]},
+             0.5 * (problem.law->conductivity(cell.friction[i]) +
+                    problem.law->conductivity(cell.friction[j])),
+             slope}};
+
+  std::vector<Inlet::Face> faces;
+  for (const Sample &sample : mesh.subgrid->cells[c]->sides[i])
+  {
+    const double foot = cell.bed[i] + sample.second * (cell.bed[j] - cell.bed[i]) + sample.foot;
+    faces.push_back({sample.weight * norm(along),
+                     {foot, foot + sample.rise},
+                     sample.conductivity,
+                     slope,
+                     {sample.second, sample.second}});
+  }
+  return faces;
 }
 
 /// A value in x or y says itself where the water goes.
@@ -43,7 +59,8 @@ Placement::Placement(const Problem &problem, const Mesh *whole_mesh, MPI_Comm co
                        for (unsigned int c = 0; c < whole_mesh->cells.size(); ++c)
                          for (unsigned int i = 0; i < 3; ++i)
                            if (const int b = whole_mesh->cells[c].boundary[i]; is_inlet(problem, b))
-                             inlets[b].push_back(section_of(problem, *whole_mesh, c, i));
+                             for (const Inlet::Face &face : section_of(problem, *whole_mesh, c, i))
+                               inlets[b].push_back(face);
                        if (settings.sources.empty())
                          return;
                        const Locator locator(*whole_mesh);
@@ -57,12 +74,38 @@ Placement::Placement(const Problem &problem, const Mesh *whole_mesh, MPI_Comm co
     mpi::broadcast(faces, comm);
 }
 
+BoundarySite Forcing::Opening::site_at(const Sample &sample) const
+{
+  const auto between = [&](double first, double last)
+  { return first + sample.second * (last - first); };
+  BoundarySite site = sites[0];
+  site.bed = between(sites[0].bed, sites[1].bed) + sample.foot;
+  site.conductivity = sample.conductivity;
+  if (site.value)
+    site.value = between(*sites[0].value, *sites[1].value);
+  return site;
+}
+
+double Forcing::Opening::highest_level_outside() const
+{
+  const auto &[a, b] = sites;
+  if (profile == nullptr)
+    return highest_level({condition->depth(a), condition->depth(b), condition->depth(b)},
+                         {a.bed, b.bed, b.bed});
+  double level = -HUGE_VAL;
+  for (const Sample &sample : *profile)
+    if (const BoundarySite site = site_at(sample); condition->depth(site) > 0)
+      level = std::max(level, site.bed + condition->depth(site));
+  return level;
+}
+
 Forcing::Forcing(const Problem &problem, const OfflineData<2> &offline_data,
-                 const Placement &placement, std::size_t n_unknowns, const Numbering &numbering,
+                 const Placement &placement, const NodeLayout &layout, const Numbering &numbering,
                  Sites sites)
-    : terms(problem.settings), sites(std::move(sites)), gain(n_unknowns), demand(n_unknowns),
-      settings(problem.settings), offline_data(offline_data), inlets(placement.inlets.size()),
-      inlet_levels(inlets.size(), -HUGE_VAL)
+    : terms(problem.settings), sites(std::move(sites)), gain(layout.n_unknowns()),
+      demand(gain.size()), settings(problem.settings), offline_data(offline_data), layout(layout),
+      inlets(placement.inlets.size()), inlet_levels(inlets.size(), -HUGE_VAL),
+      sheet_law(*problem.law)
 {
   for (std::size_t b = 0; b < inlets.size(); ++b)
     if (!placement.inlets[b].empty())
@@ -95,12 +138,14 @@ Forcing::Forcing(const Problem &problem, const OfflineData<2> &offline_data,
                             reach_slope(problem.reaches, face.boundary, face.normal)};
     }
     opening.section = section_of(problem, mesh, c, face.corners[0][0]);
+    if (mesh.subgrid)
+      opening.profile = &mesh.subgrid->cells[c]->sides[face.corners[0][0]];
   }
   if (!placement.footprints.empty())
     find_outlets(placement, numbering);
 
   const bool soaks = settings.infiltration.model != Settings::Infiltration::Model::none;
-  for (unsigned int unknown = 0; unknown < n_unknowns && (soaks || settings.rain); ++unknown)
+  for (unsigned int unknown = 0; unknown < gain.size() && (soaks || settings.rain); ++unknown)
   {
     const Site site = this->sites(unknown);
     areas.push_back(site.area);
@@ -110,6 +155,10 @@ Forcing::Forcing(const Problem &problem, const OfflineData<2> &offline_data,
       soils.emplace_back(settings.infiltration, site.point, settings.time.start);
   }
   capacity.resize(soils.size());
+  if (mesh.subgrid)
+    wet_ground.emplace(mesh, layout);
+  if (mesh.subgrid && settings.rain)
+    detained.resize(layout.n_owned);
 }
 
 void Forcing::find_outlets(const Placement &placement, const Numbering &numbering)
@@ -135,29 +184,62 @@ void Forcing::find_outlets(const Placement &placement, const Numbering &numberin
 }
 
 void Forcing::begin_step(double from, double to, const GhostedVector &solution,
-                         const GhostedVector &soaked)
+                         const GhostedVector &soaked, const GhostedVector &sheet,
+                         const GhostedVector &hollows)
 {
   step_start = from;
   step_end = to;
+  find_inlet_levels(solution);
 
-  // An inlet's level is that at its lowest point, which a film on its banks does not raise.
+  for (unsigned int node = 0; wet_ground && node < layout.n_owned && !areas.empty(); ++node)
+    wet_ground->update(node, solution);
+  if (wet_ground && areas.empty())
+  {
+    for (const Outlet &outlet : outlets)
+      wet_ground->update(outlet.unknown / layout.block, solution);
+    for (const Opening &opening : openings)
+      if (const unsigned int node = opening.unknowns[0] / layout.block; layout.is_owned(node))
+        wet_ground->update(node, solution);
+  }
+
+  // Without rain, only the wet part of the fine terrain has soaked up water.
+  for (std::size_t unknown = 0; unknown < soils.size(); ++unknown)
+  {
+    const double share = wet_ground && !settings.rain ? wet_ground->wet_share(unknown) : 1;
+    capacity[unknown] =
+        share > 0 ? soils[unknown].capacity(soaked.local_element(unknown) / share, to - from) : 0;
+  }
+  if (!detained.empty())
+    plan_detention(sheet, hollows);
+}
+
+/// An inlet's level is that at its lowest point, which a film on its banks does not raise.
+void Forcing::find_inlet_levels(const GhostedVector &solution)
+{
+  const auto level_at = [&](const Opening &opening, double place)
+  {
+    if (layout.block == 1 && wet_ground)
+    {
+      const unsigned int vertex = opening.unknowns[place < 0.5 ? 0 : 1];
+      return offline_data.mesh.subgrid->vertices[vertex].bed + solution.local_element(vertex);
+    }
+    return (1 - place) * (opening.sites[0].bed + solution.local_element(opening.unknowns[0])) +
+           place * (opening.sites[1].bed + solution.local_element(opening.unknowns[1]));
+  };
   for (std::size_t b = 0; b < inlets.size(); ++b)
   {
     if (!inlets[b])
       continue;
     double level = -HUGE_VAL;
     for (const Opening &opening : openings)
-      for (unsigned int end = 0; end < 2; ++end)
-        if (offline_data.faces[opening.face].boundary == static_cast<int>(b) &&
-            opening.section.bed[end] == inlets[b]->lowest_bed() &&
-            sites(opening.unknowns[end]).area > 0)
-          level = std::max(level, opening.section.bed[end] +
-                                      solution.local_element(opening.unknowns[end]));
-    inlet_levels[b] = mpi::max(level, offline_data.cell_layout.comm);
+      for (const Inlet::Face &part : opening.section)
+        for (unsigned int end = 0; end < 2; ++end)
+          if (offline_data.faces[opening.face].boundary == static_cast<int>(b) &&
+              part.bed[end] == inlets[b]->lowest_bed() &&
+              sites(opening.unknowns[part.places[end] < 0.5 ? 0 : 1]).area > 0)
+            level = std::max(level, level_at(opening, part.places[end]));
+    inlet_levels[b] = mpi::max(level, layout.comm);
   }
-
-  for (std::size_t unknown = 0; unknown < soils.size(); ++unknown)
-    capacity[unknown] = soils[unknown].capacity(soaked.local_element(unknown), to - from);
 }
 
 void Forcing::set_time(double new_time, double supply_time)
@@ -187,8 +269,11 @@ double Forcing::supply(const Field &field, const Point &point, double supply_tim
 
 void Forcing::add(unsigned int unknown, unsigned int term, double discharge)
 {
-  if (discharge != 0)
+  if (discharge > 0 || (discharge < 0 && !wet_ground))
     loads.push_back({unknown, term, std::max(0.0, discharge), std::max(0.0, -discharge)});
+  else if (discharge < 0) // A sink draws where the water is.
+    for (unsigned int i = 0, first = unknown - unknown % layout.block; i < layout.block; ++i)
+      loads.push_back({first + i, term, 0, -discharge * wet_ground->share_of_water(first + i)});
 }
 
 void Forcing::add_boundaries(double supply_time)
@@ -214,8 +299,18 @@ void Forcing::add_boundaries(double supply_time)
       if (!discharge)
         inlet->set_discharge(discharge.emplace(flux[0] * opening.sites[0].length),
                              inlet_levels[face.boundary]);
-      const std::array<double, 2> shares = inlet->shares(opening.section);
-      parts = {*discharge * shares[0], *discharge * shares[1]};
+      parts = {};
+      for (const Inlet::Face &part : opening.section)
+      {
+        const std::array<double, 2> shares = inlet->shares(part);
+        for (unsigned int end = 0; end < 2; ++end)
+        {
+          // A finite volume takes all that enters on its half of the face.
+          const double place = layout.block == 1 ? std::round(part.places[end]) : part.places[end];
+          parts[0] += *discharge * shares[end] * (1 - place);
+          parts[1] += *discharge * shares[end] * place;
+        }
+      }
     }
     for (unsigned int end = 0; end < 2; ++end)
       if (sites(opening.unknowns[end]).area > 0)
@@ -237,25 +332,4 @@ void Forcing::add_sources(double supply_time)
   }
 }
 
-void Forcing::add_rain_and_infiltration(double supply_time)
-{
-  const bool uneven = settings.rain && settings.rain->varies_in_space();
-  const double even_rain = settings.rain && !uneven ? supply(*settings.rain, {}, supply_time) : 0;
-  for (unsigned int unknown = 0; unknown < areas.size(); ++unknown)
-  {
-    const double area = areas[unknown];
-    if (area == 0)
-      continue;
-    const double rain =
-        area * (uneven ? settings.rain->value(points[unknown], supply_time) : even_rain);
-    add(unknown, terms.rain, rain);
-    if (soils.empty() || capacity[unknown] == 0)
-      continue;
-
-    // The soil takes the rain first, so light rain leaves the ground exactly dry.
-    const double greatest_intake = area * capacity[unknown];
-    const double from_rain = std::clamp(rain, 0.0, greatest_intake);
-    loads.push_back({unknown, terms.infiltration, -from_rain, greatest_intake - from_rain});
-  }
-}
 } // namespace dwe

@@ -97,9 +97,11 @@ void LimitedUpdate::prepare(unsigned int node, const std::vector<double> &depth)
   double nearby = 0;
   for (const unsigned int other : scheme.neighbours[node])
     nearby = std::max(nearby, depth[other]);
-  const double share =
-      trusted_share_of_gain((moments[0] + moments[1] + moments[2]) / scheme.area[node], depth[node],
-                            nearby, scheme.problem.scales);
+
+  // In a pit of the fine terrain the volume grows three times as fast as the depth, relatively.
+  const double volume_per_depth = scheme.offline_data.mesh.subgrid ? 3 : 1;
+  const double share = trusted_share_of_gain(total(moments) / scheme.area[node] / volume_per_depth,
+                                             depth[node], nearby, scheme.problem.scales);
   for (unsigned int i = 0; i < layout.block; ++i)
     by[i] = share * moments[i];
 }

@@ -16,6 +16,9 @@ constexpr unsigned int raise_storage_after = 6, horizontal_after = 14;
 /// mostly what the worst cells pass on, and the harsher remedy is for fewer cells.
 constexpr double raise_storage_from = 0.1, horizontal_from = 0.3;
 
+/// After so many closing solves that failed, the cells that each one throws off count as stalled.
+constexpr unsigned int closings_until_stalled = 3;
+
 /// Beyond this distance from the solution, cut cells tilt only by degrees. Nearer to it, that limit
 /// would only slow the last iterations.
 constexpr double far_from_solution = 30;
@@ -46,6 +49,7 @@ bool Newton::solve(const std::vector<double> &rhs, double weight, bool last)
     return false;
 
   StallDetector stall(residual.distance());
+  unsigned int failed_closings = 0;
   for (unsigned int iteration = 0; iteration < tolerance.maximum_iterations; ++iteration)
   {
     double distance = residual.distance();
@@ -59,6 +63,8 @@ bool Newton::solve(const std::vector<double> &rhs, double weight, bool last)
     {
       if (close(last ? last_tightening : 1))
         return true;
+      if (++failed_closings >= closings_until_stalled)
+        treat_stalled_cells(iteration);
       stall.restart();
       continue;
     }

@@ -114,9 +114,9 @@ TEST(CellStorage, OnlyTheSignedOneHoldsLessThanNothing)
 {
   const Corners v{1, -2, -2};
   Block<3> derivative;
-  EXPECT_NEAR(total(make_cut_storage()->moments(v, 0.03, derivative)), 1. / 27, 1e-15);
-  EXPECT_NEAR(total(make_signed_storage()->moments(v, 0.03, derivative)), -1, 1e-15);
-  for (const auto &storage : {make_cut_storage(), make_signed_storage()})
+  EXPECT_NEAR(total(cut_storage().moments(v, 0.03, derivative)), 1. / 27, 1e-15);
+  EXPECT_NEAR(total(signed_storage().moments(v, 0.03, derivative)), -1, 1e-15);
+  for (const CellStorage *const storage : {&cut_storage(), &signed_storage()})
   {
     const Corners found = storage->inverse(storage->moments(v, 0.03, derivative), 0.03, {});
     for (unsigned int i = 0; i < 3; ++i)

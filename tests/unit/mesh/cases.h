@@ -56,6 +56,10 @@ public:
   }
   Box extent() const override { return {{0, 0}, {100, 100}}; }
   double pixel_size() const override { return 1; }
+  Point centre_of_pixel(const Point &inside) const override
+  {
+    return {std::floor(inside.x) + 0.5, std::floor(inside.y) + 0.5};
+  }
   std::vector<Polygon> valid_area() const override { return valid; }
 
 private:

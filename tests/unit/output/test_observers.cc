@@ -65,6 +65,7 @@ struct Terrain : RasterField
   }
   Box extent() const override { return {{-7, -20}, {120, 101}}; }
   double pixel_size() const override { return size; }
+  Point centre_of_pixel(const Point &inside) const override { return inside; }
   std::vector<Polygon> valid_area() const override { return {}; }
   double size;
 };
@@ -163,12 +164,12 @@ TEST_F(Observers, MapEveryStepOnEveryMesh)
   step_through({120});
   const auto check = [&](Layer layer, double reach, const auto &exact)
   {
-    const std::vector<double> values = maps->values(layer);
-    ASSERT_EQ(values.size(), 25 * 25);
-    for (std::size_t i = 0; i < values.size(); ++i)
+    ASSERT_EQ(maps->grid().count(), 25 * 25);
+    for (std::size_t i = 0; i < maps->grid().count(); ++i)
     {
       const double x = 2. + 4 * (i % 25);
-      EXPECT_NEAR(values[i], x < reach ? exact(x) : output::FloodMaps::no_data, 1e-5) << x;
+      EXPECT_NEAR(maps->value(i, layer), x < reach ? exact(x) : output::FloodMaps::no_data, 1e-5)
+          << x;
     }
   };
   check(Layer::max_depth, 80, [](double x) { return (80 - x) / 50; });
@@ -187,8 +188,8 @@ TEST_F(Observers, CountTheDurationInCellsThatNeverChange)
   now.flood.changed.clear();
   now.flood.time = 70;
   maps.accept(now);
-  EXPECT_EQ(maps.values(Layer::arrival_time)[0], 50);
-  EXPECT_EQ(maps.values(Layer::duration)[0], 20);
+  EXPECT_EQ(maps.value(0, Layer::arrival_time), 50);
+  EXPECT_EQ(maps.value(0, Layer::duration), 20);
 }
 
 TEST_F(Observers, KeepTheReportSmallForAMillionCellsOfNoise)

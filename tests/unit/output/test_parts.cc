@@ -1,9 +1,9 @@
 #include "made_up_run.h"
 
+#include <dwe/mesh/geometry/pixel_grid.h>
 #include <dwe/output/checkpoint/checkpoint_format.h>
 #include <dwe/output/encoding.h>
 #include <dwe/output/maps/face_averages.h>
-#include <dwe/output/maps/pixel_grid.h>
 #include <dwe/output/report/curve.h>
 #include <dwe/output/shore.h>
 

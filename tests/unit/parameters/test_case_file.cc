@@ -299,8 +299,9 @@ TEST(SharedCases, AreReadWithoutWarnings)
   const std::filesystem::path folder = data_folder() / "../cases";
   if (!std::filesystem::exists(folder))
     GTEST_SKIP() << "no cases in " << folder;
-  for (const std::string name : {"barenblatt-flat", "barenblatt-slope", "ea1", "ea4", "ea5-mesh",
-                                 "ea5-raster", "lake", "merewether", "vcatchment", "wetting-plane"})
+  for (const std::string name :
+       {"barenblatt-flat", "barenblatt-slope", "ea1", "ea4", "ea5-mesh", "ea5-raster", "lake",
+        "merewether", "vcatchment", "wetting-plane", "ditch", "levee", "river"})
   {
     Notes notes;
     read_case(folder / (name + ".prm"), {}, input::declare_parameters, notes);

@@ -50,7 +50,8 @@ void expect_equal_to_rounding(const std::vector<double> &found, const std::vecto
     ASSERT_NEAR(found[k], expected[k], 1e-12 * largest) << k;
 }
 
-/// Calls body(tables, mesh loop, random) on the same random, partly wet state, for every DG form.
+/// Calls body(tables, mesh loop, random) on the same random, partly wet state, for every DG form
+/// and on the fine terrain.
 template <typename Body>
 void for_both_assemblies(const Body &body)
 {
@@ -63,6 +64,8 @@ void for_both_assemblies(const Body &body)
           SCOPED_TRACE(++seed);
           Rough rough(method, published, law, seed);
           use_every_boundary_type(rough);
+          if (method == Method::cut_cell_dg && !published && trial == 2)
+            rough.add_fine_terrain();
           Scheme &tables = rough.make();
           for (unsigned int cell = trial; cell < tables.layout.n_nodes; cell += 7)
             std::fill_n(&tables.solution[3 * cell], 3, cell % 2 == 0 ? 0 : 0.2);
@@ -128,14 +131,14 @@ TEST(Assemblies, StayTheSameWhenOnlySomeCellsChange)
       {
         const Indices changed{0, 17, 18, 31, 49};
         for (const unsigned int cell : changed)
+        {
           for (unsigned int i = 3 * cell; i < 3 * cell + 3; ++i)
             loop.solution[i] = tables.solution[i] = random.uniform(-1, 1);
+          loop.storage->update(cell);
+        }
         loop.assembly->evaluate(changed, Linearization::exact);
         for (const unsigned int cell : Rough::all_nodes(loop))
-        {
-          loop.storage->update(cell);
           loop.update_net_outflow(cell);
-        }
         Rough::evaluate(tables);
         expect_equal_to_rounding(loop.net_outflow, tables.net_outflow);
         expect_equal_to_rounding(Rough::dense_jacobian(loop, 30),

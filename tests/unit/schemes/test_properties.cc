@@ -18,6 +18,13 @@ void for_each_scheme(const Body &body)
         Rough rough(method, published, law, ++seed);
         body(rough);
       }
+  for (const Method method : {Method::cut_cell_dg, Method::finite_volume})
+  {
+    SCOPED_TRACE(::testing::Message() << static_cast<int>(method) << " on the fine terrain");
+    Rough rough(method, false, "Manning", ++seed);
+    rough.add_fine_terrain();
+    body(rough);
+  }
 }
 } // namespace
 

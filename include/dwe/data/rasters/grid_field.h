@@ -32,6 +32,7 @@ public:
                                       const std::vector<Point> &probes) const override;
   Box extent() const override;
   double pixel_size() const override { return shorter_side; }
+  Point centre_of_pixel(const Point &inside) const override;
   std::vector<Polygon> valid_area() const override;
 
   /// Lets points as far from the data as a mesh of this size may reach take the nearest pixel.

@@ -41,5 +41,8 @@ private:
   std::optional<double> extra_no_data;
   mutable std::optional<double> undeclared;
   mutable std::unordered_map<std::uint64_t, std::vector<double>> tiles;
+  mutable std::uint64_t last_key =
+      ~std::uint64_t{0}; ///< Most pixels lie in the same tile as the last.
+  mutable const double *last_tile = nullptr;
 };
 } // namespace dwe::input

@@ -15,6 +15,8 @@ public:
   /// The shorter side of a pixel.
   virtual double pixel_size() const = 0;
 
+  virtual Point centre_of_pixel(const Point &inside) const = 0;
+
   /// The outline of the pixels that have data, along the pixels' edges.
   virtual std::vector<Polygon> valid_area() const = 0;
 

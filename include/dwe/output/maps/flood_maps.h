@@ -1,12 +1,16 @@
 #pragma once
 
+#include <dwe/base/paged_array.h>
+#include <dwe/mesh/geometry/pixel_grid.h>
 #include <dwe/output/extremes.h>
-#include <dwe/output/maps/pixel_grid.h>
+#include <dwe/output/maps/level_history.h>
 #include <dwe/parameters/settings.h>
+#include <dwe/schemes/fine_flood.h>
 
 namespace dwe::output
 {
 /// Keeps maxima, arrival and duration at the centre of each pixel, over all steps and all meshes.
+/// Only flooded pixels take memory.
 class FloodMaps : public Observer
 {
 public:
@@ -27,13 +31,15 @@ public:
 
   void start(const Snapshot &now) override;
   void accept(const Snapshot &now) override;
+  void finish(const Snapshot &now) override;
   void save(Archive &checkpoint) override;
   void resume(const Snapshot &now, const Archive &checkpoint) override;
 
   const PixelGrid &grid() const { return pixel_grid; }
 
-  /// A map up to the last step, by pixel.
-  std::vector<double> values(Layer layer) const;
+  /// A map's value at a pixel, after finish().
+  double value(std::size_t pixel, Layer layer) const;
+  double greatest_depth() const;
 
   /// Water no deeper than this is not drawn.
   double film_depth() const { return std::min(wet_depth, 1e-3); }
@@ -74,18 +80,25 @@ private:
   void update(const Flood &now, unsigned int cell, bool has_moved);
   void update_pixels(const Flood &now, unsigned int cell, const Motion &motion);
   void toggle(Pixel &pixel, double time) const;
-  double value(const Pixel &pixel, Layer layer) const;
+  Pixel &flood_pixel(std::uint32_t index);
+  void note_motion(Pixel &pixel, double depth, double speed, double froude) const;
+
+  // On the fine terrain; in fine_maps.cc.
+  void record(const Flood &now, unsigned int cell, bool has_moved);
+  void replay(unsigned int cell);
+  void replay_all();
 
   double pixel_size;
   Point anchor;
   double start_time;
   double wet_depth;
   PixelGrid pixel_grid;
-  std::vector<Pixel> pixels;
+  PagedArray<Pixel> pixels;
   std::vector<std::uint32_t> flooded; ///< The pixels that have held more than a film.
   std::vector<int> footprint_of;      ///< By cell; negative where there is none.
   std::vector<Footprint> footprints;
   std::vector<PixelGrid::Sample> samples;
+  std::vector<LevelHistory> histories; ///< By cell: what the pixels do not show yet.
   Flood previous;
 };
 } // namespace dwe::output

@@ -50,6 +50,9 @@ private:
   const FloodMaps &maps;
   PixelGrid pixel_grid;
   std::vector<Frame> kept;
+  std::shared_ptr<const Mesh> probed_mesh;
+  std::vector<std::vector<PixelProbe>>
+      probes; ///< On the fine terrain, for its cells that have been wet.
   unsigned long stride = 1;
 };
 } // namespace dwe::output

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <dwe/mesh/geometry/locator.h>
 #include <dwe/output/folder.h>
 #include <dwe/output/sampler.h>
 #include <dwe/parameters/settings.h>
+#include <dwe/schemes/fine_flood.h>
 
 namespace dwe::output
 {
@@ -14,7 +14,7 @@ public:
   struct Gauge
   {
     NamedPoint site;
-    Locator::Hit place{};
+    Probe place{};
     double depth = 0; ///< After the last step.
     double level = 0; ///< After the last step.
     double peak_depth = 0;

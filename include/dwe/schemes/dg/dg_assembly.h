@@ -2,7 +2,7 @@
 
 #include <dwe/base/block.h>
 #include <dwe/cut_cell/wet_part.h>
-#include <dwe/schemes/dg/dg_terms.h>
+#include <dwe/schemes/dg/sampled_terms.h>
 #include <dwe/schemes/scheme.h>
 
 namespace dwe
@@ -34,7 +34,7 @@ protected:
     bool wet_throughout = false;
     bool pond = false; ///< Whether the water is deeper than its surface falls across the cell.
     Secant secant;
-    CellNumber conveyance;       ///< The mean of c(H).
+    CellNumber conveyance;       ///< The mean of c(H); on the fine terrain, of K c(H).
     double diffusivity = 0;      ///< The mean of K c(H) G^(gamma - 1).
     dg::Vector<CellNumber> flux; ///< The mean of -q.
   };
@@ -50,12 +50,13 @@ protected:
   }
 
   /// Sets the slope and the flags of a cell with this solution.
-  void classify(const Corners &v, const Point &slope, double area, CellState &cell) const
+  void classify(unsigned int node, const Point &slope, double area, CellState &cell) const
   {
+    const auto [shallowest, deepest] = scheme.depth_range(node);
     cell.slope = slope;
-    cell.active = highest(v) > form.threshold();
-    cell.wet_throughout = lowest(v) >= form.friction.regularization.delta_2;
-    cell.pond = cell.active && highest(v) * highest(v) > 2 * area * dot(slope, slope);
+    cell.active = deepest > form.threshold();
+    cell.wet_throughout = shallowest >= form.friction.regularization.delta_2;
+    cell.pond = cell.active && deepest * deepest > 2 * area * dot(slope, slope);
   }
 
   /// The part of Assembly::extrapolate() that concerns the CellState.
@@ -85,7 +86,29 @@ protected:
   dg::EdgeFlux<FaceNumber> outflow_flux(const Forcing::Opening &opening,
                                         const Linear<FaceNumber> &v) const;
 
+  /// The face's wet samples, with their places counted from its other end if it is @p reversed.
+  dg::Crossings crossings(unsigned int f, bool reversed) const;
+
+  /// The flux through any face on the fine terrain, with the factor K. Outside a boundary @p second
+  /// is zero. The sides' ends are the face's, or the other way round if they are @p reversed.
+  template <typename SecantAt>
+  dg::EdgeFlux<FaceNumber> sampled_flux(unsigned int f, const dg::Side<FaceNumber> &first,
+                                        const dg::Side<FaceNumber> &second, bool reversed,
+                                        const SecantAt &secant_at) const
+  {
+    const dg::Crossings wet = crossings(f, reversed);
+    if (!is_outflow(f))
+      return dg::sampled_edge_flux(form, wet, first, second, offline_data.faces[f].length,
+                                   secant_at);
+    const Forcing::Opening &opening = *opening_of(f);
+    return dg::sampled_outflow_flux(
+        form, wet, first.v,
+        [&](const Sample &sample, double depth)
+        { return opening.condition->outflow(opening.site_at(sample), depth); });
+  }
+
   const Scheme &scheme;
+  const Subgrid *const subgrid; ///< Null on planar beds.
   const OfflineData<2> &offline_data;
   const dg::Form form;
   std::vector<CellState> cells;
@@ -93,6 +116,7 @@ protected:
 
 private:
   Point flow(unsigned int c) const;
+  Point sampled_flow(unsigned int c) const;
 
   Indices opening_indices; ///< By face.
 };

@@ -10,7 +10,8 @@ namespace dwe
 class DgStorage final : public Storage
 {
 public:
-  DgStorage(Scheme &scheme, std::unique_ptr<CellStorage> cell_storage);
+  /// @p planar serves where the mesh has no subgrid.
+  DgStorage(Scheme &scheme, const CellStorage &planar);
 
   void update(unsigned int node) override;
   void recover(unsigned int node, const double *moments, Tilt tilt) override;
@@ -34,10 +35,16 @@ private:
     return scheme.tilt_control ? scheme.tilt_control->remedy(cell) : none;
   }
 
+  const CellStorage &storage_of(unsigned int cell) const
+  {
+    return subgrid != nullptr ? subgrid->cells[cell]->relief : planar;
+  }
+
   Corners tilted_by_degrees(unsigned int cell, const Corners &v, double mean_depth) const;
 
   Scheme &scheme;
-  const std::unique_ptr<const CellStorage> cell_storage;
+  const CellStorage &planar;
+  const Subgrid *const subgrid;
   const double slope_storage;
   std::vector<Block<3>> derivatives; ///< dm/dv per unit area.
 };

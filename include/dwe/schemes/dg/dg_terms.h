@@ -74,22 +74,27 @@ struct Side
 /// The cell terms then bound the edge's term, so a sliver's steep and arbitrary v drives no water.
 /// A cell that is wet throughout has more than 0.3 C_e, so only between slivers is w_0 + w_1 < 1.
 template <typename Number>
-Vector<Number> weighted_slope(const Form &form, const Side<Number> &first,
-                              const Side<Number> &second)
+Vector<Number> weighted_slope(const Side<Number> &first, const Side<Number> &second,
+                              const Number &of_edge)
 {
   constexpr double least_share = 0.3;
   Number sum = first.conveyance + second.conveyance + no_conveyance;
-  const auto bound_by = [&](const Side<Number> &side)
-  {
-    if (!side.wet_throughout)
-      if (const Number least = least_share * edge_conveyance(form, side.v);
-          value_of(least) > value_of(sum))
-        sum = least;
-  };
-  bound_by(first);
-  bound_by(second);
+  if (least_share * value_of(of_edge) > value_of(sum))
+    sum = least_share * of_edge;
   const Number w0 = first.conveyance / sum, w1 = second.conveyance / sum;
   return {w0 * first.slope.x + w1 * second.slope.x, w0 * first.slope.y + w1 * second.slope.y};
+}
+
+/// The same on a planar bed.
+template <typename Number>
+Vector<Number> weighted_slope(const Form &form, const Side<Number> &first,
+                              const Side<Number> &second)
+{
+  Number of_edge = first.wet_throughout ? Number(0) : edge_conveyance(form, first.v);
+  if (!second.wet_throughout)
+    if (const Number other = edge_conveyance(form, second.v); value_of(other) > value_of(of_edge))
+      of_edge = other;
+  return weighted_slope(first, second, of_edge);
 }
 
 /// What the flux through an edge depends on, once the sides' gradients are averaged.

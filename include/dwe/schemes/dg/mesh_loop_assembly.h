@@ -60,6 +60,15 @@ private:
   /// The faces that have been assembled from one cell, by their indices in OfflineData.
   using FaceCopyData = std::vector<std::pair<unsigned int, FaceResidual>>;
 
+  /// A quadrature point of a cell's wet part.
+  struct WetPoint
+  {
+    std::array<CellNumber, dofs_per_cell> lambda;
+    CellNumber weight; ///< Those of a whole cell sum to one.
+    CellNumber depth;
+    double conductivity; ///< A sample's own K; 1 on a planar bed.
+  };
+
   void setup_system();
   void assemble_cells();
   void assemble_faces();
@@ -71,6 +80,9 @@ private:
   void boundary_worker(const Iterator &cell, unsigned int f, ScratchData<dim> &scratch,
                        FaceCopyData &copy) const;
 
+  std::vector<WetPoint> wet_points(unsigned int node,
+                                   const std::array<CellNumber, dofs_per_cell> &v,
+                                   double threshold) const;
   dg::Side<FaceNumber> side_of(const ScratchData<dim> &scratch, unsigned int side,
                                unsigned int node) const;
   void test_flux(const ScratchData<dim> &scratch, const dg::EdgeFlux<FaceNumber> &flux,
@@ -78,12 +90,15 @@ private:
   void add_cell_terms(const ScratchData<dim> &scratch, unsigned int node,
                       const std::array<CellNumber, dofs_per_cell> &v,
                       const dg::Vector<CellNumber> &gradient, CellResidual &result) const;
-  void add_face_terms(const ScratchData<dim> &scratch, unsigned int first_node,
+  void add_face_terms(const ScratchData<dim> &scratch, unsigned int f,
                       const std::array<dg::Side<FaceNumber>, 2> &sides, FaceResidual &result) const;
 
+  /// 1 on the fine terrain, where each sample has its own.
   double conductivity(unsigned int node) const
   {
-    return form.friction.mean_conductivity(offline_data.mesh.cells[node].friction);
+    return subgrid != nullptr
+               ? 1
+               : form.friction.mean_conductivity(offline_data.mesh.cells[node].friction);
   }
 
   double discharge(unsigned int face) const override;

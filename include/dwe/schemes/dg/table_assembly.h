@@ -29,7 +29,7 @@ private:
   struct CellTable
   {
     Point bed_slope;
-    double conductivity = 0;
+    double conductivity = 0; ///< 1 on the fine terrain, where each sample has its own.
   };
 
   struct FaceState

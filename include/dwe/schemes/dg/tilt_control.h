@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dwe/base/subset.h>
+#include <dwe/cut_cell/cell_storage.h>
 #include <dwe/discretization/node_layout.h>
 #include <dwe/mesh/mesh.h>
 
@@ -81,6 +82,9 @@ public:
 private:
   Corners values(unsigned int cell) const;
   const Corners &bed(unsigned int cell) const;
+  const CellStorage &storage(unsigned int cell) const;
+  double highest_level_of(unsigned int cell, const Corners &v) const;
+  double range_of_ground(unsigned int cell) const;
   double mean_depth_of(unsigned int cell) const;
   double noise() const;
   void set_values(unsigned int cell, const Corners &v);

@@ -5,22 +5,25 @@
 #include <dwe/physics/infiltration.h>
 #include <dwe/physics/problem.h>
 #include <dwe/schemes/forcing/inlet.h>
+#include <dwe/schemes/forcing/sheet_flow.h>
+#include <dwe/subgrid/drainage.h>
 
 namespace dwe
 {
 /// The numbers of the terms of the volume balance: boundaries, sources, the case's added Terms if
-/// it has any, rain, infiltration.
+/// it has any, rain, infiltration. The last two are no part of the balance: on the fine terrain
+/// they move water between a node and its sheet flow, or its hollows.
 struct BalanceIndex
 {
   explicit BalanceIndex(const Settings &settings)
       : first_source(settings.boundaries.size()),
         added_terms(first_source + settings.sources.size()),
         rain(added_terms + (settings.discretization.terms.empty() ? 0 : 1)), infiltration(rain + 1),
-        count(rain + 2)
+        sheet(rain + 2), hollows(rain + 3), count(rain + 4)
   {
   }
 
-  unsigned int first_source, added_terms, rain, infiltration, count;
+  unsigned int first_source, added_terms, rain, infiltration, sheet, hollows, count;
 };
 
 /// What Forcing needs to know of the whole mesh. The first rank finds it and tells the others.
@@ -59,7 +62,14 @@ public:
     std::array<BoundarySite, 2> sites; ///< At its ends.
     std::array<Point, 2> points;
     std::array<unsigned int, 2> unknowns;
-    Inlet::Face section;
+    std::vector<Inlet::Face> section;
+    const Profile *profile = nullptr; ///< On the fine terrain.
+
+    /// The site at the foot of one of the profile's samples.
+    BoundarySite site_at(const Sample &sample) const;
+
+    /// Of a boundary with a given depth; -infinity if it is dry outside.
+    double highest_level_outside() const;
   };
 
   /// One term's discharge at one unknown, in m³/s.
@@ -67,17 +77,19 @@ public:
   {
     unsigned int unknown;
     unsigned int term;
-    double gain;   ///< Whatever the depth. Negative only for rain that soaks in as it falls.
+    double gain;   ///< Whatever the depth. Negative only for rain that does not reach the water.
     double demand; ///< Taken as far as there is water.
   };
 
   Forcing(const Problem &problem, const OfflineData<2> &offline_data, const Placement &placement,
-          std::size_t n_unknowns, const Numbering &numbering, Sites sites);
+          const NodeLayout &layout, const Numbering &numbering, Sites sites);
 
   /// Fixes what holds for a whole step: the soil's capacity, from the depth that each unknown has
-  /// soaked up, and the level at the inlets, from the solution. Collective.
+  /// soaked up; the level at the inlets, from the solution; and what the sheet flow gives off.
+  /// Collective.
   void begin_step(double from, double to, const GhostedVector &solution,
-                  const GhostedVector &soaked);
+                  const GhostedVector &soaked, const GhostedVector &sheet,
+                  const GhostedVector &hollows);
 
   /// Depths outside are taken at @p time, and all that supplies water at @p supply_time.
   void set_time(double time, double supply_time);
@@ -101,15 +113,35 @@ private:
     Point point;
   };
 
+  /// What the soil and the air take, in m³/s.
+  struct Losses
+  {
+    double soil = 0, air = 0;
+  };
+
+  /// What happens in this step to the rain on a node's fine terrain.
+  struct Detained
+  {
+    SheetFlow sheet;
+    Losses from_sheet, from_hollows;
+    double into_hollows = 0; ///< m³/s, as far as the node has water.
+    double overflow = 0;     ///< m³/s out of them, where an adapted mesh can hold more by itself.
+  };
+
   void find_outlets(const Placement &placement, const Numbering &numbering);
   void add(unsigned int unknown, unsigned int term, double discharge);
   double supply(const Field &field, const Point &point, double supply_time);
   void add_boundaries(double supply_time);
   void add_sources(double supply_time);
+  double rain_on(unsigned int unknown, double even_rain, double supply_time) const;
   void add_rain_and_infiltration(double supply_time);
+  void add_detention(unsigned int node, const Corners &runoff, double supply_time);
+  void find_inlet_levels(const GhostedVector &solution);
+  void plan_detention(const GhostedVector &sheet, const GhostedVector &hollows);
 
   const Settings &settings;
   const OfflineData<2> &offline_data;
+  const NodeLayout &layout;
   double step_start = 0, step_end = 0;
   std::vector<std::optional<Inlet>> inlets; ///< By boundary.
   std::vector<double> inlet_levels;         ///< Of their water at the step's start.
@@ -118,5 +150,8 @@ private:
   std::vector<Point> points; ///< Likewise, only for uneven rain.
   std::vector<Soil> soils;
   std::vector<double> capacity;
+  std::optional<WetGround> wet_ground; ///< On the fine terrain.
+  std::vector<Detained> detained;      ///< By node, if it rains on that.
+  const SheetLaw sheet_law;
 };
 } // namespace dwe

@@ -19,6 +19,8 @@ public:
     std::array<double, 2> bed; ///< At its ends.
     double conductivity;       ///< K
     double slope;              ///< Of the reach; positive.
+    /// Where its ends lie along the mesh's face, of which it may be one sample.
+    std::array<double, 2> places{0, 1};
   };
 
   /// @p faces are those of the whole boundary.

@@ -1,8 +1,8 @@
-#include <dwe/output/maps/pixel_grid.h>
+#include <dwe/mesh/geometry/pixel_grid.h>
 
 #include <algorithm>
 
-namespace dwe::output
+namespace dwe
 {
 namespace
 {
@@ -55,4 +55,4 @@ void PixelGrid::cover(const Mesh &mesh, unsigned int cell, std::vector<Sample> &
     }
   }
 }
-} // namespace dwe::output
+} // namespace dwe

@@ -4,7 +4,7 @@
 
 #include <cstdint>
 
-namespace dwe::output
+namespace dwe
 {
 /// Square pixels, numbered by rows from the north-west.
 struct PixelGrid
@@ -37,9 +37,22 @@ struct PixelGrid
     return {(point.x - corner.x) / size - 0.5, (corner.y - point.y) / size - 0.5};
   }
 
+  Point centre(std::uint32_t pixel) const
+  {
+    const std::uint32_t row = pixel / columns, column = pixel % columns;
+    return corner + size * Point{column + 0.5, -(row + 0.5)};
+  }
+
+  /// The eight around a pixel that is not on the rim, counter-clockwise from the east.
+  std::array<unsigned int, 8> neighbours(unsigned int pixel) const
+  {
+    const unsigned int north = pixel - columns, south = pixel + columns;
+    return {pixel + 1, north + 1, north, north - 1, pixel - 1, south - 1, south, south + 1};
+  }
+
   Point corner; ///< The north-west one.
   double size = 1;
   int columns = 0;
   int rows = 0;
 };
-} // namespace dwe::output
+} // namespace dwe

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <dwe/base/archive.h>
+#include <dwe/schemes/flood.h>
+
+namespace dwe::output
+{
+/// The course of one cell's water on the fine terrain, in as few moments as give it to a
+/// millimetre.
+///
+/// A cell may hold thousands of pixels. To visit them all after each step would take longer than
+/// the step, so the maps are made from these moments, and mostly once.
+class LevelHistory
+{
+public:
+  struct Moment
+  {
+    double time;
+    std::array<float, 3> surface; ///< As in Flood::Fine.
+    float sheet, drawdown, deepest;
+    float drive; ///< Its size.
+    /// The most by which the moments that were left out before this one differ from the line to it,
+    /// in tolerances.
+    float slack = 0;
+
+    Moment(const Flood &flood, unsigned int cell, double time, bool has_moved);
+    explicit Moment(const double *numbers);
+  };
+
+  /// Between two moments the water changes linearly.
+  const std::vector<Moment> &moments() const { return kept; }
+
+  void add(Moment moment);
+
+  /// Keeps only the last moment.
+  void restart();
+
+  static void save(const std::vector<LevelHistory> &histories, Archive &checkpoint);
+  static std::vector<LevelHistory> load(const Archive &checkpoint, std::size_t n_cells);
+
+private:
+  std::vector<Moment> kept;
+};
+} // namespace dwe::output

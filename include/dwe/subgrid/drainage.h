@@ -1,0 +1,47 @@
+#pragma once
+
+#include <dwe/base/indices.h>
+#include <dwe/mesh/geometry/pixel_grid.h>
+#include <dwe/mesh/ground.h>
+#include <dwe/physics/friction_law.h>
+
+namespace dwe
+{
+/// Where rain runs on the terrain, pixel by pixel, and the hollows that it fills on its way. The
+/// whole rim of the domain is an outlet.
+class Drainage
+{
+public:
+  struct Pixel
+  {
+    float upstream = 0; ///< The area that drains through it, over its width.
+    float slope = 0;    ///< The steepest way down.
+    /// In a hollow: the level at which that spills, and its catchment over its volume.
+    float spill = -HUGE_VALF, supply = 0;
+  };
+
+  /// Hollows wider than @p largest_hollow m² are left to the mesh.
+  Drainage(const Mesh &mesh, const Ground &ground, const PixelGrid &grid, double largest_hollow);
+
+  const Pixel &at(const Point &point) const;
+
+private:
+  struct Work;
+
+  void fill(Work &work) const;
+  void find_hollows(Work &work) const;
+  void route(Work &work);
+
+  const PixelGrid grid;
+  std::vector<Pixel> pixels;
+};
+
+/// The exponent alpha of the law's conveyance at the depths of sheet flow, and c(H) / H^alpha
+/// there.
+struct SheetLaw
+{
+  explicit SheetLaw(const FrictionLaw &law);
+
+  double alpha, factor;
+};
+} // namespace dwe

@@ -1,0 +1,114 @@
+#pragma once
+
+#include <dwe/mesh/ground.h>
+#include <dwe/physics/friction_law.h>
+#include <dwe/subgrid/banks/anchors.h>
+#include <dwe/subgrid/drainage.h>
+
+namespace dwe
+{
+/// The ground at any point and the crests of its banks: what a Subgrid is sampled from, and what
+/// results are shown on. Not for use from two threads at once.
+class FineTerrain
+{
+public:
+  /// A point on a cell's rim is moved inward by this share of the cell's size, so that a step in a
+  /// formula's terrain lies on one side of it. That is above the rounding of map coordinates.
+  static constexpr double inset = 1e-6;
+
+  /// No side is sampled in more parts. That is half a million points in a cell.
+  static constexpr unsigned int most_parts = 1000;
+
+  /// An edge of @p mesh stands for a bank if that runs between its cells' anchors. So do the parts
+  /// of that edge in any refinement.
+  FineTerrain(const Settings &settings, const Mesh &mesh,
+              std::shared_ptr<const FrictionLaw> its_law, double spacing, std::vector<Bank> banks);
+
+  double level(unsigned int region, const Point &point) const
+  {
+    return ground.level(region, point);
+  }
+
+  double conductivity(unsigned int region, const Point &point) const
+  {
+    return law->conductivity(ground.friction(region, point));
+  }
+
+  /// The level of the raster's pixel that holds the point.
+  double level_of_pixel(unsigned int region, const Point &point) const;
+
+  /// The size of the smallest forms that the samples can show: their spacing, or a larger pixel.
+  double detail() const;
+
+  /// Into how many parts a length is sampled.
+  unsigned int parts_of(double length) const;
+
+  /// Likewise for a line that water crosses. Its lowest point dams all that is behind it, so it is
+  /// sampled three times as closely.
+  unsigned int parts_of_sill(double length) const { return parts_of(3 * length); }
+
+  /// The crest at each of these points of an edge, with -infinity where there is none. Empty unless
+  /// the edge stands for a bank or a breakline.
+  std::vector<double> crest(const Segment &edge, unsigned int region, const Line &points) const;
+
+  Point anchor_of(const Mesh &mesh, unsigned int cell) const
+  {
+    return anchors.of(mesh, cell).value_or(Anchor{mesh.centre(cell)}).point;
+  }
+
+  /// Only in a case with rain.
+  const Drainage &drainage() const { return rain_ways.value(); }
+
+  /// Tells of gaps in the data, and of channels that banks may block.
+  void report(Notes &notes) const;
+
+  const Settings settings;
+  const std::shared_ptr<const FrictionLaw> law;
+  const SheetLaw sheet_law;
+  const double spacing;
+  const std::vector<Bank> banks; ///< Those that were found in the terrain.
+  const BankLines bank_lines;
+  const Anchors anchors;
+
+private:
+  const Ground ground;
+  std::optional<Drainage> rain_ways;
+  SegmentIndex bank_edges;
+  SegmentIndex breakline_edges;
+};
+
+/// The ground of one cell, which lies on one side of the banks.
+class CellGround
+{
+public:
+  CellGround(const FineTerrain &terrain, const Mesh &mesh, unsigned int cell)
+      : terrain(terrain), region(mesh.cells[cell].region), anchor(terrain.anchors.of(mesh, cell))
+  {
+  }
+
+  bool is_near_bank() const { return anchor.has_value(); }
+
+  bool is_beyond_bank(const Point &point) const
+  {
+    return anchor && terrain.bank_lines.separate(anchor->point, point);
+  }
+
+  /// A cell that carries a channel may lie mostly behind that channel's bank. There its ground is
+  /// raised to the crest, or the channel would be that much wider.
+  double level(const Point &point) const
+  {
+    const double own = terrain.level(region, point);
+    return anchor && own > anchor->top_of_floor && is_beyond_bank(point)
+               ? std::max(own, terrain.bank_lines.nearest_crest(point))
+               : own;
+  }
+
+  double conductivity(const Point &point) const { return terrain.conductivity(region, point); }
+
+  const FineTerrain &terrain;
+  const unsigned int region;
+
+private:
+  const std::optional<Anchor> anchor;
+};
+} // namespace dwe

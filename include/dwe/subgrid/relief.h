@@ -1,0 +1,56 @@
+#pragma once
+
+#include <dwe/cut_cell/cell_storage.h>
+#include <dwe/physics/friction.h>
+#include <dwe/subgrid/sample.h>
+
+namespace dwe
+{
+/// The terrain in one cell, and the water that a plane surface bed + v holds over it. Each integral
+/// over the cell is a sum over its samples.
+///
+/// The samples of the cell's edges are among them, so water that can cross an edge has a volume.
+/// A finite volume has a horizontal surface, and all its samples lie at the first corner.
+class Relief final : public CellStorage
+{
+public:
+  Relief() = default;
+  explicit Relief(const std::vector<Sample> &samples);
+
+  Corners moments(const Corners &v, double g, Block<3> &derivative) const override;
+  Corners inverse(const Corners &moments, double g, const Corners &guess) const override;
+  double mean_depth(const Corners &v) const override { return water(v).value; }
+  Corners with_mean_depth(const Corners &v, double depth) const override;
+  DepthRange depth_range(const Corners &v) const override;
+  double highest_level(const Corners &v, const Corners &bed, double least_depth) const override;
+  double roughness() const override { return range_of_heights; }
+
+  /// The mean depth, and the wet share of the area.
+  ValueAndSlope water(const Corners &v) const;
+
+  /// The means of the shape functions, counting only the wet ground.
+  Corners wet_moments(const Corners &v) const;
+
+  /// The sample that this surface covers deepest, or would cover first.
+  Sample deepest_sample(const Corners &v) const;
+
+  /// The mean of K c(nu(H)), with its derivatives.
+  Dual<1> conveyance(const Corners &v, const Friction &friction) const;
+
+  std::vector<Sample> samples() const;
+
+  /// Four samples, member by member, for the processor's vector unit. The last pack is filled up
+  /// with copies that have no weight.
+  struct Pack
+  {
+    using Floats = float __attribute__((vector_size(16), aligned(4)));
+    Floats second, third, weight, foot, rise, conductivity;
+  };
+
+private:
+  Sample sample(std::size_t k) const;
+
+  std::vector<Pack> packs;
+  double range_of_heights = 0;
+};
+} // namespace dwe

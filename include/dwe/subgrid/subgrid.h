@@ -1,0 +1,103 @@
+#pragma once
+
+#include <dwe/base/indices.h>
+#include <dwe/subgrid/relief.h>
+
+namespace dwe
+{
+class FineTerrain;
+
+/// What holds rain back on a node's ground, besides the node's own water. All is per unit area.
+struct Detention
+{
+  /// Under the steady rain r, the sheet on its way has the mean depth `sheet` x r^(1 / alpha).
+  double sheet = 0;
+
+  // Of the terrain's small hollows, when they are full.
+  double volume = 0;
+  double area = 0;
+  double catchment = 0; ///< The node's share of the area that drains into them.
+  double depth = 0;     ///< The greatest, in m.
+};
+
+/// The terrain in one triangle and along its sides.
+struct FineCell
+{
+  Corners bed; ///< The plane that fits the terrain best.
+  Relief relief;
+  Detention detention; ///< Only in a case with rain.
+
+  /// Side i runs from corner i to corner i + 1. The cell across it has the same samples in the same
+  /// order, over its own bed. They lie on the higher of the two grounds, or on a bank's crest.
+  std::array<Profile, 3> sides;
+  std::array<bool, 3> is_bank{};
+
+  Corners lows; ///< The level of the lowest ground in the third of the cell at each corner.
+};
+
+/// A triangle's part in finite volumes on the fine terrain.
+struct FineLinks
+{
+  /// Link k joins corners k + 1 and k + 2, over the ground between their finite volumes. A weight
+  /// is a length there over that of the link, and a foot counts from the bed at corner 0.
+  std::array<Profile, 3> profiles;
+
+  /// The corner whose vertex gets the ground at each corner. That is another corner where the
+  /// vertex stands on a bank, and belongs to its other side.
+  std::array<unsigned char, 3> owners{0, 1, 2};
+};
+
+/// A finite volume on the fine terrain.
+struct FineVertex
+{
+  double bed = 0; ///< The level of its lowest ground, from which its relief counts.
+  double area = 0;
+  Relief relief;
+  Detention detention; ///< Only in a case with rain.
+};
+
+/// The terrain inside the cells of one mesh.
+struct Subgrid
+{
+  std::vector<std::shared_ptr<const FineCell>> cells; ///< An adapted mesh shares most of them.
+
+  // Only for finite volumes.
+  std::vector<FineLinks> links;
+  std::vector<FineVertex> vertices;
+
+  /// For each node, under rain: the mean depth that its hollows hold beyond what the node can. A
+  /// node has one surface, so it drains through its lowest way out, whatever lies in between.
+  std::vector<double> lost_hollows;
+
+  // Only the first rank's whole mesh has these.
+  std::shared_ptr<const FineTerrain> terrain; ///< What the cells were sampled from.
+  Indices twins;                              ///< As from find_twins().
+
+  const Detention &detention(unsigned int node) const
+  {
+    return vertices.empty() ? cells[node]->detention : vertices[node].detention;
+  }
+
+  /// The subgrid of a mesh that is made of these cells and vertices.
+  Subgrid part(const Indices &its_cells, const Indices &its_vertices) const;
+
+  /// For sending it to another rank.
+  std::vector<char> pack() const;
+  static Subgrid unpack(const std::vector<char> &bytes);
+};
+
+/// How a cell of the cut-cell scheme stores water.
+inline const CellStorage &storage_of(const Mesh &mesh, unsigned int cell)
+{
+  return mesh.subgrid ? mesh.subgrid->cells[cell]->relief : cut_storage();
+}
+
+/// The corner whose vertex is the finite volume at corner @p i.
+inline unsigned int owner_of(const Mesh &mesh, unsigned int cell, unsigned int i)
+{
+  return mesh.subgrid && !mesh.subgrid->links.empty() ? mesh.subgrid->links[cell].owners[i] : i;
+}
+
+/// The mesh with the bed where water first gathers, and no subgrid. Its slopes are the rivers'.
+Mesh with_lowest_beds(const Mesh &mesh);
+} // namespace dwe

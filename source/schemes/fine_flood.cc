@@ -1,0 +1,185 @@
+#include <dwe/cut_cell/level_rule.h>
+#include <dwe/cut_cell/moments.h>
+#include <dwe/mesh/geometry/topology.h>
+#include <dwe/schemes/fine_flood.h>
+#include <dwe/subgrid/fine_terrain.h>
+#include <dwe/subgrid/subgrid.h>
+
+namespace dwe
+{
+namespace
+{
+/// A cell with its neighbours and theirs.
+Indices cells_around(const Subgrid &subgrid, unsigned int cell)
+{
+  Indices cells{cell};
+  for (int ring = 0; ring < 2; ++ring)
+    for (const unsigned int inner : Indices(cells))
+      for (unsigned int side = 3 * inner; side < 3 * inner + 3; ++side)
+        if (const unsigned int twin = subgrid.twins[side];
+            twin != no_twin && std::count(cells.begin(), cells.end(), twin / 3) == 0)
+          cells.push_back(twin / 3);
+  return cells;
+}
+
+/// A bank's edges are chords of its true line, which therefore cuts strips off the cells beside it.
+/// Such a strip belongs to the nearest cell on its own side.
+unsigned int owner_of(const Point &point, const Mesh &mesh, unsigned int cell,
+                      const CellGround &ground)
+{
+  if (!ground.is_beyond_bank(point))
+    return cell;
+  unsigned int nearest = cell;
+  double least = HUGE_VAL;
+  for (const unsigned int other : cells_around(*mesh.subgrid, cell))
+    if (const double distance = norm(point - mesh.centre(other));
+        distance < least &&
+        !ground.terrain.bank_lines.separate(ground.terrain.anchor_of(mesh, other), point))
+    {
+      nearest = other;
+      least = distance;
+    }
+  return nearest;
+}
+
+Probe probe_at(const Mesh &mesh, unsigned int owner, unsigned int region, const Point &point,
+               double bed)
+{
+  const Corners lambda = barycentric(mesh, owner, point);
+  const FineTerrain &terrain = *mesh.subgrid->terrain;
+  const double hollow = terrain.settings.rain ? terrain.drainage().at(point).spill - bed : 0;
+  return {owner,
+          lambda,
+          bed,
+          bed - interpolate(mesh.cells[owner].bed, lambda),
+          terrain.conductivity(region, point),
+          std::clamp(hollow, 0.0, mesh.subgrid->cells[owner]->detention.depth)};
+}
+} // namespace
+
+Flood::Water Probe::read(const Flood &flood) const
+{
+  const double depth = std::max(0.0, height(flood));
+  if (flood.fine.empty() || depth == 0)
+    return {bed, depth, flood.velocity(cell, depth)};
+  return {bed, depth,
+          conductivity * Friction(*flood.law).plain_conveyance(depth) / depth *
+              flood.fine[cell].drive};
+}
+
+Flood::Water Flood::at(unsigned int cell, const Corners &lambda) const
+{
+  return make_probe(*mesh, cell, lambda).read(*this);
+}
+
+Probe make_probe(const Mesh &mesh, unsigned int cell, const Corners &lambda, bool on_pixel)
+{
+  if (!mesh.subgrid)
+    return {cell, lambda, interpolate(mesh.cells[cell].bed, lambda)};
+  const FineTerrain &terrain = *mesh.subgrid->terrain;
+  const unsigned int region = mesh.cells[cell].region;
+  const Point point = mesh.point(cell, lambda);
+  return probe_at(mesh, owner_of(point, mesh, cell, {terrain, mesh, cell}), region, point,
+                  on_pixel ? terrain.level_of_pixel(region, point) : terrain.level(region, point));
+}
+
+std::vector<PixelProbe> pixel_probes(const Mesh &mesh, unsigned int cell, const PixelGrid &grid)
+{
+  const FineTerrain &terrain = *mesh.subgrid->terrain;
+  std::vector<PixelProbe> probes;
+  std::vector<PixelGrid::Sample> samples;
+  for (const unsigned int holder :
+       terrain.banks.empty() ? Indices{cell} : cells_around(*mesh.subgrid, cell))
+  {
+    const CellGround ground(terrain, mesh, holder);
+    if (holder != cell && !ground.is_near_bank())
+      continue;
+    samples.clear();
+    grid.cover(mesh, holder, samples);
+    const unsigned int region = mesh.cells[holder].region;
+    for (const PixelGrid::Sample &sample : samples)
+      if (const Point point = grid.centre(sample.pixel);
+          owner_of(point, mesh, holder, ground) == cell)
+        probes.push_back(
+            {sample.pixel, probe_at(mesh, cell, region, point, terrain.level(region, point))});
+  }
+  return probes;
+}
+
+double greatest_depth(const Flood &flood, unsigned int cell)
+{
+  if (flood.fine.empty())
+    return highest(flood.v[cell]);
+  const FineCell &ground = *flood.mesh->subgrid->cells[cell];
+  const Flood::Fine &water = flood.fine[cell];
+  return std::max({ground.relief.depth_range(water.surface).deepest, water.sheet,
+                   ground.detention.depth - water.drawdown});
+}
+
+DetainedRain::DetainedRain(const Subgrid &subgrid, unsigned int node, double area,
+                           double sheet_volume, double hollows_volume)
+    : sheet(std::max(0.0, sheet_volume) / area), hollows(std::max(0.0, hollows_volume) / area),
+      filled(hollows > 0 ? hollows / std::max(hollows, subgrid.lost_hollows[node]) : 0)
+{
+}
+
+void set_fine_water(unsigned int cell, const Corners &surface, const DetainedRain &rain,
+                    Flood &flood)
+{
+  // A sheet whose ground has just been flooded is about to join that water, and is not piled up.
+  constexpr double least_dry_share = 0.25;
+  const Subgrid &subgrid = *flood.mesh->subgrid;
+  const ValueAndSlope water = subgrid.cells[cell]->relief.water(surface);
+  flood.fine[cell].surface = surface;
+  flood.fine[cell].sheet = rain.sheet / std::max(least_dry_share, 1 - water.slope);
+
+  // A dry cell's surface touches its lowest sample, and may pass over a pixel that is lower still.
+  // A mean depth below this, in m, is the rounding of that touch.
+  constexpr double rounding = 1e-12;
+  constexpr double fewest_points = 28; // Of the coarsest lattice.
+  const double spacing = subgrid.terrain->spacing;
+  flood.fine[cell].deepest =
+      water.value > rounding
+          ? water.value * std::max(fewest_points, flood.mesh->area(cell) / (spacing * spacing))
+          : 0;
+
+  // In a bowl the volume goes with the square of the depth.
+  flood.fine[cell].drawdown = (1 - std::sqrt(rain.filled)) * subgrid.cells[cell]->detention.depth;
+}
+
+Corners spread_over_plane(const Mesh &mesh, unsigned int cell, const Corners &surface, double rain)
+{
+  const Relief &relief = mesh.subgrid->cells[cell]->relief;
+  if (relief.depth_range(surface).shallowest >= 0)
+    return with_mean_depth(surface, relief.mean_depth(surface) + rain);
+  Block<3> derivative;
+  const Corners moments = shifted(relief.moments(surface, 0, derivative), rain / 3);
+  return total(moments) > 0 ? with_mean_depth(Moments(0).linear_inverse(moments), total(moments))
+                            : Corners{};
+}
+
+void set_drive(unsigned int cell, const Point &drive, Flood &flood)
+{
+  const Friction friction(*flood.law);
+  const double on_terrain =
+      flood.mesh->subgrid->cells[cell]->relief.conveyance(flood.surface(cell), friction).value;
+  const double on_plane =
+      mean_above(flood.v[cell], 0, [&](double depth) { return friction.plain_conveyance(depth); });
+  flood.fine[cell].drive = drive;
+  flood.flow[cell] = on_plane > 0 ? on_terrain / on_plane * drive : Point{};
+}
+
+Flood on_planes(Flood flood)
+{
+  const auto mesh = std::make_shared<Mesh>(*flood.mesh);
+  for (unsigned int c = 0; c < flood.v.size(); ++c)
+    if (highest(flood.v[c]) > 0 &&
+        storage_of(*mesh, c).mean_depth(flood.surface(c)) > flood.fine[c].sheet)
+      for (unsigned int i = 0; i < 3; ++i)
+        mesh->cells[c].bed[i] += flood.surface(c)[i] - flood.v[c][i];
+  mesh->subgrid = nullptr;
+  flood.mesh = mesh;
+  flood.fine.clear();
+  return flood;
+}
+} // namespace dwe

@@ -1,0 +1,54 @@
+#include <dwe/subgrid/banks/bank_lines.h>
+
+#include <set>
+
+namespace dwe
+{
+namespace
+{
+/// A corner of a line that lies on the way counts for one of its two pieces.
+bool crosses(const Segment &way, const Segment &piece)
+{
+  const auto parts = [](const Segment &line, const Segment &ends)
+  {
+    const Point along = line.to - line.from;
+    return (cross(along, ends.from - line.from) > 0) != (cross(along, ends.to - line.from) > 0);
+  };
+  return parts(way, piece) && parts(piece, way);
+}
+} // namespace
+
+BankLines::BankLines(const std::vector<Bank> &banks)
+{
+  std::vector<Segment> all;
+  for (unsigned int b = 0; b < banks.size(); ++b)
+    for (std::size_t k = 0; k + 1 < banks[b].line.size(); ++k)
+    {
+      all.push_back({banks[b].line[k], banks[b].line[k + 1]});
+      about.push_back({b, banks[b].crest[k], banks[b].crest[k + 1]});
+    }
+  pieces = SegmentIndex(std::move(all));
+}
+
+bool BankLines::meet(const Box &box) const
+{
+  return !empty() && !pieces.meeting(box).empty();
+}
+
+bool BankLines::separate(const Point &a, const Point &b) const
+{
+  const Segment way{a, b};
+  std::set<unsigned int> crossed;
+  for (const unsigned int piece : pieces.meeting(bounds(way)))
+    if (crosses(way, pieces[piece]) && crossed.erase(about[piece].bank) == 0)
+      crossed.insert(about[piece].bank);
+  return !crossed.empty();
+}
+
+double BankLines::nearest_crest(const Point &point) const
+{
+  const unsigned int piece = pieces.nearest(point);
+  const auto [bank, first, last] = about[piece];
+  return first + nearest_fraction(pieces[piece], point) * (last - first);
+}
+} // namespace dwe

@@ -1,0 +1,109 @@
+#include <dwe/subgrid/banks/ridges.h>
+
+#include <algorithm>
+
+namespace dwe
+{
+namespace
+{
+/// The side of a window without its margins, in pixels. It takes about ten megabytes.
+constexpr int usual_window = 1024;
+
+/// With a narrower square, to fill the pits of single pixels would also fill what parts two banks.
+constexpr int least_width_to_fill_pits = 12;
+
+/// Replaces each value by the least over the square that has its first corner there, and then by
+/// the greatest over the squares that hold it. Only the margins of the window see a row's end.
+void open_by_square(std::vector<float> &values, std::size_t columns, std::size_t width)
+{
+  // Each pass doubles the length that a value stands for.
+  const auto for_each_offset = [&](const auto &pass)
+  {
+    for (const std::size_t stride : {std::size_t{1}, columns})
+      for (std::size_t reach = 1; reach < width; reach *= 2)
+        pass(stride * std::min(reach, width - reach));
+  };
+  for_each_offset(
+      [&](std::size_t offset)
+      {
+        for (std::size_t k = 0; k + offset < values.size(); ++k)
+          values[k] = std::min(values[k], values[k + offset]);
+      });
+  for_each_offset(
+      [&](std::size_t offset)
+      {
+        for (std::size_t k = values.size(); k-- > offset;)
+          values[k] = std::max(values[k], values[k - offset]);
+      });
+}
+} // namespace
+
+Ridges::Ridges(const Mesh &mesh, const Ground &ground, const PixelGrid &grid, int width,
+               double least_height)
+    : grid(grid), mesh(mesh), ground(ground), locator(mesh), found(grid.count())
+{
+  const int side = std::max(usual_window, 2 * width);
+  for (int top = 0; top < grid.rows; top += side)
+    for (int left = 0; left < grid.columns; left += side)
+      search(left, top, side, width, least_height);
+  std::sort(pixels.begin(), pixels.end());
+}
+
+double Ridges::level(unsigned int pixel) const
+{
+  if (found[pixel].height > 0)
+    return found[pixel].level;
+  const Point point = grid.centre(pixel);
+  const std::optional<Locator::Hit> hit = locator.find(point);
+  return hit ? ground.level(mesh.cells[hit->cell].region, point) : NAN;
+}
+
+void Ridges::search(int left, int top, int side, int width, double least_height)
+{
+  const int margin = width + 2;
+  PixelGrid window = grid;
+  window.corner = grid.corner + grid.size * Point{double(left - margin), double(margin - top)};
+  window.columns = std::min(side, grid.columns - left) + 2 * margin;
+  window.rows = std::min(side, grid.rows - top) + 2 * margin;
+  const Indices cells = locator.cells_near({window.corner - Point{0, window.rows * grid.size},
+                                            window.corner + Point{window.columns * grid.size, 0}});
+  if (cells.empty())
+    return;
+
+  // Where there is no ground, nothing stops the square.
+  std::vector<float> levels(window.count(), HUGE_VALF);
+  std::vector<PixelGrid::Sample> samples;
+  for (const unsigned int c : cells)
+    if (const unsigned int region = mesh.cells[c].region; !ground.is_drawn(region))
+    {
+      samples.clear();
+      window.cover(mesh, c, samples);
+      for (const PixelGrid::Sample &sample : samples)
+        levels[sample.pixel] = float(ground.level(region, window.centre(sample.pixel)));
+    }
+
+  // The square would hang on the lowest points of a survey's noise, so those are filled first.
+  std::vector<float> base = levels;
+  if (width >= least_width_to_fill_pits)
+  {
+    const auto turn_over = [&]
+    {
+      for (std::size_t k = 0; k < base.size(); ++k)
+        base[k] = levels[k] == HUGE_VALF ? HUGE_VALF : -base[k];
+    };
+    turn_over();
+    open_by_square(base, window.columns, 3);
+    turn_over();
+  }
+  open_by_square(base, window.columns, width);
+
+  for (int row = margin; row < window.rows - margin; ++row)
+    for (int column = margin; column < window.columns - margin; ++column)
+      if (const int k = row * window.columns + column;
+          levels[k] != HUGE_VALF && levels[k] - base[k] >= least_height)
+      {
+        pixels.push_back((top + row - margin) * grid.columns + left + column - margin);
+        found.write(pixels.back()) = {levels[k], levels[k] - base[k]};
+      }
+}
+} // namespace dwe

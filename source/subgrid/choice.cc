@@ -1,0 +1,186 @@
+#include <dwe/base/format.h>
+#include <dwe/data/rasters/raster.h>
+#include <dwe/mesh/geometry/topology.h>
+#include <dwe/mesh/ground.h>
+#include <dwe/subgrid/choice.h>
+#include <dwe/subgrid/fine_terrain.h>
+
+namespace dwe
+{
+namespace
+{
+/// Terrain matters if it is this share of the deepest flow, and more than a survey's error, in m.
+constexpr double share_of_depth = 0.1, least_misfit = 0.1;
+
+/// Cells of fewer pixels than this hold about as much of a raster as their corners do.
+constexpr double fewest_pixels = 2.5;
+
+/// The subgrid costs as much as planes on cells of half the size. Below this many pixels those
+/// planes have nearly the whole raster, so `auto` only warns.
+constexpr double fewest_pixels_for_auto = 3;
+
+/// A cell is probed on a lattice of this order. A ditch that slips through it in one cell is met in
+/// the next.
+constexpr unsigned int probe_order = 8;
+
+/// Of a finer mesh only so many cells are probed, evenly spread.
+constexpr std::size_t most_probed_cells = 50'000;
+
+/// A single odd cell decides nothing.
+constexpr std::size_t fewest_cells = 3;
+
+/// The automatic spacing divides a cell's side into at least and at most so many parts, and a
+/// formula's into the third number.
+constexpr double fewest_parts = 8, most_parts = 64, parts_for_formula = 24;
+
+/// Half an hour of sampling.
+constexpr double most_points = 1e10;
+
+/// How far the terrain strays from a smooth surface in the cells.
+struct Misfit
+{
+  std::size_t probed = 0, rough = 0, rough_and_wide = 0; ///< Cells.
+  double worst = 0;                                      ///< m
+  Point place;
+};
+
+/// A smooth bed is nearly quadratic in a cell, and planes converge to it at second order. What
+/// they lose is the rest: the terrain less its quadratic interpolant.
+Misfit measure_misfit(const Settings &settings, const Mesh &mesh, double tolerance)
+{
+  const Ground ground(settings, mesh);
+  Misfit misfit;
+  for (unsigned int c = 0; c < mesh.cells.size(); c += 1 + mesh.cells.size() / most_probed_cells)
+  {
+    ++misfit.probed;
+    const unsigned int region = mesh.cells[c].region;
+    const auto *const raster = dynamic_cast<const RasterField *>(ground.elevation(region));
+    const double side = std::sqrt(4 / std::sqrt(3.0) * mesh.area(c));
+    const double pixels = raster != nullptr ? side / raster->pixel_size() : HUGE_VAL;
+    if (!ground.elevation(region)->varies_in_space() || pixels < fewest_pixels)
+      continue;
+
+    const auto level = [&](const Corners &lambda)
+    {
+      const Point point = mesh.point(c, lambda);
+      return ground.level(region, point + FineTerrain::inset * (mesh.centre(c) - point));
+    };
+    const Corners corners{level({1, 0, 0}), level({0, 1, 0}), level({0, 0, 1})};
+    const Corners middles{level({0, .5, .5}), level({.5, 0, .5}), level({.5, .5, 0})};
+    double worst = 0;
+    for (unsigned int i = 0; i <= probe_order; ++i)
+      for (unsigned int j = 0; i + j <= probe_order; ++j)
+      {
+        const Corners lambda{1 - double(i + j) / probe_order, double(i) / probe_order,
+                             double(j) / probe_order};
+        double rest = level(lambda);
+        for (unsigned int k = 0; k < 3; ++k)
+          rest -= corners[k] * lambda[k] * (2 * lambda[k] - 1) +
+                  4 * middles[k] * lambda[(k + 1) % 3] * lambda[(k + 2) % 3];
+        worst = std::max(worst, std::abs(rest));
+        if (worst > misfit.worst)
+        {
+          misfit.worst = worst;
+          misfit.place = mesh.point(c, lambda);
+        }
+      }
+    misfit.rough += worst > tolerance ? 1 : 0;
+    misfit.rough_and_wide += worst > tolerance && pixels >= fewest_pixels_for_auto ? 1 : 0;
+  }
+  return misfit;
+}
+
+/// What in a case rules the subgrid out, and how to lift that.
+struct Obstacle
+{
+  std::string cause, remedy;
+};
+
+std::optional<Obstacle> find_obstacle(const Settings &settings)
+{
+  if (settings.discretization.scheme == Settings::Discretization::Scheme::dg)
+    return Obstacle{
+        "standard DG has no shore inside a cell, so it cannot wet a part of its terrain",
+        "Set Discretization/Scheme to cut-cell DG or finite volume"};
+  if (settings.discretization.published)
+    return Obstacle{"the published variant has planar cells",
+                    "Set Discretization/Variant = robust"};
+  if (settings.regularization.slope_storage == 0.0 &&
+      settings.discretization.scheme == Settings::Discretization::Scheme::cut_cell_dg)
+    return Obstacle{
+        "without slope storage the water's tilt across a narrow channel is not determined",
+        "Leave Regularization/Slope storage out"};
+  return std::nullopt;
+}
+
+double automatic_spacing(const Settings &settings, double cell_size)
+{
+  const auto *const raster = dynamic_cast<const RasterField *>(settings.terrain.elevation.get());
+  const double spacing =
+      raster == nullptr
+          ? cell_size / parts_for_formula
+          : std::clamp(raster->pixel_size(), cell_size / most_parts, cell_size / fewest_parts);
+  if (raster != nullptr && spacing == raster->pixel_size())
+    return spacing;
+  const double unit = std::pow(10, 1 - std::floor(std::log10(spacing))); // Two digits.
+  return std::round(spacing * unit) / unit;
+}
+} // namespace
+
+double choose_subgrid(const Settings &settings, const Mesh &mesh, double depth, Notes &notes)
+{
+  double area = 0, longest = 0;
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+  {
+    area += mesh.area(c);
+    for (unsigned int i = 0; i < 3; ++i)
+      longest = std::max(longest, segment(mesh, 3 * c + i).length());
+  }
+
+  const Settings::Terrain &terrain = settings.terrain;
+  const std::optional<Obstacle> obstacle = find_obstacle(settings);
+  if (const double spacing = terrain.subgrid.value_or(0); spacing > 0)
+  {
+    const Origin origin = settings.origin("Terrain/Subgrid");
+    if (obstacle)
+      throw InputError(origin, "Subgrid is given, but " + obstacle->cause,
+                       obstacle->remedy + ", or Subgrid to off.");
+    if (!terrain.elevation)
+      throw InputError(origin, "Subgrid is given, but there is no Elevation to sample",
+                       "Give a raster or a formula as Terrain/Elevation. A mesh file's z has "
+                       "nothing between its nodes.");
+    if (const double least =
+            std::max(std::sqrt(area / most_points), longest / FineTerrain::most_parts);
+        spacing < least)
+      throw InputError(origin,
+                       "a Subgrid of " + show(spacing) + " m would take " +
+                           show(area / spacing / spacing, 2) + " samples, and " +
+                           show(std::ceil(longest / spacing)) + " along the longest edge",
+                       "Give a spacing above " + show(least, 2) + " m, or 'auto'.");
+    return spacing;
+  }
+
+  // An exact solution is one for the bed as planes take it, and so is an interpolated bed.
+  if (!terrain.elevation || settings.verification.exact_depth || !terrain.sample_when_refining)
+    return 0;
+  const double tolerance = std::max(least_misfit, share_of_depth * depth);
+  const Misfit misfit = measure_misfit(settings, mesh, tolerance);
+  const std::size_t enough = std::min(fewest_cells, misfit.probed);
+  if (misfit.rough < enough)
+    return 0;
+  const double spacing =
+      automatic_spacing(settings, std::sqrt(4 / std::sqrt(3.0) * area / double(mesh.cells.size())));
+  if (!terrain.subgrid && !obstacle && misfit.rough_and_wide >= enough)
+    return spacing;
+
+  notes.warnings.push_back(
+      "Terrain: the cells' planes miss the terrain by more than " + show(tolerance, 2) + " m in " +
+      show(100.0 * double(misfit.rough) / double(misfit.probed), 3) + " % of the cells, and by " +
+      show(misfit.worst, 2) + " m at " + show(misfit.place) +
+      ". Channels there may be blocked, and banks may leak. " +
+      (obstacle ? obstacle->remedy + ", so that Terrain/Subgrid can be on"
+                : "Set Terrain/Subgrid = " + show(spacing)) +
+      ", or use a finer mesh");
+  return 0;
+}
+} // namespace dwe

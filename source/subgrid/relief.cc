@@ -1,0 +1,318 @@
+#include <dwe/base/threads.h>
+#include <dwe/cut_cell/moments.h>
+#include <dwe/subgrid/relief.h>
+
+namespace dwe
+{
+namespace
+{
+// Both iterations below converge quadratically, and the step that meets a tolerance is still taken.
+// So the error that is left is the tolerance's square.
+constexpr double depth_tolerance = 1e-7, slope_tolerance = 1e-3;
+constexpr int most_iterations = 100;
+
+/// A step that has been halved this often is below the slope's tolerance.
+constexpr int most_halvings = 12;
+
+/// The relative rounding error of an energy.
+constexpr double energy_rounding = 1e-10;
+
+double dot(const Corners &a, const Corners &b)
+{
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+using Packs = std::vector<Relief::Pack>;
+
+Lanes widened(const Relief::Pack::Floats &floats)
+{
+  return __builtin_convertvector(floats, Lanes);
+}
+
+double sum_of(const Lanes &x)
+{
+  return (x[0] + x[2]) + (x[1] + x[3]);
+}
+
+Lanes greater(const Lanes &a, const Lanes &b)
+{
+  return a > b ? a : b;
+}
+
+double greatest_of(const Lanes &x)
+{
+  return std::max(std::max(x[0], x[2]), std::max(x[1], x[3]));
+}
+
+/// A pack under a surface, by the formulas of Sample.
+struct Wetted
+{
+  Wetted(const Relief::Pack &pack, const Corners &v)
+      : second(widened(pack.second)), third(widened(pack.third)), weight(widened(pack.weight)),
+        rise(widened(pack.rise)), x(of(v) - widened(pack.foot)),
+        wet(x < rise ? greater(x / rise, Lanes{}) : Lanes{} + 1),
+        depth(wet * (x - 0.5 * rise * wet))
+  {
+  }
+
+  Lanes of(const Corners &v) const { return v[0] + second * (v[1] - v[0]) + third * (v[2] - v[0]); }
+
+  Lanes second, third, weight, rise;
+  Lanes x; ///< The surface's height over the foot.
+  Lanes wet, depth;
+};
+
+/// The sums of a number times each shape function.
+struct TestedSum
+{
+  void add(const Wetted &at, const Lanes &number)
+  {
+    whole += number;
+    second += number * at.second;
+    third += number * at.third;
+  }
+
+  Corners result() const { return {sum_of(whole - second - third), sum_of(second), sum_of(third)}; }
+
+  Lanes whole{}, second{}, third{};
+};
+
+DWE_KERNEL ValueAndSlope sum_water(const Packs &packs, const Corners &v)
+{
+  Lanes depth{}, wet{};
+  for (const Relief::Pack &pack : packs)
+  {
+    const Wetted at(pack, v);
+    depth += at.weight * at.depth;
+    wet += at.weight * at.wet;
+  }
+  return {sum_of(depth), sum_of(wet)};
+}
+
+DWE_KERNEL Corners sum_wet_moments(const Packs &packs, const Corners &v)
+{
+  TestedSum sum;
+  for (const Relief::Pack &pack : packs)
+  {
+    const Wetted at(pack, v);
+    sum.add(at, at.weight * at.wet);
+  }
+  return sum.result();
+}
+
+DWE_KERNEL Corners sum_moments(const Packs &packs, const Corners &v, Block<3> &derivative)
+{
+  TestedSum sum, by_all, by_second, by_third;
+  for (const Relief::Pack &pack : packs)
+  {
+    const Wetted at(pack, v);
+    const Lanes wet = at.weight * at.wet;
+    sum.add(at, at.weight * at.depth);
+    by_all.add(at, wet);
+    by_second.add(at, wet * at.second);
+    by_third.add(at, wet * at.third);
+  }
+  const Corners all = by_all.result(), second = by_second.result(), third = by_third.result();
+  for (unsigned int i = 0; i < 3; ++i)
+    store<3>(Corners{all[i] - second[i] - third[i], second[i], third[i]}, &derivative[3 * i]);
+  return sum.result();
+}
+
+/// The convex function whose gradient the moments are.
+DWE_KERNEL double energy(const Packs &packs, const Corners &v, double g)
+{
+  Lanes sum{};
+  for (const Relief::Pack &pack : packs)
+  {
+    const Wetted at(pack, v);
+    const Lanes ramp = at.rise * at.wet;
+    sum += at.weight * at.wet * (0.5 * at.x * (at.x - ramp) + ramp * ramp / 6);
+  }
+  const Corners tilt = shifted(v, -total(v) / 3);
+  return sum_of(sum) + g / 24 * dot(tilt, tilt);
+}
+
+DWE_KERNEL DepthRange find_depth_range(const Packs &packs, const Corners &v)
+{
+  Lanes driest = Lanes{} - HUGE_VAL, deepest = driest;
+  for (const Relief::Pack &pack : packs)
+  {
+    const Wetted at(pack, v);
+    driest = greater(driest, at.rise - at.x);
+    deepest = greater(deepest, at.x);
+  }
+  return {-greatest_of(driest), greatest_of(deepest)};
+}
+
+DWE_KERNEL double find_highest_level(const Packs &packs, const Corners &v, const Corners &bed,
+                                     double least_depth)
+{
+  Lanes level = Lanes{} - HUGE_VAL;
+  for (const Relief::Pack &pack : packs)
+  {
+    const Wetted at(pack, v);
+    level = at.x > least_depth ? greater(level, at.of(bed) + at.of(v)) : level;
+  }
+  return greatest_of(level);
+}
+
+DWE_KERNEL double sum_conveyance(const Packs &packs, const Corners &v, const Friction &friction,
+                                 Corners &derivative)
+{
+  Lanes sum{};
+  TestedSum slopes;
+  for (const Relief::Pack &pack : packs)
+    if (const Wetted at(pack, v); sum_of(at.wet) > 0)
+    {
+      const auto [value, slope] = friction.flowing_conveyances_of(at.depth);
+      const Lanes weight = at.weight * widened(pack.conductivity);
+      sum += weight * value;
+      slopes.add(at, weight * slope * at.wet);
+    }
+  derivative = slopes.result();
+  return sum_of(sum);
+}
+} // namespace
+
+Relief::Relief(const std::vector<Sample> &samples) : packs((samples.size() + 3) / 4)
+{
+  for (std::size_t k = 0; k < 4 * packs.size(); ++k)
+  {
+    const Sample &given = samples[std::min(k, samples.size() - 1)];
+    Pack &pack = packs[k / 4];
+    pack.second[k % 4] = given.second;
+    pack.third[k % 4] = given.third;
+    pack.weight[k % 4] = k < samples.size() ? given.weight : 0;
+    pack.foot[k % 4] = given.foot;
+    pack.rise[k % 4] = given.rise;
+    pack.conductivity[k % 4] = given.conductivity;
+  }
+  range_of_heights = find_depth_range(packs, {}).width();
+}
+
+Sample Relief::sample(std::size_t k) const
+{
+  const Pack &pack = packs[k / 4];
+  return {pack.second[k % 4], pack.third[k % 4], pack.weight[k % 4],
+          pack.foot[k % 4],   pack.rise[k % 4],  pack.conductivity[k % 4]};
+}
+
+std::vector<Sample> Relief::samples() const
+{
+  std::vector<Sample> list;
+  for (std::size_t k = 0; k < 4 * packs.size() && sample(k).weight > 0; ++k)
+    list.push_back(sample(k));
+  return list;
+}
+
+ValueAndSlope Relief::water(const Corners &v) const
+{
+  return sum_water(packs, v);
+}
+
+Corners Relief::wet_moments(const Corners &v) const
+{
+  Corners sum = sum_wet_moments(packs, v);
+  sum[0] = std::max(0.0, sum[0]); // It is a difference, and may be rounded below zero.
+  return sum;
+}
+
+Corners Relief::moments(const Corners &v, double g, Block<3> &derivative) const
+{
+  Corners sum = sum_moments(packs, v, derivative);
+  add_slope_storage(g, derivative);
+  for (unsigned int i = 0; i < 3; ++i)
+  {
+    sum[i] += g / 36 * ((v[i] - v[(i + 1) % 3]) + (v[i] - v[(i + 2) % 3]));
+    derivative[3 * i + i] += least_wet_share;
+  }
+  return sum;
+}
+
+Corners Relief::with_mean_depth(const Corners &v, double depth) const
+{
+  const double deepest = depth_range(v).deepest;
+  if (!(depth > 0))
+    return shifted(v, -deepest);
+
+  // The volume is convex in the level, so Newton's method descends to the root from above. Where it
+  // starts from below, one step leads above. That step is no longer than one that floods all.
+  double shift = 0;
+  if (!(deepest > 0))
+  {
+    const Sample first = deepest_sample(v);
+    shift = std::sqrt(2 * first.rise * depth / first.weight) - deepest;
+  }
+  for (int iteration = 0; iteration < most_iterations; ++iteration)
+  {
+    const ValueAndSlope held = water(shifted(v, shift));
+    const double surplus = held.value - depth;
+    if (!(held.slope > 0))
+      break; // The depth is lost in the rounding of v.
+    shift -= surplus / held.slope;
+    if (surplus < -depth / 2)
+      shift = std::min(shift, depth - depth_range(v).shallowest);
+    if (std::abs(surplus) <= depth_tolerance * depth)
+      break;
+  }
+  return shifted(v, shift);
+}
+
+/// Newton's method on the slope, with the volume met exactly at each iterate, as in Moments.
+Corners Relief::inverse(const Corners &wanted, double g, const Corners &guess) const
+{
+  const double depth = std::max(0.0, total(wanted));
+  Corners v = with_mean_depth(guess, depth);
+  for (int iteration = 0; iteration < most_iterations && std::isfinite(total(v)); ++iteration)
+  {
+    Block<3> mass;
+    const Corners m = moments(v, g, mass);
+    Corners defect{wanted[0] - m[0], wanted[1] - m[1], wanted[2] - m[2]};
+    defect = shifted(defect, -total(defect) / 3);
+    const Corners step = multiply<3>(dwe::inverse(mass), defect.data());
+    const bool last = range(step) <= slope_tolerance * (range(v) + depth);
+
+    const Corners start = v;
+    const double before = last ? 0 : energy(packs, v, g) - dot(wanted, v);
+    for (int halvings = 0; halvings < most_halvings; ++halvings)
+    {
+      const Corners by = scaled(step, 1.0 / (1 << halvings));
+      v = with_mean_depth({start[0] + by[0], start[1] + by[1], start[2] + by[2]}, depth);
+      if (last)
+        return v;
+      if (energy(packs, v, g) - dot(wanted, v) <= before + energy_rounding * std::abs(before))
+        break;
+    }
+  }
+  return v;
+}
+
+DepthRange Relief::depth_range(const Corners &v) const
+{
+  return find_depth_range(packs, v);
+}
+
+Sample Relief::deepest_sample(const Corners &v) const
+{
+  Sample deepest = sample(0);
+  for (std::size_t k = 1; k < 4 * packs.size(); ++k)
+    if (const Sample other = sample(k);
+        other.weight > 0 && other.of(v) - other.foot > deepest.of(v) - deepest.foot)
+      deepest = other;
+  return deepest;
+}
+
+double Relief::highest_level(const Corners &v, const Corners &bed, double least_depth) const
+{
+  // A surface that has been lowered to touch the ground is off by this much, in m.
+  constexpr double rounding = 1e-12;
+  return find_highest_level(packs, v, bed, least_depth + rounding);
+}
+
+Dual<1> Relief::conveyance(const Corners &v, const Friction &friction) const
+{
+  Corners d;
+  const double value = sum_conveyance(packs, v, friction, d);
+  return {value, 0, Lanes{d[0], d[1], d[2], 0}};
+}
+} // namespace dwe

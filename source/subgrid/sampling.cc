@@ -1,0 +1,241 @@
+#include <dwe/base/block.h>
+#include <dwe/mesh/geometry/topology.h>
+#include <dwe/subgrid/detention.h>
+#include <dwe/subgrid/sampling.h>
+
+#include <numeric>
+
+namespace dwe
+{
+namespace
+{
+/// With its edges' that makes up to 80 samples in a cell. More hardly change a river's levels.
+constexpr unsigned int most_inner_samples = 44;
+
+Corners lambda_at(const Point &place)
+{
+  return {1 - place.x - place.y, place.x, place.y};
+}
+
+/// An edge passes a bank's gap a little to one side, so the gap in its crest need not lie over the
+/// channel in its ground. The low points of the crest are moved to the lowest ground.
+void open_gaps(std::vector<double> &crest, const std::vector<double> &ground)
+{
+  // Less than this, in m, is the unevenness of a crest.
+  constexpr double least_gap = 0.1;
+  Indices ascending(crest.size());
+  std::iota(ascending.begin(), ascending.end(), 0);
+  std::stable_sort(ascending.begin(), ascending.end(),
+                   [&](unsigned int a, unsigned int b) { return crest[a] < crest[b]; });
+  for (const unsigned int gap : ascending)
+  {
+    unsigned int best = gap;
+    for (unsigned int k = 0; k < crest.size() && ground[gap] > crest[gap] + least_gap; ++k)
+      if (crest[k] > ground[k] + least_gap && crest[k] > crest[gap] && ground[k] < ground[best])
+        best = k;
+    if (crest[gap] > -HUGE_VAL)
+      std::swap(crest[gap], crest[best]);
+  }
+}
+
+/// The profile of a cell's side. The cell across it, the @p other if there is one, must get
+/// the same points. So both go along the edge in the same direction.
+std::vector<GroundPoint> sample_side(const Segment &side, const CellGround &ground,
+                                     const std::optional<CellGround> &other, bool &is_bank)
+{
+  const FineTerrain &terrain = ground.terrain;
+  const bool forward = ByPosition()(side.from, side.to);
+  const Segment edge = forward ? side : Segment{side.to, side.from};
+  const Point inward = FineTerrain::inset * Point{side.from.y - side.to.y, side.to.x - side.from.x};
+  const unsigned int n = terrain.parts_of_sill(edge.length());
+
+  Line places;
+  std::vector<GroundPoint> points;
+  std::vector<double> own, higher;
+  for (unsigned int k = 0; k < n; ++k)
+  {
+    const Point place = places.emplace_back(edge.at((k + 0.5) / n));
+    GroundPoint &point = points.emplace_back(GroundPoint{{(k + 0.5) / n, 0}, 1.0 / n});
+    point.level = own.emplace_back(ground.level(place + inward));
+    point.conductivity = ground.conductivity(place + inward);
+    if (other)
+    {
+      point.level = std::max(point.level, other->level(place - inward));
+      const double its = other->conductivity(place - inward);
+      point.conductivity =
+          harmonic_mean(std::min(point.conductivity, its), std::max(point.conductivity, its));
+    }
+    higher.push_back(point.level);
+  }
+
+  std::vector<double> crest =
+      other ? terrain.crest(edge, std::min(ground.region, other->region), places)
+            : std::vector<double>();
+  is_bank = std::any_of(crest.begin(), crest.end(), [](double z) { return z > -HUGE_VAL; });
+  open_gaps(crest, higher);
+  for (unsigned int k = 0; k < n; ++k)
+  {
+    points[k].level = std::max(points[k].level, is_bank ? crest[k] : -HUGE_VAL);
+    points[k].below = points[k].level - own[k];
+  }
+
+  points = cluster_along_line(points);
+  for (GroundPoint &point : points)
+    point.place.x = forward ? point.place.x : 1 - point.place.x;
+  return points;
+}
+
+/// The plane of least squares through the points.
+Corners best_plane(const std::vector<GroundPoint> &points)
+{
+  Block<3> mass{};
+  Corners moments{};
+  for (const GroundPoint &point : points)
+  {
+    const Corners lambda = lambda_at(point.place);
+    for (unsigned int i = 0; i < 3; ++i)
+    {
+      moments[i] += point.weight * lambda[i] * (point.level - points[0].level);
+      for (unsigned int j = 0; j < 3; ++j)
+        mass[3 * i + j] += point.weight * lambda[i] * lambda[j];
+    }
+  }
+  return shifted(multiply<3>(inverse(mass), moments.data()), points[0].level);
+}
+
+/// The gradient of a channel through the cell: along the line from the lowest point of the rim to
+/// the lowest of another side, and level across it.
+Point channel_gradient(const Lattice &lattice)
+{
+  std::array<const Lattice::Node *, 3> lows{};
+  for (const Lattice::Node &node : lattice.nodes)
+  {
+    const std::array<bool, 3> is_on{node.j == 0, node.i + node.j == lattice.n, node.i == 0};
+    for (unsigned int side = 0; side < 3; ++side)
+      if (is_on[side] && (lows[side] == nullptr || node.level < lows[side]->level))
+        lows[side] = &node;
+  }
+  std::sort(lows.begin(), lows.end(),
+            [](const auto *a, const auto *b) { return a->level < b->level; });
+  const Lattice::Node &from = *lows[0], &to = *lows[lows[1] == lows[0] ? 2 : 1];
+  const Point way =
+      (double(to.i) - from.i) * lattice.along_i + (double(to.j) - from.j) * lattice.along_j;
+  if (&from == &to)
+    return {};
+  return lattice.n * (to.level - from.level) / dot(way, way) *
+         Point{dot(way, lattice.along_i), dot(way, lattice.along_j)};
+}
+
+using Sides = std::array<std::vector<GroundPoint>, 3>;
+
+/// Where no edge follows a bank closely, a cell has some ground on its far side. What of that lies
+/// below the cell's lowest way out would be a pond that the terrain lacks, so it is filled.
+void fill_beyond_banks(const CellGround &ground, const Mesh &mesh, unsigned int c,
+                       const Sides &sides, std::vector<GroundPoint> &points)
+{
+  double way_out = HUGE_VAL;
+  for (const std::vector<GroundPoint> &side : sides)
+    for (const GroundPoint &point : side)
+      way_out = std::min(way_out, point.level);
+  for (GroundPoint &point : points)
+    if (point.level < way_out && ground.is_beyond_bank(mesh.point(c, lambda_at(point.place))))
+      point.level = way_out;
+}
+
+std::shared_ptr<const FineCell> sample_cell(const FineTerrain &terrain, const Mesh &mesh,
+                                            const Indices &twins, unsigned int c)
+{
+  const Lattice lattice(terrain, mesh, c);
+  const auto cell = std::make_shared<FineCell>();
+  cell->lows.fill(HUGE_VAL);
+  std::vector<GroundPoint> points;
+  double rim_weight = 0;
+  for (const Lattice::Node &node : lattice.nodes)
+  {
+    const Corners lambda = lambda_at(lattice.place(node));
+    double &low = cell->lows[std::max_element(lambda.begin(), lambda.end()) - lambda.begin()];
+    low = std::min(low, node.level);
+    if (terrain.settings.rain)
+      add_detention(terrain, lattice, node, lattice.weight(node), cell->detention);
+    if (lattice.is_inner(node))
+      points.push_back({lattice.place(node), lattice.weight(node), node.level, node.conductivity});
+    else
+      rim_weight += lattice.weight(node);
+  }
+
+  const CellGround ground(terrain, mesh, c);
+  Sides sides;
+  for (unsigned int i = 0; i < 3; ++i)
+  {
+    std::optional<CellGround> other;
+    if (const unsigned int twin = twins[3 * c + i]; twin != no_twin)
+      other.emplace(terrain, mesh, twin / 3);
+    sides[i] = sample_side(segment(mesh, 3 * c + i), ground, other, cell->is_bank[i]);
+  }
+  const Corners plane = best_plane(points);
+  points =
+      cluster(points, {{}, {plane[1] - plane[0], plane[2] - plane[0]}, channel_gradient(lattice)},
+              most_inner_samples);
+
+  // The sides' own samples take the place of the lattice's rim.
+  for (unsigned int i = 0; i < 3; ++i)
+    for (GroundPoint point : sides[i])
+    {
+      Corners lambda{};
+      lambda[i] = 1 - point.place.x;
+      lambda[(i + 1) % 3] = point.place.x;
+      point.place = {lambda[1], lambda[2]};
+      point.weight *= rim_weight / 3;
+      point.level -= point.below;
+      points.push_back(point);
+    }
+  fill_beyond_banks(ground, mesh, c, sides, points);
+
+  const Corners &bed = cell->bed = best_plane(points);
+  std::vector<Sample> samples;
+  samples.reserve(points.size());
+  for (const GroundPoint &point : points)
+    samples.push_back(point.over(interpolate(bed, lambda_at(point.place))));
+  cell->relief = Relief(samples);
+  for (unsigned int i = 0; i < 3; ++i)
+  {
+    cell->sides[i].reserve(sides[i].size());
+    for (const GroundPoint &point : sides[i])
+      cell->sides[i].push_back(point.over(bed[i] + point.place.x * (bed[(i + 1) % 3] - bed[i])));
+  }
+  return cell;
+}
+} // namespace
+
+std::vector<GroundPoint> cluster_along_line(const std::vector<GroundPoint> &points)
+{
+  double variance = 0, covariance = 0;
+  for (const GroundPoint &point : points)
+  {
+    variance += point.weight * (point.place.x - 0.5) * (point.place.x - 0.5);
+    covariance += point.weight * (point.place.x - 0.5) * (point.level - points[0].level);
+  }
+  return cluster(points, {{}, {covariance / variance, 0}}, most_profile_samples);
+}
+
+void add_subgrid(Mesh &mesh, const std::shared_ptr<const FineTerrain> &terrain,
+                 std::vector<std::shared_ptr<const FineCell>> known)
+{
+  const auto subgrid = std::make_shared<Subgrid>();
+  subgrid->terrain = terrain;
+  subgrid->cells = std::move(known);
+  subgrid->cells.resize(mesh.cells.size());
+  const Indices &twins = subgrid->twins = find_twins(mesh);
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+  {
+    if (!subgrid->cells[c])
+      subgrid->cells[c] = sample_cell(*terrain, mesh, twins, c);
+    mesh.cells[c].bed = subgrid->cells[c]->bed;
+  }
+  if (terrain->settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume)
+    sample_finite_volumes(mesh, *subgrid);
+  if (terrain->settings.rain)
+    subgrid->lost_hollows = find_lost_hollows(mesh, *subgrid);
+  mesh.subgrid = subgrid;
+}
+} // namespace dwe
