@@ -45,7 +45,11 @@ unsigned int owner_of(const Point &point, const Mesh &mesh, unsigned int cell,
 Probe probe_at(const Mesh &mesh, unsigned int owner, unsigned int region, const Point &point,
                double bed)
 {
-  const Corners lambda = barycentric(mesh, owner, point);
+  // Beyond its cell a surface is not continued, but has the level of the cell's rim.
+  Corners lambda = barycentric(mesh, owner, point);
+  for (double &share : lambda)
+    share = std::max(0.0, share);
+  lambda = scaled(lambda, 1 / total(lambda));
   const FineTerrain &terrain = *mesh.subgrid->terrain;
   const double hollow = terrain.settings.rain ? terrain.drainage().at(point).spill - bed : 0;
   return {owner,

@@ -48,17 +48,16 @@ public:
   }
 
   /// How far from the spot, away from the bank, the ground has risen by a channel's depth. Infinite
-  /// if it falls first, ends, or stays level for @p reach.
+  /// if it falls first, or stays level for @p reach. At the domain's edge the way goes on along
+  /// that.
   double way_to_far_side(const Spot &spot, double reach) const
   {
     const Point away = spot.point - banks.nearest_point(spot.point);
     for (unsigned int k = 1; k * spacing < reach && norm(away) > 0; ++k)
     {
-      const Point point = spot.point + k * spacing / norm(away) * away;
-      const std::optional<Locator::Hit> hit = locator.find(point);
-      if (!hit)
-        break;
-      if (const double rise = ground.level(mesh.cells[hit->cell].region, point) - spot.level;
+      const auto [cell, lambda] = locator.nearest(spot.point + k * spacing / norm(away) * away);
+      if (const double rise =
+              ground.level(mesh.cells[cell].region, mesh.point(cell, lambda)) - spot.level;
           std::abs(rise) > least_relief)
         return rise > 0 ? k * spacing : HUGE_VAL;
     }
