@@ -67,9 +67,7 @@ double fine_raster_size(const Settings &settings, const Mesh &mesh, Notes &notes
   const auto *const terrain = dynamic_cast<const RasterField *>(settings.terrain.elevation.get());
   const double own = terrain != nullptr ? terrain->pixel_size() : mesh.subgrid->terrain->spacing;
   const Point span = mesh.extent().upper - mesh.extent().lower;
-  double area = 0;
-  for (unsigned int cell = 0; cell < mesh.cells.size() && settings.rain; ++cell)
-    area += mesh.area(cell);
+  const double area = settings.rain ? total_area(mesh) : 0;
   const double finest = std::sqrt(
       std::max(1.01 * span.x * span.y / most_fine_pixels, area / most_automatic_rained_pixels));
   const double size = own * std::max(1.0, std::ceil(finest / own - 1e-6));

@@ -1,4 +1,5 @@
 #include <dwe/base/format.h>
+#include <dwe/mesh/geometry/planar.h>
 #include <dwe/physics/friction.h>
 #include <dwe/physics/survey.h>
 
@@ -231,9 +232,7 @@ std::vector<double> boundary_lengths(const Mesh &mesh, std::size_t n_boundaries)
 Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
 {
   const Settings &settings = problem.settings;
-  double area = 0;
-  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
-    area += mesh.area(c);
+  const double area = total_area(mesh);
   Scales of_mesh;
   of_mesh.length = std::sqrt(area);
   of_mesh.resolution = std::sqrt(2.0 / mesh.cells.size()) / (1U << settings.adaptivity.levels);

@@ -7,6 +7,8 @@
 #include <dwe/subgrid/choice.h>
 #include <dwe/subgrid/sampling.h>
 
+#include <utility>
+
 namespace dwe
 {
 namespace
@@ -101,10 +103,7 @@ double narrowest_stream(const Mesh &mesh)
 {
   if (!mesh.subgrid)
     return 1;
-  double area = 0;
-  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
-    area += mesh.area(c);
-  return mesh.subgrid->terrain->detail() / std::sqrt(area / double(mesh.cells.size()));
+  return mesh.subgrid->terrain->detail() / std::sqrt(total_area(mesh) / double(mesh.cells.size()));
 }
 
 std::string show_subgrid(const Mesh &mesh)

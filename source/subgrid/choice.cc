@@ -129,13 +129,10 @@ double automatic_spacing(const Settings &settings, double cell_size)
 
 double choose_subgrid(const Settings &settings, const Mesh &mesh, double depth, Notes &notes)
 {
-  double area = 0, longest = 0;
-  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
-  {
-    area += mesh.area(c);
-    for (unsigned int i = 0; i < 3; ++i)
-      longest = std::max(longest, segment(mesh, 3 * c + i).length());
-  }
+  const double area = total_area(mesh);
+  double longest = 0;
+  for (unsigned int side = 0; side < 3 * mesh.cells.size(); ++side)
+    longest = std::max(longest, segment(mesh, side).length());
 
   const Settings::Terrain &terrain = settings.terrain;
   const std::optional<Obstacle> obstacle = find_obstacle(settings);

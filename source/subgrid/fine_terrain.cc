@@ -29,12 +29,9 @@ Drainage find_drainage(const Settings &settings, const Mesh &mesh, const Ground 
   size *= std::ceil(wanted / size - 1e-6);
   const Point centre = raster != nullptr ? raster->centre_of_pixel(extent.lower) : Point{};
 
-  double area = 0;
-  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
-    area += mesh.area(c);
   return {mesh, ground,
           PixelGrid(widened(extent, 2 * size), size, centre + Point{size / 2, size / 2}),
-          cells_of_large_hollow * area / double(mesh.cells.size())};
+          cells_of_large_hollow * total_area(mesh) / double(mesh.cells.size())};
 }
 
 bool holds(const SegmentIndex &edges, const Segment &edge)
@@ -49,8 +46,8 @@ FineTerrain::FineTerrain(const Settings &case_settings, const Mesh &mesh,
                          std::shared_ptr<const FrictionLaw> its_law, double spacing,
                          std::vector<Bank> found)
     : settings(case_settings), law(std::move(its_law)), sheet_law(*law), spacing(spacing),
-      banks(std::move(found)), bank_lines(banks),
-      anchors(mesh, Ground(settings, mesh), bank_lines, spacing), ground(settings, mesh)
+      banks(std::move(found)), bank_lines(banks), ground(settings, mesh),
+      anchors(mesh, ground, bank_lines, spacing)
 {
   if (settings.rain)
     rain_ways.emplace(find_drainage(settings, mesh, ground, spacing));

@@ -32,19 +32,21 @@ Corners meeting_point(const Mesh &mesh, unsigned int c)
   return scaled(lambda, 1 / total(lambda));
 }
 
+double bed_on_side(const FineCell &cell, unsigned int side, double s)
+{
+  return cell.bed[side] + s * (cell.bed[(side + 1) % 3] - cell.bed[side]);
+}
+
 /// Whether a channel crosses the first or the second half of a cell's side.
 bool has_channel(const FineCell &cell, unsigned int side, bool first_half)
 {
-  const Profile &profile = cell.sides[side];
-  return std::any_of(
-      profile.begin(), profile.end(),
-      [&](const Sample &sample)
-      {
-        const double level = cell.bed[side] +
-                             sample.second * (cell.bed[(side + 1) % 3] - cell.bed[side]) +
-                             sample.foot;
-        return (sample.second < 0.5) == first_half && level < total(cell.bed) / 3 - least_relief;
-      });
+  const auto is_in_channel = [&](const Sample &sample)
+  {
+    return (sample.second < 0.5) == first_half &&
+           bed_on_side(cell, side, sample.second) + sample.foot <
+               total(cell.bed) / 3 - least_relief;
+  };
+  return std::any_of(cell.sides[side].begin(), cell.sides[side].end(), is_in_channel);
 }
 
 /// A finite volume on a bank would have one level on both sides. So the banks at a vertex part its
@@ -175,11 +177,6 @@ private:
     return profile;
   }
 
-  double bed_on_side(unsigned int side, double s) const
-  {
-    return cell.bed[side] + s * (cell.bed[(side + 1) % 3] - cell.bed[side]);
-  }
-
   /// Water on the far side of a bank reaches this triangle over the half of the crest at its
   /// vertex.
   void add_crest(unsigned int side, unsigned int end, FineLinks &links) const
@@ -194,7 +191,7 @@ private:
     for (Sample sample : cell.sides[side])
       if ((sample.second < 0.5) == (end == 0))
       {
-        sample.foot += float(bed_on_side(side, sample.second) - cell.bed[0]);
+        sample.foot += float(bed_on_side(cell, side, sample.second) - cell.bed[0]);
         sample.weight *= float(per_length);
         links.profiles[3 - from - to].push_back(sample);
       }
@@ -206,7 +203,7 @@ private:
     double level = HUGE_VAL;
     for (unsigned int side = 0; side < 3; ++side)
       for (const Sample &sample : cell.is_bank[side] ? cell.sides[side] : Profile())
-        level = std::min(level, bed_on_side(side, sample.second) + sample.foot);
+        level = std::min(level, bed_on_side(cell, side, sample.second) + sample.foot);
     return level < HUGE_VAL ? level : -HUGE_VAL;
   }
 

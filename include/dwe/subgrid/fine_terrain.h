@@ -68,10 +68,10 @@ public:
   const double spacing;
   const std::vector<Bank> banks; ///< Those that were found in the terrain.
   const BankLines bank_lines;
+  const Ground ground;
   const Anchors anchors;
 
 private:
-  const Ground ground;
   std::optional<Drainage> rain_ways;
   SegmentIndex bank_edges;
   SegmentIndex breakline_edges;

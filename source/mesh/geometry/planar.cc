@@ -169,6 +169,14 @@ Polygon as_polygon(const Box &box)
   return {{box.lower, {box.upper.x, box.lower.y}, box.upper, {box.lower.x, box.upper.y}}, {}};
 }
 
+double total_area(const Mesh &mesh)
+{
+  double area = 0;
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+    area += mesh.area(c);
+  return area;
+}
+
 Corners barycentric(const Mesh &mesh, unsigned int cell, const Point &point)
 {
   const Point a = mesh.corner(cell, 1) - mesh.corner(cell, 0);

@@ -35,14 +35,11 @@ double median(std::vector<double> values)
 /// That of the coarse cells, which let most through.
 double cell_size_of(const Mesh &mesh)
 {
-  double area = 0, sum = 0;
+  double sum = 0;
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
-  {
-    area += mesh.area(c);
     for (unsigned int i = 0; i < 3; ++i)
       sum += mesh.area(c) * segment(mesh, 3 * c + i).length() / 3;
-  }
-  return sum / area;
+  return sum / total_area(mesh);
 }
 
 /// Traces the crests of the ridges that are at least so high.
@@ -344,11 +341,8 @@ std::vector<Bank> find_banks(const Settings &settings, const Mesh &mesh, double 
   const Ridges ridges(mesh, ground, grid, std::max(3, int(std::ceil(reach * size / pixel))),
                       least_relief);
 
-  double area = 0;
-  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
-    area += mesh.area(c);
   // A small domain has room for twenty cells' length in any case.
-  const double most_length = std::max(densest * area / size, 20 * size);
+  const double most_length = std::max(densest * total_area(mesh) / size, 20 * size);
   for (double least_height = least_relief;; least_height *= 2)
   {
     std::vector<Bank> banks = Tracer(ridges, size, least_height).banks();

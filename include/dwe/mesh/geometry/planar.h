@@ -60,6 +60,8 @@ Polygon as_polygon(const Box &box);
 
 Corners barycentric(const Mesh &mesh, unsigned int cell, const Point &point);
 
+double total_area(const Mesh &mesh);
+
 /// "x from 0 to 10 and y from 0 to 5".
 std::string show_extent(const Box &box);
 
