@@ -48,6 +48,6 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # dpkg-shlibdeps finds what the program loads; these hold the files that the CMake config names.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-  "libdeal.ii-dev, libdeflate-dev, libgdal-dev, libgmsh-dev, libnetcdf-dev")
+  "libdeal.ii-dev, libdeflate-dev, libgdal-dev, libgmsh-dev, libnetcdf-dev, libudunits2-dev, tzdata")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, gdal-bin")
 include(CPack)

@@ -7,6 +7,7 @@ set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(root ${PROJECT_SOURCE_DIR}/../..)
 find_library(DEFLATE_LIBRARY deflate REQUIRED)
+find_library(UDUNITS_LIBRARY udunits2 REQUIRED)
 
 set(sanitizers address,undefined,float-cast-overflow)
 add_compile_options(-O1 -g1 -D_GLIBCXX_ASSERTIONS
@@ -15,17 +16,21 @@ add_link_options(-fsanitize=fuzzer,${sanitizers})
 
 set(sources
   base/error base/format
-  data/context data/tables/course data/tables/series data/tables/table
-  data/text/date data/text/decode data/text/text data/text/units
+  data/context data/options data/quantity data/samples
+  data/rasters/netcdf_header data/rasters/text_grid
+  data/tables/columns data/tables/course data/tables/gaps data/tables/rain_rows data/tables/rdb
+  data/tables/series data/tables/stated_unit data/tables/table data/tables/times
+  data/text/calendar data/text/date data/text/decode data/text/text data/text/time_zone
+  data/text/udunits data/text/units
   parameters/case_text
-  mesh/readers/parse_2dm
+  mesh/readers/msh_groups mesh/readers/parse_2dm
   output/checkpoint/checkpoint_format output/encoding)
 list(TRANSFORM sources REPLACE .+ ${root}/source/\\0.cc)
 add_library(parsers STATIC ${sources})
 target_include_directories(parsers PUBLIC ${root}/include)
-target_link_libraries(parsers PUBLIC ${DEFLATE_LIBRARY})
+target_link_libraries(parsers PUBLIC ${DEFLATE_LIBRARY} ${UDUNITS_LIBRARY})
 
-foreach(parser table case_text 2dm checkpoint)
+foreach(parser table options case_text 2dm headers checkpoint)
   add_executable(fuzz_${parser} fuzz_${parser}.cc)
   target_link_libraries(fuzz_${parser} PRIVATE parsers)
 endforeach()

@@ -18,12 +18,19 @@ void check_table(std::string_view bytes)
   context.decimal_mark = static_cast<DecimalMark>(choice % 3);
   context.date_order = static_cast<DateOrder>(choice / 3 % 3);
   context.step_rain = choice % 2 == 0;
-  const Table table = parse_table(bytes, "input", context.decimal_mark);
+  Table table = parse_table(bytes, "input", context.decimal_mark);
+  // A first line "#input with ..." gives options too.
+  const std::string line(bytes.substr(1 % (bytes.size() + 1), bytes.find('\n') - 1));
+  table.named = NamedFile(line.rfind("input with ", 0) == 0 ? line : "input", {"input", 0});
   fuzz::require(!table.rows.empty(), "a table has a row");
 
   const std::vector<Dimension> dimensions{Dimension::none, Dimension::length, Dimension::discharge,
                                           Dimension::flux, Dimension::rate};
-  const FieldPtr series = table_series(table, dimensions[choice % 5], {"input", 0}, context);
+  Quantity quantity{dimensions[choice % 5]};
+  quantity.role =
+      quantity.dimension == Dimension::rate ? Quantity::Role::rain : Quantity::Role::other;
+  quantity.subject = "a";
+  const FieldPtr series = table_series(table, quantity, context);
   double before = -1e15;
   for (const Breakpoint &breakpoint : series->breakpoints(before, -before, {}))
   {

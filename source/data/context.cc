@@ -1,5 +1,5 @@
+#include <dwe/base/format.h>
 #include <dwe/data/context.h>
-#include <dwe/data/text/text.h>
 
 namespace dwe::input
 {
@@ -9,6 +9,7 @@ double Context::reference_for(double first_date, const Origin &file)
   {
     reference = first_date;
     reference_file = file.file;
+    end = end_date ? *end_date - first_date : end;
     notes.facts.push_back(prefix({file.file, 0}) + "t = 0 is its first date, " +
                           show_date(first_date));
   }
@@ -16,31 +17,31 @@ double Context::reference_for(double first_date, const Origin &file)
     throw InputError(file,
                      "the dates start on " + show_date(first_date) + ", but those of " +
                          reference_file + " on " + show_date(*reference),
-                     "Set 'Reference date' in subsection Time to the date of t = 0.");
+                     "Set 'Start' or 'Reference date' in subsection Time to the date of t = 0.");
   return *reference;
 }
 
-Table Context::read_table(const std::filesystem::path &file, const Origin &origin)
+std::string Context::show_time(double time) const
 {
-  std::string bytes = read_bytes(file, origin);
-  const bool code_page = !is_unicode(bytes);
-  if (code_page && !encoding.empty())
-  {
-    const std::optional<std::string> text = to_utf8(bytes, encoding);
-    if (!text)
-      throw InputError({file.string(), 0}, "the table is neither in Unicode nor in " + encoding,
-                       "Save it as CSV in UTF-8.");
-    bytes = *text;
-  }
-  Table table = parse_table(bytes, file.string(), decimal_mark);
-  if (code_page && encoding.empty())
-    notes.warnings.push_back(table.file + ": not in UTF-8, so read as Windows-1252; if names come "
-                                          "out wrong, set Input/Encoding");
-  if (!table.footer.empty())
-    notes.warnings.push_back(prefix({table.file, table.footer.back().line}) +
-                             "notes or totals from here on are left out");
-  if (table.decimal_mark == DecimalMark::comma)
-    notes.facts.push_back(table.file + ": the decimal mark is a comma");
-  return table;
+  constexpr double longest = 1e11; // Three thousand years.
+  const bool dated = reference && std::abs(time) < longest;
+  return show(time) + " s" + (dated ? " (" + show_date(*reference + time) + ")" : "");
+}
+
+void Context::note_zone(std::optional<double> zone, const std::string &source)
+{
+  if (std::string &first = zone ? zoned_dates : unzoned_dates; first.empty() && zone != 0)
+    first = source;
+}
+
+void Context::check()
+{
+  if (unless_all_declared && bare_coordinates)
+    throw InputError(*unless_all_declared);
+  if (!zoned_dates.empty() && !unzoned_dates.empty())
+    notes.warnings.push_back(
+        unzoned_dates + ": dates without a time zone count as UTC, but those of " + zoned_dates +
+        " are in another. If that is not meant, give a zone after "
+        "a key's date, or 'with time zone: ...' after a table's name");
 }
 } // namespace dwe::input

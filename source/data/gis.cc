@@ -4,6 +4,7 @@
 
 #include <cpl_conv.h>
 #include <cpl_http.h>
+#include <cpl_string.h>
 #include <gdal.h>
 
 #include <atomic>
@@ -45,14 +46,13 @@ void register_drivers(bool allow_network)
   registered = allow_network;
 }
 
-Dataset open(const std::string &name, unsigned int kind, const Origin &origin,
-             const Context &context)
+Dataset open(const std::string &name, unsigned int kind, const Origin &origin, bool allow_network)
 {
-  guard_network(name, origin, context);
-  const GdalScope scope(context.allow_network);
-  register_drivers(context.allow_network);
-  // Text grids would otherwise be rounded to single precision. Other drivers ignore the option.
-  const char *const options[] = {"@DATATYPE=Float64", nullptr};
+  const GdalScope scope(allow_network);
+  register_drivers(allow_network);
+  // Text grids would otherwise be rounded to single precision, and GeoJSON would not tell its
+  // features' own ids from a count. Other drivers ignore these options.
+  const char *const options[] = {"@DATATYPE=Float64", "@NATIVE_DATA=YES", nullptr};
   void *const handle = GDALOpenEx(name.c_str(), kind | GDAL_OF_READONLY | GDAL_OF_VERBOSE_ERROR,
                                   nullptr, options, nullptr);
   if (handle == nullptr)
@@ -61,9 +61,22 @@ Dataset open(const std::string &name, unsigned int kind, const Origin &origin,
                          (kind == GDAL_OF_RASTER ? "raster: " : "vector file: ") +
                          GdalScope::last_error("the format is not known"),
                      kind == GDAL_OF_RASTER
-                         ? "Give a raster that gdalinfo can read, such as a GeoTIFF."
+                         ? "Give a raster that gdalinfo can read, such as a GeoTIFF. A download "
+                           "may be cut short."
                          : "Give WKT, a .csv table of x and y, or a file that ogrinfo can read.");
   return own_dataset(handle);
+}
+
+Dataset open_and_note(const std::string &name, unsigned int kind, const Origin &origin,
+                      Context &context)
+{
+  guard_network(name, origin, context);
+  Dataset dataset = open(name, kind, origin, context.allow_network);
+  const GdalScope scope(context.allow_network);
+  const CPLStringList files(GDALGetFileList(dataset.get()));
+  for (int i = 0; i < files.size(); ++i)
+    context.files.emplace_back(files[i]);
+  return dataset;
 }
 
 /// A text grid as GDAL can read it, with a copy of the .prj that stands beside the original.
@@ -141,18 +154,49 @@ Dataset own_dataset(void *handle)
           }};
 }
 
-Dataset open_raster(const std::string &name, const Origin &origin, const Context &context)
+Dataset open_raster(const std::string &name, const Origin &origin, Context &context)
 {
   const std::optional<std::string> recoded = check_text_grid(name, origin);
   if (!recoded)
-    return open(name, GDAL_OF_RASTER, origin, context);
+    return open_and_note(name, GDAL_OF_RASTER, origin, context);
+  context.files.push_back(name);
   const auto copy = std::make_shared<GridInMemory>(*recoded, name);
-  copy->dataset = open(copy->name, GDAL_OF_RASTER, origin, context);
+  copy->dataset = open(copy->name, GDAL_OF_RASTER, origin, context.allow_network);
   return {copy, copy->dataset.get()};
 }
 
-Dataset open_vector(const std::string &name, const Origin &origin, const Context &context)
+Dataset open_vector(const std::string &name, const Origin &origin, Context &context)
 {
-  return open(name, GDAL_OF_VECTOR, origin, context);
+  return open_and_note(name, GDAL_OF_VECTOR, origin, context);
+}
+
+Dataset reopen_raster(const std::string &name, bool allow_network)
+{
+  return open(name, GDAL_OF_RASTER, {name, 0}, allow_network);
+}
+
+bool is_raster_file(const std::string &name, const Origin &origin, const Context &context)
+{
+  guard_network(name, origin, context);
+  const GdalScope scope(context.allow_network);
+  register_drivers(context.allow_network);
+  GDALDriverH driver = GDALIdentifyDriverEx(name.c_str(), GDAL_OF_RASTER, nullptr, nullptr);
+  return driver != nullptr && GDALGetDriverShortName(driver) != std::string("XYZ");
+}
+
+bool is_vector_file(const std::string &name, const Origin &origin, const Context &context)
+{
+  const std::string extension = lower(std::filesystem::path(name).extension().string());
+  if (!is_one_of(extension, ".gpkg .sqlite"))
+    return is_one_of(extension, ".shp .geojson .json .geojsonl .gml .kml .dxf .fgb .tab .mif .gdb");
+  guard_network(name, origin, context);
+  const Dataset both = open(name, GDAL_OF_RASTER | GDAL_OF_VECTOR, origin, context.allow_network);
+  return GDALGetRasterCount(both.get()) == 0 && GDALDatasetGetLayerCount(both.get()) > 0;
+}
+
+std::string metadata_item(void *object, const std::string &name, const char *domain)
+{
+  const char *const text = CSLFetchNameValue(GDALGetMetadata(object, domain), name.c_str());
+  return text != nullptr ? text : "";
 }
 } // namespace dwe::input

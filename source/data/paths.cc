@@ -97,6 +97,53 @@ fs::path existing_file(const std::string &text, const Origin &origin, const Cont
   throw InputError(origin, "there is no file '" + path.string() + "'", remedy);
 }
 
+bool is_on_disk(const std::string &text, const Origin &origin, const Context &context)
+{
+  // "2*x" and "x*y" are formulas, whatever files they match.
+  const fs::path path = locate(text, origin, context);
+  return !text.empty() && (is_there(path) || (text.find_first_of("./") != std::string::npos &&
+                                              (looks_like_path(text) || ends_with(text, "/*")) &&
+                                              !expand(path).empty()));
+}
+
+NamedFile name_file(const std::string &text, const Origin &origin, const Context &context)
+{
+  if (is_on_disk(text, origin, context))
+    return NamedFile::without_options(text, origin);
+  NamedFile named(text, origin);
+  const std::string name = named.name;
+  constexpr std::string_view layer_mark = "|layername=", netcdf = "netcdf:";
+  if (const std::size_t bar = name.find(layer_mark); bar != std::string::npos)
+  {
+    named.name = name.substr(0, bar);
+    named.set("layer", name.substr(bar + layer_mark.size()));
+  }
+  if (const std::size_t colon = name.rfind(':');
+      starts_with(lower(name), netcdf) && colon >= netcdf.size())
+  {
+    named.name = unquote(name.substr(netcdf.size(), colon - netcdf.size()));
+    named.set("variable", name.substr(colon + 1));
+  }
+  return named;
+}
+
+FoundFiles find_files(const NamedFile &named, const Context &context)
+{
+  const fs::path pattern = locate(named.name, named.origin, context);
+  std::vector<fs::path> files = is_virtual(named.name) ? std::vector<fs::path>() : expand(pattern);
+  const auto is_side_file = [](const fs::path &file)
+  {
+    return is_one_of(lower(file.extension().string()),
+                     ".xml .ovr .aux .msk .prj .qpj .tfw .tifw .wld .hdr .stx .dbf .shx .cpg .qix "
+                     ".sbn .sbx .qml .idx");
+  };
+  if (!std::all_of(files.begin(), files.end(), is_side_file))
+    files.erase(std::remove_if(files.begin(), files.end(), is_side_file), files.end());
+  if (files.empty())
+    files = {existing_file(named.name, named.origin, context)};
+  return {pattern.string(), files};
+}
+
 std::vector<fs::path> expand(const fs::path &pattern)
 {
   if (is_there(pattern))

@@ -1,4 +1,6 @@
 #include <dwe/base/format.h>
+#include <dwe/data/projection.h>
+#include <dwe/data/quantity.h>
 #include <dwe/mesh/boundaries.h>
 #include <dwe/mesh/breaklines.h>
 #include <dwe/mesh/build.h>
@@ -11,7 +13,6 @@
 #include <dwe/mesh/refine.h>
 
 #include <algorithm>
-#include <limits>
 
 namespace dwe
 {
@@ -125,30 +126,9 @@ Mesh coarse_mesh(const Settings &settings, Notes &notes)
   return mesh;
 }
 
-struct Range
-{
-  double least = std::numeric_limits<double>::infinity();
-  double most = -std::numeric_limits<double>::infinity();
-
-  void add(double value)
-  {
-    least = std::min(least, value);
-    most = std::max(most, value);
-  }
-
-  std::string text(int digits) const
-  {
-    const std::string from = show(least, digits);
-    const std::string to = show(most, digits);
-    return from == to ? from : from + " to " + to;
-  }
-};
-
 void describe(const Mesh &mesh, Notes &notes)
 {
-  Range edges;
-  Range bed;
-  Range friction;
+  input::Range edges, bed, friction;
   double total = 0;
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
   {
@@ -176,6 +156,10 @@ void describe(const Mesh &mesh, Notes &notes)
 Mesh build_mesh(const Settings &settings, Notes &notes)
 {
   Mesh mesh = coarse_mesh(settings, notes);
+  if (!settings.coordinate_system.empty())
+    input::check_stretch(settings.coordinate_system,
+                         midpoint(mesh.extent().lower, mesh.extent().upper),
+                         settings.origin("Input/Coordinate system"), notes);
   separate_pinches(mesh);
   mesh.breaklines = edges_along(settings.mesh.breaklines, mesh, notes);
   for (const Segment &edge : edges_along(settings.mesh.banks, mesh, notes))

@@ -251,13 +251,4 @@ double Ground::sample(const Field &field, const Point &point) const
     return field.value(data->rim.project(point), settings.time.start);
   }
 }
-
-FieldPtr zone_initial_level(const Settings &settings, const Mesh &mesh, unsigned int region)
-{
-  FieldPtr level;
-  for (const unsigned int zone : mesh.regions[region])
-    if (settings.zones[zone].initial_level)
-      level = settings.zones[zone].initial_level;
-  return level;
-}
 } // namespace dwe

@@ -28,7 +28,7 @@ void declare_terrain(Declarations &prm)
   Settings::Terrain &terrain = prm.settings.terrain;
   Subsection &s = prm.add_subsection("Terrain", "The bed.");
   s.add_parameter("Elevation", terrain.elevation,
-                  field(Sign::any, Dimension::length, RasterRole::terrain), "",
+                  field(Sign::any, {Dimension::length, Quantity::Role::terrain}), "",
                   "The bed's level, in m. Without it, the mesh file's z.");
   s.add_parameter(
       "Refined bed", terrain.sample_when_refining,
@@ -69,28 +69,36 @@ void declare_mesh(Declarations &prm)
 
 void declare_zones(Declarations &prm)
 {
-  const auto declare = [](Subsection &s, Settings::Zone &zone)
+  const auto declare = [&prm](Subsection &s, Settings::Zone &zone)
   {
     s.add_parameter("Location", zone.location, location(Shape::polygons), "",
                     "The area. A generated mesh follows its edges. Required.");
     s.add_parameter("Elevation", zone.elevation,
-                    field(Sign::any, Dimension::length, RasterRole::terrain), "",
+                    field(Sign::any, {Dimension::length, Quantity::Role::terrain}), "",
                     "The bed's level, in m.");
-    s.add_parameter("Raise by", zone.raise_by, field(Sign::any, Dimension::length), "",
+    s.add_parameter("Raise by", zone.raise_by,
+                    field(Sign::any, {Dimension::length, Quantity::Role::other, 0}), "",
                     "What is added to the bed, in m.");
     s.add_parameter("Friction coefficient", zone.friction_coefficient,
-                    field(Sign::positive, Dimension::none), "", "The friction law's coefficient.");
+                    roughness(prm.settings.friction), "", "The friction law's coefficient.");
     s.add_parameter("Mesh size", zone.mesh_size, length(), "",
                     "The length of the triangles' sides.");
-    s.add_parameter("Initial level", zone.initial_level, field(Sign::any, Dimension::length), "",
+    s.add_parameter("Initial level", zone.initial_level,
+                    field(Sign::any, {Dimension::length, Quantity::Role::level}), "",
                     "The water level at the start, in m.");
     s.add_parameter(
         "Hole", zone.hole, flag(), "",
         "Whether the area is left out of the domain. `false` fills an earlier zone's hole.");
+    s.add_parameter("Rain", zone.rain, rain(), "", "In mm/h, in place of Rain/Intensity.");
+    s.add_parameter("Infiltration rate", zone.infiltration_rate,
+                    field(Sign::not_negative, {Dimension::rate, Quantity::Role::other, 0}), "",
+                    "In mm/h, in place of Infiltration/Rate. With 0 the ground takes no standing "
+                    "water, and the curve number takes no rain.");
     s.check = [&zone, title = s.title()](const Checker &checker)
     {
       checker.require_location(title, zone.location);
-      Checker::require_steady({zone.elevation, zone.raise_by, zone.friction_coefficient});
+      Checker::require_steady(
+          {zone.elevation, zone.raise_by, zone.friction_coefficient, zone.infiltration_rate});
     };
   };
   prm.add_named_subsections(

@@ -66,6 +66,15 @@ double local_size(const ZoneSet &zones, const Settings &settings, double otherwi
   return otherwise;
 }
 
+const Field *local_value(const ZoneSet &zones, const Settings &settings,
+                         FieldPtr Settings::Zone::*key, const FieldPtr &otherwise)
+{
+  const Field *value = otherwise.get();
+  for (const unsigned int z : zones)
+    value = settings.zones[z].*key ? (settings.zones[z].*key).get() : value;
+  return value;
+}
+
 ZoneSet zones_of(const std::vector<unsigned int> &polygons,
                  const std::vector<unsigned int> &zone_of_polygon, const Settings &settings)
 {

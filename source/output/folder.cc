@@ -40,6 +40,18 @@ void remove_file(const fs::path &path)
   check(error, path);
 }
 
+/// A GIS keeps overviews, statistics and masks beside a map, and would show them for the next one.
+void remove_side_files(const fs::path &map)
+{
+  if (map.extension() != ".tif" && map.extension() != ".nc")
+    return;
+  for (const char *const ending :
+       {".ovr", ".ovr.aux.xml", ".aux.xml", ".aux", ".msk", ".msk.ovr", ".vat.dbf"})
+    remove_file(map.string() + ending);
+  for (const char *const extension : {"aux", "rrd"})
+    remove_file(fs::path(map).replace_extension(extension));
+}
+
 bool is_plain_name(const std::string &name)
 {
   return !name.empty() && name[0] != '.' && name.find_first_of({"/\n\0", 3}) == std::string::npos;
@@ -138,10 +150,26 @@ void Folder::remove_all_but(const std::set<std::string> &names)
       manifest += name + '\n';
   for (const auto &[rank, name] : stale)
   {
+    remove_side_files(path(name));
     remove_file(path(name));
     ours.erase(name);
   }
   install(manifest_name, manifest, true);
+}
+
+void Folder::require_none_of(const std::vector<std::string> &inputs)
+{
+  read_manifest();
+  std::error_code ignored;
+  for (const std::string &input : inputs)
+    if (const fs::path file = fs::canonical(input, ignored);
+        ours.count(file.filename().string()) > 0 &&
+        fs::equivalent(file.parent_path(), directory, ignored))
+      throw InputError(
+          {input, 0},
+          "the case reads this file, but it is a result in the output folder, and the run would "
+          "remove it",
+          "Copy it elsewhere and read the copy, or name another folder with --output.");
 }
 
 void Folder::start()
@@ -234,6 +262,7 @@ void Folder::install(const std::string &name, std::string_view bytes, bool durab
 void Folder::replace(const std::string &name, std::string_view bytes)
 {
   claim(name);
+  remove_side_files(path(name));
   install(name, bytes, false);
 }
 

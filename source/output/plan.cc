@@ -2,6 +2,7 @@
 #include <dwe/data/rasters/raster.h>
 #include <dwe/mesh/geometry/locator.h>
 #include <dwe/output/results.h>
+#include <dwe/schemes/fine_flood.h>
 #include <dwe/subgrid/fine_terrain.h>
 #include <dwe/subgrid/subgrid.h>
 
@@ -15,6 +16,7 @@ namespace
 constexpr double usual_frames = 20;
 constexpr double most_frames = 1e4;
 constexpr double most_gauge_rows = 1e8;
+constexpr std::size_t most_listed_gauges = 1000;
 constexpr double most_pixels = 5e7;
 constexpr double most_automatic_pixels = 4e6;
 constexpr double most_automatic_pixels_per_cell = 64;
@@ -112,7 +114,10 @@ void check_places(const Settings &settings, const Mesh &mesh, Notes &notes)
   std::set<std::string> names;
   for (const NamedPoint &gauge : settings.output.gauges.points)
   {
-    locator.require(gauge.point, "gauge " + gauge.name, origin);
+    const Locator::Hit hit = locator.require(gauge.point, "gauge " + gauge.name, origin);
+    if (names.size() < most_listed_gauges)
+      notes.facts.push_back("Gauge " + gauge.name + ": at " + show(gauge.point) + ", bed " +
+                            show(make_probe(mesh, hit.cell, hit.lambda, true).bed) + " m");
     if (!names.insert(gauge.name).second)
       throw InputError(origin, "two gauges are called '" + gauge.name + "'",
                        "Give each gauge an id of its own.");
@@ -167,6 +172,8 @@ void check_limits(const Settings &settings, const Mesh &mesh)
 std::map<std::string, std::string> plan_output(Settings &settings, const Mesh &mesh, Notes &notes,
                                                const Archive *checkpoint)
 {
+  if (checkpoint != nullptr)
+    keep_counted_gauges(settings, *checkpoint);
   check_places(settings, mesh, notes);
 
   std::map<std::string, std::string> resolved;

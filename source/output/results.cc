@@ -17,11 +17,23 @@ namespace
 const std::string summary_name = "summary.json";
 const std::string report_name = "report.html";
 
+std::string place(const Point &point)
+{
+  return output::csv_numbers({point.x, point.y});
+}
+
+std::string gauge_layout(const Geometry &gauges)
+{
+  std::string text;
+  for (const NamedPoint &gauge : gauges.points)
+    text += gauge.name + place(gauge.point) + '\n';
+  return text;
+}
+
 /// What gives the files their rows, columns and pixels, and so cannot change when a run resumes.
 std::map<std::string, std::string> layout(const Settings &settings, const Snapshot &now)
 {
   const Settings::Output &output = settings.output;
-  const auto place = [](const Point &point) { return output::csv_numbers({point.x, point.y}); };
   std::string formats;
   for (const auto &[on, format] : {std::pair{output.vtu, "vtu"},
                                    {output.geotiff, "geotiff"},
@@ -29,9 +41,6 @@ std::map<std::string, std::string> layout(const Settings &settings, const Snapsh
                                    {output.report, "report"}})
     if (on)
       formats += (formats.empty() ? "" : ", ") + std::string(format);
-  std::string gauges;
-  for (const NamedPoint &gauge : output.gauges.points)
-    gauges += gauge.name + place(gauge.point) + '\n';
   std::string sections;
   for (const Settings::Section &section : settings.sections)
   {
@@ -46,7 +55,7 @@ std::map<std::string, std::string> layout(const Settings &settings, const Snapsh
   const bool maps = output.geotiff || output.report;
   return {{"Time/Start", show_exactly(settings.time.start)},
           {"Output/Formats", formats.empty() ? "none" : formats},
-          {"Output/Gauges", gauges},
+          {"Output/Gauges", gauge_layout(output.gauges)},
           {"Output/Raster size", maps ? show_exactly(output.raster_size.value()) : ""},
           {"Output/Wet depth", show_exactly(output.wet_depth)},
           {"the list of sections", sections},
@@ -189,6 +198,20 @@ std::filesystem::path Results::finish(const Snapshot &now, const Outcome &outcom
   parts->folder.replace(summary_name, summary);
   return parts->report != nullptr ? parts->folder.path(report_name)
                                   : parts->settings.output.directory;
+}
+
+void require_inputs_elsewhere(const Settings &settings)
+{
+  output::Folder(settings.output.directory).require_none_of(settings.input_files);
+}
+
+void keep_counted_gauges(Settings &settings, const Archive &checkpoint)
+{
+  Geometry counted = settings.output.gauges;
+  for (std::size_t i = 0; i < counted.points.size(); ++i)
+    counted.points[i].name = std::to_string(i + 1);
+  if (checkpoint.text("layout/Output/Gauges") == gauge_layout(counted))
+    settings.output.gauges = counted;
 }
 
 Archive read_checkpoint(const std::filesystem::path &directory)

@@ -1,3 +1,4 @@
+#include <dwe/base/format.h>
 #include <dwe/data/paths.h>
 #include <dwe/parameters/case_file.h>
 #include <dwe/parameters/case_text.h>
@@ -138,31 +139,47 @@ Assignments gather(const std::vector<Block> &blocks, const Declarations &declara
   return given;
 }
 
-/// Reads every key's value, given or by default, into the settings.
+/// Reads one key's value, given or by default, into the settings.
+Case::Entry store(const Subsection &s, const Key &key, const Assignments &given, Handler &handler,
+                  Settings &settings, Context &context)
+{
+  const std::string path = s.title() + "/" + key.name;
+  const auto found = given.find(path);
+  const bool is_given = found != given.end() && !found->second.value.empty();
+  if (is_given)
+    settings.origins[path] = found->second.origin;
+  Value value{path, is_given ? found->second.value : key.default_value, settings.origin(path),
+              context};
+  const bool is_auto = key.default_value == "auto" && lower(value.text) == "auto";
+  if (is_given && !is_auto)
+  {
+    key.syntax.accept(value);
+    handler.set(s, key, value.standard);
+  }
+  value.standard = handler.get(s, key);
+  const std::size_t files_before = context.files.size();
+  if (!is_auto && (!value.text.empty() || key.store_if_empty))
+    key.store(value);
+  return {path,
+          is_auto ? "auto" : value.text,
+          {context.files.begin() + files_before, context.files.end()}};
+}
+
 void store(const Declarations &declarations, const Assignments &given, Case &parsed)
 {
   Handler handler(declarations);
-  for (const Subsection &s : declarations.subsections)
-    for (const Key &key : s.keys)
-    {
-      const std::string path = s.title() + "/" + key.name;
-      const auto found = given.find(path);
-      const bool is_given = found != given.end() && !found->second.value.empty();
-      if (is_given)
-        parsed.settings.origins[path] = found->second.origin;
-      Value value{path, is_given ? found->second.value : key.default_value,
-                  parsed.settings.origin(path), declarations.context};
-      const bool is_auto = key.default_value == "auto" && lower(value.text) == "auto";
-      if (is_given && !is_auto)
+  for (const bool first : {true, false})
+  {
+    std::size_t index = 0;
+    for (const Subsection &s : declarations.subsections)
+      for (const Key &key : s.keys)
       {
-        key.syntax.accept(value);
-        handler.set(s, key, value.standard);
+        parsed.values.resize(std::max(parsed.values.size(), ++index));
+        if (key.store_first == first)
+          parsed.values[index - 1] =
+              store(s, key, given, handler, parsed.settings, declarations.context);
       }
-      value.standard = handler.get(s, key);
-      if (!is_auto && (!value.text.empty() || key.store_if_empty))
-        key.store(value);
-      parsed.values.emplace_back(path, is_auto ? "auto" : value.text);
-    }
+  }
 }
 
 void check(const Declarations &declarations, const Case &parsed)
@@ -209,6 +226,7 @@ Case read_case(const std::filesystem::path &file, const std::vector<std::string>
   {
     const std::filesystem::path path = existing_file(name, origin, context);
     context.folders_of_included_files[path.string()] = path.parent_path();
+    context.files.push_back(path.string());
     return IncludedFile{path.string(), read_bytes(path, origin)};
   };
   std::vector<Block> blocks = parse_case_text(read_bytes(file, {}), file.string(), include);
@@ -226,11 +244,15 @@ Case read_case(const std::filesystem::path &file, const std::vector<std::string>
   declare(declarations);
   parsed.rivals = rivals_in(declarations);
   store(declarations, gather(blocks, declarations, parsed), parsed);
+  context.check();
   settings.coordinate_system = context.coordinate_system;
+  settings.local_coordinates = context.local_coordinates;
+  settings.time.reference_date = context.reference;
+  settings.input_files = context.files;
   check(declarations, parsed);
 
   if (const std::optional<double> size = coarsest_size(settings))
-    for (const std::shared_ptr<GridField> &raster : context.rasters)
+    for (const std::shared_ptr<RasterField> &raster : context.rasters)
       raster->allow_for(*size);
   parsed.rasters.assign(context.rasters.begin(), context.rasters.end());
   note_raster_gaps(parsed, context.notes);
@@ -241,7 +263,20 @@ Case read_case(const std::filesystem::path &file, const std::vector<std::string>
 
 void note_raster_gaps(const Case &parsed, Notes &notes)
 {
+  Notes of_gaps;
   for (const auto &raster : parsed.rasters)
-    raster->report(notes);
+    raster->report(of_gaps);
+  notes.add_new(of_gaps);
+}
+
+void note_maps_off_domain(const Case &parsed, const Box &domain, Notes &notes)
+{
+  for (const auto &raster : parsed.rasters)
+    if (const auto [lower, upper] = raster->extent();
+        lower.x > domain.upper.x || lower.y > domain.upper.y || upper.x < domain.lower.x ||
+        upper.y < domain.lower.y)
+      notes.warnings.push_back(prefix(raster->origin) + "a map that reaches from " + show(lower) +
+                               " to " + show(upper) +
+                               " lies outside the domain. Check its coordinate system");
 }
 } // namespace dwe

@@ -91,7 +91,9 @@ std::string as_markdown(const Subsection &s)
 
 std::string write_case(const Case &parsed, const std::map<std::string, std::string> &resolved)
 {
-  std::map<std::string, std::string> values(parsed.values.begin(), parsed.values.end());
+  std::map<std::string, std::string> values;
+  for (const Case::Entry &entry : parsed.values)
+    values[entry.path] = entry.text;
   for (const auto &[path, value] : resolved)
   {
     // A Size that follows from the Subdivisions must not stand beside them.
@@ -104,7 +106,7 @@ std::string write_case(const Case &parsed, const std::map<std::string, std::stri
   std::string open;
   for (const auto &entry : parsed.values)
   {
-    const std::string &path = entry.first;
+    const std::string &path = entry.path;
     const std::size_t slash = path.rfind('/');
     if (const std::string title = path.substr(0, slash); title != open)
     {

@@ -1,5 +1,7 @@
+#include <dwe/data/fields/read_field.h>
 #include <dwe/data/formula.h>
 #include <dwe/data/paths.h>
+#include <dwe/data/tables/read_table.h>
 #include <dwe/parameters/forms.h>
 
 #include <algorithm>
@@ -8,61 +10,52 @@ namespace dwe::input
 {
 namespace
 {
-bool names_file(const Value &value)
-{
-  std::error_code ignored;
-  return looks_like_path(value.text) ||
-         (!is_one_of(lower(value.text), "x y t pi") &&
-          std::filesystem::exists(locate(value.text, value.origin, value.context), ignored));
-}
-
 std::filesystem::path read_path(Value &value)
 {
   std::filesystem::path path = existing_file(value.text, value.origin, value.context);
-  value.text = path.string();
+  value.context.files.push_back(value.text = path.string());
+  value.context.bare_coordinates = true;
   return path;
 }
 
 /// A number or a formula, in SI units; null if the text names a file.
-FieldPtr read_expression(const Value &value, Dimension dimension)
+FieldPtr read_expression(const Value &value, const Quantity &quantity)
 {
-  const double unit = default_unit_size(dimension);
   if (const auto plain = plain_number(value))
-    return constant_field(unit * *plain, value.origin);
-  if (const auto quantity = to_quantity(value.text, dimension))
-    return constant_field(*quantity, value.origin);
-  if (starts_with(lower(value.text), "netcdf:") || names_file(value))
+    return constant_field(quantity.default_unit() * *plain, value.origin);
+  if (const auto with_unit = to_quantity(value.text, quantity.dimension))
+    return constant_field(*with_unit, value.origin);
+  if (names_file(value.text, value.origin, value.context))
     return nullptr;
-  return scaled_formula(value.text, unit, value.origin);
+  FieldPtr formula = scaled_formula(value.text, quantity.default_unit(), value.origin);
+  value.context.bare_coordinates = value.context.bare_coordinates || formula->varies_in_space();
+  return formula;
 }
 
-/// Makes the path absolute, also within GDAL's NETCDF:"FILE":VARIABLE.
-void resolve_raster_name(Value &value)
+FieldPtr read_layers(Value &value, Sign sign, Quantity quantity)
 {
-  const std::size_t first = value.text.find(':');
-  const std::size_t last = value.text.rfind(':');
-  if (!starts_with(lower(value.text), "netcdf:") || first == last)
+  quantity.subject = value.subject();
+  std::vector<std::string> texts = find_layers(value.text, value.origin, value.context);
+  // A table's series has no gaps, so the word can only be part of an option.
+  if (quantity.role == Quantity::Role::rain && texts.size() > 1 &&
+      is_table_file(locate(name_file(texts[0], value.origin, value.context).name, value.origin,
+                           value.context)))
+    texts = {value.text};
+
+  std::vector<FieldPtr> layers;
+  for (std::string &text : texts)
   {
-    read_path(value);
-    return;
+    const Value part{value.key, text, value.origin, value.context};
+    FieldPtr layer = read_expression(part, quantity);
+    if (layer && &text != &texts.back())
+      value.refuse("in which " + quote(text) + " has a value everywhere, and hides what it is over",
+                   "Put it last.");
+    if (layer && !layer->varies_in_space() && !layer->varies_in_time())
+      require_sign(part, layer->value({}, 0), sign);
+    layers.push_back(layer ? layer : read_field(text, quantity, value.origin, value.context));
   }
-  const std::string file = unquote(value.text.substr(first + 1, last - first - 1));
-  value.text = "NETCDF:\"" + existing_file(file, value.origin, value.context).string() + "\"" +
-               value.text.substr(last);
-}
-
-bool is_table_file(const std::filesystem::path &file)
-{
-  std::string head = lower(read_head(file, 200));
-  head.erase(std::remove(head.begin(), head.end(), '\0'), head.end());
-  return is_one_of(lower(file.extension().string()), ".csv .tsv .txt .dat .prn .xlsx .xls .ods") &&
-         !contains(head, "ncols") && !contains(head, "north:");
-}
-
-FieldPtr read_table_series(const Value &value, Dimension dimension)
-{
-  return table_series(value.context.read_table(value.text, value.origin), dimension, value.origin,
-                      value.context);
+  value.text = join(texts, " over ");
+  return overlay(layers);
 }
 } // namespace
 
@@ -91,10 +84,11 @@ Form<double> date()
 {
   return {Syntax::of_data("date"), [](Value &value)
           {
-            const auto seconds = to_date(value.text, value.context.date_order);
-            if (!seconds)
+            const auto written = to_written_date(value.text, value.context.date_order);
+            if (!written)
               value.refuse("which is not a date, or not a clear one", "Write 2024-02-01 13:30.");
-            return *seconds;
+            value.context.note_zone(written->zone, value.key);
+            return written->clock - written->zone.value_or(0);
           }};
 }
 
@@ -108,33 +102,33 @@ Form<std::string> encoding()
           }};
 }
 
-Form<FieldPtr> field(Sign sign, Dimension dimension, RasterRole role)
+Form<FieldPtr> field(Sign sign, const Quantity &quantity)
 {
-  return {Syntax::of_data("field"), [=](Value &value)
+  return {Syntax::of_data("field"),
+          [=](Value &value) { return read_layers(value, sign, quantity); }};
+}
+
+Form<FieldPtr> roughness(const Settings::Friction &friction)
+{
+  return {Syntax::of_data("field"), [&friction](Value &value)
           {
-            if (FieldPtr expression = read_expression(value, dimension))
-            {
-              if (!expression->varies_in_space() && !expression->varies_in_time())
-                require_sign(value, expression->value({}, 0), sign);
-              return expression;
-            }
-            resolve_raster_name(value);
-            if (role == RasterRole::rain && is_table_file(value.text))
-              return read_table_series(value, dimension);
-            return read_raster(value.text, dimension, role, value.origin, value.context);
+            Quantity quantity;
+            quantity.role =
+                friction.law == "Manning" ? Quantity::Role::mannings_n : Quantity::Role::other;
+            quantity.word = "n manning mannings roughness friction coefficient";
+            return read_layers(value, Sign::positive, quantity);
           }};
 }
 
-Form<FieldPtr> series(const std::function<Dimension()> &dimension, bool in_space)
+Form<FieldPtr> series(const std::function<Quantity()> &wanted, bool in_space)
 {
   return {Syntax::of_data(in_space ? "series, or formula in x, y, t" : "series"), [=](Value &value)
           {
-            FieldPtr expression = read_expression(value, dimension());
+            Quantity quantity = wanted();
+            quantity.subject = value.subject();
+            FieldPtr expression = read_expression(value, quantity);
             if (!expression)
-            {
-              read_path(value);
-              return read_table_series(value, dimension());
-            }
+              return read_series(value.text, quantity, value.origin, value.context);
             if (expression->varies_in_space() && !in_space)
               value.refuse("which depends on x or y", "Give a number, a formula in t or a table.");
             return expression;
@@ -144,7 +138,7 @@ Form<FieldPtr> series(const std::function<Dimension()> &dimension, bool in_space
 Form<FieldPtr> rain()
 {
   return {Syntax::of_data("field, series, or raster in time"),
-          field(Sign::any, Dimension::rate, RasterRole::rain).convert};
+          field(Sign::any, {Dimension::rate, Quantity::Role::rain}).convert};
 }
 
 Form<FieldPtr> formula()
@@ -157,8 +151,9 @@ Form<Geometry> geometry(Shape shape)
 {
   static const char *const names[] = {"geometry: points", "geometry: lines", "geometry: polygons",
                                       "geometry"};
-  return {Syntax::of_data(names[static_cast<int>(shape)]), [=](Value &value)
-          { return read_geometry(value.text, shape, value.origin, value.context); }};
+  return {Syntax::of_data(names[static_cast<int>(shape)]), [=](Value &value) {
+            return read_geometry(value.text, shape, value.subject(), value.origin, value.context);
+          }};
 }
 
 Form<Line> single_line()
@@ -176,21 +171,21 @@ Form<Line> single_line()
 Form<Settings::Location> location(Shape shape)
 {
   const Form<Geometry> shapes = geometry(shape);
-  return {Syntax::of_data(shapes.syntax.name + "; a mesh file's names or ids; `all`"),
-          [=](Value &value)
-          {
-            Settings::Location place;
-            place.origin = value.origin;
-            if (lower(value.text) == "all")
-              place.all = true;
-            else if (is_wkt(value.text) || contains(value.text, layer_mark) ||
-                     contains(value.text, "*") || looks_like_path(value.text) ||
-                     (contains(value.text, "/") && names_file(value)))
-              place.geometry = shapes.convert(value);
-            else
-              for (const std::string &name : split(value.text, ",;"))
-                place.names.push_back(unquote(name));
-            return place;
-          }};
+  return {
+      Syntax::of_data(shapes.syntax.name + "; a mesh file's names or ids; `all`"), [=](Value &value)
+      {
+        Settings::Location place;
+        place.origin = value.origin;
+        if (lower(value.text) == "all")
+          place.all = true;
+        else if (is_wkt(value.text) || contains(value.text, "*") || looks_like_path(value.text) ||
+                 (value.text.find_first_of("/:|") != std::string::npos &&
+                  names_file(value.text, value.origin, value.context)))
+          place.geometry = shapes.convert(value);
+        else
+          for (const std::string &name : split(value.text, ",;"))
+            place.names.push_back(unquote(name));
+        return place;
+      }};
 }
 } // namespace dwe::input

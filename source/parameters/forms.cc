@@ -102,6 +102,13 @@ Syntax list_of(const Syntax &part, unsigned int size, const std::string &name)
 }
 } // namespace
 
+std::string Value::subject() const
+{
+  const std::string title = key.substr(0, key.rfind('/'));
+  return contains(title, " ") && title != "Initial condition" ? title.substr(title.find(' ') + 1)
+                                                              : "";
+}
+
 void Value::refuse(const std::string &cause, const std::string &remedy) const
 {
   throw InputError(origin, key + " is " + quote(text) + ", " + cause, remedy);
@@ -238,6 +245,7 @@ Form<Box> rectangle()
             const std::vector<double> x = numbers_in(value);
             if (!(x[0] < x[2] && x[1] < x[3]))
               value.refuse("which has no area", "Give " + name + " with x0 < x1 and y0 < y1.");
+            value.context.bare_coordinates = true;
             return Box{{x[0], x[1]}, {x[2], x[3]}};
           }};
 }

@@ -1,3 +1,4 @@
+#include <dwe/data/projection.h>
 #include <dwe/parameters/declarations.h>
 
 namespace dwe::input
@@ -17,12 +18,13 @@ void declare_input(Declarations &prm)
       "Coordinate system", context.coordinate_system,
       Form<std::string>{Syntax::of_data("`EPSG:CODE`, PROJ string, WKT, `local`"), system}, "auto",
       "The case's system, in metres, to which all files are reprojected. `auto` is the "
-      "terrain's, or else that of the first file that has one. `local` takes all coordinates "
+      "terrain's, or else that of the first file that has one, or the site's UTM zone if that is "
+      "not in true metres. `local` takes all coordinates "
       "as metres, whatever the files say.");
   s.add_parameter(
       "Elevation unit", context.elevation_unit, length_unit(), "auto",
-      "The unit of rasters of elevation, level and depth. `auto` is what each declares, or "
-      "else metres.");
+      "The unit of maps of elevation, level and depth that declare none; it overrides a terrain's "
+      "label. `auto` is metres.");
   s.add_parameter("No-data value", context.no_data, number(Sign::any), "",
                   "A value that marks no data in all rasters, besides what each declares.");
   s.add_parameter("Encoding", context.encoding, encoding(), "auto",

@@ -5,36 +5,83 @@ namespace dwe::input
 {
 namespace
 {
-Dimension dimension_of(const std::string &boundary_type)
+using Model = Settings::Infiltration::Model;
+using Role = Quantity::Role;
+
+Quantity quantity_of(const std::string &boundary_type)
 {
-  if (boundary_type == "discharge")
-    return Dimension::discharge;
-  if (boundary_type == "flux")
-    return Dimension::flux;
-  return is_one_of(boundary_type, "level depth") ? Dimension::length : Dimension::none;
+  Quantity quantity;
+  quantity.dimension = boundary_type == "discharge"              ? Dimension::discharge
+                       : boundary_type == "flux"                 ? Dimension::flux
+                       : is_one_of(boundary_type, "level depth") ? Dimension::length
+                                                                 : Dimension::none;
+  quantity.word = boundary_type == "level"   ? "level elevation wse wl"
+                  : boundary_type == "depth" ? "depth"
+                                             : "";
+  return quantity;
 }
 
-void check_infiltration(const Checker &checker)
+/// A soil's property. Where its map has no data, the ground takes no water.
+Form<FieldPtr> soil(Dimension dimension, const std::string &word, double in_gaps = 0,
+                    double unit = 0)
 {
-  using Model = Settings::Infiltration::Model;
-  const Settings::Infiltration &soil = checker.settings.infiltration;
-  if (soil.model != Model::none)
-    checker.require("Infiltration/Rate");
-  else if (soil.rate && !checker.given("Infiltration/Model"))
-    checker.refuse("Infiltration/Rate", "is given without a Model",
-                   "Set Model to constant or Green-Ampt.");
-  else
-    checker.warn_if_given("Infiltration/Rate", "Model = none");
-  for (const char *const key : {"Infiltration/Suction head", "Infiltration/Moisture deficit"})
-    if (soil.model == Model::green_ampt)
+  return field(Sign::not_negative, {dimension, Role::other, in_gaps, unit, "", word});
+}
+
+/// A zone's rate alone means a constant loss there.
+void take_zones_rates(Settings &settings, const Checker &checker)
+{
+  Settings::Infiltration &soil = settings.infiltration;
+  for (const Settings::Zone &zone : settings.zones)
+  {
+    const std::string key = "Zone " + zone.name + "/Infiltration rate";
+    const FieldPtr &rate = zone.infiltration_rate;
+    if (rate && soil.model == Model::none && !checker.given("Infiltration/Model") &&
+        !checker.given("Infiltration/Rate"))
+      soil.model = Model::constant;
+    if (rate && soil.model == Model::constant && !soil.rate)
+      soil.rate = constant_field(0);
+    if (soil.model == Model::none)
+      checker.warn_if_given(key, "Model = none");
+    if (rate && soil.model == Model::curve_number &&
+        (rate->varies_in_space() || rate->value({}, 0) > 0))
+      checker.refuse(key, "is not 0, and the curve number has no rate",
+                     "Give the zone's polygons in Infiltration/Curve number, with an attribute.");
+  }
+}
+
+void check_infiltration(Settings &settings, const Checker &checker)
+{
+  const Settings::Infiltration &soil = settings.infiltration;
+  take_zones_rates(settings, checker);
+  const std::vector<std::tuple<std::string, FieldPtr, bool>> keys{
+      {"Rate", soil.rate, soil.model != Model::none && soil.model != Model::curve_number},
+      {"Suction head", soil.suction_head, soil.model == Model::green_ampt},
+      {"Moisture deficit", soil.moisture_deficit, soil.model == Model::green_ampt},
+      {"Initial rate", soil.initial_rate, soil.model == Model::horton},
+      {"Decay", soil.decay, soil.model == Model::horton},
+      {"Curve number", soil.curve_number, soil.model == Model::curve_number},
+      {"Initial loss", soil.initial_loss, soil.model == Model::initial_and_continuing}};
+  for (const auto &[name, value, is_needed] : keys)
+  {
+    const std::string key = "Infiltration/" + name;
+    if (is_needed && !value)
       checker.require(key);
-    else
-      checker.warn_if_given(key, "any Model but Green-Ampt");
-  Checker::require_steady({soil.rate, soil.suction_head, soil.moisture_deficit});
+    if (value && soil.model == Model::none && !checker.given("Infiltration/Model") &&
+        !is_one_of(fold(name), "suctionhead moisturedeficit"))
+      checker.refuse(
+          key, "is given without a Model",
+          "Set Model to constant, Green-Ampt, Horton, curve number, or initial and continuing.");
+    if (!is_needed)
+      checker.warn_if_given(key, soil.model == Model::none ? "Model = none" : "this Model");
+    Checker::require_steady({value});
+  }
   if (const FieldPtr &deficit = soil.moisture_deficit;
       deficit && !deficit->varies_in_space() && deficit->value({}, 0) > 1)
     checker.refuse("Infiltration/Moisture deficit", "is above 1",
                    "Give a fraction, not a percentage.");
+  if (soil.acts_on_rain() && !settings.rain)
+    checker.warn_if_given("Infiltration/Model", "a case without rain; it takes no standing water");
 }
 } // namespace
 
@@ -45,7 +92,7 @@ void declare_friction(Declarations &prm)
   Subsection &s = prm.add_subsection("Friction", "The resistance of the bed.");
   s.add_parameter("Law", friction.law, one_of(names_of(laws)), laws.front().name,
                   "The friction law." + descriptions_of(laws));
-  s.add_parameter("Coefficient", friction.coefficient, field(Sign::positive, Dimension::none), "",
+  s.add_parameter("Coefficient", friction.coefficient, roughness(friction), "",
                   "The law's coefficient: n, C or K. Required.");
   s.add_plugin_keys(laws, friction.options, [&] { return std::vector{friction.law}; });
   s.check = [&friction](const Checker &checker)
@@ -60,9 +107,10 @@ void declare_initial_condition(Declarations &prm)
   Settings::InitialCondition &initial = prm.settings.initial;
   Subsection &s = prm.add_subsection("Initial condition",
                                      "The water at the start. Without it, the ground is dry.");
-  s.add_parameter("Depth", initial.depth, field(Sign::not_negative, Dimension::length), "",
-                  "The depth, in m.");
-  s.add_parameter("Level", initial.level, field(Sign::any, Dimension::length), "",
+  s.add_parameter("Depth", initial.depth,
+                  field(Sign::not_negative, {Dimension::length, Role::other, 0}), "",
+                  "The depth, in m. Where a map has no data, the ground is dry.");
+  s.add_parameter("Level", initial.level, field(Sign::any, {Dimension::length, Role::level}), "",
                   "In place of Depth: the water level, in m.");
   s.exclusive_keys = {{"Depth", "Level"}};
 }
@@ -78,7 +126,7 @@ void declare_boundaries(Declarations &prm)
     s.add_parameter("Type", boundary.type, one_of(names_of(types)), types.front().name,
                     "The condition." + descriptions_of(types));
     s.add_parameter("Value", boundary.value,
-                    series([&] { return dimension_of(boundary.type); }, true), "",
+                    series([&] { return quantity_of(boundary.type); }, true), "",
                     "What the Type prescribes.");
     s.add_plugin_keys(types, boundary.options, [&] { return std::vector{boundary.type}; });
     s.check = [&boundary, title = s.title()](const Checker &checker)
@@ -102,7 +150,7 @@ void declare_sources(Declarations &prm)
     s.add_parameter("Radius", source.radius, length(), "",
                     "Spreads a point's discharge over a disc.");
     s.add_parameter("Discharge", source.discharge,
-                    series([] { return Dimension::discharge; }, false), "",
+                    series([] { return Quantity{Dimension::discharge}; }, false), "",
                     "In m3/s. A negative one takes only the water that is there. Required.");
     s.check = [&source, title = s.title()](const Checker &checker)
     {
@@ -127,29 +175,58 @@ void declare_rain(Declarations &prm)
       "Band interval", context.band_interval, duration(), "auto",
       "The time between a raster's bands, of which the first is at t = 0. `auto` reads the "
       "file's time axis.");
+  for (Key &key : s.keys) // A zone's rain needs them.
+    key.store_first = true;
   s.add_parameter("Intensity", prm.settings.rain, rain(), "",
                   "In mm/h. A negative number or formula is evaporation.");
+  s.add_parameter(
+      "On holes", prm.settings.roofs_drain, choice<bool>({{"lost", false}, {"runs off", true}}),
+      "lost",
+      "Whether the rain on holes in the domain, such as buildings, is left out, or enters "
+      "along their walls.");
+  s.check = [&settings = prm.settings](const Checker &)
+  {
+    for (const Settings::Zone &zone : settings.zones)
+      if (zone.rain && !settings.rain)
+        settings.rain = constant_field(0);
+  };
 }
 
 void declare_infiltration(Declarations &prm)
 {
-  using Model = Settings::Infiltration::Model;
-  Settings::Infiltration &soil = prm.settings.infiltration;
+  Settings::Infiltration &losses = prm.settings.infiltration;
   Subsection &s = prm.add_subsection(
-      "Infiltration", "Loss to the ground, of no more than the water that is there.");
-  s.add_parameter("Model", soil.model,
+      "Infiltration",
+      "Loss to the ground, of no more than the water that is there. Where a map has no "
+      "data, nothing is lost.");
+  s.add_parameter("Model", losses.model,
                   choice<Model>({{"none", Model::none},
                                  {"constant", Model::constant},
-                                 {"Green-Ampt", Model::green_ampt}}),
-                  "none", "The law of infiltration.");
-  s.add_parameter("Rate", soil.rate, field(Sign::not_negative, Dimension::rate), "",
-                  "In mm/h; for Green-Ampt, the saturated conductivity.");
-  s.add_parameter("Suction head", soil.suction_head, field(Sign::not_negative, Dimension::length),
-                  "", "For Green-Ampt: the suction at the wetting front, in m.");
-  s.add_parameter("Moisture deficit", soil.moisture_deficit,
-                  field(Sign::not_negative, Dimension::none), "",
+                                 {"Green-Ampt", Model::green_ampt},
+                                 {"Horton", Model::horton},
+                                 {"curve number", Model::curve_number},
+                                 {"initial and continuing", Model::initial_and_continuing}}),
+                  "none",
+                  "The law of the loss. The last two take only rain, and no standing water.");
+  s.add_parameter(
+      "Rate", losses.rate, soil(Dimension::rate, "rate ksat conductivity fc continuing"), "",
+      "In mm/h: the constant rate, Green-Ampt's saturated conductivity, Horton's final rate, "
+      "or the continuing loss.");
+  s.add_parameter("Suction head", losses.suction_head, soil(Dimension::length, "suction psi"), "",
+                  "For Green-Ampt: the suction at the wetting front, in m.");
+  s.add_parameter("Moisture deficit", losses.moisture_deficit, soil(Dimension::none, "deficit"), "",
                   "For Green-Ampt: porosity less initial water content, from 0 to 1.");
-  s.check = check_infiltration;
+  s.add_parameter("Initial rate", losses.initial_rate, soil(Dimension::rate, "initial f0"), "",
+                  "For Horton: the rate of the dry soil, in mm/h.");
+  s.add_parameter("Decay", losses.decay, soil(Dimension::none, "decay k", 0, 1. / 3600), "",
+                  "For Horton: how fast the rate falls to Rate, in 1/h.");
+  s.add_parameter("Curve number", losses.curve_number, soil(Dimension::none, "cn curve", 100), "",
+                  "The NRCS curve number, from 1 to 100.");
+  s.add_parameter("Initial loss", losses.initial_loss,
+                  soil(Dimension::length, "initial il", 0, 1e-3), "",
+                  "The rain that is lost before any runs off, in mm.");
+  s.check = [&settings = prm.settings](const Checker &checker)
+  { check_infiltration(settings, checker); };
 }
 
 void declare_regularization(Declarations &prm)

@@ -1,10 +1,15 @@
 #include <dwe/base/format.h>
 #include <dwe/mesh/geometry/planar.h>
+#include <dwe/mesh/roofs.h>
+#include <dwe/mesh/zones.h>
 #include <dwe/physics/friction.h>
+#include <dwe/physics/infiltration.h>
+#include <dwe/physics/plausibility.h>
 #include <dwe/physics/survey.h>
 
 #include <algorithm>
 #include <limits>
+#include <set>
 
 namespace dwe
 {
@@ -81,11 +86,12 @@ struct Course
 };
 
 /// Follows the mean of value(probe, time) over the probes to the end of each period, and collects
-/// the field's breakpoints.
+/// the field's breakpoints. The times at which its integral passes the @p marks are breakpoints
+/// too.
 template <typename Value>
 std::vector<Course> follow(const Field &field, const Settings::Time &time,
                            const std::vector<Point> &probes, std::vector<Breakpoint> &breakpoints,
-                           const Value &value)
+                           const Value &value, const std::set<double> &marks = {})
 {
   const std::vector<double> ends = period_ends(time.start, time.end);
   std::vector<double> times = ends;
@@ -116,7 +122,7 @@ std::vector<Course> follow(const Field &field, const Settings::Time &time,
   Course course;
   for (std::size_t k = 0; k + 1 < times.size(); ++k)
   {
-    const double span = times[k + 1] - times[k];
+    const double span = times[k + 1] - times[k], before = course.integral;
     for (const double s : {0.21132486540518713, 0.78867513459481287})
       for (std::size_t p = 0; p < probes.size(); ++p)
       {
@@ -125,6 +131,10 @@ std::vector<Course> follow(const Field &field, const Settings::Time &time,
         course.peak = std::max(course.peak, sample);
         course.integral += 0.5 * span * std::max(0.0, sample) / probes.size();
       }
+    for (auto mark = marks.upper_bound(before);
+         mark != marks.lower_bound(course.integral) && before < course.integral; ++mark)
+      breakpoints.push_back(
+          {times[k] + span * (*mark - before) / (course.integral - before), false});
     if (times[k + 1] == ends[courses.size()])
       courses.push_back(course);
   }
@@ -205,6 +215,67 @@ Point any_point(const Geometry &geometry)
   return geometry.lines.empty() ? geometry.polygons.at(0).outer[0] : geometry.lines[0][0];
 }
 
+/// The cells on which one of the case's rains falls.
+struct RainedGround
+{
+  const Field *rain;
+  std::vector<unsigned int> cells = {};
+  double area = 0;
+};
+
+/// With the area of the roofs, if they drain. Warns if they do not.
+std::vector<RainedGround> find_rained_ground(const Settings &settings, const Mesh &mesh,
+                                             Notes &notes)
+{
+  std::vector<RainedGround> grounds;
+  std::vector<std::size_t> of_region;
+  for (const ZoneSet &zones : mesh.regions)
+  {
+    const Field *const rain = local_value(zones, settings, &Settings::Zone::rain, settings.rain);
+    const auto known =
+        std::find_if(grounds.begin(), grounds.end(),
+                     [&](const RainedGround &ground) { return ground.rain == rain; });
+    of_region.push_back(known - grounds.begin());
+    if (known == grounds.end())
+      grounds.push_back({rain});
+  }
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+  {
+    RainedGround &ground = grounds[of_region[mesh.cells[c].region]];
+    ground.cells.push_back(c);
+    ground.area += mesh.area(c);
+  }
+
+  double roofs = 0;
+  for (const auto &[cell, weights] : roof_areas(settings, mesh))
+  {
+    const double area = weights[0] + weights[1] + weights[2];
+    roofs += area;
+    grounds[of_region[mesh.cells[cell].region]].area += settings.roofs_drain ? area : 0;
+  }
+  if (roofs > 0 && settings.roofs_drain)
+    notes.facts.push_back("Rain: that on " + show(roofs) + " m² of holes enters along their walls");
+  else if (roofs > 0)
+    notes.warnings.push_back("Rain: that on " + show(roofs) +
+                             " m² of holes in the domain is lost. If they are roofs, set 'On "
+                             "holes = runs off' in subsection Rain");
+  return grounds;
+}
+
+/// The depths of rain at which runoff begins in some of the @p cells; the least, if they are many.
+std::set<double> initial_losses(const Settings &settings, const Mesh &mesh,
+                                const std::vector<unsigned int> &cells)
+{
+  constexpr std::size_t most = 8;
+  std::set<double> losses;
+  for (const unsigned int k :
+       spread(settings.infiltration.acts_on_rain() ? cells.size() : 0, most_probes))
+    losses.insert(Soil(settings.infiltration, nullptr, mesh.centre(cells[k]), settings.time.start)
+                      .initial_loss());
+  losses.erase(std::next(losses.begin(), std::min(most, losses.size())), losses.end());
+  return losses;
+}
+
 void merge(std::vector<Breakpoint> &breakpoints, double resolution)
 {
   std::sort(breakpoints.begin(), breakpoints.end(),
@@ -254,7 +325,7 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
     const Rim rim = sample_rim(mesh, b);
     const bool supplies = condition.kind() == BoundaryCondition::Kind::supply;
     const bool is_slope = settings.boundaries[b].type == "normal depth";
-    double greatest = 0;
+    input::Range given;
     const std::size_t first_breakpoint = breakpoints.size();
     const std::vector<Course> courses =
         follow(*field, settings.time, rim.points, breakpoints,
@@ -264,7 +335,7 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
                    throw InputError(field->origin,
                                     "the slope of a normal depth boundary is " + show(value),
                                     "Give the fall per metre as a positive number.");
-                 greatest = std::max(greatest, value);
+                 given.add(value);
                  const BoundarySite site{value, rim.beds[p], 0, 1, lengths[b], problem.law.get()};
                  return supplies ? condition.supply(site) * lengths[b] : condition.depth(site);
                });
@@ -274,11 +345,14 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
       depths[k].push_back(supplies ? normal.depth(courses[k].peak / std::max(reach, lengths[b]))
                                    : courses[k].peak);
     inflow_volume += supplies ? courses.back().integral : 0;
-    if (is_slope && greatest == 0)
-      warnings.push_back(prefix(field->origin) + "with a slope of 0 no water leaves by boundary '" +
-                         settings.boundaries[b].name +
-                         "', so it is a wall. Give the fall per metre, or leave the Value out to "
-                         "take the slope of the reach");
+    if (settings.boundaries[b].type == "level")
+      compare_level_with_bed(settings, mesh, b, given, notes);
+    if (is_slope && given.most <= 0)
+      notes.warnings.push_back(
+          prefix(field->origin) + "with a slope of 0 no water leaves by boundary '" +
+          settings.boundaries[b].name +
+          "', so it is a wall. Give the fall per metre, or leave the Value out to "
+          "take the slope of the reach");
   }
 
   for (const Settings::Source &source : settings.sources)
@@ -290,17 +364,19 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
     inflow_volume += courses.back().integral;
   }
 
-  if (settings.rain)
+  for (const auto &[rain, cells, its_area] :
+       settings.rain ? find_rained_ground(settings, mesh, notes) : std::vector<RainedGround>())
   {
     std::vector<Point> probes;
-    for (const unsigned int c :
-         spread(mesh.cells.size(), settings.rain->varies_in_space() ? most_probes : 1))
-      probes.push_back(mesh.centre(c));
-    const std::vector<Course> courses =
-        follow(*settings.rain, settings.time, probes, breakpoints, as_it_is);
+    for (const unsigned int k : spread(cells.size(), rain->varies_in_space() ? most_probes : 1))
+      probes.push_back(mesh.centre(cells[k]));
+    if (probes.empty())
+      continue;
+    const std::vector<Course> courses = follow(*rain, settings.time, probes, breakpoints, as_it_is,
+                                               initial_losses(settings, mesh, cells));
     for (std::size_t k = 0; k < courses.size(); ++k)
       depths[k].push_back(std::min(normal.depth(courses[k].peak * reach), courses[k].integral));
-    rain_volume = courses.back().integral * area;
+    rain_volume += courses.back().integral * its_area;
   }
 
   merge(breakpoints, 1e-11 * (settings.time.end - settings.time.start));

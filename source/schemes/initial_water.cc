@@ -1,7 +1,8 @@
 #include <dwe/base/format.h>
 #include <dwe/cut_cell/front_quadrature.h>
 #include <dwe/cut_cell/moments.h>
-#include <dwe/mesh/ground.h>
+#include <dwe/data/rasters/raster.h>
+#include <dwe/mesh/zones.h>
 #include <dwe/schemes/initial_water.h>
 #include <dwe/subgrid/lattice.h>
 #include <dwe/subgrid/subgrid.h>
@@ -50,11 +51,34 @@ Corners bounded(const Corners &v, const std::array<Bounds, 3> &bounds, bool cut)
 InitialWater::InitialWater(const Settings &settings, const Mesh &mesh)
     : settings(settings), mesh(mesh)
 {
-  for (unsigned int region = 0; region < mesh.regions.size(); ++region)
-  {
-    const FieldPtr own = zone_initial_level(settings, mesh, region);
-    levels.push_back((own ? own : settings.initial.level).get());
-  }
+  for (const ZoneSet &zones : mesh.regions)
+    levels.push_back(
+        local_value(zones, settings, &Settings::Zone::initial_level, settings.initial.level));
+}
+
+/// Nothing where a map of the level has no data on the cell's side of the corner. Its pixels, and
+/// those of the terrain, may stop short of the mesh's edge.
+std::optional<double> InitialWater::level_at(unsigned int c, unsigned int corner) const
+{
+  const double time = settings.time.start;
+  const Point &point = mesh.corner(c, corner), inward = mesh.centre(c) - point;
+  const auto *const map = dynamic_cast<const RasterField *>(level(c));
+  const std::optional<double> own = level(c)->data_at(point, time);
+  if (map == nullptr && own)
+    return own;
+  for (const double step :
+       {1e-3, map != nullptr ? std::min(1.0, map->pixel_size() / norm(inward)) : 1})
+    if (const std::optional<double> near = level(c)->data_at(point + step * inward, time))
+      return own ? own : near;
+  const FieldPtr &terrain = settings.terrain.elevation;
+  return terrain && !terrain->data_at(point + 1e-3 * inward, time)
+             ? level(c)->data_at(mesh.centre(c), time)
+             : std::nullopt;
+}
+
+bool InitialWater::has_whole_level(unsigned int c) const
+{
+  return level(c) != nullptr && level_at(c, 0) && level_at(c, 1) && level_at(c, 2);
 }
 
 bool InitialWater::is_projected(unsigned int c) const
@@ -76,11 +100,18 @@ double InitialWater::depth(const Point &point) const
 Corners InitialWater::at_corners(unsigned int c) const
 {
   Corners v{};
-  for (unsigned int i = 0; i < 3; ++i)
-    if (level(c) != nullptr)
-      v[i] = level(c)->value(mesh.corner(c, i), settings.time.start) - mesh.cells[c].bed[i];
-    else if (settings.initial.depth)
+  if (level(c) == nullptr)
+  {
+    for (unsigned int i = 0; i < 3 && settings.initial.depth; ++i)
       v[i] = depth(mesh.corner(c, i));
+    return v;
+  }
+  const std::array given{level_at(c, 0), level_at(c, 1), level_at(c, 2)};
+  const std::optional<double> highest_given = *std::max_element(given.begin(), given.end());
+  // A corner without data is dry, and the others' level shows where the shore is.
+  for (unsigned int i = 0; i < 3 && highest_given; ++i)
+    v[i] = given[i] ? *given[i] - mesh.cells[c].bed[i]
+                    : std::min(0.0, *highest_given - mesh.cells[c].bed[i]);
   return v;
 }
 
@@ -130,17 +161,18 @@ std::vector<double> InitialWater::linear_in_cells(const Problem &problem) const
 
 double InitialWater::greatest_depth(unsigned int c) const
 {
+  const bool is_sampled = mesh.subgrid && level(c) != nullptr && !has_whole_level(c);
   return (level(c) != nullptr ? storage_of(mesh, c) : cut_storage())
-      .depth_range(at_corners(c))
+      .depth_range(is_sampled ? with_given_depth(c) : at_corners(c))
       .deepest;
 }
 
 /// The plane nearest to the given water's levels, each of which counts by its depth, with the given
-/// water's volume.
+/// water's volume. That water is a Depth, or a Level that has gaps in the cell.
 Corners InitialWater::with_given_depth(unsigned int c) const
 {
   const Relief &relief = mesh.subgrid->cells[c]->relief;
-  if (!is_projected(c))
+  if (!is_projected(c) && level(c) == nullptr)
     return relief.with_mean_depth({}, at_corners(c)[0]);
 
   const Lattice lattice(*mesh.subgrid->terrain, mesh, c);
@@ -151,7 +183,13 @@ Corners InitialWater::with_given_depth(unsigned int c) const
   {
     const Point place = lattice.place(node);
     const Corners lambda{1 - place.x - place.y, place.x, place.y};
-    const double here = depth(mesh.point(c, lambda)), weight = lattice.weight(node) * here;
+    const Point point = mesh.point(c, lambda);
+    const double here =
+        level(c) == nullptr
+            ? depth(point)
+            : std::max(0.0, level(c)->data_at(point, settings.time.start).value_or(node.level) -
+                                node.level);
+    const double weight = lattice.weight(node) * here;
     mean += weight;
     for (unsigned int i = 0; i < 3; ++i)
     {
@@ -176,7 +214,7 @@ std::vector<double> InitialWater::on_fine_cells(const Problem &problem) const
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
   {
     const Relief &relief = mesh.subgrid->cells[c]->relief;
-    const Corners x = level(c) != nullptr ? at_corners(c) : with_given_depth(c);
+    const Corners x = has_whole_level(c) ? at_corners(c) : with_given_depth(c);
     store<3>(relief.mean_depth(x) < film ? relief.with_mean_depth({}, film) : x, &v[3 * c]);
   }
   return v;
@@ -188,21 +226,23 @@ std::vector<double> InitialWater::on_fine_vertices(const Problem &problem) const
 {
   const Subgrid &subgrid = *mesh.subgrid;
   std::vector<double> volumes(mesh.vertices.size()), lows(volumes.size(), HUGE_VAL);
-  std::vector<const Field *> given(volumes.size());
+  std::vector<std::optional<double>> given(volumes.size());
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
   {
     const FineCell &cell = *subgrid.cells[c];
     Block<3> derivative;
+    const bool has_level = has_whole_level(c);
     const Corners moments =
-        level(c) != nullptr ? Corners{} : cell.relief.moments(with_given_depth(c), 0, derivative);
+        has_level ? Corners{} : cell.relief.moments(with_given_depth(c), 0, derivative);
     for (unsigned int i = 0; i < 3; ++i)
     {
       const unsigned int vertex = mesh.cells[c].vertices[owner_of(mesh, c, i)];
-      volumes[vertex] += mesh.area(c) * (is_projected(c) ? moments[i] : total(moments) / 3);
+      volumes[vertex] +=
+          mesh.area(c) * (is_projected(c) || level(c) != nullptr ? moments[i] : total(moments) / 3);
       if (cell.lows[i] < lows[vertex])
       {
         lows[vertex] = cell.lows[i];
-        given[vertex] = level(c);
+        given[vertex] = has_level ? level_at(c, owner_of(mesh, c, i)) : std::nullopt;
       }
     }
   }
@@ -212,11 +252,10 @@ std::vector<double> InitialWater::on_fine_vertices(const Problem &problem) const
   {
     const FineVertex &ground = subgrid.vertices[vertex];
     const double mean = std::max(problem.regularization.dry_depth,
-                                 given[vertex] != nullptr ? 0 : volumes[vertex] / ground.area);
+                                 given[vertex] ? 0 : volumes[vertex] / ground.area);
     v[vertex] = mean > 0 ? ground.relief.with_mean_depth({}, mean)[0] : 0;
-    if (given[vertex] != nullptr)
-      v[vertex] = std::max(
-          v[vertex], given[vertex]->value(mesh.vertices[vertex], settings.time.start) - ground.bed);
+    if (given[vertex])
+      v[vertex] = std::max(v[vertex], *given[vertex] - ground.bed);
   }
   return v;
 }

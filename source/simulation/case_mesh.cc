@@ -21,14 +21,6 @@ std::string show_spacing(double spacing)
   return spacing > 0 ? show_exactly(spacing) : "off";
 }
 
-std::string without_numbers(std::string text)
-{
-  text.erase(std::remove_if(text.begin(), text.end(),
-                            [](char c) { return (c >= '0' && c <= '9') || c == '.'; }),
-             text.end());
-  return text;
-}
-
 /// The settings with the terrain that the checkpoint was computed on.
 Settings as_saved(Settings settings, const Archive &checkpoint, Notes &notes)
 {
@@ -91,11 +83,7 @@ Mesh make_case_mesh(const Problem &problem, const Archive *checkpoint, Archive &
   // Gaps in a raster are told once.
   Notes of_gaps;
   terrain->report(of_gaps);
-  for (const std::string &warning : of_gaps.warnings)
-    if (std::none_of(notes.warnings.begin(), notes.warnings.end(),
-                     [&](const std::string &told)
-                     { return without_numbers(told) == without_numbers(warning); }))
-      notes.warnings.push_back(warning);
+  notes.add_new(of_gaps);
   return mesh;
 }
 

@@ -1,6 +1,7 @@
 #include <dwe/base/format.h>
 #include <dwe/base/threads.h>
 #include <dwe/base/version.h>
+#include <dwe/data/text/date.h>
 #include <dwe/parameters/case_file.h>
 #include <dwe/simulation/console.h>
 
@@ -129,9 +130,10 @@ void describe_problem(const Problem &problem, const Survey &survey, unsigned int
 {
   const Settings &settings = problem.settings;
   const Regularization &r = problem.regularization;
+  const std::optional<double> &date = settings.time.reference_date;
   notes.facts.push_back("Units: metres and seconds; rain and infiltration in mm/h");
   notes.facts.push_back("Time: " + show(settings.time.start) + " to " + show(settings.time.end) +
-                        " s");
+                        " s" + (date ? "; t = 0 is " + input::show_date(*date) + " UTC" : ""));
   notes.facts.push_back("Inflow: " + show(survey.inflow_volume) +
                         " m3 through discharge and flux boundaries and sources");
   if (settings.rain)
@@ -143,7 +145,9 @@ void describe_problem(const Problem &problem, const Survey &survey, unsigned int
       for (const Reach &reach : problem.reaches)
         if (reach.boundary == static_cast<int>(b))
           notes.facts.push_back("Boundary " + settings.boundaries[b].name + ": " + describe(reach));
-  notes.warnings.insert(notes.warnings.end(), survey.warnings.begin(), survey.warnings.end());
+  notes.facts.insert(notes.facts.end(), survey.notes.facts.begin(), survey.notes.facts.end());
+  notes.warnings.insert(notes.warnings.end(), survey.notes.warnings.begin(),
+                        survey.notes.warnings.end());
   notes.facts.push_back("Scheme: " + name(settings.discretization.scheme) +
                         (settings.discretization.published ? " (published)" : "") + ", with the " +
                         settings.friction.law + " law; water below " + show(r.delta_1, 2) +

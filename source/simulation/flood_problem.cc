@@ -1,9 +1,11 @@
 #include <dwe/base/format.h>
+#include <dwe/base/interrupt.h>
 #include <dwe/discretization/discretization.h>
+#include <dwe/physics/plausibility.h>
 #include <dwe/simulation/bookkeeping.h>
 #include <dwe/simulation/case_mesh.h>
 #include <dwe/simulation/flood_problem.h>
-#include <dwe/simulation/interrupt.h>
+#include <dwe/simulation/input_record.h>
 #include <dwe/simulation/resolved_values.h>
 #include <dwe/simulation/restart.h>
 #include <dwe/subgrid/subgrid.h>
@@ -45,6 +47,8 @@ FloodProblem<dim>::FloodProblem(const Case &parsed, Notes case_notes, const RunO
   setup_system(std::move(state));
   if (!options.resume && mpi::is_first_rank(comm))
     describe_water(problem, now, notes);
+  if (mpi::is_first_rank(comm))
+    record_input();
   console.account(settings, notes);
 }
 
@@ -56,6 +60,7 @@ WholeState FloodProblem<dim>::make_grid()
 {
   const Archive *const saved = options.resume ? &checkpoint : nullptr;
   mesh = std::make_shared<const Mesh>(make_case_mesh(problem, saved, identity, notes));
+  check_roughness(settings, *mesh, notes);
   resolved = plan_output(settings, *mesh, notes, saved);
   resolved["Terrain/Subgrid"] = show_subgrid(*mesh);
   if (mesh->size > 0)
@@ -86,6 +91,23 @@ WholeState FloodProblem<dim>::make_grid()
   const auto space = make_space(problem, *mesh);
   return options.resume ? restart::load_state(checkpoint, space->n_unknowns())
                         : state_at_rest(space->initial_values());
+}
+
+template <int dim>
+void FloodProblem<dim>::record_input()
+{
+  note_raster_gaps(parsed, notes);
+  note_maps_off_domain(parsed, mesh->extent(), notes);
+  add_resolved_values(problem, *limits, resolved);
+  const InputRecord record(parsed, resolved, options.resume ? &checkpoint : nullptr,
+                           now.flood.time);
+  record.save(identity);
+  notes.warnings.insert(notes.warnings.end(), record.changes.begin(), record.changes.end());
+
+  // The levels of a study have values of their own, so there `auto` has to stay.
+  if (parsed.settings.verification.levels > 1)
+    resolved.clear();
+  parameters = record.as_comments() + write_case(parsed, resolved);
 }
 
 template <int dim>
@@ -204,6 +226,13 @@ bool FloodProblem<dim>::solve_time_step(double limit)
                         mpi::from_first_rank(bookkeeping::runoff(problem, now), comm),
                         control->memory.reachable_level, end == settings.time.end});
   const Newton::Counts counts = std::exchange(stepper->newton.counts, {});
+  if (Interrupt::signal(comm) != 0)
+  {
+    // The solvers may have stopped short, so the attempt counts for nothing. A resumed run repeats
+    // it.
+    stepper->reject();
+    return false;
+  }
   now.effort.stages += std::exchange(stepper->stages, 0);
   now.effort.newton_iterations += counts.global;
   now.effort.local_iterations += counts.local;
@@ -289,11 +318,7 @@ void FloodProblem<dim>::open_results()
 {
   const auto open = [&]
   {
-    // The levels of a study have values of their own, so there `auto` has to stay.
-    add_resolved_values(problem, *limits, resolved);
-    if (parsed.settings.verification.levels > 1)
-      resolved.clear();
-    results = std::make_unique<Results>(settings, write_case(parsed, resolved), notes);
+    results = std::make_unique<Results>(settings, parameters, notes);
     for (const auto &observer : options.observers)
       results->add(observer);
     options.resume ? results->resume(now, checkpoint) : results->start(now);

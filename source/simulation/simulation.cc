@@ -1,6 +1,6 @@
+#include <dwe/base/interrupt.h>
 #include <dwe/base/threads.h>
 #include <dwe/simulation/flood_problem.h>
-#include <dwe/simulation/interrupt.h>
 #include <dwe/simulation/parameters.h>
 #include <dwe/simulation/restart.h>
 
@@ -23,6 +23,7 @@ int run_case(const RunOptions &given)
                             parsed = read_case(options.case_file, options.overrides,
                                                input::declare_parameters, notes);
                           });
+  mpi::on_first_rank(comm, [&] { require_inputs_elsewhere(parsed.settings); });
   const unsigned int n_levels = parsed.settings.verification.levels;
 
   Archive checkpoint;

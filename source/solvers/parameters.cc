@@ -5,10 +5,35 @@ namespace dwe::input
 {
 namespace
 {
-void check_time(const Checker &checker)
+/// A time, or a date. A date for the Start is t = 0, unless that has been given.
+Form<double> moment(Context &context, bool is_start)
 {
-  const Settings::Time &time = checker.settings.time;
+  const Form<double> time = number(Sign::any, Dimension::time);
+  const auto convert = [&context, time, is_start](Value &value)
+  {
+    double &seconds = is_start ? context.start : context.end;
+    if (!is_date(value.text))
+    {
+      time.syntax.accept(value);
+      return seconds = time.convert(value);
+    }
+    const double when = date().convert(value);
+    if (is_start && !context.reference)
+      context.reference = when;
+    if (!is_start)
+      context.end_date = when;
+    return seconds = context.reference ? when - *context.reference : HUGE_VAL;
+  };
+  return {Syntax::of_data("time or date"), convert};
+}
+
+void check_time(Settings::Time &time, const Context &context, const Checker &checker)
+{
   checker.require("Time/End");
+  if (context.end_date && !context.reference)
+    checker.refuse("Time/End", "is a date, but the run's start has none",
+                   "Give Start as a date too, or a Reference date.");
+  time.end = context.end;
   if (!(time.end > time.start))
     checker.refuse("Time/End",
                    "is " + show(time.end) + ", not after the start at " + show(time.start),
@@ -34,18 +59,14 @@ void declare_time(Declarations &prm)
   Settings::Time &time = prm.settings.time;
   Context &context = prm.context;
   Subsection &s = prm.add_subsection("Time", "The span of the run and its steps.");
-  const Form<double> moment = number(Sign::any, Dimension::time);
-  const auto shared_with = [&](double &copy)
-  {
-    return Form<double>{moment.syntax,
-                        [moment, &copy](Value &value) { return copy = moment.convert(value); }};
-  };
-  s.add_parameter("Start", time.start, shared_with(context.start), "0",
+  s.add_parameter(
+      "Reference date", context.reference, date(), "auto",
+      "The date of t = 0. `auto` is the Start, if that is a date, or else the files' first "
+      "date.");
+  s.add_parameter("Start", time.start, moment(context, true), "0",
                   "The time of the initial condition.");
-  s.add_parameter("End", time.end, shared_with(context.end), "",
+  s.add_parameter("End", time.end, moment(context, false), "",
                   "The time at which the run ends. Required.");
-  s.add_parameter("Reference date", context.reference, date(), "auto",
-                  "The date of t = 0, for files with dates. `auto` is their first date.");
   s.add_parameter("Step", time.step, duration(), "",
                   "A fixed step. Leave it out for adaptive steps.");
   s.add_parameter(
@@ -63,7 +84,7 @@ void declare_time(Declarations &prm)
   s.add_parameter("Method", time.implicit_euler,
                   choice<bool>({{"DIRK2", false}, {"implicit Euler", true}}), "DIRK2",
                   "Alexander's method of second order, or implicit Euler.");
-  s.check = check_time;
+  s.check = [&time, &context](const Checker &checker) { check_time(time, context, checker); };
 }
 
 void declare_solver(Declarations &prm)

@@ -68,6 +68,19 @@ StepAttempt Stepper::attempt(const StepRequest &new_request)
   ledger.clear(ledger.gained.size());
   for (std::vector<double> *const gains : {&ledger.soaked, &ledger.sheet, &ledger.hollows})
     std::fill(gains->begin(), gains->end(), 0);
+
+  // Where the forcing jumps at the step's end, the value before the jump counts.
+  constexpr double rounding = 1e-14;
+  const double before_end = end - rounding * std::max(std::abs(end), step);
+  const Settings &settings = scheme.problem.settings;
+  using SupplyTimes = std::vector<Forcing::SupplyTime>;
+  if (settings.infiltration.acts_on_rain())
+    scheme.forcing->plan_runoff(
+        time, end,
+        settings.time.implicit_euler
+            ? SupplyTimes{{time + 0.5 * step, step}}
+            : SupplyTimes{{time + a * step, (1 - a) * step}, {before_end, a * step}},
+        old_state.soaked);
   scheme.forcing->begin_step(time, end, old_state.solution, old_state.soaked, old_state.sheet,
                              old_state.hollows);
   if (scheme.tilt_control)
@@ -75,11 +88,8 @@ StepAttempt Stepper::attempt(const StepRequest &new_request)
   for (const unsigned int node : region.list())
     std::copy_n(layout.at(old_state.rate, node), layout.block, layout.at(trend, node));
 
-  // Where the forcing jumps at the step's end, the value before the jump counts.
-  constexpr double rounding = 1e-14;
-  const double before_end = end - rounding * std::max(std::abs(end), step);
   StepAttempt result;
-  if (scheme.problem.settings.time.implicit_euler)
+  if (settings.time.implicit_euler)
   {
     // Supplies are taken at mid-step, which delivers the exact volume of a hydrograph.
     if (!solve_stage(before_end, time + 0.5 * step, step, step, result))
@@ -232,8 +242,11 @@ Indices Stepper::accept()
       if (layout.total(rhs, node) != scheme.volume(node))
         scheme.storage->set_volume(node, layout.total(rhs, node));
   keep_solution(nodes);
-  for (std::size_t i = 0; i < ledger.soaked.size(); ++i)
-    old_state.soaked.local_element(i) += ledger.soaked[i];
+  const std::vector<double> &wetting = scheme.problem.settings.infiltration.acts_on_rain()
+                                           ? scheme.forcing->rain_depths
+                                           : ledger.soaked;
+  for (std::size_t i = 0; i < wetting.size(); ++i)
+    old_state.soaked.local_element(i) += wetting[i];
   for (std::size_t i = 0; i < ledger.sheet.size(); ++i)
   {
     old_state.sheet.local_element(i - i % layout.block) += ledger.sheet[i];

@@ -83,8 +83,7 @@ def test_a_catchments_outflow_levels_off_at_its_rain(solve, scheme):
 
 @pytest.mark.parametrize("folder, key", [("meshes", "Mesh/File"), ("rasters", "Terrain/Elevation")])
 def test_every_public_file_runs_or_is_refused_for_its_fault(solve, data, folder, key):
-    faults = {"unordered_ids.2dm": "overlap", "srtm_degrees.asc": "degrees",
-              "dem_with_holes.tif": "degrees"}
+    faults = {"unordered_ids.2dm": "overlap", "srtm_degrees.asc": "degrees"}
     case = {"Friction": {"Coefficient": 0.04}, "Rain": {"Intensity": 50}, "Time": {"End": 10},
             "Output": {"Formats": "none"}}
     for path in (data / folder).iterdir():

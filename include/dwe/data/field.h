@@ -4,6 +4,7 @@
 #include <dwe/base/point.h>
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 namespace dwe
@@ -40,6 +41,12 @@ public:
   /// At a jump in time, the value just before it. Always finite: throws InputError with the
   /// origin and the place where a formula is not, or a raster has no data nearby.
   virtual double value(const Point &point, double time) const = 0;
+
+  /// The value where a map has data of its own, without filling its gaps.
+  virtual std::optional<double> data_at(const Point &point, double time) const
+  {
+    return value(point, time);
+  }
 
   /// The value for a supply of water, in a step from @p from to @p to. Where that passes over a
   /// table's rows, it lies on a line in time that has the table's integral over the step.

@@ -24,11 +24,27 @@ private:
 using Dataset = std::shared_ptr<void>;
 Dataset own_dataset(void *handle);
 
-/// GDAL reads a word in an Esri ASCII grid as 0, and shifts the rows if values are too many. This
-/// throws InputError for both. Returns the text if GDAL cannot read it as it is saved.
+/// GDAL reads a word in an Esri or GRASS text grid as 0, and shifts the rows if values are too
+/// many. This throws InputError for both. Returns the text if GDAL cannot read it as it is saved.
 std::optional<std::string> check_text_grid(const std::string &name, const Origin &origin);
 
-/// These register GDAL's drivers at their first call, and throw InputError.
-Dataset open_raster(const std::string &name, const Origin &origin, const Context &context);
-Dataset open_vector(const std::string &name, const Origin &origin, const Context &context);
+/// Such a grid, checked, in the format of Esri and in UTF-8.
+std::string recode_text_grid(std::string_view bytes, const std::string &file);
+
+/// These register GDAL's drivers at their first call, and throw InputError. The files that the
+/// dataset is made of are added to the context's.
+Dataset open_raster(const std::string &name, const Origin &origin, Context &context);
+Dataset open_vector(const std::string &name, const Origin &origin, Context &context);
+
+/// A raster that open_raster() has accepted, without its checks.
+Dataset reopen_raster(const std::string &name, bool allow_network);
+
+/// Whether GDAL knows the file as a raster of another format than a list of x, y and z.
+bool is_raster_file(const std::string &name, const Origin &origin, const Context &context);
+
+/// Whether the file is one of shapes, rather than a raster.
+bool is_vector_file(const std::string &name, const Origin &origin, const Context &context);
+
+/// An item of a dataset's or a band's metadata; empty if there is none.
+std::string metadata_item(void *object, const std::string &name, const char *domain = nullptr);
 } // namespace dwe::input

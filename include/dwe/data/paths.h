@@ -18,6 +18,23 @@ std::filesystem::path existing_file(const std::string &text, const Origin &origi
 /// The files that a path with *, ? and [] matches, sorted; the path itself if it exists.
 std::vector<std::filesystem::path> expand(const std::filesystem::path &pattern);
 
+/// Whether a file has this name, or some match it as a glob.
+bool is_on_disk(const std::string &text, const Origin &origin, const Context &context);
+
+/// The file and its options. A file whose whole name is the text wins over that reading. GDAL's
+/// NETCDF:"FILE":VARIABLE and QGIS's FILE|layername=LAYER give options too.
+NamedFile name_file(const std::string &text, const Origin &origin, const Context &context);
+
+struct FoundFiles
+{
+  std::string pattern; ///< Absolute.
+  std::vector<std::filesystem::path> files;
+};
+
+/// The files that a name or a glob stands for, without the side files of a GIS. Throws InputError
+/// if there are none.
+FoundFiles find_files(const NamedFile &named, const Context &context);
+
 /// A URL or one of GDAL's virtual paths, which is not on the disk as it is spelt.
 bool is_virtual(const std::string &text);
 

@@ -77,7 +77,4 @@ private:
   std::map<Point, double, ByPosition> surveyed; ///< The z at their corners.
   mutable std::optional<Data> data; ///< Read only if a smoothed outline passes beyond it.
 };
-
-/// The Initial level of the last zone over a region that gives one, or null.
-FieldPtr zone_initial_level(const Settings &settings, const Mesh &mesh, unsigned int region);
 } // namespace dwe

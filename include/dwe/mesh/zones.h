@@ -18,6 +18,10 @@ bool is_hole(const ZoneSet &zones, const Settings &settings);
 /// The Mesh size of the last zone that gives one.
 double local_size(const ZoneSet &zones, const Settings &settings, double otherwise);
 
+/// The value of the last zone that gives one for this @p key.
+const Field *local_value(const ZoneSet &zones, const Settings &settings,
+                         FieldPtr Settings::Zone::*key, const FieldPtr &otherwise);
+
 /// The zones of some polygons, with those whose Location is `all`.
 ZoneSet zones_of(const std::vector<unsigned int> &polygons,
                  const std::vector<unsigned int> &zone_of_polygon, const Settings &settings);

@@ -25,6 +25,10 @@ public:
   /// found before the first step.
   void reserve(const std::string &pattern);
 
+  /// Throws InputError if one of the @p inputs is a result here, which a run would remove or
+  /// replace.
+  void require_none_of(const std::vector<std::string> &inputs);
+
   /// Locks the folder, and removes all earlier results.
   void start();
 

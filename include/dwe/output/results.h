@@ -68,6 +68,13 @@ private:
   std::unique_ptr<Parts> parts;
 };
 
+/// Throws InputError if the run would remove or replace a file that the case reads.
+void require_inputs_elsewhere(const Settings &settings);
+
+/// The first release counted gauges whose only id is their feature's. A run that it began keeps
+/// those names.
+void keep_counted_gauges(Settings &settings, const Archive &checkpoint);
+
 /// The checkpoint in an output folder; throws InputError if there is none or it is damaged.
 Archive read_checkpoint(const std::filesystem::path &directory);
 } // namespace dwe

@@ -18,8 +18,15 @@ struct Case
 {
   Settings settings;
 
-  /// Every key's value as text, by its path, with defaults filled in and file names absolute.
-  std::vector<std::pair<std::string, std::string>> values;
+  struct Entry
+  {
+    std::string path;
+    std::string text;               ///< With the default filled in, and file names absolute.
+    std::vector<std::string> files; ///< Those that were read for it.
+  };
+
+  /// Every key, in the order of declaration.
+  std::vector<Entry> values;
 
   /// For a key's path, those of the keys that may not be given beside it.
   std::multimap<std::string, std::string> rivals;
@@ -34,6 +41,9 @@ Case read_case(const std::filesystem::path &file, const std::vector<std::string>
 
 /// Warns of the samples that fell into gaps of the case's rasters. For use after meshing.
 void note_raster_gaps(const Case &parsed, Notes &notes);
+
+/// Warns of a map that has nothing in the @p domain, where it would pass for dry or for paved.
+void note_maps_off_domain(const Case &parsed, const Box &domain, Notes &notes);
 
 /// A case file that runs again as it is, from any folder. @p resolved replaces values, by path.
 std::string write_case(const Case &parsed, const std::map<std::string, std::string> &resolved);

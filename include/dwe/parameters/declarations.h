@@ -17,6 +17,7 @@ struct Key
   Syntax syntax;
   std::function<void(Value &)> store; ///< Called in the order of declaration.
   bool store_if_empty = false;
+  bool store_first = false; ///< Whether keys that are declared earlier need it.
 };
 
 /// A subsection of the case file: its keys, and the rules that tie them to others.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <dwe/data/rasters/grid_field.h>
+#include <dwe/data/rasters/raster.h>
 #include <dwe/data/text/text.h>
 #include <dwe/data/vectors/shapes.h>
 #include <dwe/parameters/settings.h>
@@ -22,6 +22,9 @@ struct Value
   Origin origin;
   Context &context;
   std::string standard = {}; ///< As its Pattern takes it: in SI units, with a decimal point.
+
+  /// The NAME of a key in a subsection such as "Zone NAME"; else empty.
+  std::string subject() const;
 
   /// Throws "KEY is TEXT, CAUSE".
   [[noreturn]] void refuse(const std::string &cause, const std::string &remedy) const;
@@ -101,11 +104,15 @@ Form<std::filesystem::path> folder();
 Form<double> date();
 Form<std::string> encoding();
 
-/// A number, a formula or a raster. A formula may name t, and is then taken at the start.
-Form<FieldPtr> field(Sign sign, Dimension dimension, RasterRole role = RasterRole::other);
+/// A number, a formula or a map, or several of those over each other. A formula may name t, and is
+/// then taken at the start.
+Form<FieldPtr> field(Sign sign, const Quantity &quantity);
+
+/// The same for the friction law's coefficient.
+Form<FieldPtr> roughness(const Settings::Friction &friction);
 
 /// A number, a formula or a table. Only if @p in_space may the formula name x and y.
-Form<FieldPtr> series(const std::function<Dimension()> &dimension, bool in_space);
+Form<FieldPtr> series(const std::function<Quantity()> &quantity, bool in_space);
 
 /// A field, a series or a raster in time.
 Form<FieldPtr> rain();

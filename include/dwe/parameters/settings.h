@@ -61,6 +61,8 @@ struct Settings
     FieldPtr initial_level;
     std::optional<double> mesh_size;
     bool hole = false;
+    FieldPtr rain = {};              ///< m/s
+    FieldPtr infiltration_rate = {}; ///< m/s
   };
 
   struct InitialCondition
@@ -92,12 +94,25 @@ struct Settings
     {
       none,
       constant,
-      green_ampt
+      green_ampt,
+      horton,
+      curve_number,
+      initial_and_continuing
     };
     Model model = Model::none;
-    FieldPtr rate;             ///< m/s; for Green-Ampt the saturated conductivity.
-    FieldPtr suction_head;     ///< m
-    FieldPtr moisture_deficit; ///< A fraction of the soil's volume.
+    FieldPtr rate;              ///< m/s; for Green-Ampt the saturated conductivity.
+    FieldPtr suction_head;      ///< m
+    FieldPtr moisture_deficit;  ///< A fraction of the soil's volume.
+    FieldPtr initial_rate = {}; ///< m/s
+    FieldPtr decay = {};        ///< 1/s
+    FieldPtr curve_number = {};
+    FieldPtr initial_loss = {}; ///< m
+
+    /// Whether the model takes a part of the rain as it falls, and no standing water.
+    bool acts_on_rain() const
+    {
+      return model == Model::curve_number || model == Model::initial_and_continuing;
+    }
   };
 
   struct Discretization
@@ -132,8 +147,9 @@ struct Settings
     std::optional<double> initial_step;
     std::optional<double> maximum_step;
     std::optional<double> tolerance;
-    bool newton_control = false; ///< The Control.
-    bool implicit_euler = false; ///< The Method.
+    bool newton_control = false;               ///< The Control.
+    bool implicit_euler = false;               ///< The Method.
+    std::optional<double> reference_date = {}; ///< Of t = 0, in seconds since 1970.
   };
 
   struct Solver
@@ -194,7 +210,9 @@ struct Settings
   };
 
   std::filesystem::path case_file;
-  std::string coordinate_system; ///< WKT; empty where no input names one.
+  std::string coordinate_system;  ///< WKT; empty where no input names one.
+  bool local_coordinates = false; ///< Whether the user vouches that all coordinates are metres.
+  std::vector<std::string> input_files; ///< All that were read, but for the case file.
 
   Mesh mesh;
   Terrain terrain;
@@ -203,7 +221,8 @@ struct Settings
   InitialCondition initial;
   std::vector<Boundary> boundaries;
   std::vector<Source> sources;
-  FieldPtr rain; ///< m/s
+  FieldPtr rain;            ///< m/s; zero, and not null, if only zones have rain.
+  bool roofs_drain = false; ///< Whether the rain on holes runs off to their edges.
   Infiltration infiltration;
   Discretization discretization;
   Regularization regularization;

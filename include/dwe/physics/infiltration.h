@@ -4,18 +4,36 @@
 
 namespace dwe
 {
-/// The soil at one point. Constant infiltration is Green-Ampt without suction.
+/// The soil at one point. Its whole memory is one depth: that which it has soaked up, or, for the
+/// models that act on rain, that which has fallen on it. It never dries again.
 class Soil
 {
 public:
-  Soil(const Settings::Infiltration &settings, const Point &point, double time);
+  /// @p zone_rate replaces the Rate, unless it is null. Throws InputError for values out of range.
+  Soil(const Settings::Infiltration &settings, const Field *zone_rate, const Point &point,
+       double time);
 
   /// The mean rate (m/s) at which the soil can take standing water over a step, after it has
   /// already taken the depth @p soaked.
   double capacity(double soaked, double step) const;
 
+  /// How much runs off of a @p depth of rain that falls evenly in a step, after @p rained.
+  double runoff(double rained, double depth, double step) const;
+
+  /// The share that runs off at one moment.
+  double runoff_share(double rained, double intensity) const;
+
+  /// The depth of rain before any runs off.
+  double initial_loss() const { return abstraction; }
+
 private:
-  double conductivity = 0;
-  double suction = 0; ///< The suction head times the moisture deficit.
+  double green_ampt(double soaked, double step) const;
+  double horton(double soaked, double step) const;
+
+  Settings::Infiltration::Model model;
+  double rate = 0;        ///< K, Horton's final rate, or the continuing loss.
+  double storage = 0;     ///< Green-Ampt's suction times deficit, Horton's (f0 - fc) / k, or S.
+  double decay = 0;       ///< Horton's k.
+  double abstraction = 0; ///< Ia.
 };
 } // namespace dwe

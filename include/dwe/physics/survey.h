@@ -1,5 +1,6 @@
 #pragma once
 
+#include <dwe/base/notes.h>
 #include <dwe/mesh/mesh.h>
 #include <dwe/physics/problem.h>
 
@@ -17,7 +18,7 @@ struct Survey
   std::vector<Breakpoint> breakpoints; ///< Of all that changes in time, ascending.
   double inflow_volume = 0;            ///< Through given fluxes and sources, in m³.
   double rain_volume = 0; ///< In m³, estimated from some hundred places if it varies in space.
-  std::vector<std::string> warnings;
+  Notes notes;
 };
 
 /// The length of each Settings::Boundary.

@@ -14,7 +14,7 @@ struct StateOf
   /// the next step, so that it cannot add up.
   Vector carry;
   Vector rate;    ///< dm/dt over the last step, for the predictor.
-  Vector soaked;  ///< The depth that has infiltrated.
+  Vector soaked;  ///< The Soil's memory: the depth that has infiltrated, or that has rained.
   Vector hollows; ///< On the fine terrain, a node's entries sum to the volume in its lost hollows.
   Vector sheet;   ///< Likewise for its SheetFlow.
 

@@ -38,6 +38,10 @@ private:
   WholeState make_grid();
   void share_scales();
 
+  /// Completes the account of the input, and compares that with the checkpoint's. On the first
+  /// rank.
+  void record_input();
+
   /// Spreads the mesh and the state over the ranks, and builds all that belongs to that mesh.
   void setup_system(WholeState state);
 
@@ -80,6 +84,7 @@ private:
   // On the first rank only.
   std::shared_ptr<const Mesh> mesh;
   std::map<std::string, std::string> resolved; ///< The values of `auto` keys.
+  std::string parameters;                      ///< The text of parameters.prm.
   Archive identity;
   std::unique_ptr<Adapter> adapter;
   std::unique_ptr<Results> results;

@@ -1,35 +1,59 @@
 #include <dwe/base/format.h>
 #include <dwe/data/rasters/grid_field.h>
+#include <dwe/data/text/text.h>
 #include <dwe/data/vectors/shapes.h>
 
 #include <algorithm>
+#include <set>
 
 namespace dwe::input
 {
 namespace
 {
-/// The pixel whose centre is at or before the position, and the weight of the next. Rounding at
-/// map coordinates must not move a point off a centre.
+/// In pixels. Rounding at map coordinates must not move a point off a centre or an edge.
+constexpr double rounding = 1e-7;
+
+/// The pixel whose centre is at or before the position, and the weight of the next.
 std::pair<int, double> between_centres(double position)
 {
   const double centre = std::clamp(position, -1e9, 1e9) - 0.5;
-  const double index = std::floor(centre + 1e-7);
-  return {static_cast<int>(index), centre - index < 1e-7 ? 0 : centre - index};
+  const double index = std::floor(centre + rounding);
+  return {static_cast<int>(index), centre - index < rounding ? 0 : centre - index};
+}
+
+/// The first and the last of @p count pixels that touch a position: two on an edge, none outside.
+std::array<int, 2> touching(double position, int count)
+{
+  const double inside = std::clamp<double>(position, -2, count + 2);
+  return {std::max(0, static_cast<int>(std::floor(inside - rounding))),
+          std::min(count - 1, static_cast<int>(std::floor(inside + rounding)))};
 }
 } // namespace
 
-GridField::GridField(Pixels opened, Description description, const Origin &place)
+GridField::GridField(Pixels opened, Description description)
     : pixels(std::move(opened)), about(std::move(description))
 {
-  origin = place;
+  origin = about.named.origin;
   const auto &g = about.placement;
   const Point centre{pixels.columns() / 2., pixels.rows() / 2.};
-  sides = about.projection.is_identity()
-              ? Point{std::hypot(g[1], g[4]), std::hypot(g[2], g[5])}
-              : Point{norm(to_point(centre + Point{1, 0}) - to_point(centre)),
-                      norm(to_point(centre + Point{0, 1}) - to_point(centre))};
+  constexpr double metres_a_degree = 111e3;
+  sides = {std::hypot(g[1], g[4]), std::hypot(g[2], g[5])};
+  if (is_wider_than_a_zone())
+    sides = metres_a_degree * sides;
+  else if (!about.projection.is_identity())
+    sides = {norm(to_point(centre + Point{1, 0}) - to_point(centre)),
+             norm(to_point(centre + Point{0, 1}) - to_point(centre))};
   shorter_side = std::min(sides.x, sides.y);
-  allow_for(0.01 * std::max(sides.x * pixels.columns(), sides.y * pixels.rows()));
+  GridField::allow_for(0.01 * std::max(sides.x * pixels.columns(), sides.y * pixels.rows()));
+}
+
+/// The far parts of such a map have no place in the case's system.
+bool GridField::is_wider_than_a_zone() const
+{
+  constexpr double widest = 30; // Degrees.
+  const auto &g = about.placement;
+  return about.in_degrees &&
+         std::abs(g[1]) * pixels.columns() + std::abs(g[2]) * pixels.rows() > widest;
 }
 
 void GridField::allow_for(double mesh_size)
@@ -40,7 +64,13 @@ void GridField::allow_for(double mesh_size)
 Point GridField::to_position(const Point &point) const
 {
   const auto &g = about.placement;
-  const Point offset = about.projection.from_case(point) - Point{g[0], g[3]};
+  Point offset = (varies_in_time() ? about.projection.from_case_roughly(point)
+                                   : about.projection.from_case(point)) -
+                 Point{g[0], g[3]};
+  // Weather services count longitudes from 0 to 360.
+  if (about.in_degrees)
+    offset.x -=
+        360 * std::round((offset.x - (g[1] * pixels.columns() + g[2] * pixels.rows()) / 2) / 360);
   const Point along{g[1], g[4]};
   const Point down{g[2], g[5]};
   return {cross(offset, down) / cross(along, down), cross(along, offset) / cross(along, down)};
@@ -63,41 +93,104 @@ Point GridField::centre_of_pixel(const Point &inside) const
 double GridField::value(const Point &point, double time) const
 {
   const Point position = to_position(point);
-  if (!varies_in_time())
-    return band_value(0, position, point);
-  const auto [before, after, weight] = about.bands.bracket(time);
-  const int first_band = static_cast<int>(about.bands.values[before]);
-  const int second_band = static_cast<int>(about.bands.values[after]);
-  const double first = band_value(first_band, position, point);
-  if (first_band == second_band)
-    return first;
-  return first + weight * (band_value(second_band, position, point) - first);
+  if (about.in_gaps)
+  {
+    // A point on the data's edge has half of either side, which keeps the volume.
+    const double share = share_with_data(position);
+    filled += share == 0 ? 1 : 0;
+    return share == 0 ? *about.in_gaps
+                      : share * data_at(point, time).value() + (1 - share) * *about.in_gaps;
+  }
+  require_near(position, point);
+  if (varies_in_time())
+  {
+    // A gap in a late map must not stop a run that is under way.
+    const std::optional<double> rain = rain_at({std::clamp<double>(position.x, 0, pixels.columns()),
+                                                std::clamp<double>(position.y, 0, pixels.rows())},
+                                               time);
+    if (!rain && about.rain.course.value(time) >= 0)
+      first_dry_time = std::min(time, first_dry_time.value_or(time));
+    return rain.value_or(0);
+  }
+  const std::optional<double> found = about.classes ? std::nullopt : interpolate(0, position);
+  return converted(found ? *found : nearest_number(position, point), point);
 }
 
-double GridField::band_value(int band, const Point &position, const Point &point) const
+std::optional<double> GridField::data_at(const Point &point, double time) const
+{
+  const Point position = to_position(point);
+  if (varies_in_time())
+  {
+    const auto [left, right] = touching(position.x, pixels.columns());
+    const auto [top, bottom] = touching(position.y, pixels.rows());
+    return left <= right && top <= bottom ? rain_at(position, time) : std::nullopt;
+  }
+  if (share_with_data(position) == 0)
+    return std::nullopt;
+  return converted(
+      about.classes ? nearest_number(position, point) : interpolate(0, position).value(), point);
+}
+
+double GridField::converted(double number, const Point &point) const
+{
+  return about.conversion(about.classes ? about.classes->value(number, point) : number);
+}
+
+void GridField::require_near(const Point &position, const Point &point) const
 {
   const Point outside{std::max({0., -position.x, position.x - pixels.columns()}) * sides.x,
                       std::max({0., -position.y, position.y - pixels.rows()}) * sides.y};
-  if (!(norm(outside) <= reach))
+  // A weather map's pixels are kilometres wide, so a few of them are no margin.
+  if (norm(outside) <=
+      (varies_in_time() && about.in_degrees ? std::min(reach, shorter_side) : reach))
+    return;
+  const Box box = extent();
+  throw InputError(origin,
+                   "the point " + show(point) + " lies " + show(norm(outside), 3) + " m outside '" +
+                       about.named.name + "'" +
+                       (is_wider_than_a_zone()
+                            ? ""
+                            : ", which reaches from " + show(box.lower) + " to " + show(box.upper)),
+                   "Give a raster that covers the mesh, in the same coordinate system, or say what "
+                   "lies beyond it, as in '" +
+                       about.named.text() + " over VALUE'.");
+}
+
+/// Of the pixels that touch the position.
+double GridField::share_with_data(const Point &position) const
+{
+  const auto [left, right] = touching(position.x, pixels.columns());
+  const auto [top, bottom] = touching(position.y, pixels.rows());
+  int all = 0, with_data = 0;
+  for (int row = top; row <= bottom; ++row)
+    for (int column = left; column <= right; ++column, ++all)
+      with_data += std::isnan(pixels.at(0, column, row)) ? 0 : 1;
+  return all == 0 ? 0 : double(with_data) / all;
+}
+
+std::optional<double> GridField::rain_at(const Point &position, double time) const
+{
+  const auto of_map = [&](double index) -> std::optional<double>
   {
-    const Box box = extent();
-    throw InputError(origin,
-                     "the point " + show(point) + " lies " + show(norm(outside), 3) +
-                         " m outside '" + about.file + "', which reaches from " + show(box.lower) +
-                         " to " + show(box.upper),
-                     "Give a raster that covers the mesh, in the same coordinate system.");
-  }
-  if (band < 0)
-    return 0;
-  if (varies_in_time())
-  {
-    // A gap in a late band must not stop a run that is under way.
-    const Point inside{std::clamp<double>(position.x, 0, pixels.columns()),
-                       std::clamp<double>(position.y, 0, pixels.rows())};
-    return about.unit * interpolate(band, inside).value_or(0);
-  }
-  const std::optional<double> found = interpolate(band, position);
-  return about.unit * (found ? *found : nearest_value(band, position, point));
+    if (index < 0)
+      return std::nullopt;
+    const RainMaps::Map &map = about.rain.maps[static_cast<std::size_t>(index)];
+    const std::optional<double> now = interpolate(map.band, position);
+    const std::optional<double> before = map.earlier < 0 ? 0 : interpolate(map.earlier, position);
+    if (!now || !before)
+      return std::nullopt;
+    return std::max(0., map.weight * about.conversion(*now) -
+                            (map.earlier < 0 ? 0 : map.earlier_weight * about.conversion(*before)));
+  };
+  const Course &course = about.rain.course;
+  const auto [before, after, weight] = course.bracket(time);
+  const std::optional<double> first = of_map(course.values[before]);
+  if (course.values[before] == course.values[after])
+    return first;
+  const std::optional<double> second = of_map(course.values[after]);
+  if (!first && !second)
+    return std::nullopt;
+  return first.value_or(0) + weight * (second.value_or(0) - first.value_or(0));
 }
 
 std::optional<double> GridField::interpolate(int band, const Point &position) const
@@ -121,7 +214,7 @@ std::optional<double> GridField::interpolate(int band, const Point &position) co
   return base ? std::optional(*base + sum / weights) : std::nullopt;
 }
 
-double GridField::nearest_value(int band, const Point &position, const Point &point) const
+double GridField::nearest_number(const Point &position, const Point &point) const
 {
   const int column = static_cast<int>(std::clamp<double>(position.x, 0, pixels.columns() - 1));
   const int row = static_cast<int>(std::clamp<double>(position.y, 0, pixels.rows() - 1));
@@ -130,10 +223,10 @@ double GridField::nearest_value(int band, const Point &position, const Point &po
   const auto visit = [&](int i, int j)
   {
     const double d = norm({(i + 0.5 - position.x) * sides.x, (j + 0.5 - position.y) * sides.y});
-    if (d < distance && !std::isnan(pixels.at(band, i, j)))
+    if (d < distance && !std::isnan(pixels.at(0, i, j)))
     {
       distance = d;
-      found = pixels.at(band, i, j);
+      found = pixels.at(0, i, j);
     }
   };
   visit(column, row);
@@ -147,24 +240,50 @@ double GridField::nearest_value(int band, const Point &position, const Point &po
       visit(column - ring, row - k);
     }
   if (!found)
-    throw InputError(origin,
-                     "'" + about.file + "' has no data within " + show(reach, 3) + " m of " +
-                         show(point),
-                     "Keep the mesh to the part that has data, or fill the gaps with "
-                     "gdal_fillnodata.py.");
-  ++filled;
-  farthest = std::max(farthest, distance);
+    throw InputError(
+        origin,
+        "'" + about.named.name + "' has no data within " + show(reach, 3) + " m of " + show(point),
+        "Keep the mesh to the part that has data, or say what lies in the gaps, as in '" +
+            about.named.text() + " over VALUE'.");
+  if (share_with_data(position) == 0)
+  {
+    ++filled;
+    farthest = std::max(farthest, distance);
+  }
   return *found;
 }
 
 std::vector<Breakpoint> GridField::breakpoints(double start, double end,
                                                const std::vector<Point> & /*probes*/) const
 {
-  return about.bands.breakpoints(start, end);
+  return about.rain.course.breakpoints(start, end);
+}
+
+/// Refinement may sample any pixel, and an unknown class must not stop the run then.
+void GridField::prepare(const Box &window) const
+{
+  if (!about.classes)
+    return;
+  const Box box = bounds(Line{to_position(window.lower), to_position(window.upper),
+                              to_position({window.lower.x, window.upper.y}),
+                              to_position({window.upper.x, window.lower.y})});
+  const int left = touching(box.lower.x, pixels.columns())[1],
+            right = touching(box.upper.x, pixels.columns())[0];
+  const int top = touching(box.lower.y, pixels.rows())[1],
+            bottom = touching(box.upper.y, pixels.rows())[0];
+  std::set<double> seen;
+  for (int row = std::max(top, 0); row <= bottom; ++row)
+    for (int column = std::max(left, 0); column <= right; ++column)
+      if (const double code = pixels.at(0, column, row);
+          !std::isnan(code) && seen.insert(code).second)
+        about.classes->value(code, to_point({column + 0.5, row + 0.5}));
 }
 
 Box GridField::extent() const
 {
+  constexpr double around_the_earth = 4e7;
+  if (is_wider_than_a_zone())
+    return {{-around_the_earth, -around_the_earth}, {around_the_earth, around_the_earth}};
   // Reprojection bends the sides.
   Line points;
   for (int j = 0; j <= 8; ++j)
@@ -178,7 +297,7 @@ std::vector<Polygon> GridField::valid_area() const
   Geometry area;
   area.polygons = pixels.outline();
   if (area.empty())
-    throw InputError(origin, "'" + about.file + "' has no data at all",
+    throw InputError(origin, "'" + about.named.name + "' has no data at all",
                      "Check its no-data value with gdalinfo -stats.");
   for_each_point(area, [&](Point &point) { point = to_point(point); });
   return area.polygons;
@@ -186,14 +305,21 @@ std::vector<Polygon> GridField::valid_area() const
 
 void GridField::report(Notes &notes) const
 {
-  if (const auto value = pixels.undeclared_no_data(); value && !reported_no_data)
-  {
-    notes.warnings.push_back(about.file + ": pixels of " + show(*value) +
+  const std::string &file = about.named.name;
+  if (const auto value = pixels.undeclared_no_data();
+      value && !std::exchange(reported_no_data, true))
+    notes.warnings.push_back(file + ": pixels of " + show(*value) +
                              " are taken to have no data, though the file does not declare that");
-    reported_no_data = true;
-  }
-  if (filled > 0)
-    notes.warnings.push_back(about.file + ": " + std::to_string(filled) +
+  if (first_dry_time && !std::exchange(reported_gaps, true))
+    notes.warnings.push_back(file + ": rain maps have no data over the domain, first near t = " +
+                             show(std::round(*first_dry_time), 9) +
+                             " s. No rain falls there, unless you write '" + about.named.text() +
+                             " over VALUE'");
+  if (filled > 0 && about.in_gaps && !std::exchange(reported_gaps, true))
+    notes.facts.push_back(file + ": has no data in parts of the domain, which count as " +
+                          show(*about.in_gaps));
+  if (filled > 0 && !about.in_gaps)
+    notes.warnings.push_back(file + ": " + std::to_string(filled) +
                              " samples have no data and take the nearest pixel that has, at most " +
                              show(farthest, 3) + " m away");
   filled = 0;

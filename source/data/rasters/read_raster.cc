@@ -3,97 +3,153 @@
 #include <dwe/data/text/text.h>
 #include <dwe/data/vectors/shapes.h>
 
-#include <cpl_string.h>
-#include <gdal.h>
+#include <cpl_conv.h>
 #include <ogr_spatialref.h>
+
+#include <algorithm>
 
 namespace dwe::input
 {
 namespace
 {
-std::string item(GDALMajorObjectH object, const std::string &name, const char *domain = nullptr)
-{
-  const char *const text = CSLFetchNameValue(GDALGetMetadata(object, domain), name.c_str());
-  return text != nullptr ? text : "";
-}
+using Role = Quantity::Role;
+using Placement = std::array<double, 6>;
 
-/// Understands one raster file.
-class RasterFile
+/// Each lattice is one layer of an overlay, which a sample may have to pass through.
+constexpr std::size_t most_lattices = 100, most_files = 100'000;
+
+/// Files whose pixels are one lattice, in one system and one unit.
+struct Mosaic
 {
-public:
-  RasterFile(const std::string &name, const Origin &origin, Context &context)
-      : scope(context.allow_network), file(name), origin(origin), context(context),
-        dataset(open_raster(name, origin, context)), band_count(GDALGetRasterCount(dataset.get()))
+  Placement placement;
+  std::shared_ptr<const OGRSpatialReference> system;
+  std::string unit;
+  double size;
+  Dimension dimension;
+  std::string first_file;
+  std::vector<Pixels::Part> parts = {};
+  std::vector<MapTime> times = {};
+
+  /// The column and row of the file's corner, if it belongs here.
+  std::optional<Point> corner_of(const RasterFile &file, const Bands &bands) const
   {
+    const Placement &g = placement, &h = file.placement;
+    const Point along{g[1], g[4]}, down{g[2], g[5]};
+    const auto position = [&](double i, double j)
+    {
+      const Point offset{h[0] + i * h[1] + j * h[2] - g[0], h[3] + i * h[4] + j * h[5] - g[3]};
+      return Point{cross(offset, down) / cross(along, down),
+                   cross(along, offset) / cross(along, down)};
+    };
+    constexpr double slack = 0.01; // Of a pixel; headers round their corners.
+    const Point corner{std::round(position(0, 0).x), std::round(position(0, 0).y)};
+    for (const Point &end :
+         {Point{}, Point{double(bands.columns()), 0}, Point{0, double(bands.rows())}})
+      if (!(norm(position(end.x, end.y) - corner - end) < slack && norm(corner) < 1e9))
+        return std::nullopt;
+    const bool same_system =
+        system && file.system ? system->IsSame(file.system.get()) != 0 : system == file.system;
+    return same_system && size == file.size && dimension == file.dimension ? std::optional(corner)
+                                                                           : std::nullopt;
   }
 
-  std::shared_ptr<GridField> field(Dimension dimension, RasterRole role)
+  /// Moves the lattice's corner to that of all parts.
+  void start_at_corner()
   {
-    check_bands();
-    const std::array<double, 6> placement = read_placement();
-    Pixels pixels(dataset, file, context);
-    const Layer layer{file, system(), extent(pixels, placement), true};
-    if (role == RasterRole::terrain && layer.system == nullptr && !context.local_coordinates)
-      check_for_degrees(layer, pixels);
-    Projection projection(layer, origin, context);
-    const double unit = dimension == Dimension::length ? length_unit() : band_unit(dimension);
-    Course bands;
-    if (band_count > 1 && role == RasterRole::rain)
-      bands = read_time_axis();
-    else if (band_count > 1)
-      context.notes.warnings.push_back(file + ": only the first of its " +
-                                       std::to_string(band_count) + " bands is used");
-    // Small rasters are read whole, so that their faults show at once.
-    if (pixels.columns() <= 1000 && pixels.rows() <= 1000 && !pixels.range(1000) &&
-        bands.times.empty())
-      refuse("has no data at all", "Check its no-data value with gdalinfo -stats.");
-    return std::make_shared<GridField>(
-        std::move(pixels), GridField::Description{file, placement, projection, unit, bands},
-        origin);
+    int column = 0, row = 0;
+    for (const Pixels::Part &part : parts)
+    {
+      column = std::min(column, part.column);
+      row = std::min(row, part.row);
+    }
+    for (Pixels::Part &part : parts)
+    {
+      part.column -= column;
+      part.row -= row;
+    }
+    placement[0] += column * placement[1] + row * placement[2];
+    placement[3] += column * placement[4] + row * placement[5];
+  }
+};
+
+class RasterReader
+{
+public:
+  RasterReader(NamedFile &named, const Quantity &quantity, Context &context)
+      : scope(context.allow_network), named(named), quantity(quantity), context(context)
+  {
+    const std::string options = "unit, scale, offset, missing, band, variable, ";
+    named.allow_only(options + (quantity.role == Role::rain ? "stamp, cumulative" : "classes"),
+                     "this raster");
+    if (named.option("classes"))
+    {
+      classes = std::make_shared<const Classes>(named, quantity, context);
+      marks = classes->blank;
+    }
+    for (const std::optional<double> &mark : {context.no_data, named.number("missing")})
+      if (mark)
+        marks.push_back(*mark);
+  }
+
+  void add(const std::string &path, bool one_of_many)
+  {
+    const RasterFile file(path, named, quantity, context);
+    Pixels::Part part{file.reader(marks)};
+    if (one_of_many)
+      part.bands.close();
+    auto mosaic = mosaics.begin();
+    std::optional<Point> corner;
+    while (mosaic != mosaics.end() && !(corner = mosaic->corner_of(file, part.bands)))
+      ++mosaic;
+    if (mosaics.size() == (quantity.role == Role::rain ? 1 : most_lattices) && !corner)
+      file.refuse("is not on the grid of the files before it, or is in another unit",
+                  "Resample the files to one grid with gdalwarp.");
+    if (!corner)
+      mosaic = mosaics.insert(
+          mosaic, {file.placement, file.system, file.unit, file.size, file.dimension, path});
+    part.column = static_cast<int>(corner.value_or(Point{}).x);
+    part.row = static_cast<int>(corner.value_or(Point{}).y);
+    if (quantity.role == Role::rain)
+      add_times(file, one_of_many, *mosaic, part);
+    mosaic->parts.push_back(std::move(part));
+  }
+
+  std::vector<std::shared_ptr<RasterField>> fields()
+  {
+    // A tile that has lost its system is in that of the others, so those come first.
+    std::stable_partition(mosaics.begin(), mosaics.end(),
+                          [](const Mosaic &mosaic) { return mosaic.system; });
+    std::vector<std::shared_ptr<RasterField>> result;
+    result.reserve(mosaics.size());
+    for (Mosaic &mosaic : mosaics)
+      result.push_back(field(mosaic));
+    std::stable_sort(result.begin(), result.end(),
+                     [](const auto &a, const auto &b)
+                     { return a->pixel_size() < b->pixel_size(); });
+    return result;
   }
 
 private:
-  [[noreturn]] void refuse(const std::string &cause, const std::string &remedy) const
+  void add_times(const RasterFile &file, bool one_of_many, Mosaic &mosaic, Pixels::Part &part) const
   {
-    throw InputError(origin, "'" + file + "' " + cause, remedy);
+    std::vector<MapTime> times;
+    for (std::size_t i = 0; context.band_interval && i < file.bands.size(); ++i)
+      times.push_back({double(mosaic.times.size() + i) * *context.band_interval});
+    if (times.empty())
+      times = read_map_times(file, one_of_many, context);
+    const bool is_tile = part.column != 0 || part.row != 0;
+    if (times.empty() &&
+        (file.bands.size() > 1 || !mosaic.times.empty() || (!is_tile && !mosaic.parts.empty())))
+      file.refuse("has no time for some of its rain maps",
+                  "Set 'Band interval' in subsection Rain, or describe each band by its date.");
+    if (is_tile && !times.empty())
+      file.refuse("covers another area than the rain maps before it",
+                  "Join the tiles of each time with gdalbuildvrt.");
+    part.band = static_cast<int>(mosaic.times.size());
+    mosaic.times.insert(mosaic.times.end(), times.begin(), times.end());
   }
 
-  GDALRasterBandH band(int index) const { return GDALGetRasterBand(dataset.get(), index + 1); }
-
-  const OGRSpatialReference *system() const
-  {
-    return OGRSpatialReference::FromHandle(GDALGetSpatialRef(dataset.get()));
-  }
-
-  void check_bands() const
-  {
-    if (band_count == 0)
-    {
-      std::vector<std::string> names;
-      for (int i = 1; i <= 10; ++i)
-        if (std::string name =
-                item(dataset.get(), "SUBDATASET_" + std::to_string(i) + "_NAME", "SUBDATASETS");
-            !name.empty())
-          names.push_back(name);
-      refuse("holds no single raster",
-             names.empty() ? "Give a file with one band." : "Name one of: " + join(names, ", "));
-    }
-    if (band_count >= 3 && GDALGetRasterColorInterpretation(band(0)) == GCI_RedBand &&
-        !context.band_interval)
-      refuse("is a picture in red, green and blue", "Export the values, not the rendered image.");
-  }
-
-  std::array<double, 6> read_placement() const
-  {
-    std::array<double, 6> g{};
-    if (GDALGetGeoTransform(dataset.get(), g.data()) != CE_None ||
-        !std::isnormal(g[1] * g[5] - g[2] * g[4]) || !std::isfinite(g[0] + g[3]))
-      refuse("does not say where its pixels lie",
-             "Place it with gdal_translate -a_ullr WEST NORTH EAST SOUTH.");
-    return g;
-  }
-
-  static Box extent(const Pixels &pixels, const std::array<double, 6> &g)
+  static Box extent(const Pixels &pixels, const Placement &g)
   {
     Line corners;
     for (const int j : {0, pixels.rows()})
@@ -102,134 +158,109 @@ private:
     return bounds(corners);
   }
 
-  /// Degrees show as tiny pixels on a terrain that is higher than wide, or far from the origin.
-  void check_for_degrees(const Layer &layer, const Pixels &pixels) const
+  /// A single map of an intensity holds for the whole run, unless it has a period.
+  RainMaps time_axis(Mosaic &mosaic, const Pixels &pixels) const
   {
-    const Point size = layer.extent.upper - layer.extent.lower;
-    if (!fits_degrees(layer.extent) || size.x / pixels.columns() > 0.05)
-      return;
-    const auto [low, high] = pixels.range(50).value_or(std::pair(0., 0.));
-    if (high - low > norm(size) || norm(layer.extent.lower) > 10 * norm(size))
-      refuse_undeclared_degrees(layer, origin);
+    const bool depths = quantity.role == Role::rain && mosaic.dimension == Dimension::length;
+    const bool timed = mosaic.times.size() > 1 ||
+                       (!mosaic.times.empty() && mosaic.times[0].bounds && !named.option("band"));
+    if (timed)
+      return {std::move(mosaic.times), pixels, depths, named, context};
+    if (depths && !context.band_interval)
+      throw InputError(named.origin,
+                       "'" + named.name +
+                           "' holds a depth of rain, but not the time in which it falls",
+                       "Set 'Band interval' in subsection Rain to that time.");
+    if (depths)
+      return {
+          {MapTime{0, {}, std::array{0., *context.band_interval}}}, pixels, true, named, context};
+    for (const char *const key : {"stamp", "cumulative"})
+      if (named.option(key))
+        named.refuse(key, "applies only to maps in time", "Remove it.");
+    return {};
   }
 
-  double band_unit(Dimension dimension) const
+  std::shared_ptr<RasterField> field(Mosaic &mosaic) const
   {
-    const std::string unit = GDALGetRasterUnitType(band(0));
-    if (unit.empty() || dimension == Dimension::none)
-      return default_unit_size(dimension);
-    const auto size = unit_size(unit, dimension);
-    if (!size)
-      refuse("has values in " + quote(unit) + ", which cannot be converted",
-             "Use " + unit_examples(dimension) + "; gdal_edit.py -units changes the label.");
-    if (*size != default_unit_size(dimension))
-      context.notes.facts.push_back(file + ": values are converted from " + unit);
-    return *size;
-  }
+    mosaic.start_at_corner();
+    const std::size_t n_files = mosaic.parts.size();
+    Pixels pixels(std::move(mosaic.parts), named.name);
+    GridField::Description about{named,
+                                 mosaic.placement,
+                                 {},
+                                 false,
+                                 Conversion::of(named, classes ? 1 : mosaic.size, mosaic.dimension),
+                                 quantity.in_gaps,
+                                 classes,
+                                 time_axis(mosaic, pixels)};
 
-  double length_unit() const
-  {
-    if (context.elevation_unit)
-      return *context.elevation_unit;
-    if (*GDALGetRasterUnitType(band(0)) != '\0')
-      return band_unit(Dimension::length);
-    const OGRSpatialReference *const declared = system();
-    if (declared == nullptr || context.local_coordinates)
-      return 1;
-    // Arc/Info's .prj has "Zunits FEET".
-    const bool feet = contains(
-        fold(read_head(std::filesystem::path(file).replace_extension("prj"), 4096)), "zunitsfeet");
-    if (declared->IsVertical() != 0 || feet)
-    {
-      const double size = feet ? 0.3048 : declared->GetTargetLinearUnits("VERT_CS");
-      if (size != 1)
-        context.notes.facts.push_back(file + ": heights are converted from units of " + show(size) +
-                                      " m");
-      return size;
-    }
-    if (declared->IsProjected() != 0 && declared->GetLinearUnits() != 1)
-      refuse("does not have x and y in metres, and does not name the unit of its heights",
-             "Set 'Elevation unit' in subsection Input to m, ft or ftUS.");
-    return 1;
-  }
+    // Small rasters are read whole, so that their faults show at once.
+    constexpr int small_side = 1000, lattice = 32;
+    const bool small = std::max(pixels.columns(), pixels.rows()) <= small_side;
+    Range numbers;
+    for (const double value : about.rain.maps.empty()
+                                  ? pixels.samples(0, small ? small_side : lattice)
+                                  : std::vector<double>())
+      if (!std::isnan(value))
+        numbers.add(classes ? value : about.conversion(value));
+    const bool may_be_empty =
+        quantity.in_gaps || quantity.role == Role::level || mosaics.size() > 1;
+    if (small && numbers.empty() && about.rain.maps.empty() && !may_be_empty)
+      throw InputError(named.origin, "'" + named.name + "' has no data at all",
+                       "Check its no-data value with gdalinfo -stats.");
 
-  /// A band's time: a date, or else seconds from t = 0.
-  struct Stamp
-  {
-    double seconds;
-    bool date;
-  };
+    const Layer layer{mosaic.first_file, mosaic.system.get(), extent(pixels, mosaic.placement),
+                      true};
+    if (quantity.role == Role::terrain && !mosaic.system && !context.local_coordinates &&
+        seems_in_degrees(layer.extent,
+                         (layer.extent.upper.x - layer.extent.lower.x) / pixels.columns(),
+                         numbers.most - numbers.least))
+      refuse_undeclared_degrees(layer, named.origin);
+    about.projection = Projection(layer, named.origin, context);
+    about.in_degrees = !about.projection.is_identity() && mosaic.system->IsGeographic() != 0;
 
-  /// By the CF conventions: a dimension in units such as "hours since 2024-01-01 00:00".
-  std::optional<Stamp> netcdf_stamp(int index) const
-  {
-    for (const std::string &axis : split(item(dataset.get(), "NETCDF_DIM_EXTRA"), "{},"))
-    {
-      const std::string units = item(dataset.get(), axis + "#units");
-      const std::size_t since = units.find(" since ");
-      const auto count = to_number(item(band(index), "NETCDF_DIM_" + axis));
-      const auto size = unit_size(units.substr(0, since), Dimension::time);
-      if (!count || !size)
-        continue;
-      if (since == std::string::npos)
-        return Stamp{*count * *size, false};
-      // Days as fractions are not exact, so times are rounded to milliseconds.
-      if (const auto epoch = to_date(trim(units.substr(since + 7)), context.date_order))
-        return Stamp{*epoch + std::round(*count * *size * 1000) / 1000, true};
-    }
-    return std::nullopt;
-  }
-
-  Stamp stamp(int index) const
-  {
-    if (context.band_interval)
-      return {index * *context.band_interval, false};
-    if (const auto found = netcdf_stamp(index))
-      return *found;
-    const std::vector<std::string> valid = split(item(band(index), "GRIB_VALID_TIME"), " ");
-    if (const auto seconds = valid.empty() ? std::nullopt : to_number(valid[0]))
-      return {*seconds, true};
-    const std::string description = GDALGetDescription(band(index));
-    if (const auto date = to_date(description, context.date_order))
-      return {*date, true};
-    if (const auto seconds = to_quantity(description, Dimension::time))
-      return {*seconds, false};
-    refuse("has " + std::to_string(band_count) + " bands, but no time for band " +
-               std::to_string(index + 1),
-           "Set 'Band interval' in subsection Rain, or describe each band by its date.");
-  }
-
-  Course read_time_axis() const
-  {
-    const Stamp first = stamp(0);
-    const double zero = first.date ? context.reference_for(first.seconds, {file, 0}) : 0;
-    Course bands;
-    for (int index = 0; index < band_count; ++index)
-    {
-      bands.add(stamp(index).seconds - zero, index);
-      if (index > 0 && !(bands.times[index] > bands.times[index - 1]))
-        refuse("has band " + std::to_string(index + 1) + " no later than the one before",
-               "Give one band for each time, in ascending order.");
-    }
-    context.notes.facts.push_back(file + ": " + std::to_string(band_count) + " rain maps from " +
-                                  show(bands.times[0]) + " s to " + show(bands.times.back()) +
-                                  " s; where they have no data, no rain falls");
-    return rain_course(bands, -1, file, context);
+    const std::string values =
+        !about.rain.maps.empty() ? about.rain.account
+        : numbers.empty()        ? "hardly any data"
+                                 : (small ? "" : "about ") +
+                                numbers.text(6, classes ? Dimension::none : quantity.dimension);
+    const std::string unit = classes ? "classes by " + classes->table
+                                     : about.conversion.text(mosaic.unit, mosaic.dimension);
+    const std::string grid = (n_files > 1 ? count_of(n_files, "file") + ", " : "") +
+                             std::to_string(pixels.columns()) + " by " +
+                             std::to_string(pixels.rows()) + " pixels of ";
+    const auto result = std::make_shared<GridField>(std::move(pixels), std::move(about));
+    context.notes.facts.push_back(named.name + ": " + grid + show(result->pixel_size(), 5) +
+                                  " m; " + unit + "; " + values);
+    return result;
   }
 
   GdalScope scope;
-  std::string file;
-  Origin origin;
+  NamedFile &named;
+  const Quantity &quantity;
   Context &context;
-  Dataset dataset;
-  int band_count;
+  std::shared_ptr<const Classes> classes;
+  std::vector<double> marks;
+  std::vector<Mosaic> mosaics;
 };
 } // namespace
 
-FieldPtr read_raster(const std::string &name, Dimension dimension, RasterRole role,
-                     const Origin &origin, Context &context)
+std::vector<std::shared_ptr<RasterField>>
+read_rasters(const std::vector<std::filesystem::path> &files, NamedFile &named,
+             const Quantity &quantity, Context &context)
 {
-  context.rasters.push_back(RasterFile(name, origin, context).field(dimension, role));
-  return context.rasters.back();
+  if (files.size() > most_files)
+    throw InputError(named.origin,
+                     "'" + named.name + "' matches " + count_of(files.size(), "file") +
+                         "; the limit is " + std::to_string(most_files),
+                     "Name only those of the site.");
+  // GDAL would list the whole folder for each file that it opens.
+  std::optional<CPLConfigOptionSetter> unlisted;
+  if (files.size() > 1)
+    unlisted.emplace("GDAL_DISABLE_READDIR_ON_OPEN", "TRUE", false);
+  RasterReader reader(named, quantity, context);
+  for (const std::filesystem::path &file : files)
+    reader.add(file.string(), files.size() > 1);
+  return reader.fields();
 }
 } // namespace dwe::input

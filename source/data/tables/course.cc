@@ -1,6 +1,7 @@
 #include <dwe/base/format.h>
 #include <dwe/data/samples.h>
 #include <dwe/data/tables/series.h>
+#include <dwe/data/tables/times.h>
 
 #include <algorithm>
 
@@ -24,6 +25,20 @@ double scatter(const Course &course)
   const auto middle = distances.begin() + distances.size() / 2;
   std::nth_element(distances.begin(), middle, distances.end());
   return *middle;
+}
+
+void warn_of_late_rain(double first, const std::string &file, Context &context)
+{
+  context.notes.warnings.push_back(file + ": the rain record starts at " +
+                                   context.show_time(first) +
+                                   ", after the run does; no rain falls before");
+}
+
+void warn_of_early_end(double last, const std::string &assumed, const std::string &file,
+                       Context &context)
+{
+  context.notes.warnings.push_back(file + ": the rain record ends at " + context.show_time(last) +
+                                   ", before the run does; " + assumed);
 }
 } // namespace
 
@@ -118,8 +133,7 @@ Course rain_course(const Course &rows, double dry, const std::string &file, Cont
   if (rows.times[0] > context.start)
   {
     course.add(rows.times[0], dry);
-    context.notes.warnings.push_back(file + ": the rain record starts at " + show(rows.times[0]) +
-                                     " s, after the run does; no rain falls before");
+    warn_of_late_rain(rows.times[0], file, context);
   }
   for (std::size_t i = 0; i <= last; ++i)
   {
@@ -144,8 +158,48 @@ Course rain_course(const Course &rows, double dry, const std::string &file, Cont
       assumed = "its last value holds as long as the one before, until " + show(stop) + " s, and " +
                 assumed;
   }
-  context.notes.warnings.push_back(file + ": the rain record ends at " + show(rows.times[last]) +
-                                   " s, before the run does; " + assumed);
+  warn_of_early_end(rows.times[last], assumed, file, context);
+  return course;
+}
+
+std::vector<RainBlock> periods_of(const std::vector<double> &stamps, bool at_end,
+                                  bool may_be_left_out)
+{
+  const std::optional<double> usual = regular_interval(stamps);
+  const std::size_t last = stamps.size() - 1;
+  std::vector<RainBlock> periods;
+  for (std::size_t i = 0; i <= last; ++i)
+  {
+    const bool is_outer = i == (at_end ? 0 : last);
+    const double neighbour = stamps[at_end != is_outer ? i - 1 : i + 1];
+    const double length = std::abs(neighbour - stamps[i]);
+    const bool is_usual = usual && (is_outer || (may_be_left_out && length > 1.5 * *usual));
+    const double other = !is_usual && !is_outer
+                             ? neighbour
+                             : stamps[i] + (at_end ? -1 : 1) * (is_usual ? *usual : length);
+    periods.push_back({std::min(stamps[i], other), std::max(stamps[i], other), 0});
+  }
+  return periods;
+}
+
+Course rain_course(const std::vector<RainBlock> &blocks, double dry, const std::string &file,
+                   Context &context)
+{
+  Course course;
+  for (std::size_t i = 0; i < blocks.size(); ++i)
+  {
+    const auto &[from, to, value] = blocks[i];
+    if (i == 0 || blocks[i - 1].to < from)
+      course.add(from, dry);
+    course.add(from, value);
+    course.add(to, value);
+    if (i + 1 == blocks.size() || to < blocks[i + 1].from)
+      course.add(to, dry);
+  }
+  if (blocks.front().from > context.start)
+    warn_of_late_rain(blocks.front().from, file, context);
+  if (blocks.back().to < context.end)
+    warn_of_early_end(blocks.back().to, "no rain falls after that", file, context);
   return course;
 }
 } // namespace dwe::input

@@ -92,7 +92,11 @@ private:
       return trim(content);
     const std::size_t start = at;
     at = std::min(text.find_first_of(ends, at), text.size());
-    return unquote(trim(text.substr(start, at - start)));
+    // A spreadsheet that has opened blank-separated text as one column may end each row so.
+    const bool has_stray_end = ends[0] == ' ' && at > start + 1 && is_digit(text[at - 2]) &&
+                               contains(",;", text.substr(at - 1, 1)) &&
+                               (at == text.size() || text[at] == '\n');
+    return unquote(trim(text.substr(start, at - start - (has_stray_end ? 1 : 0))));
   }
 
   /// Reads a quoted cell. A quote that no closing one matches at a cell's end is a plain character.
@@ -125,7 +129,7 @@ private:
 
 /// The delimiter that gives the most rows with two values. Commas also occur inside numbers and
 /// blanks inside dates, so a tie goes to the rarer characters, then to the fewest other cells.
-char find_delimiter(std::string_view text)
+char find_delimiter(std::string_view text, std::size_t least_values)
 {
   char best = ',';
   std::size_t most_rows = 0;
@@ -135,7 +139,8 @@ char find_delimiter(std::string_view text)
     std::size_t rows = 0;
     std::size_t words = 0;
     for (const Row &row : Splitter(text, delimiter).rows(300))
-      if (const std::size_t values = count_values(row); values >= 2 && !is_comment(row))
+      if (const std::size_t values = count_values(row);
+          values >= least_values && row.cells.size() > 1 && !is_comment(row))
       {
         ++rows;
         words += row.cells.size() - values;
@@ -164,9 +169,10 @@ bool is_footer(const Row &row)
 }
 
 /// The index of the first row of data.
-std::size_t find_data(const std::vector<Row> &rows)
+std::size_t find_data(const std::vector<Row> &rows, std::size_t least_values)
 {
-  const auto is_data = [](const Row &row) { return !is_comment(row) && count_values(row) >= 2; };
+  const auto is_data = [&](const Row &row)
+  { return !is_comment(row) && row.cells.size() > 1 && count_values(row) >= least_values; };
   std::size_t first = std::find_if(rows.begin(), rows.end(), is_data) - rows.begin();
   if (first == rows.size())
     return first;
@@ -290,20 +296,27 @@ void join_date_and_time_titles(Table &table)
 }
 } // namespace
 
-Table parse_table(std::string_view bytes, const std::string &file, DecimalMark decimal_mark)
+Table parse_table(std::string_view bytes, const std::string &file, DecimalMark decimal_mark,
+                  std::size_t least_values)
 {
   const std::string text = decode(bytes, file);
-  const char delimiter = find_delimiter(text);
+  const char delimiter = find_delimiter(text, least_values);
   std::vector<Row> rows = Splitter(text, delimiter).rows(text.size());
-  const std::size_t first = find_data(rows);
+  Table table;
+  if (delimiter == '\t')
+    table.meanings = adapt_rdb(rows);
+  const std::size_t first = find_data(rows, least_values);
   if (first == rows.size())
     throw InputError(
         {file, rows.empty() ? 0 : rows.back().line},
         rows.empty() ? "the table is empty" : "no row of the table has two numbers",
         "Give time and value, or x and y, separated by commas, semicolons, tabs or spaces.");
-  Table table;
-  table.file = file;
+  table.file = table.named.name = file;
   table.header = find_header({rows.begin(), rows.begin() + first}, rows[first]);
+  for (std::size_t i = 0; i < first; ++i)
+    if (rows[i].line != table.header.line &&
+        (is_comment(rows[i]) || table.header.cells.empty() || rows[i].line < table.header.line))
+      table.preamble.push_back(join(rows[i].cells, delimiter == ' ' ? " " : ", "));
   for (std::size_t i = first; i < rows.size(); ++i)
     if (!is_comment(rows[i]) && rows[i].cells != table.header.cells)
       table.rows.push_back(std::move(rows[i]));
@@ -336,9 +349,16 @@ double Table::number(const Row &row, std::size_t column) const
   if (numeral.ambiguous() && decimal_mark == DecimalMark::unknown)
     throw InputError({file, row.line},
                      "the mark in " + quote(cell) + " may be a decimal mark or group thousands",
-                     "Set 'Decimal mark' in subsection Input to point or comma.");
+                     "Write " + named.with("decimal mark", "point") +
+                         " or 'comma', or set 'Decimal mark' in subsection Input.");
   return decimal_mark == DecimalMark::comma ? numeral.with_decimal_comma.value_or(numeral.value())
                                             : numeral.value();
+}
+
+std::string Table::title(std::size_t column) const
+{
+  return column < meanings.size() && !meanings[column].empty() ? meanings[column]
+                                                               : header.cell(column);
 }
 
 std::string Table::label(std::size_t column) const

@@ -1,8 +1,12 @@
+#include <dwe/base/format.h>
+#include <dwe/data/text/calendar.h>
 #include <dwe/data/text/date.h>
 #include <dwe/data/text/text.h>
+#include <dwe/data/text/time_zone.h>
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <ctime>
 
 namespace dwe::input
@@ -35,20 +39,24 @@ std::optional<double> midnight(const std::string &year_text, const std::string &
   const auto day = whole(day_text, 2);
   if (!year || !month || !day || year_text.size() % 2 != 0)
     return std::nullopt;
-  std::tm date{};
-  date.tm_year = year_text.size() == 4 ? *year - 1900 : *year + (*year < 69 ? 100 : 0);
-  date.tm_mon = *month - 1;
-  date.tm_mday = *day;
-  const std::time_t seconds = timegm(&date);
-  // timegm() turns 30 February into a day of March.
-  if (date.tm_mon != *month - 1 || date.tm_mday != *day)
-    return std::nullopt;
-  return seconds;
+  return Calendar().midnight(
+      {year_text.size() == 4 ? *year : *year + (*year < 69 ? 2000 : 1900), *month, *day});
+}
+
+/// HEC's programs write 01Jan2020.
+std::string with_month_apart(const std::string &text)
+{
+  const auto first = std::find_if(text.begin(), text.end(), is_letter);
+  const auto last = std::find_if_not(first, text.end(), is_letter);
+  if (first == text.begin() || last == text.end() || !is_digit(first[-1]) || !is_digit(*last))
+    return text;
+  return std::string(text.begin(), first) + ' ' + std::string(first, last) + ' ' +
+         std::string(last, text.end());
 }
 
 std::optional<double> to_day(const std::string &text, DateOrder order)
 {
-  const std::vector<std::string> parts = split(text, "-/., ");
+  const std::vector<std::string> parts = split(with_month_apart(text), "-/., ");
   if (parts.size() != 3 || Numeral(text).valid())
     return std::nullopt;
   const bool named = is_letter(parts[0][0]) || is_letter(parts[1][0]);
@@ -66,20 +74,17 @@ std::optional<double> to_day(const std::string &text, DateOrder order)
   return order == DateOrder::day_first || contains(text, ".") ? day_first : std::nullopt;
 }
 
-/// Seconds ahead of UTC, from "z", "utc", "+01:00" or "-0500".
-std::optional<double> to_zone(std::string text)
+/// A day, and perhaps a time of day in four digits, as in "01Jan2020 2400".
+std::optional<double> to_day_and_digits(const std::string &date, DateOrder order)
 {
-  for (const std::string_view name : {"z", "utc", "gmt"})
-    if (starts_with(text, name))
-      text = trim(text.substr(name.size()));
-  if (text.empty())
-    return 0;
-  const std::string digits = join(split(text.substr(1), ":"), "");
-  const auto number = whole(digits, 4);
-  if (!number || (text[0] != '+' && text[0] != '-'))
-    return std::nullopt;
-  const int minutes = digits.size() > 2 ? *number / 100 * 60 + *number % 100 : *number * 60;
-  return (text[0] == '-' ? -60 : 60) * minutes;
+  if (const std::optional<double> day = to_day(date, order))
+    return day;
+  const std::size_t gap = date.size() - 5;
+  const auto clock = contains(" ,", date.substr(gap, 1))
+                         ? to_clock(date.substr(gap + 1, 2) + ":" + date.substr(gap + 3))
+                         : std::nullopt;
+  const auto day = clock && *clock <= 86400 ? to_day(date.substr(0, gap), order) : std::nullopt;
+  return day ? std::optional(*day + *clock) : std::nullopt;
 }
 } // namespace
 
@@ -104,24 +109,48 @@ std::optional<double> to_clock(const std::string &text)
          *seconds;
 }
 
-std::optional<double> to_date(const std::string &text, DateOrder order)
+std::optional<WrittenDate> to_written_date(const std::string &text, DateOrder order)
 {
   if (text.size() < 6 || text.size() > 60)
     return std::nullopt;
   const std::string date = lower(text);
   const std::size_t colon = date.find(':');
   if (colon == std::string::npos)
-    return to_day(date, order);
-  const std::size_t gap = date.find_last_of(" t_", colon);
+  {
+    const std::optional<double> clock = to_day_and_digits(date, order);
+    return clock ? std::optional(WrittenDate{*clock, {}}) : std::nullopt;
+  }
+  const std::size_t gap = date.find_last_of(" t_,", colon);
   if (gap == std::string::npos)
     return std::nullopt;
-  const std::size_t zone_start = std::min(date.find_first_of("+-zug", colon), date.size());
+  std::size_t zone_start = std::min(date.find_first_not_of("0123456789:., ", colon), date.size());
+  for (const std::string_view half : {"am", "pm", "a.m.", "p.m."})
+    if (date.compare(zone_start, half.size(), half) == 0)
+      zone_start += half.size();
   const auto day = to_day(date.substr(0, date.find_last_not_of(" ,", gap - 1) + 1), order);
   const auto clock = to_clock(trim(date.substr(gap + 1, zone_start - gap - 1)));
-  const auto zone = to_zone(date.substr(zone_start));
-  if (!day || !clock || !zone || *clock > 86400)
+  const std::string zone_text = trim(date.substr(zone_start));
+  const auto zone = zone_text.empty() ? std::nullopt : to_utc_offset(zone_text);
+  if (!day || !clock || (!zone && !zone_text.empty()) || *clock > 86400)
     return std::nullopt;
-  return *day + *clock - *zone;
+  return WrittenDate{*day + *clock, zone};
+}
+
+std::optional<double> to_date(const std::string &text, DateOrder order)
+{
+  const std::optional<WrittenDate> date = to_written_date(text, order);
+  return date ? std::optional(date->clock - date->zone.value_or(0)) : std::nullopt;
+}
+
+std::optional<double> to_compact_date(const std::string &digits)
+{
+  if (digits.size() < 8 || digits.size() > 14 || digits.size() % 2 != 0 ||
+      !std::all_of(digits.begin(), digits.end(), is_digit) || digits < "18" || digits > "22")
+    return std::nullopt;
+  const std::string d = digits + "000000";
+  return to_date(d.substr(0, 4) + '-' + d.substr(4, 2) + '-' + d.substr(6, 2) + ' ' +
+                     d.substr(8, 2) + ':' + d.substr(10, 2) + ':' + d.substr(12, 2),
+                 DateOrder::unknown);
 }
 
 bool is_date(const std::string &text)
@@ -136,5 +165,13 @@ std::string show_date(double seconds)
   gmtime_r(&whole_seconds, &date);
   std::array<char, 64> text{};
   return {text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%d %H:%M:%S", &date)};
+}
+
+std::string show_duration(double seconds)
+{
+  for (const auto &[size, unit] : {std::pair{86400, " d"}, {3600, " h"}, {60, " min"}})
+    if (seconds >= size && (std::fmod(seconds, size) == 0 || seconds > 100. * size))
+      return show(seconds / size, 4) + unit;
+  return show(seconds) + " s";
 }
 } // namespace dwe::input

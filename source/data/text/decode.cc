@@ -142,8 +142,9 @@ std::string read_bytes(const std::filesystem::path &file, const Origin &origin)
   if (!std::ifstream(file))
     throw InputError(origin, "cannot read '" + file.string() + "': " + std::strerror(errno),
                      "Check the file's name and permissions.");
-  std::string bytes = read_head(file, largest_file + 1);
-  if (bytes.size() > largest_file)
+  const bool too_large = std::filesystem::file_size(file, ignored) > largest_file && !ignored;
+  std::string bytes = too_large ? "" : read_head(file, largest_file + 1); // A pipe has no size.
+  if (too_large || bytes.size() > largest_file)
     throw InputError(origin, "'" + file.string() + "' is larger than the limit of 256 MB",
                      "Keep only the rows and columns that the case needs.");
   return bytes;

@@ -41,6 +41,9 @@ std::optional<double> read_with(std::string_view text, char decimal_mark, char o
       digits += text.substr(at + 1, 3);
       at += 4;
     }
+  // In "20.415," the comma ends the cell.
+  if (at + 1 == text.size() && digits.size() < at)
+    return std::nullopt;
   for (const char c : text.substr(at))
   {
     if (c == other_mark)
@@ -73,6 +76,11 @@ bool starts_with(std::string_view text, std::string_view start)
   return text.substr(0, start.size()) == start;
 }
 
+bool ends_with(std::string_view text, std::string_view end)
+{
+  return text.size() >= end.size() && text.substr(text.size() - end.size()) == end;
+}
+
 bool contains(std::string_view text, std::string_view part)
 {
   return text.find(part) != std::string_view::npos;
@@ -90,8 +98,14 @@ bool is_letter(char c)
 
 bool is_one_of(std::string_view word, std::string_view words)
 {
-  return !word.empty() && !contains(word, " ") &&
-         contains(" " + std::string(words) + " ", " " + std::string(word) + " ");
+  for (std::size_t start = 0; start < words.size() && !word.empty();)
+  {
+    const std::size_t end = std::min(words.find(' ', start), words.size());
+    if (words.substr(start, end - start) == word)
+      return true;
+    start = end + 1;
+  }
+  return false;
 }
 
 std::vector<std::string> split(std::string_view text, std::string_view separators)
@@ -113,6 +127,17 @@ std::string join(const std::vector<std::string> &parts, const std::string &separ
   for (std::size_t i = 0; i < parts.size(); ++i)
     text += (i > 0 ? separator : "") + parts[i];
   return text;
+}
+
+std::string list_some(const std::vector<std::string> &names)
+{
+  const std::size_t count = std::min<std::size_t>(names.size(), 12);
+  return join({names.begin(), names.begin() + count}, ", ") + (count < names.size() ? ", ..." : "");
+}
+
+std::string count_of(std::size_t count, const std::string &thing)
+{
+  return std::to_string(count) + " " + thing + (count == 1 ? "" : "s");
 }
 
 std::string quote(std::string_view text)

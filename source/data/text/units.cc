@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace dwe::input
 {
@@ -32,19 +33,24 @@ constexpr Unit units[] = {
     {Dimension::length, 0.0254, "in inch inches"},
     {Dimension::discharge, 1, "m3s cumec cumecs cms"},
     {Dimension::discharge, foot *foot *foot, "cfs cusec cusecs ft3s"},
+    {Dimension::discharge, 1000 * foot *foot *foot, "kcfs"},
     {Dimension::discharge, 1e-3, "ls lps"},
+    {Dimension::discharge, 1e3 / 86400, "ml/d ml/day mld"}, // Megalitres, in any letter case.
     {Dimension::flux, 1, "m2s m3/s/m"},
     {Dimension::rate, 1e-3 / 3600, "mmh mmhr mmph"},
     {Dimension::rate, 0.0254 / 3600, "inh inhr iph"},
     {Dimension::rate, 1e-3, "kgm-2s-1 kg/m2/s"},
     {Dimension::rate, 1e-7, "l/s/ha"}};
 
-/// Lower case, plain exponents, and "/" for "per".
+/// Lower case, plain exponents, "/" for "per", and "feet3" for "cubic feet".
 std::string simplify(const std::string &unit)
 {
-  std::string text;
+  std::string text, power;
   for (const std::string &word : split(lower(unit), " _^*."))
-    text += word == "per" ? "/" : word;
+    if (word == "cubic" || word == "cu" || word == "square")
+      power = word == "square" ? "2" : "3";
+    else
+      text += word == "per" ? "/" : word + std::exchange(power, "");
   for (const auto &[from, to] : {std::pair{"³", "3"}, {"²", "2"}, {"⁻¹", "-1"}, {"·", ""}})
     for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos;)
       text.replace(at, std::string_view(from).size(), to);
@@ -98,8 +104,8 @@ std::optional<double> unit_size(const std::string &unit, Dimension dimension)
     return size;
   // A level's unit is often followed by its datum: "ft NAVD88".
   if (const auto words = split(lower(unit), " "); dimension == Dimension::length &&
-                                                  words.size() > 1 && !contains(simple, "/") &&
-                                                  !contains(simple, "-1"))
+                                                  words.size() > 1 && words[0] != "in" &&
+                                                  !contains(simple, "/") && !contains(simple, "-1"))
     return listed_size(words[0], dimension);
   return quotient_size(simple, dimension);
 }
@@ -116,6 +122,12 @@ bool is_unit(const std::string &unit)
 double default_unit_size(Dimension dimension)
 {
   return dimension == Dimension::rate ? 1e-3 / 3600 : 1;
+}
+
+std::string default_unit_name(Dimension dimension)
+{
+  const std::string examples = dimension == Dimension::none ? "" : unit_examples(dimension);
+  return examples.substr(0, examples.find_first_of(", "));
 }
 
 std::string unit_examples(Dimension dimension)
@@ -145,6 +157,8 @@ Heading::Heading(const std::string &title) : name(lower(trim(title.substr(0, 200
     const std::vector<std::string> parts = split(name.substr(open), "()[]");
     const auto known = std::find_if(parts.begin(), parts.end(), is_unit);
     unit = known != parts.end() ? *known : parts.empty() ? "" : parts[0];
+    if (starts_with(unit, "in ") && !is_unit(unit)) // As in "Rain (in 0.1 mm)".
+      unit = trim(unit.substr(3));
     name = trim(name.substr(0, open));
     return;
   }
@@ -161,6 +175,26 @@ Heading::Heading(const std::string &title) : name(lower(trim(title.substr(0, 200
   // A bare unit is a title too, but "h" and "d" alone also stand for level and depth.
   if (name.size() > 1 && name != "in" && is_unit(name))
     unit = name;
+}
+
+std::vector<std::string> words_of(const std::string &text)
+{
+  const auto is_capital = [](char c) { return c >= 'A' && c <= 'Z'; };
+  std::string spaced;
+  for (std::size_t i = 0; i < std::min<std::size_t>(text.size(), 300); ++i)
+  {
+    if (i > 0 && is_capital(text[i]) && is_letter(text[i - 1]) && !is_capital(text[i - 1]))
+      spaced += ' ';
+    spaced += text[i];
+  }
+  return split(lower(spaced), " \t_-/.,;:=#()[]\"");
+}
+
+bool names_any(const std::string &text, std::string_view names)
+{
+  const std::vector<std::string> words = words_of(text);
+  return std::any_of(words.begin(), words.end(),
+                     [&](const std::string &word) { return is_one_of(word, names); });
 }
 
 std::optional<double> to_quantity(const std::string &text, Dimension dimension)

@@ -1,13 +1,10 @@
 #include <dwe/base/format.h>
 #include <dwe/data/gis.h>
-#include <dwe/data/projection.h>
 #include <dwe/data/text/text.h>
 #include <dwe/data/vectors/ogr_geometry.h>
 #include <dwe/data/vectors/shapes.h>
 
-#include <gdal.h>
-#include <ogr_spatialref.h>
-
+#include <algorithm>
 #include <cstring>
 
 namespace dwe::input
@@ -38,7 +35,11 @@ void add(OGRGeometryH shape, const std::string &name, Geometry &geometry)
   if (OGR_G_HasCurveGeometry(shape, 0) != 0)
     add(own(OGR_G_GetLinearGeometry(shape, 0, nullptr)).get(), name, geometry);
   else if (type == wkbPoint)
+  {
     geometry.points.push_back({name, points_of(shape)[0]});
+    if (OGR_G_Is3D(shape) != 0)
+      geometry.levels.push_back({geometry.points.back().point, OGR_G_GetZ(shape, 0)});
+  }
   else if (type == wkbLineString)
   {
     geometry.lines.push_back(points_of(shape));
@@ -55,40 +56,12 @@ void add(OGRGeometryH shape, const std::string &name, Geometry &geometry)
           parts == 1 || name.empty() ? name : name + "." + std::to_string(i + 1), geometry);
 }
 
-std::string name_of(OGRFeatureH feature)
-{
-  for (const char *const column : {"id", "name"})
-    if (const int index = OGR_F_GetFieldIndex(feature, column);
-        index >= 0 && *OGR_F_GetFieldAsString(feature, index) != '\0')
-    {
-      // An old shapefile's attributes are in a Windows code page.
-      const std::string name = OGR_F_GetFieldAsString(feature, index);
-      const bool real = OGR_Fld_GetType(OGR_F_GetFieldDefnRef(feature, index)) == OFTReal;
-      return real ? show(OGR_F_GetFieldAsDouble(feature, index), 15) : trim(decode(name, name));
-    }
-  return "";
-}
-
-OGRLayerH choose_layer(void *dataset, const std::string &file, const std::string &name,
-                       const Origin &origin)
-{
-  std::vector<OGRLayerH> chosen;
-  std::vector<std::string> names;
-  for (int i = 0; i < GDALDatasetGetLayerCount(dataset); ++i)
-    if (OGRLayerH layer = GDALDatasetGetLayer(dataset, i); OGR_L_GetGeomType(layer) != wkbNone)
-    {
-      names.emplace_back(OGR_L_GetName(layer));
-      if (name.empty() ? OGR_L_GetFeatureCount(layer, 1) != 0 : lower(name) == lower(names.back()))
-        chosen.push_back(layer);
-    }
-  if (chosen.empty() && name.empty())
-    throw InputError(origin, "'" + file + "' holds no shapes", "Check the file with ogrinfo.");
-  if (chosen.size() != 1)
-    throw InputError(origin, "'" + file + "' has the layers " + join(names, ", "),
-                     "Name one of them after the path, as in FILE|layername=NAME.");
-  return chosen[0];
-}
 } // namespace
+
+void add_shape(void *shape, const std::string &name, Geometry &geometry)
+{
+  add(static_cast<OGRGeometryH>(shape), name, geometry);
+}
 
 bool is_wkt(const std::string &text)
 {
@@ -125,50 +98,13 @@ Geometry wkt_shapes(const std::string &text, const Origin &origin)
   return geometry;
 }
 
-Geometry layer_shapes(void *handle, const Origin &origin)
+Geometry layer_shapes(void *handle)
 {
   auto *const layer = static_cast<OGRLayerH>(handle);
   Geometry geometry;
   OGR_L_ResetReading(layer);
-  CPLErrorReset();
   while (const Owned<OGRFeatureH> feature{OGR_L_GetNextFeature(layer), OGR_F_Destroy})
-    add(OGR_F_GetGeometryRef(feature.get()), name_of(feature.get()), geometry);
-  if (CPLGetLastErrorType() == CE_Failure)
-    throw InputError(origin, "cannot read the shapes: " + GdalScope::last_error("no reason"),
-                     "The file may be cut short or damaged; export it again.");
-  return geometry;
-}
-
-Geometry vector_shapes(const std::string &file, const std::string &layer_name, const Origin &origin,
-                       Context &context)
-{
-  const GdalScope scope(context.allow_network);
-  const Dataset dataset = open_vector(file, origin, context);
-  OGRLayerH handle = choose_layer(dataset.get(), file, layer_name, origin);
-  Geometry geometry = layer_shapes(handle, {file, 0});
-  if (geometry.empty())
-    return geometry;
-  Layer layer{file, OGRSpatialReference::FromHandle(OGR_L_GetSpatialRef(handle)), bounds(geometry),
-              false};
-  // GeoJSON claims degrees wherever it names no system, also for a site's own coordinates.
-  const bool json = contains(GDALGetDriverShortName(GDALGetDatasetDriver(dataset.get())), "JSON");
-  const bool site_sized = json && context.coordinate_system.empty() &&
-                          norm(layer.extent.upper - layer.extent.lower) > 2;
-  if (layer.system != nullptr && layer.system->IsGeographic() != 0 &&
-      (!fits_degrees(layer.extent) || site_sized))
-  {
-    context.notes.warnings.push_back(file + ": the format or the file says degrees, but the "
-                                            "coordinates are taken as the case's metres");
-    layer.system = nullptr;
-  }
-  // A layer with x and y in feet has its z in feet too.
-  const bool projected = layer.system != nullptr && layer.system->IsProjected() != 0;
-  const double unit = context.elevation_unit.value_or(
-      projected && !context.local_coordinates ? layer.system->GetLinearUnits() : 1);
-  for (SpotLevel &spot : geometry.levels)
-    spot.level *= unit;
-  const Projection projection(layer, origin, context);
-  for_each_point(geometry, [&](Point &point) { point = projection.to_case(point); });
+    add(OGR_F_GetGeometryRef(feature.get()), "", geometry);
   return geometry;
 }
 

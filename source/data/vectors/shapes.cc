@@ -1,7 +1,8 @@
 #include <dwe/base/format.h>
 #include <dwe/data/paths.h>
+#include <dwe/data/tables/read_table.h>
 #include <dwe/data/text/text.h>
-#include <dwe/data/vectors/shapes.h>
+#include <dwe/data/vectors/features.h>
 
 #include <algorithm>
 #include <set>
@@ -88,24 +89,55 @@ Geometry checked(Geometry geometry, Shape shape, const Origin &origin, Notes &no
   return geometry;
 }
 
-Geometry file_shapes(const std::filesystem::path &file, const std::string &layer, Shape shape,
-                     const Origin &origin, Context &context)
+Geometry vector_shapes(const std::string &file, const NamedFile &named, const std::string &subject,
+                       Context &context)
+{
+  named.allow_only("layer, where, unit, scale, offset, missing", "shapes in a vector file");
+  return Features(file, named, subject, context).shapes();
+}
+
+Geometry file_shapes(const std::filesystem::path &file, const NamedFile &named, Shape shape,
+                     const std::string &subject, Context &context)
 {
   const std::string extension = lower(file.extension().string());
   std::error_code ignored;
   const bool text_file = extension.empty()
                              ? std::filesystem::is_regular_file(file, ignored)
                              : is_one_of(extension, ".csv .tsv .txt .dat .xy .xyz .pts .prn .wkt");
-  if (!text_file || is_virtual(file.string()))
-    return vector_shapes(file.string(), layer, origin, context);
-  const std::string text = trim(decode(read_bytes(file, origin), file.string()));
+  if (is_virtual(file.string()) || !(text_file || is_table_file(file)))
+    return vector_shapes(file.string(), named, subject, context);
+  const std::string text =
+      text_file ? trim(decode(read_bytes(file, named.origin), file.string())) : "";
   if (is_wkt(text) || extension == ".wkt")
+  {
+    named.allow_only("", "WKT");
+    context.files.push_back(file.string());
+    context.bare_coordinates = true;
     return wkt_shapes(text, {file.string(), 0});
+  }
   // A GIS exports each shape to CSV as one cell of WKT, in a column of that name.
   const std::vector<std::string> titles = split(lower(text.substr(0, text.find('\n'))), ",;\t\"");
   if (std::count(titles.begin(), titles.end(), "wkt") > 0)
-    return vector_shapes("CSV:" + file.string(), layer, origin, context);
-  return table_shapes(context.read_table(file, origin), shape, context);
+    return vector_shapes("CSV:" + file.string(), named, subject, context);
+  named.allow_only("sheet, where, decimal mark, column, unit, scale, offset, missing",
+                   "a table of shapes");
+  return table_shapes(read_table(file, named, subject, context), shape, subject, context);
+}
+
+std::string account_of(const Geometry &geometry)
+{
+  std::vector<std::string> parts;
+  for (const auto &[count, kind] : {std::pair{geometry.points.size(), "point"},
+                                    {geometry.lines.size(), "line"},
+                                    {geometry.polygons.size(), "polygon"}})
+    if (count > 0)
+      parts.push_back(count_of(count, kind));
+  Range z;
+  for (const SpotLevel &spot : geometry.levels)
+    z.add(spot.level);
+  const Box box = bounds(geometry);
+  return join(parts, ", ") + " from " + show(box.lower) + " to " + show(box.upper) +
+         (z.empty() ? "" : "; z " + z.text(6, Dimension::length));
 }
 
 void name_points(Geometry &geometry, bool distinct)
@@ -161,23 +193,25 @@ void append(Geometry &geometry, const Geometry &more)
   geometry.levels.insert(geometry.levels.end(), more.levels.begin(), more.levels.end());
 }
 
-Geometry read_geometry(std::string &text, Shape shape, const Origin &origin, Context &context)
+Geometry read_geometry(std::string &text, Shape shape, const std::string &subject,
+                       const Origin &origin, Context &context)
 {
   Geometry geometry;
   if (is_wkt(text) && !looks_like_path(text))
+  {
     geometry = checked(wkt_shapes(text, origin), shape, origin, context.notes);
+    context.bare_coordinates = true;
+  }
   else
   {
-    const std::size_t bar = std::min(text.find(layer_mark), text.size());
-    const std::string layer = text.substr(std::min(bar + layer_mark.size(), text.size()));
-    const std::filesystem::path pattern = locate(text.substr(0, bar), origin, context);
-    std::vector<std::filesystem::path> files = expand(pattern);
-    if (files.empty())
-      files = {existing_file(text.substr(0, bar), origin, context)};
+    NamedFile named = name_file(text, origin, context);
+    const auto [pattern, files] = find_files(named, context);
     for (const std::filesystem::path &file : files)
-      append(geometry, checked(file_shapes(file, layer, shape, origin, context), shape,
+      append(geometry, checked(file_shapes(file, named, shape, subject, context), shape,
                                {file.string(), 0}, context.notes));
-    text = pattern.string() + text.substr(bar);
+    context.notes.facts.push_back(named.name + ": " + account_of(geometry));
+    named.name = pattern;
+    text = named.text();
   }
   geometry.origin = origin;
   name_points(geometry, shape == Shape::points);

@@ -1,4 +1,8 @@
+#include <dwe/base/format.h>
 #include <dwe/data/projection.h>
+#include <dwe/data/tables/columns.h>
+#include <dwe/data/tables/record.h>
+#include <dwe/data/tables/stated_unit.h>
 #include <dwe/data/text/text.h>
 #include <dwe/data/vectors/shapes.h>
 
@@ -17,16 +21,6 @@ struct Columns
   bool degrees;
 };
 
-/// The first column with the first of the @p names that any column has.
-std::optional<std::size_t> find_column(const Table &table, std::string_view names)
-{
-  for (const std::string &name : split(names, " "))
-    for (std::size_t column = 0; column < table.header.cells.size(); ++column)
-      if (fold(Heading(table.header.cells[column]).name) == name)
-        return column;
-  return std::nullopt;
-}
-
 /// Whether the column counts up from 0 or 1.
 bool counts_rows(const Table &table, std::size_t column)
 {
@@ -38,7 +32,9 @@ bool counts_rows(const Table &table, std::size_t column)
 }
 
 /// Without titles, x and y are the first two columns of numbers, after a count if there is one.
-Columns guess_columns(const Table &table, std::optional<std::size_t> id, Notes &notes)
+/// @p needed columns of numbers leave no doubt.
+Columns guess_columns(const Table &table, std::optional<std::size_t> id, std::size_t needed,
+                      Notes &notes)
 {
   std::vector<std::size_t> numeric;
   for (std::size_t column = 0; column < table.columns; ++column)
@@ -53,7 +49,7 @@ Columns guess_columns(const Table &table, std::optional<std::size_t> id, Notes &
   if (numeric.size() < 2)
     throw InputError({table.file, table.rows[0].line}, "there are no columns of x and y",
                      "Head them 'x' and 'y'.");
-  const bool unsure = numeric.size() > 2;
+  const bool unsure = numeric.size() > needed;
   if (unsure && counts_rows(table, numeric[0]))
   {
     id = id.value_or(numeric[0]);
@@ -66,7 +62,7 @@ Columns guess_columns(const Table &table, std::optional<std::size_t> id, Notes &
   return {numeric[0], numeric[1], id, false};
 }
 
-Columns find_columns(const Table &table, Notes &notes)
+Columns find_columns(const Table &table, std::size_t needed, Notes &notes)
 {
   const auto id = find_column(table, "id name gauge gaugeid gage station stationid site point "
                                      "pointid label part shapeid fid no nr");
@@ -80,37 +76,95 @@ Columns find_columns(const Table &table, Notes &notes)
   const auto latitude = find_column(table, "latitude lat");
   if (longitude && latitude)
     return {*longitude, *latitude, id, true};
-  return guess_columns(table, id, notes);
+  return guess_columns(table, id, needed, notes);
 }
 
-double column_unit(const Table &table, std::size_t column, Notes &notes)
+/// In the case's coordinates. @p unit holds for columns that name none.
+Line read_places(const Table &table, const Columns &columns, double unit, Context &context)
 {
-  const std::string unit = Heading(table.header.cell(column)).unit;
-  const double size = unit_size(unit, Dimension::length).value_or(1);
-  if (size != 1)
-    notes.facts.push_back(table.file + ": column " + table.label(column) + " is converted from " +
-                          unit);
-  return size;
-}
-
-Geometry read_points(const Table &table, Context &context)
-{
-  const Columns columns = find_columns(table, context.notes);
-  const Point unit{column_unit(table, columns.x, context.notes),
-                   column_unit(table, columns.y, context.notes)};
-  Geometry geometry;
-  for (const Table::Row &row : table.rows)
-    geometry.points.push_back(
-        {columns.id ? row.cell(*columns.id) : "",
-         {unit.x * table.number(row, columns.x), unit.y * table.number(row, columns.y)}});
-  if (const Box extent = bounds(geometry);
-      columns.degrees && fits_degrees(extent) && !context.local_coordinates)
+  const auto unit_of = [&](std::size_t column)
   {
-    const Projection projection =
-        Projection::from_degrees(table.file, extent, {table.file, table.header.line}, context);
-    for_each_point(geometry, [&](Point &point) { point = projection.to_case(point); });
+    const std::string stated = columns.degrees ? "" : Heading(table.header.cell(column)).unit;
+    const double size = unit_size(stated, Dimension::length).value_or(columns.degrees ? 1 : unit);
+    if (size != 1)
+      context.notes.facts.push_back(table.file + ": column " + table.label(column) +
+                                    " is converted to m by a factor of " + show(size));
+    return size;
+  };
+  const Point sizes{unit_of(columns.x), unit_of(columns.y)};
+  Line places;
+  places.reserve(table.rows.size());
+  for (const Table::Row &row : table.rows)
+    places.push_back(
+        {sizes.x * table.number(row, columns.x), sizes.y * table.number(row, columns.y)});
+
+  const Box extent = bounds(places);
+  if (!columns.degrees || !fits_degrees(extent) || context.local_coordinates)
+  {
+    context.bare_coordinates = true;
+    return places;
   }
-  return geometry;
+  const Projection projection =
+      Projection::from_degrees(table.file, extent, {table.file, table.header.line}, context);
+  for (Point &place : places)
+    place = projection.to_case(place);
+  return places;
+}
+
+/// The places that have a reading in the column.
+std::vector<SpotLevel> read_spots(const Table &table, const Line &places, std::size_t column,
+                                  const Quantity &quantity, bool downward, Notes &notes)
+{
+  const StatedUnit unit = find_unit(table, column, quantity);
+  const Conversion conversion =
+      Conversion::of(table.named, downward ? -unit.size : unit.size, unit.dimension);
+  const std::vector<double> values = read_readings(table, column, quantity);
+  std::vector<SpotLevel> spots;
+  for (std::size_t k = 0; k < values.size(); ++k)
+    if (!std::isnan(values[k]))
+      spots.push_back({places[k], conversion(values[k])});
+  notes.facts.push_back(
+      table.file + ": column " + table.label(column) + ", " +
+      conversion.text(unit.name, unit.dimension) +
+      (spots.size() < values.size()
+           ? "; " + count_of(values.size() - spots.size(), "row") + " without a value"
+           : ""));
+  return spots;
+}
+
+std::optional<std::size_t> given_column(const Table &table)
+{
+  const std::optional<std::string> name = table.named.option("column");
+  return name ? std::optional(column_named(table, *name, "column")) : std::nullopt;
+}
+
+/// The one with a usual title, or else the only other column of numbers.
+std::size_t find_z(const Table &table, const Columns &columns, const Quantity &quantity,
+                   Notes &notes)
+{
+  if (const std::optional<std::size_t> given = given_column(table))
+    return *given;
+  if (const auto titled =
+          find_column(table, quantity.role == Quantity::Role::terrain
+                                 ? "z elevation elev level height altitude rl bed depth"
+                                 : quantity.word + " z value");
+      titled && titled != columns.y)
+    return *titled;
+  std::vector<std::size_t> others;
+  for (std::size_t column = 0; column < table.columns; ++column)
+    if (column != columns.x && column != columns.y && column != columns.id &&
+        Numeral(table.rows[0].cell(column)).valid())
+      others.push_back(column);
+  if (others.empty())
+    throw InputError({table.file, table.rows[0].line},
+                     "there is no column of values beside x and y",
+                     "Give x, y and z in each row, or a raster.");
+  if (others.size() > 1)
+    notes.warnings.push_back(table.file + ": several columns could hold the values; column " +
+                             table.label(others[0]) + " is used. Write " +
+                             table.named.with("column", std::to_string(others[1] + 1)) +
+                             " for another");
+  return others[0];
 }
 
 /// Rows with one id are one line. Ids that all differ only number the corners of a single line.
@@ -141,9 +195,44 @@ Shape likely_shape(const std::vector<NamedPoint> &points)
 }
 } // namespace
 
-Geometry table_shapes(const Table &table, Shape shape, Context &context)
+std::vector<SpotLevel> table_spots(const Table &table, const Quantity &quantity, Context &context)
 {
-  Geometry rows = read_points(table, context);
+  const Columns columns = find_columns(table, 3, context.notes);
+  const std::size_t z = find_z(table, columns, quantity, context.notes);
+
+  // Soundings are headed "depth" whether they are given as positive or as negative numbers.
+  const auto is_positive = [&](const Table::Row &row) { return Numeral(row.cell(z)).value() > 0; };
+  const bool downward =
+      quantity.role == Quantity::Role::terrain && names_any(table.title(z), "depth") &&
+      !table.named.option("scale") &&
+      2 * std::size_t(std::count_if(table.rows.begin(), table.rows.end(), is_positive)) >
+          table.rows.size();
+  if (downward)
+    context.notes.warnings.push_back(table.file + ": column " + table.label(z) +
+                                     " is taken as depths below the "
+                                     "level 0. If it holds heights, write " +
+                                     table.named.with("scale", "1"));
+  Quantity of_z = quantity;
+  if (quantity.dimension == Dimension::length && quantity.unit == 0 && context.elevation_unit)
+    of_z.unit = *context.elevation_unit;
+  return read_spots(table, read_places(table, columns, 1, context), z, of_z, downward,
+                    context.notes);
+}
+
+Geometry table_shapes(Table table, Shape shape, const std::string &subject, Context &context)
+{
+  const Columns columns = find_columns(table, 2, context.notes);
+  const auto is_meant = [&](const Table::Row &row)
+  { return columns.id && fold(row.cell(*columns.id)) == fold(subject); };
+  if (!subject.empty() && !to_number(subject) && !table.named.option("where") &&
+      std::any_of(table.rows.begin(), table.rows.end(), is_meant))
+    table.rows.erase(std::stable_partition(table.rows.begin(), table.rows.end(), is_meant),
+                     table.rows.end());
+  const Line places =
+      read_places(table, columns, given_unit(table.named, Dimension::length).value_or(1), context);
+  Geometry rows;
+  for (std::size_t k = 0; k < places.size(); ++k)
+    rows.points.push_back({columns.id ? table.rows[k].cell(*columns.id) : "", places[k]});
   if (shape == Shape::any)
   {
     shape = likely_shape(rows.points);
@@ -157,12 +246,14 @@ Geometry table_shapes(const Table &table, Shape shape, Context &context)
   if (shape == Shape::points)
     return rows;
   Geometry geometry;
-  if (const auto z = find_column(table, "z crest elevation"))
+  if (const auto z =
+          given_column(table) ? given_column(table) : find_column(table, "z crest elevation"))
   {
-    const double unit = column_unit(table, *z, context.notes);
-    for (std::size_t k = 0; k < table.rows.size(); ++k)
-      if (Numeral(table.rows[k].cell(*z)).valid())
-        geometry.levels.push_back({rows.points[k].point, unit * table.number(table.rows[k], *z)});
+    // A word in place of a crest is told where the crest is needed.
+    for (Table::Row &row : table.rows)
+      if (*z < row.cells.size() && !Numeral(row.cells[*z]).valid())
+        row.cells[*z].clear();
+    geometry.levels = read_spots(table, places, *z, {Dimension::length}, false, context.notes);
   }
   for (const Line &line : join_points(rows.points))
     if (shape == Shape::lines)

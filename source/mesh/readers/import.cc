@@ -1,5 +1,8 @@
 #include <dwe/base/format.h>
+#include <dwe/data/projection.h>
+#include <dwe/data/quantity.h>
 #include <dwe/data/text/text.h>
+#include <dwe/mesh/geometry/planar.h>
 #include <dwe/mesh/geometry/topology.h>
 #include <dwe/mesh/limits.h>
 #include <dwe/mesh/readers/import.h>
@@ -121,25 +124,86 @@ void assign_named_boundaries(const MeshFile &contents, MendedMesh &mended, const
 }
 
 /// A no-data mark in z would be a pit ten kilometres deep.
-void check_z(const Mesh &mesh, const Settings &settings)
+void check_z(const Mesh &mesh, const std::string &file)
 {
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
     for (unsigned int i = 0; i < 3; ++i)
       if (const double z = mesh.cells[c].bed[i]; z == -9999 || z == -32768 || std::abs(z) > 3e4)
-        throw InputError({settings.mesh.file.string(), 0},
+        throw InputError({file, 0},
                          "the node at " + show(mesh.corner(c, i)) + " has z = " + show(z) +
                              ", which marks missing data",
                          "Give it a level, or set Elevation in subsection Terrain.");
+}
+
+/// Solvers with one value in each cell write the bed there, and leave the nodes at 0. A node then
+/// takes the mean of the cells around it by area, which keeps the terrain's volume.
+void take_beds_of_elements(const MeshFile &contents, MendedMesh &mended, const std::string &file,
+                           Notes &notes)
+{
+  const auto &elements = contents.elements;
+  const auto has_bed = [](const MeshFile::Element &element) { return element.bed.has_value(); };
+  if (std::none_of(elements.begin(), elements.end(), has_bed) ||
+      std::any_of(contents.nodes.begin(), contents.nodes.end(),
+                  [](const MeshFile::Node &node) { return node.z != 0; }))
+    return;
+  if (const auto bare = std::find_if_not(elements.begin(), elements.end(), has_bed);
+      bare != elements.end())
+    throw InputError({file, bare->line},
+                     "the nodes have no z, and other elements have a bed, but not this one",
+                     "Give it one after its material, or set Elevation in subsection Terrain.");
+
+  Mesh &mesh = mended.mesh;
+  std::vector<double> given(mesh.cells.size()), z(mesh.vertices.size()), areas(z.size());
+  for (std::size_t e = 0; e < elements.size(); ++e)
+    for (const unsigned int c : mended.cells_of_element[e])
+      mesh.cells[c].bed.fill(given[c] = elements[e].bed.value_or(0));
+  check_z(mesh, file);
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+    for (const unsigned int vertex : mesh.cells[c].vertices)
+      z[vertex] += mesh.area(c) / (areas[vertex] += mesh.area(c)) * (given[c] - z[vertex]);
+  double most = 0;
+  Point place;
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+  {
+    Mesh::Cell &cell = mesh.cells[c];
+    cell.bed = {z[cell.vertices[0]], z[cell.vertices[1]], z[cell.vertices[2]]};
+    if (const double change = std::abs(interpolate(cell.bed, {1. / 3, 1. / 3, 1. / 3}) - given[c]);
+        change > most)
+      std::tie(most, place) = std::pair(change, mesh.centre(c));
+  }
+  notes.warnings.push_back(
+      file +
+      ": the nodes have no z, so the number after each element's material is its bed. "
+      "Joining those at the nodes moves a bed by up to " +
+      show(most, 3) + " m, at " + show(place) + "; give a narrow crest as Breaklines with z");
+}
+
+void check_for_degrees(const Mesh &mesh, const std::string &file)
+{
+  input::Range z;
+  for (const Mesh::Cell &cell : mesh.cells)
+    z.add(cell.bed[0]);
+  const Box extent = mesh.extent();
+  if (input::seems_in_degrees(extent, std::sqrt(2 * total_area(mesh) / double(mesh.cells.size())),
+                              z.most - z.least))
+    throw InputError(
+        {file, 0}, "the mesh seems to be in degrees: it has " + show_extent(extent),
+        "Reproject it to metres, for instance in QGIS. If these are metres, set 'Coordinate "
+        "system = local' in subsection Input.");
 }
 } // namespace
 
 Mesh import_mesh(const Settings &settings, Notes &notes)
 {
   const MeshFile contents = read_file(settings);
-  MendedMesh mended = mend(contents, settings.mesh.file.string(), notes);
+  const std::string file = settings.mesh.file.string();
+  MendedMesh mended = mend(contents, file, notes);
   check_cell_count(mended.mesh.cells.size(), "Mesh/File", settings);
   if (!settings.terrain.elevation)
-    check_z(mended.mesh, settings);
+  {
+    take_beds_of_elements(contents, mended, file, notes);
+    check_z(mended.mesh, file);
+  }
   assign_named_zones(contents, mended, settings);
   assign_named_boundaries(contents, mended, settings, notes);
 
@@ -147,6 +211,8 @@ Mesh import_mesh(const Settings &settings, Notes &notes)
   std::vector<unsigned int> all(mended.mesh.cells.size());
   std::iota(all.begin(), all.end(), 0);
   select_cells(mended.mesh, all);
+  if (!settings.local_coordinates)
+    check_for_degrees(mended.mesh, file);
   return std::move(mended.mesh);
 }
 } // namespace dwe

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <map>
 #include <numeric>
 #include <utility>
 
@@ -34,6 +35,7 @@ public:
     first_side.assign(result.mesh.vertices.size(), no_twin);
     for (const MeshFile::Element &element : contents.elements)
       add_element(element);
+    const std::size_t n_hanging = mend_hanging_nodes();
     std::vector<Polygon> loops;
     Line probes;
     for (const std::vector<unsigned int> &loop : boundary_loops(result.mesh))
@@ -51,6 +53,7 @@ public:
         list.push_back(name + ": " + what + ": " + std::to_string(count));
     };
     note(notes.facts, "quadrilaterals split in two", n_quadrilaterals);
+    note(notes.facts, "hanging nodes joined to the larger cell beside them", n_hanging);
     note(notes.facts, "repeated triangles taken once", n_repeated);
     note(notes.warnings, "nodes merged with another at the same place, keeping the higher z",
          n_merged);
@@ -121,8 +124,7 @@ private:
     if (v.size() < 4)
     {
       v.resize(3, result.vertex_of_node[element.nodes[0]]);
-      const unsigned int cell = add_triangle({v[0], v[1], v[2]});
-      result.cells_of_element.push_back({cell, cell});
+      result.cells_of_element.push_back({add_triangle({v[0], v[1], v[2]})});
       return;
     }
 
@@ -180,13 +182,27 @@ private:
     return mesh.cells.size() - 1;
   }
 
+  std::size_t mend_hanging_nodes()
+  {
+    const std::size_t n_cells = result.mesh.cells.size();
+    const std::vector<unsigned int> parents = split_at_hanging_nodes(result.mesh);
+    std::multimap<unsigned int, unsigned int> children;
+    for (unsigned int k = 0; k < parents.size(); ++k)
+      children.emplace(parents[k], n_cells + k);
+    for (std::vector<unsigned int> &cells : result.cells_of_element)
+      for (std::size_t k = 0; k < cells.size(); ++k)
+        for (auto [child, end] = children.equal_range(cells[k]); child != end; ++child)
+          cells.push_back(child->second);
+    return parents.size();
+  }
+
   /// Cells that do not meet edge to edge would have an unseen wall between them.
   void check_edges_meet(const std::vector<Segment> &edges) const
   {
     const SegmentIndex index(edges);
     for (const Segment &edge : edges)
     {
-      const double reach = 1e-4 * edge.length();
+      const double reach = touching_distance * edge.length();
       for (const unsigned int e : index.meeting(widened(bounds(edge), reach)))
       {
         const Segment &other = edges[e];
@@ -197,7 +213,7 @@ private:
           throw InputError({file, 0},
                            "cells touch without sharing their nodes between " + show(other.from) +
                                " and " + show(other.to) + ", so no water could pass there",
-                           "Remove hanging nodes, and merge nodes that nearly coincide.");
+                           "Merge nodes that nearly coincide.");
       }
     }
   }

@@ -71,6 +71,8 @@ public:
     if (!strings.empty() && !strings.back().ended)
       throw InputError({origin.file, strings.back().line}, "the node string does not end",
                        "Its last node has a minus sign.");
+    for (MeshFile::Element &element : mesh.elements)
+      element.bed = has_real_beds ? element.bed : std::nullopt;
     resolve_elements();
     resolve_strings();
     return std::move(mesh);
@@ -157,7 +159,12 @@ private:
     if (words.size() > 2 + shape.n_nodes)
       if (const std::optional<Id> material = to_id(words[2 + shape.n_nodes]))
         region(*material).elements.push_back(mesh.elements.size());
-    mesh.elements.push_back({{}, shape.n_corners, origin.line});
+    MeshFile::Element &element =
+        mesh.elements.emplace_back(MeshFile::Element{{}, shape.n_corners, origin.line});
+    for (std::size_t i = 2 + shape.n_nodes; i < words.size() && !element.bed; ++i)
+      if (i > 2 + shape.n_nodes || !to_id(words[i]))
+        element.bed = input::to_number(words[i]);
+    has_real_beds = has_real_beds || (element.bed && !to_id(words.back()));
   }
 
   /// A string may run over many lines. After its last, negative, node come its id and its name.
@@ -219,6 +226,7 @@ private:
   std::vector<std::array<Id, 4>> corner_ids;
   std::vector<NodeString> strings;
   std::unordered_set<Id> mid_side_nodes;
+  bool has_real_beds = false; ///< Whole numbers alone are further materials.
 };
 } // namespace
 

@@ -173,7 +173,8 @@ private:
 MeshFile parse_msh(std::string_view bytes, const std::string &file)
 {
   const std::string text = is_binary(bytes) ? "" : input::decode(bytes, file);
-  const PrivateCopy copy(mesh_sections(text.empty() ? bytes : text, file), file);
+  const PrivateCopy copy(
+      with_entity_for_each_group(mesh_sections(text.empty() ? bytes : text, file)), file);
   MeshFile mesh;
   const auto read = [&]
   {

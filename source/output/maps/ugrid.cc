@@ -1,8 +1,11 @@
 #include <dwe/base/version.h>
+#include <dwe/data/text/date.h>
 #include <dwe/output/maps/face_averages.h>
+#include <dwe/output/maps/grid_mapping.h>
 #include <dwe/output/maps/ugrid.h>
 #include <dwe/output/shore.h>
 #include <dwe/schemes/fine_flood.h>
+#include <dwe/schemes/space.h>
 
 #include <fcntl.h>
 #include <netcdf.h>
@@ -119,22 +122,39 @@ void define_mesh(const Dataset &file, int nodes, int faces)
                     {{"standard_name", "projection_x_coordinate"}, {"units", "m"}});
   file.add_variable("mesh2d_node_y", NC_DOUBLE, {nodes},
                     {{"standard_name", "projection_y_coordinate"}, {"units", "m"}});
+  // MDAL shows this as the bed, and places the mesh on it.
+  file.add_variable("mesh2d_node_z", NC_DOUBLE, {nodes},
+                    {{"standard_name", "altitude"},
+                     {"long_name", "bed at the nodes"},
+                     {"units", "m"},
+                     {"mesh", "mesh2d"},
+                     {"location", "node"}});
   const int corners = file.add_dimension("mesh2d_nMax_face_nodes", 3);
   const int connectivity = file.add_variable("mesh2d_face_nodes", NC_INT, {faces, corners},
                                              {{"cf_role", "face_node_connectivity"}});
   file.describe(connectivity, "start_index", NC_INT, 0);
 }
 
-void define_fields(const Dataset &file, int faces, const std::string &coordinate_system)
+void define_fields(const Dataset &file, int faces, const std::string &coordinate_system,
+                   double date)
 {
   const std::string mapping = coordinate_system.empty() ? "" : "projected_coordinate_system";
-  if (!mapping.empty()) // MDAL reads "wkt"; CF asks for "crs_wkt".
-    file.add_variable(mapping.c_str(), NC_INT, {},
-                      {{"wkt", coordinate_system}, {"crs_wkt", coordinate_system}});
+  if (!mapping.empty())
+  {
+    // MDAL reads "wkt"; CF asks for "crs_wkt".
+    const GridMapping cf(coordinate_system);
+    const int variable = file.add_variable(mapping.c_str(), NC_INT, {},
+                                           {{"grid_mapping_name", cf.name},
+                                            {"wkt", coordinate_system},
+                                            {"crs_wkt", coordinate_system}});
+    for (const auto &[name, values] : cf.parameters)
+      file.check(nc_put_att_double(file.id, variable, name.c_str(), NC_DOUBLE, values.size(),
+                                   values.data()));
+  }
   const int time = file.add_dimension("time", NC_UNLIMITED);
   file.add_variable("time", NC_DOUBLE, {time},
                     {{"standard_name", "time"},
-                     {"units", "seconds since 1970-01-01 00:00:00"},
+                     {"units", "seconds since " + input::show_date(date)},
                      {"calendar", "standard"},
                      {"axis", "T"}});
   const auto add = [&](const char *name, const char *long_name, const char *units,
@@ -208,7 +228,8 @@ void set_record_count(const std::filesystem::path &path, std::uint32_t records)
 
 UgridFile::UgridFile(const Settings &settings, Folder &folder)
     : FrameSampler("ugrid", settings.time.start, settings.output.interval), folder(folder),
-      title(settings.case_file.stem().string()), coordinate_system(settings.coordinate_system)
+      title(settings.case_file.stem().string()), coordinate_system(settings.coordinate_system),
+      date(settings.time.reference_date.value_or(0))
 {
   folder.reserve(file_name);
 }
@@ -224,7 +245,7 @@ void UgridFile::start(const Snapshot &now)
   const int node_dimension = file.add_dimension("mesh2d_nNodes", faces->vertices.size());
   const int face_dimension = file.add_dimension("mesh2d_nFaces", faces->cells.size());
   define_mesh(file, node_dimension, face_dimension);
-  define_fields(file, face_dimension, coordinate_system);
+  define_fields(file, face_dimension, coordinate_system, date);
   file.check(nc_enddef(file.id));
 
   const Shape shape = shape_of(*faces);
@@ -236,6 +257,7 @@ void UgridFile::start(const Snapshot &now)
     file.put("projected_coordinate_system", {0});
   file.put("mesh2d_node_x", shape.x);
   file.put("mesh2d_node_y", shape.y);
+  file.put("mesh2d_node_z", lowest_beds(*faces));
   file.put("mesh2d_face_nodes", shape.corners);
   file.put("bed", bed);
   file.close();

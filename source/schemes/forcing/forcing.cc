@@ -1,4 +1,5 @@
 #include <dwe/cut_cell/surface.h>
+#include <dwe/mesh/roofs.h>
 #include <dwe/physics/survey.h>
 #include <dwe/schemes/forcing/forcing.h>
 
@@ -61,6 +62,8 @@ Placement::Placement(const Problem &problem, const Mesh *whole_mesh, MPI_Comm co
                            if (const int b = whole_mesh->cells[c].boundary[i]; is_inlet(problem, b))
                              for (const Inlet::Face &face : section_of(problem, *whole_mesh, c, i))
                                inlets[b].push_back(face);
+                       if (settings.rain && settings.roofs_drain)
+                         roofs = roof_areas(settings, *whole_mesh);
                        if (settings.sources.empty())
                          return;
                        const Locator locator(*whole_mesh);
@@ -68,6 +71,7 @@ Placement::Placement(const Problem &problem, const Mesh *whole_mesh, MPI_Comm co
                          footprints[s] = footprint(settings.sources[s], *whole_mesh, locator);
                      });
   mpi::broadcast(boundary_lengths, comm);
+  mpi::broadcast(roofs, comm);
   for (std::vector<Share> &shares : footprints)
     mpi::broadcast(shares, comm);
   for (std::vector<Inlet::Face> &faces : inlets)
@@ -105,6 +109,7 @@ Forcing::Forcing(const Problem &problem, const OfflineData<2> &offline_data,
     : terms(problem.settings), sites(std::move(sites)), gain(layout.n_unknowns()),
       demand(gain.size()), settings(problem.settings), offline_data(offline_data), layout(layout),
       inlets(placement.inlets.size()), inlet_levels(inlets.size(), -HUGE_VAL),
+      land(settings, offline_data.mesh, gain.size(), numbering, this->sites),
       sheet_law(*problem.law)
 {
   for (std::size_t b = 0; b < inlets.size(); ++b)
@@ -141,20 +146,10 @@ Forcing::Forcing(const Problem &problem, const OfflineData<2> &offline_data,
     if (mesh.subgrid)
       opening.profile = &mesh.subgrid->cells[c]->sides[face.corners[0][0]];
   }
-  if (!placement.footprints.empty())
+  if (!placement.footprints.empty() || !placement.roofs.empty())
     find_outlets(placement, numbering);
 
-  const bool soaks = settings.infiltration.model != Settings::Infiltration::Model::none;
-  for (unsigned int unknown = 0; unknown < gain.size() && (soaks || settings.rain); ++unknown)
-  {
-    const Site site = this->sites(unknown);
-    areas.push_back(site.area);
-    if (settings.rain && settings.rain->varies_in_space())
-      points.push_back(site.point);
-    if (soaks)
-      soils.emplace_back(settings.infiltration, site.point, settings.time.start);
-  }
-  capacity.resize(soils.size());
+  capacity.resize(land.soaks() ? gain.size() : 0);
   if (mesh.subgrid)
     wet_ground.emplace(mesh, layout);
   if (mesh.subgrid && settings.rain)
@@ -169,18 +164,23 @@ void Forcing::find_outlets(const Placement &placement, const Numbering &numberin
   std::sort(cells.begin(), cells.end(),
             [&](unsigned int a, unsigned int b) { return whole_index[a] < whole_index[b]; });
 
+  const Mesh &mesh = offline_data.mesh;
+  const auto place = [&](const Share &share, const auto &source_in, std::vector<Outlet> &list)
+  {
+    const auto c =
+        std::partition_point(cells.begin(), cells.end(),
+                             [&](unsigned int cell) { return whole_index[cell] < share.cell; });
+    for (unsigned int i = 0; i < 3 && c != cells.end() && whole_index[*c] == share.cell; ++i)
+      if (share.weights[i] > 0 && sites(numbering(*c, i)).area > 0)
+        list.push_back({numbering(*c, i), source_in(*c), share.weights[i], mesh.centre(*c)});
+  };
   for (unsigned int s = 0; s < placement.footprints.size(); ++s)
     for (const Share &share : placement.footprints[s])
-    {
-      const auto c =
-          std::partition_point(cells.begin(), cells.end(),
-                               [&](unsigned int cell) { return whole_index[cell] < share.cell; });
-      if (c == cells.end() || whole_index[*c] != share.cell)
-        continue;
-      for (unsigned int i = 0; i < 3; ++i)
-        if (share.weights[i] > 0 && sites(numbering(*c, i)).area > 0)
-          outlets.push_back({numbering(*c, i), s, share.weights[i], offline_data.mesh.centre(*c)});
-    }
+      place(
+          share, [s](unsigned int) { return s; }, outlets);
+  for (const Share &share : placement.roofs)
+    place(
+        share, [&](unsigned int c) { return land.rain_of_region[mesh.cells[c].region]; }, eaves);
 }
 
 void Forcing::begin_step(double from, double to, const GhostedVector &solution,
@@ -191,9 +191,9 @@ void Forcing::begin_step(double from, double to, const GhostedVector &solution,
   step_end = to;
   find_inlet_levels(solution);
 
-  for (unsigned int node = 0; wet_ground && node < layout.n_owned && !areas.empty(); ++node)
+  for (unsigned int node = 0; wet_ground && node < layout.n_owned && !land.empty(); ++node)
     wet_ground->update(node, solution);
-  if (wet_ground && areas.empty())
+  if (wet_ground && land.empty())
   {
     for (const Outlet &outlet : outlets)
       wet_ground->update(outlet.unknown / layout.block, solution);
@@ -203,11 +203,12 @@ void Forcing::begin_step(double from, double to, const GhostedVector &solution,
   }
 
   // Without rain, only the wet part of the fine terrain has soaked up water.
-  for (std::size_t unknown = 0; unknown < soils.size(); ++unknown)
+  for (std::size_t unknown = 0; unknown < capacity.size(); ++unknown)
   {
     const double share = wet_ground && !settings.rain ? wet_ground->wet_share(unknown) : 1;
-    capacity[unknown] =
-        share > 0 ? soils[unknown].capacity(soaked.local_element(unknown) / share, to - from) : 0;
+    const auto of_soil = [&](const Soil &soil)
+    { return soil.capacity(soaked.local_element(unknown) / share, to - from); };
+    capacity[unknown] = share > 0 ? land.mean_of_soils(unknown, of_soil) : 0;
   }
   if (!detained.empty())
     plan_detention(sheet, hollows);
@@ -331,5 +332,4 @@ void Forcing::add_sources(double supply_time)
     add(outlet.unknown, terms.first_source + source, outlet.share * discharge);
   }
 }
-
 } // namespace dwe

@@ -3,18 +3,78 @@
 // The part of Forcing that falls on all ground: rain, evaporation and infiltration.
 namespace dwe
 {
-/// In m³/s. @p even_rain is the intensity, if that is the same everywhere.
-double Forcing::rain_on(unsigned int unknown, double even_rain, double supply_time) const
+/// The intensity of each of the land's rains that is the same everywhere.
+std::vector<double> Forcing::even_rains(double supply_time)
 {
-  return areas[unknown] *
-         (points.empty() ? even_rain : settings.rain->value(points[unknown], supply_time));
+  std::vector<double> even;
+  even.reserve(land.rains.size());
+  for (const Field *rain : land.rains)
+    even.push_back(rain->varies_in_space() ? 0 : supply(*rain, {}, supply_time));
+  return even;
+}
+
+void Forcing::plan_runoff(double from, double to, const std::vector<SupplyTime> &times,
+                          const GhostedVector &rained)
+{
+  step_start = from;
+  step_end = to;
+  const double step = to - from;
+  const std::size_t n_owned = layout.block * layout.n_owned;
+  rain_depths.assign(n_owned, 0);
+  runoffs.assign(n_owned, {});
+  std::vector<double> centres(n_owned); // Of the rain, as shares of the step, times its depth.
+  for (const auto &[moment, duration] : times)
+  {
+    const std::vector<double> even = even_rains(moment);
+    for (unsigned int unknown = 0; unknown < n_owned; ++unknown)
+      if (const double rain = land.rain_on(unknown, even, moment); rain > 0)
+      {
+        rain_depths[unknown] += duration * rain / land.areas[unknown];
+        centres[unknown] += duration * rain / land.areas[unknown] * (moment - from) / step;
+      }
+  }
+
+  for (unsigned int unknown = 0; unknown < n_owned; ++unknown)
+  {
+    const double depth = rain_depths[unknown], before = rained.local_element(unknown);
+    if (depth == 0)
+      continue;
+    const double mean =
+        std::clamp(land.mean_of_soils(unknown, [&](const Soil &soil)
+                                      { return soil.runoff(before, depth, step); }) /
+                       depth,
+                   0.0, 1.0);
+    const double rise =
+        land.mean_of_soils(unknown,
+                           [&](const Soil &soil)
+                           {
+                             return soil.runoff_share(before + depth, depth / step) -
+                                    soil.runoff_share(before, depth / step);
+                           });
+
+    // The line passes through the mean at the rain's centre, which keeps the volume, and stays
+    // within 0 and 1. Its rise lets step control see that the runoff is changing.
+    const double centre = centres[unknown] / depth;
+    const double slope =
+        std::max(0.0, std::min({rise, mean / centre, (1 - mean) / std::max(1 - centre, 1e-9)}));
+    runoffs[unknown] = {mean - slope * centre, mean + slope * (1 - centre)};
+  }
+}
+
+double Forcing::runoff_share(unsigned int unknown, double supply_time) const
+{
+  if (runoffs.empty())
+    return 1;
+  const auto &[first, last] = runoffs[unknown];
+  return std::clamp(first + (last - first) * (supply_time - step_start) / (step_end - step_start),
+                    0.0, 1.0);
 }
 
 void Forcing::plan_detention(const GhostedVector &sheet, const GhostedVector &hollows)
 {
   const Subgrid &subgrid = *offline_data.mesh.subgrid;
   const double step = step_end - step_start, middle = step_start + step / 2;
-  const double even_rain = points.empty() ? supply(*settings.rain, {}, middle) : 0;
+  const std::vector<double> even = even_rains(middle), &areas = land.areas;
   for (unsigned int node = 0; node < layout.n_owned; ++node)
   {
     double area = 0, runoff = 0;
@@ -23,9 +83,9 @@ void Forcing::plan_detention(const GhostedVector &sheet, const GhostedVector &ho
     for (unsigned int unknown = layout.block * node; unknown < layout.block * (node + 1); ++unknown)
     {
       const double dry = 1 - wet_ground->wet_share(unknown),
-                   rain = rain_on(unknown, even_rain, middle);
-      const double excess =
-          std::max(0.0, rain) - (soils.empty() ? 0 : areas[unknown] * capacity[unknown]);
+                   rain = land.rain_on(unknown, even, middle);
+      const double excess = runoff_share(unknown, middle) * std::max(0.0, rain) -
+                            (land.soaks() ? areas[unknown] * capacity[unknown] : 0);
       area += areas[unknown];
       runoff += std::max(0.0, excess);
       now.dry_area += dry * areas[unknown];
@@ -58,24 +118,29 @@ void Forcing::plan_detention(const GhostedVector &sheet, const GhostedVector &ho
 
 void Forcing::add_rain_and_infiltration(double supply_time)
 {
-  const double even_rain =
-      settings.rain && points.empty() ? supply(*settings.rain, {}, supply_time) : 0;
-  for (unsigned int node = 0; node < layout.n_owned && !areas.empty(); ++node)
+  const std::vector<double> even = even_rains(supply_time);
+  add_roofs(even, supply_time);
+  for (unsigned int node = 0; node < layout.n_owned && !land.empty(); ++node)
   {
     Corners runoff{};
     for (unsigned int i = 0; i < layout.block; ++i)
     {
       const unsigned int unknown = layout.block * node + i;
       const double wet = wet_ground ? wet_ground->wet_share(unknown) : 1;
-      const double rain = rain_on(unknown, even_rain, supply_time);
+      const double rain = land.rain_on(unknown, even, supply_time);
       if (rain != 0)
         loads.push_back({unknown, terms.rain, std::max(0.0, rain), wet * std::max(0.0, -rain)});
       runoff[i] = std::max(0.0, rain);
-      if (soils.empty() || capacity[unknown] == 0)
+      if (const double lost = (1 - runoff_share(unknown, supply_time)) * runoff[i]; lost > 0)
+      {
+        loads.push_back({unknown, terms.infiltration, -lost, 0});
+        runoff[i] -= lost;
+      }
+      if (!land.soaks() || capacity[unknown] == 0)
         continue;
 
       // The soil takes the rain first, so light rain leaves the ground exactly dry.
-      const double greatest_intake = areas[unknown] * capacity[unknown];
+      const double greatest_intake = land.areas[unknown] * capacity[unknown];
       const double from_rain = std::clamp(rain, 0.0, greatest_intake);
       loads.push_back(
           {unknown, terms.infiltration, -from_rain, wet * (greatest_intake - from_rain)});
@@ -83,6 +148,18 @@ void Forcing::add_rain_and_infiltration(double supply_time)
     }
     if (!detained.empty())
       add_detention(node, runoff, supply_time);
+  }
+}
+
+/// A roof loses no rain, and has no water to evaporate.
+void Forcing::add_roofs(const std::vector<double> &even, double supply_time)
+{
+  for (const Outlet &eave : eaves)
+  {
+    const Field &rain = *land.rains[eave.source];
+    const double intensity =
+        rain.varies_in_space() ? rain.value(eave.point, supply_time) : even[eave.source];
+    add(eave.unknown, terms.rain, eave.share * std::max(0.0, intensity));
   }
 }
 

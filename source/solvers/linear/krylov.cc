@@ -1,3 +1,4 @@
+#include <dwe/base/interrupt.h>
 #include <dwe/solvers/linear/krylov.h>
 
 #include <deal.II/lac/solver_bicgstab.h>
@@ -32,12 +33,13 @@ struct Action
   void (LinearOperator::*function)(const double *, double *) const;
 };
 
-/// Stops without an exception, also at the last iteration and at a residual that is no number.
+/// Stops without an exception, also at the last iteration, at a signal, and at a residual that is
+/// no number.
 class Control : public dealii::SolverControl
 {
 public:
-  Control(double reduction, double floor)
-      : SolverControl(most_iterations, floor, false, false), reduction(reduction)
+  Control(double reduction, double floor, MPI_Comm comm)
+      : SolverControl(most_iterations, floor, false, false), reduction(reduction), comm(comm)
   {
   }
 
@@ -50,13 +52,14 @@ public:
 
     const double wanted = (step == 1 ? extra_reduction : 1) * reduction * initial_val;
     return residual > std::min(least_reduction * initial_val, std::max(tol, wanted)) &&
-                   step < maxsteps
+                   step < maxsteps && Interrupt::signal(comm) == 0
                ? iterate
                : success;
   }
 
 private:
   double reduction;
+  MPI_Comm comm;
 };
 
 template <typename Vector>
@@ -81,10 +84,10 @@ unsigned int solve_krylov(const LinearOperator &system, std::vector<double> &x, 
     if (x.empty())
       return 0; // deal.II's vectors refuse to be empty.
     dealii::Vector<double> rhs(x.size());
-    return run(system, rhs, x, {reduction, floor});
+    return run(system, rhs, x, {reduction, floor, comm});
   }
   const auto rows = dealii::Utilities::MPI::create_ascending_partitioning(comm, x.size());
   dealii::TrilinosWrappers::MPI::Vector rhs(rows[mpi::this_rank(comm)], comm);
-  return run(system, rhs, x, {reduction, floor});
+  return run(system, rhs, x, {reduction, floor, comm});
 }
 } // namespace dwe

@@ -1,3 +1,4 @@
+#include <dwe/base/interrupt.h>
 #include <dwe/solvers/newton/closing_test.h>
 #include <dwe/solvers/newton/newton.h>
 #include <dwe/solvers/newton/stall_detector.h>
@@ -53,7 +54,7 @@ bool Newton::solve(const std::vector<double> &rhs, double weight, bool last)
   for (unsigned int iteration = 0; iteration < tolerance.maximum_iterations; ++iteration)
   {
     double distance = residual.distance();
-    if (stall.has_diverged(distance))
+    if (stall.has_diverged(distance) || Interrupt::signal(scheme.layout.comm) != 0)
       return false;
     stall.record(distance);
     if (distance > 0 && stall.is_stalled() && treat_stalled_cells(iteration))

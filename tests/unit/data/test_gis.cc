@@ -226,7 +226,8 @@ TEST_F(Gis, FeetAreConvertedOrRefused)
   Tiff tiff;
   EXPECT_DOUBLE_EQ(terrain(tiff, {"Input/Elevation unit=ft"})->value({5, 5}, 0), 5.5 * 0.3048);
   tiff.system = "EPSG:2263";
-  EXPECT_THAT(error_of([&] { terrain(tiff); }), AllOf(HasSubstr("foot"), HasSubstr("gdalwarp")));
+  EXPECT_THAT(error_of([&] { terrain(tiff, {"Input/Elevation unit=ft"}); }),
+              AllOf(HasSubstr("foot"), HasSubstr("gdalwarp")));
   EXPECT_THAT(error_of([&] { terrain(tiff, {"Input/Coordinate system=EPSG:32618"}); }),
               HasSubstr("Elevation unit"));
   tiff.system = "EPSG:26918+6360";
@@ -300,7 +301,7 @@ TEST_F(Gis, RainFollowsANetCdfTimeAxis)
   put("rain", 3, axes.data(), "mm min-1", {1, 1, 2, 2, 3, 3, 4, 4});
   put("other", 3, axes.data(), "K", std::vector<double>(8, 0));
   nc_close(file);
-  EXPECT_THAT(refusal({"Rain/Intensity=rain.nc"}), HasSubstr("rain.nc\":rain"));
+  EXPECT_THAT(refusal({"Friction/Coefficient=rain.nc"}), HasSubstr("rain.nc with variable: "));
   const FieldPtr rain = settings({"Rain/Intensity=NETCDF:\"rain.nc\":rain",
                                   "Rain/Interpolation=linear", "Time/Reference date=2024-01-01"})
                             .rain;

@@ -1,4 +1,4 @@
-#include <case_fixture.h>
+#include "series_fixture.h"
 
 #include <random>
 
@@ -15,25 +15,6 @@ std::vector<double> breakpoint_times(const FieldPtr &field, double end, bool sha
       times.push_back(breakpoint.time);
   return times;
 }
-
-class Series : public CaseTest
-{
-protected:
-  FieldPtr boundary(const std::string &bytes, const std::string &type = "discharge",
-                    Strings more = {})
-  {
-    write("q.csv", bytes);
-    more.insert(more.end(),
-                {"Boundary a/Location=all", "Boundary a/Type=" + type, "Boundary a/Value=q.csv"});
-    return settings(more).boundaries.at(0).value;
-  }
-
-  FieldPtr rain(const std::string &bytes, const std::string &interpolation)
-  {
-    write("rain.txt", bytes);
-    return settings({"Rain/Intensity=rain.txt", "Rain/Interpolation=" + interpolation}).rain;
-  }
-};
 
 TEST_F(Series, EveryFormGivesTheCleanResult)
 {
@@ -86,11 +67,9 @@ TEST_F(Series, NamesLineAndCauseOfFaults)
 {
   const std::vector<Strings> faults = {{"t,Q\n0,1\n\n60,2\n30,3\n", ":5:", "backwards"},
                                        {"0,1\n5,2\n5,3\n5,4\n", ":4:", "three rows"},
-                                       {"t,Q\n0,1\n60,n/a\n90,1\n", ":3:", "'n/a'"},
+                                       {"t,Q\n0,1\n60,high\n90,1\n", ":3:", "with missing: high"},
                                        {"t,Q\n0,1\n#REF!,2\n90,1\n", ":3:", "'#REF!'"},
-                                       {"t,Q\n0,\n60,1\n90,1\n", ":2:", "empty"},
                                        {"O,1\n60,1\n90,1\n", ":1:", "'O'"},
-                                       {"t,Q\n0,1\n60,-9999\n", ":3:", "missing value"},
                                        {"t,Q\n0,0\n60,1,5\n", ":3:", "decimal commas"},
                                        {"t\tQ\n0\t0\n60\t1,200\n", ":3:", "Decimal mark"},
                                        {"t;Q\n0;0\n3.600;1\n", ":3:", "Decimal mark"},
@@ -105,7 +84,7 @@ TEST_F(Series, NamesLineAndCauseOfFaults)
   for (const Strings &fault : faults)
     EXPECT_THAT(error_of([&] { boundary(fault[0]); }),
                 AllOf(HasSubstr("q.csv" + fault[1]), HasSubstr(fault[2])));
-  EXPECT_THAT(error_of([&] { rain("t,Rain (mm)\n0,2\n", "step"); }), HasSubstr("intensity"));
+  EXPECT_THAT(error_of([&] { rain("t,Rain (mm)\n0,2\n", "step"); }), HasSubstr("how long"));
 }
 
 TEST_F(Series, KeysSettleWhatIsAmbiguous)
@@ -138,8 +117,9 @@ TEST_F(Series, HoldsItsEndsAndSaysSo)
   EXPECT_EQ(q->value({}, 7000), 4);
   EXPECT_THAT(notes.warnings,
               ElementsAre(HasSubstr("first value, 1,"), HasSubstr("last value, 4,")));
-  boundary("t,a,b\n0,1,2\n7200,1,2\n");
-  EXPECT_THAT(notes.warnings, ElementsAre(HasSubstr("column 'a' is used")));
+  boundary("t,b,c\n0,1,2\n7200,1,2\n");
+  EXPECT_THAT(notes.warnings,
+              ElementsAre(HasSubstr("column 'b' is used. Write 'q.csv with column: c'")));
 }
 
 TEST_F(Series, BreakpointsAreCornersAndJumps)

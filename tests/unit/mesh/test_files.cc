@@ -163,6 +163,76 @@ TEST_F(MeshFiles, AreMendedWhereThatIsSafe)
   EXPECT_EQ(boundary_length(build(quadratic), 0), 2);
 }
 
+TEST_F(MeshFiles, AreJoinedAtHangingNodes)
+{
+  // A square of side 4 beside three cells that meet its side at y = 1 and y = 3.
+  Settings settings =
+      with("ND 1 0 0 0\nND 2 4 0 0\nND 3 4 4 0\nND 4 0 4 0\nND 5 4 1 7\nND 6 4 3 0\nND 7 6 2 0\n"
+           "E4Q 1 1 2 3 4 1\nE3T 2 2 7 5 2\nE3T 3 5 7 6 2\nE3T 4 6 7 3 2\n");
+  add_zone(settings, {}).location.names = {"1"};
+  const Mesh mesh = build(settings);
+  EXPECT_EQ(mesh.cells.size(), 7U);
+  EXPECT_NEAR(boundary_length(mesh, Mesh::no_boundary), 12 + 2 * std::sqrt(8.), 1e-12);
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+  {
+    EXPECT_EQ(mesh.regions[mesh.cells[c].region].size(), mesh.centre(c).x < 4 ? 1U : 0U);
+    for (unsigned int i = 0; i < 3; ++i)
+      EXPECT_EQ(mesh.cells[c].bed[i], norm(mesh.corner(c, i) - Point{4, 1}) == 0 ? 7 : 0);
+  }
+}
+
+TEST_F(MeshFiles, TakeTheBedOfTheirElementsIfTheNodesHaveNone)
+{
+  const auto volume = [&](const std::string &elements, const std::string &z = "0")
+  {
+    const Mesh mesh =
+        build(with("ND 1 0 0 0\nND 2 2 0 0\nND 3 0 2 0\nND 4 3 3 " + z + "\n" + elements));
+    double sum = 0;
+    for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+      sum += mesh.area(c) * interpolate(mesh.cells[c].bed, {1. / 3, 1. / 3, 1. / 3});
+    return sum;
+  };
+  EXPECT_NEAR(volume("E3T 1 1 2 3 1 10.5\nE3T 2 2 4 3 1 12\n"), 2 * 10.5 + 4 * 12, 1e-12);
+  EXPECT_NEAR(volume("E3T 1 1 2 3 1 10.5\nE3T 2 2 4 3 1 12\n", "3"), 4, 1e-12);
+  EXPECT_EQ(volume("E3T 1 1 2 3 1 10\nE3T 2 2 4 3 1 12\n"), 0); // Second materials.
+}
+
+TEST_F(MeshFiles, InDegreesAreRefused)
+{
+  Settings settings =
+      with("ND 1 -90.1 29.9 1\nND 2 -90.09 29.9 2\nND 3 -90.1 29.91 3\nE3T 1 1 2 3 1\n");
+  EXPECT_THAT(refusal(settings), HasSubstr("degrees"));
+  settings.local_coordinates = true;
+  EXPECT_EQ(refusal(settings), "accepted");
+}
+
+TEST_F(MeshFiles, OfGmshFormat2HaveAGroupForEachElement)
+{
+  const auto binary = [](const auto &numbers)
+  {
+    return std::string(reinterpret_cast<const char *>(numbers.data()),
+                       numbers.size() * sizeof(numbers[0]));
+  };
+  using Ints = std::vector<std::int32_t>;
+  std::string nodes;
+  for (const int n : {0, 1, 2, 3})
+    nodes += binary(Ints{n + 1}) + binary(std::vector<double>{1. * (n & 1), 1. * (n >> 1), 0});
+  for (const std::string &bytes :
+       {std::string("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 "
+                    "1 1 0\n$EndNodes\n"
+                    "$Elements\n2\n1 2 2 3 0 1 2 3\n2 2 1 4 2 4 3\n$EndElements\n"),
+        "$MeshFormat\n2.2 1 8\n" + binary(Ints{1}) + "\n$EndMeshFormat\n$Nodes\n4\n" + nodes +
+            "\n$EndNodes\n$Elements\n2\n" +
+            binary(Ints{2, 2, 2, 1, 3, 0, 1, 2, 3, 2, 4, 0, 2, 4, 3}) + "\n$EndElements\n"})
+  {
+    Settings settings = with(bytes, "a.msh");
+    add_zone(settings, {}).location.names = {"4"};
+    const Mesh mesh = build(settings);
+    for (unsigned int c = 0; c < 2; ++c)
+      EXPECT_EQ(mesh.regions[mesh.cells[c].region].size(), mesh.centre(c).x > 0.5 ? 1U : 0U);
+  }
+}
+
 TEST_F(MeshFiles, AreRefusedWithThePlaceOfTheirFault)
 {
   const auto fault = [&](const std::string &from, const std::string &to)
@@ -177,7 +247,7 @@ TEST_F(MeshFiles, AreRefusedWithThePlaceOfTheirFault)
   EXPECT_THAT(fault("1 1 11", "1 nan 11"), HasSubstr(":11: 'nan' is not a number"));
   EXPECT_THAT(fault("1 1 11", "1 1 -9999"), HasSubstr("(1, 1) has z = -9999"));
   EXPECT_THAT(fault("-50 dam", "50"), HasSubstr(":15: the node string does not end"));
-  EXPECT_THAT(fault("E3T 3 20 60 50 2", "ND 5 1 .5 0\nE3T 3 20 60 5\nE3T 4 5 60 50"),
+  EXPECT_THAT(fault("E3T 3 20 60 50 2", "ND 5 1 1e-6 0\nND 6 1 0.999999 0\nE3T 3 5 60 6"),
               HasSubstr("cells touch without sharing their nodes"));
   EXPECT_THAT(fault("E2L 9 10 20", "ND 5 .5 .5 0\nND 6 .5 -1 0\nND 7 -1 -1 0\nE3T 4 5 6 7"),
               HasSubstr("cells overlap near"));

@@ -3,6 +3,7 @@
 #include <dwe/mesh/geometry/planar.h>
 #include <dwe/mesh/ground.h>
 
+#include <dwe/mesh/zones.h>
 #include <utility>
 
 namespace dwe::testing
@@ -89,8 +90,9 @@ TEST(Ground, LaterZonesWinKeyByKey)
   {
     const Mesh::Cell &cell = mesh.cells[c];
     const double x = mesh.centre(c).x;
-    EXPECT_EQ(zone_initial_level(settings, mesh, cell.region),
-              x > 80 ? nullptr : settings.zones[x < 30 ? 0 : 2].initial_level);
+    EXPECT_EQ(
+        local_value(mesh.regions[cell.region], settings, &Settings::Zone::initial_level, nullptr),
+        x > 80 ? nullptr : settings.zones[x < 30 ? 0 : 2].initial_level.get());
     for (unsigned int i = 0; i < 3; ++i)
     {
       const Point &p = mesh.corner(c, i);

@@ -211,7 +211,7 @@ TEST_F(CaseFile, WrittenCaseRunsAgainFromAnyFolder)
     return read_case(scratch.write("other/parameters.prm", write_case(first, resolved)), {},
                      input::declare_parameters, notes);
   };
-  EXPECT_EQ(again({}).values, first.values);
+  EXPECT_EQ(write_case(again({}), {}), write_case(first, {}));
   EXPECT_EQ(again({}).settings.zones.at(0).location.geometry.polygons.size(), 1U);
   EXPECT_EQ(again({{"Time/Tolerance", "0.125"}, {"Mesh/Size", "9"}}).settings.time.tolerance,
             0.125);
@@ -221,13 +221,14 @@ TEST_F(CaseFile, PrintedParametersAreACaseWithTheDefaults)
 {
   const Case plain = read();
   text = describe_parameters(input::declare_parameters);
-  EXPECT_EQ(read({"Mesh/Rectangle=0, 0, 100, 50", "Mesh/Size=5", "Terrain/Elevation=0.01*x",
-                  "Friction/Coefficient=0.03", "Time/End=7200"})
-                .values,
-            plain.values);
+  EXPECT_EQ(
+      write_case(read({"Mesh/Rectangle=0, 0, 100, 50", "Mesh/Size=5", "Terrain/Elevation=0.01*x",
+                       "Friction/Coefficient=0.03", "Time/End=7200"}),
+                 {}),
+      write_case(plain, {}));
   const std::string page = describe_parameters_as_markdown(input::declare_parameters);
   for (const auto &entry : plain.values)
-    EXPECT_THAT(page, HasSubstr("| `" + entry.first.substr(entry.first.find('/') + 1) + "` |"));
+    EXPECT_THAT(page, HasSubstr("| `" + entry.path.substr(entry.path.find('/') + 1) + "` |"));
 }
 
 TEST_F(CaseFile, IncludesFilesWhosePathsAreTheirOwnAndWhoseKeysMayBeReplaced)

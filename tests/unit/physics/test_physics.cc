@@ -51,13 +51,35 @@ TEST(Soil, StepsFollowGreenAndAmptsClosedForm)
   const double conductivity = 2e-6, suction = 0.11 * 0.3;
   const Soil soil({Settings::Infiltration::Model::green_ampt, constant_field(conductivity),
                    constant_field(0.11), constant_field(0.3)},
-                  {}, 0);
+                  nullptr, {}, 0);
   double soaked = 0, time = 0;
   for (const double step : {0.001, 1.0, 50.0, 3000.0, 1e5})
   {
     soaked += step * soil.capacity(soaked, step);
     time += step;
     EXPECT_NEAR((soaked - suction * std::log1p(soaked / suction)) / (conductivity * time), 1, 1e-8);
+  }
+}
+
+TEST(Soil, HortonsClockStandsStillWithoutWater)
+{
+  Settings::Infiltration settings{
+      Settings::Infiltration::Model::horton, constant_field(3e-6), {}, {}};
+  settings.initial_rate = constant_field(2e-5);
+  settings.decay = constant_field(1e-3);
+  for (const double final_rate : {3e-6, 0.})
+  {
+    settings.rate = constant_field(final_rate);
+    const Soil soil(settings, nullptr, {}, 0);
+    double soaked = 0, time = 0;
+    for (const double step : {0.001, 1.0, 50.0, 3000.0, 1e5})
+    {
+      soaked += step * soil.capacity(soaked, step);
+      time += step;
+      EXPECT_NEAR(soaked /
+                      (final_rate * time - (2e-5 - final_rate) * std::expm1(-1e-3 * time) / 1e-3),
+                  1, 1e-8);
+    }
   }
 }
 } // namespace dwe

@@ -1,71 +1,72 @@
 #pragma once
 
 #include <dwe/data/projection.h>
-#include <dwe/data/rasters/pixels.h>
+#include <dwe/data/rasters/rain_maps.h>
 #include <dwe/data/rasters/raster.h>
-#include <dwe/data/tables/series.h>
-
-#include <array>
+#include <dwe/data/tables/classes.h>
 
 namespace dwe::input
 {
-/// A raster as a field: bilinear between the centres of the pixels that have data.
+/// A raster as a field: bilinear between the centres of the pixels that have data. Classes are
+/// those of the nearest pixel.
 class GridField : public RasterField
 {
 public:
-  /// What the raster's file says, once it is understood.
+  /// What the raster's files say, once they are understood.
   struct Description
   {
-    std::string file;
+    NamedFile named;
     std::array<double, 6> placement; ///< GDAL's geotransform.
     Projection projection;
-    double unit = 1;
-    Course bands; ///< The band at each time; -1 stands for no rain. Empty if there is no time axis.
+    bool in_degrees = false;
+    Conversion conversion;
+    std::optional<double> in_gaps; ///< As in Quantity.
+    std::shared_ptr<const Classes> classes;
+    RainMaps rain;
   };
 
-  GridField(Pixels pixels, Description description, const Origin &place);
+  GridField(Pixels pixels, Description description);
 
   double value(const Point &point, double time) const override;
+  std::optional<double> data_at(const Point &point, double time) const override;
   bool varies_in_space() const override { return true; }
-  bool varies_in_time() const override { return !about.bands.times.empty(); }
+  bool varies_in_time() const override { return !about.rain.maps.empty(); }
   std::vector<Breakpoint> breakpoints(double start, double end,
                                       const std::vector<Point> &probes) const override;
+  void prepare(const Box &window) const override;
   Box extent() const override;
   double pixel_size() const override { return shorter_side; }
   Point centre_of_pixel(const Point &inside) const override;
   std::vector<Polygon> valid_area() const override;
-
-  /// Lets points as far from the data as a mesh of this size may reach take the nearest pixel.
-  void allow_for(double mesh_size);
-
+  void allow_for(double mesh_size) override;
   void report(Notes &notes) const override;
 
 private:
   // Positions are in columns and rows, from the raster's corner.
   Point to_position(const Point &point) const;
   Point to_point(const Point &position) const;
-  double band_value(int band, const Point &position, const Point &point) const;
+  bool is_wider_than_a_zone() const;
+  void require_near(const Point &position, const Point &point) const;
+  double share_with_data(const Point &position) const;
   std::optional<double> interpolate(int band, const Point &position) const;
-  double nearest_value(int band, const Point &position, const Point &point) const;
+  std::optional<double> rain_at(const Point &position, double time) const;
+  double converted(double number, const Point &point) const;
+  double nearest_number(const Point &position, const Point &point) const;
 
   Pixels pixels;
   Description about;
   Point sides; ///< Of a pixel, in metres.
   double shorter_side;
   double reach;
-  mutable std::size_t filled = 0;
+  mutable std::size_t filled = 0; ///< Samples in gaps, since the last report.
   mutable double farthest = 0;
-  mutable bool reported_no_data = false;
+  mutable std::optional<double> first_dry_time; ///< At which a rain map had no data.
+  mutable bool reported_no_data = false, reported_gaps = false;
 };
 
-/// Opens a raster, works out its place, unit and time axis, and adds it to the context's rasters.
-/// Rain may change in time; a terrain is checked for degrees and feet.
-enum class RasterRole
-{
-  terrain,
-  rain,
-  other
-};
-FieldPtr read_raster(const std::string &name, Dimension dimension, RasterRole role,
-                     const Origin &origin, Context &context);
+/// The rasters in @p files, which are tiles or, for rain, maps of successive times. Returns one
+/// field for each lattice that they are on, the finest first.
+std::vector<std::shared_ptr<RasterField>>
+read_rasters(const std::vector<std::filesystem::path> &files, NamedFile &named,
+             const Quantity &quantity, Context &context);
 } // namespace dwe::input

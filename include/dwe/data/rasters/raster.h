@@ -6,19 +6,22 @@
 
 namespace dwe
 {
-/// A Field that comes from a raster file.
+/// A Field that comes from a map: a raster, survey points, or several of those over each other.
 class RasterField : public Field
 {
 public:
   virtual Box extent() const = 0;
 
-  /// The shorter side of a pixel.
+  /// The shorter side of a pixel, or the spacing of survey points.
   virtual double pixel_size() const = 0;
 
   virtual Point centre_of_pixel(const Point &inside) const = 0;
 
   /// The outline of the pixels that have data, along the pixels' edges.
   virtual std::vector<Polygon> valid_area() const = 0;
+
+  /// Lets points as far from the data as a mesh of this size may reach take the nearest data.
+  virtual void allow_for(double /*mesh_size*/) {}
 
   /// Warns of the gaps in the data that were met since the last call.
   virtual void report(Notes & /*notes*/) const {}

@@ -2,6 +2,7 @@
 
 #include <dwe/data/context.h>
 #include <dwe/data/field.h>
+#include <dwe/data/quantity.h>
 
 #include <array>
 
@@ -43,7 +44,25 @@ struct Course
 /// where the record is shorter than the run.
 Course rain_course(const Course &rows, double dry, const std::string &file, Context &context);
 
-/// The series in a table, in SI units. A rate is taken to be rain.
-FieldPtr table_series(const Table &table, Dimension dimension, const Origin &origin,
-                      Context &context);
+/// Rain that is steady from one time to another.
+struct RainBlock
+{
+  double from, to, value;
+};
+
+/// A storm may grow this many times in a row. One that does nothing else for longer looks like a
+/// running total.
+constexpr std::size_t most_rises_of_a_storm = 3;
+
+/// The period before or after each of two or more ascending stamps. If rows @p may_be_left_out,
+/// none is longer than the record's regular interval.
+std::vector<RainBlock> periods_of(const std::vector<double> &stamps, bool at_end,
+                                  bool may_be_left_out);
+
+/// As rain_course() above, for ascending @p blocks, between which it is @p dry too.
+Course rain_course(const std::vector<RainBlock> &blocks, double dry, const std::string &file,
+                   Context &context);
+
+/// The series in a table, in SI units. Adds its account to the context's notes.
+FieldPtr table_series(Table table, const Quantity &quantity, Context &context);
 } // namespace dwe::input

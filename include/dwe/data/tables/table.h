@@ -1,6 +1,6 @@
 #pragma once
 
-#include <dwe/base/error.h>
+#include <dwe/data/options.h>
 
 #include <string_view>
 #include <vector>
@@ -34,18 +34,29 @@ struct Table
   Row header;            ///< No cells if there is none.
   std::vector<Row> rows; ///< At least one.
   std::vector<Row> footer;
+  std::vector<std::string> preamble; ///< The titles and comments above the header.
+  /// For each column, its title in words, if the header has only a code for it.
+  std::vector<std::string> meanings;
   std::size_t columns = 0;
   DecimalMark decimal_mark = DecimalMark::unknown;
+  NamedFile named; ///< For its options, and for messages that suggest one.
 
   /// Throws InputError if the cell holds no number, or one that can be read in two ways.
   double number(const Row &row, std::size_t column) const;
+
+  /// What the column holds: its meaning, or else its title.
+  std::string title(std::size_t column) const;
 
   /// The column's title in quotes, or else its count from 1.
   std::string label(std::size_t column) const;
 };
 
 /// Finds the encoding, the delimiter, the header and, unless it is given, the decimal mark.
-/// Throws only InputError.
+/// A row of data has at least @p least_values numbers or times. Throws only InputError.
 Table parse_table(std::string_view bytes, const std::string &file,
-                  DecimalMark decimal_mark = DecimalMark::unknown);
+                  DecimalMark decimal_mark = DecimalMark::unknown, std::size_t least_values = 2);
+
+/// If the @p rows are those of a USGS RDB file, removes its row of field widths, and returns the
+/// meanings of its columns.
+std::vector<std::string> adapt_rdb(std::vector<Table::Row> &rows);
 } // namespace dwe::input

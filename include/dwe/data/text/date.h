@@ -13,9 +13,22 @@ enum class DateOrder
   month_first
 };
 
-/// A date, with or without a time of day and a zone, in seconds since 1970. With an unknown
-/// order, dates that depend on it are not read.
+/// A date as it is written.
+struct WrittenDate
+{
+  double clock;               ///< In seconds since 1970, on the writer's clock.
+  std::optional<double> zone; ///< The seconds by which that is ahead of UTC, if it says so.
+};
+
+/// A date, with or without a time of day and a zone. With an unknown order, dates that depend on it
+/// are not read.
+std::optional<WrittenDate> to_written_date(const std::string &text, DateOrder order);
+
+/// The same in seconds since 1970. Without a zone it counts as UTC.
 std::optional<double> to_date(const std::string &text, DateOrder order);
+
+/// 20240201, with or without two digits each for hour, minute and second.
+std::optional<double> to_compact_date(const std::string &digits);
 
 /// Whether it is a date in either order.
 bool is_date(const std::string &text);
@@ -25,4 +38,7 @@ std::optional<double> to_clock(const std::string &text);
 
 /// "2024-02-01 13:30:00".
 std::string show_date(double seconds);
+
+/// "90 s", "15 min", "3 h" or "2 d".
+std::string show_duration(double seconds);
 } // namespace dwe::input

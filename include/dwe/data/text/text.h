@@ -29,6 +29,7 @@ bool is_unicode(std::string_view bytes);
 std::string trim(std::string_view text);
 std::string lower(std::string_view text);
 bool starts_with(std::string_view text, std::string_view start);
+bool ends_with(std::string_view text, std::string_view end);
 bool contains(std::string_view text, std::string_view part);
 bool is_digit(char c);
 bool is_letter(char c);
@@ -39,6 +40,12 @@ bool is_one_of(std::string_view word, std::string_view words);
 /// The trimmed parts between any of the @p separators, without the empty ones.
 std::vector<std::string> split(std::string_view text, std::string_view separators);
 std::string join(const std::vector<std::string> &parts, const std::string &separator);
+
+/// For a message: the first dozen, with commas between them.
+std::string list_some(const std::vector<std::string> &names);
+
+/// "1 gap" or "3 gaps".
+std::string count_of(std::size_t count, const std::string &thing);
 
 /// The text in quotes, shortened for a message.
 std::string quote(std::string_view text);

@@ -2,6 +2,7 @@
 
 #include <dwe/data/context.h>
 #include <dwe/data/geometry.h>
+#include <dwe/data/quantity.h>
 
 #include <functional>
 
@@ -16,9 +17,6 @@ enum class Shape
   any
 };
 
-/// Stands between a vector file and one of its layers, as in QGIS.
-constexpr std::string_view layer_mark = "|layername=";
-
 Box bounds(const Line &points);
 Box bounds(Geometry geometry);
 void for_each_point(Geometry &geometry, const std::function<void(Point &)> &action);
@@ -30,21 +28,25 @@ bool is_wkt(const std::string &text);
 /// One or more shapes in WKT. Here and below, points without an id have an empty name.
 Geometry wkt_shapes(const std::string &text, const Origin &origin);
 
+/// Adds an OGRGeometryH, whose points get the @p name.
+void add_shape(void *shape, const std::string &name, Geometry &geometry);
+
 /// The features of an OGRLayerH, as they stand.
-Geometry layer_shapes(void *layer, const Origin &origin);
+Geometry layer_shapes(void *layer);
 
-/// A vector file's layer, reprojected. Without a name, it is the only layer that has shapes.
-Geometry vector_shapes(const std::string &file, const std::string &layer_name, const Origin &origin,
-                       Context &context);
+/// A table of x and y as the kind of shape that is expected. If some rows have the @p subject's
+/// name as their id, only those are taken.
+Geometry table_shapes(Table table, Shape shape, const std::string &subject, Context &context);
 
-/// A table of x and y as the kind of shape that is expected.
-Geometry table_shapes(const Table &table, Shape shape, Context &context);
+/// A table of x, y and a value.
+std::vector<SpotLevel> table_spots(const Table &table, const Quantity &quantity, Context &context);
 
 /// The polygon, with a warning in parts if it touched itself. Throws InputError if it crosses
 /// itself.
 std::vector<Polygon> valid_polygons(const Polygon &polygon, const Origin &origin, Notes &notes);
 
 /// Reads WKT, a file or a glob, and checks that the shapes are sound and of the right kind. Makes a
-/// path in @p text absolute.
-Geometry read_geometry(std::string &text, Shape shape, const Origin &origin, Context &context);
+/// path in @p text absolute. @p subject is the name of the key's subsection, or empty.
+Geometry read_geometry(std::string &text, Shape shape, const std::string &subject,
+                       const Origin &origin, Context &context);
 } // namespace dwe::input

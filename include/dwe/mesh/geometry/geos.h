@@ -8,6 +8,9 @@ namespace dwe
 /// Without the points that lie within @p tolerance of the rest (Douglas and Peucker).
 Line simplified(const Line &line, double tolerance);
 
+/// The area that lies in any of the @p polygons and in the @p frame.
+double shared_area(const std::vector<Polygon> &polygons, const std::vector<Polygon> &frame);
+
 struct Enclosure
 {
   Polygon polygon;

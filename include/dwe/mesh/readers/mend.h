@@ -11,11 +11,19 @@ struct MendedMesh
 {
   Mesh mesh;
   std::vector<unsigned int> vertex_of_node;
-  /// A triangle's cell twice, or a quadrilateral's two.
-  std::vector<std::array<unsigned int, 2>> cells_of_element;
+  std::vector<std::vector<unsigned int>> cells_of_element;
 };
 
-/// Merges repeated nodes and elements, and splits quadrilaterals. Throws InputError, with the
-/// place, for cells that have no area, overlap or do not meet edge to edge.
+/// Merges repeated nodes and elements, and splits quadrilaterals and the cells beside hanging
+/// nodes. Throws InputError, with the place, for cells that have no area, overlap or do not meet
+/// edge to edge.
 MendedMesh mend(const MeshFile &contents, const std::string &file, Notes &notes);
+
+/// Where a node lies on a side of a larger cell, as in a quadtree, divides that cell at the node.
+/// Returns the cell that each new one was cut from.
+std::vector<unsigned int> split_at_hanging_nodes(Mesh &mesh);
+
+/// In lengths of an edge, how far from it a node may lie and still be on it. Files round
+/// coordinates.
+constexpr double touching_distance = 1e-4;
 } // namespace dwe

@@ -4,6 +4,7 @@
 #include <dwe/base/point.h>
 
 #include <array>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -22,8 +23,9 @@ struct MeshFile
   struct Element
   {
     std::array<unsigned int, 4> nodes;
-    unsigned int n_nodes; ///< 3 or 4.
-    unsigned int line;    ///< Where it stands in the file, or 0.
+    unsigned int n_nodes;           ///< 3 or 4.
+    unsigned int line;              ///< Where it stands in the file, or 0.
+    std::optional<double> bed = {}; ///< A real number after its nodes.
   };
 
   /// A material or a physical surface.
@@ -51,6 +53,11 @@ struct MeshFile
 /// Parses an SMS .2dm file; @p file names it in errors. It needs no library: it links
 /// with base/error.cc, data/text/decode.cc and data/text/text.cc alone.
 MeshFile parse_2dm(std::string_view bytes, const std::string &file);
+
+/// In Gmsh's format 2 each element names its own physical group, but the library gives all elements
+/// of an entity the groups of any of them. This returns the file with one entity for each group.
+/// What it does not understand it leaves as it is. It needs no library.
+std::string with_entity_for_each_group(std::string_view bytes);
 
 /// Reads Gmsh's formats 2 and 4, text or binary. Anything else is refused before Gmsh sees it.
 MeshFile parse_msh(std::string_view bytes, const std::string &file);

@@ -2,9 +2,9 @@
 
 #include <dwe/discretization/offline_data.h>
 #include <dwe/mesh/footprint.h>
-#include <dwe/physics/infiltration.h>
 #include <dwe/physics/problem.h>
 #include <dwe/schemes/forcing/inlet.h>
+#include <dwe/schemes/forcing/land.h>
 #include <dwe/schemes/forcing/sheet_flow.h>
 #include <dwe/subgrid/drainage.h>
 
@@ -34,6 +34,7 @@ struct Placement
 
   std::vector<double> boundary_lengths;
   std::vector<std::vector<Share>> footprints;
+  std::vector<Share> roofs; ///< In m², if their rain runs off.
   /// For each boundary its faces, if it spreads its supply by conveyance.
   std::vector<std::vector<Inlet::Face>> inlets;
 };
@@ -42,16 +43,16 @@ struct Placement
 class Forcing
 {
 public:
-  /// The piece of ground that an unknown stands for.
-  struct Site
-  {
-    Point point;
-    double area = 0; ///< Zero for another rank's unknown.
-  };
+  using Site = Land::Site;
+  using Numbering = Land::Numbering;
+  using Sites = Land::Sites;
 
-  /// A scheme's unknown at a corner of a cell.
-  using Numbering = std::function<unsigned int(unsigned int cell, unsigned int corner)>;
-  using Sites = std::function<Site(unsigned int unknown)>;
+  /// A time at which a step takes its supplies, and the part of its length for which they then
+  /// hold.
+  struct SupplyTime
+  {
+    double time, duration;
+  };
 
   /// A boundary face that is no wall.
   struct Opening
@@ -91,6 +92,12 @@ public:
                   const GhostedVector &soaked, const GhostedVector &sheet,
                   const GhostedVector &hollows);
 
+  /// Before begin_step(), for the losses that act on rain: fixes the share of it that runs off,
+  /// from the depth that each unknown has had. The step's runoff is then the model's, whatever its
+  /// length.
+  void plan_runoff(double from, double to, const std::vector<SupplyTime> &times,
+                   const GhostedVector &rained);
+
   /// Depths outside are taken at @p time, and all that supplies water at @p supply_time.
   void set_time(double time, double supply_time);
 
@@ -103,14 +110,21 @@ public:
   std::vector<double> demand; ///< Likewise.
   /// The most by which a supply, relative to its size, differs from the record that it smooths.
   double supply_noise = 0;
+  std::vector<double> rain_depths; ///< Of the step, by unknown; from plan_runoff().
 
 private:
   struct Outlet
   {
     unsigned int unknown;
-    unsigned int source;
+    unsigned int source; ///< For a roof, its rain in Land::rains.
     double share;
     Point point;
+  };
+
+  /// The share of the rain that runs off, as a line over the step.
+  struct Runoff
+  {
+    double first = 1, last = 1;
   };
 
   /// What the soil and the air take, in m³/s.
@@ -133,7 +147,9 @@ private:
   double supply(const Field &field, const Point &point, double supply_time);
   void add_boundaries(double supply_time);
   void add_sources(double supply_time);
-  double rain_on(unsigned int unknown, double even_rain, double supply_time) const;
+  std::vector<double> even_rains(double supply_time);
+  double runoff_share(unsigned int unknown, double supply_time) const;
+  void add_roofs(const std::vector<double> &even, double supply_time);
   void add_rain_and_infiltration(double supply_time);
   void add_detention(unsigned int node, const Corners &runoff, double supply_time);
   void find_inlet_levels(const GhostedVector &solution);
@@ -145,11 +161,10 @@ private:
   double step_start = 0, step_end = 0;
   std::vector<std::optional<Inlet>> inlets; ///< By boundary.
   std::vector<double> inlet_levels;         ///< Of their water at the step's start.
-  std::vector<Outlet> outlets;
-  std::vector<double> areas; ///< Of the sites, kept only for rain or infiltration.
-  std::vector<Point> points; ///< Likewise, only for uneven rain.
-  std::vector<Soil> soils;
+  std::vector<Outlet> outlets, eaves;
+  const Land land;
   std::vector<double> capacity;
+  std::vector<Runoff> runoffs;
   std::optional<WetGround> wet_ground; ///< On the fine terrain.
   std::vector<Detained> detained;      ///< By node, if it rains on that.
   const SheetLaw sheet_law;

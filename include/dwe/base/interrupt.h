@@ -3,10 +3,12 @@
 #include <dwe/base/mpi.h>
 
 #include <csignal>
+#include <map>
 
 namespace dwe
 {
-/// While it lives, SIGINT and SIGTERM are noted and left for the run to act on between steps.
+/// While it lives, SIGINT, SIGTERM and SIGHUP are noted and left for the run to act on. The solvers
+/// look at every iteration, and give up the step under way.
 class Interrupt
 {
 public:
@@ -19,11 +21,6 @@ public:
   static int signal(MPI_Comm comm);
 
 private:
-  struct sigaction former_interrupt
-  {
-  };
-  struct sigaction former_terminate
-  {
-  };
+  std::map<int, struct sigaction> former;
 };
 } // namespace dwe

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <dwe/data/context.h>
+#include <dwe/data/field.h>
+#include <dwe/data/quantity.h>
+
+namespace dwe::input
+{
+/// Whether the text names a file, with or without options, rather than a number or a formula.
+bool names_file(const std::string &text, const Origin &origin, const Context &context);
+
+/// The texts of `A over B over C`. The word may also be part of a file's name.
+std::vector<std::string> find_layers(const std::string &text, const Origin &origin,
+                                     const Context &context);
+
+/// The field in a raster, in tiles, survey points or polygons; for rain, also the series in a
+/// table. Makes the paths in @p text absolute.
+FieldPtr read_field(std::string &text, const Quantity &quantity, const Origin &origin,
+                    Context &context);
+
+/// The series in a table, likewise.
+FieldPtr read_series(std::string &text, const Quantity &quantity, const Origin &origin,
+                     Context &context);
+
+/// At each place the first of the @p layers that has data there. It is a RasterField if any is.
+FieldPtr overlay(const std::vector<FieldPtr> &layers);
+} // namespace dwe::input

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <dwe/data/gis.h>
+
+namespace dwe::input
+{
+/// A rectangle of pixels.
+struct Window
+{
+  int column, row, columns, rows;
+
+  std::size_t size() const { return columns > 0 && rows > 0 ? std::size_t(columns) * rows : 0; }
+  Window within(const Window &other) const;
+};
+
+/// The numbers in one raster file, unpacked, with NaN for no data.
+class Bands
+{
+public:
+  /// What marks no data, besides what the file declares.
+  struct Marks
+  {
+    std::vector<double> values;
+    bool for_rain = false; ///< Whether all that no rain can be does.
+  };
+
+  /// @p name opens the dataset again. @p chosen are GDAL's numbers of the bands to be read.
+  Bands(Dataset dataset, std::string name, std::vector<int> chosen, Marks marks,
+        bool allow_network);
+
+  int columns() const { return width; }
+  int rows() const { return height; }
+  int count() const { return static_cast<int>(chosen.size()); }
+
+  /// Row by row. Opens the file if it was closed.
+  std::vector<double> read(int band, const Window &window);
+
+  bool is_open() const { return dataset != nullptr; }
+  void close();
+
+  std::optional<double> undeclared; ///< The last value that was taken for no data unasked.
+
+private:
+  bool is_usual_mark(double value) const;
+
+  Dataset dataset;
+  std::string name;
+  std::vector<int> chosen;
+  Marks marks;
+  bool allow_network;
+  int width, height;
+  std::vector<Window> covered; ///< A VRT's sources, beside which GDAL would read zeros.
+};
+} // namespace dwe::input

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <dwe/data/quantity.h>
+#include <dwe/data/rasters/bands.h>
+#include <dwe/data/rasters/netcdf.h>
+
+#include <array>
+
+class OGRSpatialReference;
+
+namespace dwe::input
+{
+/// One raster file, opened at the variable and the bands that a key asks for: where it lies, and in
+/// which unit it is. Throws InputError.
+class RasterFile
+{
+public:
+  RasterFile(std::string its_path, const NamedFile &named, const Quantity &quantity,
+             Context &context);
+
+  /// A GDALRasterBandH, among the chosen ones.
+  void *band(std::size_t index) const;
+
+  /// Its reader, for which @p marks are no data too.
+  Bands reader(const std::vector<double> &marks) const;
+
+  [[noreturn]] void refuse(const std::string &cause, const std::string &remedy) const;
+
+  std::string path;
+  Dataset dataset;
+  std::vector<int> bands; ///< GDAL's numbers: one, or for rain all that show it.
+  std::optional<NetcdfAxes> netcdf;
+
+  std::array<double, 6> placement{};                 ///< GDAL's geotransform.
+  std::shared_ptr<const OGRSpatialReference> system; ///< Null if it declares none.
+
+  std::string unit;    ///< As it is stated; may be empty.
+  double size = 1;     ///< Of that unit. Negative for depths that stand for heights.
+  Dimension dimension; ///< Rain may come as a length.
+
+private:
+  void choose_variable();
+  void choose_bands();
+  void choose_grib_bands();
+  void read_placement();
+  void read_netcdf_axes();
+  std::string declared_unit(void *of_band) const;
+  void read_unit();
+  void read_height_unit();
+
+  const NamedFile &named;
+  const Quantity &quantity;
+  Context &context;
+  std::string name; ///< As GDAL opens it.
+};
+} // namespace dwe::input

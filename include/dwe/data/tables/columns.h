@@ -1,0 +1,37 @@
+#pragma once
+
+#include <dwe/base/notes.h>
+#include <dwe/data/quantity.h>
+#include <dwe/data/tables/table.h>
+
+// Which column of a table holds what.
+namespace dwe::input
+{
+/// The words that titles use for a quantity of this dimension, separated by spaces.
+std::string_view usual_names(Dimension dimension);
+
+/// The column with this title, with or without its unit, or with this number from 1. Throws
+/// InputError about the @p option otherwise.
+std::size_t column_named(const Table &table, const std::string &name, const std::string &option);
+
+/// The first column with the first of the @p names that any column has.
+std::optional<std::size_t> find_column(const Table &table, std::string_view names);
+
+/// Whether the column counts the rows, as data frames and spreadsheets write it.
+bool is_index_column(const Table &table, std::size_t column);
+
+/// Whether it has the title, the unit or the contents of a time.
+bool is_time_column(const Table &table, std::size_t column);
+
+/// That of the option `column`; else the one that suits the quantity and bears its subject's name.
+std::size_t find_value_column(const Table &table, const std::vector<std::size_t> &time_columns,
+                              const Quantity &quantity, Notes &notes);
+
+/// Leaves only the rows that the filter admits. Throws InputError if there are none.
+void keep_rows(Table &table, std::size_t column, const Filter &filter);
+
+/// A network's file may hold the rows of several stations or variables, one below the other. This
+/// keeps those of the @p subject, or throws InputError with the `where` that would choose.
+void keep_one_record(Table &table, const std::vector<std::size_t> &time_columns,
+                     const std::string &subject, Notes &notes);
+} // namespace dwe::input

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <dwe/mesh/mesh.h>
+#include <dwe/physics/infiltration.h>
+
+namespace dwe
+{
+/// The ground that each unknown stands for, with its rain and its soil. A finite volume on the edge
+/// of a zone has a patch of ground on either side.
+class Land
+{
+public:
+  struct Site
+  {
+    Point point;
+    double area = 0; ///< Zero for another rank's unknown.
+  };
+
+  /// A scheme's unknown at a corner of a cell.
+  using Numbering = std::function<unsigned int(unsigned int cell, unsigned int corner)>;
+  using Sites = std::function<Site(unsigned int unknown)>;
+
+  /// It is empty without rain and infiltration.
+  Land(const Settings &settings, const Mesh &mesh, std::size_t n_unknowns,
+       const Numbering &numbering, const Sites &sites);
+
+  bool empty() const { return areas.empty(); }
+  bool soaks() const { return !soils.empty(); }
+
+  /// In m³/s. @p even has the intensity of each of the rains that is the same everywhere.
+  double rain_on(unsigned int unknown, const std::vector<double> &even, double time) const;
+
+  /// The mean over an unknown's ground of a function of the Soil.
+  template <typename Function>
+  double mean_of_soils(unsigned int unknown, const Function &function) const
+  {
+    double mean = 0;
+    for (unsigned int p = first_patch[unknown]; p < first_patch[unknown + 1]; ++p)
+      mean += patches[p].share * function(soils[p]);
+    return mean;
+  }
+
+  std::vector<double> areas;                ///< By unknown.
+  std::vector<const Field *> rains;         ///< The case's and the zones'.
+  std::vector<unsigned int> rain_of_region; ///< An index into those.
+
+private:
+  struct Patch
+  {
+    unsigned int region;
+    double share;
+  };
+
+  void find_patches(const Mesh &mesh, const Numbering &numbering);
+
+  std::vector<unsigned int> first_patch; ///< By unknown, and one more.
+  std::vector<Patch> patches;
+  std::vector<Soil> soils;   ///< By patch.
+  std::vector<Point> points; ///< By unknown; only for uneven rain.
+};
+} // namespace dwe

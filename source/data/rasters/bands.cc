@@ -1,0 +1,141 @@
+#include <dwe/data/rasters/bands.h>
+#include <dwe/data/text/text.h>
+
+#include <cpl_minixml.h>
+#include <cpl_string.h>
+#include <gdal.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace dwe::input
+{
+namespace
+{
+/// The number that was typed before it was stored in single precision: 0.03 for 0.029999999329.
+double as_typed(double value)
+{
+  static constexpr std::array<double, 17> powers = {
+      1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16};
+  for (const double power : powers)
+  {
+    if (std::abs(value) * power >= 1e7)
+      break;
+    const double rounded = std::nearbyint(value * power) / power;
+    if (static_cast<float>(rounded) == static_cast<float>(value))
+      return rounded;
+  }
+  return value;
+}
+
+/// The pixels that a VRT's sources fill; none if one of them fills all, or for another format.
+std::vector<Window> sources_of(GDALRasterBandH band)
+{
+  std::vector<Window> windows;
+  for (CSLConstList item = GDALGetMetadata(band, "vrt_sources");
+       item != nullptr && *item != nullptr; ++item)
+  {
+    const CPLXMLTreeCloser source(CPLParseXMLString(CPLParseNameValue(*item, nullptr)));
+    std::array<double, 4> numbers{};
+    double *number = numbers.data();
+    for (const char *const key : {"DstRect.xOff", "DstRect.yOff", "DstRect.xSize", "DstRect.ySize"})
+      *number++ =
+          std::clamp(to_number(CPLGetXMLValue(source.get(), key, "")).value_or(-1), -1e9, 1e9);
+    const auto [x, y, width, height] = numbers;
+    if (width < 0)
+      return {};
+    const auto whole = [](double edge) { return static_cast<int>(std::lround(edge)); };
+    windows.push_back(
+        {whole(x), whole(y), whole(x + width) - whole(x), whole(y + height) - whole(y)});
+  }
+  return windows;
+}
+} // namespace
+
+Window Window::within(const Window &other) const
+{
+  const int left = std::max(column, other.column), top = std::max(row, other.row);
+  return {left, top, std::min(column + columns, other.column + other.columns) - left,
+          std::min(row + rows, other.row + other.rows) - top};
+}
+
+Bands::Bands(Dataset opened, std::string its_name, std::vector<int> bands, Marks its_marks,
+             bool allow_network)
+    : dataset(std::move(opened)), name(std::move(its_name)), chosen(std::move(bands)),
+      marks(std::move(its_marks)), allow_network(allow_network),
+      width(GDALGetRasterXSize(dataset.get())), height(GDALGetRasterYSize(dataset.get()))
+{
+  // Of CF's two marks GDAL heeds only _FillValue.
+  GDALRasterBandH band = GDALGetRasterBand(dataset.get(), chosen[0]);
+  for (const std::string &word : split(metadata_item(band, "missing_value"), "{},"))
+    if (const std::optional<double> mark = to_number(word))
+      marks.values.push_back(*mark);
+  if ((GDALGetMaskFlags(band) & GMF_ALL_VALID) != 0)
+    covered = sources_of(band);
+}
+
+void Bands::close()
+{
+  // A text grid that we have recoded exists only while it is open.
+  if (dataset && !starts_with(GDALGetDescription(dataset.get()), "/vsimem/"))
+    dataset.reset();
+}
+
+bool Bands::is_usual_mark(double value) const
+{
+  static constexpr std::array<double, 8> usual = {-9999,  -9999.9, -9999.99, -99999,
+                                                  -32768, -32767,  -999999,  -2147483648.};
+  return std::abs(value) > 1e30 || (marks.for_rain && (value == 9999 || value == 65535)) ||
+         (value < 0 && std::find(usual.begin(), usual.end(), value) != usual.end());
+}
+
+std::vector<double> Bands::read(int band_index, const Window &window)
+{
+  const GdalScope scope(allow_network);
+  if (!dataset)
+    dataset = reopen_raster(name, allow_network);
+  const auto fetch = [&](GDALRasterBandH band)
+  {
+    std::vector<double> values(window.size());
+    if (GDALRasterIO(band, GF_Read, window.column, window.row, window.columns, window.rows,
+                     values.data(), window.columns, window.rows, GDT_Float64, 0, 0) != CE_None)
+      throw InputError({name, 0}, "cannot read the pixels: " + GdalScope::last_error("no reason"),
+                       "The file may be cut short or damaged; export it again.");
+    return values;
+  };
+  GDALRasterBandH band = GDALGetRasterBand(dataset.get(), chosen[band_index]);
+  std::vector<double> values = fetch(band);
+  const bool has_mask = (GDALGetMaskFlags(band) & GMF_ALL_VALID) == 0;
+  std::vector<double> mask = has_mask ? fetch(GDALGetMaskBand(band))
+                                      : std::vector<double>(covered.empty() ? 0 : values.size());
+  for (const Window &source : covered)
+    if (const Window part = source.within(window); part.size() > 0)
+      for (int row = part.row - window.row; row < part.row - window.row + part.rows; ++row)
+        std::fill_n(&mask[std::size_t(row) * window.columns + part.column - window.column],
+                    part.columns, 1);
+
+  const bool single = GDALGetRasterDataType(band) == GDT_Float32;
+  const double scale = GDALGetRasterScale(band, nullptr);
+  const double offset = GDALGetRasterOffset(band, nullptr);
+  // Packing leaves dry pixels a little below zero.
+  const double least_rain = scale != 1 ? -std::abs(scale) : -1e-6;
+  for (std::size_t i = 0; i < values.size(); ++i)
+  {
+    const double raw = single ? as_typed(values[i]) : values[i];
+    const double value = raw * scale + offset;
+    const auto is_raw = [&](double mark)
+    { return single ? float(mark) == float(raw) : mark == raw; };
+    const bool declared = (!mask.empty() && mask[i] == 0) || std::isnan(raw) ||
+                          std::any_of(marks.values.begin(), marks.values.end(), is_raw);
+    // Packed data uses the whole range of its integers.
+    const bool usual =
+        !declared && ((is_usual_mark(raw) && (!has_mask || (scale == 1 && offset == 0))) ||
+                      (marks.for_rain && value < least_rain));
+    if (usual)
+      undeclared = raw;
+    values[i] = declared || usual ? NAN : marks.for_rain ? std::max(0., value) : value;
+  }
+  return values;
+}
+} // namespace dwe::input

@@ -1,0 +1,64 @@
+#include <dwe/base/format.h>
+#include <dwe/data/gis.h>
+#include <dwe/data/rasters/cut_files.h>
+#include <dwe/data/text/text.h>
+
+#include <gdal.h>
+
+#include <fstream>
+
+namespace dwe::input
+{
+namespace
+{
+[[noreturn]] void refuse(const std::string &file, const std::string &sign)
+{
+  throw InputError({file, 0}, "the file is cut short: " + sign, "Download or export it again.");
+}
+
+/// Each message ends in 7777. Bulletins add a few control characters, and some programs zeros.
+bool ends_as_grib(const std::string &file, std::uintmax_t size)
+{
+  std::ifstream stream(file, std::ios::binary);
+  std::string tail(std::min<std::uintmax_t>(size, 1 << 12), '\0');
+  stream.seekg(-std::streamoff(tail.size()), std::ios::end).read(tail.data(), tail.size());
+  return ends_with(tail.substr(0, tail.find_last_not_of(std::string("\0\3\r\n ", 5)) + 1), "7777");
+}
+
+double envi_length(void *dataset)
+{
+  if (to_number(metadata_item(dataset, "file_compression", "ENVI")).value_or(0) != 0)
+    return 0;
+  return to_number(metadata_item(dataset, "header_offset", "ENVI")).value_or(0) +
+         double(GDALGetRasterXSize(dataset)) * GDALGetRasterYSize(dataset) *
+             GDALGetRasterCount(dataset) *
+             GDALGetDataTypeSizeBytes(GDALGetRasterDataType(GDALGetRasterBand(dataset, 1)));
+}
+} // namespace
+
+void check_complete(void *dataset, const std::string &file)
+{
+  std::error_code not_on_disk;
+  const std::uintmax_t size = std::filesystem::file_size(file, not_on_disk);
+  if (not_on_disk)
+    return;
+  const std::string driver = GDALGetDriverShortName(GDALGetDatasetDriver(dataset));
+  std::ifstream stream(file, std::ios::binary);
+  const double promised =
+      driver == "ENVI" ? envi_length(dataset) : double(classic_netcdf_length(stream).value_or(0));
+  if (promised > size)
+    refuse(file, "it has " + std::to_string(size) + " bytes, and its header promises " +
+                     show(promised, 15));
+  if (driver == "GRIB" && !ends_as_grib(file, size))
+    refuse(file, "its last message has no end");
+
+  // The last pixel shows a cut at once. A text grid has been counted, and a VRT has no pixels.
+  double pixel = 0;
+  if (const int bands = GDALGetRasterCount(dataset);
+      bands > 0 && !is_one_of(driver, "VRT AAIGrid XYZ") &&
+      GDALRasterIO(GDALGetRasterBand(dataset, bands), GF_Read, GDALGetRasterXSize(dataset) - 1,
+                   GDALGetRasterYSize(dataset) - 1, 1, 1, &pixel, 1, 1, GDT_Float64, 0,
+                   0) != CE_None)
+    refuse(file, "cannot read the pixels at its end: " + GdalScope::last_error("no reason"));
+}
+} // namespace dwe::input

@@ -1,0 +1,274 @@
+#include <dwe/data/tables/columns.h>
+#include <dwe/data/tables/stated_unit.h>
+#include <dwe/data/text/date.h>
+#include <dwe/data/text/text.h>
+
+#include <algorithm>
+#include <set>
+#include <unordered_map>
+
+namespace dwe::input
+{
+namespace
+{
+using Row = Table::Row;
+
+/// Words that say of a column that it describes the readings, and holds none.
+constexpr std::string_view label_names = "id no nr number code cd flag flags quality qual qc qn "
+                                         "status grade lat latitude lon longitude easting northing";
+
+bool has_numbers(const Table &table, std::size_t column)
+{
+  const auto is_number = [&](const Row &row) { return Numeral(row.cell(column)).valid(); };
+  return std::any_of(table.rows.begin(), table.rows.end(), is_number);
+}
+
+/// What a column holds if its title names another quantity than the one that is wanted; else empty.
+std::string other_quantity(const std::string &title, Dimension wanted)
+{
+  if (wanted == Dimension::none || names_any(title, usual_names(wanted)) ||
+      !unit_in_title(title, wanted).empty())
+    return "";
+  if (wanted != Dimension::length && names_any(title, "stage level wse wasserstand"))
+    return "a level";
+  if (wanted != Dimension::flux && names_any(title, "discharge flow streamflow abfluss"))
+    return "a discharge";
+  return names_any(title, "temperature temp velocity") ? "something else" : "";
+}
+
+/// 2 if the title is the subject's name, 1 if it has that name among its words.
+int likeness(const std::string &title, const std::string &subject)
+{
+  const auto spaced = [](const std::string &text) { return " " + join(words_of(text), " ") + " "; };
+  if (words_of(subject).empty())
+    return 0;
+  if (fold(title) == fold(subject) || fold(Heading(title).name) == fold(subject))
+    return 2;
+  // A subsection "in" is not meant by "Flow in cfs".
+  return fold(subject) != "in" && contains(spaced(Heading(title).name), spaced(subject)) ? 1 : 0;
+}
+
+/// Each reason outweighs all that follow it.
+int suitability(const Table &table, std::size_t column, const Quantity &quantity)
+{
+  const std::string title = table.title(column);
+  const bool is_rain = quantity.role == Quantity::Role::rain;
+  const bool unit_suits = !unit_in_title(title, quantity.dimension).empty() ||
+                          (is_rain && !unit_in_title(title, Dimension::length).empty());
+  const int alike = likeness(title, quantity.subject);
+  if (is_index_column(table, column) || (is_time_column(table, column) && !unit_suits) ||
+      (names_any(title, label_names) && !unit_suits && alike < 2))
+    return 0;
+  if (!other_quantity(title, quantity.dimension).empty() ||
+      (!unit_suits && is_unit(Heading(title).unit)))
+    return 1;
+  const bool is_rate = !unit_in_title(title, Dimension::rate).empty();
+  return 2 + 32 * alike + (unit_suits ? 16 : 0) +
+         (names_any(title, usual_names(quantity.dimension)) ? 8 : 0) +
+         (names_any(title, quantity.word) ? 4 : 0) + (is_rain && is_rate ? 2 : 0);
+}
+
+/// As the option `column` takes it.
+std::string option_for(const Table &table, std::size_t column)
+{
+  const std::vector<std::string> &titles = table.header.cells;
+  const std::string title = table.header.cell(column);
+  return title.empty() || std::count(titles.begin(), titles.end(), title) > 1
+             ? std::to_string(column + 1)
+             : title;
+}
+
+std::vector<std::string> distinct_cells(const Table &table, std::size_t column)
+{
+  std::vector<std::string> cells;
+  std::set<std::string> seen;
+  for (const Row &row : table.rows)
+    if (seen.insert(row.cell(column)).second)
+      cells.push_back(row.cell(column));
+  return cells;
+}
+
+/// Whether some time has rows that differ in the column.
+bool shares_times(const Table &table, std::size_t column, const std::vector<std::size_t> &times)
+{
+  std::unordered_map<std::string, std::string> first;
+  for (const Row &row : table.rows)
+  {
+    std::string time;
+    for (const std::size_t part : times)
+      time += row.cell(part) + '\n';
+    if (first.try_emplace(time, row.cell(column)).first->second != row.cell(column))
+      return true;
+  }
+  return false;
+}
+} // namespace
+
+std::string_view usual_names(Dimension dimension)
+{
+  switch (dimension)
+  {
+  case Dimension::time:
+    return "t time date datetime timestamp zeit datum temps tiempo elapsed";
+  case Dimension::discharge:
+    return "q discharge flow streamflow flowrate inflow outflow abfluss debit caudal value";
+  case Dimension::flux:
+    return "q flux value";
+  case Dimension::length:
+    return "level stage depth height h wl wse elevation tide head wasserstand value";
+  case Dimension::rate:
+    return "rain rainfall intensity precipitation precip prcp niederschlag i p value";
+  default:
+    return "value slope";
+  }
+}
+
+std::size_t column_named(const Table &table, const std::string &name, const std::string &option)
+{
+  const auto whole = [&](std::size_t column) { return table.header.cell(column); };
+  const auto meaning = [&](std::size_t column) { return Heading(table.title(column)).name; };
+  for (const bool by_title : {true, false})
+  {
+    std::vector<std::size_t> found;
+    for (std::size_t column = 0; column < table.header.cells.size(); ++column)
+      if (fold(by_title ? whole(column) : meaning(column)) == fold(name))
+        found.push_back(column);
+    if (found.size() > 1)
+      table.named.refuse(option, "fits several columns",
+                         "Give the column's number, as in " +
+                             table.named.with(option, std::to_string(found[0] + 1)) + ".");
+    if (!found.empty())
+      return found[0];
+  }
+  if (const double number = to_number(name).value_or(0);
+      number >= 1 && number <= table.columns && number == std::floor(number))
+    return static_cast<std::size_t>(number) - 1;
+  table.named.refuse(
+      option, "names no column",
+      "Give a number from 1 to " + std::to_string(table.columns) +
+          (table.header.cells.empty() ? "." : ", or one of: " + list_some(table.header.cells)));
+}
+
+std::optional<std::size_t> find_column(const Table &table, std::string_view names)
+{
+  for (const std::string &name : split(names, " "))
+    for (std::size_t column = 0; column < table.header.cells.size(); ++column)
+      if (const std::string &title = table.header.cells[column];
+          fold(Heading(title).name) == name || fold(title) == name)
+        return column;
+  return std::nullopt;
+}
+
+bool is_index_column(const Table &table, std::size_t column)
+{
+  return column == 0 && table.columns > 2 && !table.header.cells.empty() &&
+         (table.header.cell(0).empty() ||
+          names_any(table.header.cell(0), "id index no nr row ordinate"));
+}
+
+bool is_time_column(const Table &table, std::size_t column)
+{
+  const std::string title = table.header.cell(column), first = table.rows[0].cell(column);
+  const Heading heading(title);
+  if (is_date(first) || to_clock(first) || unit_size(heading.unit, Dimension::time))
+    return true;
+  // "Datum (m)" is a level, and "Time zone" holds words.
+  const auto has_digit = [&](const Row &row)
+  { return row.cell(column).find_first_of("0123456789") != std::string::npos; };
+  return names_any(heading.name, usual_names(Dimension::time)) && !is_unit(heading.unit) &&
+         !names_any(title, "zone") && std::any_of(table.rows.begin(), table.rows.end(), has_digit);
+}
+
+std::size_t find_value_column(const Table &table, const std::vector<std::size_t> &time_columns,
+                              const Quantity &quantity, Notes &notes)
+{
+  if (const std::optional<std::string> name = table.named.option("column"))
+  {
+    const std::size_t column = column_named(table, *name, "column");
+    if (std::count(time_columns.begin(), time_columns.end(), column) > 0)
+      table.named.refuse("column", "names the column of the time",
+                         "Name that of the values, or give a 'time column' too.");
+    return column;
+  }
+  std::vector<std::size_t> best;
+  int best_score = -1;
+  for (std::size_t column = 0; column < std::max(table.columns, table.header.cells.size());
+       ++column)
+  {
+    // A dead gauge's empty column must not give way to its neighbour's.
+    if (std::count(time_columns.begin(), time_columns.end(), column) > 0 ||
+        (!has_numbers(table, column) && likeness(table.title(column), quantity.subject) < 2))
+      continue;
+    const int score = suitability(table, column, quantity);
+    if (score > best_score)
+      best.clear();
+    if (score >= best_score)
+      best.push_back(column);
+    best_score = std::max(score, best_score);
+  }
+  if (best.empty())
+    throw InputError({table.file, table.rows[0].line}, "there is no column of values",
+                     "Give a time and a number in each row.");
+  const auto after = std::upper_bound(best.begin(), best.end(), time_columns[0]);
+  const std::size_t column = after == best.end() ? best[0] : *after;
+  if (const std::string other = other_quantity(table.title(column), quantity.dimension);
+      !other.empty() && !table.named.option("unit") && Heading(table.title(column)).unit.empty())
+    throw InputError({table.file, table.header.line},
+                     "column " + table.label(column) + " holds " + other + ", and values in " +
+                         default_unit_name(quantity.dimension) + " are needed",
+                     "Check the file and the Type. If the column is right, write " +
+                         table.named.with("column", option_for(table, column)) + ".");
+  if (best.size() > 1)
+    notes.warnings.push_back(
+        table.file + ": several columns could hold the values; column " + table.label(column) +
+        " is used. Write " +
+        table.named.with("column", option_for(table, best[best[0] == column ? 1 : 0])) +
+        " for another");
+  return column;
+}
+
+void keep_rows(Table &table, std::size_t column, const Filter &filter)
+{
+  const auto is_out = [&](const Row &row) { return !filter.admits(row.cell(column)); };
+  if (std::all_of(table.rows.begin(), table.rows.end(), is_out))
+    table.named.refuse("where", "fits no row",
+                       "That column has: " + list_some(distinct_cells(table, column)));
+  table.rows.erase(std::remove_if(table.rows.begin(), table.rows.end(), is_out), table.rows.end());
+}
+
+void keep_one_record(Table &table, const std::vector<std::size_t> &time_columns,
+                     const std::string &subject, Notes &notes)
+{
+  for (std::size_t column = 0; column < table.header.cells.size(); ++column)
+  {
+    const std::string title = table.header.cells[column];
+    std::vector<std::string> words = words_of(title);
+    if (words.size() == 2 && is_one_of(words[1], "id no nr number code name reference"))
+      words.pop_back();
+    if (words.size() != 1 || is_index_column(table, column) ||
+        !is_one_of(words[0], "station stations stn site sitename stationid location name id "
+                             "parameter param variable measure sensor series gauge gage"))
+      continue;
+    const std::vector<std::string> names = distinct_cells(table, column);
+    // A column "Gauge" of readings, or an id for each row, names no stations.
+    if (names.size() == 1 || 2 * names.size() > table.rows.size() ||
+        (table.columns < time_columns.size() + 2) || !shares_times(table, column, time_columns))
+      continue;
+    const auto own = std::find_if(names.begin(), names.end(),
+                                  [&](const std::string &name)
+                                  { return !subject.empty() && fold(name) == fold(subject); });
+    const std::optional<std::string> before = table.named.option("where");
+    if (own == names.end())
+      throw InputError(
+          {table.file, table.header.line},
+          "the table holds several records: column " + table.label(column) + " has " +
+              list_some(names),
+          "Choose one, as in " +
+              table.named.with(
+                  "where", join({before ? *before + " and " + title : title, names[0]}, " = ")) +
+              ".");
+    keep_rows(table, column, {title, *own});
+    notes.facts.push_back(table.file + ": the rows of " + quote(*own));
+  }
+}
+} // namespace dwe::input
