@@ -24,20 +24,25 @@ def main() -> None:
     parser.add_argument("picture", type=Path)
     parser.add_argument("terrain", type=Path)
     parser.add_argument("depths", type=Path, nargs="+")
+    parser.add_argument("--deepest", type=float, default=4, help="the top of the scale, in m")
+    parser.add_argument("--least", type=float, default=0, help="the least depth shown, in m")
     arguments = parser.parse_args()
 
+    top = arguments.deepest
     gdal.UseExceptions()
     bed, bed_extent = read(arguments.terrain)
     shade = LightSource().hillshade(bed)
-    figure = Figure(figsize=(7, 2.7 * len(arguments.depths)), layout="constrained")
+    height = 6.75 * bed.shape[0] / bed.shape[1]
+    figure = Figure(figsize=(7, height * len(arguments.depths)), layout="constrained")
     panels = figure.subplots(len(arguments.depths), squeeze=False)[:, 0]
     for panel, file in zip(panels, arguments.depths):
         depth, extent = read(file)
         panel.imshow(shade, extent=bed_extent, cmap="gray", vmin=-1, vmax=1.1)
-        water = panel.imshow(depth, extent=extent, cmap="Blues", vmin=-1, vmax=4)
+        depth[depth < arguments.least] = np.nan
+        water = panel.imshow(depth, extent=extent, cmap="Blues", vmin=-top / 4, vmax=top)
         panel.set_title(str(file), fontsize=10)
         panel.set_axis_off()
-    figure.colorbar(water, ax=panels, label="depth (m)", shrink=0.6).ax.set_ylim(0, 4)
+    figure.colorbar(water, ax=panels, label="depth (m)", shrink=0.6).ax.set_ylim(0, top)
     figure.savefig(arguments.picture, dpi=90)
 
 

@@ -5,6 +5,8 @@ import re
 import subprocess
 
 import matplotlib.image
+import numpy as np
+import pytest
 from osgeo import gdal
 
 from conftest import ROOT, SOLVER
@@ -52,15 +54,37 @@ def test_walk_through_quotes_the_code_and_ends_with_a_short_term():
             assert words(part) in code, part
 
 
-def test_tutorial_runs_as_written(tmp_path):
+def follow(name, tmp_path):
+    """Runs a page's commands."""
     (tmp_path / "contrib").symlink_to(ROOT / "contrib")
     (tmp_path / "build").mkdir()
     (tmp_path / "build" / "dwe_solver").symlink_to(SOLVER)
-    script = "".join(listings("tutorial.md", "sh"))
+    script = "".join(listings(name, "sh"))
     process = subprocess.run(["bash", "-euo", "pipefail", "-c", script], cwd=tmp_path, text=True,
                              capture_output=True)
     assert process.returncode == 0, process.stdout + process.stderr
-    assert "Warning" not in process.stderr
+    return process
+
+
+def test_catchment_example_runs_as_written(tmp_path):
+    follow("catchment.md", tmp_path)
+    folder = tmp_path / "build" / "catchment" / "output" / "storm"
+    summary = json.loads((folder / "summary.json").read_text())
+    assert [warning for warning in summary["warnings"] if "missing value" not in warning] == []
+    rain = 1.2 + 4.8 + 15.6 + 27.4 + 18.2 + (18.2 + 3.0) / 2 + 3.0 + 0.6
+    assert summary["volume"]["inflow"] == pytest.approx(960 * rain)
+
+    # TR-55, pixel by pixel.
+    codes = gdal.Open(str(folder.parents[1] / "cover.tif")).ReadAsArray()
+    storage = 25400 / np.vectorize({10: 70, 30: 74, 40: 85, 50: 92}.get)(codes) - 254
+    runoff = 960 * np.mean((rain - 0.2 * storage) ** 2 / (rain + 0.8 * storage))
+    found = summary["volume"]["final"] + summary["boundaries"]["outlet"]["volume"]
+    assert found == pytest.approx(runoff, rel=0.01)
+    assert gdal.Open(str(folder / "max_depth.tif")).ReadAsArray().max() > 0.7
+
+
+def test_tutorial_runs_as_written(tmp_path):
+    assert "Warning" not in follow("tutorial.md", tmp_path).stderr
 
     folder = tmp_path / "build" / "tutorial"
     today, raised = (json.loads((folder / "output" / name / "summary.json").read_text())
