@@ -13,6 +13,7 @@ install_missing clang libclang-rt-dev cmake ninja-build libdeflate-dev libudunit
 cmake -S contrib/fuzz -B build-fuzz -G Ninja -DCMAKE_CXX_COMPILER=clang++
 cmake --build build-fuzz --parallel "$(job_count)"
 
+export LSAN_OPTIONS="suppressions=$PWD/tests/leaks.supp"
 for parser in "${parsers[@]}"; do
   mkdir -p "build-fuzz/corpus/$parser"
   "build-fuzz/fuzz_$parser" "build-fuzz/corpus/$parser" "contrib/fuzz/seeds/$parser" \

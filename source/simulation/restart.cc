@@ -54,6 +54,13 @@ unsigned long count(const Archive &archive, double value)
   return static_cast<unsigned long>(value);
 }
 
+/// Most runs have only zeros in these, and a signal leaves little time to write.
+bool may_be_left_out(std::vector<double> WholeState::*array)
+{
+  return array == &WholeState::soaked || array == &WholeState::sheet ||
+         array == &WholeState::hollows;
+}
+
 constexpr std::array<unsigned long Effort::*, 6> efforts{&Effort::steps,
                                                          &Effort::rejected_steps,
                                                          &Effort::stages,
@@ -101,17 +108,18 @@ void check_identity(const Settings &settings, const Mesh &initial_mesh, const Ar
 void save(WholeState &&state, Archive &archive)
 {
   for (const auto &[key, array] : WholeState::vectors)
-    archive.arrays[std::string("solver/") + key] = std::move(state.*array);
+    if (std::vector<double> &values = state.*array;
+        !may_be_left_out(array) ||
+        std::any_of(values.begin(), values.end(), [](double x) { return x != 0; }))
+      archive.arrays[std::string("solver/") + key] = std::move(values);
 }
 
 WholeState load_state(const Archive &archive, std::size_t n_unknowns)
 {
-  // The first release had no fine terrain, and so no rain detained on it.
   WholeState state = state_at_rest(std::vector<double>(n_unknowns));
   for (const auto &[key, array] : WholeState::vectors)
     if (const std::string name = std::string("solver/") + key;
-        (array != &WholeState::sheet && array != &WholeState::hollows) ||
-        archive.arrays.count(name) > 0)
+        !may_be_left_out(array) || archive.arrays.count(name) > 0)
       state.*array = archive.array(name, n_unknowns);
   return state;
 }

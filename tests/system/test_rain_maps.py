@@ -111,23 +111,29 @@ def instant(parameter, hour, value):
 
 
 def total(start, end, value):
-    return "1 8", 8, f"{start} 1 0 0 255 0 0 2024 6 1 {end} 0 0 1 0 1 2 1 {end - start} 255 0", value
+    period = f"2024 6 1 {end} 0 0 1 0 1 2 1 {end - start} 255 0"
+    return "1 8", 8, f"{start} 1 0 0 255 0 0 {period}", value
 
 
-@pytest.mark.parametrize("messages", [[
-    instant("0 0", 0, 290),
-    instant("1 7", 0, 3 / 3600),
-    instant("0 0", 1, 291),
-    instant("1 7", 1, 5 / 3600)
-], [total(0, 1, 3), total(1, 2, 5)], [
-    total(0, 0, 0), total(0, 1, 3), total(0, 2, 8)
-], [total(0, 1, 3), total(0, 2, 8), total(1, 2, 5)]])
+@pytest.mark.parametrize("messages", [
+    [instant("0 0", 0, 290), instant("1 7", 0, 3 / 3600),
+     instant("0 0", 1, 291), instant("1 7", 1, 5 / 3600)],
+    [total(0, 1, 3), total(1, 2, 5)],
+    [total(0, 0, 0), total(0, 1, 3), total(0, 2, 8)],
+    [total(0, 1, 3), total(0, 2, 8), total(1, 2, 5)]])
 def test_grib_rates_and_totals(solve, tmp_path, messages):
     path = write_grib(tmp_path / "rain.grb2", messages)
     case = placed_basin(Time=TIME, Rain={"Intensity": path})
     assert [3, 8] == depths(solve(case))
     path.write_bytes(path.read_bytes()[:-2])
     assert "cut short" in solve(case, status=2).stderr
+
+
+def test_grib_totals_without_a_period_need_an_option(solve, tmp_path):
+    path = write_grib(tmp_path / "rain.grb2", [instant("1 8", 1, 3), instant("1 8", 2, 5)])
+    case = placed_basin(Time=TIME, Rain={"Intensity": path})
+    assert "with stamp: end" in solve(case, status=2).stderr
+    assert [3, 8] == depths(solve(case, f"Rain/Intensity={path} with stamp: end"))
 
 
 def test_a_radars_files_follow_the_dates_in_their_names(solve, tmp_path):

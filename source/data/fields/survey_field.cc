@@ -46,19 +46,20 @@ public:
 
   std::optional<double> data_at(const Point &point, double /*time*/) const override
   {
-    const SurveyTriangles::Place place = survey.locate(point);
-    return is_surveyed(place) ? std::optional(place.level) : std::nullopt;
+    const auto place = survey.locate(point);
+    return place && is_surveyed(*place) ? std::optional(place->level) : std::nullopt;
   }
 
   double value(const Point &point, double /*time*/) const override
   {
-    const SurveyTriangles::Place place = survey.locate(point);
-    if (is_surveyed(place))
-      return place.level;
+    const auto place = survey.locate(point);
+    if (place && is_surveyed(*place))
+      return place->level;
     if (in_gaps)
       return *in_gaps;
-    const double distance = norm(survey.spots[place.nearest].point - point);
-    if (!place.triangle && distance > reach)
+    const SpotLevel &nearest = survey.nearest(point);
+    const double distance = norm(nearest.point - point);
+    if (!place && distance > reach)
       throw InputError(origin,
                        "the point " + show(point) + " lies " + show(distance, 3) +
                            " m outside the survey '" + named.name + "', which reaches from " +
@@ -70,7 +71,7 @@ public:
       ++remote;
       farthest = std::max(farthest, distance);
     }
-    return place.level;
+    return place ? place->level : nearest.level;
   }
 
   bool varies_in_space() const override { return true; }
@@ -103,9 +104,7 @@ public:
 private:
   bool is_surveyed(const SurveyTriangles::Place &place) const
   {
-    if (!place.triangle)
-      return false;
-    const std::array<double, 3> sides = survey.side_lengths(*place.triangle);
+    const std::array<double, 3> sides = survey.side_lengths(place.triangle);
     return *std::max_element(sides.begin(), sides.end()) <= longest_side;
   }
 

@@ -110,19 +110,33 @@ void SurveyTriangles::find_neighbours()
     triangle_at.push_back(side == none ? none : side / 3);
 }
 
-SurveyTriangles::Place SurveyTriangles::locate(const Point &point) const
+const SpotLevel &SurveyTriangles::nearest(const Point &point) const
 {
-  TreeItem nearest;
-  index->tree.query(boost::geometry::index::nearest(TreePoint(point.x, point.y), 1), &nearest);
-  const Place outside{nearest.second, std::nullopt, spots[nearest.second].level};
+  TreeItem item;
+  index->tree.query(boost::geometry::index::nearest(TreePoint(point.x, point.y), 1), &item);
+  return spots[item.second];
+}
+
+std::optional<SurveyTriangles::Place> SurveyTriangles::locate(const Point &point) const
+{
   if (!(point.x >= extent.lower.x && point.x <= extent.upper.x && point.y >= extent.lower.y &&
         point.y <= extent.upper.y))
-    return outside;
-
-  // In a Delaunay triangulation, a walk toward the point never comes back to a triangle.
+    return std::nullopt;
+  // Most points lie near the last. But on a side, the triangle must not depend on earlier ones.
+  constexpr std::size_t short_walk = 16;
   const Node node = node_of(point);
-  unsigned int t = triangle_at[nearest.second];
-  for (std::size_t steps = 0; t != none && steps < triangles.size(); ++steps)
+  std::optional<Place> place = walk(last_triangle, node, short_walk);
+  if (!place || place->on_side)
+    place = walk(triangle_at[&nearest(point) - spots.data()], node, triangles.size());
+  last_triangle = place ? place->triangle : last_triangle;
+  return place;
+}
+
+/// In a Delaunay triangulation, a walk toward a point never comes back to a triangle.
+std::optional<SurveyTriangles::Place> SurveyTriangles::walk(unsigned int from, const Node &node,
+                                                            std::size_t most_steps) const
+{
+  for (unsigned int t = from; t != none && most_steps-- > 0;)
   {
     const Triangle &corners = triangles[t];
     std::array<double, 3> areas{}; // Beside each side.
@@ -135,12 +149,11 @@ SurveyTriangles::Place SurveyTriangles::locate(const Point &point) const
       continue;
     }
     const double base = spots[corners[0]].level;
-    return {nearest.second, t,
-            base + (areas[2] * (spots[corners[1]].level - base) +
-                    areas[0] * (spots[corners[2]].level - base)) /
-                       (areas[0] + areas[1] + areas[2])};
+    const double rise =
+        areas[2] * (spots[corners[1]].level - base) + areas[0] * (spots[corners[2]].level - base);
+    return Place{t, base + rise / (areas[0] + areas[1] + areas[2]), *least == 0};
   }
-  return outside;
+  return std::nullopt;
 }
 
 std::array<double, 3> SurveyTriangles::side_lengths(unsigned int triangle) const

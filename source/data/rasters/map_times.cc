@@ -87,6 +87,7 @@ std::optional<MapTime> grib_time(void *band)
 
   // Templates 8, 11 and 12 are those of a forecast, an ensemble's member and an ensemble's mean.
   const std::string kind = metadata_item(band, "GRIB_PDS_PDTN");
+  time.lacks_period = time.ends_period && !kind.empty(); // GRIB 1 has no templates.
   if (!is_one_of(kind, "8 11 12"))
     return time;
   const std::size_t year = kind == "8" ? 15 : kind == "11" ? 18 : 17;

@@ -30,10 +30,16 @@ Trend trend_of(const std::vector<double> &values)
   return trend;
 }
 
+/// HEC-DSS's types for sums and means, which are dated by the end of their period.
+bool is_of_period(const std::string &text)
+{
+  return contains(lower(text), "per-cum") || contains(lower(text), "per-aver");
+}
+
 bool says_cumulative(const std::string &text)
 {
   return names_any(text, "cumulative cumulated cumul cum kumuliert running") &&
-         !names_any(text, "non not incremental");
+         !names_any(text, "non not incremental") && !is_of_period(text);
 }
 
 /// Providers say this of running totals, and also of each row's own interval.
@@ -72,6 +78,9 @@ std::optional<bool> stated_stamp(const Record &record, const std::vector<std::si
 {
   const Table &table = record.table;
   std::vector<std::string> texts{table.title(record.column)};
+  if (is_of_period(texts[0]) ||
+      std::any_of(table.preamble.begin(), table.preamble.end(), is_of_period))
+    return true;
   for (const std::size_t column : time_columns)
     texts.push_back(table.title(column));
   for (const std::string &line : table.preamble)

@@ -24,6 +24,23 @@ bool is_workbook(const std::filesystem::path &file)
          (head == "PK\x03\x04" || head == "\xD0\xCF\x11\xE0");
 }
 
+/// Whether some row has two numbers or dates, as a sheet of notes has not.
+bool holds_table(OGRLayerH sheet)
+{
+  int values = 0;
+  while (const Owned<OGRFeatureH> row{values < 2 ? OGR_L_GetNextFeature(sheet) : nullptr,
+                                      OGR_F_Destroy})
+  {
+    values = 0;
+    for (int column = 0; column < OGR_F_GetFieldCount(row.get()); ++column)
+      if (const std::string cell = OGR_F_GetFieldAsString(row.get(), column);
+          Numeral(cell).valid() || is_date(cell) || to_clock(cell))
+        ++values;
+  }
+  OGR_L_ResetReading(sheet);
+  return values >= 2;
+}
+
 OGRLayerH choose_sheet(void *workbook, const NamedFile &named, const std::string &subject)
 {
   const std::optional<std::string> wanted = named.option("sheet");
@@ -34,13 +51,13 @@ OGRLayerH choose_sheet(void *workbook, const NamedFile &named, const std::string
         fold(OGR_L_GetName(sheet)) == fold(wanted.value_or(subject)))
       return sheet;
   for (int i = 0; i < GDALDatasetGetLayerCount(workbook); ++i)
-    if (OGRLayerH sheet = GDALDatasetGetLayer(workbook, i); OGR_L_GetFeatureCount(sheet, 1) > 0)
+    if (OGRLayerH sheet = GDALDatasetGetLayer(workbook, i); holds_table(sheet))
     {
       sheets.push_back(sheet);
       names.emplace_back(OGR_L_GetName(sheet));
     }
   if (sheets.empty())
-    throw InputError(named.origin, "the workbook '" + named.name + "' is empty",
+    throw InputError(named.origin, "the workbook '" + named.name + "' has no row with two numbers",
                      "Check the file, or save its sheet as CSV.");
   if (wanted || sheets.size() > 1)
     throw InputError(named.origin,

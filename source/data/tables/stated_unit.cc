@@ -194,6 +194,10 @@ private:
     if (bracket != std::string::npos && !words.empty() && to_number(words.back()) &&
         line.find_first_of("0123456789", bracket) != std::string::npos)
       return 0;
+    // Above a table of rain, a length may be the storm's total or the gauge's height.
+    if (dimension != quantity.dimension &&
+        (names_any(title, "intensity rate") || names_any(line, "level levels elevation height")))
+      return 0;
     for (const std::string &word : words_of(Heading(title).name))
       if (names_any(line, word) && !is_one_of(word, "in of at the"))
         return 3;

@@ -243,8 +243,13 @@ private:
         times.seconds.push_back(table.number(row, column) / (number > 1e11 ? 1000 : 1));
       return times;
     }
-    if (names_any(title, "date datetime datum") && Heading(title).unit.empty() &&
-        Numeral(first.cell(column)).valid())
+    // A spreadsheet counts days from 1900. As seconds, such rows would all be at one moment.
+    const double span = to_number(table.rows.back().cell(column)).value_or(number) - number;
+    const bool counts_days = number > 2e4 && number < 8e4 && span > 0 && span < table.rows.size() &&
+                             context.start < number / 2 &&
+                             unit_in_title(title, Dimension::time).empty();
+    if (counts_days || (names_any(title, "date datetime datum") && Heading(title).unit.empty() &&
+                        Numeral(first.cell(column)).valid()))
       throw InputError(
           {table.file, first.line},
           "column " + table.label(column) + " holds the number " + quote(first.cell(column)) +

@@ -192,6 +192,9 @@ TEST_F(Series, EveryKindOfRainRecordGivesTheSameStorm)
         "# Totals in mm for the preceding interval\nDate,Rain\n2024-01-01 00:00,0\n2024-01-01 "
         "00:30,2\n2024-01-01 01:00,6\n",
         "t (min),Rain (mm/30min)\n0,2\n30,6\n60,0\n", "t (min),RH (in 0.1 mm)\n0,20\n30,60\n60,T\n",
+        "Ordinate,Date,Time,PRECIP-INC\nUnits,,,MM\nType,,,PER-CUM\n1,01Jan2024,00:30,2\n2,"
+        "01Jan2024,01:00,6\n",
+        "# Total rain in mm is eight\nt (min),Intensity\n0,4\n30,12\n60,0\n",
         "t (min),Rain (kg m-2)\n0,2\n30,6\n60,0\n",
         "t (min),Rain (mm),Intensity (mm/h)\n0,9,4\n30,9,12\n60,9,0\n"})
   {

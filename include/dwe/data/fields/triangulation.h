@@ -22,11 +22,14 @@ public:
 
   struct Place
   {
-    unsigned int nearest;                 ///< Among the spots.
-    std::optional<unsigned int> triangle; ///< None outside the convex hull.
-    double level;                         ///< Linear in the triangle, or else the nearest spot's.
+    unsigned int triangle;
+    double level; ///< Linear in it.
+    bool on_side;
   };
-  Place locate(const Point &point) const;
+
+  /// Nothing outside the convex hull.
+  std::optional<Place> locate(const Point &point) const;
+  const SpotLevel &nearest(const Point &point) const;
 
   std::array<double, 3> side_lengths(unsigned int triangle) const;
   Line hull() const;
@@ -38,6 +41,7 @@ public:
 private:
   using Node = std::array<std::int64_t, 2>;
   Node node_of(const Point &point) const;
+  std::optional<Place> walk(unsigned int from, const Node &node, std::size_t most_steps) const;
   void triangulate();
   void find_neighbours();
 
@@ -46,6 +50,7 @@ private:
   std::vector<Node> nodes;
   std::vector<Triangle> neighbours;      ///< Across side i, from corner i to corner i + 1.
   std::vector<unsigned int> triangle_at; ///< One for each spot.
+  mutable unsigned int last_triangle = 0;
   struct Index;
   std::unique_ptr<Index> index;
 };
