@@ -1,4 +1,5 @@
 #include <dwe/base/format.h>
+#include <dwe/base/median.h>
 #include <dwe/data/rasters/raster.h>
 #include <dwe/mesh/geometry/locator.h>
 #include <dwe/output/results.h>
@@ -86,9 +87,7 @@ double automatic_raster_size(const Settings &settings, const Mesh &mesh)
   double total = 0;
   for (unsigned int cell = 0; cell < areas.size(); ++cell)
     total += areas[cell] = mesh.area(cell);
-  const auto median = areas.begin() + areas.size() / 2;
-  std::nth_element(areas.begin(), median, areas.end());
-  const double edge = std::ldexp(std::sqrt(2 * *median), -int(settings.adaptivity.levels));
+  const double edge = std::ldexp(std::sqrt(2 * median(areas)), -int(settings.adaptivity.levels));
 
   const Point span = mesh.extent().upper - mesh.extent().lower;
   const double finest = std::max(std::sqrt(span.x * span.y / most_automatic_pixels),

@@ -1,3 +1,4 @@
+#include <dwe/base/median.h>
 #include <dwe/base/subset.h>
 #include <dwe/mesh/geometry/topology.h>
 #include <dwe/physics/reach.h>
@@ -35,9 +36,7 @@ double median_slope(const std::vector<Point> &profile)
       slopes.push_back((profile[j].y - profile[i].y) / (profile[j].x - profile[i].x));
   if (slopes.empty())
     return 0;
-  const auto middle = slopes.begin() + slopes.size() / 2;
-  std::nth_element(slopes.begin(), middle, slopes.end());
-  return *middle;
+  return median(slopes);
 }
 
 /// Follows the lowest way inland from a boundary.

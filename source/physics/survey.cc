@@ -1,10 +1,10 @@
 #include <dwe/base/format.h>
+#include <dwe/base/median.h>
 #include <dwe/mesh/geometry/planar.h>
-#include <dwe/mesh/roofs.h>
-#include <dwe/mesh/zones.h>
 #include <dwe/physics/friction.h>
 #include <dwe/physics/infiltration.h>
 #include <dwe/physics/plausibility.h>
+#include <dwe/physics/rained_ground.h>
 #include <dwe/physics/survey.h>
 
 #include <algorithm>
@@ -25,13 +25,6 @@ std::vector<unsigned int> spread(std::size_t n, std::size_t most)
   for (std::size_t k = 0; k < count; ++k)
     picks.push_back((2 * k + 1) * n / (2 * count));
   return picks;
-}
-
-double median(std::vector<double> values)
-{
-  const auto middle = values.begin() + values.size() / 2;
-  std::nth_element(values.begin(), middle, values.end());
-  return *middle;
 }
 
 /// The depth at which a discharge per unit width flows over typical ground of the mesh.
@@ -215,53 +208,6 @@ Point any_point(const Geometry &geometry)
   return geometry.lines.empty() ? geometry.polygons.at(0).outer[0] : geometry.lines[0][0];
 }
 
-/// The cells on which one of the case's rains falls.
-struct RainedGround
-{
-  const Field *rain;
-  std::vector<unsigned int> cells = {};
-  double area = 0;
-};
-
-/// With the area of the roofs, if they drain. Warns if they do not.
-std::vector<RainedGround> find_rained_ground(const Settings &settings, const Mesh &mesh,
-                                             Notes &notes)
-{
-  std::vector<RainedGround> grounds;
-  std::vector<std::size_t> of_region;
-  for (const ZoneSet &zones : mesh.regions)
-  {
-    const Field *const rain = local_value(zones, settings, &Settings::Zone::rain, settings.rain);
-    const auto known =
-        std::find_if(grounds.begin(), grounds.end(),
-                     [&](const RainedGround &ground) { return ground.rain == rain; });
-    of_region.push_back(known - grounds.begin());
-    if (known == grounds.end())
-      grounds.push_back({rain});
-  }
-  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
-  {
-    RainedGround &ground = grounds[of_region[mesh.cells[c].region]];
-    ground.cells.push_back(c);
-    ground.area += mesh.area(c);
-  }
-
-  double roofs = 0;
-  for (const auto &[cell, weights] : roof_areas(settings, mesh))
-  {
-    const double area = weights[0] + weights[1] + weights[2];
-    roofs += area;
-    grounds[of_region[mesh.cells[cell].region]].area += settings.roofs_drain ? area : 0;
-  }
-  if (roofs > 0 && settings.roofs_drain)
-    notes.facts.push_back("Rain: that on " + show(roofs) + " m² of holes enters along their walls");
-  else if (roofs > 0)
-    notes.warnings.push_back("Rain: that on " + show(roofs) +
-                             " m² of holes in the domain is lost. If they are roofs, set 'On "
-                             "holes = runs off' in subsection Rain");
-  return grounds;
-}
-
 /// The depths of rain at which runoff begins in some of the @p cells; the least, if they are many.
 std::set<double> initial_losses(const Settings &settings, const Mesh &mesh,
                                 const std::vector<unsigned int> &cells)
@@ -364,8 +310,7 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
     inflow_volume += courses.back().integral;
   }
 
-  for (const auto &[rain, cells, its_area] :
-       settings.rain ? find_rained_ground(settings, mesh, notes) : std::vector<RainedGround>())
+  for (const auto &[rain, cells, its_area] : find_rained_ground(settings, mesh, notes))
   {
     std::vector<Point> probes;
     for (const unsigned int k : spread(cells.size(), rain->varies_in_space() ? most_probes : 1))

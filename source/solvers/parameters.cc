@@ -5,6 +5,15 @@ namespace dwe::input
 {
 namespace
 {
+/// "2024-02-30" must not pass for a formula.
+bool is_shaped_like_a_date(const std::string &text)
+{
+  const std::vector<std::string> parts = split(text, "-/");
+  return parts.size() == 3 && text.find_first_not_of("0123456789-/") == std::string::npos &&
+         parts[1].size() <= 2 && std::max(parts[0].size(), parts[2].size()) == 4 &&
+         std::min(parts[0].size(), parts[2].size()) == 2;
+}
+
 /// A time, or a date. A date for the Start is t = 0, unless that has been given.
 Form<double> moment(Context &context, bool is_start)
 {
@@ -12,7 +21,7 @@ Form<double> moment(Context &context, bool is_start)
   const auto convert = [&context, time, is_start](Value &value)
   {
     double &seconds = is_start ? context.start : context.end;
-    if (!is_date(value.text))
+    if (!is_date(value.text) && !is_shaped_like_a_date(value.text))
     {
       time.syntax.accept(value);
       return seconds = time.convert(value);

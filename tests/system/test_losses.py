@@ -109,6 +109,8 @@ def test_roofs_drain_if_asked_and_are_told_of_otherwise(solve, scheme):
     run = solve(case)
     assert volumes(run)["inflow"] == pytest.approx(300) and "2500 m² of holes" in run.stderr
     assert volumes(solve(case, "Rain/On holes=runs off"))["inflow"] == pytest.approx(400)
+    run = solve(case, "Rain/On holes=runs off", "Terrain/Subgrid=2", ranks=2)
+    assert volumes(run)["inflow"] == pytest.approx(400)
 
 
 @pytest.mark.parametrize("keys, cause",

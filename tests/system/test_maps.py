@@ -1,8 +1,10 @@
 """Terrain, land cover, initial water and shapes, as their providers deliver them."""
 
 import subprocess
+from datetime import datetime, timedelta
 
 import numpy as np
+import openpyxl
 import pytest
 from conftest import NON_NEGATIVE, SOLVER
 from osgeo import gdal, ogr
@@ -206,6 +208,22 @@ def test_a_workbooks_sheet_is_a_table(solve, tmp_path, driver):
     run = solve(case, f"Source s/Discharge={path} with sheet: 2019, column: Upper weir",
                 flags=CHECK)
     assert figure(run, "Inflow:") == pytest.approx(3000)
+
+
+@pytest.mark.parametrize("kind", ["yyyy-mm-dd h:mm", "mm-dd-yy", "[h]:mm", "apart"])
+def test_a_cells_format_does_not_hide_its_time(solve, tmp_path, kind):
+    book = openpyxl.Workbook()
+    for row in range(1, 200):
+        span = timedelta(minutes=10 * (row - 1))
+        when = datetime(2024, 3, 1, 9) + span
+        time = [when.date(), when.time()] if kind == "apart" else [span if kind[0] == "[" else when]
+        book.active.append([*time, row - 1])
+        book.active.cell(row, len(time)).number_format = "h:mm" if kind == "apart" else kind
+    book.create_sheet("Notes").append(["Made up"])
+    book.save(tmp_path / "flows.xlsx")
+    case = basin(Source_s={"Location": "POINT(9 9)", "Discharge": "flows.xlsx"},
+                 Time={"End": "30 h"})
+    assert figure(solve(case, flags=CHECK), "Inflow:") == pytest.approx(90 * 30 * 3600)
 
 
 def test_the_field_cases_pass(field):

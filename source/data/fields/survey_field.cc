@@ -1,4 +1,5 @@
 #include <dwe/base/format.h>
+#include <dwe/base/median.h>
 #include <dwe/data/fields/survey_field.h>
 #include <dwe/data/fields/triangulation.h>
 #include <dwe/data/projection.h>
@@ -12,13 +13,6 @@ namespace
 {
 /// A triangle spans a gap in the survey if it is this many times as long as most are.
 constexpr double gap_in_sides = 5;
-
-double median(std::vector<double> values)
-{
-  const auto middle = values.begin() + values.size() / 2;
-  std::nth_element(values.begin(), middle, values.end());
-  return *middle;
-}
 
 class SurveyField : public RasterField
 {

@@ -11,7 +11,7 @@ namespace dwe::input
 namespace
 {
 /// The date after "since", such as "2024-6-1", "1-1-1 00:00:0.0" or "2024-06-01T06:00Z".
-std::optional<double> read_epoch(std::string text, const Calendar &calendar)
+std::optional<double> read_epoch(const std::string &text, const Calendar &calendar)
 {
   const std::size_t gap = std::min(text.find_first_of(" T"), text.size());
   const std::size_t zone = std::min(text.find_first_not_of("0123456789:. ", gap + 1), text.size());

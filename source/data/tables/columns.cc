@@ -14,8 +14,9 @@ namespace
 using Row = Table::Row;
 
 /// Words that say of a column that it describes the readings, and holds none.
-constexpr std::string_view label_names = "id no nr number code cd flag flags quality qual qc qn "
-                                         "status grade lat latitude lon longitude easting northing";
+constexpr std::string_view label_names =
+    "id no nr number record stn code cd flag flags quality qual qc qn "
+    "status grade lat latitude lon longitude easting northing";
 
 bool has_numbers(const Table &table, std::size_t column)
 {
@@ -237,7 +238,7 @@ void keep_rows(Table &table, std::size_t column, const Filter &filter)
 }
 
 void keep_one_record(Table &table, const std::vector<std::size_t> &time_columns,
-                     const std::string &subject, Notes &notes)
+                     const Quantity &quantity, Notes &notes)
 {
   for (std::size_t column = 0; column < table.header.cells.size(); ++column)
   {
@@ -254,9 +255,14 @@ void keep_one_record(Table &table, const std::vector<std::size_t> &time_columns,
     if (names.size() == 1 || 2 * names.size() > table.rows.size() ||
         (table.columns < time_columns.size() + 2) || !shares_times(table, column, time_columns))
       continue;
-    const auto own = std::find_if(names.begin(), names.end(),
-                                  [&](const std::string &name)
-                                  { return !subject.empty() && fold(name) == fold(subject); });
+    const auto is_subject = [&](const std::string &name)
+    { return !quantity.subject.empty() && fold(name) == fold(quantity.subject); };
+    const auto suits = [&](const std::string &name)
+    { return names_any(name, usual_names(quantity.dimension)); };
+    auto own = std::find_if(names.begin(), names.end(), is_subject);
+    if (own == names.end() && is_one_of(words[0], "parameter param variable") &&
+        std::count_if(names.begin(), names.end(), suits) == 1)
+      own = std::find_if(names.begin(), names.end(), suits);
     const std::optional<std::string> before = table.named.option("where");
     if (own == names.end())
       throw InputError(

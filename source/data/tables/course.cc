@@ -1,4 +1,5 @@
 #include <dwe/base/format.h>
+#include <dwe/base/median.h>
 #include <dwe/data/samples.h>
 #include <dwe/data/tables/series.h>
 #include <dwe/data/tables/times.h>
@@ -22,9 +23,7 @@ double scatter(const Course &course)
     if (t[i + 1] > t[i - 1])
       distances.push_back(std::abs(
           y[i] - y[i - 1] - (y[i + 1] - y[i - 1]) * (t[i] - t[i - 1]) / (t[i + 1] - t[i - 1])));
-  const auto middle = distances.begin() + distances.size() / 2;
-  std::nth_element(distances.begin(), middle, distances.end());
-  return *middle;
+  return median(distances);
 }
 
 void warn_of_late_rain(double first, const std::string &file, Context &context)

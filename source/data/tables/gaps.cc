@@ -26,7 +26,7 @@ bool is_gap_word(const std::string &cell)
 /// A mark that a line above the header declares, as in "# Missing value: -1".
 std::optional<std::string> declared_mark(const Table &table)
 {
-  for (const std::string &line : table.preamble)
+  for (const std::string &line : table.remarks)
     if (names_any(line, "missing nodata fillvalue fehlwert") || contains(lower(line), "no data"))
       for (const std::string &word : split(line, " :=,;()\"'"))
         // "3 missing rows" is a count.
@@ -105,10 +105,11 @@ std::vector<double> read_readings(const Table &table, std::size_t column, const 
                        "column " + table.label(column) + " holds " + quote(cell) + ", not a number",
                        "Give a number there. If it marks a lost reading, write " +
                            table.named.with("missing", cell) + ".");
-    else if (const double value = table.number(row, column); value == marking_number)
-      values.push_back(NAN);
     else
-      values.push_back(value);
+    {
+      const double value = table.number(row, column);
+      values.push_back(value == marking_number ? NAN : value);
+    }
   }
   if (!given || lower(*given) != "none")
     remove_usual_marks(values);

@@ -55,7 +55,7 @@ bool is_running_total(const Record &record)
   const auto is_said = [&](bool (*says)(const std::string &))
   {
     return says(table.title(record.column)) ||
-           std::any_of(table.preamble.begin(), table.preamble.end(), says);
+           std::any_of(table.remarks.begin(), table.remarks.end(), says);
   };
   const Trend trend = trend_of(record.rows.values);
   const bool seldom_falls = 4 * trend.falls <= trend.rises;
@@ -79,11 +79,11 @@ std::optional<bool> stated_stamp(const Record &record, const std::vector<std::si
   const Table &table = record.table;
   std::vector<std::string> texts{table.title(record.column)};
   if (is_of_period(texts[0]) ||
-      std::any_of(table.preamble.begin(), table.preamble.end(), is_of_period))
+      std::any_of(table.remarks.begin(), table.remarks.end(), is_of_period))
     return true;
   for (const std::size_t column : time_columns)
     texts.push_back(table.title(column));
-  for (const std::string &line : table.preamble)
+  for (const std::string &line : table.remarks)
     if (names_any(line,
                   "interval intervals period periods stamp stamps stamped timestamp timestamps "
                   "preceding previous hour") &&
@@ -94,7 +94,7 @@ std::optional<bool> stated_stamp(const Record &record, const std::vector<std::si
     const bool end = names_any(text, "end ends ending ended until preceding previous");
     const bool start = names_any(text, "start starts starting begin beginning following") &&
                        !names_any(text, "since from after");
-    if (end != start)
+    if (end != start || Heading(text).name == "from")
       return end;
   }
   return std::nullopt;

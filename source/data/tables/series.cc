@@ -116,7 +116,7 @@ FieldPtr table_series(Table table, const Quantity &quantity, Context &context)
   table.named.allow_only(options + (is_rain ? ", stamp, cumulative" : ""), "this table");
 
   const std::vector<std::size_t> time_columns = find_time_columns(table);
-  keep_one_record(table, time_columns, quantity.subject, context.notes);
+  keep_one_record(table, time_columns, quantity, context.notes);
   const Times times = read_times(table, time_columns, context);
   const std::size_t column = find_value_column(table, time_columns, quantity, context.notes);
   const StatedUnit unit = find_unit(table, column, quantity);

@@ -105,7 +105,7 @@ public:
     if (quantity.dimension == Dimension::none)
       return {"", quantity.default_unit(), Dimension::none};
     for (const auto place :
-         {&UnitFinder::in_column, &UnitFinder::in_title, &UnitFinder::in_preamble})
+         {&UnitFinder::in_column, &UnitFinder::in_title, &UnitFinder::in_remarks})
       if (const std::optional<StatedUnit> unit = (this->*place)())
         return *unit;
     if (const std::string unit = Heading(title).unit; !unit.empty() && unit != "-")
@@ -208,11 +208,11 @@ private:
     return can_be_nothing_else || names_any(line, "unit units einheit uom") ? 1 : 0;
   }
 
-  std::optional<StatedUnit> in_preamble() const
+  std::optional<StatedUnit> in_remarks() const
   {
     std::vector<StatedUnit> best;
     int surest = 1;
-    for (const std::string &line : table.preamble)
+    for (const std::string &line : table.remarks)
       for (const StatedUnit &unit : stated_in(line))
       {
         const int sureness = relevance(line, unit.dimension);
@@ -242,6 +242,11 @@ private:
     const std::string rest = is_statement ? trim(line.substr(mark + 1)) : "";
     if (const auto whole = rest.empty() ? std::nullopt : read(rest))
       return {*whole};
+    // "(in 0.1 mm)" has a factor, where "(120 ft)" is a measure.
+    const std::size_t open = lower(line).find("(in ");
+    if (open != std::string::npos)
+      if (const auto enclosed = read(line.substr(open + 4, line.find(')', open) - open - 4)))
+        return {*enclosed};
     std::vector<StatedUnit> units;
     const Words names = units_in_line(line);
     for (const std::string &name : names)
@@ -269,8 +274,12 @@ std::string unit_in_title(const std::string &title, Dimension dimension)
   const Heading heading(title);
   if (!heading.unit.empty() && stated_unit_size(heading.unit, dimension))
     return heading.unit;
-  // "rain_mm_15min" and "rain_mm_h" both end in a time.
-  if (is_unit(heading.unit) && !unit_size(heading.unit, Dimension::time))
+  // "rain_mm_15min" and "rain_mm_h" both end in a time. "(x1000 cfs)" is not in cfs.
+  const Words enclosed = words_of(heading.unit);
+  const bool has_factor = enclosed.size() > 1 && is_unit(enclosed.back()) &&
+                          !is_unit(enclosed[0]) &&
+                          enclosed[0].find_first_of("0123456789") != std::string::npos;
+  if (has_factor || (is_unit(heading.unit) && !unit_size(heading.unit, Dimension::time)))
     return "";
 
   const Words words = unit_words(title);

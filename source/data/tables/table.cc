@@ -210,13 +210,25 @@ bool is_row_of_units(const Row &row)
                      });
 }
 
+/// Below the titles and the units, loggers and HEC-DSS say how each column was sampled.
+bool ends_with_row_of_types(const std::vector<Row> &headings, const Row &data)
+{
+  if (headings.size() < 3)
+    return false;
+  const Row &titles = headings.end()[-3], &units = headings.end()[-2], &types = headings.back();
+  return (types.cells[0].empty() || lower(types.cells[0]) == "type") && !is_row_of_units(types) &&
+         is_row_of_units(units) && titles.cells.size() == data.cells.size();
+}
+
 /// The last row of words above the data, joined with the one before if it only holds units.
-Row find_header(std::vector<Row> above, const Row &data)
+Row find_header(std::vector<Row> above, const Row &data, char delimiter)
 {
   std::vector<Row> headings;
   for (Row &row : above)
   {
-    if (is_comment(row))
+    if (row.cells[0] == "#" && delimiter != ' ' && row.cells.size() == data.cells.size())
+      row.cells[0].clear(); // The title of a column that counts the rows.
+    else if (is_comment(row))
     {
       row.cells[0] = trim(row.cells[0].substr(starts_with(row.cells[0], "//") ? 2 : 1));
       if (row.cells[0].empty())
@@ -233,6 +245,8 @@ Row find_header(std::vector<Row> above, const Row &data)
   }
   if (headings.empty())
     return {};
+  if (ends_with_row_of_types(headings, data))
+    headings.pop_back();
   Row header = headings.back();
   if (headings.size() < 2 || !is_row_of_units(header))
     return header;
@@ -243,6 +257,22 @@ Row find_header(std::vector<Row> above, const Row &data)
     if (const std::string &unit = header.cells[i]; !unit.empty() && unit != "-")
       names.cells[i] += unit[0] == '(' || unit[0] == '[' ? " " + unit : " (" + unit + ")";
   return names;
+}
+
+/// The comments, and what stands above row @p first and is no part of the header.
+std::vector<std::string> find_remarks(const std::vector<Row> &rows, std::size_t first,
+                                      const Row &header, char delimiter)
+{
+  constexpr std::size_t most = 500;
+  std::vector<std::string> remarks;
+  for (std::size_t i = 0; i < rows.size() && remarks.size() < most; ++i)
+  {
+    const bool has_its_units =
+        !header.cells.empty() && rows[i].line == header.line + 1 && is_row_of_units(rows[i]);
+    if (rows[i].line != header.line && (is_comment(rows[i]) || (i < first && !has_its_units)))
+      remarks.push_back(join(rows[i].cells, delimiter == ' ' ? " " : ", "));
+  }
+  return remarks;
 }
 
 /// The mark that the unambiguous numbers agree on, or else the one that goes with the delimiter.
@@ -312,11 +342,8 @@ Table parse_table(std::string_view bytes, const std::string &file, DecimalMark d
         rows.empty() ? "the table is empty" : "no row of the table has two numbers",
         "Give time and value, or x and y, separated by commas, semicolons, tabs or spaces.");
   table.file = table.named.name = file;
-  table.header = find_header({rows.begin(), rows.begin() + first}, rows[first]);
-  for (std::size_t i = 0; i < first; ++i)
-    if (rows[i].line != table.header.line &&
-        (is_comment(rows[i]) || table.header.cells.empty() || rows[i].line < table.header.line))
-      table.preamble.push_back(join(rows[i].cells, delimiter == ' ' ? " " : ", "));
+  table.header = find_header({rows.begin(), rows.begin() + first}, rows[first], delimiter);
+  table.remarks = find_remarks(rows, first, table.header, delimiter);
   for (std::size_t i = first; i < rows.size(); ++i)
     if (!is_comment(rows[i]) && rows[i].cells != table.header.cells)
       table.rows.push_back(std::move(rows[i]));

@@ -1,3 +1,4 @@
+#include <dwe/base/median.h>
 #include <dwe/data/tables/columns.h>
 #include <dwe/data/tables/stated_unit.h>
 #include <dwe/data/tables/times.h>
@@ -154,7 +155,7 @@ private:
     std::vector<std::string> texts;
     for (const std::size_t part : columns)
       texts.push_back(table.header.cell(part));
-    for (const std::string &line : table.preamble)
+    for (const std::string &line : table.remarks)
       if (names_any(line, "zone timezone tz zeitzone times dates"))
         texts.push_back(line);
     for (const std::string &text : texts)
@@ -360,9 +361,7 @@ std::optional<double> regular_interval(const std::vector<double> &times)
       intervals.push_back(times[i] - times[i - 1]);
   if (intervals.empty())
     return std::nullopt;
-  const auto middle = intervals.begin() + (intervals.size() - 1) / 2;
-  std::nth_element(intervals.begin(), middle, intervals.end());
-  const double usual = *middle;
+  const double usual = median(intervals);
   // Stamps may be rounded, and a logger's clock drifts.
   const std::size_t alike =
       std::count_if(intervals.begin(), intervals.end(),

@@ -54,6 +54,11 @@ std::optional<double> stated_unit_size(const std::string &unit, Dimension dimens
 {
   if (const std::optional<double> size = unit_size(unit, dimension))
     return size;
+  const std::size_t gap = std::min(unit.find(' '), unit.size());
+  if (const double factor = to_number(unit.substr(0, gap)).value_or(0);
+      factor > 1e-9 && factor < 1e9)
+    if (const std::optional<double> size = unit_size(unit.substr(gap), dimension))
+      return factor * *size;
   // Origins and logarithms are no sizes, and the library asserts on some products of them.
   const auto is_plain = [](char c) {
     return is_letter(c) || is_digit(c) || contains(" _.-+*^/()", {&c, 1});

@@ -72,6 +72,8 @@ std::optional<double> numerator_size(const std::string &unit, Dimension dimensio
     return listed_size(unit, Dimension::length);
   if (dimension == Dimension::discharge && is_one_of(unit, "l litres liters"))
     return 1e-3;
+  if (dimension == Dimension::discharge && is_one_of(unit, "ac-ft acft acre-ft acre-feet"))
+    return 43560 * foot * foot * foot;
   const int power = dimension == Dimension::discharge ? 3 : dimension == Dimension::flux ? 2 : 0;
   if (power == 0 || unit.empty() || unit.back() != '0' + power)
     return std::nullopt;
@@ -82,13 +84,17 @@ std::optional<double> numerator_size(const std::string &unit, Dimension dimensio
 /// "m3/s", "m3s-1" or "mmday".
 std::optional<double> quotient_size(std::string unit, Dimension dimension)
 {
-  if (unit.size() > 2 && unit.substr(unit.size() - 2) == "-1")
-    unit.resize(unit.size() - 2);
+  const bool has_power = unit.size() > 2 && ends_with(unit, "-1");
+  unit.resize(unit.size() - (has_power ? 2 : 0));
   for (std::size_t cut = 1; cut < unit.size(); ++cut)
   {
     const auto above = numerator_size(unit.substr(0, cut), dimension);
     const auto below = listed_size(unit.substr(cut + (unit[cut] == '/' ? 1 : 0)), Dimension::time);
-    if (above && below)
+    // "metres" is not a metre a second, nor "ind" an inch a day.
+    const bool is_clear = has_power || unit[cut] == '/' || cut + 1 < unit.size() ||
+                          is_digit(unit[cut - 1]) || is_one_of(unit.substr(0, cut), "mm l") ||
+                          unit == "cmh";
+    if (above && below && is_clear)
       return *above / *below;
   }
   return std::nullopt;

@@ -180,7 +180,7 @@ void Forcing::find_outlets(const Placement &placement, const Numbering &numberin
           share, [s](unsigned int) { return s; }, outlets);
   for (const Share &share : placement.roofs)
     place(
-        share, [&](unsigned int c) { return land.rain_of_region[mesh.cells[c].region]; }, eaves);
+        share, [&](unsigned int c) { return land.rains.of_region[mesh.cells[c].region]; }, eaves);
 }
 
 void Forcing::begin_step(double from, double to, const GhostedVector &solution,

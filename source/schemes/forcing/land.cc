@@ -20,22 +20,18 @@ double voronoi_part(const Mesh &mesh, unsigned int c, unsigned int i)
 
 Land::Land(const Settings &settings, const Mesh &mesh, std::size_t n_unknowns,
            const Numbering &numbering, const Sites &sites)
+    : rains(settings, mesh)
 {
   const bool has_soil = settings.infiltration.model != Settings::Infiltration::Model::none;
   if (!has_soil && !settings.rain)
     return;
   std::vector<const Field *> rates;
+  rates.reserve(mesh.regions.size());
   for (const ZoneSet &zones : mesh.regions)
-  {
     rates.push_back(local_value(zones, settings, &Settings::Zone::infiltration_rate, nullptr));
-    const Field *const rain = local_value(zones, settings, &Settings::Zone::rain, settings.rain);
-    rain_of_region.push_back(std::find(rains.begin(), rains.end(), rain) - rains.begin());
-    if (rain != nullptr && rain_of_region.back() == rains.size())
-      rains.push_back(rain);
-  }
 
   first_patch.resize(n_unknowns + 1);
-  if (rains.size() > 1 ||
+  if (rains.fields.size() > 1 ||
       std::any_of(rates.begin(), rates.end(), [](const Field *rate) { return rate != nullptr; }))
     find_patches(mesh, numbering);
   else
@@ -44,7 +40,7 @@ Land::Land(const Settings &settings, const Mesh &mesh, std::size_t n_unknowns,
     patches.assign(n_unknowns, {0, 1});
   }
 
-  const bool is_uneven = std::any_of(rains.begin(), rains.end(),
+  const bool is_uneven = std::any_of(rains.fields.begin(), rains.fields.end(),
                                      [](const Field *rain) { return rain->varies_in_space(); });
   for (unsigned int unknown = 0; unknown < n_unknowns; ++unknown)
   {
@@ -87,14 +83,15 @@ void Land::find_patches(const Mesh &mesh, const Numbering &numbering)
 
 double Land::rain_on(unsigned int unknown, const std::vector<double> &even, double time) const
 {
-  if (points.empty() && rains.size() < 2)
-    return rains.empty() ? 0 : areas[unknown] * even[0];
+  if (points.empty() && rains.fields.size() < 2)
+    return rains.fields.empty() ? 0 : areas[unknown] * even[0];
   double intensity = 0;
   for (unsigned int p = first_patch[unknown]; p < first_patch[unknown + 1]; ++p)
   {
-    const unsigned int k = rain_of_region[patches[p].region];
-    intensity += patches[p].share *
-                 (rains[k]->varies_in_space() ? rains[k]->value(points[unknown], time) : even[k]);
+    const unsigned int k = rains.of_region[patches[p].region];
+    intensity += patches[p].share * (rains.fields[k]->varies_in_space()
+                                         ? rains.fields[k]->value(points[unknown], time)
+                                         : even[k]);
   }
   return areas[unknown] * intensity;
 }

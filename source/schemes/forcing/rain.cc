@@ -7,8 +7,8 @@ namespace dwe
 std::vector<double> Forcing::even_rains(double supply_time)
 {
   std::vector<double> even;
-  even.reserve(land.rains.size());
-  for (const Field *rain : land.rains)
+  even.reserve(land.rains.fields.size());
+  for (const Field *rain : land.rains.fields)
     even.push_back(rain->varies_in_space() ? 0 : supply(*rain, {}, supply_time));
   return even;
 }
@@ -156,7 +156,7 @@ void Forcing::add_roofs(const std::vector<double> &even, double supply_time)
 {
   for (const Outlet &eave : eaves)
   {
-    const Field &rain = *land.rains[eave.source];
+    const Field &rain = *land.rains.fields[eave.source];
     const double intensity =
         rain.varies_in_space() ? rain.value(eave.point, supply_time) : even[eave.source];
     add(eave.unknown, terms.rain, eave.share * std::max(0.0, intensity));

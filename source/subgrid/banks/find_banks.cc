@@ -1,4 +1,5 @@
 #include <dwe/base/format.h>
+#include <dwe/base/median.h>
 #include <dwe/data/rasters/raster.h>
 #include <dwe/mesh/geometry/geos.h>
 #include <dwe/mesh/geometry/topology.h>
@@ -24,13 +25,6 @@ constexpr double densest = 0.75;
 
 /// The search has no more pixels, and a square no wider, so that their numbers stay 32-bit.
 constexpr double most_pixels = 1e9, most_pixels_a_cell = 500;
-
-double median(std::vector<double> values)
-{
-  const auto middle = values.begin() + values.size() / 2;
-  std::nth_element(values.begin(), middle, values.end());
-  return *middle;
-}
 
 /// That of the coarse cells, which let most through.
 double cell_size_of(const Mesh &mesh)

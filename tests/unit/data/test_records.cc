@@ -29,6 +29,8 @@ TEST_F(Series, UnitsAreFoundWhereverTheyAreStated)
         "# Flow at Mill Creek (cfs), 120 ft above the sea\nt,Q\n0,10\n",
         "# Stage in feet\n# Discharge in cfs\nt,Stage,Discharge\n0,1,10\n",
         "# converted from m3/s to cfs\nt,Q\n0,10\n", "# units = ft3 s-1\n0,10\n",
+        "t,Q (1000 cfs)\n0,0.01\n", "t,Q\n0,10\n# Units: cfs\n", "#,t,Temp,Q (cfs)\n1,0,9,10\n",
+        "t,Parameter,Value,Unit\n0,Stage,1,ft\n0,Flow,10,cfs\n9,Stage,1,ft\n9,Flow,10,cfs\n",
         "# Units: cfs\nt,Q (observed)\n0,10\n"})
     EXPECT_NEAR(boundary(head)->value({}, 0), 10 * cfs, 1e-12) << head;
   for (const char *const head : {"t,Q\n0,10\n", "# converted from cfs\nt,Q\n0,10\n",
@@ -50,6 +52,7 @@ TEST_F(Series, RefusalsShowTheOptionThatSettlesThem)
   const std::vector<Strings> cases{
       {"# Flow in cfs or in l/s\nt,Q\n0,2\n", "unit: cfs"},
       {"# Units: furlongs\nt,Q\n0,2\n", "unit: m3/s"},
+      {"t,Q (x1000 cfs)\n0,2\n", "unit: m3/s"},
       {"t,Stage\n0,2\n", "column: Stage"},
       {"stage,discharge\n0,2\n", "time column: stage"},
       {"t,Q\n01/02/2024,2\n01/03/2024,2\n", "date order: day first"},
@@ -178,25 +181,32 @@ TEST_F(Series, StartAndEndMayBeDates)
           .time.end,
       43200);
   EXPECT_THAT(refusal({"Time/End=2024-02-29"}), HasSubstr("Start as a date"));
+  EXPECT_THAT(refusal({"Time/End=2024-02-30"}), HasSubstr("not a date"));
 }
 
 TEST_F(Series, EveryKindOfRainRecordGivesTheSameStorm)
 {
   // 2 mm fall in the first half hour, 6 mm in the second, and none after that.
-  for (const char *const table :
-       {"t (min),Rain (mm)\n0,2\n30,6\n60,0\n", "t (min),Rain (mm)\n30,2\n60,6\n90,0\n",
-        "t_min,rain_mm_cumulative\n0,0\n30,2\n60,8\n",
-        "t_min,Cumulative rain (mm)\n0,40\n30,42\n60,48\n",
-        "t_min,Cumulative rain (cm)\n30,0.2\n60,0.8\n",
-        "Period ending,Rain (mm/h)\n2024-01-01 00:30,4\n2024-01-01 01:00,12\n",
-        "# Totals in mm for the preceding interval\nDate,Rain\n2024-01-01 00:00,0\n2024-01-01 "
-        "00:30,2\n2024-01-01 01:00,6\n",
-        "t (min),Rain (mm/30min)\n0,2\n30,6\n60,0\n", "t (min),RH (in 0.1 mm)\n0,20\n30,60\n60,T\n",
-        "Ordinate,Date,Time,PRECIP-INC\nUnits,,,MM\nType,,,PER-CUM\n1,01Jan2024,00:30,2\n2,"
-        "01Jan2024,01:00,6\n",
-        "# Total rain in mm is eight\nt (min),Intensity\n0,4\n30,12\n60,0\n",
-        "t (min),Rain (kg m-2)\n0,2\n30,6\n60,0\n",
-        "t (min),Rain (mm),Intensity (mm/h)\n0,9,4\n30,9,12\n60,9,0\n"})
+  const std::string rows = "0,2\n30,6\n60,0\n", ends = "2024-01-01 00:30,2\n2024-01-01 01:00,6\n";
+  const std::string hec = "Ordinate,Date,Time,PRECIP-INC\nUnits,,,MM\nType,,,PER-CUM\n";
+  const Strings tables{
+      "t (min),Rain (mm)\n" + rows,
+      "t (min),Rainfall amount (millimetres)\n" + rows,
+      "t (min),Rain (mm/30min)\n" + rows,
+      "t (min),Rain (kg m-2)\n" + rows,
+      "t (min),Rain (mm)\n30,2\n60,6\n90,0\n",
+      "t_min,rain_mm_cumulative\n0,0\n30,2\n60,8\n",
+      "t_min,Cumulative rain (mm)\n0,40\n30,42\n60,48\n",
+      "t_min,Cumulative rain (cm)\n30,0.2\n60,0.8\n",
+      "Period ending,Rain (mm/h)\n2024-01-01 00:30,4\n2024-01-01 01:00,12\n",
+      "# Totals in mm for the preceding interval\nDate,Rain\n2024-01-01 00:00,0\n" + ends,
+      hec + "1,01Jan2024,00:30,2\n2,01Jan2024,01:00,6\n",
+      "TOA5,logger\nt_min,RECORD,BattV,Rain_Tot\n,RN,Volts,mm\n,,Smp,Tot\n0,0,12,2\n30,1,12,6\n",
+      "# Total rain in mm is eight\nt (min),Intensity\n0,4\n30,12\n60,0\n",
+      "t (min),RH (in 0.1 mm)\n0,20\n30,60\n60,T\n",
+      "# RH: precipitation (in 0.1 mm)\nSTN,t (min),RH\n7,0,20\n7,30,60\n",
+      "t (min),Rain (mm),Intensity (mm/h)\n0,9,4\n30,9,12\n60,9,0\n"};
+  for (const std::string &table : tables)
   {
     FieldPtr storm;
     ASSERT_EQ(error_of([&] { storm = rain(table); }), "(accepted)") << table;

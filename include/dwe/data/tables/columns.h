@@ -31,7 +31,8 @@ std::size_t find_value_column(const Table &table, const std::vector<std::size_t>
 void keep_rows(Table &table, std::size_t column, const Filter &filter);
 
 /// A network's file may hold the rows of several stations or variables, one below the other. This
-/// keeps those of the @p subject, or throws InputError with the `where` that would choose.
+/// keeps those of the quantity or its subject, or throws InputError with the `where` that would
+/// choose.
 void keep_one_record(Table &table, const std::vector<std::size_t> &time_columns,
-                     const std::string &subject, Notes &notes);
+                     const Quantity &quantity, Notes &notes);
 } // namespace dwe::input

@@ -34,7 +34,7 @@ struct Table
   Row header;            ///< No cells if there is none.
   std::vector<Row> rows; ///< At least one.
   std::vector<Row> footer;
-  std::vector<std::string> preamble; ///< The titles and comments above the header.
+  std::vector<std::string> remarks; ///< The comments, and the other lines above the data.
   /// For each column, its title in words, if the header has only a code for it.
   std::vector<std::string> meanings;
   std::size_t columns = 0;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <dwe/mesh/mesh.h>
 #include <dwe/physics/infiltration.h>
+#include <dwe/physics/rained_ground.h>
 
 namespace dwe
 {
@@ -40,9 +40,8 @@ public:
     return mean;
   }
 
-  std::vector<double> areas;                ///< By unknown.
-  std::vector<const Field *> rains;         ///< The case's and the zones'.
-  std::vector<unsigned int> rain_of_region; ///< An index into those.
+  std::vector<double> areas; ///< By unknown.
+  const Rains rains;
 
 private:
   struct Patch

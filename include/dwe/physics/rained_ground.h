@@ -1,0 +1,29 @@
+#pragma once
+
+#include <dwe/base/notes.h>
+#include <dwe/mesh/mesh.h>
+#include <dwe/parameters/settings.h>
+
+namespace dwe
+{
+/// The case's rain and the zones', as far as they fall on a mesh's regions. Empty without rain.
+struct Rains
+{
+  Rains(const Settings &settings, const Mesh &mesh);
+
+  std::vector<const Field *> fields;
+  std::vector<unsigned int> of_region; ///< An index into those.
+};
+
+/// The cells on which one of them falls.
+struct RainedGround
+{
+  const Field *rain;
+  std::vector<unsigned int> cells = {};
+  double area = 0;
+};
+
+/// With the area of the roofs, if they drain. Warns if they do not.
+std::vector<RainedGround> find_rained_ground(const Settings &settings, const Mesh &mesh,
+                                             Notes &notes);
+} // namespace dwe
