@@ -44,6 +44,31 @@ Words unit_words(const std::string &title)
   return words;
 }
 
+/// "0.1 mm", if the text has that, "1/10 mm" or "tenths of a mm" after the @p lead; else empty.
+std::string fractional_unit(const std::string &text, const std::string &lead)
+{
+  const std::string lowered = lower(text);
+  for (const auto &[phrase, factor] : {std::pair{"0.1 ", "0.1 "},
+                                       {"1/10 ", "0.1 "},
+                                       {"tenths", "0.1 "},
+                                       {"0.01 ", "0.01 "},
+                                       {"1/100 ", "0.01 "},
+                                       {"hundredths", "0.01 "},
+                                       {"thousands", "1000 "}})
+  {
+    const std::string start = is_digit(phrase[0]) ? lead + phrase : phrase;
+    const std::size_t at = lowered.find(start);
+    const Words words =
+        at == std::string::npos ? Words() : unit_words(lowered.substr(at + start.size()));
+    std::size_t first = 0;
+    while (first < words.size() && is_one_of(words[first], "of a an"))
+      ++first;
+    if (first < words.size() && !unit_at(words, first).first.empty())
+      return factor + unit_at(words, first).first;
+  }
+  return "";
+}
+
 /// "Qcfs", "stageft" and "meanflowcfs".
 std::string unit_at_end(const std::string &word, Dimension dimension)
 {
@@ -71,8 +96,7 @@ Words units_in_line(const std::string &line)
     const bool enclosed = contains(text, "(" + words[i]) || contains(text, "[" + words[i]);
     const bool stated =
         is_list || is_one_of(before, "in to") || enclosed || i + count == words.size();
-    // "mm per 15 min" and "0.1 mm" have a number of their own.
-    if (!unit.empty() && !is_word && stated && (!to_number(before) || before == "1"))
+    if (!unit.empty() && !is_word && stated && !to_number(before))
       units.push_back(unit);
     i += count;
   }
@@ -242,11 +266,9 @@ private:
     const std::string rest = is_statement ? trim(line.substr(mark + 1)) : "";
     if (const auto whole = rest.empty() ? std::nullopt : read(rest))
       return {*whole};
-    // "(in 0.1 mm)" has a factor, where "(120 ft)" is a measure.
-    const std::size_t open = lower(line).find("(in ");
-    if (open != std::string::npos)
-      if (const auto enclosed = read(line.substr(open + 4, line.find(')', open) - open - 4)))
-        return {*enclosed};
+    // Without the "in", it may be a gauge's resolution.
+    if (const auto fraction = read(fractional_unit(line, "in ")))
+      return {*fraction};
     std::vector<StatedUnit> units;
     const Words names = units_in_line(line);
     for (const std::string &name : names)
@@ -271,6 +293,8 @@ std::string unit_in_title(const std::string &title, Dimension dimension)
 {
   if (dimension == Dimension::none)
     return "";
+  if (const std::string fraction = fractional_unit(title, ""); !fraction.empty())
+    return stated_unit_size(fraction, dimension) ? fraction : "";
   const Heading heading(title);
   if (!heading.unit.empty() && stated_unit_size(heading.unit, dimension))
     return heading.unit;

@@ -203,6 +203,9 @@ TEST_F(Series, EveryKindOfRainRecordGivesTheSameStorm)
       hec + "1,01Jan2024,00:30,2\n2,01Jan2024,01:00,6\n",
       "TOA5,logger\nt_min,RECORD,BattV,Rain_Tot\n,RN,Volts,mm\n,,Smp,Tot\n0,0,12,2\n30,1,12,6\n",
       "# Total rain in mm is eight\nt (min),Intensity\n0,4\n30,12\n60,0\n",
+      "t (min),PRCP (tenths of mm)\n0,20\n30,60\n",
+      "# Rain in 1/10 mm\nt (min),Rain\n0,20\n30,60\n",
+      "# Rain in mm, at a resolution of 0.1 mm\nt (min),Rain\n" + rows,
       "t (min),RH (in 0.1 mm)\n0,20\n30,60\n60,T\n",
       "# RH: precipitation (in 0.1 mm)\nSTN,t (min),RH\n7,0,20\n7,30,60\n",
       "t (min),Rain (mm),Intensity (mm/h)\n0,9,4\n30,9,12\n60,9,0\n"};
