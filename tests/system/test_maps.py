@@ -93,8 +93,12 @@ def test_what_a_terrain_declares_is_heeded(solve, tmp_path, kind):
 def test_a_cut_terrain_is_refused(solve, tmp_path, driver, name):
     path = write_raster(tmp_path / name, X, system="EPSG:32631", driver=driver)
     assert lake(solve, path, level=100)[0] == pytest.approx(5e5, rel=0.01)
+    gdal.BuildVRT(str(tmp_path / "all.vrt"), [str(path)]).FlushCache()
     path.write_bytes(path.read_bytes()[:-8])
-    assert "cut short" in solve(basin(Terrain={"Elevation": path}), status=2).stderr
+    for name in path, tmp_path / "all.vrt":
+        assert "cut short" in solve(basin(Terrain={"Elevation": name}), status=2).stderr
+    path.unlink()
+    assert path.name in solve(basin(Terrain={"Elevation": "all.vrt"}), status=2).stderr
 
 
 @pytest.mark.parametrize("system, west, north, pixel, area",

@@ -3,6 +3,7 @@
 #include <dwe/data/rasters/cut_files.h>
 #include <dwe/data/text/text.h>
 
+#include <cpl_string.h>
 #include <gdal.h>
 
 #include <fstream>
@@ -34,6 +35,24 @@ double envi_length(void *dataset)
              GDALGetRasterCount(dataset) *
              GDALGetDataTypeSizeBytes(GDALGetRasterDataType(GDALGetRasterBand(dataset, 1)));
 }
+
+/// A VRT hands on the zeros of its sources. Reading a cut file of most formats fails by itself.
+void check_sources(void *mosaic, const std::string &file)
+{
+  const CPLStringList sources(GDALGetFileList(mosaic));
+  for (int i = 0; i < sources.size(); ++i)
+  {
+    const std::string source = sources[i];
+    std::error_code ignored;
+    if (source == file || !std::filesystem::is_regular_file(source, ignored) ||
+        is_one_of(lower(std::filesystem::path(source).extension().string()),
+                  ".tif .tiff .vrt .ovr .xml"))
+      continue;
+    const char *const lenient[] = {"netCDF", "ENVI", "GRIB", nullptr};
+    if (void *const handle = GDALOpenEx(source.c_str(), GDAL_OF_RASTER, lenient, nullptr, nullptr))
+      check_complete(own_dataset(handle).get(), source);
+  }
+}
 } // namespace
 
 void check_complete(void *dataset, const std::string &file)
@@ -49,6 +68,8 @@ void check_complete(void *dataset, const std::string &file)
   if (promised > size)
     refuse(file, "it has " + std::to_string(size) + " bytes, and its header promises " +
                      show(promised, 15));
+  if (driver == "VRT")
+    check_sources(dataset, file);
   if (driver == "GRIB" && !ends_as_grib(file, size))
     refuse(file, "its last message has no end");
 
