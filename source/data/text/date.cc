@@ -80,11 +80,12 @@ std::optional<double> to_day_and_digits(const std::string &date, DateOrder order
   if (const std::optional<double> day = to_day(date, order))
     return day;
   const std::size_t gap = date.size() - 5;
-  const auto clock = contains(" ,", date.substr(gap, 1))
-                         ? to_clock(date.substr(gap + 1, 2) + ":" + date.substr(gap + 3))
-                         : std::nullopt;
-  const auto day = clock && *clock <= 86400 ? to_day(date.substr(0, gap), order) : std::nullopt;
-  return day ? std::optional(*day + *clock) : std::nullopt;
+  const double clock =
+      to_clock(date.substr(gap + 1, 2) + ":" + date.substr(gap + 3)).value_or(HUGE_VAL);
+  if (!contains(" ,", date.substr(gap, 1)) || clock > 86400)
+    return std::nullopt;
+  const std::optional<double> day = to_day(date.substr(0, gap), order);
+  return day ? std::optional(*day + clock) : std::nullopt;
 }
 } // namespace
 
