@@ -129,17 +129,14 @@ Mesh coarse_mesh(const Settings &settings, Notes &notes)
 void describe(const Mesh &mesh, Notes &notes)
 {
   input::Range edges, bed, friction;
-  double total = 0;
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
-  {
-    total += mesh.area(c);
     for (unsigned int i = 0; i < 3; ++i)
     {
       edges.add(segment(mesh, 3 * c + i).length());
       bed.add(mesh.cells[c].bed[i]);
       friction.add(mesh.cells[c].friction[i]);
     }
-  }
+  const double total = total_area(mesh);
   notes.facts.push_back("Mesh: " + std::to_string(mesh.cells.size()) + " cells, edges of " +
                         edges.text(4) + " m, area " +
                         (total < 1e6 ? show(total) + " m²" : show(total / 1e6) + " km²"));

@@ -113,17 +113,17 @@ public:
   std::vector<Polygon> valid_area() const override
   {
     const GdalScope scope(false);
-    const auto all = own(OGR_G_CreateGeometry(wkbMultiPolygon));
+    std::vector<Polygon> all;
     const bool filled = layers.back().get() != maps.back();
     for (const RasterField *map : maps)
     {
       const auto [a, b] = map->extent();
       for (const Polygon &polygon :
            filled ? std::vector<Polygon>{{{a, {b.x, a.y}, b, {a.x, b.y}}, {}}} : map->valid_area())
-        OGR_G_AddGeometry(all.get(), to_ogr(polygon).get());
+        all.push_back(polygon);
     }
     Geometry joined;
-    add_shape(own(OGR_G_UnionCascaded(all.get())).get(), "", joined);
+    add_shape(union_of(all).get(), "", joined);
     if (joined.polygons.empty())
       throw InputError(origin, "the outlines of the layers cannot be joined",
                        "Give an Outline in subsection Mesh.");

@@ -149,6 +149,14 @@ void question_intensities(const Record &record, Notes &notes)
         "write " +
         table.named.with("unit", "mm"));
 }
+
+/// Whether the first row is at the end of an interval that begins at t = 0, as in a design storm.
+/// The record has at least two rows.
+bool counts_from_zero(const Record &record)
+{
+  const std::vector<double> &t = record.rows.times;
+  return !record.dated && t[0] > 0 && t[1] == 2 * t[0];
+}
 } // namespace
 
 RainRows::RainRows(const Record &record, const std::vector<std::size_t> &time_columns,
@@ -184,9 +192,7 @@ RainRows::RainRows(const Record &record, const std::vector<std::size_t> &time_co
                                   : "two rows have one time, so their rain has no interval",
                      "Give each row a time of its own, or give intensities in mm/h.");
 
-  // A design storm's first row is at the end of its first interval.
-  const bool counts_from_zero = depths && !record.dated && t[0] > 0 && t[1] == 2 * t[0];
-  stamped_at_end = cumulative || at_end.value_or(counts_from_zero);
+  stamped_at_end = cumulative || at_end.value_or(depths && counts_from_zero(record));
   if (depths && !stamped_at_end && !at_end && t[1] - t[0] < day)
     notes.warnings.push_back(table.file +
                              ": each row's rain is taken to fall after its time. If it "
@@ -215,8 +221,8 @@ Course RainRows::intensity(const Record &record, Context &context) const
 
   // A total that is counted from t = 0 has a first rise too.
   std::vector<double> amounts = cumulative ? rises_of(record, context) : record.rows.values;
-  const bool counted_from_zero = cumulative && !record.dated && t[0] > 0 && t[1] == 2 * t[0];
-  amounts[0] = counted_from_zero ? record.rows.values[0] : amounts[0];
+  if (cumulative && counts_from_zero(record))
+    amounts[0] = record.rows.values[0];
 
   // Where a logger has left rows out, it has not rained.
   std::vector<RainBlock> blocks = periods_of(t, stamped_at_end, record.dated && !cumulative);

@@ -52,4 +52,12 @@ Owned<OGRGeometryH> to_ogr(const Polygon &polygon)
     add_ring(hole);
   return shape;
 }
+
+Owned<OGRGeometryH> union_of(const std::vector<Polygon> &polygons)
+{
+  const auto all = own(OGR_G_CreateGeometry(wkbMultiPolygon));
+  for (const Polygon &polygon : polygons)
+    OGR_G_AddGeometry(all.get(), to_ogr(polygon).get());
+  return own(OGR_G_UnionCascaded(all.get()));
+}
 } // namespace dwe

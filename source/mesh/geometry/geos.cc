@@ -18,14 +18,7 @@ Line simplified(const Line &line, double tolerance)
 double shared_area(const std::vector<Polygon> &polygons, const std::vector<Polygon> &frame)
 {
   const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
-  const auto joined = [](const std::vector<Polygon> &parts)
-  {
-    const auto all = own(OGR_G_CreateGeometry(wkbMultiPolygon));
-    for (const Polygon &part : parts)
-      OGR_G_AddGeometry(all.get(), to_ogr(part).get());
-    return own(OGR_G_UnionCascaded(all.get()));
-  };
-  const auto first = joined(polygons), second = joined(frame);
+  const auto first = union_of(polygons), second = union_of(frame);
   const auto both = own(first && second ? OGR_G_Intersection(first.get(), second.get()) : nullptr);
   return both ? OGR_G_Area(both.get()) : 0;
 }

@@ -26,4 +26,7 @@ Polygon polygon_of(OGRGeometryH polygon);
 
 Owned<OGRGeometryH> to_ogr(const Line &line);
 Owned<OGRGeometryH> to_ogr(const Polygon &polygon);
+
+/// The union of polygons that may overlap, or null if GEOS cannot form it.
+Owned<OGRGeometryH> union_of(const std::vector<Polygon> &polygons);
 } // namespace dwe
