@@ -12,10 +12,11 @@ install(TARGETS dwe EXPORT dwe INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 # The headers that we keep stable. They include only each other and the standard library.
 foreach(header
     adaptivity/indicator.h
-    base/archive.h base/dual.h base/error.h base/plugin.h base/point.h base/version.h
-    mesh/mesh.h
+    base/archive.h base/dual.h base/error.h base/notes.h base/plugin.h base/point.h base/version.h
+    data/field.h mesh/mesh.h
     output/observer.h
     physics/boundary_condition.h physics/friction_law.h
+    physics/structures/hydraulics.h physics/structures/structure.h
     schemes/flood.h schemes/term.h
     simulation/simulation.h)
   get_filename_component(folder ${header} DIRECTORY)

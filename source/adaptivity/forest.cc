@@ -191,6 +191,7 @@ Mesh Forest::mesh()
   result.regions = coarse.regions;
   result.breaklines = coarse.breaklines;
   result.size = coarse.size;
+  result.barriers = coarse.barriers;
   Indices numbers(vertices.size(), no_index);
   for (const unsigned int leaf : leaves())
     for (unsigned int &vertex : result.cells.emplace_back(nodes[leaf].cell).vertices)

@@ -3,6 +3,7 @@
 #include <dwe/discretization/partition.h>
 #include <dwe/subgrid/subgrid.h>
 
+#include <boost/pending/disjoint_sets.hpp>
 #include <metis.h>
 
 #include <numeric>
@@ -72,6 +73,16 @@ Indices owners_by_metis(const Mesh &mesh, const Lists<unsigned int> &corners,
   return {owners.begin(), owners.end()};
 }
 
+/// Gives each group of tied cells to the owner of one of them. A rank may so get islands.
+void obey(const Ties &ties, Indices &owners)
+{
+  boost::disjoint_sets_with_storage<> groups(ties.empty() ? 0 : owners.size());
+  for (const auto &[first, second] : ties)
+    groups.union_set(first, second);
+  for (const auto &[first, second] : ties)
+    owners[first] = owners[second] = owners[groups.find_set(first)];
+}
+
 template <typename T>
 std::vector<T> pick(const std::vector<T> &values, const Indices &indices)
 {
@@ -87,10 +98,12 @@ struct Partition
 {
   Partition() = default;
 
-  Partition(const Mesh &mesh, const std::vector<double> &work, unsigned int n_ranks)
+  Partition(const Mesh &mesh, const std::vector<double> &work, const Ties &ties,
+            unsigned int n_ranks)
   {
     const Lists<unsigned int> corners = corners_at_vertices(mesh);
     owners = owners_by_metis(mesh, corners, work, n_ranks);
+    obey(ties, owners);
     const auto owned =
         Lists<unsigned int>::collect(n_ranks,
                                      [&](const auto &add)
@@ -118,14 +131,14 @@ struct Partition
 } // namespace
 
 Patch distribute(const std::shared_ptr<const Mesh> &mesh, const std::vector<double> &work,
-                 MPI_Comm comm)
+                 MPI_Comm comm, const Ties &ties)
 {
   if (mpi::n_ranks(comm) == 1)
     return {mesh, Indices(mesh->cells.size()), ascending(mesh->cells.size()),
             ascending(mesh->vertices.size())};
 
   Partition all;
-  mpi::on_first_rank(comm, [&] { all = Partition(*mesh, work, mpi::n_ranks(comm)); });
+  mpi::on_first_rank(comm, [&] { all = Partition(*mesh, work, ties, mpi::n_ranks(comm)); });
 
   const auto part = std::make_shared<Mesh>();
   part->cells = mpi::scatter([&](unsigned int r) { return pick(mesh->cells, all.cells[r]); }, comm);

@@ -1,7 +1,6 @@
 #include <dwe/base/format.h>
 #include <dwe/data/rasters/raster.h>
 #include <dwe/mesh/breaklines.h>
-#include <dwe/mesh/geometry/locator.h>
 
 #include <algorithm>
 #include <limits>
@@ -67,6 +66,29 @@ unsigned int nearest_corner(const Corners &lambda)
 }
 } // namespace
 
+std::vector<Segment> chain_of(const std::vector<Locator::Piece> &pieces, const Mesh &mesh)
+{
+  std::vector<Segment> edges;
+  // Where the line passes from one cell to the next, both take the same end of their edge,
+  // except at its middle.
+  std::optional<Point> reached;
+  double end = 0;
+  for (const Locator::Piece &piece : pieces)
+  {
+    if (piece.start - end > 1e-6 * std::sqrt(mesh.area(piece.cell)))
+      reached.reset();
+    for (const Corners &lambda : {piece.from, piece.to})
+    {
+      const Point &corner = mesh.corner(piece.cell, nearest_corner(lambda));
+      if (reached && norm(corner - *reached) > 0)
+        edges.push_back({*reached, corner});
+      reached = corner;
+    }
+    end = piece.start + piece.length;
+  }
+  return edges;
+}
+
 std::vector<Segment> edges_along(const Geometry &breaklines, const Mesh &mesh, Notes &notes)
 {
   if (breaklines.empty())
@@ -83,23 +105,8 @@ std::vector<Segment> edges_along(const Geometry &breaklines, const Mesh &mesh, N
   {
     const std::vector<Locator::Piece> pieces = locator.trace(line);
     outside += pieces.empty();
-    // Where the line passes from one cell to the next, both take the same end of their edge,
-    // except at its middle.
-    std::optional<Point> reached;
-    double end = 0;
-    for (const Locator::Piece &piece : pieces)
-    {
-      if (piece.start - end > 1e-6 * std::sqrt(mesh.area(piece.cell)))
-        reached.reset();
-      for (const Corners &lambda : {piece.from, piece.to})
-      {
-        const Point &corner = mesh.corner(piece.cell, nearest_corner(lambda));
-        if (reached && norm(corner - *reached) > 0)
-          edges.push_back({*reached, corner});
-        reached = corner;
-      }
-      end = piece.start + piece.length;
-    }
+    const std::vector<Segment> chain = chain_of(pieces, mesh);
+    edges.insert(edges.end(), chain.begin(), chain.end());
   }
   if (outside == lines.size())
     locator.require(lines.front().front(), "no breakline meets the domain: the first one's start",

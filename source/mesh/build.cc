@@ -1,6 +1,7 @@
 #include <dwe/base/format.h>
 #include <dwe/data/projection.h>
 #include <dwe/data/quantity.h>
+#include <dwe/mesh/barriers.h>
 #include <dwe/mesh/boundaries.h>
 #include <dwe/mesh/breaklines.h>
 #include <dwe/mesh/build.h>
@@ -143,10 +144,16 @@ void describe(const Mesh &mesh, Notes &notes)
   notes.facts.push_back("Domain: " + show_extent(mesh.extent()));
   notes.facts.push_back("Terrain: bed " + bed.text(6) + " m, friction coefficient " +
                         friction.text(4));
+}
+
+void warn_of_parts(const Mesh &mesh, const Settings &settings, Notes &notes)
+{
   const std::vector<unsigned int> parts = connected_parts(mesh);
   if (const unsigned int last = *std::max_element(parts.begin(), parts.end()); last > 0)
-    notes.warnings.push_back("Mesh: the domain is in " + std::to_string(last + 1) +
-                             " parts, between which no water can pass");
+    notes.warnings.push_back(
+        "Mesh: the domain is in " + std::to_string(last + 1) +
+        " parts, between which no water can pass" +
+        (settings.structures.empty() ? "" : " but through a culvert or a pump"));
 }
 } // namespace
 
@@ -170,6 +177,8 @@ Mesh build_mesh(const Settings &settings, Notes &notes)
   if (settings.terrain.sample_when_refining && settings.adaptivity.levels == 0)
     ground.fit_to_raster(mesh); // The finest adaptive cells would see the fit as bumps.
   assign_boundaries(mesh, settings, notes);
+  warn_of_parts(mesh, settings, notes);
+  cut_along_barriers(mesh, settings, notes);
   if (settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume)
     make_delaunay(mesh, ground, settings.origin("Mesh/File"), notes);
   number_along_hilbert_curve(mesh);

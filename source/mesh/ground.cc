@@ -205,6 +205,20 @@ double Ground::level(unsigned int region, const Point &point) const
   return raised(region, point, sample(*layers[region].elevation, point));
 }
 
+std::optional<double> Ground::known_level(unsigned int region, const Point &point) const
+{
+  try
+  {
+    const std::optional<double> level =
+        layers[region].elevation->data_at(point, settings.time.start);
+    return level ? std::optional(raised(region, point, *level)) : std::nullopt;
+  }
+  catch (const InputError &)
+  {
+    return std::nullopt; // A formula need not be defined outside the domain.
+  }
+}
+
 double Ground::crest(unsigned int region, const Point &point, double mesh_size) const
 {
   if (drawn_breaklines.empty())

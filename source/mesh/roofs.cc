@@ -1,3 +1,4 @@
+#include <dwe/mesh/barriers.h>
 #include <dwe/mesh/geometry/geos.h>
 #include <dwe/mesh/geometry/spatial_index.h>
 #include <dwe/mesh/geometry/topology.h>
@@ -76,7 +77,7 @@ std::vector<Share> roof_areas(const Settings &settings, const Mesh &mesh)
   std::vector<Roof> roofs;
   std::vector<Polygon> rings;
   std::vector<Sides> parts;
-  for (const Sides &loop : boundary_loops(mesh))
+  for (const Sides &loop : outline_loops(mesh))
     if (const Line ring = ring_of(mesh, loop); signed_area(ring) > 0)
       parts.push_back(loop);
     else

@@ -95,6 +95,8 @@ struct Results::Parts
   std::string parameters;
   output::Folder folder;
   std::vector<std::shared_ptr<Observer>> observers; ///< Each may read those before it.
+  const output::Balance *balance = nullptr;
+  const output::StructureTable *structures = nullptr;
   const output::Extremes *extremes = nullptr;
   const output::Summary *summary = nullptr;
   const output::Report *report = nullptr;
@@ -112,9 +114,11 @@ Results::Results(const Settings &settings, const std::string &parameters, const 
   const auto &gauges = parts->add<Gauges>(settings, folder);
   const auto &balance = parts->add<Balance>(folder);
   const auto &sections = parts->add<SectionDischarges>(settings, folder);
+  parts->balance = &balance;
+  parts->structures = &parts->add<StructureTable>(settings, folder);
   parts->extremes = &parts->add<Extremes>(settings);
-  parts->summary =
-      &parts->add<Summary>(settings, notes, gauges, balance, sections, *parts->extremes);
+  parts->summary = &parts->add<Summary>(settings, notes, gauges, balance, sections,
+                                        *parts->structures, *parts->extremes);
   if (!settings.sections.empty())
     parts->add<SectionProfiles>(settings, folder);
   if (settings.output.vtu)
@@ -181,10 +185,21 @@ void Results::checkpoint(const Snapshot &now, Archive solver_state)
   parts->folder.write_checkpoint(std::move(solver_state));
 }
 
-std::vector<std::string> Results::warnings() const
+std::vector<std::string> Results::warnings(const Snapshot &now) const
 {
-  const std::string warning = parts->extremes->warning();
-  return warning.empty() ? std::vector<std::string>{} : std::vector{warning};
+  std::vector<std::string> found = parts->structures->warnings(now);
+  if (const std::string warning = parts->extremes->warning(); !warning.empty())
+    found.push_back(warning);
+  for (std::size_t b = 0; b < parts->settings.boundaries.size(); ++b)
+    if (const Settings::Boundary &boundary = parts->settings.boundaries[b];
+        boundary.type == "rating curve")
+      if (const double peak = parts->balance->peak_discharge(b),
+          last = boundary.options.rows("Value").back()[1];
+          peak > last)
+        found.push_back("Boundary " + boundary.name + ": the outflow reached " + show(peak, 4) +
+                        " m3/s, and the rating curve ends at " + show(last) +
+                        " m3/s, so its last piece was extended. Add rows for higher levels");
+  return found;
 }
 
 std::filesystem::path Results::finish(const Snapshot &now, const Outcome &outcome)

@@ -1,4 +1,4 @@
-#include <dwe/parameters/declarations.h>
+#include <dwe/parameters/plugin_keys.h>
 
 #include <set>
 
@@ -24,36 +24,23 @@ std::string descriptions_of(const std::vector<PluginInfo> &plugins)
 void Subsection::add_plugin_keys(const std::vector<PluginInfo> &plugins, Options &options,
                                  const std::function<std::vector<std::string>()> &chosen)
 {
-  std::map<std::string, std::map<std::string, std::string>> defaults; // By key, then by plug-in.
-  for (const PluginInfo &plugin : plugins)
-    for (const PluginKey &key : plugin.keys)
-      defaults[key.name][plugin.name] = key.default_value;
-  for (const PluginInfo &plugin : plugins)
-    for (const PluginKey &key : plugin.keys)
+  for (Key &key : keys_of(plugins))
+  {
+    key.store = [&options, plugins, chosen, name = key.name](Value &value)
     {
-      const auto owners = defaults.extract(key.name);
-      if (owners.empty())
-        continue;
-      const auto store =
-          [&options, chosen, key_name = key.name, owners = owners.mapped()](Value &value)
-      {
-        for (const std::string &choice : chosen())
-          if (owners.count(choice) > 0)
-          {
-            value.text = value.text.empty() ? owners.at(choice) : value.text;
-            options.entries[key_name] = {value.text, value.origin};
-            return;
-          }
-        if (!value.text.empty())
-          value.context.notes.warnings.push_back(prefix(value.origin) + value.key +
-                                                 " has no effect with " + join(chosen(), ", "));
-      };
-      std::vector<std::string> names;
-      for (const auto &[owner, preset] : owners.mapped())
-        names.push_back("`" + owner + "`" + (preset.empty() ? "" : " (default " + preset + ")"));
-      keys.push_back({key.name, "", key.description, Syntax::of_data("for " + join(names, ", ")),
-                      store, true});
-    }
+      for (const std::string &choice : chosen())
+        if (const PluginKey *const its = find_key(plugins, choice, name))
+        {
+          value.text = value.text.empty() ? its->default_value : value.text;
+          options.entries[name] = read_entry(its->kind, value);
+          return;
+        }
+      if (!value.text.empty())
+        value.context.notes.warnings.push_back(prefix(value.origin) + value.key +
+                                               " has no effect with " + join(chosen(), ", "));
+    };
+    keys.push_back(key);
+  }
 }
 
 std::vector<std::string> Declarations::names_of_kind(const std::string &kind) const

@@ -230,7 +230,9 @@ Form<bool> flag()
   const auto without_synonyms = [](Value &value) -> std::string
   {
     const std::string word = lower(value.text);
-    return is_one_of(word, "yes on 1") ? "true" : is_one_of(word, "no off 0") ? "false" : word;
+    return is_one_of(word, "yes on 1 y t")   ? "true"
+           : is_one_of(word, "no off 0 n f") ? "false"
+                                             : word;
   };
   return {{"`true`, `false`", std::make_shared<Patterns::Bool>(), without_synonyms,
            refusal("which is neither true nor false", "Give 'true' or 'false'.")},

@@ -1,5 +1,6 @@
 #include <dwe/physics/boundary_condition.h>
 #include <dwe/physics/friction.h>
+#include <dwe/physics/polyline.h>
 #include <dwe/physics/reach.h>
 
 #include <algorithm>
@@ -68,6 +69,28 @@ struct CriticalDepth : Condition<Kind::outflow, Value::unused>
   }
 };
 
+/// Its Value is no series, and comes as the rows of an option.
+struct RatingCurve : Condition<Kind::outflow, Value::unused>
+{
+  explicit RatingCurve(const Options &options) : rows(options.rows("Value")) {}
+
+  ValueAndSlope outflow(const BoundarySite &site, double depth) const override
+  {
+    const ValueAndSlope c = Friction(*site.law).conveyance_of(depth);
+    return {site.conductivity * c.value, site.conductivity * c.slope};
+  }
+
+  bool is_rated() const override { return true; }
+
+  ValueAndSlope rating(double level) const override
+  {
+    const ValueAndSlope discharge = along_rows(rows, level);
+    return discharge.value > 0 ? discharge : ValueAndSlope{0, 0};
+  }
+
+  Options::Rows rows;
+};
+
 template <typename Type>
 std::unique_ptr<BoundaryCondition> make(const Options & /*options*/)
 {
@@ -93,6 +116,9 @@ Registry<BoundaryCondition> built_in_conditions()
            {}},
           make<NormalDepth>);
   all.add({"critical depth", "Water leaves as over a free overfall.", {}}, make<CriticalDepth>);
+  all.add<RatingCurve>({"rating curve",
+                        "The value is a table of level and of the discharge that leaves at it.",
+                        {}});
   return all;
 }
 } // namespace

@@ -1,3 +1,5 @@
+#include <dwe/base/format.h>
+#include <dwe/data/tables/discharge_curve.h>
 #include <dwe/physics/boundary_condition.h>
 #include <dwe/physics/parameters.h>
 
@@ -19,6 +21,26 @@ Quantity quantity_of(const std::string &boundary_type)
                   : boundary_type == "depth" ? "depth"
                                              : "";
   return quantity;
+}
+
+Options::Entry read_rating_curve(Value &value)
+{
+  const auto [rows, origins] =
+      read_discharge_curve(value.text, value.subject(), value.origin, value.context);
+  // A level stretch at the end could not be extended, nor one at the start brought down to zero.
+  for (std::size_t k = 1; k < rows.size(); ++k)
+    if (const double rise = rows[k][1] - rows[k - 1][1];
+        rise < 0 || (rise == 0 && (k + 1 == rows.size() || (k == 1 && rows[0][1] > 0))))
+      throw InputError(origins[k],
+                       "Boundary " + value.subject() + ": the rating curve " +
+                           (rise < 0 ? "falls" : "does not rise") + " between the levels " +
+                           show(rows[k - 1][0]) + " and " + show(rows[k][0]) + " m",
+                       "Give discharges that rise with the level. Of a loop, give the mean.");
+  if (rows[0][1] > 0)
+    value.context.notes.warnings.push_back(prefix(origins[0]) + "the rating curve begins at " +
+                                           show(rows[0][1]) +
+                                           " m3/s, so its first piece is extended down to 0");
+  return {value.text, value.origin, nullptr, rows};
 }
 
 /// A soil's property. Where its map has no data, the ground takes no water.
@@ -125,13 +147,21 @@ void declare_boundaries(Declarations &prm)
         "The stretch. A line is snapped to the nearest part of the boundary. Required.");
     s.add_parameter("Type", boundary.type, one_of(names_of(types)), types.front().name,
                     "The condition." + descriptions_of(types));
-    s.add_parameter("Value", boundary.value,
-                    series([&] { return quantity_of(boundary.type); }, true), "",
-                    "What the Type prescribes.");
+    const Form<FieldPtr> in_time = series([&] { return quantity_of(boundary.type); }, true);
+    s.keys.push_back({"Value", "", "What the Type prescribes.", in_time.syntax,
+                      [&boundary, in_time](Value &value)
+                      {
+                        if (boundary.type == "rating curve")
+                          boundary.options.entries["Value"] = read_rating_curve(value);
+                        else
+                          boundary.value = in_time.convert(value);
+                      }});
     s.add_plugin_keys(types, boundary.options, [&] { return std::vector{boundary.type}; });
     s.check = [&boundary, title = s.title()](const Checker &checker)
     {
       checker.require_location(title, boundary.location);
+      if (boundary.type == "rating curve")
+        checker.require(title + "/Value");
       if (boundary.value && !checker.given(title + "/Type"))
         checker.refuse(title + "/Value", "is given without a Type",
                        "Say what it is, as in 'set Type = discharge'.");

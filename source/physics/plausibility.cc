@@ -2,6 +2,7 @@
 #include <dwe/data/rasters/raster.h>
 #include <dwe/mesh/zones.h>
 #include <dwe/physics/plausibility.h>
+#include <dwe/physics/polyline.h>
 
 #include <algorithm>
 
@@ -37,6 +38,16 @@ void check_mannings_n(const Field &field, const input::Range &n, bool is_general
     throw InputError(field.origin, cause, remedy + ".");
   notes.warnings.push_back(prefix(field.origin) + cause + ". " + remedy);
 }
+
+input::Range beds_along(const Mesh &mesh, int boundary)
+{
+  input::Range beds;
+  for (const Mesh::Cell &cell : mesh.cells)
+    for (unsigned int i = 0; i < 3; ++i)
+      if (cell.boundary[i] == boundary || cell.boundary[(i + 2) % 3] == boundary)
+        beds.add(cell.bed[i]);
+  return beds;
+}
 } // namespace
 
 void check_roughness(const Settings &settings, const Mesh &mesh, Notes &notes)
@@ -70,15 +81,11 @@ void check_roughness(const Settings &settings, const Mesh &mesh, Notes &notes)
 void compare_level_with_bed(const Settings &settings, const Mesh &mesh, unsigned int boundary,
                             const input::Range &levels, Notes &notes)
 {
-  input::Range along, everywhere;
+  const input::Range along = beds_along(mesh, boundary);
+  input::Range everywhere;
   for (const Mesh::Cell &cell : mesh.cells)
-    for (unsigned int i = 0; i < 3; ++i)
-    {
-      everywhere.add(cell.bed[i]);
-      if (cell.boundary[i] == static_cast<int>(boundary) ||
-          cell.boundary[(i + 2) % 3] == static_cast<int>(boundary))
-        along.add(cell.bed[i]);
-    }
+    for (const double bed : cell.bed)
+      everywhere.add(bed);
   const Settings::Boundary &given = settings.boundaries[boundary];
   const std::string title = "Boundary " + given.name + ": ", remedy = ". Check its datum and unit";
   notes.facts.push_back(title + "level " + levels.text(5) + " m, bed " + along.text(5) + " m");
@@ -92,5 +99,30 @@ void compare_level_with_bed(const Settings &settings, const Mesh &mesh, unsigned
     notes.warnings.push_back(prefix(given.value->origin) + title + "the level stays at least " +
                              show(levels.least - everywhere.most, 3) +
                              " m above the highest ground" + remedy);
+}
+
+void compare_rating_with_bed(const Settings &settings, const Mesh &mesh, unsigned int boundary,
+                             Notes &notes)
+{
+  // A survey does not see the bed under a river, which is seldom deeper than this at low water.
+  constexpr double unseen_depth = 0.5;
+  const Settings::Boundary &given = settings.boundaries[boundary];
+  const Options::Entry &curve = given.options.entries.at("Value");
+  const double bed = beds_along(mesh, boundary).least;
+  const double first = curve.rows.front()[0], last = curve.rows.back()[0];
+  const std::string title = "Boundary " + given.name + ": the rating curve ",
+                    remedy = "If it holds stages or depths, add the level of their zero, as in "
+                             "'with offset: " +
+                             show(bed) + "'";
+  notes.facts.push_back(title + "has levels from " + show(first) + " to " + show(last) +
+                        " m, and the lowest bed is at " + show(bed) + " m");
+  if (last <= bed)
+    throw InputError(curve.origin,
+                     title + "ends at " + show(last) + " m, below the bed at " + show(bed) + " m",
+                     remedy + ".");
+  if (along_rows(curve.rows, bed - unseen_depth).value > 0)
+    notes.warnings.push_back(prefix(curve.origin) + title + "already gives " +
+                             show(along_rows(curve.rows, bed).value, 3) +
+                             " m3/s at the level of the bed. " + remedy);
 }
 } // namespace dwe

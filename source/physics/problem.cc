@@ -16,8 +16,14 @@ double film_depth(const Scales &scales)
 
 Problem::Problem(const Settings &settings)
     : settings(settings),
-      law(friction_laws().create(settings.friction.law, settings.friction.options))
+      law(friction_laws().create(settings.friction.law, settings.friction.options)),
+      switches(settings.structures.size())
 {
+  for (const Settings::Structure &structure : settings.structures)
+  {
+    structures.push_back(structure_types().create(structure.type, structure.options));
+    structures.back()->start_time = settings.time.start;
+  }
   for (const Settings::Boundary &boundary : settings.boundaries)
   {
     conditions.push_back(boundary_conditions().create(boundary.type, boundary.options));

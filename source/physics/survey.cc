@@ -208,6 +208,24 @@ Point any_point(const Geometry &geometry)
   return geometry.lines.empty() ? geometry.polygons.at(0).outer[0] : geometry.lines[0][0];
 }
 
+void follow_series(const Settings::Structure &structure, const Settings::Time &time,
+                   std::vector<Breakpoint> &breakpoints)
+{
+  constexpr double rounding = 1e-9;
+  for (const PluginInfo &type : structure_types().list())
+    for (const PluginKey &key : type.name == structure.type ? type.keys : std::vector<PluginKey>())
+      if (const FieldPtr &field = structure.options.entries.at(key.name).field;
+          field && field->varies_in_time())
+        follow(*field, time, {any_point(structure.location)}, breakpoints,
+               [&](std::size_t, double value)
+               {
+                 if (value < -rounding && key.kind != PluginKey::Kind::level)
+                   structure.options.refuse(key.name, "falls to " + show(value),
+                                            "Give 0 or more, as with max(0, ...).");
+                 return value;
+               });
+}
+
 /// The depths of rain at which runoff begins in some of the @p cells; the least, if they are many.
 std::set<double> initial_losses(const Settings &settings, const Mesh &mesh,
                                 const std::vector<unsigned int> &cells)
@@ -265,6 +283,8 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
   for (unsigned int b = 0; b < lengths.size(); ++b)
   {
     const FieldPtr &field = settings.boundaries[b].value;
+    if (settings.boundaries[b].type == "rating curve")
+      compare_rating_with_bed(settings, mesh, b, notes);
     if (!field)
       continue;
     const BoundaryCondition &condition = *problem.conditions[b];
@@ -309,6 +329,9 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
       depths[k].push_back(normal.depth(courses[k].peak / reach));
     inflow_volume += courses.back().integral;
   }
+
+  for (const Settings::Structure &structure : settings.structures)
+    follow_series(structure, settings.time, breakpoints);
 
   for (const auto &[rain, cells, its_area] : find_rained_ground(settings, mesh, notes))
   {

@@ -1,34 +1,47 @@
 #include <dwe/base/block.h>
-#include <dwe/schemes/scheme.h>
+#include <dwe/schemes/structures/structure_flow.h>
 
 namespace dwe
 {
-namespace
-{
-bool has_finite_volumes(const Problem &problem)
-{
-  return problem.settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume;
-}
-} // namespace
 
 Scheme::Scheme(const Problem &problem, const Discretization<2> &discretization,
                const OfflineData<2> &offline_data, const Placement &placement)
     : problem(problem), offline_data(offline_data),
-      layout(has_finite_volumes(problem) ? offline_data.vertex_layout : offline_data.cell_layout),
+      layout(problem.has_finite_volumes() ? offline_data.vertex_layout : offline_data.cell_layout),
       solution(layout.partitioner), moments(layout.n_unknowns()), net_outflow(moments.size())
 {
   solution.update_ghost_values();
-  if (has_finite_volumes(problem))
+  for (std::size_t f = 0; f < offline_data.faces.size() && !placement.crests.empty(); ++f)
+  {
+    const FaceGeometry &face = offline_data.faces[f];
+    const unsigned int side =
+        3 * offline_data.cell_layout.whole_index[face.cells[0]] + face.corners[0][0];
+    crests.push_back(face.is_interior() &&
+                     std::binary_search(placement.crests.begin(), placement.crests.end(), side));
+  }
+  if (problem.has_finite_volumes())
     set_up_finite_volumes(*this, placement);
   else
     set_up_dg(*this, discretization, placement);
   Assert(forcing && storage && assembly, ExcMessage("A scheme needs all three parts."));
   AssertDimension(area.size(), layout.n_nodes);
+  if (problem.structures.empty())
+    return;
+  auto with_structures =
+      std::make_unique<StructureFlow>(*this, std::move(assembly), placement.links);
+  structures = with_structures.get();
+  assembly = std::move(with_structures);
 }
 
 void Scheme::set_time(double time, double supply_time)
 {
-  mpi::with_shared_errors(layout.comm, [&] { forcing->set_time(time, supply_time); });
+  mpi::with_shared_errors(layout.comm,
+                          [&]
+                          {
+                            forcing->set_time(time, supply_time);
+                            if (structures != nullptr)
+                              structures->set_time(supply_time);
+                          });
   storage->impose_boundary_values();
   if (tilt_control)
     tilt_control->begin_stage();

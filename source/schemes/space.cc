@@ -153,7 +153,7 @@ void Space::present_all(const std::shared_ptr<const Mesh> &mesh, const WholeStat
 
 std::unique_ptr<Space> make_space(const Problem &problem, const Mesh &mesh)
 {
-  if (problem.settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume)
+  if (problem.has_finite_volumes())
     return std::make_unique<VoronoiSpace>(problem, mesh);
   return std::make_unique<DgSpace>(problem, mesh);
 }

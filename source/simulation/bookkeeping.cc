@@ -40,10 +40,27 @@ double runoff(const Problem &problem, const Snapshot &now)
   return dwe::runoff(problem, discharges);
 }
 
+void add_start(Ledger ledger, MPI_Comm comm, Snapshot &now)
+{
+  mpi::sum_in_place(ledger.section_discharges, comm);
+  mpi::sum_in_place(ledger.structure_discharges, comm);
+  if (now.section_discharges.size() != ledger.section_discharges.size())
+    now.section_discharges = ledger.section_discharges;
+  for (std::size_t k = 0; k < now.structures.size() && now.effort.steps == 0; ++k)
+    now.structures[k].discharge = ledger.structure_discharges[k];
+}
+
+void set_levels(const std::vector<std::array<double, 2>> &levels, Snapshot &now)
+{
+  for (std::size_t k = 0; k < levels.size(); ++k)
+    now.structures[k].levels = levels[k];
+}
+
 void add_step(const Problem &problem, Ledger &ledger, MPI_Comm comm, Snapshot &now)
 {
-  for (std::vector<double> *column : {&ledger.gained, &ledger.lost, &ledger.discharge,
-                                      &ledger.section_discharges, &ledger.section_volumes})
+  for (std::vector<double> *column :
+       {&ledger.gained, &ledger.lost, &ledger.discharge, &ledger.section_discharges,
+        &ledger.section_volumes, &ledger.structure_discharges, &ledger.structure_volumes})
     mpi::sum_in_place(*column, comm);
 
   // At the start the discharge is unknown, and infinite where the sea meets dry land.
@@ -64,6 +81,13 @@ void add_step(const Problem &problem, Ledger &ledger, MPI_Comm comm, Snapshot &n
     const double volume = ledger.gained[index] - ledger.lost[index];
     term.discharge = follows_level ? at_end(term.discharge, volume, ledger.discharge[index])
                                    : ledger.discharge[index];
+  }
+  for (std::size_t k = 0; k < now.structures.size(); ++k)
+  {
+    StructureState &structure = now.structures[k];
+    structure.discharge =
+        at_end(structure.discharge, ledger.structure_volumes[k], ledger.structure_discharges[k]);
+    structure.volume += ledger.structure_volumes[k];
   }
   now.section_step_volumes = ledger.section_volumes;
   for (std::size_t k = 0; k < now.section_discharges.size(); ++k)

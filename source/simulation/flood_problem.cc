@@ -41,6 +41,7 @@ FloodProblem<dim>::FloodProblem(const Case &parsed, Notes case_notes, const RunO
       console(options.quiet && !options.check, mpi::is_first_rank(comm)), problem(settings)
 {
   now.balance = bookkeeping::balance_terms(settings);
+  now.structures.resize(settings.structures.size());
   WholeState state;
   mpi::on_first_rank(comm, [&] { state = make_grid(); });
   share_scales();
@@ -75,6 +76,8 @@ WholeState FloodProblem<dim>::make_grid()
   problem.narrowest_stream = narrowest_stream(*mesh);
   problem.set_scales(first_scales);
   problem.reaches = find_reaches(problem, *lowest);
+  approaches = place_structures(problem, *mesh, notes);
+  check_links(problem, find_links(problem, *mesh, approaches), notes);
   describe_problem(problem, survey, mpi::n_ranks(comm), notes);
   if (const FieldPtr &exact = settings.verification.exact_depth)
     for (const Point &vertex : mesh->vertices) // A bad formula should not wait until the end.
@@ -119,12 +122,14 @@ void FloodProblem<dim>::share_scales()
   mpi::broadcast(scales, comm);
   mpi::broadcast(problem.reaches, comm);
   mpi::broadcast(breakpoints, comm);
+  share_stations(problem, comm);
   limits.emplace(settings, problem.scales);
   control.emplace(settings.time, *limits, breakpoints);
   if (options.resume)
     mpi::on_first_rank(comm, [&] { restart::load(checkpoint, now, control->memory); });
   control->memory = mpi::from_first_rank(control->memory, comm);
   now.effort = mpi::from_first_rank(now.effort, comm);
+  mpi::broadcast(now.structures, comm);
   now.flood.time = control->memory.time;
 }
 
@@ -138,9 +143,10 @@ void FloodProblem<dim>::setup_system(WholeState state)
   discretization.reset();
 
   whole_view = std::make_unique<WholeView>(problem, mesh, state, comm);
-  const Placement placement(problem, mesh.get(), comm);
+  const Placement placement(problem, mesh.get(), comm, approaches);
+  const Ties ties = mesh ? ties_of(problem, *mesh, placement.links) : Ties();
   discretization = std::make_unique<Discretization<dim>>(
-      distribute(mesh, whole_view->expected_work(), comm), comm);
+      distribute(mesh, whole_view->expected_work(), comm, ties), comm);
   offline_data = std::make_unique<OfflineData<dim>>(*discretization);
   scheme = std::make_unique<Scheme>(problem, *discretization, *offline_data, placement);
   const State local_state = whole_view->scatter(scheme->layout, std::exchange(state, {}));
@@ -149,7 +155,7 @@ void FloodProblem<dim>::setup_system(WholeState state)
   // All this takes about as long as one step on all nodes.
   waiting = -static_cast<double>(mpi::sum(scheme->layout.n_owned, comm));
 
-  measure_volume();
+  measure_water();
   now.unknowns = whole_view->n_unknowns();
   now.flood.law = problem.law;
   now.flood.signed_depth = !scheme->keeps_depth_positive;
@@ -157,10 +163,7 @@ void FloodProblem<dim>::setup_system(WholeState state)
 
   // A resumed run or a new partition keeps the last step's discharges and flows, which are those of
   // moved water.
-  std::vector<double> discharges = stepper->ledger.section_discharges;
-  mpi::sum_in_place(discharges, comm);
-  if (now.section_discharges.size() != discharges.size())
-    now.section_discharges = discharges;
+  bookkeeping::add_start(stepper->ledger, comm, now);
   if (mpi::from_first_rank(now.flood.flow.size() != now.flood.v.size(), comm))
     whole_view->update_flows(*scheme->assembly, now.flood);
 }
@@ -220,7 +223,10 @@ bool FloodProblem<dim>::solve_time_step(double limit)
   problem.update_scales(
       scales[std::upper_bound(ends.begin(), ends.end() - 1, now.flood.time) - ends.begin()]);
 
-  const double end = control->propose(limit);
+  // A discharge jumps at a switch, and a long step would show that as a ramp.
+  if (scheme->structures != nullptr && switching.begin_step(*scheme->structures, now.flood.time))
+    control->memory.step = std::min(control->memory.step, 2 * Switching::shortest_step);
+  const double end = control->propose(switching.next_stop(now.flood.time, limit));
   const StepAttempt attempt =
       stepper->attempt({now.flood.time, end, control->memory.step,
                         mpi::from_first_rank(bookkeeping::runoff(problem, now), comm),
@@ -240,7 +246,7 @@ bool FloodProblem<dim>::solve_time_step(double limit)
   if (settings.solver.trace)
     mpi::on_first_rank(comm, [&] { results->trace(attempt.trace); });
 
-  const bool accepted = control->judge(end, attempt);
+  const bool accepted = judge(end, attempt);
   if (accepted)
     accept_step(end);
   else
@@ -255,6 +261,17 @@ bool FloodProblem<dim>::solve_time_step(double limit)
 }
 
 template <int dim>
+bool FloodProblem<dim>::judge(double end, const StepAttempt &attempt)
+{
+  if (scheme->structures == nullptr || !attempt.converged)
+    return control->judge(end, attempt);
+  const Switching::Verdict verdict = switching.judge(*scheme->structures, end - now.flood.time);
+  const bool accepted = !verdict.has_overshot && control->judge(end, attempt);
+  control->memory.step = std::min(control->memory.step, verdict.step);
+  return accepted;
+}
+
+template <int dim>
 void FloodProblem<dim>::accept_step(double end)
 {
   now.step = end - std::exchange(now.flood.time, end);
@@ -262,7 +279,7 @@ void FloodProblem<dim>::accept_step(double end)
   control->memory.reachable_level = stepper->reachable_level;
   bookkeeping::add_step(problem, stepper->ledger, comm, now);
   ++now.effort.steps;
-  measure_volume();
+  measure_water();
   whole_view->update(scheme->layout, stepper->state(), changed, now.flood);
   whole_view->update_flows(*scheme->assembly, now.flood);
 
@@ -272,10 +289,12 @@ void FloodProblem<dim>::accept_step(double end)
 }
 
 template <int dim>
-void FloodProblem<dim>::measure_volume()
+void FloodProblem<dim>::measure_water()
 {
   now.volume = stepper->volume();
   now.carried_volume = stepper->carried_volume();
+  if (scheme->structures != nullptr)
+    bookkeeping::set_levels(scheme->structures->levels(), now);
 }
 
 template <int dim>
@@ -382,7 +401,7 @@ void FloodProblem<dim>::finish(Outcome outcome, const Stopwatch &since_launch)
     }
     if (parsed.settings.verification.levels > 1)
       outcome.convergence = study;
-    outcome.warnings = results->warnings();
+    outcome.warnings = results->warnings(now);
     outcome.wall_seconds = since_launch.seconds();
     console.closing(now, outcome, results->finish(now, outcome));
   };

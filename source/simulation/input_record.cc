@@ -104,7 +104,8 @@ InputRecord::InputRecord(const Case &parsed, const std::map<std::string, std::st
     const auto saved = checkpoint->texts.find(entry_prefix + path);
     // A key without a record is new to the program, or its zone to the case.
     const bool is_given =
-        parsed.settings.origins.count(path) > 0 && input::starts_with(path, "Zone ");
+        parsed.settings.origins.count(path) > 0 &&
+        (input::starts_with(path, "Zone ") || input::starts_with(path, "Structure "));
     const std::string change = saved != checkpoint->texts.end()
                                    ? change_between(saved->second, entry)
                                : is_given ? "was not given"

@@ -40,6 +40,7 @@ void declare_parameters(Declarations &prm)
   declare_initial_condition(prm);
   declare_boundaries(prm);
   declare_sources(prm);
+  declare_structures(prm);
   declare_rain(prm);
   declare_infiltration(prm);
   declare_discretization(prm);

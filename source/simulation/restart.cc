@@ -5,6 +5,9 @@ namespace dwe::restart
 {
 namespace
 {
+/// A run without structures does not write it.
+const std::string structures_entry = "solver/structure names";
+
 /// Sums over the mesh with irregular weights. Any real change of the mesh shows in them, and the
 /// rounding of another compiler or processor does not.
 std::vector<double> fingerprint(const Mesh &mesh)
@@ -76,12 +79,17 @@ void save_identity(const Settings &settings, const Mesh &initial_mesh, Archive &
   archive.texts["mesh/cells"] = std::to_string(initial_mesh.cells.size());
   archive.texts["mesh/levels"] = std::to_string(settings.adaptivity.levels);
   archive.arrays["mesh/fingerprint"] = fingerprint(initial_mesh);
+  for (const Settings::Structure &structure : settings.structures)
+    archive.texts[structures_entry] += structure.name + " (" + structure.type + ")\n";
 }
 
 void check_identity(const Settings &settings, const Mesh &initial_mesh, const Archive &archive)
 {
   Archive here;
   save_identity(settings, initial_mesh, here);
+  if (const auto saved = archive.texts.find(structures_entry);
+      (saved == archive.texts.end() ? "" : saved->second) != here.texts[structures_entry])
+    refuse(archive, "the checkpoint's list of structures is not this case's");
   const std::array<std::array<std::string, 2>, 4> keys{
       {{"solver/scheme", "scheme"},
        {"solver/start", "start time"},
@@ -136,6 +144,10 @@ void save(const Snapshot &now, const StepControl::Memory &memory, Archive &archi
   for (const BalanceTerm &term : now.balance)
     balance.insert(balance.end(), {term.gained, term.lost, term.discharge});
   archive.arrays["solver/sections"] = now.section_discharges;
+  for (const StructureState &state : now.structures)
+    for (const double value : {state.discharge, state.volume, double(state.switches.count),
+                               state.switches.last, state.worst_miss})
+      archive.arrays["solver/structures"].push_back(value);
   if (now.flood.flow.empty())
     return;
   std::vector<double> &flow = archive.arrays["solver/flow"];
@@ -164,6 +176,13 @@ void load(const Archive &archive, Snapshot &now, StepControl::Memory &memory)
     for (double *const total : {&term.gained, &term.lost, &term.discharge})
       *total = *value++;
 
+  if (!now.structures.empty())
+    value = archive.array("solver/structures", 5 * now.structures.size()).data();
+  for (StructureState &state : now.structures)
+  {
+    state = {value[0], value[1], {}, {count(archive, value[2]), value[3]}, value[4]};
+    value += 5;
+  }
   // Where these are absent, they are found from the state.
   if (archive.arrays.count("solver/sections") > 0)
     now.section_discharges = archive.array("solver/sections");

@@ -49,7 +49,7 @@ Stepper::Stepper(Scheme &scheme, const State &state, double time, const NewtonTo
   // Finite volumes impose their boundary values here, which the first step then starts from.
   scheme.set_time(time, time);
   scheme.assembly->evaluate(all, Linearization::first_iterate);
-  transport.measure_sections(ledger);
+  transport.measure_crossings(ledger);
 
   for (std::size_t i = 0; i < rhs.size(); ++i)
     rhs[i] = old_moments[i] + old_state.carry.local_element(i);

@@ -1,3 +1,4 @@
+#include <dwe/schemes/structures/structure_flow.h>
 #include <dwe/solvers/transport.h>
 
 namespace dwe
@@ -43,21 +44,26 @@ void Transport::advance(const Indices &region, double duration, std::vector<doub
           duration * (limited ? outflow[i] : scheme.net_outflow[block * node + i]);
   }
   book(duration, ledger);
-  measure_sections(ledger);
+  measure_crossings(ledger);
   for (std::size_t k = 0; k < sections.size(); ++k)
     ledger.section_volumes[k] += duration * ledger.section_discharges[k];
+  for (std::size_t k = 0; k < ledger.structure_volumes.size(); ++k)
+    ledger.structure_volumes[k] += duration * ledger.structure_discharges[k];
 
   for (const unsigned int node : touched.list())
     share[node] = 1;
   touched.clear();
 }
 
-void Transport::measure_sections(Ledger &ledger) const
+void Transport::measure_crossings(Ledger &ledger) const
 {
   ledger.section_volumes.resize(sections.size());
   ledger.section_discharges.clear();
   for (const SectionFlow &section : sections)
     ledger.section_discharges.push_back(section.discharge(share));
+  ledger.structure_volumes.resize(scheme.problem.structures.size());
+  if (scheme.structures != nullptr)
+    ledger.structure_discharges = scheme.structures->discharges(share);
 }
 
 void Transport::book_filling(unsigned int node, double volume, double discharge,

@@ -1,4 +1,5 @@
 #include <dwe/base/block.h>
+#include <dwe/mesh/crests.h>
 #include <dwe/mesh/geometry/topology.h>
 #include <dwe/subgrid/detention.h>
 #include <dwe/subgrid/sampling.h>
@@ -83,6 +84,17 @@ std::vector<GroundPoint> sample_side(const Segment &side, const CellGround &grou
   for (GroundPoint &point : points)
     point.place.x = forward ? point.place.x : 1 - point.place.x;
   return points;
+}
+
+CrestMarks mark_crests(const Segment &side, const std::vector<GroundPoint> &profile,
+                       const std::array<const CellGround *, 2> &grounds)
+{
+  const auto level_at = [&](unsigned int k, const Point &point)
+  { return grounds[k]->terrain.ground.known_level(grounds[k]->region, point); };
+  CrestMarks marks;
+  for (std::size_t k = 0; k < profile.size(); ++k)
+    marks[k] = is_crest(side, profile[k].place.x, profile[k].level, widest_half_crest, level_at);
+  return marks;
 }
 
 /// The plane of least squares through the points.
@@ -171,6 +183,8 @@ std::shared_ptr<const FineCell> sample_cell(const FineTerrain &terrain, const Me
     if (const unsigned int twin = twins[3 * c + i]; twin != no_twin)
       other.emplace(terrain, mesh, twin / 3);
     sides[i] = sample_side(segment(mesh, 3 * c + i), ground, other, cell->is_bank[i]);
+    if (cell->is_bank[i] && other)
+      cell->crests[i] = mark_crests(segment(mesh, 3 * c + i), sides[i], {&ground, &*other});
   }
   const Corners plane = best_plane(points);
   points =

@@ -16,6 +16,7 @@ void visit_cell(Cell &cell, const Visit &visit)
   for (auto &side : cell.sides)
     visit(side);
   visit(cell.is_bank);
+  visit(cell.crests);
   visit(cell.lows);
 }
 
@@ -26,6 +27,7 @@ void visit_finite_volumes(Whole &subgrid, const Visit &visit)
   {
     for (auto &profile : links.profiles)
       visit(profile);
+    visit(links.crests);
     visit(links.owners);
   }
   for (auto &vertex : subgrid.vertices)

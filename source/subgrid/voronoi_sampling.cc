@@ -188,9 +188,10 @@ private:
         kept[opposite] || links.owners[from] == from ? opposite : links.owners[from];
     const double per_length =
         segment(mesh, 3 * c + side).length() / norm(mesh.corner(c, to) - mesh.corner(c, from));
-    for (Sample sample : cell.sides[side])
-      if ((sample.second < 0.5) == (end == 0))
+    for (std::size_t k = 0; k < cell.sides[side].size(); ++k)
+      if (Sample sample = cell.sides[side][k]; (sample.second < 0.5) == (end == 0))
       {
+        links.crests[3 - from - to].set(links.profiles[3 - from - to].size(), cell.crests[side][k]);
         sample.foot += float(bed_on_side(cell, side, sample.second) - cell.bed[0]);
         sample.weight *= float(per_length);
         links.profiles[3 - from - to].push_back(sample);

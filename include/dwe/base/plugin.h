@@ -2,6 +2,7 @@
 
 #include <dwe/base/error.h>
 
+#include <array>
 #include <functional>
 #include <map>
 #include <memory>
@@ -10,12 +11,30 @@
 
 namespace dwe
 {
+class Field;
+
 /// A key that a plug-in adds to its subsection of the case file.
 struct PluginKey
 {
+  /// How the value is read. Users may name a unit; the plug-in gets SI units.
+  enum class Kind
+  {
+    text,   ///< As it was written.
+    number, ///< This and the next two are for Options::number().
+    length,
+    time,
+    flag,             ///< For Options::flag().
+    point,            ///< One row of x and y, in Options::rows().
+    level,            ///< A map or a series. This and the next two are for Options::field().
+    length_series,    ///< Never negative.
+    discharge_series, ///< Likewise.
+    discharge_curve   ///< A table file: rows of a length and a discharge, by ascending length.
+  };
+
   std::string name;
   std::string default_value;
   std::string description;
+  Kind kind = Kind::text;
 };
 
 /// What the case file's reader and the parameter reference know of a plug-in.
@@ -29,12 +48,28 @@ struct PluginInfo
 /// The values of a plug-in's keys, defaults filled in.
 struct Options
 {
+  using Rows = std::vector<std::array<double, 2>>;
+
   struct Entry
   {
-    std::string text;
+    std::string text; ///< Empty if the key has neither a value nor a default.
     Origin origin;
+    std::shared_ptr<const Field> field = {};
+    Rows rows = {};
   };
   std::map<std::string, Entry> entries;
+  std::string title = {}; ///< Such as "Structure pipe", for messages.
+
+  bool has(const std::string &key) const { return !entries.at(key).text.empty(); }
+
+  /// Throws InputError, "TITLE: 'KEY' CAUSE", at the key's line.
+  [[noreturn]] void refuse(const std::string &key, const std::string &cause,
+                           const std::string &remedy) const;
+
+  // These throw InputError if the key has no value.
+  const std::shared_ptr<const Field> &field(const std::string &key) const;
+  const Rows &rows(const std::string &key) const;
+  bool flag(const std::string &key) const { return choice(key, {"true", "false"}) == "true"; }
 
   /// The value as a number from @p lowest to @p highest; throws InputError otherwise.
   double number(const std::string &key, double lowest, double highest) const;

@@ -18,11 +18,14 @@ struct Patch
   Indices whole_vertices; ///< Likewise.
 };
 
+/// Pairs of cells that must have one owner, wherever they lie.
+using Ties = std::vector<std::pair<unsigned int, unsigned int>>;
+
 /// Partitions the first rank's mesh by METIS, and gives each rank its patch. It balances @p work,
 /// which has an entry for each cell, and the number of cells. Collective; the other ranks'
 /// arguments are not read.
 Patch distribute(const std::shared_ptr<const Mesh> &mesh, const std::vector<double> &work,
-                 MPI_Comm comm);
+                 MPI_Comm comm, const Ties &ties = {});
 
 /// The cells at each vertex, as 3 cell + corner.
 Lists<unsigned int> corners_at_vertices(const Mesh &mesh);

@@ -2,12 +2,16 @@
 
 #include <dwe/base/notes.h>
 #include <dwe/data/field.h>
+#include <dwe/mesh/geometry/locator.h>
 #include <dwe/mesh/geometry/planar.h>
 
 #include <optional>
 
 namespace dwe
 {
+/// The edges nearest to one line's @p pieces, in its direction.
+std::vector<Segment> chain_of(const std::vector<Locator::Piece> &pieces, const Mesh &mesh);
+
 /// The unbroken chains of edges nearest to the lines, whether or not the mesh was made to fit them.
 std::vector<Segment> edges_along(const Geometry &breaklines, const Mesh &mesh, Notes &notes);
 

@@ -29,6 +29,12 @@ public:
   /// The terrain itself, at any point of a region that has an elevation.
   double level(unsigned int region, const Point &point) const;
 
+  /// The same at any point at all, where the terrain has data of its own.
+  std::optional<double> known_level(unsigned int region, const Point &point) const;
+
+  /// A level of the region's elevation, with what zones raise it by.
+  double raised(unsigned int region, const Point &point, double level) const;
+
   /// The crest of the nearest breakline beside the point: its z, or else the top of the ridge that
   /// it marks in the terrain; -infinity if it has neither.
   double crest(unsigned int region, const Point &point, double mesh_size) const;
@@ -66,7 +72,6 @@ private:
   };
 
   double sample_bed(unsigned int region, const Point &point, double file_z) const;
-  double raised(unsigned int region, const Point &point, double level) const;
   double sample(const Field &field, const Point &point) const;
   std::optional<unsigned int> breakline_at(const Point &point) const;
 

@@ -54,6 +54,10 @@ struct Mesh
   /// fits its terrain best.
   std::shared_ptr<const Subgrid> subgrid = {};
 
+  /// For each of Settings::structures that stands along its line, the edges of the first mesh that
+  /// do, in its direction. The mesh is cut there: each side has its own vertices, and a wall.
+  std::vector<std::vector<Segment>> barriers = {};
+
   const Point &corner(unsigned int cell, unsigned int i) const
   {
     return vertices[cells[cell].vertices[i]];

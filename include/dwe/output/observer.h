@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dwe/base/archive.h>
+#include <dwe/physics/structures/structure.h>
 #include <dwe/schemes/flood.h>
 
 namespace dwe
@@ -20,6 +21,16 @@ struct BalanceTerm
   double gained = 0;    ///< m³ since the start.
   double lost = 0;      ///< m³ since the start.
   double discharge = 0; ///< m³/s into the domain, now.
+};
+
+/// A structure's first side is a culvert's inlet, a pump's intake, or the left of a line.
+struct StructureState
+{
+  double discharge = 0;           ///< m³/s from the first side to the second, now.
+  double volume = 0;              ///< m³ likewise, since the start.
+  std::array<double, 2> levels{}; ///< On the two sides. Where one is dry, its ground.
+  Switches switches;
+  double worst_miss = 0; ///< By how much the level had passed a Trigger when that fired, in m.
 };
 
 /// Totals since the start.
@@ -47,7 +58,8 @@ struct Snapshot
   std::vector<BalanceTerm> balance;
   std::vector<double> section_discharges; ///< m³/s, from left to right of each section's line.
   Effort effort;
-  std::vector<double> section_step_volumes; ///< m³ that crossed each section in the last step.
+  std::vector<double> section_step_volumes;    ///< m³ that crossed each section in the last step.
+  std::vector<StructureState> structures = {}; ///< In the order of structures.csv.
 };
 
 /// Follows a run. It cannot change the run: steps do not land on output times, so an observer

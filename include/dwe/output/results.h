@@ -58,7 +58,7 @@ public:
   void checkpoint(const Snapshot &now, Archive solver_state);
 
   /// What the results so far say against themselves.
-  std::vector<std::string> warnings() const;
+  std::vector<std::string> warnings(const Snapshot &now) const;
 
   /// Writes the remaining files. Returns the report's path, or else the folder's.
   std::filesystem::path finish(const Snapshot &now, const Outcome &outcome);

@@ -88,6 +88,16 @@ struct Settings
     FieldPtr discharge;
   };
 
+  /// One structure. A subsection whose Location has several features gives several.
+  struct Structure
+  {
+    std::string name;
+    std::string type;
+    Geometry location;       ///< Lines. A culvert or a pump has one.
+    bool is_barrier = false; ///< Whether it stands along those, and the mesh is cut there.
+    Options options;
+  };
+
   struct Infiltration
   {
     enum class Model
@@ -221,6 +231,7 @@ struct Settings
   InitialCondition initial;
   std::vector<Boundary> boundaries;
   std::vector<Source> sources;
+  std::vector<Structure> structures;
   FieldPtr rain;            ///< m/s; zero, and not null, if only zones have rain.
   bool roofs_drain = false; ///< Whether the rain on holes runs off to their edges.
   Infiltration infiltration;

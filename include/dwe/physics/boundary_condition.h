@@ -58,6 +58,13 @@ public:
   {
     return {0, 0};
   }
+
+  /// Whether the whole boundary's outflow is rating(). Then outflow() must be the conveyance
+  /// K c(H), by which that is shared.
+  virtual bool is_rated() const { return false; }
+
+  /// m³/s outward at a level, and its derivative.
+  virtual ValueAndSlope rating(double /*level*/) const { return {0, 0}; }
 };
 
 /// The choices of `Boundary/Type`. Add to it before a case is read.

@@ -4,6 +4,7 @@
 #include <dwe/physics/boundary_condition.h>
 #include <dwe/physics/reach.h>
 #include <dwe/physics/regularization.h>
+#include <dwe/physics/structures/structure.h>
 
 namespace dwe
 {
@@ -29,9 +30,16 @@ struct Problem
   /// Sets the scales of a later period of the run. The regularization stays.
   void update_scales(const Scales &new_scales);
 
+  bool has_finite_volumes() const
+  {
+    return settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume;
+  }
+
   const Settings &settings;
   std::shared_ptr<const FrictionLaw> law;
   std::vector<std::unique_ptr<BoundaryCondition>> conditions; ///< One for each Settings::Boundary.
+  std::vector<std::unique_ptr<Structure>> structures;         ///< One for each Settings::Structure.
+  std::vector<Switches> switches;                             ///< Likewise.
   std::vector<Reach> reaches; ///< Of the open boundaries, on the first mesh.
   Scales scales;
   /// The share of a cell that the narrowest stream covers; below 1 only on the fine terrain.

@@ -10,6 +10,8 @@
 
 namespace dwe
 {
+class StructureFlow;
+
 /// The equation after its discretization in space,
 ///   d m(v) / dt + N(v, t) = 0,    N = F(v) - gain + demand x availability(v),
 /// on nodes of one or three unknowns. v is the solution. The sum of a node's moments m is its
@@ -62,6 +64,9 @@ public:
     return !imposed_by.empty() && imposed_by[node] != Mesh::no_boundary;
   }
 
+  /// Whether a face between planar beds lies on a crest, and so is a weir.
+  bool is_crest(unsigned int face) const { return !crests.empty() && crests[face]; }
+
   double volume(unsigned int node) const { return layout.total(moments, node); }
 
   const Problem &problem;
@@ -73,6 +78,8 @@ public:
   std::vector<DepthRange> depth_ranges; ///< Kept by the storage of cells on the fine terrain.
   std::vector<double> net_outflow;      ///< Of the owned nodes.
 
+  std::vector<bool> crests; ///< By face; empty if there are none.
+
   // What each scheme's set-up function fills in.
   CouplingGraph neighbours;
   std::vector<double> area;
@@ -83,6 +90,7 @@ public:
   std::unique_ptr<Storage> storage;
   std::unique_ptr<Assembly> assembly;
   std::unique_ptr<TiltControl> tilt_control; ///< Only in cut-cell DG.
+  StructureFlow *structures = nullptr;       ///< The assembly, if the case has structures.
 
 private:
   bool has_demand(unsigned int node) const { return layout.total(forcing->demand, node) > 0; }

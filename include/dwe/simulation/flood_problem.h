@@ -4,6 +4,7 @@
 #include <dwe/parameters/case_file.h>
 #include <dwe/simulation/console.h>
 #include <dwe/simulation/simulation.h>
+#include <dwe/simulation/switching.h>
 #include <dwe/simulation/whole_view.h>
 #include <dwe/solvers/step_control.h>
 
@@ -50,6 +51,9 @@ private:
 
   /// Tries one step that ends at @p limit at the latest, and returns whether it was accepted.
   bool solve_time_step(double limit);
+
+  /// Returns whether the attempt that ended at @p end is accepted, and sets the next step.
+  bool judge(double end, const StepAttempt &attempt);
   void accept_step(double end);
 
   /// Adapts the mesh, or partitions it anew, if either is due.
@@ -59,7 +63,7 @@ private:
   void output_results();
 
   void open_results();
-  void measure_volume();
+  void measure_water();
   bool is_checkpoint_due(double previous_time) const;
   void write_checkpoint();
   void finish(Outcome outcome, const Stopwatch &since_launch);
@@ -86,6 +90,7 @@ private:
   std::map<std::string, std::string> resolved; ///< The values of `auto` keys.
   std::string parameters;                      ///< The text of parameters.prm.
   Archive identity;
+  std::vector<Approach> approaches;
   std::unique_ptr<Adapter> adapter;
   std::unique_ptr<Results> results;
 
@@ -101,6 +106,7 @@ private:
   double waiting = 0;
 
   Snapshot now;
+  Switching switching{problem, now.structures};
   double last_checkpoint = 0; ///< On the watch.
 };
 

@@ -11,7 +11,8 @@ struct Ledger
   {
     for (std::vector<double> *column : {&gained, &lost, &discharge})
       column->assign(n_terms, 0);
-    std::fill(section_volumes.begin(), section_volumes.end(), 0);
+    for (std::vector<double> *column : {&section_volumes, &structure_volumes})
+      std::fill(column->begin(), column->end(), 0);
   }
 
   void book(unsigned int term, double rate, double duration)
@@ -27,6 +28,7 @@ struct Ledger
   std::vector<double> sheet, hollows;     ///< For each unknown, the volumes that those have gained.
   std::vector<double> section_discharges; ///< From left to right, at the last stage.
   std::vector<double> section_volumes;    ///< Likewise, over the step.
+  std::vector<double> structure_discharges, structure_volumes; ///< As for the sections.
 };
 
 /// Of the terms' inward @p discharges, what leaves by the boundaries that let water run off freely.
@@ -46,8 +48,8 @@ public:
   void advance(const Indices &region, double duration, std::vector<double> &moments,
                Ledger &ledger);
 
-  /// Sets the ledger's discharges across the case's sections.
-  void measure_sections(Ledger &ledger) const;
+  /// Sets the ledger's discharges across the case's sections and through its structures.
+  void measure_crossings(Ledger &ledger) const;
 
   /// Adds to the sections along a boundary the water that fills an imposed node behind them.
   void book_filling(unsigned int node, double volume, double discharge, Ledger &ledger) const;

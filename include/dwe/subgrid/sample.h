@@ -4,6 +4,7 @@
 #include <dwe/physics/friction_law.h>
 
 #include <algorithm>
+#include <bitset>
 
 namespace dwe
 {
@@ -43,4 +44,8 @@ using Profile = std::vector<Sample>;
 
 /// No profile has more samples.
 constexpr unsigned int most_profile_samples = 12;
+
+/// Which of a profile's samples lie on a crest, and so pass water as a weir. A link of finite
+/// volumes may gather the samples of all three sides.
+using CrestMarks = std::bitset<3 * most_profile_samples>;
 } // namespace dwe

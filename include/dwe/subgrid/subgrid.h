@@ -31,6 +31,7 @@ struct FineCell
   /// order, over its own bed. They lie on the higher of the two grounds, or on a bank's crest.
   std::array<Profile, 3> sides;
   std::array<bool, 3> is_bank{};
+  std::array<CrestMarks, 3> crests{};
 
   Corners lows; ///< The level of the lowest ground in the third of the cell at each corner.
 };
@@ -41,6 +42,7 @@ struct FineLinks
   /// Link k joins corners k + 1 and k + 2, over the ground between their finite volumes. A weight
   /// is a length there over that of the link, and a foot counts from the bed at corner 0.
   std::array<Profile, 3> profiles;
+  std::array<CrestMarks, 3> crests{};
 
   /// The corner whose vertex gets the ground at each corner. That is another corner where the
   /// vertex stands on a bank, and belongs to its other side.

@@ -4,6 +4,7 @@
 #include <dwe/data/fields/survey_field.h>
 #include <dwe/data/paths.h>
 #include <dwe/data/rasters/grid_field.h>
+#include <dwe/data/tables/columns.h>
 #include <dwe/data/tables/read_table.h>
 #include <dwe/data/text/text.h>
 
@@ -127,6 +128,23 @@ bool names_file(const std::string &text, const Origin &origin, const Context &co
   const NamedFile named = name_file(text, origin, context);
   return looks_like_path(named.name) || named.text() != named.name ||
          is_on_disk(named.name, origin, context);
+}
+
+bool names_series(const std::string &text, const std::string &subject, const Origin &origin,
+                  const Context &context)
+{
+  if (!names_file(text, origin, context))
+    return false;
+  const NamedFile named = name_file(text, origin, context);
+  const std::filesystem::path file = locate(named.name, origin, context);
+  if (!is_table_file(file) || !is_on_disk(named.name, origin, context))
+    return false;
+  Context unheard = context;
+  const Table table = read_table(file, named, subject, unheard);
+  for (std::size_t column = 0; column < table.columns; ++column)
+    if (is_time_column(table, column))
+      return true;
+  return table.columns < 3;
 }
 
 std::vector<std::string> find_layers(const std::string &text, const Origin &origin,

@@ -102,6 +102,7 @@ Features::Features(const std::string &file, const NamedFile &named, const std::s
       context.elevation_unit.value_or(projected ? layer.system->GetLinearUnits() : 1));
   const Conversion to_metres =
       for_z ? Conversion::of(named, unit, Dimension::length) : Conversion{unit};
+  unit_of_z = unit;
   const double missing = for_z ? named.number("missing").value_or(NAN) : NAN;
   const Projection projection(layer, named.origin, context);
   for (Feature &feature : all)

@@ -65,62 +65,14 @@ void check_kind(const Geometry &geometry, Shape shape, const Origin &origin)
                        "Give only " + wanted + ".");
 }
 
-Geometry checked(Geometry geometry, Shape shape, const Origin &origin, Notes &notes)
-{
-  for_each_point(geometry,
-                 [&](const Point &point)
-                 {
-                   if (!(norm(point) < 1e9))
-                     throw InputError(origin, show(point) + " is not a place on a map",
-                                      "Give coordinates in metres.");
-                 });
-  convert(geometry, shape);
-  check_kind(geometry, shape, origin);
-  for (Line &line : geometry.lines)
-    tidy(line, false, origin);
-  for (Polygon &polygon : std::exchange(geometry.polygons, {}))
-  {
-    tidy(polygon.outer, true, origin);
-    for (Line &hole : polygon.holes)
-      tidy(hole, true, origin);
-    for (const Polygon &part : valid_polygons(polygon, origin, notes))
-      geometry.polygons.push_back(part);
-  }
-  return geometry;
-}
-
-Geometry vector_shapes(const std::string &file, const NamedFile &named, const std::string &subject,
-                       Context &context)
-{
-  named.allow_only("layer, where, unit, scale, offset, missing", "shapes in a vector file");
-  return Features(file, named, subject, context).shapes();
-}
-
 Geometry file_shapes(const std::filesystem::path &file, const NamedFile &named, Shape shape,
                      const std::string &subject, Context &context)
 {
-  const std::string extension = lower(file.extension().string());
-  std::error_code ignored;
-  const bool text_file = extension.empty()
-                             ? std::filesystem::is_regular_file(file, ignored)
-                             : is_one_of(extension, ".csv .tsv .txt .dat .xy .xyz .pts .prn .wkt");
-  if (is_virtual(file.string()) || !(text_file || is_table_file(file)))
-    return vector_shapes(file.string(), named, subject, context);
-  const std::string text =
-      text_file ? trim(decode(read_bytes(file, named.origin), file.string())) : "";
-  if (is_wkt(text) || extension == ".wkt")
-  {
-    named.allow_only("", "WKT");
-    context.files.push_back(file.string());
-    context.bare_coordinates = true;
-    return wkt_shapes(text, {file.string(), 0});
-  }
-  // A GIS exports each shape to CSV as one cell of WKT, in a column of that name.
-  const std::vector<std::string> titles = split(lower(text.substr(0, text.find('\n'))), ",;\t\"");
-  if (std::count(titles.begin(), titles.end(), "wkt") > 0)
-    return vector_shapes("CSV:" + file.string(), named, subject, context);
-  named.allow_only("sheet, where, decimal mark, column, unit, scale, offset, missing",
-                   "a table of shapes");
+  const ShapeSource source(file, named, context);
+  if (source.kind == ShapeSource::Kind::wkt)
+    return wkt_shapes(source.text, {file.string(), 0});
+  if (source.kind == ShapeSource::Kind::vectors)
+    return Features(source.text, named, subject, context).shapes();
   return table_shapes(read_table(file, named, subject, context), shape, subject, context);
 }
 
@@ -153,6 +105,61 @@ void name_points(Geometry &geometry, bool distinct)
   }
 }
 } // namespace
+
+ShapeSource::ShapeSource(const std::filesystem::path &file, const NamedFile &named,
+                         Context &context)
+{
+  const std::string extension = lower(file.extension().string());
+  std::error_code ignored;
+  const bool is_text =
+      !is_virtual(file.string()) &&
+      (extension.empty() ? std::filesystem::is_regular_file(file, ignored)
+                         : is_one_of(extension, ".csv .tsv .txt .dat .xy .xyz .pts .prn .wkt"));
+  text = is_text ? trim(decode(read_bytes(file, named.origin), file.string())) : "";
+  // A GIS exports each shape to CSV as one cell of WKT, in a column of that name.
+  const std::vector<std::string> titles = split(lower(text.substr(0, text.find('\n'))), ",;\t\"");
+  const bool is_export = std::count(titles.begin(), titles.end(), "wkt") > 0;
+  if (is_text && (is_wkt(text) || extension == ".wkt"))
+  {
+    kind = Kind::wkt;
+    named.allow_only("", "WKT");
+    context.files.push_back(file.string());
+    context.bare_coordinates = true;
+  }
+  else if (is_export || is_virtual(file.string()) || !(is_text || is_table_file(file)))
+  {
+    kind = Kind::vectors;
+    named.allow_only("layer, where, unit, scale, offset, missing", "shapes in a vector file");
+    text = (is_export ? "CSV:" : "") + file.string();
+  }
+  else
+    named.allow_only("sheet, where, decimal mark, column, unit, scale, offset, missing",
+                     "a table of shapes");
+}
+
+Geometry checked_shapes(Geometry geometry, Shape shape, const Origin &origin, Notes &notes)
+{
+  for_each_point(geometry,
+                 [&](const Point &point)
+                 {
+                   if (!(norm(point) < 1e9))
+                     throw InputError(origin, show(point) + " is not a place on a map",
+                                      "Give coordinates in metres.");
+                 });
+  convert(geometry, shape);
+  check_kind(geometry, shape, origin);
+  for (Line &line : geometry.lines)
+    tidy(line, false, origin);
+  for (Polygon &polygon : std::exchange(geometry.polygons, {}))
+  {
+    tidy(polygon.outer, true, origin);
+    for (Line &hole : polygon.holes)
+      tidy(hole, true, origin);
+    for (const Polygon &part : valid_polygons(polygon, origin, notes))
+      geometry.polygons.push_back(part);
+  }
+  return geometry;
+}
 
 Box bounds(const Line &points)
 {
@@ -199,7 +206,7 @@ Geometry read_geometry(std::string &text, Shape shape, const std::string &subjec
   Geometry geometry;
   if (is_wkt(text) && !looks_like_path(text))
   {
-    geometry = checked(wkt_shapes(text, origin), shape, origin, context.notes);
+    geometry = checked_shapes(wkt_shapes(text, origin), shape, origin, context.notes);
     context.bare_coordinates = true;
   }
   else
@@ -207,8 +214,8 @@ Geometry read_geometry(std::string &text, Shape shape, const std::string &subjec
     NamedFile named = name_file(text, origin, context);
     const auto [pattern, files] = find_files(named, context);
     for (const std::filesystem::path &file : files)
-      append(geometry, checked(file_shapes(file, named, shape, subject, context), shape,
-                               {file.string(), 0}, context.notes));
+      append(geometry, checked_shapes(file_shapes(file, named, shape, subject, context), shape,
+                                      {file.string(), 0}, context.notes));
     context.notes.facts.push_back(named.name + ": " + account_of(geometry));
     named.name = pattern;
     text = named.text();

@@ -34,7 +34,12 @@ Drawing collect(const std::vector<Polygon> &outline, const Settings &settings)
         drawing.zone_polygons.push_back(polygon);
         drawing.zone_of_polygon.push_back(z);
       }
-  for (const Geometry *const lines : {&settings.mesh.breaklines, &settings.mesh.banks})
+  std::vector<const Geometry *> followed;
+  for (const Settings::Structure &structure : settings.structures)
+    if (structure.is_barrier)
+      followed.push_back(&structure.location);
+  followed.insert(followed.end(), {&settings.mesh.breaklines, &settings.mesh.banks});
+  for (const Geometry *const lines : followed)
     for (const Line &line : drawn_lines(*lines))
       if (!line.empty() && meet(bounds(line), extent))
         drawing.breaklines.push_back(line);

@@ -108,7 +108,11 @@ std::vector<unsigned int> connected_parts(const Mesh &mesh)
 
 void separate_pinches(Mesh &mesh)
 {
-  const std::vector<unsigned int> twins = find_twins(mesh);
+  separate_pinches(mesh, find_twins(mesh));
+}
+
+void separate_pinches(Mesh &mesh, const std::vector<unsigned int> &twins)
+{
   std::vector<bool> taken(mesh.vertices.size());
   for (unsigned int start = 0; start < twins.size(); ++start)
   {

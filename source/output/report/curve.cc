@@ -6,9 +6,9 @@ namespace dwe::output
 {
 namespace
 {
-std::vector<double> thinned(const std::vector<double> &points)
+std::vector<double> thinned(const std::vector<double> &points, std::size_t most)
 {
-  constexpr double stretches = 0.3 * Curve::most_points;
+  const double stretches = 0.3 * double(most);
   const std::size_t last = points.size() - 2;
   const double width = (points[last] - points[0]) / stretches;
   std::vector<double> kept;
@@ -32,10 +32,10 @@ std::vector<double> thinned(const std::vector<double> &points)
 }
 } // namespace
 
-void Curve::add(double time, double value)
+void Curve::add(double time, double value, std::size_t most)
 {
   points.insert(points.end(), {time, value});
-  if (points.size() > 2 * most_points)
-    points = thinned(points);
+  if (points.size() > 2 * most)
+    points = thinned(points, most);
 }
 } // namespace dwe::output

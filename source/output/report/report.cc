@@ -17,6 +17,8 @@ using Json = nlohmann::ordered_json;
 constexpr std::size_t most_gauge_charts = 48;
 constexpr std::size_t most_discharge_charts = 24; // Of sections, and of the balance's terms.
 constexpr std::size_t most_list_entries = 500;
+constexpr std::size_t most_structures = 1000;
+constexpr std::size_t most_structure_points = 40'000; // Of one quantity, for all together.
 constexpr std::size_t most_line_points = 200;
 constexpr std::size_t most_bank_points = 50'000;
 constexpr std::size_t most_text_bytes = 200'000;
@@ -59,16 +61,29 @@ Json describe(const Gauges &gauges)
   return list;
 }
 
-Json describe(const Settings::Section &section)
+Json describe(const Line &points)
 {
   Json line = Json::array();
-  const std::size_t count = std::min(section.line.size(), most_line_points);
+  const std::size_t count = std::min(points.size(), most_line_points);
   for (std::size_t i = 0; i < count && count > 1; ++i)
   {
-    const Point &point = section.line[i * (section.line.size() - 1) / (count - 1)];
+    const Point &point = points[i * (points.size() - 1) / (count - 1)];
     line.push_back({point.x, point.y});
   }
-  return {{"name", section.name}, {"line", std::move(line)}};
+  return line;
+}
+
+Json describe(const Settings::Section &section)
+{
+  return {{"name", section.name}, {"line", describe(section.line)}};
+}
+
+Json describe(const Settings::Structure &structure)
+{
+  Json lines = Json::array();
+  for (const Line &line : structure.location.lines)
+    lines.push_back(describe(line));
+  return {{"name", structure.name}, {"type", structure.type}, {"lines", std::move(lines)}};
 }
 
 /// Each as a line of points, to a decimetre.
@@ -142,6 +157,14 @@ void Report::record(const Snapshot &now)
     add(numbered("section", i), now.section_discharges[i]);
   for (std::size_t i = 0; i < std::min(now.balance.size(), most_discharge_charts); ++i)
     add(numbered("term", i), now.balance[i].discharge);
+  const std::size_t n_structures = std::min(now.structures.size(), most_structures);
+  for (std::size_t i = 0; i < n_structures; ++i)
+    for (const auto &[name, value] : {std::pair("structure", now.structures[i].discharge),
+                                      {"upstream", now.structures[i].levels[0]},
+                                      {"downstream", now.structures[i].levels[1]}})
+      curves[numbered(name, i)].add(
+          now.flood.time, value,
+          std::min(Curve::most_points, most_structure_points / n_structures));
   if (now.step > 0)
   {
     add("step", now.step);
@@ -195,12 +218,16 @@ std::string Report::html(const Snapshot &now, const std::string &summary,
             {"gauge_count", gauges.list().size()},
             {"gauges", describe(gauges)},
             {"sections", Json::array()},
+            {"structure_count", settings.structures.size()},
+            {"structures", Json::array()},
             {"banks", describe_banks(*now.flood.mesh)},
             {"terms", Json::array()},
             {"curves", Json::object()},
             {"map", describe(map, *now.flood.mesh)}};
   for (std::size_t i = 0; i < std::min(settings.sections.size(), most_discharge_charts); ++i)
     data["sections"].push_back(describe(settings.sections[i]));
+  for (std::size_t i = 0; i < std::min(settings.structures.size(), most_structures); ++i)
+    data["structures"].push_back(describe(settings.structures[i]));
   for (const BalanceTerm &term : now.balance)
     data["terms"].push_back({{"name", label(term)}, {"gained", term.gained}, {"lost", term.lost}});
   for (const auto &[name, curve] : curves)

@@ -93,6 +93,41 @@ function showSections({ sections, curves, summary }, timeline) {
   section.append(table(["Section", "Peak discharge (m³/s)", "Net volume (m³)"], rows));
 }
 
+// A few structures are all drawn. Of many, the one that is chosen here or on the map.
+function showStructures({ structures, structure_count, curves, summary }, timeline) {
+  const section = select("#structures");
+  const choice = select("#structures select");
+  section.hidden = structures.length === 0;
+  choice.hidden = structures.length <= 6;
+  choice.append(...structures.map(({ name }, i) => html("option", { value: i }, name)));
+  const chartsAt = ({ name }, i) => [
+    chart(timeline, `${name}: discharge (m³/s)`, [{ curve: curves[`structure ${i}`] }]),
+    chart(timeline, `${name}: level (m)`,
+      ["upstream", "downstream"].map((side) => ({ name: side, curve: curves[`${side} ${i}`] })),
+      { free: true }),
+  ];
+  const draw = () => select("#structures .charts").replaceChildren(
+    ...(choice.hidden ? structures.flatMap(chartsAt) : chartsAt(structures[choice.value], choice.value)));
+  choice.addEventListener("change", draw);
+  draw();
+
+  const rows = structures.filter(({ name }) => name in summary.structures).map(({ name, type }) => {
+    const { peak_discharge, final_discharge, volume } = summary.structures[name];
+    return [name, type, number(peak_discharge), number(final_discharge), number(volume)];
+  });
+  section.append(table(
+    ["Structure", "Type", "Peak discharge (m³/s)", "Final discharge (m³/s)", "Net volume (m³)"], rows));
+  if (rows.length < structure_count)
+    section.append(html("p", { class: "note" }, `structures.csv has all ${structure_count}.`));
+}
+
+function chooseStructure(index) {
+  const choice = select("#structures select");
+  choice.value = index;
+  choice.dispatchEvent(new Event("change"));
+  select("#structures").scrollIntoView();
+}
+
 function showBalance({ terms, curves, summary: { volume } }, timeline) {
   const volumes = ["storage", "inflow", "outflow"].map((name) => ({ name, curve: curves[name] }));
   select("#balance .charts").append(
@@ -142,7 +177,7 @@ async function main() {
   if (!window.DecompressionStream)
     return showMessage("The map and the charts need a browser from 2023 or later.");
   await unpackAll(data);
-  for (const show of [showGauges, showSections, showBalance, showSolver]) show(data, timeline);
+  for (const show of [showGauges, showSections, showStructures, showBalance, showSolver]) show(data, timeline);
   new FloodMap(data, timeline);
   document.body.dataset.ready = "true";
 }

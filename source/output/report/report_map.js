@@ -94,7 +94,7 @@ class FloodMap {
     }
   }
 
-  // Banks, gauges, sections and the scale bar, in the screen's pixels so that they stay legible.
+  // Banks, structures, gauges, sections and the scale bar, in the screen's pixels so that they stay legible.
   drawMarks() {
     const { clientWidth: width, clientHeight: height } = this.canvas;
     if (width === 0) return;
@@ -113,6 +113,14 @@ class FloodMap {
       const points = line.flatMap(([x, y]) => place(x, y));
       lines.append(svg("polyline", { class: "bank", points }, svg("title", {}, "Bank")));
     }
+    this.data.structures.forEach(({ name, type, lines: parts }, index) => {
+      const drawn = parts.map((line) => line.map(([x, y]) => place(x, y)));
+      const mark = svg("g", { class: "structure" }, svg("title", {}, `${name} (${type})`),
+        ...drawn.map((points) => svg("polyline", { points: points.flat() })));
+      mark.addEventListener("click", () => chooseStructure(index));
+      lines.append(mark);
+      if (this.data.structures.length <= 20) marks.push(label(within(drawn[0].at(-1)), name));
+    });
     for (const { name, line } of this.data.sections) {
       const points = line.map(([x, y]) => place(x, y));
       lines.append(svg("polyline", { points: points.flat() }));

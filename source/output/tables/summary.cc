@@ -55,6 +55,18 @@ Json describe(const SectionDischarges &sections)
   return object;
 }
 
+Json describe(const StructureTable &table, const std::vector<StructureState> &states)
+{
+  Json object = Json::object();
+  for (std::size_t k = 0; k < table.names.size(); ++k)
+    add_member(object, table.names[k],
+               {{"peak_discharge", table.peaks[k]},
+                {"volume", std::abs(states[k].volume)},
+                {"final_discharge", states[k].discharge},
+                {"switches", states[k].switches.count}});
+  return object;
+}
+
 Json describe(const Balance::Volumes &volumes)
 {
   return {{"initial", volumes.initial},
@@ -77,9 +89,9 @@ Json describe(const StudyLevel &level)
 
 Summary::Summary(const Settings &settings, const Notes &notes, const Gauges &gauges,
                  const Balance &balance, const SectionDischarges &sections,
-                 const Extremes &extremes)
+                 const StructureTable &structures, const Extremes &extremes)
     : scheme(name(settings.discretization.scheme)), warnings(notes.warnings), gauges(gauges),
-      balance(balance), sections(sections), extremes(extremes)
+      balance(balance), sections(sections), structures(structures), extremes(extremes)
 {
 }
 
@@ -157,6 +169,7 @@ std::string Summary::json(const Snapshot &now, const Outcome &outcome) const
                {"boundaries", describe(balance, now.balance)},
                {"gauges", describe(gauges)},
                {"sections", describe(sections)},
+               {"structures", describe(structures, now.structures)},
                {"warnings", all_warnings}};
   if (outcome.l2_error)
     summary["l2_error"] = *outcome.l2_error;

@@ -38,7 +38,8 @@ dg::EdgeFlux<DgAssembly::FaceNumber> DgAssembly::outflow_flux(const Forcing::Ope
     const ValueAndSlope b = opening.condition->outflow(opening.sites[1], depth);
     return ValueAndSlope{0.5 * (a.value + b.value), 0.5 * (a.slope + b.slope)};
   };
-  return dg::outflow_flux(form, v, law);
+  const Linear<FaceNumber> level{v.first + opening.sites[0].bed, v.last + opening.sites[1].bed};
+  return dg::outflow_flux(form, v, law, [&](const auto &s) { return opening.factor(level(s)); });
 }
 
 dg::Crossings DgAssembly::crossings(unsigned int f, bool reversed) const
@@ -75,7 +76,10 @@ dg::Crossings DgAssembly::crossings(unsigned int f, bool reversed) const
   {
     const double s = ours[k].second,
                  foot = std::max<double>(ours[k].foot, theirs[k].foot + step(s));
-    wet.add({&ours[k], reversed ? 1 - s : s, {first(s) - foot, second(s) + step(s) - foot}});
+    wet.add({&ours[k],
+             reversed ? 1 - s : s,
+             {first(s) - foot, second(s) + step(s) - foot},
+             crests_of(f)[k]});
   }
   return wet;
 }

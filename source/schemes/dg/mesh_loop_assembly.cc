@@ -247,14 +247,18 @@ void MeshLoopAssembly<dim>::face_worker(const Iterator &cell, unsigned int f,
   const bool pond = cells[here].pond || cells[there].pond;
   const auto secant_at = [&](const Point &gradient)
   { return secant.update(gradient, form.friction, linearization, pond); };
-  const dg::EdgeFlux<FaceNumber> flux =
-      subgrid != nullptr ? sampled_flux(face, sides[0], sides[1],
-                                        is_reversed(scratch, offline_data.faces[face]), secant_at)
-                         : dg::edge_flux(form, sides[0], sides[1], true,
-                                         {bed(1, 0) - bed(0, 0), bed(1, 1) - bed(0, 1)},
-                                         scratch.length(), secant_at);
-  test_flux(scratch, flux, harmonic_mean(conductivity(here), conductivity(there)), result);
-
+  const std::array<double, 2> bed_step{bed(1, 0) - bed(0, 0), bed(1, 1) - bed(0, 1)};
+  if (subgrid != nullptr)
+    test_flux(scratch,
+              sampled_flux(face, sides[0], sides[1], is_reversed(scratch, offline_data.faces[face]),
+                           secant_at),
+              1, result);
+  else if (scheme.is_crest(face))
+    test_flux(scratch, dg::crest_flux(form, sides[0], sides[1], bed_step, secant_at), 1, result);
+  else
+    test_flux(scratch,
+              dg::edge_flux(form, sides[0], sides[1], true, bed_step, scratch.length(), secant_at),
+              harmonic_mean(conductivity(here), conductivity(there)), result);
   if (!added_terms.empty())
     add_face_terms(scratch, face, sides, result);
 }

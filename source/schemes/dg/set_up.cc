@@ -1,5 +1,6 @@
 #include <dwe/schemes/dg/dg_storage.h>
 #include <dwe/schemes/dg/table_assembly.h>
+#include <dwe/schemes/structures/structure_flow.h>
 
 namespace dwe
 {
@@ -21,6 +22,8 @@ void set_up_dg(Scheme &scheme, const Discretization<2> &discretization, const Pl
   for (const FaceGeometry &face : offline_data.faces)
     if (face.is_interior())
       faces.emplace_back(face.cells[0], face.cells[1]);
+  for (const CouplingGraph::Pair &link : StructureFlow::couplings(layout, placement.links))
+    faces.push_back(link);
   scheme.neighbours = CouplingGraph(layout.n_nodes, faces);
 
   // A third of the area times the value at this point is exact for a linear load.

@@ -160,6 +160,9 @@ void TableAssembly::evaluate_face(unsigned int f, Linearization linearization)
                       face.is_interior() ? side_of(face, 1) : dg::Side<FaceNumber>(), false,
                       secant_at),
          face.length);
+  else if (scheme.is_crest(f))
+    keep(dg::crest_flux(form, side_of(face, 0), side_of(face, 1), state.bed_step, secant_at),
+         face.length);
   else if (face.is_interior())
     keep(dg::edge_flux(form, side_of(face, 0), side_of(face, 1), true, state.bed_step, face.length,
                        secant_at),

@@ -1,5 +1,5 @@
 #include <dwe/cut_cell/surface.h>
-#include <dwe/schemes/scheme.h>
+#include <dwe/schemes/structures/structure_flow.h>
 
 namespace dwe
 {
@@ -94,6 +94,9 @@ void TiltControl::begin_stage()
   for (const Forcing::Load &load : forcing.loads)
     if (forcing.gain[load.unknown] > 0)
       supplied.insert(load.unknown / 3);
+  if (scheme.structures != nullptr)
+    for (const unsigned int cell : scheme.structures->outfalls)
+      supplied.insert(cell);
   for (const Forcing::Opening &opening : forcing.openings)
     if (opening.kind == BoundaryCondition::Kind::depth)
     {

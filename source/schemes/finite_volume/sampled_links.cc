@@ -1,3 +1,4 @@
+#include <dwe/physics/structures/hydraulics.h>
 #include <dwe/schemes/finite_volume/sampled_links.h>
 #include <dwe/schemes/flow_fit.h>
 
@@ -10,14 +11,22 @@ SampledTriangle::SampledTriangle(const Mesh &mesh, unsigned int cell, const Corn
     beds[i] = mesh.subgrid->vertices[mesh.cells[cell].vertices[i]].bed - mesh.cells[cell].bed[0];
 }
 
-/// Over the link's length. No sample counts as lower than the upwind volume's own ground.
-Dual<1> SampledTriangle::conveyance(const Friction &friction, unsigned int k) const
+unsigned int SampledTriangle::upwind(unsigned int k) const
 {
   const unsigned int from = (k + 1) % 3, to = (k + 2) % 3;
-  const unsigned int up = level(from).value >= level(to).value ? from : to;
+  return level(from).value >= level(to).value ? from : to;
+}
+
+/// Over the link's length. No sample counts as lower than the upwind volume's own ground.
+Dual<1> SampledTriangle::conveyance(const Friction &friction, unsigned int k,
+                                    const CrestMarks &left_out) const
+{
+  const unsigned int up = upwind(k);
   ValueAndSlope sum{0, 0};
+  std::size_t index = 0;
   for (const Sample &sample : links.profiles[k])
-    if (const double x = depths[up] - std::max(0.0, sample.foot - beds[up]); !(x <= 0))
+    if (const double x = depths[up] - std::max(0.0, sample.foot - beds[up]);
+        !left_out[index++] && !(x <= 0))
     {
       const ValueAndSlope depth = sample.depth_over_foot(x);
       const ValueAndSlope c = friction.flowing_conveyance_of(depth.value);
@@ -27,17 +36,37 @@ Dual<1> SampledTriangle::conveyance(const Friction &friction, unsigned int k) co
   return chain(sum.value, sum.slope, level(up));
 }
 
+Dual<1> SampledTriangle::overflow(const Friction &friction, unsigned int k, double secant) const
+{
+  Dual<1> sum;
+  for (std::size_t index = 0; index < links.profiles[k].size(); ++index)
+  {
+    const Sample &sample = links.profiles[k][index];
+    const auto head = [&](unsigned int corner)
+    {
+      const Dual<1> height = level(corner % 3) - std::max<double>(sample.foot, beds[upwind(k)]);
+      const ValueAndSlope depth = sample.depth_over_foot(height.value);
+      return friction.flowing_depth(chain(depth.value, depth.slope, height));
+    };
+    if (links.crests[k][index])
+      sum += double{sample.weight} *
+             hydraulics::weir(hydraulics::broad_crest, head(k + 1), head(k + 2), secant);
+  }
+  return norm(link(k)) * sum;
+}
+
 std::array<Dual<1>, 3> SampledTriangle::discharges(const Friction &friction,
                                                    std::array<Secant, 3> &secants,
                                                    Linearization linearization) const
 {
-  const std::array<Dual<1>, 3> conveyances{conveyance(friction, 0), conveyance(friction, 1),
-                                           conveyance(friction, 2)};
+  const std::array<Dual<1>, 3> conveyances{conveyance(friction, 0, links.crests[0]),
+                                           conveyance(friction, 1, links.crests[1]),
+                                           conveyance(friction, 2, links.crests[2])};
   const bool is_parted = links.owners != FineLinks().owners;
   std::array<Dual<1>, 3> result;
   for (unsigned int k = 0; k < 3; ++k)
   {
-    if (conveyances[k].value == 0)
+    if (conveyances[k].value == 0 && links.crests[k].none())
       continue;
     const unsigned int from = (k + 1) % 3, to = (k + 2) % 3;
     const Point along = link(k), apex = mesh.corner(cell, k) - mesh.corner(cell, from);
@@ -60,6 +89,8 @@ std::array<Dual<1>, 3> SampledTriangle::discharges(const Friction &friction,
     const double secant =
         secants[k].update({fall.value / length, across.value}, friction, linearization);
     result[k] = conveyances[k] * friction.slope_factor(fall * (1 / length), across, secant) * fall;
+    if (links.crests[k].any())
+      result[k] += overflow(friction, k, secant);
   }
   return result;
 }
@@ -70,7 +101,7 @@ Point SampledTriangle::drive(const Friction &friction, const Corners &discharges
   double moved = 0;
   for (unsigned int k = 0; k < 3; ++k)
   {
-    fit.add(link(k), conveyance(friction, k).value, discharges[k]);
+    fit.add(link(k), conveyance(friction, k, {}).value, discharges[k]);
     moved += std::abs(discharges[k]) * norm(link(k));
   }
 

@@ -1,4 +1,5 @@
 #include <dwe/schemes/finite_volume/voronoi_parts.h>
+#include <dwe/schemes/structures/structure_flow.h>
 
 namespace dwe
 {
@@ -20,6 +21,8 @@ void set_up_finite_volumes(Scheme &scheme, const Placement &placement)
     const auto &vertices = mesh.cells[face.cells[0]].vertices;
     edges.emplace_back(vertices[face.corners[0][0]], vertices[face.corners[0][1]]);
   }
+  for (const CouplingGraph::Pair &link : StructureFlow::couplings(layout, placement.links))
+    edges.push_back(link);
   scheme.neighbours = CouplingGraph(layout.n_nodes, edges);
 
   const auto numbering = [&](unsigned int c, unsigned int i)

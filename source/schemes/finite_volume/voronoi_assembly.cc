@@ -1,4 +1,5 @@
 #include <dwe/base/threads.h>
+#include <dwe/physics/structures/hydraulics.h>
 #include <dwe/schemes/finite_volume/sampled_links.h>
 #include <dwe/schemes/finite_volume/voronoi_parts.h>
 #include <dwe/schemes/flow_fit.h>
@@ -10,7 +11,8 @@ namespace
 /// The four-point flux of finite volumes, summed triangle by triangle. Along each edge the
 /// discharge is
 ///   Q = K c(H) G^(gamma - 1) [u] x (the length of the Voronoi face) / (that of the edge),
-/// with the upwind depth H over the higher bed, and G from the triangle's three levels.
+/// with the upwind depth H over the higher bed, and G from the triangle's three levels. No more
+/// flows up onto a crest than a weir passes.
 class VoronoiAssembly final : public Assembly
 {
 public:
@@ -71,6 +73,7 @@ private:
   const Friction friction;
   std::vector<Triangle> triangles;
   std::vector<std::array<Secant, 3>> link_secants; ///< Only on the fine terrain.
+  std::vector<std::array<std::array<double, 2>, 3>> crest_widths;
   Lists<Fan> fans;
   Lists<Outlet> outlets;
   Subset stale;
@@ -86,7 +89,9 @@ constexpr std::size_t triangles_a_task = 200;
 VoronoiAssembly::VoronoiAssembly(const Scheme &scheme, const VoronoiGeometry &geometry)
     : scheme(scheme), friction(*scheme.problem.law, scheme.problem.regularization,
                                scheme.problem.settings.discretization.published),
-      triangles(scheme.offline_data.cells.size()), stale(triangles.size())
+      triangles(scheme.offline_data.cells.size()),
+      crest_widths(geometry.crest_widths(scheme.offline_data, scheme.crests)),
+      stale(triangles.size())
 {
   const Mesh &mesh = scheme.offline_data.mesh;
   const FrictionLaw &law = *scheme.problem.law;
@@ -179,8 +184,8 @@ void VoronoiAssembly::evaluate_triangle(unsigned int c, Linearization linearizat
   const auto &gradients = triangle.gradients;
   const Dual<1> x = gradients[1].x * (level[1] - level[0]) + gradients[2].x * (level[2] - level[0]);
   const Dual<1> y = gradients[1].y * (level[1] - level[0]) + gradients[2].y * (level[2] - level[0]);
-  const Dual<1> slope_factor = friction.slope_factor(
-      x, y, triangle.secant.update({x.value, y.value}, friction, linearization));
+  const double secant = triangle.secant.update({x.value, y.value}, friction, linearization);
+  const Dual<1> slope_factor = friction.slope_factor(x, y, secant);
 
   for (unsigned int k = 0; k < 3; ++k)
   {
@@ -192,6 +197,17 @@ void VoronoiAssembly::evaluate_triangle(unsigned int c, Linearization linearizat
             ? Dual<1>()
             : friction.conveyance(depths[up] - (triangle.sill[k] - triangle.base[up])) *
                   (slope_factor * (triangle.conductance[k] * fall));
+
+    if (const double width = crest_widths.empty() ? -1 : crest_widths[c][k][up == from ? 1 : 0];
+        width >= 0)
+    {
+      const auto head = [&](unsigned int i)
+      { return friction.flowing_depth(level[i] - triangle.sill[k]); };
+      const Dual<1> most =
+          width * hydraulics::weir(hydraulics::broad_crest, head(from), head(to), secant);
+      if (std::abs(most.value) < std::abs(triangle.discharge[k].value))
+        triangle.discharge[k] = most;
+    }
   }
 }
 
@@ -214,14 +230,16 @@ ValueAndSlope VoronoiAssembly::outflow(unsigned int node, const Outlet &outlet) 
 {
   const Forcing::Opening &opening = *outlet.opening;
   ValueAndSlope sum{0, 0};
+  const Dual<1> factor = opening.factor(Dual<1>::unknown(outlet.bed + depth(node), 0, 0));
   const auto add = [&](const BoundarySite &site, double share, const ValueAndSlope &over_site)
   {
     const ValueAndSlope nu = friction.regularization.nu(over_site.value);
     const ValueAndSlope flux =
         nu.value > 0 ? opening.condition->outflow(site, nu.value) : ValueAndSlope{0, 0};
     const double width = share * scheme.offline_data.faces[opening.face].length;
-    sum = {sum.value + width * flux.value,
-           sum.slope + width * flux.slope * nu.slope * over_site.slope};
+    sum.value += width * flux.value * factor.value;
+    sum.slope += width * flux.slope * nu.slope * over_site.slope * factor.value +
+                 width * flux.value * factor.d[0][0];
   };
   if (opening.profile == nullptr)
   {

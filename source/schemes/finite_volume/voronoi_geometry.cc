@@ -26,6 +26,44 @@ VoronoiGeometry::VoronoiGeometry(const OfflineData<2> &offline_data, const Origi
   layout.update_ghosts(areas);
 }
 
+std::vector<std::array<std::array<double, 2>, 3>>
+VoronoiGeometry::crest_widths(const OfflineData<2> &offline_data,
+                              const std::vector<bool> &crests) const
+{
+  if (crests.empty())
+    return {};
+  // The normal n of the crest at each vertex, as the sum of n n^T over its edges.
+  const Mesh &mesh = offline_data.mesh;
+  std::vector<double> tensors(3 * mesh.vertices.size());
+  for (unsigned int f = 0; f < crests.size(); ++f)
+    for (unsigned int end = 0; end < 2 && crests[f]; ++end)
+    {
+      const FaceGeometry &face = offline_data.faces[f];
+      double *const sum = &tensors[3 * mesh.cells[face.cells[0]].vertices[face.corners[0][end]]];
+      sum[0] += face.normal.x * face.normal.x;
+      sum[1] += face.normal.x * face.normal.y;
+      sum[2] += face.normal.y * face.normal.y;
+    }
+  offline_data.vertex_layout.update_ghosts(tensors, 3);
+
+  // A Voronoi face is at right angles to its edge e, so its shadow on the crest is weight |e . n|.
+  std::vector<std::array<std::array<double, 2>, 3>> widths(mesh.cells.size());
+  for (unsigned int c = 0; c < widths.size(); ++c)
+    for (unsigned int k = 0; k < 3; ++k)
+      for (unsigned int end = 0; end < 2; ++end)
+      {
+        const unsigned int here = (k + 1 + end) % 3, there = (k + 2 - end) % 3;
+        const double *const t = &tensors[3 * mesh.cells[c].vertices[here]],
+                            *const other = &tensors[3 * mesh.cells[c].vertices[there]];
+        const Point e = mesh.corner(c, here) - mesh.corner(c, there);
+        const double square = t[0] * e.x * e.x + 2 * t[1] * e.x * e.y + t[2] * e.y * e.y;
+        widths[c][k][end] = t[0] + t[2] > 0 && other[0] + other[2] == 0
+                                ? weights[c][k] * std::sqrt(std::max(0.0, square) / (t[0] + t[2]))
+                                : -1;
+      }
+  return widths;
+}
+
 void VoronoiGeometry::add_face(const OfflineData<2> &offline_data, const FaceGeometry &face,
                                const Origin &origin)
 {

@@ -1,4 +1,5 @@
 #include <dwe/cut_cell/surface.h>
+#include <dwe/mesh/crests.h>
 #include <dwe/mesh/roofs.h>
 #include <dwe/physics/survey.h>
 #include <dwe/schemes/forcing/forcing.h>
@@ -48,8 +49,10 @@ bool is_inlet(const Problem &problem, int boundary)
 }
 } // namespace
 
-Placement::Placement(const Problem &problem, const Mesh *whole_mesh, MPI_Comm comm)
-    : footprints(problem.settings.sources.size()), inlets(problem.conditions.size())
+Placement::Placement(const Problem &problem, const Mesh *whole_mesh, MPI_Comm comm,
+                     const std::vector<Approach> &approaches)
+    : footprints(problem.settings.sources.size()), inlets(problem.conditions.size()),
+      rated_sections(inlets.size())
 {
   const Settings &settings = problem.settings;
   mpi::on_first_rank(comm,
@@ -62,6 +65,11 @@ Placement::Placement(const Problem &problem, const Mesh *whole_mesh, MPI_Comm co
                            if (const int b = whole_mesh->cells[c].boundary[i]; is_inlet(problem, b))
                              for (const Inlet::Face &face : section_of(problem, *whole_mesh, c, i))
                                inlets[b].push_back(face);
+                       for (unsigned int b = 0; b < rated_sections.size(); ++b)
+                         if (problem.conditions[b]->is_rated())
+                           rated_sections[b] = {problem, *whole_mesh, static_cast<int>(b)};
+                       links = find_links(problem, *whole_mesh, approaches);
+                       crests = find_crest_sides(*whole_mesh);
                        if (settings.rain && settings.roofs_drain)
                          roofs = roof_areas(settings, *whole_mesh);
                        if (settings.sources.empty())
@@ -72,6 +80,14 @@ Placement::Placement(const Problem &problem, const Mesh *whole_mesh, MPI_Comm co
                      });
   mpi::broadcast(boundary_lengths, comm);
   mpi::broadcast(roofs, comm);
+  mpi::broadcast(links, comm);
+  mpi::broadcast(crests, comm);
+  for (unsigned int b = 0; b < rated_sections.size(); ++b)
+    if (problem.conditions[b]->is_rated())
+    {
+      rated_sections[b].lowest_bed = mpi::from_first_rank(rated_sections[b].lowest_bed, comm);
+      mpi::broadcast(rated_sections[b].log_conveyances, comm);
+    }
   for (std::vector<Share> &shares : footprints)
     mpi::broadcast(shares, comm);
   for (std::vector<Inlet::Face> &faces : inlets)
@@ -129,6 +145,11 @@ Forcing::Forcing(const Problem &problem, const OfflineData<2> &offline_data,
     opening.face = f;
     opening.condition = problem.conditions[face.boundary].get();
     opening.kind = opening.condition->kind();
+    if (opening.condition->is_rated())
+      opening.rated = &rated_outlets
+                           .try_emplace(face.boundary, *opening.condition,
+                                        placement.rated_sections[face.boundary])
+                           .first->second;
     for (unsigned int end = 0; end < 2; ++end)
     {
       const unsigned int i = face.corners[0][end];

@@ -9,6 +9,10 @@ namespace dwe::input
 /// Whether the text names a file, with or without options, rather than a number or a formula.
 bool names_file(const std::string &text, const Origin &origin, const Context &context);
 
+/// Whether the text names a table that has no places in it, and so is a series and no map.
+bool names_series(const std::string &text, const std::string &subject, const Origin &origin,
+                  const Context &context);
+
 /// The texts of `A over B over C`. The word may also be part of a file's name.
 std::vector<std::string> find_layers(const std::string &text, const Origin &origin,
                                      const Context &context);

@@ -30,6 +30,7 @@ struct Features
 
   std::vector<std::string> fields;
   std::vector<Feature> all;
+  double unit_of_z = 1; ///< In m, as the file has it.
 
 private:
   void read(void *layer, const std::string &file);

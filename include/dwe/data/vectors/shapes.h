@@ -45,6 +45,27 @@ std::vector<SpotLevel> table_spots(const Table &table, const Quantity &quantity,
 /// itself.
 std::vector<Polygon> valid_polygons(const Polygon &polygon, const Origin &origin, Notes &notes);
 
+/// Which reader a file of shapes needs.
+struct ShapeSource
+{
+  enum class Kind
+  {
+    wkt,
+    vectors,
+    table
+  };
+
+  /// Throws InputError for an option that this kind of file does not take.
+  ShapeSource(const std::filesystem::path &file, const NamedFile &named, Context &context);
+
+  Kind kind = Kind::table;
+  std::string text; ///< The WKT, or the name by which GDAL opens the vectors.
+};
+
+/// The shapes as the kind that is expected, without repeated points. Throws InputError unless they
+/// are sound.
+Geometry checked_shapes(Geometry geometry, Shape shape, const Origin &origin, Notes &notes);
+
 /// Reads WKT, a file or a glob, and checks that the shapes are sound and of the right kind. Makes a
 /// path in @p text absolute. @p subject is the name of the key's subsection, or empty.
 Geometry read_geometry(std::string &text, Shape shape, const std::string &subject,

@@ -10,8 +10,8 @@ struct Curve
 {
   static constexpr std::size_t most_points = 1000;
 
-  /// Times must ascend.
-  void add(double time, double value);
+  /// Times must ascend. One of many curves may be kept to fewer points, from ten up.
+  void add(double time, double value, std::size_t most = most_points);
 
   std::vector<double> points; ///< Time and value by turns.
 };

@@ -5,6 +5,7 @@
 #include <dwe/output/tables/balance.h>
 #include <dwe/output/tables/gauges.h>
 #include <dwe/output/tables/sections.h>
+#include <dwe/output/tables/structures.h>
 
 namespace dwe::output
 {
@@ -13,7 +14,8 @@ class Summary : public Observer
 {
 public:
   Summary(const Settings &settings, const Notes &notes, const Gauges &gauges,
-          const Balance &balance, const SectionDischarges &sections, const Extremes &extremes);
+          const Balance &balance, const SectionDischarges &sections,
+          const StructureTable &structures, const Extremes &extremes);
 
   void start(const Snapshot &now) override;
   void accept(const Snapshot &now) override;
@@ -30,6 +32,7 @@ private:
   const Gauges &gauges;
   const Balance &balance;
   const SectionDischarges &sections;
+  const StructureTable &structures;
   const Extremes &extremes;
   double min_depth = HUGE_VAL;
   double max_depth = -HUGE_VAL;

@@ -2,7 +2,7 @@
 
 #include <dwe/base/block.h>
 #include <dwe/cut_cell/wet_part.h>
-#include <dwe/schemes/dg/sampled_terms.h>
+#include <dwe/schemes/dg/crest_terms.h>
 #include <dwe/schemes/scheme.h>
 
 namespace dwe
@@ -86,6 +86,13 @@ protected:
   dg::EdgeFlux<FaceNumber> outflow_flux(const Forcing::Opening &opening,
                                         const Linear<FaceNumber> &v) const;
 
+  /// On the fine terrain, which of the face's samples lie on a crest.
+  const CrestMarks &crests_of(unsigned int f) const
+  {
+    const FaceGeometry &face = offline_data.faces[f];
+    return subgrid->cells[face.cells[0]]->crests[face.corners[0][0]];
+  }
+
   /// The face's wet samples, with their places counted from its other end if it is @p reversed.
   dg::Crossings crossings(unsigned int f, bool reversed) const;
 
@@ -97,6 +104,9 @@ protected:
                                         const SecantAt &secant_at) const
   {
     const dg::Crossings wet = crossings(f, reversed);
+    if (crests_of(f).any())
+      return dg::sampled_crest_flux(form, wet, first, second, offline_data.faces[f].length,
+                                    secant_at);
     if (!is_outflow(f))
       return dg::sampled_edge_flux(form, wet, first, second, offline_data.faces[f].length,
                                    secant_at);
@@ -104,7 +114,9 @@ protected:
     return dg::sampled_outflow_flux(
         form, wet, first.v,
         [&](const Sample &sample, double depth)
-        { return opening.condition->outflow(opening.site_at(sample), depth); });
+        { return opening.condition->outflow(opening.site_at(sample), depth); },
+        [&](const Sample &sample, const FaceNumber &height)
+        { return opening.factor(height + opening.site_at(sample).bed); });
   }
 
   const Scheme &scheme;

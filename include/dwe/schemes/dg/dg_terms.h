@@ -245,9 +245,11 @@ EdgeFlux<Number> edge_flux(const Form &form, const Side<Number> &first, const Si
   return flux;
 }
 
-/// The flux through a boundary at which @p outflow gives it from the depth.
-template <typename Number, typename Outflow>
-EdgeFlux<Number> outflow_flux(const Form &form, const Linear<Number> &v, const Outflow &outflow)
+/// The flux through a boundary at which @p outflow gives it from the depth, times the @p factor at
+/// the place s.
+template <typename Number, typename Outflow, typename Factor>
+EdgeFlux<Number> outflow_flux(const Form &form, const Linear<Number> &v, const Outflow &outflow,
+                              const Factor &factor)
 {
   EdgeFlux<Number> flux;
   Interval<Number> flowing;
@@ -259,7 +261,7 @@ EdgeFlux<Number> outflow_flux(const Form &form, const Linear<Number> &v, const O
         const Number depth = v(s);
         const ValueAndSlope nu = form.friction.regularization.nu(value_of(depth));
         const ValueAndSlope out = nu.value > 0 ? outflow(nu.value) : ValueAndSlope{0, 0};
-        const Number q = weight * chain(out.value, out.slope * nu.slope, depth);
+        const Number q = weight * chain(out.value, out.slope * nu.slope, depth) * factor(s);
         flux.moments[0] += (1 - s) * q;
         flux.moments[1] += s * q;
       });

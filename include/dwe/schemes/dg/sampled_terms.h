@@ -13,6 +13,7 @@ struct Crossing
   const Sample *sample;
   double s;                      ///< Its place on the edge, from 0 to 1.
   std::array<double, 2> heights; ///< Of each side's surface over the sample's foot.
+  bool is_crest = false;
 };
 
 /// Those of an edge's samples that are wet on either side.
@@ -126,10 +127,12 @@ EdgeFlux<Number> sampled_edge_flux(const Form &form, const Crossings &crossings,
   return flux;
 }
 
-/// As outflow_flux(). @p outflow(sample, depth) is the law at one sample.
-template <typename Number, typename Outflow>
+/// As outflow_flux(). @p outflow(sample, depth) is the law at one sample,
+/// and @p factor(sample, height) is that on it under a surface so high over its foot.
+template <typename Number, typename Outflow, typename Factor>
 EdgeFlux<Number> sampled_outflow_flux(const Form &form, const Crossings &crossings,
-                                      const Linear<Number> &v, const Outflow &outflow)
+                                      const Linear<Number> &v, const Outflow &outflow,
+                                      const Factor &factor)
 {
   EdgeFlux<Number> flux;
   for (unsigned int k = 0; k < crossings.size(); ++k)
@@ -141,8 +144,9 @@ EdgeFlux<Number> sampled_outflow_flux(const Form &form, const Crossings &crossin
       continue;
     flux.active = true;
     const ValueAndSlope out = outflow(*at.sample, nu.value);
-    const Number q =
-        double{at.sample->weight} * chain(out.value, out.slope * nu.slope * depth.slope, v(at.s));
+    const Number q = double{at.sample->weight} *
+                     chain(out.value, out.slope * nu.slope * depth.slope, v(at.s)) *
+                     factor(*at.sample, chain(at.heights[0], 1, v(at.s)));
     flux.moments[0] += (1 - at.s) * q;
     flux.moments[1] += at.s * q;
   }

@@ -98,6 +98,6 @@ private:
   std::vector<double> ceilings;
   double overall_ceiling = -HUGE_VAL;
   std::vector<double> outside_levels; ///< The step's highest at the cell's boundary faces.
-  Subset supplied;                    ///< The cells that get rain or a discharge in this step.
+  Subset supplied; ///< The cells that get rain, a discharge or pumped water in this step.
 };
 } // namespace dwe

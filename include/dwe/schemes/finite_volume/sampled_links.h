@@ -16,6 +16,7 @@ public:
   /// The discharge along each link, as in VoronoiAssembly:
   ///   Q = (the integral of K c(H upwind) over the ground between the two) G^(gamma - 1) [u] /
   ///   length.
+  /// Where that ground is a crest, it is a weir's.
   std::array<Dual<1>, 3> discharges(const Friction &friction, std::array<Secant, 3> &secants,
                                     Linearization linearization) const;
 
@@ -34,7 +35,9 @@ private:
   {
     return mesh.corner(cell, (k + 2) % 3) - mesh.corner(cell, (k + 1) % 3);
   }
-  Dual<1> conveyance(const Friction &friction, unsigned int k) const;
+  unsigned int upwind(unsigned int k) const;
+  Dual<1> conveyance(const Friction &friction, unsigned int k, const CrestMarks &left_out) const;
+  Dual<1> overflow(const Friction &friction, unsigned int k, double secant) const;
 
   const Mesh &mesh;
   const unsigned int cell;

@@ -5,7 +5,9 @@
 #include <dwe/physics/problem.h>
 #include <dwe/schemes/forcing/inlet.h>
 #include <dwe/schemes/forcing/land.h>
+#include <dwe/schemes/forcing/rated_outlet.h>
 #include <dwe/schemes/forcing/sheet_flow.h>
+#include <dwe/schemes/structures/links.h>
 #include <dwe/subgrid/drainage.h>
 
 namespace dwe
@@ -26,17 +28,22 @@ struct BalanceIndex
   unsigned int first_source, added_terms, rain, infiltration, sheet, hollows, count;
 };
 
-/// What Forcing needs to know of the whole mesh. The first rank finds it and tells the others.
+/// What a Scheme needs to know of the whole mesh. The first rank finds it and tells the others.
 struct Placement
 {
   /// Collective; only the first rank's mesh is read. Throws InputError for a source off the domain.
-  Placement(const Problem &problem, const Mesh *whole_mesh, MPI_Comm comm);
+  Placement(const Problem &problem, const Mesh *whole_mesh, MPI_Comm comm,
+            const std::vector<Approach> &approaches = {});
 
   std::vector<double> boundary_lengths;
   std::vector<std::vector<Share>> footprints;
   std::vector<Share> roofs; ///< In m², if their rain runs off.
   /// For each boundary its faces, if it spreads its supply by conveyance.
   std::vector<std::vector<Inlet::Face>> inlets;
+  std::vector<RatedOutlet::Section> rated_sections; ///< By boundary; empty without a rating curve.
+
+  std::vector<Link> links; ///< Of the structures.
+  Indices crests;          ///< As from find_crest_sides().
 };
 
 /// Boundary data, sources, rain and infiltration at one time, on a scheme's unknowns.
@@ -65,6 +72,17 @@ public:
     std::array<unsigned int, 2> unknowns;
     std::vector<Inlet::Face> section;
     const Profile *profile = nullptr; ///< On the fine terrain.
+
+    const RatedOutlet *rated = nullptr; ///< With a rating curve.
+
+    /// The factor on the condition's outflow under this level.
+    template <typename Number>
+    Number factor(const Number &level) const
+    {
+      const ValueAndSlope f =
+          rated != nullptr ? rated->factor(value_of(level)) : ValueAndSlope{1, 0};
+      return chain(f.value, f.slope, level);
+    }
 
     /// The site at the foot of one of the profile's samples.
     BoundarySite site_at(const Sample &sample) const;
@@ -161,6 +179,7 @@ private:
   double step_start = 0, step_end = 0;
   std::vector<std::optional<Inlet>> inlets; ///< By boundary.
   std::vector<double> inlet_levels;         ///< Of their water at the step's start.
+  std::map<int, RatedOutlet> rated_outlets; ///< By boundary.
   std::vector<Outlet> outlets, eaves;
   const Land land;
   std::vector<double> capacity;

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <dwe/base/indices.h>
+#include <dwe/base/notes.h>
+#include <dwe/mesh/mesh.h>
+#include <dwe/parameters/settings.h>
+
+namespace dwe
+{
+/// Snaps each weir, gate and bridge to the nearest chain of edges, and cuts the mesh there. No
+/// scheme then has a flux across the line, and a finite volume lies on one side of it. Fills in
+/// Mesh::barriers. Throws InputError for a line that finds no edge.
+void cut_along_barriers(Mesh &mesh, const Settings &settings, Notes &notes);
+
+/// As boundary_loops(), but as if the mesh had not been cut.
+std::vector<Indices> outline_loops(const Mesh &mesh);
+} // namespace dwe

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <dwe/base/indices.h>
+#include <dwe/mesh/mesh.h>
+
+#include <functional>
+#include <optional>
+
+/// Where a bank or a breakline is a weir. A gap or a channel through it is none.
+namespace dwe
+{
+/// An embankment's sides begin within this distance of its middle, in m. That covers a motorway.
+constexpr double widest_half_crest = 20;
+
+/// Whether a place on an edge stands above the ground on both its sides, within @p reach. @p ground
+/// is asked for points on the left, which is side 0, and on the right; it may know none.
+bool is_crest(const Segment &edge, double fraction, double level, double reach,
+              const std::function<std::optional<double>(unsigned int side, const Point &)> &ground);
+
+/// On planar beds, the sides that follow a breakline along a crest, as 3 cell + side, ascending.
+Indices find_crest_sides(const Mesh &mesh);
+} // namespace dwe

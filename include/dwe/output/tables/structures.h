@@ -1,0 +1,31 @@
+#pragma once
+
+#include <dwe/output/folder.h>
+#include <dwe/output/observer.h>
+#include <dwe/parameters/settings.h>
+
+namespace dwe::output
+{
+/// Writes structures.csv, a row for each structure and step, and keeps the peak discharges.
+class StructureTable : public Observer
+{
+public:
+  StructureTable(const Settings &settings, Folder &folder);
+
+  void start(const Snapshot &now) override;
+  void accept(const Snapshot &now) override;
+  void save(Archive &checkpoint) override;
+  void resume(const Snapshot &now, const Archive &checkpoint) override;
+
+  /// Of the structures that have switched too far from their levels.
+  std::vector<std::string> warnings(const Snapshot &now) const;
+
+  std::vector<std::string> names;
+  std::vector<double> peaks; ///< Magnitudes.
+
+private:
+  void record(const Snapshot &now);
+
+  Folder &folder;
+};
+} // namespace dwe::output

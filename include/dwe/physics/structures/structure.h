@@ -1,0 +1,107 @@
+#pragma once
+
+#include <dwe/base/dual.h>
+#include <dwe/base/notes.h>
+#include <dwe/base/plugin.h>
+#include <dwe/base/point.h>
+
+#include <optional>
+
+namespace dwe
+{
+/// A short piece of a barrier's line, or an end of a conduit. Stations are found once, and stay
+/// when the mesh adapts.
+struct Station
+{
+  Point point;
+  double from = 0, to = 0; ///< Along the line, in m. They are equal at a conduit's end.
+  double ground = 0;       ///< The terrain's level. On a ridge, that of its top.
+  /// On an embankment, the level of the higher of its two toes; elsewhere the ground. At a
+  /// conduit's end, the lowest ground nearby.
+  double floor = 0;
+  std::optional<double> z; ///< The line's own.
+
+  double length() const { return to - from; }
+};
+
+/// What a structure remembers: how often its Trigger has fired, and when last. Checkpoints keep it.
+struct Switches
+{
+  unsigned long count = 0;
+  double last = 0;
+};
+
+/// A level at which a structure switches. Steps are cut to meet it within 2 cm.
+struct Trigger
+{
+  double level;
+  bool rising; ///< Whether it fires above that level, or below.
+  /// Where a barrier reads the higher of its two sides. A conduit reads its first end.
+  unsigned int station = 0;
+};
+
+/// The law of a weir, a culvert or the like: a discharge from the levels on its two sides. The
+/// scheme finds those levels, and sees to it that no more is taken than is there.
+///
+/// Unless it lifts(), a law must be continuous, pass nothing at equal levels, never fall as the
+/// first level rises, and never rise with the second. doc/extending.md has an example.
+class Structure
+{
+public:
+  enum class Kind
+  {
+    barrier, ///< It stands along its line. The first side is on the left.
+    conduit  ///< It leads from the line's first point to its last.
+  };
+
+  /// A level or a discharge, with its derivatives with respect to the two levels.
+  using Number = Dual<1>;
+
+  virtual ~Structure() = default;
+
+  virtual Kind kind() const = 0;
+
+  /// Called once, when `stations` are known. It takes its defaults from them, and throws InputError
+  /// for levels that do not suit the ground. Notes need no name of the structure.
+  virtual void place(Notes & /*notes*/) {}
+
+  /// The lowest level at which water ever passes a station; infinite at a wall. The scheme reads
+  /// levels where the ground is no higher.
+  virtual double sill(unsigned int station) const { return stations[station].floor; }
+
+  /// Called before each stage of a step.
+  virtual void set_time(double /*time*/, const Switches & /*switches*/) {}
+
+  /// In m³/s from the first side to the second: through one station of a barrier, or through all of
+  /// a conduit, whose @p station is 0.
+  virtual Number discharge(unsigned int station, const Number &first,
+                           const Number &second) const = 0;
+
+  /// The radius in which a conduit's ends gather and spread water, in m.
+  virtual double mouth() const { return 1; }
+
+  /// Whether water may go to the higher level.
+  virtual bool lifts() const { return false; }
+
+  /// The level at which it switches next, if any.
+  virtual std::optional<Trigger> trigger(const Switches & /*switches*/) const
+  {
+    return std::nullopt;
+  }
+
+  /// The next time after this one at which a step must end. Those of the keys' series are known
+  /// without it.
+  virtual double next_stop(double /*time*/, const Switches & /*switches*/) const
+  {
+    return HUGE_VAL;
+  }
+
+  // These are set before place() is called.
+  std::vector<Station>
+      stations;          ///< A barrier's, in the order of its line; or a conduit's two ends.
+  double start_time = 0; ///< The run's.
+};
+
+/// The choices of `Structure/Type`. Add to it before a case is read.
+Registry<Structure> &structure_types();
+} // namespace dwe

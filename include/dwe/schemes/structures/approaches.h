@@ -1,0 +1,30 @@
+#pragma once
+
+#include <dwe/base/mpi.h>
+#include <dwe/physics/problem.h>
+
+namespace dwe
+{
+/// Where one side of a structure's station reads its level, and takes or gives its water.
+struct Pool
+{
+  Line points;           ///< They share the discharge evenly.
+  double highest_ground; ///< Higher ground is avoided.
+};
+
+/// The ways to one station of a barrier, or to both ends of a conduit. They are places on the map,
+/// and serve for every mesh of a run.
+struct Approach
+{
+  unsigned int structure;
+  unsigned int station;
+  std::array<Pool, 2> pools;
+};
+
+/// Finds the stations of the problem's structures on the first mesh, and places the structures.
+/// Throws InputError for one that does not suit the domain or the ground.
+std::vector<Approach> place_structures(Problem &problem, const Mesh &mesh, Notes &notes);
+
+/// Places the other ranks' structures as the first has. Collective.
+void share_stations(Problem &problem, MPI_Comm comm);
+} // namespace dwe

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <dwe/discretization/partition.h>
+#include <dwe/schemes/structures/approaches.h>
+
+namespace dwe
+{
+/// A place at which a structure meets one node. The level there is base + weights . v, and what is
+/// taken or given there enters the node's equations with the same weights.
+struct Tap
+{
+  unsigned int node;
+  Corners weights;
+  double base;
+  double ground; ///< The node has water whenever the level here is above this.
+};
+
+/// A share of a station's discharge, between two nodes of the whole mesh. It follows from their two
+/// levels alone, so the Jacobian stays as sparse as with faces.
+struct Link
+{
+  unsigned int structure;
+  unsigned int station;
+  double share;
+  std::array<Tap, 2> taps;
+};
+
+/// The links on this mesh, by ascending structure. Both taps may lie in one node, which then has
+/// nothing to pass on.
+std::vector<Link> find_links(const Problem &problem, const Mesh &mesh,
+                             const std::vector<Approach> &approaches);
+
+/// The cells that one rank must own so that it owns both nodes of each link.
+Ties ties_of(const Problem &problem, const Mesh &mesh, const std::vector<Link> &links);
+
+/// Warns of conduits that lie within one node.
+void check_links(const Problem &problem, const std::vector<Link> &links, Notes &notes);
+} // namespace dwe

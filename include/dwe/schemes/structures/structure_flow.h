@@ -1,0 +1,83 @@
+#pragma once
+
+#include <dwe/schemes/scheme.h>
+
+namespace dwe
+{
+/// A scheme's own fluxes, and those of the structures' Links. The solvers see both as one Assembly,
+/// so a structure is as implicit and as conservative as a face.
+///
+/// The partition gives both nodes of a link to one rank, which alone evaluates it.
+class StructureFlow final : public Assembly
+{
+public:
+  /// The pairs of this rank's nodes that the links couple.
+  static std::vector<CouplingGraph::Pair> couplings(const NodeLayout &layout,
+                                                    const std::vector<Link> &links);
+
+  /// The scheme's graph must have those couplings.
+  StructureFlow(const Scheme &scheme, std::unique_ptr<Assembly> surface,
+                const std::vector<Link> &links);
+
+  void set_time(double time);
+
+  void evaluate(const Indices &changed, Linearization linearization) override;
+  bool sum_fluxes(unsigned int node, double *sum) const override;
+  void linearize(unsigned int node, double weight, double *blocks) const override;
+  void transfers(unsigned int node, std::vector<Transfer> &list) const override;
+  void extrapolate(unsigned int node, const double *change) override;
+  void share_fluxes() override;
+  std::vector<CellFlow> cell_flows() const override { return surface->cell_flows(); }
+  std::optional<Vertices> pond_vertices(unsigned int node, double weight) const override
+  {
+    return surface->pond_vertices(node, weight);
+  }
+
+  /// This rank's part of each structure's discharge, where each node delivers its entry of @p
+  /// shares of its outflows.
+  std::vector<double> discharges(const std::vector<double> &shares) const;
+
+  /// For each structure the levels on its two sides: the mean where they are wet, weighted by
+  /// depth, and else the lowest ground. A barrier that has an entry in @p stations is read only
+  /// there. Collective.
+  std::vector<std::array<double, 2>>
+  levels(const std::map<unsigned int, unsigned int> &stations = {}) const;
+
+  /// The nodes to which pumps lift water.
+  Indices outfalls;
+
+private:
+  using Number = Structure::Number;
+
+  /// A link with this rank's nodes, at its last evaluation.
+  struct Passage : Link
+  {
+    const Structure *law = nullptr;
+    std::array<double, 2> extra_fade{}; ///< The least depth in which each tap runs dry.
+    double sill = 0;
+
+    bool is_current = false;
+    bool active = false;
+    std::array<double, 2> levels{};
+    std::array<double, 2> slopes{};  ///< Of the discharge, with respect to those.
+    std::array<double, 2> changes{}; ///< Of those, while they are being extrapolated.
+    double discharge = 0;            ///< From the first tap to the second.
+  };
+
+  /// One end of a passage.
+  struct End
+  {
+    unsigned int passage, side;
+  };
+
+  double level_at(const Tap &tap) const;
+  Number discharge_of(const Passage &passage, const std::array<double, 2> &levels) const;
+  void evaluate(Passage &passage, Linearization linearization) const;
+
+  const Scheme &scheme;
+  const std::unique_ptr<Assembly> surface;
+  std::vector<Passage> passages;
+  Lists<End> ends;        ///< By node.
+  Indices its_structures; ///< Those that have a passage.
+};
+} // namespace dwe

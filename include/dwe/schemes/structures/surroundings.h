@@ -1,0 +1,48 @@
+#pragma once
+
+#include <dwe/mesh/geometry/locator.h>
+#include <dwe/mesh/ground.h>
+
+namespace dwe
+{
+/// A place beside a structure.
+struct Footing
+{
+  Point point;
+  unsigned int cell;
+  double terrain; ///< As surveyed.
+  double bed;     ///< As the scheme has it.
+};
+
+/// The ground that water can reach from a structure, without passing a wall or another barrier.
+class Surroundings
+{
+public:
+  Surroundings(const Settings &settings, const Mesh &mesh)
+      : locator(mesh), mesh(mesh), ground(settings, mesh)
+  {
+  }
+
+  /// None outside the domain.
+  std::optional<Footing> at(const Point &point) const;
+
+  /// None if the straight way there is barred.
+  std::optional<Footing> reach(const Footing &from, const Point &to) const;
+
+  /// The start, and places ever farther from it in a direction of unit length. They end at the toe
+  /// of an embankment, and before ground that is clearly higher than the @p top.
+  std::vector<Footing> walk(const Footing &start, const Point &direction, double top) const;
+
+  /// The terrain at a point of a line, as it is in this cell; or the top of a ridge that the line
+  /// follows.
+  double top(const Segment &line, const Point &point, const Footing &beside) const;
+
+  const Locator locator;
+
+private:
+  Footing footing(const Point &point, const Locator::Hit &hit) const;
+
+  const Mesh &mesh;
+  const Ground ground;
+};
+} // namespace dwe

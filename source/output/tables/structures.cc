@@ -1,0 +1,74 @@
+#include <dwe/base/format.h>
+#include <dwe/output/encoding.h>
+#include <dwe/output/tables/structures.h>
+
+namespace dwe::output
+{
+namespace
+{
+const std::string file_name = "structures.csv", peaks_entry = "structures/peaks";
+} // namespace
+
+StructureTable::StructureTable(const Settings &settings, Folder &folder)
+    : peaks(settings.structures.size()), folder(folder)
+{
+  for (const Settings::Structure &structure : settings.structures)
+    names.push_back(structure.name);
+  if (!names.empty())
+    folder.reserve(file_name);
+}
+
+void StructureTable::start(const Snapshot &now)
+{
+  if (!names.empty())
+    folder.append(file_name, "time,structure,discharge,upstream_level,downstream_level\n");
+  record(now);
+}
+
+void StructureTable::accept(const Snapshot &now)
+{
+  if (now.step > 0)
+    record(now);
+}
+
+void StructureTable::record(const Snapshot &now)
+{
+  const std::string time = show_time(now.flood.time) + ',';
+  std::string rows;
+  for (std::size_t k = 0; k < names.size(); ++k)
+  {
+    const StructureState &state = now.structures.at(k);
+    peaks[k] = std::max(peaks[k], std::abs(state.discharge));
+    rows += time + csv_text(names[k]) +
+            csv_numbers({state.discharge, state.levels[0], state.levels[1]}) + '\n';
+  }
+  if (!rows.empty())
+    folder.append(file_name, rows);
+}
+
+void StructureTable::save(Archive &checkpoint)
+{
+  if (!peaks.empty())
+    checkpoint.arrays[peaks_entry] = peaks;
+}
+
+void StructureTable::resume(const Snapshot & /*now*/, const Archive &checkpoint)
+{
+  if (!peaks.empty())
+    peaks = checkpoint.array(peaks_entry, peaks.size());
+}
+
+std::vector<std::string> StructureTable::warnings(const Snapshot &now) const
+{
+  constexpr double promised = 0.02; // m
+  std::vector<std::string> found;
+  for (std::size_t k = 0; k < names.size(); ++k)
+    if (const StructureState &state = now.structures[k]; state.worst_miss > promised)
+      found.push_back(
+          "Structure " + names[k] + ": it switched " + std::to_string(state.switches.count) +
+          " times, and up to " + show(state.worst_miss, 2) +
+          " m past its level, which moves faster than a step can follow. A pump may need "
+          "a larger sump, or its levels farther apart");
+  return found;
+}
+} // namespace dwe::output

@@ -1,0 +1,94 @@
+#include <dwe/cut_cell/interval.h>
+#include <dwe/schemes/forcing/rated_outlet.h>
+#include <dwe/subgrid/subgrid.h>
+
+namespace dwe
+{
+namespace
+{
+/// Below this depth, in m, C is held, so that the outflow vanishes with the water even where the
+/// curve does not.
+constexpr double least_depth = 0.01;
+
+/// The table has a step of 1.5 % and reaches 350 m. It is exact where C is a power of the depth.
+constexpr double log_step = 0.015;
+constexpr unsigned int n_depths = 700;
+
+/// A part of the boundary whose bed runs from `foot` to `foot + rise`.
+struct Strip
+{
+  double conductance; ///< K times its width.
+  double foot, rise;
+  bool is_sample; ///< Whether it conveys as its mean depth does.
+};
+
+double conveyance(const Strip &strip, const Friction &friction, double level)
+{
+  const double height = level - strip.foot;
+  if (strip.is_sample)
+    return strip.conductance *
+           friction.conveyance(
+               Sample{0, 0, 0, 0, float(strip.rise), 0}.depth_over_foot(height).value);
+  const Linear<double> depths{height, height - strip.rise};
+  Interval<double> wet;
+  wet.keep(depths);
+  double mean = 0;
+  wet.integrate([&](double s, double weight) { mean += weight * friction.conveyance(depths(s)); });
+  return strip.conductance * mean;
+}
+
+void add_strips(const Problem &problem, const Mesh &mesh, unsigned int c, unsigned int i,
+                std::vector<Strip> &strips)
+{
+  const unsigned int j = (i + 1) % 3;
+  const Corners &bed = mesh.cells[c].bed;
+  const double length = norm(mesh.corner(c, j) - mesh.corner(c, i));
+  const auto half = [&](unsigned int corner)
+  { return 0.5 * length * problem.law->conductivity(mesh.cells[c].friction[corner]); };
+  if (mesh.subgrid)
+    for (const Sample &sample : mesh.subgrid->cells[c]->sides[i])
+      strips.push_back({length * sample.weight * sample.conductivity,
+                        bed[i] + sample.second * (bed[j] - bed[i]) + sample.foot, sample.rise,
+                        true});
+  else if (problem.has_finite_volumes())
+    strips.insert(strips.end(), {{half(i), bed[i], 0, false}, {half(j), bed[j], 0, false}});
+  else
+    strips.push_back(
+        {half(i) + half(j), std::min(bed[i], bed[j]), std::abs(bed[j] - bed[i]), false});
+}
+} // namespace
+
+RatedOutlet::Section::Section(const Problem &problem, const Mesh &whole_mesh, int boundary)
+    : lowest_bed(HUGE_VAL)
+{
+  std::vector<Strip> strips;
+  for (unsigned int c = 0; c < whole_mesh.cells.size(); ++c)
+    for (unsigned int i = 0; i < 3; ++i)
+      if (whole_mesh.cells[c].boundary[i] == boundary)
+        add_strips(problem, whole_mesh, c, i, strips);
+  for (const Strip &strip : strips)
+    lowest_bed = std::min(lowest_bed, strip.foot);
+
+  const Friction friction(*problem.law);
+  for (unsigned int k = 0; k < n_depths; ++k)
+  {
+    const double level = lowest_bed + least_depth * std::exp(k * log_step);
+    double sum = 0;
+    for (const Strip &strip : strips)
+      sum += conveyance(strip, friction, level);
+    log_conveyances.push_back(std::log(sum));
+  }
+}
+
+ValueAndSlope RatedOutlet::factor(double level) const
+{
+  const double depth = std::max(least_depth, level - section.lowest_bed);
+  const double place = std::log(depth / least_depth) / log_step;
+  const auto k = static_cast<unsigned int>(std::min<double>(n_depths - 2, place));
+  const double rise = section.log_conveyances[k + 1] - section.log_conveyances[k];
+  const double inverse = std::exp(-section.log_conveyances[k] - (place - k) * rise);
+  const double growth = depth > least_depth ? rise / (log_step * depth) : 0; // C' / C
+  const ValueAndSlope Q = condition->rating(level);
+  return {Q.value * inverse, (Q.slope - Q.value * growth) * inverse};
+}
+} // namespace dwe

@@ -1,0 +1,281 @@
+#include <dwe/base/format.h>
+#include <dwe/mesh/crests.h>
+#include <dwe/schemes/structures/approaches.h>
+#include <dwe/schemes/structures/surroundings.h>
+#include <dwe/subgrid/fine_terrain.h>
+#include <dwe/subgrid/subgrid.h>
+
+namespace dwe
+{
+namespace
+{
+using Way = std::vector<Footing>;
+
+/// Ground within this height of a level, in m, is at that level.
+constexpr double evenness = 0.03;
+
+/// The account describes no more structures than this. The report has them all.
+constexpr std::size_t most_listed = 20;
+
+double lowest_of(const Way &way, double Footing::*level)
+{
+  double lowest = HUGE_VAL;
+  for (const Footing &footing : way)
+    lowest = std::min(lowest, footing.*level);
+  return lowest;
+}
+
+/// The first place whose bed is as low as the @p level, or else as low as any.
+const Footing &first_as_low_as(const Way &way, double level)
+{
+  const double enough = std::max(level, lowest_of(way, &Footing::bed)) + evenness;
+  return *std::find_if(way.begin(), way.end(), [&](const Footing &at) { return at.bed <= enough; });
+}
+
+/// The stretches of a segment that lie in the domain, as distances along it.
+std::vector<std::pair<double, double>> parts_inside(const Segment &segment, const Locator &locator)
+{
+  std::vector<std::pair<double, double>> parts;
+  for (const Locator::Piece &piece : locator.trace({segment.from, segment.to}))
+    if (!parts.empty() && piece.start - parts.back().second < 1e-6 * segment.length())
+      parts.back().second = piece.start + piece.length;
+    else
+      parts.emplace_back(piece.start, piece.start + piece.length);
+  return parts;
+}
+
+class Surveyor
+{
+public:
+  Surveyor(Problem &problem, const Mesh &mesh, Notes &notes)
+      : problem(problem), mesh(mesh), around(problem.settings, mesh), notes(notes)
+  {
+  }
+
+  void place_barrier(unsigned int s);
+  void place_conduit(unsigned int s);
+
+  std::vector<Approach> approaches;
+
+private:
+  double station_length(unsigned int s) const;
+  std::optional<std::array<Way, 2>> add_station(unsigned int s, const Segment &piece,
+                                                const SegmentIndex &chain, Station station);
+  Way disc(const Footing &centre, double radius, const Point &far_end) const;
+  void place(unsigned int s);
+  void warn_if_out_of_reach(unsigned int s, double height);
+
+  Problem &problem;
+  const Mesh &mesh;
+  const Surroundings around;
+  Notes &notes;
+};
+
+void Surveyor::place(unsigned int s)
+{
+  const Settings::Structure &given = problem.settings.structures[s];
+  Notes its;
+  problem.structures[s]->place(its);
+  for (const std::string &fact : s < most_listed ? its.facts : std::vector<std::string>())
+    notes.facts.push_back(given.options.title + ", a " + given.type + ": " + fact);
+  for (const std::string &warning : its.warnings)
+    notes.warnings.push_back(prefix(given.location.origin) + given.options.title + ": " + warning);
+}
+
+/// @p height is that of the bed over the sill.
+void Surveyor::warn_if_out_of_reach(unsigned int s, double height)
+{
+  if (!mesh.subgrid && height > least_relief)
+    notes.warnings.push_back(problem.settings.structures[s].options.title +
+                             ": the cells' bed beside it is " + show(height, 2) +
+                             " m above the terrain, and water must rise to that. Use smaller cells "
+                             "there, or Terrain/Subgrid");
+}
+
+/// Several stations lie on each edge of the finest mesh, and one on each sample of the terrain.
+double Surveyor::station_length(unsigned int s) const
+{
+  constexpr double an_edge = 8, a_finest_edge = 2, least_count = 32;
+  double whole = 0;
+  for (const Segment &edge : mesh.barriers[s])
+    whole += edge.length();
+  const double parts =
+      std::max(an_edge, a_finest_edge * (1U << problem.settings.adaptivity.levels));
+  return std::min({whole / least_count, whole / (parts * double(mesh.barriers[s].size())),
+                   mesh.subgrid ? mesh.subgrid->terrain->spacing : HUGE_VAL});
+}
+
+/// Returns the ways from the nearest point of the cut, to the left and to the right.
+std::optional<std::array<Way, 2>> Surveyor::add_station(unsigned int s, const Segment &piece,
+                                                        const SegmentIndex &chain, Station station)
+{
+  // A point this share of an edge beside it and from its ends is in a cell at that edge.
+  constexpr double beside = 1e-5, from_ends = 1e-2;
+  const Segment &edge = chain[chain.nearest(station.point)];
+  const Point on_cut =
+      edge.at(std::clamp(nearest_fraction(edge, station.point), from_ends, 1 - from_ends));
+  const Point along = edge.to - edge.from, normal{-along.y, along.x};
+  const std::array<std::optional<Footing>, 2> starts{around.at(on_cut + beside * normal),
+                                                     around.at(on_cut - beside * normal)};
+  if (!starts[0] || !starts[1] || norm(on_cut - station.point) > 2 * edge.length())
+    return std::nullopt;
+
+  station.ground = std::max(around.top(piece, station.point, *starts[0]),
+                            around.top(piece, station.point, *starts[1]));
+  const double top = std::max({station.ground, starts[0]->terrain, starts[1]->terrain});
+  const Point left =
+      (1 / piece.length()) * Point{piece.from.y - piece.to.y, piece.to.x - piece.from.x};
+  std::array<Way, 2> ways{around.walk(*starts[0], left, top),
+                          around.walk(*starts[1], -1 * left, top)};
+  const double toe =
+      std::max(lowest_of(ways[0], &Footing::terrain), lowest_of(ways[1], &Footing::terrain));
+  station.floor = toe < station.ground - least_relief ? toe : station.ground;
+  problem.structures[s]->stations.push_back(station);
+  return ways;
+}
+
+void Surveyor::place_barrier(unsigned int s)
+{
+  const Geometry &location = problem.settings.structures[s].location;
+  std::map<Point, double, ByPosition> z;
+  for (const SpotLevel &spot : location.levels)
+    z[spot.point] = spot.level;
+  const SegmentIndex chain(mesh.barriers[s]);
+
+  std::vector<std::array<Way, 2>> ways;
+  double distance = 0;
+  const double spacing = station_length(s);
+  for (const Segment &piece : segments(location.lines))
+  {
+    for (const auto &[from, to] : parts_inside(piece, around.locator))
+      for (unsigned int k = 0, n = std::ceil((to - from) / spacing); k < n; ++k)
+      {
+        const double start = from + (to - from) * k / n, end = from + (to - from) * (k + 1) / n;
+        const double middle = 0.5 * (start + end) / piece.length();
+        Station station{piece.at(middle), distance + start, distance + end, 0, 0, {}};
+        if (z.count(piece.from) > 0 && z.count(piece.to) > 0)
+          station.z = (1 - middle) * z[piece.from] + middle * z[piece.to];
+        if (auto found = add_station(s, piece, chain, station))
+          ways.push_back(std::move(*found));
+      }
+    distance += piece.length();
+  }
+  if (ways.empty())
+    throw InputError(location.origin,
+                     problem.settings.structures[s].options.title + " finds no edge of the mesh",
+                     "Draw its line from bank to bank, or use smaller cells there.");
+  place(s);
+
+  // On an embankment the levels are read so far down its sides, in m, that water which runs down
+  // the far one does not drown the crest.
+  constexpr double below_crest = 0.5;
+  double out_of_reach = HUGE_VAL;
+  for (unsigned int k = 0; k < ways.size(); ++k)
+  {
+    const double sill = problem.structures[s]->sill(k);
+    if (sill == HUGE_VAL)
+      continue;
+    const double toe =
+        std::max(lowest_of(ways[k][0], &Footing::bed), lowest_of(ways[k][1], &Footing::bed));
+    const double wanted = toe < sill - least_relief ? std::max(toe, sill - below_crest) : sill;
+    out_of_reach =
+        std::min(out_of_reach, toe - std::max(sill, problem.structures[s]->stations[k].floor));
+    Approach &approach = approaches.emplace_back(Approach{s, k, {}});
+    for (unsigned int side = 0; side < 2; ++side)
+    {
+      const Footing &place = first_as_low_as(ways[k][side], wanted);
+      approach.pools[side] = {{place.point}, std::max(wanted, place.bed) + evenness};
+    }
+  }
+  warn_if_out_of_reach(s, out_of_reach < HUGE_VAL ? out_of_reach : 0);
+}
+
+/// Evenly spread places around one end of a conduit, which are nearer to it than to the other.
+Way Surveyor::disc(const Footing &centre, double radius, const Point &far_end) const
+{
+  // A sunflower's spiral. With so many points, the spread is within 5 % of a disc's.
+  constexpr unsigned int n = 20;
+  constexpr double golden_angle = 2.399963229728653;
+  Way places{centre};
+  for (unsigned int k = 1; k < n; ++k)
+  {
+    const double r = radius * std::sqrt((k + 0.5) / n);
+    const Point point =
+        centre.point + r * Point{std::cos(k * golden_angle), std::sin(k * golden_angle)};
+    if (const std::optional<Footing> place = around.reach(centre, point);
+        place && r < norm(point - far_end))
+      places.push_back(*place);
+  }
+  return places;
+}
+
+void Surveyor::place_conduit(unsigned int s)
+{
+  const Settings::Structure &given = problem.settings.structures[s];
+  Structure &structure = *problem.structures[s];
+  const Line &line = given.location.lines[0];
+  const std::array<Segment, 2> outward{{{line[1], line[0]}, {line[line.size() - 2], line.back()}}};
+  std::array<Way, 2> ways;
+  for (unsigned int end = 0; end < 2; ++end)
+  {
+    const auto &[inner, point] = outward[end];
+    around.locator.require(point,
+                           given.options.title + (end == 0 ? ": its first end" : ": its last end"),
+                           given.location.origin);
+    const Footing start = around.at(point).value();
+    ways[end] = around.walk(start, (1 / outward[end].length()) * (point - inner), start.terrain);
+    const double distance = end * length(line);
+    Station &station =
+        structure.stations.emplace_back(Station{point, distance, distance, start.terrain, 0, {}});
+    station.floor =
+        lowest_of(disc(start, structure.mouth(), outward[1 - end].to), &Footing::terrain);
+    for (const Footing &place : ways[end])
+      if (norm(place.point - point) <= widest_half_crest)
+        station.floor = std::min(station.floor, place.terrain);
+    for (const SpotLevel &spot : given.location.levels)
+      if (norm(spot.point - point) == 0)
+        station.z = spot.level;
+  }
+  place(s);
+
+  Approach &approach = approaches.emplace_back(Approach{s, 0, {}});
+  for (unsigned int end = 0; end < 2; ++end)
+  {
+    const double sill = structure.sill(end);
+    const Way places =
+        disc(first_as_low_as(ways[end], sill), structure.mouth(), outward[1 - end].to);
+    const double lowest = lowest_of(places, &Footing::bed);
+    Pool &pool = approach.pools[end];
+    pool.highest_ground = std::max(sill, lowest) + evenness;
+    for (const Footing &place : places)
+      if (place.bed <= pool.highest_ground)
+        pool.points.push_back(place.point);
+    warn_if_out_of_reach(s, lowest - std::max(sill, structure.stations[end].ground));
+  }
+}
+} // namespace
+
+std::vector<Approach> place_structures(Problem &problem, const Mesh &mesh, Notes &notes)
+{
+  const std::size_t count = problem.structures.size();
+  if (count == 0)
+    return {};
+  Surveyor surveyor(problem, mesh, notes);
+  for (unsigned int s = 0; s < count; ++s)
+    problem.settings.structures[s].is_barrier ? surveyor.place_barrier(s)
+                                              : surveyor.place_conduit(s);
+  if (count > most_listed)
+    notes.facts.push_back("Structures: " + std::to_string(count) + " in all");
+  return std::move(surveyor.approaches);
+}
+
+void share_stations(Problem &problem, MPI_Comm comm)
+{
+  for (const std::unique_ptr<Structure> &structure : problem.structures)
+  {
+    mpi::broadcast(structure->stations, comm);
+    if (Notes told; !mpi::is_first_rank(comm))
+      structure->place(told);
+  }
+}
+} // namespace dwe

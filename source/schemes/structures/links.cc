@@ -1,0 +1,140 @@
+#include <dwe/mesh/geometry/locator.h>
+#include <dwe/schemes/fine_flood.h>
+#include <dwe/schemes/space.h>
+#include <dwe/schemes/structures/links.h>
+#include <dwe/subgrid/subgrid.h>
+
+namespace dwe
+{
+namespace
+{
+
+class TapFinder
+{
+public:
+  TapFinder(const Problem &problem, const Mesh &mesh)
+      : mesh(mesh), locator(mesh),
+        vertex_beds(problem.has_finite_volumes() ? lowest_beds(mesh) : std::vector<double>())
+  {
+  }
+
+  /// One tap for each node under the pool, at the centre of its points, with its share of those.
+  std::vector<std::pair<Tap, double>> taps_of(const Pool &pool) const
+  {
+    std::map<unsigned int, std::vector<Tap>> by_node;
+    for (const Point &point : pool.points)
+    {
+      const Tap tap = tap_at(point, pool.highest_ground);
+      by_node[tap.node].push_back(tap);
+    }
+    std::vector<std::pair<Tap, double>> taps;
+    for (const auto &[node, parts] : by_node)
+    {
+      Tap mean{node, {}, 0, 0};
+      const auto n = double(parts.size());
+      for (const Tap &part : parts)
+      {
+        for (unsigned int i = 0; i < 3; ++i)
+          mean.weights[i] += part.weights[i] / n;
+        mean.base += part.base / n;
+        mean.ground += part.ground / n;
+      }
+      taps.emplace_back(mean, n / double(pool.points.size()));
+    }
+    return taps;
+  }
+
+private:
+  /// A node's water is known at its vertex, or at its samples. This takes the nearest of those that
+  /// is low enough, or else the lowest.
+  Tap tap_at(const Point &point, double highest_ground) const
+  {
+    const std::optional<Locator::Hit> found = locator.find(point);
+    const Locator::Hit hit = found ? *found : locator.nearest(point);
+    const Probe probe = make_probe(mesh, hit.cell, hit.lambda);
+    const unsigned int c = probe.cell;
+    Tap best{c, probe.lambda, probe.bed, probe.bed};
+    std::pair<double, double> best_fit{HUGE_VAL, HUGE_VAL};
+    const auto consider = [&](const Tap &tap, const Point &place)
+    {
+      if (const std::pair fit(std::max(tap.ground, highest_ground), norm(place - point));
+          fit < best_fit)
+        std::tie(best, best_fit) = std::pair(tap, fit);
+    };
+
+    for (unsigned int i = 0; i < 3 && !vertex_beds.empty(); ++i)
+    {
+      const unsigned int vertex = mesh.cells[c].vertices[owner_of(mesh, c, i)];
+      consider({vertex, {1, 0, 0}, vertex_beds[vertex], vertex_beds[vertex]}, mesh.corner(c, i));
+    }
+    if (vertex_beds.empty() && mesh.subgrid)
+      for (const Sample &sample : mesh.subgrid->cells[c]->relief.samples())
+      {
+        const double base = sample.of(mesh.cells[c].bed);
+        consider({c, sample.lambda(), base, base + sample.foot}, mesh.point(c, sample.lambda()));
+      }
+    return best;
+  }
+
+  const Mesh &mesh;
+  const Locator locator;
+  const std::vector<double> vertex_beds; ///< Only for finite volumes.
+};
+} // namespace
+
+std::vector<Link> find_links(const Problem &problem, const Mesh &mesh,
+                             const std::vector<Approach> &approaches)
+{
+  if (approaches.empty())
+    return {};
+  const TapFinder finder(problem, mesh);
+  std::vector<Link> links;
+  for (const Approach &approach : approaches)
+  {
+    // Each link takes what is left of one side's next tap, so there are fewer links than taps.
+    auto first = finder.taps_of(approach.pools[0]), second = finder.taps_of(approach.pools[1]);
+    for (std::size_t i = 0, j = 0; i < first.size() && j < second.size();)
+    {
+      constexpr double rounding = 1e-12;
+      const double share = std::min(first[i].second, second[j].second);
+      links.push_back(
+          {approach.structure, approach.station, share, {first[i].first, second[j].first}});
+      i += (first[i].second -= share) < rounding ? 1 : 0;
+      j += (second[j].second -= share) < rounding ? 1 : 0;
+    }
+  }
+  return links;
+}
+
+Ties ties_of(const Problem &problem, const Mesh &mesh, const std::vector<Link> &links)
+{
+  Ties ties;
+  if (links.empty() || !problem.has_finite_volumes())
+  {
+    for (const Link &link : links)
+      ties.emplace_back(link.taps[0].node, link.taps[1].node);
+    return ties;
+  }
+  // A vertex may belong to the owner of any cell at it.
+  const Lists<unsigned int> corners = corners_at_vertices(mesh);
+  for (const Link &link : links)
+    for (const Tap &tap : link.taps)
+      for (const unsigned int corner : corners[tap.node])
+        ties.emplace_back(corner / 3, corners[link.taps[0].node][0] / 3);
+  return ties;
+}
+
+void check_links(const Problem &problem, const std::vector<Link> &links, Notes &notes)
+{
+  std::vector<double> idle(problem.structures.size());
+  for (const Link &link : links)
+    idle[link.structure] += link.taps[0].node == link.taps[1].node ? link.share : 0;
+  for (std::size_t s = 0; s < idle.size(); ++s)
+    if (const Settings::Structure &given = problem.settings.structures[s];
+        !given.is_barrier && idle[s] > 0)
+      notes.warnings.push_back(
+          given.options.title +
+          ": both its ends lie in one cell, so water passes by without it. Use "
+          "smaller cells there, or give the embankment as a breakline");
+}
+} // namespace dwe

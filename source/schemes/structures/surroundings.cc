@@ -1,0 +1,79 @@
+#include <dwe/mesh/breaklines.h>
+#include <dwe/mesh/crests.h>
+#include <dwe/schemes/structures/surroundings.h>
+#include <dwe/subgrid/banks/bank.h>
+
+namespace dwe
+{
+Footing Surroundings::footing(const Point &point, const Locator::Hit &hit) const
+{
+  const Mesh::Cell &cell = mesh.cells[hit.cell];
+  const double plane = interpolate(cell.bed, hit.lambda);
+  const double terrain =
+      ground.elevation(cell.region) != nullptr ? ground.level(cell.region, point) : plane;
+  return {point, hit.cell, terrain, mesh.subgrid ? terrain : plane};
+}
+
+std::optional<Footing> Surroundings::at(const Point &point) const
+{
+  const std::optional<Locator::Hit> hit = locator.find(point);
+  return hit ? std::optional(footing(point, *hit)) : std::nullopt;
+}
+
+std::optional<Footing> Surroundings::reach(const Footing &from, const Point &to) const
+{
+  const std::vector<Locator::Piece> pieces = locator.trace({from.point, to});
+  unsigned int cell = from.cell;
+  double covered = 0;
+  for (const Locator::Piece &piece : pieces)
+  {
+    // The cells on the two sides of a cut share no vertex.
+    const auto &here = mesh.cells[cell].vertices, &next = mesh.cells[piece.cell].vertices;
+    if (std::find_first_of(here.begin(), here.end(), next.begin(), next.end()) == here.end())
+      return std::nullopt;
+    cell = piece.cell;
+    covered += piece.length;
+  }
+  if (pieces.empty() || covered < (1 - 1e-6) * norm(to - from.point))
+    return std::nullopt;
+  return footing(to, {cell, pieces.back().to});
+}
+
+std::vector<Footing> Surroundings::walk(const Footing &start, const Point &direction,
+                                        double top) const
+{
+  // The steps, in m, find a ditch at the toe, and grow so that a high dam takes few.
+  constexpr double first_step = 0.5, growth = 0.25, farthest = 300;
+  std::vector<Footing> way{start};
+  double last_fall = 0, level = start.bed, distance = first_step;
+  while (distance <
+         std::min(farthest, last_fall + std::max(widest_half_crest, 2 * growth * distance)))
+  {
+    const std::optional<Footing> next = reach(way.back(), start.point + distance * direction);
+    if (!next || next->terrain > top + least_relief)
+      break;
+    way.push_back(*next);
+    if (next->bed < level - least_relief)
+    {
+      level = next->bed;
+      last_fall = distance;
+    }
+    distance += std::max(first_step, growth * distance);
+  }
+  return way;
+}
+
+double Surroundings::top(const Segment &line, const Point &point, const Footing &beside) const
+{
+  const unsigned int region = mesh.cells[beside.cell].region;
+  const Field *const terrain = ground.elevation(region);
+  if (terrain == nullptr)
+    return beside.bed;
+  // A formula has no pixels. A line is then taken to be within a metre or two of its ridge.
+  constexpr double searched_width = 4;
+  const std::optional<double> ridge = crest(*terrain, line, point, searched_width);
+  const double level = ridge ? ground.raised(region, point, *ridge) : ground.level(region, point);
+  return ground.on_breakline(point) ? std::max(level, ground.crest(region, point, searched_width))
+                                    : level;
+}
+} // namespace dwe
