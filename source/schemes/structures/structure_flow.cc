@@ -10,7 +10,7 @@ namespace
 {
 /// A pump's intake runs dry within this depth, in m. A sharper end would take Newton's method many
 /// iterations.
-constexpr double pump_fade = 0.01;
+constexpr double pump_fade = 0.05;
 
 /// Where the ground is above the sill, the law does not vanish with the depth. The discharge then
 /// fades within this share of that height.

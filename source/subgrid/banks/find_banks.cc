@@ -213,7 +213,9 @@ private:
     constexpr double least_cosine = 0.5, cost_of_straying = 0.1;
     const Point start = centre(chain.back()), ahead = heading(line_of(chain));
     Chain way{chain.back()};
-    while (norm(centre(way.back()) - start) < reach * size)
+    // A chain ends a ridge's width before its ridge does, and that stretch is no gap.
+    const auto range = [&](unsigned int k) { return (ridges.height(k) >= least_height ? 2 : 1) * reach * size; };
+    while (norm(centre(way.back()) - start) < range(way.back()))
     {
       if (leaves_domain(way.back()))
         return way;
