@@ -4,7 +4,7 @@ project(dwe_example LANGUAGES CXX)
 
 find_package(dwe 0.1 REQUIRED)
 
-add_executable(example main.cc friction.cc boundary.cc indicator.cc)
+add_executable(example main.cc friction.cc boundary.cc structure.cc indicator.cc)
 target_link_libraries(example PRIVATE dwe::dwe)
 
 add_executable(drift drift.cc)

@@ -30,6 +30,7 @@ try
     throw dwe::InputError({}, "no case file is given", "Try channel.prm.");
   add_vegetation_law();
   add_weir_condition();
+  add_siphon();
   add_depth_indicator();
 
   dwe::RunOptions options;

@@ -63,6 +63,21 @@ public:
       }
   }
 
+  /// The distance to the boundary from a free end of the cut that shares a cell with it.
+  std::optional<double> slit_at(const Point &end) const
+  {
+    unsigned int cuts = 0;
+    std::optional<double> width;
+    for (auto [entry, last] = leaving.equal_range(end); entry != last; ++entry)
+    {
+      const unsigned int side = entry->second;
+      cuts += is_cut[side] || twins[side] == no_twin ? 1 : 0;
+      if (twins[next_side(side)] == no_twin)
+        width = std::min(width.value_or(HUGE_VAL), distance(segment(mesh, next_side(side)), end));
+    }
+    return cuts == 1 ? width : std::nullopt;
+  }
+
   void open()
   {
     for (unsigned int side = 0; side < twins.size(); ++side)
@@ -179,6 +194,13 @@ void cut_along_barriers(Mesh &mesh, const Settings &settings, Notes &notes)
   for (std::size_t s = 0; s < structures.size(); ++s)
     if (structures[s].is_barrier)
       mesh.barriers[s] = mark_barrier(structures[s], mesh, locator, cutter, notes);
+  for (std::size_t s = 0; s < structures.size(); ++s)
+    for (const Segment &edge : mesh.barriers[s])
+      for (const Point &end : {edge.from, edge.to})
+        if (const std::optional<double> slit = cutter.slit_at(end))
+          notes.warnings.push_back(structures[s].options.title + " ends " + show(*slit, 2) +
+                                   " m short of the boundary, at " + show(end) +
+                                   ". Unless water is to pass there, draw its line beyond that");
   cutter.divide_free_ends(settings.discretization.scheme ==
                           Settings::Discretization::Scheme::finite_volume);
   cutter.open();

@@ -191,8 +191,7 @@ std::vector<std::string> Results::warnings(const Snapshot &now) const
   if (const std::string warning = parts->extremes->warning(); !warning.empty())
     found.push_back(warning);
   for (std::size_t b = 0; b < parts->settings.boundaries.size(); ++b)
-    if (const Settings::Boundary &boundary = parts->settings.boundaries[b];
-        boundary.type == "rating curve")
+    if (const Settings::Boundary &boundary = parts->settings.boundaries[b]; boundary.has_curve())
       if (const double peak = parts->balance->peak_discharge(b),
           last = boundary.options.rows("Value").back()[1];
           peak > last)

@@ -118,7 +118,8 @@ Registry<BoundaryCondition> built_in_conditions()
   all.add({"critical depth", "Water leaves as over a free overfall.", {}}, make<CriticalDepth>);
   all.add<RatingCurve>({"rating curve",
                         "The value is a table of level and of the discharge that leaves at it.",
-                        {}});
+                        {},
+                        true});
   return all;
 }
 } // namespace

@@ -23,6 +23,15 @@ Quantity quantity_of(const std::string &boundary_type)
   return quantity;
 }
 
+/// The built-in one, and not a user's of that name.
+bool is_rating_curve(const std::string &type)
+{
+  const std::vector<PluginInfo> &types = boundary_conditions().list();
+  return type == "rating curve" &&
+         std::any_of(types.begin(), types.end(),
+                     [&](const PluginInfo &info) { return info.name == type && info.yields; });
+}
+
 Options::Entry read_rating_curve(Value &value)
 {
   const auto [rows, origins] =
@@ -151,7 +160,7 @@ void declare_boundaries(Declarations &prm)
     s.keys.push_back({"Value", "", "What the Type prescribes.", in_time.syntax,
                       [&boundary, in_time](Value &value)
                       {
-                        if (boundary.type == "rating curve")
+                        if (is_rating_curve(boundary.type))
                           boundary.options.entries["Value"] = read_rating_curve(value);
                         else
                           boundary.value = in_time.convert(value);
@@ -160,7 +169,7 @@ void declare_boundaries(Declarations &prm)
     s.check = [&boundary, title = s.title()](const Checker &checker)
     {
       checker.require_location(title, boundary.location);
-      if (boundary.type == "rating curve")
+      if (is_rating_curve(boundary.type))
         checker.require(title + "/Value");
       if (boundary.value && !checker.given(title + "/Type"))
         checker.refuse(title + "/Value", "is given without a Type",

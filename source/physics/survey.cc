@@ -283,7 +283,7 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
   for (unsigned int b = 0; b < lengths.size(); ++b)
   {
     const FieldPtr &field = settings.boundaries[b].value;
-    if (settings.boundaries[b].type == "rating curve")
+    if (settings.boundaries[b].has_curve())
       compare_rating_with_bed(settings, mesh, b, notes);
     if (!field)
       continue;

@@ -84,10 +84,9 @@ void add_step(const Problem &problem, Ledger &ledger, MPI_Comm comm, Snapshot &n
   }
   for (std::size_t k = 0; k < now.structures.size(); ++k)
   {
-    StructureState &structure = now.structures[k];
-    structure.discharge =
-        at_end(structure.discharge, ledger.structure_volumes[k], ledger.structure_discharges[k]);
-    structure.volume += ledger.structure_volumes[k];
+    // The last stage's discharge is the one that belongs to the levels.
+    now.structures[k].discharge = ledger.structure_discharges[k];
+    now.structures[k].volume += ledger.structure_volumes[k];
   }
   now.section_step_volumes = ledger.section_volumes;
   for (std::size_t k = 0; k < now.section_discharges.size(); ++k)

@@ -9,6 +9,7 @@ from conftest import NON_NEGATIVE
 from osgeo import gdal
 
 from fine_cases import DITCH_FLOOR, FROM_DITCH, ditch, ditch_between_levees
+from structure_cases import across, basin
 from terrains import write_raster
 
 schemes = pytest.mark.parametrize("scheme", NON_NEGATIVE)
@@ -124,6 +125,21 @@ def test_a_ditch_through_an_oblique_road_keeps_its_depth(solve, scheme, mesh):
     run = solve(case, *mesh, f"Discretization/Scheme={scheme}")
     assert "Bank 1" in run.stdout
     assert run.gauges("final_level")["1"] == pytest.approx(DITCH_FLOOR + 1.5, abs=0.06)
+
+
+@schemes
+@pytest.mark.parametrize("size", [8, 12])
+def test_a_bank_as_wide_as_the_cells_holds_up_to_the_domains_edge(solve, scheme, size):
+    run = solve(basin(120, 200, size, 3600, "max(0, min(2, 2.7 - abs(x - 60) / 3))") | {
+        "Boundary river": {"Location": across(0, 200), "Type": "level", "Value": 1.9}},
+        "Output/Gauges=MULTIPOINT((80 3), (80 197))", f"Discretization/Scheme={scheme}")
+    assert list(run.gauges("peak_depth").values()) == [0, 0]
+
+
+def test_a_sharp_crest_in_a_formula_keeps_its_height_on_coarse_cells(solve):
+    account = solve(ditch_between_levees(3, 150), flags=["--check"]).stdout
+    lows = [float(level) for level in re.findall(r"lowest at .* with (\S+) m", account)]
+    assert lows == pytest.approx([DITCH_FLOOR - 0.5 + 3.5] * 2, abs=0.25)
 
 
 def test_without_banks_it_leaks(flood):

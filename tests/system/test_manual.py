@@ -34,8 +34,9 @@ def test_man_page_has_the_flags_of_the_help():
     assert set(flag.findall(man_page)) == set(flag.findall(printed("--help")))
 
 
-def test_indicator_is_short_and_shown_in_full():
-    source = (ROOT / "contrib" / "example" / "indicator.cc").read_text()
+@pytest.mark.parametrize("name", ["indicator.cc", "structure.cc"])
+def test_a_plug_in_is_short_and_shown_in_full(name):
+    source = (ROOT / "contrib" / "example" / name).read_text()
     assert source in listings("extending.md", "cpp")
     assert len(source.splitlines()) < 50
 

@@ -97,6 +97,17 @@ def test_example_boundary_condition_gives_the_head_of_a_weir(channel):
     assert 1.705 * head**1.5 == pytest.approx(10 / 20, rel=0.01)
 
 
+def test_example_structure_gives_the_head_of_an_orifice(example, tmp_path):
+    summary, _ = run_example(
+        example, tmp_path, "Structure wall/Type=weir", "Structure wall/Crest=10",
+        "Structure wall/Location=LINESTRING(500 0, 500 20)", "Structure hose/Type=siphon",
+        "Structure hose/Location=LINESTRING(490 10, 510 10)", "Structure hose/Area=5")
+    assert summary["structures"]["hose"]["final_discharge"] == pytest.approx(10, rel=1e-3)
+    last = (tmp_path / "output" / "channel" / "structures.csv").read_text().splitlines()[-1]
+    upper, lower = map(float, last.split(",")[-2:])
+    assert upper - lower == pytest.approx((10 / 3)**2 / (2 * 9.81), rel=0.01)
+
+
 def test_example_observer_sees_every_step(channel):
     summary, rows = channel
     assert len({time for time, _, _ in rows}) == summary["steps"]

@@ -12,6 +12,8 @@ from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.ui import WebDriverWait
 from test_results import CHANNEL, EAST, NORTH
 
+from structure_cases import channel
+
 # The pixels that are clearly blue.
 WATER = """
 const canvas = document.querySelector("canvas");
@@ -121,3 +123,20 @@ def test_a_failed_run_says_why(solve, show):
     assert texts(page, "#status") == ["failed"]
     assert run.summary["message"] in texts(page, "#message")[0] != ""
     assert page.execute_script(WATER) > 0
+
+
+def test_each_structure_is_on_the_map_and_has_its_charts(solve, show):
+    case = channel(6, 0.5, {"Type": "weir", "Crest": 1})
+    page = show(solve(case, "Output/Formats=report"))
+    assert texts(page, "#structures figcaption b") == ["it: discharge (m³/s)", "it: level (m)"]
+    assert len(find(page, "#structures polyline")) == 3
+    assert texts(page, "#structures td")[:4] == ["it", "weir", "6", "6"]
+
+    for k in range(8):
+        case[f"Structure pipe {k}"] = {"Type": "culvert", "Diameter": 0.2,
+                                       "Location": f"LINESTRING({10 * k + 5} 2, {10 * k + 10} 8)"}
+    page = show(solve(case, "Output/Formats=report"))
+    marks = find(page, "#map .structure")
+    assert len(marks) == 9 and len(find(page, "#structures figure")) == 2
+    marks[5].click()
+    assert texts(page, "#structures figcaption b")[0] == "pipe 4: discharge (m³/s)"

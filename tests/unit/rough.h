@@ -13,6 +13,9 @@ namespace dwe::testing
 {
 using Method = Settings::Discretization::Scheme;
 
+inline const Options::Entry rating_curve{
+    "table", {}, nullptr, {{1000, 0}, {1000.7, 3}, {1002, 40}}};
+
 /// A small scheme on a jittered mesh with a rough bed and uneven friction, at map coordinates. The
 /// west side has a given depth, the east side critical outflow, and the soil takes water.
 struct Rough
@@ -67,6 +70,33 @@ struct Rough
     }
   }
 
+  /// Raises the middle row of vertices to a crest, with a breakline along it.
+  void add_crest()
+  {
+    const Segment crest{mesh->vertices[2 * (n + 1)], mesh->vertices[3 * (n + 1) - 1]};
+    settings.mesh.breaklines.lines = {{crest.from, crest.to}};
+    settings.mesh.breaklines.levels = {{crest.from, 1000.9}, {crest.to, 1000.9}};
+    for (unsigned int vertex = 2 * (n + 1); vertex + 1 < 3 * (n + 1); ++vertex)
+      mesh->breaklines.push_back({mesh->vertices[vertex], mesh->vertices[vertex + 1]});
+    for (Mesh::Cell &cell : mesh->cells)
+      for (unsigned int i = 0; i < 3; ++i)
+        cell.bed[i] += cell.vertices[i] / (n + 1) == 2 ? 0.9 : 0;
+  }
+
+  /// A culvert across the whole mesh.
+  void add_culvert()
+  {
+    Settings::Structure &culvert = settings.structures.emplace_back();
+    culvert.type = "culvert";
+    culvert.location.lines = {{mesh->centre(12), mesh->centre(36)}};
+    culvert.options.entries["Inlet invert"].text = culvert.options.entries["Outlet invert"].text =
+        "999.9";
+    for (const PluginInfo &type : structure_types().list())
+      for (const PluginKey &key : type.keys)
+        culvert.options.entries.insert(
+            {key.name, {key.name == "Diameter" ? "4" : key.default_value, {}}});
+  }
+
   /// Puts bumps and uneven friction inside the cells.
   void add_fine_terrain()
   {
@@ -86,9 +116,12 @@ struct Rough
     {
       discretization.emplace(distribute(mesh, {}, MPI_COMM_SELF), MPI_COMM_SELF);
       offline_data.emplace(*discretization);
+      Notes notes;
+      approaches = place_structures(*problem, *mesh, notes);
     }
-    auto made = std::make_unique<Scheme>(*problem, *discretization, *offline_data,
-                                         Placement(*problem, mesh.get(), MPI_COMM_SELF));
+    auto made =
+        std::make_unique<Scheme>(*problem, *discretization, *offline_data,
+                                 Placement(*problem, mesh.get(), MPI_COMM_SELF, approaches));
     made->forcing->begin_step(0, 1, made->solution, made->solution, made->solution, made->solution);
     made->set_time(0, 0);
     return made;
@@ -154,6 +187,7 @@ struct Rough
   Settings settings;
   std::shared_ptr<Mesh> mesh = std::make_shared<Mesh>();
   std::unique_ptr<Problem> problem;
+  std::vector<Approach> approaches;
   std::optional<Discretization<2>> discretization;
   std::optional<OfflineData<2>> offline_data;
   std::unique_ptr<Scheme> scheme;

@@ -2,6 +2,7 @@
 
 #include <dwe/base/error.h>
 
+#include <algorithm>
 #include <array>
 #include <functional>
 #include <map>
@@ -43,6 +44,9 @@ struct PluginInfo
   std::string name;
   std::string description;
   std::vector<PluginKey> keys;
+  /// Whether a later plug-in of this name takes its place. A built-in one that is newer than the
+  /// registry does, since a user's program may have had the name first.
+  bool yields = false;
 };
 
 /// The values of a plug-in's keys, defaults filled in.
@@ -94,6 +98,13 @@ public:
 
   void add(const PluginInfo &info, const Factory &factory)
   {
+    const auto gives_way = [&](const PluginInfo &old)
+    { return old.yields && old.name == info.name; };
+    if (const auto old = std::find_if(infos.begin(), infos.end(), gives_way); old != infos.end())
+    {
+      infos.erase(old);
+      factories.erase(info.name);
+    }
     if (!factories.emplace(info.name, factory).second)
       throw std::invalid_argument("the plug-in '" + info.name + "' is registered twice");
     infos.push_back(info);

@@ -78,6 +78,9 @@ struct Settings
     std::string type = "wall";
     FieldPtr value;
     Options options;
+
+    /// Whether its Value is a rating curve, which then is the option of that name.
+    bool has_curve() const { return options.entries.count("Value") > 0; }
   };
 
   struct Source

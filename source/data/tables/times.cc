@@ -295,11 +295,13 @@ std::size_t guess_time_column(const Table &table)
                         unit_size(Heading(title).unit, Dimension::length);
   if (is_level || names_any(title, "q discharge flow") ||
       unit_size(Heading(title).unit, Dimension::discharge))
-    throw InputError({table.file, table.header.line},
-                     "the table has no time: its columns are " + list_some(table.header.cells) +
-                         ", as in a rating curve",
-                     "Give a table of time and value. If column " + table.label(column) +
-                         " is a time, write " + table.named.with("time column", title) + ".");
+    throw InputError(
+        {table.file, table.header.line},
+        "the table has no time: its columns are " + list_some(table.header.cells) +
+            ", as in a rating curve",
+        "Give a table of time and value, or for a boundary Type = rating curve. If column " +
+            table.label(column) + " is a time, write " + table.named.with("time column", title) +
+            ".");
   return column;
 }
 } // namespace

@@ -13,9 +13,9 @@ namespace
 class Gate final : public Structure
 {
 public:
-  /// Below a coefficient of 0.4, drowning the gate would raise its discharge.
+  /// Below a coefficient of 0.45, the discharge would fall as the water rises against the gate.
   explicit Gate(const Options &options)
-      : options(options), coefficient(options.number("Coefficient", 0.4, 1)),
+      : options(options), coefficient(options.number("Coefficient", 0.45, 1)),
         openings(options.field("Opening"))
   {
   }
@@ -63,6 +63,6 @@ void add_gate(Registry<Structure> &types)
        {{"Sill", "", "Its level. Default: the lowest ground on the line.", Kind::length},
         {"Opening", "", "The height of the gate above the sill. Required.", Kind::length_series},
         {"Width", "", "The clear width. Default: the line's length.", Kind::length},
-        {"Coefficient", "0.6", "Cd in free flow, from 0.4 to 1.", Kind::number}}});
+        {"Coefficient", "0.6", "Cd in free flow, from 0.45 to 1.", Kind::number}}});
 }
 } // namespace dwe::structures

@@ -32,8 +32,8 @@ std::vector<Link> owned_links(const NodeLayout &layout, const std::vector<Link> 
   {
     for (Tap &tap : link.taps)
       tap.node = nodes[tap.node];
-    AssertThrow((link.taps[0].node == no_index) == (link.taps[1].node == no_index),
-                dealii::ExcMessage("One rank must own both nodes of a link."));
+    if ((link.taps[0].node == no_index) != (link.taps[1].node == no_index))
+      throw std::logic_error("One rank must own both nodes of a link.");
     if (link.taps[0].node != no_index)
       owned.push_back(link);
   }

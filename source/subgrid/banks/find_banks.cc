@@ -40,8 +40,9 @@ double cell_size_of(const Mesh &mesh)
 class Tracer
 {
 public:
-  Tracer(const Ridges &ridges, double size, double least_height)
-      : ridges(ridges), size(size), pixel(ridges.grid.size), least_height(least_height)
+  Tracer(const Ridges &ridges, double size, double least_height, bool has_true_pixels)
+      : ridges(ridges), size(size), pixel(ridges.grid.size), least_height(least_height),
+        has_true_pixels(has_true_pixels)
   {
   }
 
@@ -63,8 +64,13 @@ public:
     for (const Chain &chain : closed_up(chains))
     {
       Bank &bank = result.emplace_back(Bank{line_of(chain), {}, {}});
-      for (const unsigned int k : chain)
-        bank.crest.push_back(ridges.level(k));
+      for (std::size_t k = 0; k < chain.size(); ++k)
+      {
+        const Point direction = bank.line[std::min(k + 2, chain.size() - 1)] -
+                                bank.line[std::max<std::size_t>(k, 2) - 2];
+        bank.crest.push_back(has_true_pixels ? ridges.level(chain[k])
+                                             : ridges.top(chain[k], direction));
+      }
       lead_outside(bank);
       bank.course = course_of(bank.line);
       if (length(bank.course) == 0)
@@ -214,7 +220,8 @@ private:
     const Point start = centre(chain.back()), ahead = heading(line_of(chain));
     Chain way{chain.back()};
     // A chain ends a ridge's width before its ridge does, and that stretch is no gap.
-    const auto range = [&](unsigned int k) { return (ridges.height(k) >= least_height ? 2 : 1) * reach * size; };
+    const auto range = [&](unsigned int k)
+    { return (ridges.height(k) >= least_height ? 2 : 1) * reach * size; };
     while (norm(centre(way.back()) - start) < range(way.back()))
     {
       if (leaves_domain(way.back()))
@@ -317,6 +324,7 @@ private:
 
   const Ridges &ridges;
   const double size, pixel, least_height;
+  const bool has_true_pixels; ///< Whether they are the terrain's own, with nothing between them.
 };
 } // namespace
 
@@ -341,7 +349,9 @@ std::vector<Bank> find_banks(const Settings &settings, const Mesh &mesh, double 
   const double most_length = std::max(densest * total_area(mesh) / size, 20 * size);
   for (double least_height = least_relief;; least_height *= 2)
   {
-    std::vector<Bank> banks = Tracer(ridges, size, least_height).banks();
+    std::vector<Bank> banks =
+        Tracer(ridges, size, least_height, raster != nullptr && pixel == raster->pixel_size())
+            .banks();
     double sum = 0;
     for (const Bank &bank : banks)
       sum += length(bank.course);

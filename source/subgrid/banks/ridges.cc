@@ -49,13 +49,30 @@ Ridges::Ridges(const Mesh &mesh, const Ground &ground, const PixelGrid &grid, in
   std::sort(pixels.begin(), pixels.end());
 }
 
-double Ridges::level(unsigned int pixel) const
+double Ridges::level_at(const Point &point) const
 {
-  if (found[pixel].height > 0)
-    return found[pixel].level;
-  const Point point = grid.centre(pixel);
   const std::optional<Locator::Hit> hit = locator.find(point);
   return hit ? ground.level(mesh.cells[hit->cell].region, point) : NAN;
+}
+
+double Ridges::level(unsigned int pixel) const
+{
+  return found[pixel].height > 0 ? found[pixel].level : level_at(grid.centre(pixel));
+}
+
+double Ridges::top(unsigned int pixel, const Point &direction) const
+{
+  constexpr int parts = 6; // Of a pixel, on each side.
+  if (!(found[pixel].height > 0) || norm(direction) == 0)
+    return level(pixel);
+  const Point step = grid.size / (parts * norm(direction)) * Point{-direction.y, direction.x};
+  double highest = level(pixel);
+  int place = 0;
+  for (int k = -parts; k <= parts; ++k)
+    if (const double there = level_at(grid.centre(pixel) + k * step); there > highest)
+      std::tie(highest, place) = std::pair(there, k);
+  // Ground that still rises at the end is a slope, such as the side of a gap.
+  return std::abs(place) < parts ? highest : level(pixel);
 }
 
 void Ridges::search(int left, int top, int side, int width, double least_height)

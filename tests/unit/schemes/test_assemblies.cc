@@ -23,9 +23,11 @@ void use_every_boundary_type(Rough &rough)
                                                {"depth", formula_field("(y - 6000017) / 50")},
                                                {"normal depth", constant_field(0.02)},
                                                {"critical depth", nullptr},
+                                               {"rating curve", nullptr},
                                                {"wall", nullptr}};
   for (const PluginInfo &type : boundary_conditions().list())
     settings.boundaries.push_back({type.name, {}, type.name, values.at(type.name), {}});
+  settings.boundaries.back().options.entries["Value"] = rating_curve;
 
   std::size_t n_faces = 0;
   for (Mesh::Cell &cell : rough.mesh->cells)

@@ -1,3 +1,5 @@
+#include <dwe/schemes/structures/structure_flow.h>
+
 #include <gtest/gtest.h>
 #include <rough.h>
 
@@ -31,6 +33,37 @@ void for_each_scheme(const Body &body)
 TEST(Scheme, JacobianMatchesFiniteDifferences)
 {
   for_each_scheme([](Rough &rough) { expect_exact_jacobian(rough.make()); });
+}
+
+TEST(Scheme, JacobianIsExactWithACulvertACrestAndARatingCurve)
+{
+  unsigned int seed = 0;
+  for (const Method method : {Method::cut_cell_dg, Method::finite_volume})
+    for (const bool is_fine : {false, true})
+      for (const auto assembly :
+           {Settings::Solver::Assembly::tables, Settings::Solver::Assembly::mesh_loop})
+      {
+        SCOPED_TRACE(++seed);
+        Rough rough(method, false, "Manning", seed);
+        rough.settings.solver.assembly = assembly;
+        rough.settings.boundaries[1] = {
+            "east", {}, "rating curve", nullptr, {{{"Value", rating_curve}}}};
+        rough.add_crest();
+        rough.add_culvert();
+        rough.problem = std::make_unique<Problem>(rough.settings);
+        rough.problem->set_scales({});
+        if (is_fine)
+          rough.add_fine_terrain();
+        Scheme &scheme = rough.make();
+        // The culvert's ends need water.
+        for (unsigned int i = 0; i < scheme.solution.size(); ++i)
+          scheme.solution[i] += 0.45;
+        Rough::evaluate(scheme);
+        ASSERT_NE(scheme.structures->discharges(std::vector<double>(scheme.layout.n_nodes, 1))[0],
+                  0);
+        ASSERT_TRUE(is_fine || std::count(scheme.crests.begin(), scheme.crests.end(), true) > 2);
+        expect_exact_jacobian(scheme);
+      }
 }
 
 TEST(Scheme, JacobianIsExactOnAFilmOfEvenDepth)

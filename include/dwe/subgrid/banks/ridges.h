@@ -25,6 +25,10 @@ public:
   /// Of any pixel. Not a number outside the mesh.
   double level(unsigned int pixel) const;
 
+  /// The level of a ridge's top, where it runs in this direction through a pixel. A formula's top
+  /// may lie between the pixels' centres.
+  double top(unsigned int pixel, const Point &direction) const;
+
   const PixelGrid grid;
   Indices pixels; ///< Those with at least the least height, ascending.
 
@@ -35,6 +39,7 @@ private:
     float height = 0;
   };
 
+  double level_at(const Point &point) const;
   void search(int left, int top, int side, int width, double least_height);
 
   const Mesh &mesh;
