@@ -31,7 +31,7 @@ def many_culverts(solver: Solver) -> None:
     cases = (plain, plain | {"Structure all": {"Type": "culvert", "Location": table}})
     for scheme, settings in SCHEMES.items():
         ratios = []
-        for _ in range(5):
+        for _ in range(9):
             without, with_them = (solver.run("many", case, settings).summary["stepping_seconds"]
                                   for case in cases)
             ratios.append(with_them / without)

@@ -316,7 +316,8 @@ def test_rain_on_roofs_is_kept_where_a_wall_joins_a_house_to_the_boundary(solve)
 def test_the_road_of_the_example_is_overtopped_once_its_culvert_is_full(solve):
     run = solve(EXAMPLES / "road-culvert.prm", "Output/Formats=none")
     assert run.assert_sound()["warnings"] == []
-    _, over, level, _ = series(run, "road")
+    _, over, level, below = series(run, "road")
+    assert below == pytest.approx(series(run, "culvert")[3], abs=0.2)
     assert over[level < 12.19].max() < 1e-4 and over.max() > 3
     # HDS-5's submerged inlet, for a box of 1.2 by 1 m whose invert is at 9.248 m.
     capacity = 1.2 / 1.811 * np.sqrt((level.max() - 9.248 - 0.81 + 0.002) / 0.0347)

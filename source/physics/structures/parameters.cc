@@ -37,9 +37,9 @@ struct Group
 /// Such as "Diameter", "inlet_invert", "Diameter_mm", and in a shapefile "Inlet inve".
 bool stands_for(const std::string &field, const std::string &key)
 {
-  if (fold(field) == fold(key) ||
-      (fold(Heading(field).name) == fold(key) && is_unit(Heading(field).unit)))
-    return true;
+  if (starts_with(fold(field), fold(key)))
+    return fold(field) == fold(key) ||
+           (fold(Heading(field).name) == fold(key) && is_unit(Heading(field).unit));
   return field.size() == longest_field_name && starts_with(fold(key), fold(field));
 }
 

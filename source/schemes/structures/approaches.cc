@@ -180,12 +180,19 @@ void Surveyor::place_barrier(unsigned int s)
     const double wanted = toe < sill - least_relief ? std::max(toe, sill - below_crest) : sill;
     out_of_reach =
         std::min(out_of_reach, toe - std::max(sill, problem.structures[s]->stations[k].floor));
-    Approach &approach = approaches.emplace_back(Approach{s, k, {}});
-    for (unsigned int side = 0; side < 2; ++side)
+    const auto add = [&](double level, Purpose purpose)
     {
-      const Footing &place = first_as_low_as(ways[k][side], wanted);
-      approach.pools[side] = {{place.point}, std::max(wanted, place.bed) + evenness};
-    }
+      Approach &approach = approaches.emplace_back(Approach{s, k, {}, purpose});
+      for (unsigned int side = 0; side < 2; ++side)
+      {
+        const Footing &place = first_as_low_as(ways[k][side], level);
+        approach.pools[side] = {{place.point}, std::max(level, place.bed) + evenness};
+      }
+    };
+    const bool has_toes = std::max(ways[k][0][0].bed, ways[k][1][0].bed) > toe + least_relief;
+    add(wanted, has_toes ? Purpose::discharge : Purpose::both);
+    if (has_toes)
+      add(toe, Purpose::reading);
   }
   warn_if_out_of_reach(s, out_of_reach < HUGE_VAL ? out_of_reach : 0);
 }

@@ -97,8 +97,11 @@ std::vector<Link> find_links(const Problem &problem, const Mesh &mesh,
     {
       constexpr double rounding = 1e-12;
       const double share = std::min(first[i].second, second[j].second);
-      links.push_back(
-          {approach.structure, approach.station, share, {first[i].first, second[j].first}});
+      links.push_back({approach.structure,
+                       approach.station,
+                       share,
+                       {first[i].first, second[j].first},
+                       approach.purpose});
       i += (first[i].second -= share) < rounding ? 1 : 0;
       j += (second[j].second -= share) < rounding ? 1 : 0;
     }
@@ -128,7 +131,7 @@ void check_links(const Problem &problem, const std::vector<Link> &links, Notes &
 {
   std::vector<double> idle(problem.structures.size());
   for (const Link &link : links)
-    idle[link.structure] += link.taps[0].node == link.taps[1].node ? link.share : 0;
+    idle[link.structure] += link.carries() ? 0 : link.share;
   for (std::size_t s = 0; s < idle.size(); ++s)
     if (const Settings::Structure &given = problem.settings.structures[s];
         !given.is_barrier && idle[s] > 0)

@@ -46,7 +46,7 @@ std::vector<CouplingGraph::Pair> StructureFlow::couplings(const NodeLayout &layo
 {
   std::vector<CouplingGraph::Pair> pairs;
   for (const Link &link : owned_links(layout, links))
-    if (link.taps[0].node != link.taps[1].node)
+    if (link.carries())
       pairs.emplace_back(link.taps[0].node, link.taps[1].node);
   return pairs;
 }
@@ -127,7 +127,7 @@ void StructureFlow::evaluate(Passage &passage, Linearization linearization) cons
   {
     return levels[side] > std::max(passage.sill, passage.taps[side].ground + scheme.flow_threshold);
   };
-  passage.active = (gives(0) || gives(1)) && passage.taps[0].node != passage.taps[1].node;
+  passage.active = passage.carries() && (gives(0) || gives(1));
   const Number discharge = passage.active ? discharge_of(passage, levels) : Number(0);
   passage.discharge = discharge.value;
   passage.slopes = {discharge.d[0][0], discharge.d[0][1]};
@@ -240,17 +240,20 @@ std::vector<std::array<double, 2>>
 StructureFlow::levels(const std::map<unsigned int, unsigned int> &stations) const
 {
   const std::size_t n = 2 * scheme.problem.structures.size();
+  const double film = scheme.problem.regularization.delta_2;
   std::vector<double> sums(2 * n), grounds(n, HUGE_VAL);
   for (const Passage &passage : passages)
   {
     const auto only = stations.find(passage.structure);
-    for (unsigned int side = 0;
-         side < 2 && (only == stations.end() || only->second == passage.station); ++side)
+    if (passage.purpose == Purpose::discharge ||
+        (only != stations.end() && only->second != passage.station))
+      continue;
+    for (unsigned int side = 0; side < 2; ++side)
     {
       const Tap &tap = passage.taps[side];
       const std::size_t k = 2 * passage.structure + side;
       const double level = level_at(tap),
-                   weight = passage.share * std::max(0.0, level - tap.ground);
+                   weight = passage.share * std::pow(std::max(0.0, level - tap.ground - film), 2);
       sums[k] += weight * level;
       sums[n + k] += weight;
       grounds[k] = std::min(grounds[k], tap.ground);

@@ -12,6 +12,14 @@ struct Pool
   double highest_ground; ///< Higher ground is avoided.
 };
 
+/// On an embankment the law's levels are taken on its sides, and those of the results at its toes.
+enum class Purpose
+{
+  both,
+  discharge,
+  reading
+};
+
 /// The ways to one station of a barrier, or to both ends of a conduit. They are places on the map,
 /// and serve for every mesh of a run.
 struct Approach
@@ -19,6 +27,7 @@ struct Approach
   unsigned int structure;
   unsigned int station;
   std::array<Pool, 2> pools;
+  Purpose purpose = Purpose::both;
 };
 
 /// Finds the stations of the problem's structures on the first mesh, and places the structures.

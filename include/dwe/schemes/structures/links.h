@@ -23,10 +23,13 @@ struct Link
   unsigned int station;
   double share;
   std::array<Tap, 2> taps;
+  Purpose purpose;
+
+  /// Both taps may lie in one node, which then has nothing to pass on.
+  bool carries() const { return purpose != Purpose::reading && taps[0].node != taps[1].node; }
 };
 
-/// The links on this mesh, by ascending structure. Both taps may lie in one node, which then has
-/// nothing to pass on.
+/// The links on this mesh, by ascending structure.
 std::vector<Link> find_links(const Problem &problem, const Mesh &mesh,
                              const std::vector<Approach> &approaches);
 

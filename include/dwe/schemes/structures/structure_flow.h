@@ -38,8 +38,8 @@ public:
   std::vector<double> discharges(const std::vector<double> &shares) const;
 
   /// For each structure the levels on its two sides: the mean where they are wet, weighted by
-  /// depth, and else the lowest ground. A barrier that has an entry in @p stations is read only
-  /// there. Collective.
+  /// the depth's square, and else the lowest ground. A barrier that has an entry in @p stations is
+  /// read only there. Collective.
   std::vector<std::array<double, 2>>
   levels(const std::map<unsigned int, unsigned int> &stations = {}) const;
 
