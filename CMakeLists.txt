@@ -11,12 +11,16 @@ if(TARGET GTest::gmock)
   set(have_gmock ON)
 endif()
 option(DWE_TESTS "Build the tests; the default is ON where GoogleMock is found" ${have_gmock})
+option(DWE_PYTHON_MODULE "Build the Python module" ON)
+set(DWE_PYTHON /usr/bin/python3 CACHE FILEPATH "The Python of the module and of the tests")
 option(DWE_WERROR "Treat compiler warnings as errors" OFF)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+# The library also goes into the Python module and the BMI library.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(CMAKE_CXX_FLAGS_DEBUG "-O1 -g1 -D_GLIBCXX_ASSERTIONS")
 set(CMAKE_CXX_FLAGS_SANITIZE

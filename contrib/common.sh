@@ -4,10 +4,12 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 
 # Debian 12's packages. deal.II's bring MPI, Trilinos and Boost; GDAL's bring GEOS and PROJ.
 build_packages=(g++ cmake ninja-build libdeal.ii-dev libgdal-dev libgmsh-dev libnetcdf-dev
-  libmetis-dev libtbb-dev libdeflate-dev libudunits2-dev nlohmann-json3-dev tzdata)
+  libmetis-dev libtbb-dev libdeflate-dev libudunits2-dev nlohmann-json3-dev tzdata
+  pybind11-dev python3-dev python3-numpy python3-scipy)
 test_packages=(libgtest-dev libgmock-dev numdiff openmpi-bin gdal-bin netcdf-bin dpkg-dev file
   python3-pytest python3-numpy python3-matplotlib python3-meshio python3-gdal python3-netcdf4
-  python3-openpyxl python3-selenium chromium chromium-driver fonts-dejavu-core)
+  python3-openpyxl python3-pandas python3-xarray python3-selenium chromium chromium-driver
+  fonts-dejavu-core)
 lint_packages=(clang-format clang-tidy flake8 mypy shellcheck libgmock-dev python3-numpy)
 
 fail() {

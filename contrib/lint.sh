@@ -16,8 +16,8 @@ check() {
 }
 
 check clang-format --dry-run --Werror "${sources[@]}" {include,source,tests,contrib}/**/*.h
-check flake8 {tests,contrib}/**/*.py
-check mypy contrib/**/*.py
+check flake8 {source,tests,contrib}/**/*.py source/**/*.pyi
+check mypy source/bindings/dwe contrib/**/*.py
 check shellcheck --external-sources --source-path=SCRIPTDIR .ci/run contrib/**/*.sh
 check contrib/tidy.py --jobs "$(job_count)" "${sources[@]}"
 

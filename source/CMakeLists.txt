@@ -30,6 +30,8 @@ add_executable(dwe_solver main.cc)
 target_link_libraries(dwe_solver PRIVATE dwe dwe_settings)
 set_target_properties(dwe_solver PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+add_subdirectory(bindings)
+
 # The example cases lie beside the program, so that `./dwe_solver obstacle.prm` works there.
 file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/prm/*)
 foreach(example IN LISTS examples)

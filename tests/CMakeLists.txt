@@ -1,5 +1,4 @@
 find_package(GTest CONFIG REQUIRED)
-set(DWE_PYTHON /usr/bin/python3 CACHE FILEPATH "The Python that has pytest, NumPy and GDAL")
 
 set(environment DWE_SOLVER=${PROJECT_BINARY_DIR}/dwe_solver DWE_BUILD=${PROJECT_BINARY_DIR}
   PYTHONDONTWRITEBYTECODE=1)
@@ -31,6 +30,9 @@ foreach(folder IN LISTS folders)
   endif()
 endforeach()
 
+add_dependencies(test_bindings dwe_bmi)
+target_compile_definitions(test_bindings PRIVATE DWE_BMI_LIBRARY="$<TARGET_FILE:dwe_bmi>")
+
 find_program(MPIRUN mpirun REQUIRED)
 foreach(folder discretization simulation)
   add_labelled_test(unit.${folder}.ranks small
@@ -53,6 +55,9 @@ add_custom_target(renew_regression
   COMMAND ${regression} --renew $<TARGET_FILE:dwe_solver> ${cases} VERBATIM)
 
 file(GLOB modules CONFIGURE_DEPENDS system/test_*.py)
+if(NOT DWE_PYTHON_MODULE)
+  list(FILTER modules EXCLUDE REGEX "test_(python.*|package)\\.py")
+endif()
 foreach(module IN LISTS modules)
   string(REGEX REPLACE ".*/test_(.*)\\.py" "\\1" name ${module})
   add_labelled_test(system.${name} large ${DWE_PYTHON} -m pytest -q -rs -p no:cacheprovider
@@ -76,7 +81,7 @@ foreach(type Debug Sanitize)
   set(tree ${PROJECT_BINARY_DIR}/${name})
   add_custom_target(check_${name}
     COMMAND ${CMAKE_COMMAND} -S ${PROJECT_SOURCE_DIR} -B ${tree} -G ${CMAKE_GENERATOR}
-      -DCMAKE_BUILD_TYPE=${type} -DDWE_TESTS=ON -DDWE_WERROR=${DWE_WERROR} -Ddeal.II_DIR=${deal.II_DIR}
+      -DCMAKE_BUILD_TYPE=${type} -DDWE_TESTS=ON -DDWE_PYTHON_MODULE=OFF -DDWE_WERROR=${DWE_WERROR} -Ddeal.II_DIR=${deal.II_DIR}
     COMMAND ${CMAKE_COMMAND} --build ${tree} --parallel ${jobs}
     COMMAND ${CMAKE_COMMAND} -E chdir ${tree}
       ${CMAKE_CTEST_COMMAND} -L small --parallel ${jobs} --output-on-failure --no-tests=error

@@ -21,7 +21,7 @@ target_include_directories(dwe_settings INTERFACE ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(dwe_settings INTERFACE
   ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${flavour}})
 target_compile_options(dwe_settings INTERFACE
-  -Wall -Wextra -Wno-psabi -fno-math-errno -fopenmp-simd $<$<BOOL:${DWE_WERROR}>:-Werror>)
+  -Wall -Wextra -Wno-psabi -fno-math-errno -fno-semantic-interposition -fopenmp-simd $<$<BOOL:${DWE_WERROR}>:-Werror>)
 target_link_libraries(dwe_settings INTERFACE nlohmann_json::nlohmann_json)
 
 set(libraries ${DEAL_II_LIBRARIES_${flavour}} ${GDAL_LIBRARIES}

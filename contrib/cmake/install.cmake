@@ -6,7 +6,14 @@ include(CMakePackageConfigHelpers)
 # which means the working folder.
 set_target_properties(dwe_solver PROPERTIES
   INSTALL_RPATH_USE_LINK_PATH ON BUILD_WITH_INSTALL_RPATH ON)
-install(TARGETS dwe_solver)
+install(TARGETS dwe_solver dwe_bmi)
+if(DWE_PYTHON_MODULE)
+  set(DWE_PYTHON_FOLDER lib/python3/dist-packages CACHE STRING "Where the module goes, under the prefix")
+  install(TARGETS dwe_python LIBRARY DESTINATION ${DWE_PYTHON_FOLDER}/dwe)
+  install(DIRECTORY source/bindings/dwe DESTINATION ${DWE_PYTHON_FOLDER} PATTERN __pycache__ EXCLUDE)
+  install(DIRECTORY contrib/python/ DESTINATION ${CMAKE_INSTALL_DATADIR}/dwe-solver/examples/python
+    PATTERN __pycache__ EXCLUDE)
+endif()
 install(TARGETS dwe EXPORT dwe INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 
 # The headers that we keep stable. They include only each other and the standard library.
@@ -14,7 +21,7 @@ foreach(header
     adaptivity/indicator.h
     base/archive.h base/dual.h base/error.h base/notes.h base/plugin.h base/point.h base/version.h
     data/field.h mesh/mesh.h
-    output/observer.h
+    output/map.h output/observer.h
     physics/boundary_condition.h physics/friction_law.h
     physics/structures/hydraulics.h physics/structures/structure.h
     schemes/flood.h schemes/term.h
@@ -41,7 +48,7 @@ set(CPACK_PACKAGE_NAME dwe-solver)
 set(CPACK_PACKAGE_CONTACT "The dwe_solver maintainers")
 set(CPACK_PACKAGE_DESCRIPTION
   "Simulates floods on real terrain with a cut-cell discontinuous Galerkin
-scheme. Holds the program, example cases, the manual, and a C++ library for
+scheme. Holds the program, its Python module and BMI library, example cases, the manual, and a C++ library for
 plug-ins.")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
@@ -49,6 +56,6 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # dpkg-shlibdeps finds what the program loads; these hold the files that the CMake config names.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-  "libdeal.ii-dev, libdeflate-dev, libgdal-dev, libgmsh-dev, libnetcdf-dev, libudunits2-dev, tzdata")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, gdal-bin")
+  "libdeal.ii-dev, libdeflate-dev, libgdal-dev, libgmsh-dev, libnetcdf-dev, libudunits2-dev, tzdata, python3, python3-numpy, python3-scipy")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, gdal-bin, python3-pandas, python3-xarray")
 include(CPack)

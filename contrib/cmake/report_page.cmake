@@ -1,7 +1,8 @@
 # The report's page, with its style and scripts inside it, as a string in report_page.h.
 function(embed_report_page)
   set(folder ${PROJECT_SOURCE_DIR}/source/output/report)
-  foreach(file report.html report.css report_base.js report_chart.js report_map.js report.js)
+  foreach(file report.html report.css report_base.js report_chart.js report_fit.js
+      report_layers.js report_view.js report_map.js report.js)
     string(REPLACE . _ variable ${file})
     file(READ ${folder}/${file} ${variable})
     set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${folder}/${file})

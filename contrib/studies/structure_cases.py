@@ -49,7 +49,7 @@ def road(discharge: float, tail: float, fall: float, culvert: dict[str, Any]) ->
 
 def lagoon(opening: str) -> Case:
     """Two tides, behind a road with a `gap`, a `culvert` or a `flap`. A stream enters."""
-    case = basin(400, 200, 25, 89400) | {
+    case: Case = basin(400, 200, 25, 89400) | {
         "Initial condition": {"Level": 1.2}, "Boundary sea": {
             "Location": across(0, 200), "Type": "level", "Value": "1.2 + sin(2 * pi * t / 44700)"
         }, "Source stream": {"Location": "POINT(300 100)", "Discharge": 0.5}, "Zone road":

@@ -4,9 +4,9 @@
 from statistics import median
 
 from runs import FINITE_VOLUMES, Solver, parser_for
-from structure_cases import across, basin, lagoon
+from structure_cases import Case, across, basin, lagoon
 
-SCHEMES = {"cut-cell DG": [], "finite volumes": [FINITE_VOLUMES]}
+SCHEMES: dict[str, list[str]] = {"cut-cell DG": [], "finite volumes": [FINITE_VOLUMES]}
 
 
 def tides(solver: Solver) -> None:
@@ -23,7 +23,7 @@ def many_culverts(solver: Solver) -> None:
     table.write_text("x1,y1,x2,y2,diameter\n" + "".join(
         f"{30 + 58 * i},{35 + 74 * j},{50 + 58 * i},{35 + 74 * j},{0.5 + 0.1 * (j % 8)}\n"
         for i in range(25) for j in range(20)))
-    plain = basin(1500, 1500, 10.2, 900, "5 - 0.003 * x + 0.1 * sin(y / 40)") | {
+    plain: Case = basin(1500, 1500, 10.2, 900, "5 - 0.003 * x + 0.1 * sin(y / 40)") | {
         "Initial condition": {"Depth": 0.25},
         "Boundary in": {"Location": across(0, 1500), "Type": "discharge",
                         "Value": "200 + 200 * sin(t / 600)"},

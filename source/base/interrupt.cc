@@ -12,6 +12,18 @@ void note(int signal)
 }
 } // namespace
 
+KeptHandlers::KeptHandlers()
+{
+  for (int number = 1; number <= SIGSYS; ++number)
+    sigaction(number, nullptr, &former[number]);
+}
+
+KeptHandlers::~KeptHandlers()
+{
+  for (const auto &[number, action] : former)
+    sigaction(number, &action, nullptr);
+}
+
 Interrupt::Interrupt()
 {
   received = 0;

@@ -1,11 +1,10 @@
 #include <dwe/base/error.h>
-#include <dwe/base/mpi.h>
+#include <dwe/base/interrupt.h>
 
 #include <deal.II/lac/vector_memory.h>
 
 #include <algorithm>
 #include <array>
-#include <csignal>
 #include <cstdlib>
 
 namespace dealii::TrilinosWrappers::MPI
@@ -39,11 +38,7 @@ void start()
   // MPI_InitFinalize empties this pool at exit. A static that is made first is destroyed last.
   dealii::GrowingVectorMemory<dealii::TrilinosWrappers::MPI::Vector>::release_unused_memory();
 
-  // It also starts PETSc, which resets the program's handlers of these signals.
-  constexpr std::array<int, 5> signals{SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM};
-  std::array<struct sigaction, signals.size()> handlers{};
-  for (std::size_t k = 0; k < signals.size(); ++k)
-    sigaction(signals[k], nullptr, &handlers[k]);
+  const KeptHandlers handlers;
 
   // PETSc must not read our command line as its own.
   static std::string name = "dwe_solver";
@@ -51,9 +46,6 @@ void start()
   static int argc = 1;
   static char **argv = arguments.data();
   static const MPI::MPI_InitFinalize session(argc, argv, 1);
-
-  for (std::size_t k = 0; k < signals.size(); ++k)
-    sigaction(signals[k], &handlers[k], nullptr);
 }
 
 unsigned int n_ranks(MPI_Comm comm)

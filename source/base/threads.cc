@@ -17,7 +17,7 @@ namespace dwe
 {
 namespace
 {
-unsigned int threads = 1;
+std::atomic<unsigned int> threads = 1;
 
 /// Waits until done() holds, or until patience is used up. It keeps the core at first.
 template <typename Done>
@@ -129,16 +129,25 @@ private:
 };
 } // namespace
 
+std::unique_lock<std::recursive_mutex> lock_libraries()
+{
+  static std::recursive_mutex mutex;
+  return std::unique_lock(mutex);
+}
+
 void set_thread_count(unsigned int count)
 {
+  const auto lock = lock_libraries();
   // TBB counts the cores that this process may use, which a batch system may have limited.
   static const unsigned int cores = tbb::this_task_arena::max_concurrency();
-  threads = count == 0 ? cores : std::min(count, cores);
+  static std::optional<tbb::global_control> limit;
+  const unsigned int wanted = count == 0 ? cores : std::min(count, cores);
+  if (threads.exchange(wanted) == wanted && limit)
+    return;
 
   // On several threads deal.II sums its vectors in another order, and the last bits would differ.
   dealii::MultithreadInfo::set_thread_limit(1);
-  static std::optional<tbb::global_control> limit;
-  limit.emplace(tbb::global_control::max_allowed_parallelism, threads);
+  limit.emplace(tbb::global_control::max_allowed_parallelism, wanted);
 }
 
 unsigned int thread_count()

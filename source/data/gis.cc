@@ -1,3 +1,4 @@
+#include <dwe/base/threads.h>
 #include <dwe/data/gis.h>
 #include <dwe/data/paths.h>
 #include <dwe/data/text/text.h>
@@ -25,36 +26,47 @@ CPLHTTPResult *refuse_fetch(const char * /*url*/, CSLConstList /*options*/,
   return result;
 }
 
-/// The drivers of web services and databases have their own connections, so they are taken out.
-void register_drivers(bool allow_network)
+/// The drivers of web services and databases, which have their own connections.
+constexpr std::string_view network_drivers =
+    "WMS WMTS WCS WFS OAPIF OGCAPI HTTP DAAS EEDA EEDAI PLMOSAIC PLSCENES NGW CSW Carto AmigoCloud "
+    "Elasticsearch STACIT STACTA PostGISRaster PostgreSQL MySQL MSSQLSpatial ODBC OGR_OGDI "
+    "KMLSUPEROVERLAY";
+
+bool has_gdal_to_itself = false;
+
+/// Returns the names of those that may open a file.
+CPLStringList register_drivers(bool allow_network)
 {
+  const auto lock = lock_libraries();
   static std::optional<bool> registered;
+  static CPLStringList allowed;
   if (registered == allow_network)
-    return;
+    return allowed;
   GDALAllRegister();
-  if (!allow_network)
-    for (const std::string &name :
-         split("WMS WMTS WCS WFS OAPIF OGCAPI HTTP DAAS EEDA EEDAI PLMOSAIC PLSCENES NGW CSW Carto "
-               "AmigoCloud Elasticsearch STACIT STACTA PostGISRaster PostgreSQL MySQL MSSQLSpatial "
-               "ODBC OGR_OGDI KMLSUPEROVERLAY",
-               " "))
-      if (GDALDriverH driver = GDALGetDriverByName(name.c_str()))
-      {
-        GDALDeregisterDriver(driver);
-        GDALDestroyDriver(driver);
-      }
+  allowed.Clear();
+  for (int k = 0; k < GDALGetDriverCount(); ++k)
+    if (GDALDriverH driver = GDALGetDriver(k);
+        allow_network || !is_one_of(GDALGetDriverShortName(driver), network_drivers))
+      allowed.AddString(GDALGetDriverShortName(driver));
+    else if (has_gdal_to_itself)
+    {
+      GDALDeregisterDriver(driver);
+      GDALDestroyDriver(driver);
+      --k;
+    }
   registered = allow_network;
+  return allowed;
 }
 
 Dataset open(const std::string &name, unsigned int kind, const Origin &origin, bool allow_network)
 {
   const GdalScope scope(allow_network);
-  register_drivers(allow_network);
+  const CPLStringList drivers = register_drivers(allow_network);
   // Text grids would otherwise be rounded to single precision, and GeoJSON would not tell its
   // features' own ids from a count. Other drivers ignore these options.
   const char *const options[] = {"@DATATYPE=Float64", "@NATIVE_DATA=YES", nullptr};
   void *const handle = GDALOpenEx(name.c_str(), kind | GDAL_OF_READONLY | GDAL_OF_VERBOSE_ERROR,
-                                  nullptr, options, nullptr);
+                                  drivers.List(), options, nullptr);
   if (handle == nullptr)
     throw InputError(origin,
                      "cannot read '" + name + "' as a " +
@@ -114,6 +126,11 @@ struct GridInMemory
   Dataset dataset;
 };
 } // namespace
+
+void claim_gdal()
+{
+  has_gdal_to_itself = true;
+}
 
 GdalScope::GdalScope(bool allow_network) : offline(!allow_network)
 {
@@ -179,8 +196,8 @@ bool is_raster_file(const std::string &name, const Origin &origin, const Context
 {
   guard_network(name, origin, context);
   const GdalScope scope(context.allow_network);
-  register_drivers(context.allow_network);
-  GDALDriverH driver = GDALIdentifyDriverEx(name.c_str(), GDAL_OF_RASTER, nullptr, nullptr);
+  const CPLStringList drivers = register_drivers(context.allow_network);
+  GDALDriverH driver = GDALIdentifyDriverEx(name.c_str(), GDAL_OF_RASTER, drivers.List(), nullptr);
   return driver != nullptr && GDALGetDriverShortName(driver) != std::string("XYZ");
 }
 

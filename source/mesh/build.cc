@@ -1,4 +1,5 @@
 #include <dwe/base/format.h>
+#include <dwe/base/threads.h>
 #include <dwe/data/projection.h>
 #include <dwe/data/quantity.h>
 #include <dwe/mesh/barriers.h>
@@ -6,8 +7,8 @@
 #include <dwe/mesh/breaklines.h>
 #include <dwe/mesh/build.h>
 #include <dwe/mesh/delaunay.h>
-#include <dwe/mesh/generator/generate.h>
 #include <dwe/mesh/generator/raster_outline.h>
+#include <dwe/mesh/generator/remembered.h>
 #include <dwe/mesh/geometry/topology.h>
 #include <dwe/mesh/limits.h>
 #include <dwe/mesh/readers/import.h>
@@ -87,7 +88,10 @@ Mesh generated_mesh(const Settings &settings, Notes &notes)
 
   if (const RasterField *const raster = raster_that_bounds(settings))
     outline = smooth_outline(outline, raster->pixel_size(), size, notes);
-  Mesh mesh = generate(lay_out(outline, size, settings, notes), settings.origin("Mesh/Size"));
+  const Layout layout = lay_out(outline, size, settings, notes);
+  const Origin origin = settings.origin("Mesh/Size");
+  Mesh mesh = settings.mesh.is_remembered ? generate_or_recall(layout, origin, notes)
+                                          : generate(layout, origin);
   check_cell_count(mesh.cells.size(), "Mesh/Size", settings);
   mesh.size = size;
   return mesh;
@@ -104,6 +108,7 @@ void refuse_names(const Settings::Location &location)
 
 Mesh coarse_mesh(const Settings &settings, Notes &notes)
 {
+  const auto lock = lock_libraries();
   check_zone_shapes(settings);
   Mesh mesh;
   if (!settings.mesh.file.empty())

@@ -174,6 +174,8 @@ void Folder::require_none_of(const std::vector<std::string> &inputs)
 
 void Folder::start()
 {
+  if (directory.empty())
+    return;
   open();
   check_way_is_clear();
   // parameters.prm may be the case that is being run, so it stays until it is replaced.
@@ -261,6 +263,11 @@ void Folder::install(const std::string &name, std::string_view bytes, bool durab
 
 void Folder::replace(const std::string &name, std::string_view bytes)
 {
+  if (directory.empty())
+  {
+    in_memory[name] = bytes;
+    return;
+  }
   claim(name);
   remove_side_files(path(name));
   install(name, bytes, false);
@@ -268,6 +275,12 @@ void Folder::replace(const std::string &name, std::string_view bytes)
 
 void Folder::append(const std::string &name, std::string_view bytes)
 {
+  if (directory.empty())
+  {
+    in_memory[name] += bytes;
+    kept[name] = {};
+    return;
+  }
   claim(name);
   if (growing.count(name) == 0)
     growing.try_emplace(name, path(name), O_WRONLY | O_CREAT | O_APPEND);
@@ -283,6 +296,12 @@ void Folder::keep(const std::string &name)
   kept[name] = {fs::file_size(path(name), error), 0, 0, false};
   check(error, path(name));
   File(path(name), O_RDONLY).start_sync();
+}
+
+void Folder::close()
+{
+  growing.clear();
+  lock.reset();
 }
 
 void Folder::write_checkpoint(Archive archive)

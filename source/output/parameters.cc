@@ -1,3 +1,4 @@
+#include <dwe/data/observations.h>
 #include <dwe/output/parameters.h>
 
 namespace dwe::input
@@ -52,6 +53,41 @@ void declare_output(Declarations &prm)
                   "The depth from which a place counts as flooded, for arrival and duration.");
   s.add_parameter("Checkpoint interval", output.checkpoint_interval, duration(), "auto",
                   "The simulated time between the states from which --resume can go on.");
+}
+
+void declare_observations(Declarations &prm)
+{
+  Settings &settings = prm.settings;
+  const auto levels = [&settings](Value &value)
+  {
+    for (const auto &[gauge, record] :
+         read_gauge_records(value.text, settings.output.gauges.points, value.origin, value.context))
+      settings.observations.records.push_back({gauge, record.times, record.values});
+  };
+  const auto marks = [&seen = settings.observations](Value &value)
+  {
+    seen.marks = read_marks(value.text, value.origin, value.context);
+    for (const SpotLevel &spot : seen.marks.levels)
+      seen.mark_levels.push_back(spot.level);
+  };
+  const auto extent = [&settings](Value &value)
+  {
+    settings.output.maps = true;
+    if (names_shapes(value.text, value.origin, value.context))
+      settings.observations.flooded = geometry(Shape::polygons).convert(value);
+    else
+      settings.observations.flooded_map =
+          field(Sign::any, {Dimension::none, Quantity::Role::mask, 0}).convert(value);
+  };
+  prm.add_subsection("Observations",
+                     "What was seen of the flood. The summary and the report give the fit.")
+      .keys = {{"Levels", "",
+                "A table of time, and a column of levels for each gauge, headed with its id.",
+                Syntax::of_data("table"), levels},
+               {"Marks", "", "Points with the peak level there: x, y and level.",
+                Syntax::of_data("points with a level"), marks},
+               {"Extent", "", "Polygons of the flooded land, or a raster that is 1 there.",
+                Syntax::of_data("geometry: polygons; or a raster"), extent}};
 }
 
 void declare_sections(Declarations &prm)

@@ -2,6 +2,7 @@
 #include <dwe/base/median.h>
 #include <dwe/data/rasters/raster.h>
 #include <dwe/mesh/geometry/locator.h>
+#include <dwe/output/fit.h>
 #include <dwe/output/results.h>
 #include <dwe/schemes/fine_flood.h>
 #include <dwe/subgrid/fine_terrain.h>
@@ -74,7 +75,7 @@ double fine_raster_size(const Settings &settings, const Mesh &mesh, Notes &notes
   const double finest = std::sqrt(
       std::max(1.01 * span.x * span.y / most_fine_pixels, area / most_automatic_rained_pixels));
   const double size = own * std::max(1.0, std::ceil(finest / own - 1e-6));
-  if (size > own && (settings.output.geotiff || settings.output.report))
+  if (size > own && settings.output.has_maps())
     notes.facts.push_back("Maps: pixels of " + show(size) +
                           " m, to save memory; Output/Raster size sets another size");
   return size;
@@ -157,7 +158,7 @@ void check_limits(const Settings &settings, const Mesh &mesh)
     check_limit(settings, "Gauge interval", load / *output.gauge_interval, most_gauge_rows, "rows",
                 load / most_gauge_rows);
   }
-  if (output.geotiff || output.report)
+  if (output.has_maps())
   {
     const Point span = mesh.extent().upper - mesh.extent().lower;
     const double size = *output.raster_size;
@@ -174,6 +175,7 @@ std::map<std::string, std::string> plan_output(Settings &settings, const Mesh &m
   if (checkpoint != nullptr)
     keep_counted_gauges(settings, *checkpoint);
   check_places(settings, mesh, notes);
+  output::place_observations(settings, mesh, notes);
 
   std::map<std::string, std::string> resolved;
   const auto fill = [&](const std::string &key, std::optional<double> &value, const auto &choose)

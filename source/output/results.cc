@@ -52,11 +52,10 @@ std::map<std::string, std::string> layout(const Settings &settings, const Snapsh
   std::string terms;
   for (const BalanceTerm &term : now.balance)
     terms += output::label(term) + '\n';
-  const bool maps = output.geotiff || output.report;
   return {{"Time/Start", show_exactly(settings.time.start)},
           {"Output/Formats", formats.empty() ? "none" : formats},
           {"Output/Gauges", gauge_layout(output.gauges)},
-          {"Output/Raster size", maps ? show_exactly(output.raster_size.value()) : ""},
+          {"Output/Raster size", output.has_maps() ? show_exactly(output.raster_size.value()) : ""},
           {"Output/Wet depth", show_exactly(output.wet_depth)},
           {"the list of sections", sections},
           {"the list of boundaries, sources, rain and infiltration", terms}};
@@ -91,10 +90,15 @@ struct Results::Parts
     return *observer;
   }
 
+  std::vector<std::string> warnings(const Snapshot &now) const;
+
   Settings settings;
   std::string parameters;
   output::Folder folder;
   std::vector<std::shared_ptr<Observer>> observers; ///< Each may read those before it.
+  const output::Gauges *gauges = nullptr;
+  const output::FloodMaps *maps = nullptr;
+  const output::Fit *fit = nullptr;
   const output::Balance *balance = nullptr;
   const output::StructureTable *structures = nullptr;
   const output::Extremes *extremes = nullptr;
@@ -125,16 +129,18 @@ Results::Results(const Settings &settings, const std::string &parameters, const 
     parts->add<VtuSeries>(settings, folder);
   if (settings.output.ugrid)
     parts->add<UgridFile>(settings, folder);
-  if (!settings.output.geotiff && !settings.output.report)
-    return;
-  const auto &maps = parts->add<FloodMaps>(settings);
+  parts->gauges = &gauges;
+  if (settings.output.has_maps())
+    parts->maps = &parts->add<FloodMaps>(settings);
+  if (!settings.observations.empty())
+    parts->fit = &parts->add<Fit>(parts->settings, folder, gauges, parts->maps);
   if (settings.output.geotiff)
-    parts->add<GeoTiffs>(settings, folder, maps);
+    parts->add<GeoTiffs>(settings, folder, *parts->maps);
   if (settings.output.report)
   {
     folder.reserve(report_name);
-    const auto &map = parts->add<ReportMap>(settings, maps);
-    parts->report = &parts->add<Report>(parts->settings, notes, gauges, balance, map);
+    const auto &map = parts->add<ReportMap>(settings, *parts->maps);
+    parts->report = &parts->add<Report>(parts->settings, notes, gauges, balance, map, parts->fit);
   }
 }
 
@@ -185,33 +191,54 @@ void Results::checkpoint(const Snapshot &now, Archive solver_state)
   parts->folder.write_checkpoint(std::move(solver_state));
 }
 
-std::vector<std::string> Results::warnings(const Snapshot &now) const
+/// What the results say against themselves.
+std::vector<std::string> Results::Parts::warnings(const Snapshot &now) const
 {
-  std::vector<std::string> found = parts->structures->warnings(now);
-  if (const std::string warning = parts->extremes->warning(); !warning.empty())
+  std::vector<std::string> found = structures->warnings(now);
+  if (const std::string warning = extremes->warning(); !warning.empty())
     found.push_back(warning);
-  for (std::size_t b = 0; b < parts->settings.boundaries.size(); ++b)
-    if (const Settings::Boundary &boundary = parts->settings.boundaries[b]; boundary.has_curve())
-      if (const double peak = parts->balance->peak_discharge(b),
+  for (std::size_t b = 0; b < settings.boundaries.size(); ++b)
+    if (const Settings::Boundary &boundary = settings.boundaries[b]; boundary.has_curve())
+      if (const double peak = balance->peak_discharge(b),
           last = boundary.options.rows("Value").back()[1];
           peak > last)
         found.push_back("Boundary " + boundary.name + ": the outflow reached " + show(peak, 4) +
                         " m3/s, and the rating curve ends at " + show(last) +
                         " m3/s, so its last piece was extended. Add rows for higher levels");
+  if (fit != nullptr)
+    found.insert(found.end(), fit->warnings.begin(), fit->warnings.end());
   return found;
 }
 
-std::filesystem::path Results::finish(const Snapshot &now, const Outcome &outcome)
+std::filesystem::path Results::finish(const Snapshot &now, Outcome &outcome)
 {
   for (const auto &observer : parts->observers)
     observer->finish(now);
-  const std::string summary = parts->summary->json(now, outcome);
+  for (const std::string &warning : parts->warnings(now))
+    outcome.warnings.push_back(warning);
+  const std::string summary = parts->summary->json(now, outcome, parts->fit);
   if (parts->report != nullptr)
     parts->folder.replace(report_name, parts->report->html(now, summary, parts->parameters));
   // Last, so that a summary vouches for all other files.
   parts->folder.replace(summary_name, summary);
+  parts->folder.close();
   return parts->report != nullptr ? parts->folder.path(report_name)
                                   : parts->settings.output.directory;
+}
+
+const output::Gauges &Results::gauges() const
+{
+  return *parts->gauges;
+}
+
+const output::FloodMaps *Results::maps() const
+{
+  return parts->maps;
+}
+
+const std::map<std::string, std::string> &Results::in_memory() const
+{
+  return parts->folder.in_memory;
 }
 
 void require_inputs_elsewhere(const Settings &settings)

@@ -13,7 +13,7 @@ double end_discharge(double start, double mean, double last_stage)
 }
 } // namespace
 
-std::vector<BalanceTerm> balance_terms(const Settings &settings)
+std::vector<BalanceTerm> balance_terms(const Settings &settings, bool steered)
 {
   std::vector<BalanceTerm> terms;
   terms.reserve(BalanceIndex(settings).count);
@@ -24,7 +24,7 @@ std::vector<BalanceTerm> balance_terms(const Settings &settings)
   if (!settings.discretization.terms.empty())
     terms.push_back({BalanceTerm::Kind::source, "added terms"});
   AssertDimension(terms.size(), BalanceIndex(settings).rain);
-  if (settings.rain)
+  if (settings.rain || steered)
     terms.push_back({BalanceTerm::Kind::rain, "rain"});
   if (settings.infiltration.model != Settings::Infiltration::Model::none)
     terms.push_back({BalanceTerm::Kind::infiltration, "infiltration"});

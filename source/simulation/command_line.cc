@@ -1,5 +1,6 @@
 #include <dwe/base/mpi.h>
 #include <dwe/base/version.h>
+#include <dwe/data/gis.h>
 #include <dwe/parameters/case_file.h>
 #include <dwe/simulation/parameters.h>
 #include <dwe/simulation/simulation.h>
@@ -135,6 +136,7 @@ int run_command_line(int argc, char **argv, const std::vector<std::shared_ptr<Ob
   mallopt(M_MMAP_THRESHOLD, 16 << 20);
 #endif
 
+  input::claim_gdal();
   const MPI_Comm comm = mpi::was_launched() ? MPI_COMM_WORLD : MPI_COMM_SELF;
   if (comm == MPI_COMM_WORLD)
     mpi::start();

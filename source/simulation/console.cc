@@ -35,9 +35,9 @@ std::string describe(const Reach &reach)
 }
 } // namespace
 
-Console::Console(bool quiet, bool is_first_rank)
-    : is_first_rank(is_first_rank), silent(quiet || !is_first_rank),
-      terminal(isatty(STDERR_FILENO) != 0)
+Console::Console(const RunOptions &options, MPI_Comm comm)
+    : warns(mpi::is_first_rank(comm) && !options.silent),
+      silent(!warns || (options.quiet && !options.check)), terminal(isatty(STDERR_FILENO) != 0)
 {
 }
 
@@ -50,7 +50,7 @@ void Console::account(const Settings &settings, const Notes &notes) const
       std::cout << "  " << fact << '\n';
     std::cout.flush();
   }
-  if (is_first_rank)
+  if (warns)
     for (const std::string &warning : notes.warnings)
       std::cerr << "Warning: " << warning << '\n';
 }
@@ -95,7 +95,7 @@ void Console::end_progress() const
 void Console::closing(const Snapshot &now, const Outcome &outcome,
                       const std::filesystem::path &where) const
 {
-  for (const std::string &warning : outcome.warnings)
+  for (const std::string &warning : warns ? outcome.warnings : std::vector<std::string>())
     std::cerr << "Warning: " << warning << '\n';
   if (silent)
     return;
@@ -108,7 +108,9 @@ void Console::closing(const Snapshot &now, const Outcome &outcome,
     std::cout << "L2 error of the depth: " << show(*outcome.l2_error, 4) << '\n';
   if (outcome.status == "interrupted")
     std::cout << "Add --resume to the same command to go on.\n";
-  std::cout << "Results: " << where.string() << std::endl;
+  if (!where.empty())
+    std::cout << "Results: " << where.string() << '\n';
+  std::cout.flush();
 }
 
 void Console::convergence(const std::vector<StudyLevel> &levels) const

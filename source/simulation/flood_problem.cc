@@ -34,13 +34,14 @@ Settings for_level(Settings settings, unsigned int level)
 template <int dim>
 FloodProblem<dim>::FloodProblem(const Case &parsed, Notes case_notes, const RunOptions &options,
                                 std::vector<StudyLevel> levels, const Archive &checkpoint,
-                                MPI_Comm comm)
+                                const Stopwatch &since_launch, MPI_Comm comm)
     : study(std::move(levels)), comm(comm), parsed(parsed), options(options),
-      checkpoint(checkpoint), settings(for_level(parsed.settings, study.size())),
-      notes(std::move(case_notes)),
-      console(options.quiet && !options.check, mpi::is_first_rank(comm)), problem(settings)
+      checkpoint(checkpoint), since_launch(since_launch),
+      settings(for_level(parsed.settings, study.size())),
+      steering(options.steered ? std::optional<Steering>(std::in_place, settings) : std::nullopt),
+      notes(std::move(case_notes)), console(options, comm), problem(settings)
 {
-  now.balance = bookkeeping::balance_terms(settings);
+  now.balance = bookkeeping::balance_terms(settings, options.steered);
   now.structures.resize(settings.structures.size());
   WholeState state;
   mpi::on_first_rank(comm, [&] { state = make_grid(); });
@@ -60,7 +61,8 @@ template <int dim>
 WholeState FloodProblem<dim>::make_grid()
 {
   const Archive *const saved = options.resume ? &checkpoint : nullptr;
-  mesh = std::make_shared<const Mesh>(make_case_mesh(problem, saved, identity, notes));
+  mesh = coarse_mesh =
+      std::make_shared<const Mesh>(make_case_mesh(problem, saved, identity, notes));
   check_roughness(settings, *mesh, notes);
   resolved = plan_output(settings, *mesh, notes, saved);
   resolved["Terrain/Subgrid"] = show_subgrid(*mesh);
@@ -169,38 +171,31 @@ void FloodProblem<dim>::setup_system(WholeState state)
 }
 
 template <int dim>
-int FloodProblem<dim>::run(const Stopwatch &since_launch)
+bool FloodProblem<dim>::advance_to(double time, const std::function<bool()> &should_stop)
 {
-  open_results();
-  Outcome outcome;
+  Assert(time <= settings.time.end, ExcMessage("The forcing is known only until End."));
   try
   {
-    console.start_progress(settings.time.start, now.flood.time, settings.time.end);
-    const int signal = advance_to(settings.time.end);
-    console.end_progress();
-    outcome.status = signal == 0 ? "finished" : "interrupted";
-    finish(outcome, since_launch);
-    return signal;
+    return take_steps(time, should_stop);
   }
   catch (const Error &error)
   {
-    console.end_progress();
-    if (error.exit_status() == OutputError("", "", "").exit_status())
-      throw;
-    outcome.status = "failed";
-    outcome.message = error.what();
-    finish(outcome, since_launch);
+    finished = error.exit_status() == OutputError("", "", "").exit_status();
+    if (finished)
+      console.end_progress();
+    else
+      finish("failed", error.what());
     throw;
   }
 }
 
 template <int dim>
-int FloodProblem<dim>::advance_to(double time)
+bool FloodProblem<dim>::take_steps(double time, const std::function<bool()> &should_stop)
 {
-  Assert(time <= settings.time.end, ExcMessage("The forcing is known only until End."));
-  int signal = 0;
-  while (now.flood.time < time && (signal = Interrupt::signal(comm)) == 0)
+  while (now.flood.time < time)
   {
+    if (Interrupt::signal(comm) != 0 || (should_stop && mpi::max(should_stop() ? 1 : 0, comm) != 0))
+      return false;
     const double previous_time = now.flood.time;
     if (!solve_time_step(time))
       continue;
@@ -212,7 +207,7 @@ int FloodProblem<dim>::advance_to(double time)
     if (is_checkpoint_due(previous_time))
       write_checkpoint();
   }
-  return signal;
+  return true;
 }
 
 template <int dim>
@@ -230,7 +225,7 @@ bool FloodProblem<dim>::solve_time_step(double limit)
   const StepAttempt attempt =
       stepper->attempt({now.flood.time, end, control->memory.step,
                         mpi::from_first_rank(bookkeeping::runoff(problem, now), comm),
-                        control->memory.reachable_level, end == settings.time.end});
+                        control->memory.reachable_level, end == limit});
   const Newton::Counts counts = std::exchange(stepper->newton.counts, {});
   if (Interrupt::signal(comm) != 0)
   {
@@ -244,7 +239,7 @@ bool FloodProblem<dim>::solve_time_step(double limit)
   now.effort.local_iterations += counts.local;
   now.effort.linear_iterations += counts.linear;
   if (settings.solver.trace)
-    mpi::on_first_rank(comm, [&] { results->trace(attempt.trace); });
+    mpi::on_first_rank(comm, [&] { output->trace(attempt.trace); });
 
   const bool accepted = judge(end, attempt);
   if (accepted)
@@ -337,20 +332,21 @@ void FloodProblem<dim>::open_results()
 {
   const auto open = [&]
   {
-    results = std::make_unique<Results>(settings, parameters, notes);
+    output = std::make_unique<Results>(settings, parameters, notes);
     for (const auto &observer : options.observers)
-      results->add(observer);
-    options.resume ? results->resume(now, checkpoint) : results->start(now);
+      output->add(observer);
+    options.resume ? output->resume(now, checkpoint) : output->start(now);
   };
   mpi::on_first_rank(comm, open);
   if (!options.resume)
     write_checkpoint();
+  console.start_progress(settings.time.start, now.flood.time, settings.time.end);
 }
 
 template <int dim>
 void FloodProblem<dim>::output_results()
 {
-  mpi::on_first_rank(comm, [&] { results->accept(now); });
+  mpi::on_first_rank(comm, [&] { output->accept(now); });
 }
 
 template <int dim>
@@ -368,6 +364,8 @@ bool FloodProblem<dim>::is_checkpoint_due(double previous_time) const
 template <int dim>
 void FloodProblem<dim>::write_checkpoint()
 {
+  if (settings.output.directory.empty())
+    return;
   WholeState state = whole_view->gather(scheme->layout, stepper->state());
   const auto write = [&]
   {
@@ -378,15 +376,20 @@ void FloodProblem<dim>::write_checkpoint()
     restart::save(study, archive);
     if (adapter)
       adapter->save(archive);
-    results->checkpoint(now, std::move(archive));
+    output->checkpoint(now, std::move(archive));
   };
   mpi::on_first_rank(comm, write);
   last_checkpoint = watch.seconds();
 }
 
 template <int dim>
-void FloodProblem<dim>::finish(Outcome outcome, const Stopwatch &since_launch)
+void FloodProblem<dim>::finish(const std::string &status, const std::string &message)
 {
+  finished = true;
+  console.end_progress();
+  Outcome outcome;
+  outcome.status = status;
+  outcome.message = message;
   write_checkpoint();
   const auto close_results = [&]
   {
@@ -401,9 +404,10 @@ void FloodProblem<dim>::finish(Outcome outcome, const Stopwatch &since_launch)
     }
     if (parsed.settings.verification.levels > 1)
       outcome.convergence = study;
-    outcome.warnings = results->warnings(now);
     outcome.wall_seconds = since_launch.seconds();
-    console.closing(now, outcome, results->finish(now, outcome));
+    const std::filesystem::path where = output->finish(now, outcome);
+    notes.warnings.insert(notes.warnings.end(), outcome.warnings.begin(), outcome.warnings.end());
+    console.closing(now, outcome, where);
   };
   mpi::on_first_rank(comm, close_results);
 }

@@ -15,7 +15,8 @@ const std::string entry_prefix = "input/", changes_entry = "input changes";
 bool is_free(const std::string &path)
 {
   return input::starts_with(path, "Output/") || input::starts_with(path, "Section ") ||
-         input::starts_with(path, "Verification/") || path == "Time/End" || path == "Solver/Trace";
+         input::starts_with(path, "Verification/") || input::starts_with(path, "Observations/") ||
+         input::starts_with(path, "Coupling/") || path == "Time/End" || path == "Solver/Trace";
 }
 
 /// Of the length and the bytes. A large file is taken at evenly spread places, so that a run on a

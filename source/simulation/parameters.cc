@@ -10,6 +10,16 @@ namespace dwe::input
 {
 namespace
 {
+void declare_coupling(Declarations &prm)
+{
+  prm.add_subsection("Coupling", "For a framework that drives the case through its BMI.")
+      .add_parameter("Inputs", prm.settings.coupled_inputs,
+                     some_of({"rain", "discharge", "level", "opening", "none"}),
+                     "rain, discharge, level, opening",
+                     "The kinds of input that are listed, as far as the case has them. NextGen "
+                     "needs a provider for each.");
+}
+
 void declare_verification(Declarations &prm)
 {
   Settings::Verification &verification = prm.settings.verification;
@@ -49,6 +59,8 @@ void declare_parameters(Declarations &prm)
   declare_adaptivity(prm);
   declare_output(prm);
   declare_sections(prm);
+  declare_observations(prm);
+  declare_coupling(prm);
   declare_verification(prm);
 }
 } // namespace dwe::input

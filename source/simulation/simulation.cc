@@ -1,32 +1,110 @@
+#include <dwe/base/format.h>
 #include <dwe/base/interrupt.h>
 #include <dwe/base/threads.h>
+#include <dwe/data/text/text.h>
+#include <dwe/output/maps/geotiff.h>
+#include <dwe/output/tables/gauges.h>
+#include <dwe/simulation/cell_water.h>
 #include <dwe/simulation/flood_problem.h>
 #include <dwe/simulation/parameters.h>
 #include <dwe/simulation/restart.h>
 
 namespace dwe
 {
-int run_case(const RunOptions &given)
+namespace
 {
+/// Applies what the options say beyond the case's keys.
+void adjust(Settings &settings, const RunOptions &options)
+{
+  using Writing = RunOptions::Writing;
+  Settings::Output &output = settings.output;
+  if (options.writing == Writing::never ||
+      (options.writing == Writing::if_named && settings.origins.count("Output/Directory") == 0))
+  {
+    if (options.resume)
+      throw InputError({}, "a run that writes nothing cannot resume", "Name its output folder.");
+    output.directory.clear();
+    output.vtu = output.ugrid = output.geotiff = output.report = false;
+  }
+  output.maps = output.maps || options.maps;
+  settings.mesh.is_remembered = options.shares_mesh;
+  // The adapter keeps the first mesh's samples, so these must be ready for rain.
+  if (options.steered && settings.adaptivity.levels > 0 && !settings.rain)
+    settings.rain = constant_field(0);
+}
+} // namespace
+
+struct Simulation::Parts
+{
+  explicit Parts(const RunOptions &given);
+
+  /// netCDF and MPI serve one thread at a time, so runs that use them take turns.
+  std::unique_lock<std::recursive_mutex> lock_if_needed() const
+  {
+    const Settings::Solver &solver = parsed.settings.solver;
+    const bool uses_mpi = dealii::Utilities::MPI::job_supports_mpi() ||
+                          solver.assembly != Settings::Solver::Assembly::tables ||
+                          solver.linear_solver != Settings::Solver::Linear::automatic;
+    return uses_mpi || parsed.settings.output.ugrid ? lock_libraries()
+                                                    : std::unique_lock<std::recursive_mutex>();
+  }
+
+  void open_level(const std::vector<StudyLevel> &study)
+  {
+    const auto lock = lock_if_needed();
+    problem.reset();
+    problem = std::make_unique<FloodProblem<2>>(parsed, notes, options, study, checkpoint,
+                                                since_launch, comm);
+    if (!options.check)
+      problem->open_results();
+    options.resume = false;
+  }
+
+  void require_running(const std::string &action) const
+  {
+    if (options.check || problem->is_finished())
+      throw InputError({},
+                       "the simulation cannot " + action + ": it has " +
+                           (options.check ? "only been checked" : "ended"),
+                       "Open a new one.");
+  }
+
+  const Results &results() const
+  {
+    if (problem->results() == nullptr)
+      throw InputError({}, "there are no results to read",
+                       "Read them on the first rank, of a run that is no check.");
+    return *problem->results();
+  }
+
   const Stopwatch since_launch;
-  RunOptions options = given;
-  const MPI_Comm comm = options.communicator ? MPI_Comm_f2c(*options.communicator) : MPI_COMM_SELF;
+  RunOptions options;
+  const MPI_Comm comm;
+  Notes notes;
+  Case parsed;
+  Archive checkpoint;
+  std::unique_ptr<FloodProblem<2>> problem;
+};
+
+Simulation::Parts::Parts(const RunOptions &given)
+    : options(given),
+      comm(options.communicator ? MPI_Comm_f2c(*options.communicator) : MPI_COMM_SELF)
+{
   set_thread_count(options.threads == 0 && mpi::n_ranks(comm) > 1 ? 1 : options.threads);
   if (!options.output.empty())
     options.overrides.push_back("Output/Directory=\"" +
                                 std::filesystem::absolute(options.output).string() + '"');
-
-  Notes notes;
-  Case parsed;
   mpi::with_shared_errors(comm,
-                          [&] {
+                          [&]
+                          {
+                            const auto lock = lock_libraries();
                             parsed = read_case(options.case_file, options.overrides,
                                                input::declare_parameters, notes);
+                            adjust(parsed.settings, options);
                           });
-  mpi::on_first_rank(comm, [&] { require_inputs_elsewhere(parsed.settings); });
-  const unsigned int n_levels = parsed.settings.verification.levels;
+  if (!parsed.settings.output.directory.empty())
+    mpi::on_first_rank(comm, [&] { require_inputs_elsewhere(parsed.settings); });
 
-  Archive checkpoint;
   std::vector<StudyLevel> study;
   if (options.resume)
     mpi::on_first_rank(comm,
@@ -36,22 +114,193 @@ int run_case(const RunOptions &given)
                          study = restart::load_study(checkpoint);
                        });
   mpi::broadcast(study, comm);
+  open_level(study);
+  checkpoint = {};
+}
 
-  do
+Simulation::Simulation(const RunOptions &options) : parts(std::make_unique<Parts>(options)) {}
+
+Simulation::~Simulation()
+{
+  const auto lock = parts->lock_if_needed();
+  parts.reset();
+}
+
+double Simulation::time() const
+{
+  return now().flood.time;
+}
+
+double Simulation::start_time() const
+{
+  return parts->parsed.settings.time.start;
+}
+
+double Simulation::end_time() const
+{
+  return parts->parsed.settings.time.end;
+}
+
+double Simulation::output_interval() const
+{
+  return parts->problem->current_settings().output.interval.value_or(0);
+}
+
+bool Simulation::advance_to(double until, const std::function<bool()> &should_stop)
+{
+  parts->require_running("advance");
+  // Times that a caller has summed up differ from ours by rounding.
+  const double rounding = 1e-12 * std::max(std::abs(end_time()), end_time() - start_time());
+  if (!(until >= time() - rounding && until <= end_time() + rounding))
+    throw InputError({}, "the simulation cannot advance to t = " + show(until, 12) + " s",
+                     "Give a time from its present one, " + show(time(), 12) +
+                         " s, to its Time/End, " + show(end_time(), 12) + " s.");
+  if (until <= time() + rounding && until < end_time() - rounding)
+    return true;
+  const auto lock = parts->lock_if_needed();
+  return parts->problem->advance_to(until < end_time() - rounding ? until : end_time(),
+                                    should_stop);
+}
+
+bool Simulation::run(const std::function<bool()> &should_stop)
+{
+  for (const unsigned int n_levels = parts->parsed.settings.verification.levels;;)
   {
-    FloodProblem<2> flood_problem(parsed, notes, options, study, checkpoint, comm);
-    if (options.check)
-      return 0;
-    const Interrupt interrupt;
-    if (const int signal = flood_problem.run(since_launch); signal != 0)
-      return 128 + signal;
-    study = flood_problem.study;
-    mpi::broadcast(study, comm);
-    options.resume = false;
-  } while (n_levels > 1 && study.size() < n_levels);
+    const bool has_arrived = advance_to(end_time(), should_stop);
+    finish();
+    if (!has_arrived || n_levels == 1)
+      return has_arrived;
+    std::vector<StudyLevel> study = parts->problem->study;
+    mpi::broadcast(study, parts->comm);
+    if (study.size() >= n_levels)
+    {
+      Console(parts->options, parts->comm).convergence(study);
+      return true;
+    }
+    parts->open_level(study);
+  }
+}
 
-  if (n_levels > 1)
-    Console(options.quiet, mpi::is_first_rank(comm)).convergence(study);
-  return 0;
+void Simulation::finish()
+{
+  const auto lock = parts->lock_if_needed();
+  if (!parts->options.check && !parts->problem->is_finished())
+    parts->problem->finish(time() >= end_time() ? "finished" : "interrupted");
+}
+
+std::vector<Control> Simulation::controls() const
+{
+  return Steering::controls(parts->problem->current_settings(), time());
+}
+
+bool Simulation::is_coupled(Control::Kind kind) const
+{
+  const std::vector<std::string> &kinds = parts->parsed.settings.coupled_inputs;
+  return std::count(kinds.begin(), kinds.end(), Steering::name_of(kind)) > 0;
+}
+
+void Simulation::set(Control::Kind kind, const std::string &name, double value)
+{
+  parts->require_running("be steered");
+  if (!parts->options.steered)
+    throw InputError({}, "the simulation was not opened to be steered", "Set RunOptions::steered.");
+  const auto lock = parts->lock_if_needed();
+  parts->problem->steer(kind, name, value);
+}
+
+const Snapshot &Simulation::now() const
+{
+  return parts->problem->snapshot();
+}
+
+CellWater Simulation::water(bool on_first_mesh) const
+{
+  parts->results();
+  return cell_water(now().flood, on_first_mesh ? parts->problem->first_mesh() : now().flood.mesh);
+}
+
+GaugeReading Simulation::gauge(const std::string &id) const
+{
+  std::vector<std::string> ids;
+  for (const output::Gauges::Gauge &gauge : parts->results().gauges().list())
+    if (ids.emplace_back(gauge.site.name) == id)
+      return {gauge.level, gauge.depth, norm(gauge.place.read(now().flood).velocity),
+              gauge.peak_level, gauge.peak_depth};
+  throw unknown_name("gauge", id, ids);
+}
+
+double Simulation::discharge(const std::string &name) const
+{
+  const Settings &settings = parts->parsed.settings;
+  std::vector<std::string> names;
+  const auto is_meant = [&](const std::string &other)
+  { return input::lower(names.emplace_back(other)) == input::lower(name); };
+  for (const BalanceTerm &term : now().balance)
+    if (is_meant(term.name))
+      return term.discharge;
+  for (std::size_t k = 0; k < settings.structures.size(); ++k)
+    if (is_meant(settings.structures[k].name))
+      return now().structures[k].discharge;
+  for (std::size_t k = 0; k < settings.sections.size(); ++k)
+    if (is_meant(settings.sections[k].name))
+      return now().section_discharges[k];
+  throw unknown_name("boundary, source, structure or section", name, names);
+}
+
+const Notes &Simulation::notes() const
+{
+  return parts->problem->account();
+}
+
+std::filesystem::path Simulation::folder() const
+{
+  return parts->parsed.settings.output.directory;
+}
+
+const std::map<std::string, std::string> &Simulation::files() const
+{
+  return parts->results().in_memory();
+}
+
+Map Simulation::map(const std::string &name) const
+{
+  const output::FloodMaps *const maps = parts->results().maps();
+  if (maps == nullptr || !parts->problem->is_finished())
+    throw InputError({}, "the simulation has no maps",
+                     "Ask for them when it is opened, and finish it first.");
+  const std::map<std::string, output::FloodMaps::Layer> layers = output::GeoTiffs::layers();
+  std::vector<std::string> names;
+  names.reserve(layers.size());
+  for (const auto &[known, layer] : layers)
+    names.push_back(known);
+  if (layers.count(name) == 0)
+    throw unknown_name("map", name, names);
+
+  const PixelGrid &grid = maps->grid();
+  Map result{grid.corner,
+             grid.size,
+             unsigned(grid.rows),
+             unsigned(grid.columns),
+             parts->parsed.settings.coordinate_system,
+             std::vector<float>(grid.count())};
+  const output::FloodMaps::Layer layer = layers.at(name);
+  for (std::size_t pixel = 0; pixel < grid.count(); ++pixel)
+  {
+    const double value = maps->value(pixel, layer);
+    result.values[pixel] = value == output::FloodMaps::no_data ? NAN : float(value);
+  }
+  return result;
+}
+
+int run_case(const RunOptions &given)
+{
+  RunOptions options = given;
+  options.steered = options.shares_mesh = false;
+  Simulation simulation(options);
+  if (options.check)
+    return 0;
+  const Interrupt interrupt;
+  const MPI_Comm comm = options.communicator ? MPI_Comm_f2c(*options.communicator) : MPI_COMM_SELF;
+  return simulation.run() ? 0 : 128 + Interrupt::signal(comm);
 }
 } // namespace dwe

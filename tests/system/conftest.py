@@ -13,11 +13,13 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 SOLVER = Path(os.environ.get("DWE_SOLVER", ROOT / "build" / "dwe_solver"))
 DATA = Path(os.environ.get("DWE_DATA", ROOT.parent / "shared" / "data")).resolve()
+BUILD = Path(os.environ.get("DWE_BUILD", SOLVER.parent))
 EXAMPLES = ROOT / "prm"
 NON_NEGATIVE = ["cut-cell DG", "finite volume"]
 
 # The tests are small versions of the studies, and share their cases.
 sys.path.append(str(ROOT / "contrib" / "studies"))
+sys.path.insert(0, str(BUILD / "python"))
 from runs import Solver, write_case  # noqa: E402
 
 

@@ -5,13 +5,12 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
-from conftest import ROOT, SOLVER
-
-BUILD = Path(os.environ.get("DWE_BUILD", SOLVER.parent))
+from conftest import BUILD, ROOT
 
 
 def call(*words, cwd=None):
@@ -70,6 +69,22 @@ def test_installed_program_runs_the_obstacle_case_in_an_empty_folder(prefix, tmp
     call(prefix / "bin" / "dwe_solver", case, "--set", "Time/End=30", "--threads", 1, cwd=tmp_path)
     summary = json.loads((tmp_path / "output" / "obstacle" / "summary.json").read_text())
     assert summary["status"] == "finished" and summary["volume"]["final"] > 0
+
+
+@pytest.mark.parametrize("is_installed", [False, True])
+def test_the_manuals_first_python_listing_runs_in_an_empty_folder(prefix, tmp_path, is_installed):
+    folder = prefix / "lib" / "python3" / "dist-packages" if is_installed else BUILD / "python"
+    shutil.copy(prefix / "share" / "dwe-solver" / "examples" / "python" / "reach.prm",
+                tmp_path / "case.prm")
+    with open(tmp_path / "case.prm", "a") as case:
+        case.write("subsection Observations\n set Marks = POINT Z(300 100 12)\nend\n")
+    listing = re.search(r"```python\n(.*?)```", (ROOT / "doc" / "python.md").read_text(), re.DOTALL)
+    script = listing[1] + "print(dwe.__file__, flood.time, best.summary['fit']['marks_rmse'])"
+    text = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True,
+                                   env=os.environ | {"PYTHONPATH": str(folder)})
+    file, time, error = text.split()[-3:]
+    assert Path(file).is_relative_to(folder) and float(time) == 600 and float(error) < 0.005
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["case.prm", "out"]
 
 
 def test_nothing_installed_names_the_checkout_or_the_build_tree(prefix):
@@ -145,7 +160,9 @@ def test_package_holds_the_installed_files_and_names_their_dependencies(prefix, 
     (package,) = tmp_path.glob("dwe-solver_*.deb")
     call("dpkg-deb", "--extract", package, tmp_path / "root")
     names = [{file.name for file in files_in(tree)} for tree in (prefix, tmp_path / "root" / "usr")]
-    assert names[0] == names[1] >= {"dwe_solver", "dwe_solver.1", "libdwe.a", "dweConfig.cmake"}
+    assert names[0] == names[1] >= {"dwe_solver", "dwe_solver.1", "libdwe.a", "dweConfig.cmake",
+                                    "libdwe_bmi.so", "_core.pyi", "py.typed"}
+    assert list((tmp_path / "root/usr/lib/python3/dist-packages/dwe").glob("_core.*.so"))
 
     depends = call("dpkg-deb", "--field", package, "Depends")
     direct = [entry.split()[0] for entry in depends.split(",")]

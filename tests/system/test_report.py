@@ -2,14 +2,18 @@
 
 import json
 import os
+import re
 import shutil
 
+import numpy as np
 import pytest
+from osgeo import gdal
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.ui import WebDriverWait
+from test_observations import TABLES, lake
 from test_results import CHANNEL, EAST, NORTH
 
 from structure_cases import channel
@@ -140,3 +144,82 @@ def test_each_structure_is_on_the_map_and_has_its_charts(solve, show):
     assert len(marks) == 9 and len(find(page, "#structures figure")) == 2
     marks[5].click()
     assert texts(page, "#structures figcaption b")[0] == "pipe 4: discharge (m³/s)"
+
+
+def point_at(page, x=0, y=0):
+    """The readout, this many of the screen's pixels from the map's centre."""
+    webdriver.ActionChains(page).move_to_element_with_offset(find(page, "#map")[0], x, y).perform()
+    return texts(page, "#readout")[0]
+
+
+def place_at(page, x=0, y=0):
+    return np.array(re.match(r"\((.*), (.*)\):", point_at(page, x, y)).groups(), dtype=float)
+
+
+def test_each_layer_shows_the_values_of_its_map(solve, show):
+    run = solve(CHANNEL)
+    page = show(run)
+    assert not find(page, "#fit")[0].is_displayed()
+    assert not find(page, "#layer [value=extent]")[0].is_displayed()
+    for layer, name in [("peak", "max_depth"), ("speed", "max_speed"), ("hazard", "max_hazard"),
+                        ("arrival", "arrival_time"), ("froude", "max_froude")]:
+        find(page, f"#layer [value={layer}]")[0].click()
+        x, y = place_at(page, 30, 9)
+        shown = float(re.search(r"m, \D+([\d.]+)", texts(page, "#readout")[0])[1])
+        pixels = gdal.Open(str(run.folder / f"{name}.tif")).ReadAsArray()
+        row, column = int(NORTH + 60 - y) // 2, int(x - EAST) // 2
+        near = pixels[row - 1:row + 2, column - 1:column + 2]
+        assert 0.95 * near.min() < shown < 1.05 * near.max(), layer
+        assert float(texts(page, "#legend span")[-1].split()[0]) == pytest.approx(pixels.max(),
+                                                                                  rel=0.05)
+
+
+def test_the_map_zooms_and_pans_with_its_gauges_and_its_mesh(solve, show):
+    page = show(solve(CHANNEL))
+    [stage] = find(page, "#map")
+    metre = stage.size["width"] / 200
+    ink = ("const c = document.querySelector('#mesh');"
+           "return c.getContext('2d').getImageData(0, 0, c.width, c.height).data"
+           ".reduce((sum, value, i) => sum + (i % 4 === 3 ? value : 0), 0);")
+    assert page.execute_script(ink) == 0
+    find(page, "#edges")[0].click()
+    whole_mesh = page.execute_script(ink)
+    assert whole_mesh > 0 and len(find(page, "#map circle")) == 3
+    assert place_at(page, 200) == pytest.approx([EAST + 100 + 200 / metre, NORTH + 30], abs=1)
+
+    find(page, "#zoom [value='+']")[0].click()
+    assert place_at(page, 200) == pytest.approx([EAST + 100 + 100 / metre, NORTH + 30], abs=1)
+    assert page.execute_script(ink) == pytest.approx(whole_mesh / 2, rel=0.2)
+    assert len(find(page, "#map circle")) == 2
+
+    webdriver.ActionChains(page).drag_and_drop_by_offset(stage, -100, 50).perform()
+    centre = place_at(page)
+    assert centre == pytest.approx([EAST + 100 + 50 / metre, NORTH + 30 + 25 / metre], abs=1)
+    webdriver.ActionChains(page).move_to_element(find(page, "#map circle")[-1]).perform()
+    assert re.match(rf"\({EAST + 147}\.?\d*|\({EAST + 146}\.\d", texts(page, "#readout")[0])
+
+    before = place_at(page, 200, 20)
+    webdriver.ActionChains(page).double_click().perform()
+    assert place_at(page, 200, 20) == pytest.approx(before, abs=0.5)
+    assert place_at(page)[0] == pytest.approx((before[0] + centre[0]) / 2, abs=1)
+    stage.send_keys("0")
+    assert page.execute_script(ink) == whole_mesh
+    page.execute_script("arguments[0].dispatchEvent(new WheelEvent('wheel', "
+                        "{deltaY: -500, ctrlKey: true}))", stage)
+    assert place_at(page)[0] < EAST + 60
+
+
+def test_observed_stands_beside_computed(solve, show, tmp_path):
+    (tmp_path / "levels.csv").write_text(TABLES["wide"])
+    page = show(solve(lake(Levels="levels.csv", Marks="MULTIPOINT Z((10 5 3.3), (40 5 4.4))",
+                           Extent="POLYGON((0 0, 40 0, 40 10, 20 10, 20 20, 0 20, 0 0))"),
+                      "Output/Formats=report"))
+    assert [dots.get_attribute("d").count("M") for dots in find(page, "#fit .dots")] == [9, 9]
+    assert len(find(page, "#fit circle")) == len(find(page, "#map rect")) == 2
+    cells = texts(page, "#fit td")
+    assert cells[:3] == ["Gauge 1", "0.100", "-0.100"] and "2 (never wet)" in cells
+    assert cells[-3:] == ["490", "110", "90"]
+    find(page, "#layer [value=extent]")[0].click()
+    metre = find(page, "#map")[0].size["width"] / 100
+    for x, y, verdict in (12, 15, "hit"), (35, 4, "miss"), (25, 15, "false alarm"), (35, 15, "dry"):
+        assert point_at(page, (x - 50) * metre, (10 - y) * metre).endswith(verdict)

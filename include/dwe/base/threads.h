@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <mutex>
 
 // Compiles a hot loop, with all that it calls, for AVX2 too; the processor chooses at start-up.
 #if defined(__x86_64__) && !defined(__clang__) && __GNUC__ >= 12 && defined(NDEBUG)
@@ -15,6 +16,10 @@ namespace dwe
 /// Limits the threads of parallel_for(); 0 is all cores. deal.II's own loops get one.
 void set_thread_count(unsigned int count);
 unsigned int thread_count();
+
+/// Gmsh, netCDF, UDUNITS-2, the time zone, and an MPI without threads each serve one thread at a
+/// time. Simulations that run side by side hold this while they use those.
+std::unique_lock<std::recursive_mutex> lock_libraries();
 
 namespace internal
 {

@@ -4,6 +4,10 @@
 
 namespace dwe::input
 {
+/// Says that no other part of the process uses GDAL. Its drivers for the network are then removed
+/// unless a case allows them, so that not even a file within a file can use one.
+void claim_gdal();
+
 /// While it lives, GDAL prints nothing, and fetches nothing unless that is allowed.
 class GdalScope
 {

@@ -16,6 +16,7 @@ struct Quantity
     level,      ///< Where it has no data, the ground is dry.
     rain,       ///< May change in time, and come as depths.
     mannings_n, ///< May come from the built-in tables of land cover.
+    mask,       ///< Yes or no, so a raster is not interpolated.
   };
 
   Dimension dimension = Dimension::none;

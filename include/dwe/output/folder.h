@@ -17,7 +17,10 @@ inline const std::string parameters_name = "parameters.prm";
 class Folder
 {
 public:
+  /// Without a @p directory, nothing touches the disk: files are kept in `in_memory`.
   explicit Folder(std::filesystem::path directory);
+
+  std::map<std::string, std::string> in_memory;
 
   std::filesystem::path path(const std::string &name) const { return directory / name; }
 
@@ -49,6 +52,9 @@ public:
 
   /// Makes the files that a resumed run needs durable, and then replaces the checkpoint.
   void write_checkpoint(Archive archive);
+
+  /// Lets another run have the folder.
+  void close();
 
 private:
   /// The beginning of a file that a resumed run relies on.

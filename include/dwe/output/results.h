@@ -7,6 +7,12 @@
 
 namespace dwe
 {
+namespace output
+{
+class FloodMaps;
+class Gauges;
+} // namespace output
+
 /// One mesh of a convergence study.
 struct StudyLevel
 {
@@ -36,7 +42,7 @@ std::map<std::string, std::string> plan_output(Settings &settings, const Mesh &m
                                                const Archive *checkpoint = nullptr);
 
 /// The output folder, and all the observers that write to it. Throws OutputError. The folder is
-/// untouched until start() or resume(), and locked from then until this object is destroyed.
+/// untouched until start() or resume(), and locked from then until finish().
 class Results
 {
 public:
@@ -57,11 +63,17 @@ public:
   /// one comes before finish(), whose rows at the end time a resumed run takes back.
   void checkpoint(const Snapshot &now, Archive solver_state);
 
-  /// What the results so far say against themselves.
-  std::vector<std::string> warnings(const Snapshot &now) const;
+  /// Writes the remaining files, and adds to the outcome's warnings what the results say against
+  /// themselves. Returns the report's path, or else the folder's.
+  std::filesystem::path finish(const Snapshot &now, Outcome &outcome);
 
-  /// Writes the remaining files. Returns the report's path, or else the folder's.
-  std::filesystem::path finish(const Snapshot &now, const Outcome &outcome);
+  const output::Gauges &gauges() const;
+
+  /// Null if no format needs them.
+  const output::FloodMaps *maps() const;
+
+  /// The files of a run without a folder, by name.
+  const std::map<std::string, std::string> &in_memory() const;
 
 private:
   struct Parts;

@@ -32,7 +32,8 @@ struct Settings
     std::optional<std::array<unsigned int, 2>> subdivisions;
     unsigned int refinements = 0;
     Geometry breaklines;
-    Geometry banks; ///< The lines of those that set-up has found in the terrain.
+    Geometry banks;             ///< The lines of those that set-up has found in the terrain.
+    bool is_remembered = false; ///< Whether later runs of this process may take the same mesh.
   };
 
   struct Terrain
@@ -196,7 +197,8 @@ struct Settings
 
   struct Output
   {
-    std::filesystem::path directory;
+    std::filesystem::path
+        directory; ///< Empty if the tables stay in memory, and no file is written.
     std::optional<double> interval;
     Geometry gauges;
     std::optional<double> gauge_interval;
@@ -207,6 +209,9 @@ struct Settings
     std::optional<double> raster_size;
     double wet_depth = 0.05;
     std::optional<double> checkpoint_interval; ///< Simulated seconds.
+    bool maps = false; ///< Whether the maps are made even if no format needs them.
+
+    bool has_maps() const { return maps || geotiff || report; }
   };
 
   struct Section
@@ -214,6 +219,25 @@ struct Settings
     std::string name;
     Line line;
     Origin origin;
+  };
+
+  struct Observations
+  {
+    /// One gauge's readings within the run.
+    struct Record
+    {
+      unsigned int gauge; ///< An index into Output::gauges.
+      std::vector<double> times, levels;
+    };
+
+    std::vector<Record> records;
+    Geometry marks;                  ///< Points.
+    std::vector<double> mark_levels; ///< One for each.
+    Geometry flooded;                ///< The extent as polygons,
+    FieldPtr flooded_map;            ///< or as a raster.
+
+    bool has_extent() const { return !flooded.empty() || flooded_map; }
+    bool empty() const { return records.empty() && marks.empty() && !has_extent(); }
   };
 
   struct Verification
@@ -245,6 +269,8 @@ struct Settings
   Adaptivity adaptivity;
   Output output;
   std::vector<Section> sections;
+  Observations observations;
+  std::vector<std::string> coupled_inputs; ///< The kinds of input that the BMI lists.
   Verification verification;
 
   /// Where the keys that were given stand, by paths such as "Mesh/Size" or "Zone road/Hole".

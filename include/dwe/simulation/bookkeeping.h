@@ -6,8 +6,9 @@
 /// Keeps a Snapshot's balance and sections from the Ledger of each step.
 namespace dwe::bookkeeping
 {
-/// The case's terms with nothing booked, in the order of BalanceIndex.
-std::vector<BalanceTerm> balance_terms(const Settings &settings);
+/// The case's terms with nothing booked, in the order of BalanceIndex. In a run that is
+/// @p steered, rain is among them in any case.
+std::vector<BalanceTerm> balance_terms(const Settings &settings, bool steered);
 
 /// The snapshot's discharge through the boundaries that let water run off freely.
 double runoff(const Problem &problem, const Snapshot &now);

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <dwe/base/mpi.h>
 #include <dwe/base/notes.h>
 #include <dwe/output/results.h>
 #include <dwe/physics/survey.h>
+#include <dwe/simulation/simulation.h>
 
 #include <chrono>
 
@@ -25,7 +27,7 @@ private:
 class Console
 {
 public:
-  Console(bool quiet, bool is_first_rank);
+  Console(const RunOptions &options, MPI_Comm comm);
 
   /// What was understood of the case.
   void account(const Settings &settings, const Notes &notes) const;
@@ -40,7 +42,7 @@ public:
   void convergence(const std::vector<StudyLevel> &levels) const;
 
 private:
-  bool is_first_rank;
+  bool warns;
   bool silent;
   bool terminal;
   double start = 0, end = 1, first_fraction = 0;

@@ -3,7 +3,7 @@
 #include <dwe/adaptivity/adapter.h>
 #include <dwe/parameters/case_file.h>
 #include <dwe/simulation/console.h>
-#include <dwe/simulation/simulation.h>
+#include <dwe/simulation/steering.h>
 #include <dwe/simulation/switching.h>
 #include <dwe/simulation/whole_view.h>
 #include <dwe/solvers/step_control.h>
@@ -25,11 +25,31 @@ public:
   /// Meshes and checks the case, and gives its account; writes no file. @p study holds the levels
   /// before this one. @p checkpoint is read on the first rank, if options.resume is set.
   FloodProblem(const Case &parsed, Notes notes, const RunOptions &options,
-               std::vector<StudyLevel> study, const Archive &checkpoint, MPI_Comm comm);
+               std::vector<StudyLevel> study, const Archive &checkpoint,
+               const Stopwatch &since_launch, MPI_Comm comm);
   ~FloodProblem();
 
-  /// Returns 0 or the signal that interrupted it.
-  int run(const Stopwatch &since_launch);
+  /// Begins the results, or goes on with those of the checkpoint.
+  void open_results();
+
+  /// Takes steps until @p time. Returns false if a signal or @p should_stop has stopped it. If a
+  /// step fails, it finishes before it throws.
+  bool advance_to(double time, const std::function<bool()> &should_stop);
+
+  /// As Simulation::set(). It is in flood_problem_steering.cc.
+  void steer(Control::Kind kind, const std::string &name, double value);
+
+  /// Writes the last checkpoint and the remaining results.
+  void finish(const std::string &status, const std::string &message = "");
+
+  bool is_finished() const { return finished; }
+  const Settings &current_settings() const { return settings; }
+  const Snapshot &snapshot() const { return now; }
+  const Notes &account() const { return notes; }
+
+  // These are null but on the first rank.
+  const Results *results() const { return output.get(); }
+  const std::shared_ptr<const Mesh> &first_mesh() const { return coarse_mesh; }
 
   /// On the first rank, with this run's level once it has finished.
   std::vector<StudyLevel> study;
@@ -46,8 +66,7 @@ private:
   /// Spreads the mesh and the state over the ranks, and builds all that belongs to that mesh.
   void setup_system(WholeState state);
 
-  /// Takes steps until @p time. Returns 0 or the signal that interrupted it.
-  int advance_to(double time);
+  bool take_steps(double time, const std::function<bool()> &should_stop);
 
   /// Tries one step that ends at @p limit at the latest, and returns whether it was accepted.
   bool solve_time_step(double limit);
@@ -59,21 +78,27 @@ private:
   /// Adapts the mesh, or partitions it anew, if either is due.
   void refine_mesh();
 
+  /// Builds the system anew around the present water, for other rain or scales.
+  void rebuild();
+
+  /// Takes the scales of the greatest values that have been set. Returns whether they are others.
+  bool rescale();
+
   /// Shows the present state to the observers.
   void output_results();
 
-  void open_results();
   void measure_water();
   bool is_checkpoint_due(double previous_time) const;
   void write_checkpoint();
-  void finish(Outcome outcome, const Stopwatch &since_launch);
   [[noreturn]] void give_up(const StepAttempt &attempt) const;
 
   const MPI_Comm comm;
   const Case &parsed;
   const RunOptions &options;
   const Archive &checkpoint;
+  const Stopwatch &since_launch;
   Settings settings;
+  std::optional<Steering> steering;
   Notes notes;
   Console console;
   Problem problem;
@@ -86,13 +111,13 @@ private:
   std::optional<StepControl> control;
 
   // On the first rank only.
-  std::shared_ptr<const Mesh> mesh;
+  std::shared_ptr<const Mesh> mesh, coarse_mesh;
   std::map<std::string, std::string> resolved; ///< The values of `auto` keys.
   std::string parameters;                      ///< The text of parameters.prm.
   Archive identity;
   std::vector<Approach> approaches;
   std::unique_ptr<Adapter> adapter;
-  std::unique_ptr<Results> results;
+  std::unique_ptr<Results> output;
 
   // These live as long as the mesh and its partition.
   std::unique_ptr<const Discretization<dim>> discretization;
@@ -108,6 +133,7 @@ private:
   Snapshot now;
   Switching switching{problem, now.structures};
   double last_checkpoint = 0; ///< On the watch.
+  bool finished = false;
 };
 
 extern template class FloodProblem<2>;

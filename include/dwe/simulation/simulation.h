@@ -1,13 +1,15 @@
 #pragma once
 
+#include <dwe/output/map.h>
 #include <dwe/output/observer.h>
 
 #include <filesystem>
+#include <functional>
 #include <optional>
 
 namespace dwe
 {
-/// What the command line says.
+/// What the command line says, and what else a program may ask of a run.
 struct RunOptions
 {
   std::filesystem::path case_file;
@@ -23,10 +25,137 @@ struct RunOptions
   /// started MPI, and all of those ranks call run_case(). Without it this process runs the case
   /// alone.
   std::optional<int> communicator = {};
+
+  /// When results go to a folder. Otherwise the tables stay in memory; see Simulation::files().
+  enum class Writing
+  {
+    always,
+    if_named, ///< By `output`, or by the case's Output/Directory.
+    never
+  };
+  Writing writing = Writing::always;
+
+  bool silent = false; ///< Not even warnings are printed; see Simulation::notes().
+  bool maps = false;   ///< Whether Simulation::map() is wanted, whatever Output/Formats says.
+
+  /// Whether a Simulation may be steered, and so has a balance of rain even if its case has none.
+  bool steered = true;
+  /// Whether it keeps its generated mesh for later ones in this process, and takes theirs.
+  bool shares_mesh = true;
+};
+
+/// Something that Simulation::set() can change.
+struct Control
+{
+  enum class Kind
+  {
+    discharge, ///< m³/s, into the domain at a `discharge` boundary or a source, or through a pump.
+    level,     ///< m, at a `level` boundary.
+    rain,      ///< m/s, wherever no zone has its own. Its name is "rain".
+    opening    ///< m, of a gate.
+  };
+
+  Kind kind;
+  std::string name; ///< Its subsection's.
+  Point place;      ///< Its first point; the origin if it has none.
+  double value;     ///< There, now.
+};
+
+/// The water, with one value for each cell of a mesh.
+struct CellWater
+{
+  std::shared_ptr<const Mesh> mesh;
+  std::vector<double> depth; ///< The volume over the cell's whole area.
+  std::vector<double> level; ///< The mean over its wet part. In a dry cell, the bed.
+  std::vector<double> bed;   ///< The mean.
+  std::vector<Point> velocity;
+};
+
+struct GaugeReading
+{
+  double level, depth, speed;
+  double peak_level, peak_depth;
+};
+
+/// A case that its caller advances, reads and steers:
+///
+///   Simulation flood(options);
+///   flood.set(Control::Kind::discharge, "in", 5);
+///   flood.advance_to(600);
+///   flood.finish();
+///
+/// Several may live in one process, each used by one thread at a time. None touches the handlers of
+/// signals, and none starts or ends an MPI that its host has started. They share one number of
+/// threads, which is that of the newest.
+///
+/// A call that throws InputError for its own arguments has changed nothing. With a communicator,
+/// the calls that are not const are collective, and only the first rank can read the water.
+class Simulation
+{
+public:
+  /// Reads, checks and meshes the case. Unless options.check is set, it also begins the results.
+  explicit Simulation(const RunOptions &options);
+  ~Simulation();
+
+  double time() const;
+  double start_time() const;
+  double end_time() const;
+  double output_interval() const;
+
+  /// Takes steps, of which the last ends exactly at @p time. Before each it asks @p should_stop,
+  /// and returns false if that has stopped it; it can then be called again. If the solver gives up,
+  /// it finishes the results and throws SolverError.
+  bool advance_to(double time, const std::function<bool()> &should_stop = {});
+
+  /// Advances to the end and finishes, for each mesh if the case is a convergence study. If it is
+  /// stopped, it finishes as interrupted and returns false.
+  bool run(const std::function<bool()> &should_stop = {});
+
+  /// Writes the remaining results; before the end, as interrupted. Afterwards the water can still
+  /// be read, but not advanced.
+  void finish();
+
+  std::vector<Control> controls() const;
+
+  /// Whether the case's Coupling/Inputs has this kind.
+  bool is_coupled(Control::Kind kind) const;
+
+  /// The value holds from now on, in place of the case's.
+  void set(Control::Kind kind, const std::string &name, double value);
+
+  const Snapshot &now() const;
+
+  /// In m³.
+  double volume() const { return now().volume + now().carried_volume; }
+
+  /// On the present mesh; or with @p on_first_mesh, on the one that adaptivity starts from.
+  CellWater water(bool on_first_mesh = false) const;
+
+  GaugeReading gauge(const std::string &id) const;
+
+  /// In m³/s: into the domain at a boundary or a source, or through a structure or a section.
+  double discharge(const std::string &name) const;
+
+  /// The account of the case, and all warnings so far.
+  const Notes &notes() const;
+
+  /// The output folder; empty if nothing is written.
+  std::filesystem::path folder() const;
+
+  /// If nothing is written: the texts of the tables, and after finish() of summary.json, by name.
+  const std::map<std::string, std::string> &files() const;
+
+  /// After finish(): one of the maps, by its file's name without ".tif".
+  Map map(const std::string &name) const;
+
+private:
+  struct Parts;
+  std::unique_ptr<Parts> parts;
 };
 
 /// Runs a case and writes its results. Returns 0, or 128 + the signal that interrupted it. Throws
-/// Error for all else, after writing the results so far.
+/// Error for all else, after writing the results so far. While it steps, it handles SIGINT, SIGTERM
+/// and SIGHUP.
 int run_case(const RunOptions &options);
 
 /// The program: parses the arguments, starts MPI under mpirun, runs the case, prints any Error, and

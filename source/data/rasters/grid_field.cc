@@ -112,7 +112,7 @@ double GridField::value(const Point &point, double time) const
       first_dry_time = std::min(time, first_dry_time.value_or(time));
     return rain.value_or(0);
   }
-  const std::optional<double> found = about.classes ? std::nullopt : interpolate(0, position);
+  const std::optional<double> found = about.is_stepped() ? std::nullopt : interpolate(0, position);
   return converted(found ? *found : nearest_number(position, point), point);
 }
 
@@ -127,8 +127,9 @@ std::optional<double> GridField::data_at(const Point &point, double time) const
   }
   if (share_with_data(position) == 0)
     return std::nullopt;
-  return converted(
-      about.classes ? nearest_number(position, point) : interpolate(0, position).value(), point);
+  return converted(about.is_stepped() ? nearest_number(position, point)
+                                      : interpolate(0, position).value(),
+                   point);
 }
 
 double GridField::converted(double number, const Point &point) const

@@ -192,7 +192,8 @@ private:
                                  Conversion::of(named, classes ? 1 : mosaic.size, mosaic.dimension),
                                  quantity.in_gaps,
                                  classes,
-                                 time_axis(mosaic, pixels)};
+                                 time_axis(mosaic, pixels),
+                                 quantity.role == Role::mask};
 
     // Small rasters are read whole, so that their faults show at once.
     constexpr int small_side = 1000, lattice = 32;

@@ -1,3 +1,4 @@
+#include <dwe/base/interrupt.h>
 #include <dwe/mesh/generator/gmsh_session.h>
 
 #include <gmsh.h>
@@ -54,6 +55,7 @@ private:
 void with_gmsh(const std::function<void()> &work, const Origin &origin, const std::string &failure,
                const std::string &remedy)
 {
+  const KeptHandlers handlers;
   const Session session;
   std::string reason;
   try

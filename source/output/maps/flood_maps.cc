@@ -183,6 +183,16 @@ double FloodMaps::value(std::size_t index, Layer layer) const
                            : pixel.duration + (pixel.wet ? previous.time - start_time : 0);
 }
 
+double FloodMaps::value_at(const Point &point, Layer layer) const
+{
+  const Point place = pixel_grid.locate(point);
+  const auto nearest = [](double x, int count)
+  { return std::clamp<long>(std::lround(x), 0, count - 1); };
+  return value(nearest(place.y, pixel_grid.rows) * pixel_grid.columns +
+                   nearest(place.x, pixel_grid.columns),
+               layer);
+}
+
 double FloodMaps::greatest_depth() const
 {
   float greatest = 0;

@@ -10,7 +10,7 @@ namespace
 {
 using Layer = FloodMaps::Layer;
 
-struct Map
+struct MapKind
 {
   Layer layer;
   const char *file;
@@ -18,7 +18,7 @@ struct Map
   const char *unit;
 };
 
-constexpr std::array<Map, 7> all_maps{
+constexpr std::array<MapKind, 7> all_maps{
     {{Layer::max_depth, "max_depth.tif", "Maximum depth", "m"},
      {Layer::max_level, "max_level.tif", "Maximum level", "m"},
      {Layer::max_speed, "max_speed.tif", "Maximum speed", "m/s"},
@@ -86,7 +86,7 @@ bool write_tiles(GDALRasterBandH band, const FloodMaps &maps, Layer layer)
   return true;
 }
 
-bool write_map(const MemoryFile &file, const Map &map, const FloodMaps &maps, GDALDataType type,
+bool write_map(const MemoryFile &file, const MapKind &map, const FloodMaps &maps, GDALDataType type,
                const std::string &coordinate_system)
 {
   const PixelGrid &grid = maps.grid();
@@ -110,18 +110,26 @@ bool write_map(const MemoryFile &file, const Map &map, const FloodMaps &maps, GD
 }
 } // namespace
 
+std::map<std::string, Layer> GeoTiffs::layers()
+{
+  std::map<std::string, Layer> named;
+  for (const MapKind &map : all_maps)
+    named[std::filesystem::path(map.file).stem().string()] = map.layer;
+  return named;
+}
+
 GeoTiffs::GeoTiffs(const Settings &settings, Folder &folder, const FloodMaps &maps)
     : folder(folder), maps(maps), coordinate_system(settings.coordinate_system),
       late_start(std::abs(settings.time.start) > settings.time.end - settings.time.start)
 {
-  for (const Map &map : all_maps)
+  for (const MapKind &map : all_maps)
     folder.reserve(map.file);
 }
 
 void GeoTiffs::finish(const Snapshot & /*now*/)
 {
   GDALRegister_GTiff();
-  for (const Map &map : all_maps)
+  for (const MapKind &map : all_maps)
   {
     const MemoryFile file;
     const bool precise = late_start && map.layer == Layer::arrival_time;

@@ -12,6 +12,7 @@ namespace dwe::output
 namespace
 {
 using Json = nlohmann::ordered_json;
+using Layer = FloodMaps::Layer;
 
 // With the limits on frames and curves, these keep the page under 15 MB.
 constexpr std::size_t most_gauge_charts = 48;
@@ -20,6 +21,7 @@ constexpr std::size_t most_list_entries = 500;
 constexpr std::size_t most_structures = 1000;
 constexpr std::size_t most_structure_points = 40'000; // Of one quantity, for all together.
 constexpr std::size_t most_line_points = 200;
+constexpr std::size_t most_drawn_cells = 100'000;
 constexpr std::size_t most_bank_points = 50'000;
 constexpr std::size_t most_text_bytes = 200'000;
 
@@ -35,6 +37,47 @@ Json describe(const ReportMap::Picture &picture)
   return {{"low", picture.low}, {"high", picture.high}, {"codes", base64(picture.codes)}};
 }
 
+/// The vertices in pixels, and the cells' corners; null if they are too many.
+Json describe_edges(const Mesh &mesh, const PixelGrid &grid)
+{
+  if (mesh.cells.size() > most_drawn_cells)
+    return {};
+  std::vector<float> places;
+  for (const Point &vertex : mesh.vertices)
+    places.insert(places.end(),
+                  {float(grid.locate(vertex).x + 0.5), float(grid.locate(vertex).y + 0.5)});
+  std::vector<std::uint32_t> corners;
+  for (const Mesh::Cell &cell : mesh.cells)
+    corners.insert(corners.end(), cell.vertices.begin(), cell.vertices.end());
+  return {{"places", base64(compress(bytes_of(places)))},
+          {"corners", base64(compress(bytes_of(corners)))}};
+}
+
+/// Adds the marks, the gauges' records and the picture of the extent.
+void add_observations(const Fit &fit, const Mesh &mesh, const PixelGrid &grid, Json &data)
+{
+  for (std::size_t k = 0; k < std::min(fit.marks.list().size(), most_list_entries); ++k)
+  {
+    const Gauges::Gauge &mark = fit.marks.list()[k];
+    data["marks"].push_back({{"name", mark.site.name},
+                             {"x", mark.site.point.x},
+                             {"y", mark.site.point.y},
+                             {"observed", fit.observed.mark_levels[k]},
+                             {"computed", mark.peak_level},
+                             {"dry", std::isnan(mark.arrival_time)}});
+  }
+  for (const auto &[gauge, times, levels] : fit.observed.records)
+  {
+    Curve curve;
+    for (std::size_t k = 0; k < times.size() && gauge < most_gauge_charts; ++k)
+      curve.add(times[k], levels[k]);
+    data["curves"][numbered("observed", gauge)] = base64(compress(bytes_of(curve.points)));
+  }
+  if (fit.observed.has_extent())
+    data["map"]["extent"] =
+        describe(ReportMap::Picture{0, 0, compress(bytes_of(fit.compare_extent(mesh, grid)))});
+}
+
 Json describe(const ReportMap &map, const Mesh &mesh)
 {
   Json frames = Json::array();
@@ -47,7 +90,12 @@ Json describe(const ReportMap &map, const Mesh &mesh)
           {"columns", grid.columns},
           {"rows", grid.rows},
           {"terrain", describe(map.terrain(mesh))},
-          {"peak", describe(map.peak_depth())},
+          {"peak", describe(map.layer(Layer::max_depth))},
+          {"speed", describe(map.layer(Layer::max_speed))},
+          {"hazard", describe(map.layer(Layer::max_hazard))},
+          {"arrival", describe(map.layer(Layer::arrival_time))},
+          {"froude", describe(map.layer(Layer::max_froude))},
+          {"mesh", describe_edges(mesh, grid)},
           {"frames", std::move(frames)}};
 }
 
@@ -133,8 +181,8 @@ std::string inert(const Json &data)
 } // namespace
 
 Report::Report(const Settings &settings, const Notes &notes, const Gauges &gauges,
-               const Balance &balance, const ReportMap &map)
-    : settings(settings), facts(notes.facts), gauges(gauges), balance(balance), map(map)
+               const Balance &balance, const ReportMap &map, const Fit *fit)
+    : settings(settings), facts(notes.facts), gauges(gauges), balance(balance), map(map), fit(fit)
 {
   facts.resize(std::min(facts.size(), most_list_entries));
 }
@@ -221,6 +269,7 @@ std::string Report::html(const Snapshot &now, const std::string &summary,
             {"structure_count", settings.structures.size()},
             {"structures", Json::array()},
             {"banks", describe_banks(*now.flood.mesh)},
+            {"marks", Json::array()},
             {"terms", Json::array()},
             {"curves", Json::object()},
             {"map", describe(map, *now.flood.mesh)}};
@@ -232,6 +281,9 @@ std::string Report::html(const Snapshot &now, const std::string &summary,
     data["terms"].push_back({{"name", label(term)}, {"gained", term.gained}, {"lost", term.lost}});
   for (const auto &[name, curve] : curves)
     data["curves"][name] = base64(compress(bytes_of(curve.points)));
+
+  if (fit != nullptr)
+    add_observations(*fit, *now.flood.mesh, map.grid(), data);
 
   constexpr std::string_view slot = "{{data}}";
   std::string page = report_page;

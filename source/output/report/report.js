@@ -4,9 +4,13 @@ async function unpackAll({ map, curves }) {
   const unpackCodes = async (picture, Type) => {
     picture.codes = new Type(await unpack(picture.codes));
   };
+  const pictures = [map.peak, map.speed, map.hazard, map.arrival, map.froude, map.extent, ...map.frames];
+  if (map.mesh)
+    map.mesh = { places: new Float32Array(await unpack(map.mesh.places)),
+                 corners: new Uint32Array(await unpack(map.mesh.corners)) };
   await Promise.all([
     unpackCodes(map.terrain, Uint16Array),
-    ...[map.peak, ...map.frames].map((picture) => unpackCodes(picture, Uint8Array)),
+    ...pictures.filter(Boolean).map((picture) => unpackCodes(picture, Uint8Array)),
     ...Object.keys(curves).map(async (name) => {
       curves[name] = new Float64Array(await unpack(curves[name]));
     }),
@@ -177,7 +181,8 @@ async function main() {
   if (!window.DecompressionStream)
     return showMessage("The map and the charts need a browser from 2023 or later.");
   await unpackAll(data);
-  for (const show of [showGauges, showSections, showStructures, showBalance, showSolver]) show(data, timeline);
+  for (const show of [showFit, showGauges, showSections, showStructures, showBalance, showSolver])
+    show(data, timeline);
   new FloodMap(data, timeline);
   document.body.dataset.ready = "true";
 }

@@ -58,8 +58,8 @@ class Timeline {
     this.now = end;
   }
 
-  show(time) {
-    const digits = 4 + Math.ceil(Math.log10(1 + Math.abs(this.start) / this.span));
+  show(time, digitsOfSpan = 4) {
+    const digits = digitsOfSpan + Math.ceil(Math.log10(1 + Math.abs(this.start) / this.span));
     return `${number(time / this.unit.seconds, Math.min(digits, 15))} ${this.unit.name}`;
   }
 
@@ -98,7 +98,7 @@ class Timeline {
   }
 }
 
-// Each series is {name, curve}. A `free` axis need not reach zero.
+// Each series is {name, curve}, and `dotted` if it is single readings. A `free` axis need not reach zero.
 function chart(timeline, title, series, options = {}) {
   const axis = valueAxis(series, options);
   const y = (value) => PLOT.bottom - axis.part(value) * (PLOT.bottom - PLOT.top);
@@ -107,10 +107,14 @@ function chart(timeline, title, series, options = {}) {
     svg("text", { x: PLOT.left - 6, y: y(tick) + 3.5, "text-anchor": "end" },
         tickLabel(tick, axis.ticks)),
   ]);
-  const lines = series.map(({ curve }, index) => {
+  const lines = series.map(({ curve, dotted }, index) => {
     const points = [];
     for (let i = 0; i < curve.length; i += 2)
       if (Number.isFinite(curve[i + 1])) points.push(timeline.x(curve[i]), y(curve[i + 1]));
+    if (dotted) {
+      const d = points.map((x, i) => (i % 2 ? `${x.toFixed(1)}h0` : `M${x.toFixed(1)}`)).join(" ");
+      return svg("path", { class: "dots", d, stroke: COLOURS[index] });
+    }
     return svg("polyline", { points: points.map((x) => x.toFixed(1)), stroke: COLOURS[index] });
   });
   const plot = svg("svg",
@@ -127,7 +131,8 @@ function chart(timeline, title, series, options = {}) {
 
   const figure = html("figure", {}, html("figcaption", {}, html("b", {}, title), readout), plot);
   if (series.length > 1) {
-    const names = series.map(({ name }, i) => html("span", { style: `color: ${COLOURS[i]}` }, `— ${name}`));
+    const names = series.map(({ name, dotted }, i) =>
+      html("span", { style: `color: ${COLOURS[i]}` }, `${dotted ? "•" : "—"} ${name}`));
     figure.append(html("div", { class: "series" }, ...names));
   }
   return figure;

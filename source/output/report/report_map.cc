@@ -96,31 +96,23 @@ void ReportMap::thin()
   }
 }
 
-ReportMap::Picture ReportMap::peak_depth() const
+ReportMap::Picture ReportMap::layer(FloodMaps::Layer layer) const
 {
-  const PixelGrid &source = maps.grid();
-  const double high = maps.greatest_depth();
-  const Point first = source.locate(pixel_grid.corner + pixel_grid.size * Point{0.5, -0.5});
-  const auto nearest = [&](double start, int steps, int count)
-  {
-    return std::clamp<long>(std::lround(start + steps * pixel_grid.size / source.size), 0,
-                            count - 1);
-  };
-  std::vector<long> columns(pixel_grid.columns);
-  for (int column = 0; column < pixel_grid.columns; ++column)
-    columns[column] = nearest(first.x, column, source.columns);
-  std::vector<std::uint8_t> codes;
-  codes.reserve(pixel_grid.count());
-  for (int row = 0; row < pixel_grid.rows; ++row)
-  {
-    const long line = nearest(first.y, row, source.rows) * source.columns;
-    for (const long column : columns)
-    {
-      const double depth = maps.value(line + column, FloodMaps::Layer::max_depth);
-      codes.push_back(depth > 0 ? depth_code(depth, high) : 0);
-    }
-  }
-  return {0, high, compress(bytes_of(codes))};
+  std::vector<double> values(pixel_grid.count());
+  const bool is_depth = layer == FloodMaps::Layer::max_depth;
+  double low = 0, high = is_depth ? maps.greatest_depth() : -HUGE_VAL;
+  if (layer == FloodMaps::Layer::arrival_time)
+    low = kept.front().time;
+  for (std::uint32_t pixel = 0; pixel < values.size(); ++pixel)
+    if ((values[pixel] = maps.value_at(pixel_grid.centre(pixel), layer)) != FloodMaps::no_data)
+      high = std::max(high, values[pixel]);
+  high = high > low ? high : low + (is_depth ? 0 : 1);
+
+  std::vector<std::uint8_t> codes(values.size());
+  for (std::size_t pixel = 0; pixel < values.size(); ++pixel)
+    if (values[pixel] != FloodMaps::no_data)
+      codes[pixel] = depth_code(std::max(0.0, values[pixel] - low), high - low);
+  return {low, high, compress(bytes_of(codes))};
 }
 
 ReportMap::Picture ReportMap::terrain(const Mesh &mesh) const

@@ -1,15 +1,6 @@
-// The flood map. report_map.h says how terrain and depth are coded.
+// The flood map. report_map.h says how the terrain is coded.
 
-const WATER = [[198, 232, 246], [108, 186, 228], [40, 126, 200], [20, 70, 156], [12, 28, 92]];
 const LAND = [[206, 216, 190], [226, 222, 196], [218, 202, 176], [236, 230, 222]];
-
-function shadeOf(ramp, part) {
-  const place = Math.min(1, Math.max(0, part)) * (ramp.length - 1);
-  const i = Math.min(Math.floor(place), ramp.length - 2);
-  return ramp[i].map((low, channel) => low + (place - i) * (ramp[i + 1][channel] - low));
-}
-
-const depthOf = (picture, code) => (code === 0 ? 0 : picture.high * ((code - 0.5) / 255) ** 2);
 
 // Brightness by pixel under light from the north-west. Relief is scaled to the terrain's own
 // slopes, so that a plain shows as well as a gorge.
@@ -36,15 +27,17 @@ class FloodMap {
   // The pictures in `data.map` have been unpacked.
   constructor(data, timeline) {
     Object.assign(this, data.map, { data, timeline });
-    this.deepest = Math.max(this.peak.high, ...this.frames.map(({ high }) => high)) || 1;
+    this.layers = mapLayers(data.map, timeline);
+    this.view = new View(select("#map"), Math.max(4, this.columns / 16, this.rows / 16), () => this.drawView());
+    select("#layer [value=extent]").parentElement.hidden = !this.extent;
+    select("#edges").parentElement.hidden = !this.mesh;
     this.canvas = furnish(select("#map canvas"), { width: this.columns, height: this.rows }, []);
     this.slider = furnish(select("#slider"), { max: this.frames.length - 1 }, []);
     this.slider.value = this.widestFrame();
     select("#map").style.width = `min(100%, max(68vh, 420px) * ${this.columns / this.rows})`;
     this.paintGround();
-    this.drawLegend();
     this.listen();
-    this.drawMarks();
+    this.drawView();
     this.draw();
   }
 
@@ -65,14 +58,15 @@ class FloodMap {
     });
   }
 
-  picture() {
-    return select("#layer :checked").value === "peak" ? this.peak : this.frames[this.slider.value];
+  chosen() {
+    const name = select("#layer :checked").value;
+    const isFrame = name === "frame";
+    return { isFrame, layer: this.layers[name], picture: isFrame ? this.frames[this.slider.value] : this[name] };
   }
 
   draw() {
-    const picture = this.picture();
-    const colours = Array.from({ length: 256 }, (_, code) =>
-      shadeOf(WATER, Math.sqrt(depthOf(picture, code) / this.deepest)));
+    const { isFrame, layer, picture } = this.chosen();
+    const colours = Array.from({ length: 256 }, (_, code) => code && layer.colour(picture, code));
     const pixels = this.ground.slice();
     picture.codes.forEach((code, i) => {
       if (code === 0) return;
@@ -80,17 +74,39 @@ class FloodMap {
     });
     this.canvas.getContext("2d").putImageData(new ImageData(pixels, this.columns), 0, 0);
     const time = this.frames[this.slider.value].time;
-    select("#clock").value = picture === this.peak ? "all steps" : this.timeline.show(time);
+    select("#legend").replaceChildren(...layer.legend());
+    select("#clock").value = isFrame ? this.timeline.show(time) : "all steps";
     this.slider.setAttribute("aria-valuetext", this.timeline.show(time));
     this.timeline.moveTo(time);
   }
 
-  drawLegend() {
-    const stops = WATER.map((colour) => `rgb(${colour})`);
-    select("#legend div").style.background = `linear-gradient(to right, ${stops})`;
-    for (const part of [0, 0.25, 0.5, 0.75, 1]) {
-      const text = number(this.deepest * part ** 2, 2) + (part === 1 ? " m" : "");
-      select("#legend").append(html("span", { style: `left: ${100 * part}%` }, text));
+  drawView() {
+    const { zoom, left, top } = this.view;
+    this.canvas.style.transform = `scale(${zoom}) translate(${-100 * left}%, ${-100 * top}%)`;
+    this.drawMesh();
+    this.drawMarks();
+  }
+
+  drawMesh() {
+    const canvas = select("#mesh");
+    [canvas.width, canvas.height] =
+      [this.canvas.clientWidth, this.canvas.clientHeight].map((size) => size * devicePixelRatio);
+    if (!this.mesh || !select("#edges").checked) return;
+    const { places, corners } = this.mesh;
+    const place = (vertex) => {
+      const [x, y] = this.view.fromMap([places[2 * vertex] / this.columns, places[2 * vertex + 1] / this.rows]);
+      return [x * canvas.width, y * canvas.height];
+    };
+    const pen = Object.assign(canvas.getContext("2d"), { strokeStyle: "#1c2733", lineWidth: 0.3 });
+    for (let i = 0; i < corners.length; i += 3) {
+      const points = [0, 1, 2].map((corner) => place(corners[i + corner]));
+      const isOutside = (size, axis) =>
+        points.every((point) => point[axis] < 0) || points.every((point) => point[axis] > size);
+      if ([canvas.width, canvas.height].some(isOutside)) continue;
+      pen.beginPath();
+      for (const point of points) pen.lineTo(...point);
+      pen.closePath();
+      pen.stroke();
     }
   }
 
@@ -98,8 +114,12 @@ class FloodMap {
   drawMarks() {
     const { clientWidth: width, clientHeight: height } = this.canvas;
     if (width === 0) return;
-    const scale = width / (this.columns * this.size);
-    const place = (x, y) => [(x - this.west) * scale, (this.north - y) * scale];
+    const { zoom, left, top } = this.view;
+    const scale = (zoom * width) / (this.columns * this.size);
+    const place = (x, y) =>
+      [(x - this.west) * scale - left * zoom * width, (this.north - y) * scale - top * zoom * height];
+    // A gauge on the map's edge may lie a little beyond it.
+    const isSeen = ([x, y]) => zoom === 1 || (x > -1 && x < width + 1 && y > -1 && y < height + 1);
     const label = ([x, y], name) => {
       const side = x > 0.85 * width ? -1 : 1;
       return svg("text",
@@ -119,17 +139,23 @@ class FloodMap {
         ...drawn.map((points) => svg("polyline", { points: points.flat() })));
       mark.addEventListener("click", () => chooseStructure(index));
       lines.append(mark);
-      if (this.data.structures.length <= 20) marks.push(label(within(drawn[0].at(-1)), name));
+      if (this.data.structures.length <= 20 && drawn[0].some(isSeen)) marks.push(label(within(drawn[0].at(-1)), name));
     });
     for (const { name, line } of this.data.sections) {
       const points = line.map(([x, y]) => place(x, y));
       lines.append(svg("polyline", { points: points.flat() }));
-      marks.push(label(within(points.at(-1)), name));
+      if (points.some(isSeen)) marks.push(label(within(points.at(-1)), name));
     }
     for (const { name, x, y } of this.data.gauges) {
       const [cx, cy] = place(x, y);
+      if (!isSeen([cx, cy])) continue;
       marks.push(svg("circle", { cx, cy, r: 4.5 }, svg("title", {}, name)));
       if (this.data.gauges.length <= 50) marks.push(label([cx, cy], name));
+    }
+    for (const { name, x, y, observed, computed } of this.data.marks) {
+      const [cx, cy] = place(x, y);
+      const title = svg("title", {}, `Mark ${name}: observed ${metres(observed)} m, computed ${metres(computed)} m`);
+      if (isSeen([cx, cy])) marks.push(svg("rect", { x: cx - 3.5, y: cy - 3.5, width: 7, height: 7 }, title));
     }
     const length = roundUp(width / scale / 10);
     const text = length >= 1000 ? `${number(length / 1000)} km` : `${number(length)} m`;
@@ -150,9 +176,8 @@ class FloodMap {
     const x = (this.west + (column + 0.5) * this.size).toFixed(decimals);
     const y = (this.north - (row + 0.5) * this.size).toFixed(decimals);
     const bed = low + ((codes[i] - 1) / 65534) * (high - low);
-    const depth = depthOf(this.picture(), this.picture().codes[i]);
-    const water = depth > 0 ? `depth ${number(depth, 2)} m` : "dry";
-    return `(${x}, ${y}): bed ${bed.toFixed(2)} m, ${water}`;
+    const { layer, picture } = this.chosen();
+    return `(${x}, ${y}): bed ${bed.toFixed(2)} m, ${layer.describe(picture, picture.codes[i])}`;
   }
 
   showFrame(index) {
@@ -169,7 +194,7 @@ class FloodMap {
   }
 
   listen() {
-    const hint = "Point at the map for bed and depth.";
+    const hint = "Point at the map for its values. Zoom with Ctrl and the wheel, and drag to pan.";
     const say = (text) => select("#readout").replaceChildren(text || hint);
     say("");
     this.slider.addEventListener("input", () => {
@@ -183,6 +208,7 @@ class FloodMap {
     select("#play").addEventListener("click", () => this.play(!this.timer));
     select("#map").addEventListener("pointermove", (event) => say(this.describePlace(event)));
     select("#map").addEventListener("pointerleave", () => say(""));
-    new ResizeObserver(() => this.drawMarks()).observe(this.canvas);
+    select("#edges").addEventListener("change", () => this.drawMesh());
+    new ResizeObserver(() => this.drawView()).observe(this.canvas);
   }
 }

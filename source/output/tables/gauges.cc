@@ -37,18 +37,26 @@ std::vector<unsigned int> cells_near(const std::vector<Gauges::Gauge> &gauges, c
 }
 } // namespace
 
-Gauges::Gauges(const Settings &settings, Folder &folder)
-    : Sampler("gauges", settings.time.start, settings.output.gauge_interval), folder(folder),
-      origin(settings.origin("Output/Gauges")), wet_depth(settings.output.wet_depth)
+Gauges::Gauges(const std::string &name, const Geometry &sites, const Settings &settings)
+    : Sampler(name, settings.time.start, settings.output.gauge_interval),
+      peaks_entry(name + "/peaks"), origin(settings.origin("Output/Gauges")),
+      wet_depth(settings.output.wet_depth)
 {
-  folder.reserve(file_name);
-  for (const NamedPoint &site : settings.output.gauges.points)
+  for (const NamedPoint &site : sites.points)
     gauges.push_back({site});
+}
+
+Gauges::Gauges(const Settings &settings, Folder &its_folder)
+    : Gauges("gauges", settings.output.gauges, settings)
+{
+  folder = &its_folder;
+  folder->reserve(file_name);
 }
 
 void Gauges::start(const Snapshot &now)
 {
-  folder.append(file_name, "time,gauge,depth,level,speed\n");
+  if (folder != nullptr)
+    folder->append(file_name, "time,gauge,depth,level,speed\n");
   Sampler::start(now);
 }
 
@@ -92,7 +100,7 @@ void Gauges::remember(const Flood &now)
 
 void Gauges::sample(const Flood &now, double weight, double time)
 {
-  if (gauges.empty())
+  if (gauges.empty() || folder == nullptr)
     return;
   if (previous.mesh != now.mesh)
     move_to(now);
@@ -105,20 +113,20 @@ void Gauges::sample(const Flood &now, double weight, double time)
     rows += when + csv_text(gauge.site.name);
     rows += csv_numbers({water.depth, water.level(), norm(water.velocity)}) + '\n';
   }
-  folder.append(file_name, rows);
+  folder->append(file_name, rows);
 }
 
 void Gauges::save(Archive &checkpoint)
 {
   Sampler::save(checkpoint);
-  std::vector<double> &peaks = checkpoint.arrays["gauges/peaks"];
+  std::vector<double> &peaks = checkpoint.arrays[peaks_entry];
   for (const Gauge &gauge : gauges)
     peaks.insert(peaks.end(), {gauge.peak_depth, gauge.peak_level, gauge.arrival_time});
 }
 
 void Gauges::resume(const Snapshot &now, const Archive &checkpoint)
 {
-  auto next = checkpoint.array("gauges/peaks", 3 * gauges.size()).begin();
+  auto next = checkpoint.array(peaks_entry, 3 * gauges.size()).begin();
   for (Gauge &gauge : gauges)
     for (double *const value : {&gauge.peak_depth, &gauge.peak_level, &gauge.arrival_time})
       *value = *next++;

@@ -67,6 +67,38 @@ Json describe(const StructureTable &table, const std::vector<StructureState> &st
   return object;
 }
 
+Json describe(const Fit &fit)
+{
+  Json object{{"gauges", Json::object()}};
+  for (std::size_t r = 0; r < fit.computed.size(); ++r)
+  {
+    const Settings::Observations::Record &record = fit.observed.records[r];
+    const Fit::Errors errors(record.levels, fit.computed[r]);
+    add_member(object["gauges"], fit.gauges.list()[record.gauge].site.name,
+               {{"rmse", errors.rmse},
+                {"bias", errors.bias},
+                {"nse", errors.nse},
+                {"count", errors.count}});
+  }
+  if (const std::vector<Gauges::Gauge> &marks = fit.marks.list(); !marks.empty())
+  {
+    const Fit::Errors errors(fit.observed.mark_levels, fit.mark_peaks());
+    object["marks_rmse"] = errors.rmse;
+    object["marks_bias"] = errors.bias;
+    object["marks_dry"] =
+        std::count_if(marks.begin(), marks.end(),
+                      [](const Gauges::Gauge &mark) { return std::isnan(mark.arrival_time); });
+  }
+  if (fit.observed.has_extent())
+  {
+    object["extent_csi"] = fit.extent_csi();
+    object["extent_hits"] = fit.areas[1];
+    object["extent_misses"] = fit.areas[2];
+    object["extent_false_alarms"] = fit.areas[3];
+  }
+  return object;
+}
+
 Json describe(const Balance::Volumes &volumes)
 {
   return {{"initial", volumes.initial},
@@ -130,7 +162,7 @@ void Summary::resume(const Snapshot & /*now*/, const Archive &checkpoint)
   cell_steps = totals[2];
 }
 
-std::string Summary::json(const Snapshot &now, const Outcome &outcome) const
+std::string Summary::json(const Snapshot &now, const Outcome &outcome, const Fit *fit) const
 {
   const Effort &effort = now.effort;
   const std::size_t cells = now.flood.v.size();
@@ -171,6 +203,8 @@ std::string Summary::json(const Snapshot &now, const Outcome &outcome) const
                {"sections", describe(sections)},
                {"structures", describe(structures, now.structures)},
                {"warnings", all_warnings}};
+  if (fit != nullptr)
+    summary["fit"] = describe(*fit);
   if (outcome.l2_error)
     summary["l2_error"] = *outcome.l2_error;
   for (const StudyLevel &level : outcome.convergence)

@@ -23,6 +23,9 @@ public:
     std::optional<double> in_gaps; ///< As in Quantity.
     std::shared_ptr<const Classes> classes;
     RainMaps rain;
+    bool is_mask = false;
+
+    bool is_stepped() const { return classes || is_mask; }
   };
 
   GridField(Pixels pixels, Description description);

@@ -39,6 +39,9 @@ public:
 
   /// A map's value at a pixel, after finish().
   double value(std::size_t pixel, Layer layer) const;
+  /// That of the nearest pixel.
+  double value_at(const Point &point, Layer layer) const;
+
   double greatest_depth() const;
 
   /// Water no deeper than this is not drawn.

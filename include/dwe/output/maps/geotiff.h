@@ -9,6 +9,9 @@ namespace dwe::output
 class GeoTiffs : public Observer
 {
 public:
+  /// By their files' names, without ".tif".
+  static std::map<std::string, FloodMaps::Layer> layers();
+
   GeoTiffs(const Settings &settings, Folder &folder, const FloodMaps &maps);
 
   void accept(const Snapshot & /*now*/) override {}

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dwe/base/notes.h>
+#include <dwe/output/fit.h>
 #include <dwe/output/report/curve.h>
 #include <dwe/output/report/report_map.h>
 #include <dwe/output/tables/balance.h>
@@ -13,7 +14,7 @@ class Report : public Observer
 {
 public:
   Report(const Settings &settings, const Notes &notes, const Gauges &gauges, const Balance &balance,
-         const ReportMap &map);
+         const ReportMap &map, const Fit *fit);
 
   void start(const Snapshot &now) override;
   void accept(const Snapshot &now) override;
@@ -32,6 +33,7 @@ private:
   const Gauges &gauges;
   const Balance &balance;
   const ReportMap &map;
+  const Fit *fit; ///< Null without observations.
   std::map<std::string, Curve> curves;
   unsigned long newton_iterations = 0;
 };

@@ -37,8 +37,8 @@ public:
   /// ceil(255 sqrt(depth / high)).
   const std::vector<Frame> &frames() const { return kept; }
 
-  /// The maximum depth over all steps, coded as a frame is.
-  Picture peak_depth() const;
+  /// One of the maps over all steps, coded as a frame's depth is, between `low` and `high`.
+  Picture layer(FloodMaps::Layer layer) const;
 
   /// Two bytes a pixel, 1 + 65534 (bed - low) / (high - low).
   Picture terrain(const Mesh &mesh) const;

@@ -24,6 +24,9 @@ public:
 
   Gauges(const Settings &settings, Folder &folder);
 
+  /// Follows other @p sites, and writes no file. @p name prefixes its entries in checkpoints.
+  Gauges(const std::string &name, const Geometry &sites, const Settings &settings);
+
   void start(const Snapshot &now) override;
   void save(Archive &checkpoint) override;
   void resume(const Snapshot &now, const Archive &checkpoint) override;
@@ -35,7 +38,8 @@ private:
   void remember(const Flood &now) override;
   void move_to(const Flood &now);
 
-  Folder &folder;
+  Folder *folder = nullptr;
+  std::string peaks_entry;
   Origin origin;
   double wet_depth;
   std::vector<Gauge> gauges;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dwe/output/extremes.h>
+#include <dwe/output/fit.h>
 #include <dwe/output/results.h>
 #include <dwe/output/tables/balance.h>
 #include <dwe/output/tables/gauges.h>
@@ -22,7 +23,7 @@ public:
   void save(Archive &checkpoint) override;
   void resume(const Snapshot &now, const Archive &checkpoint) override;
 
-  std::string json(const Snapshot &now, const Outcome &outcome) const;
+  std::string json(const Snapshot &now, const Outcome &outcome, const Fit *fit) const;
 
 private:
   void note_extremes(const Flood &flood, unsigned int cell);

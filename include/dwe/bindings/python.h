@@ -1,0 +1,40 @@
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+#include <chrono>
+#include <functional>
+
+namespace dwe::python
+{
+/// Calls work(should_stop) without the interpreter's lock. That function lets Python handle its
+/// signals; what a handler raises, such as KeyboardInterrupt, stops the work and is raised here.
+/// Only the main thread gets signals, so another is stopped through @p is_cancelled.
+template <typename Work>
+void without_lock(const Work &work, const std::function<bool()> &is_cancelled = {})
+{
+  // To take the lock more often would slow a small case beside busy Python threads.
+  using Clock = std::chrono::steady_clock;
+  constexpr std::chrono::milliseconds patience(50);
+  Clock::time_point last = Clock::now();
+  std::exception_ptr raised;
+  const std::function<bool()> should_stop = [&]
+  {
+    if (Clock::now() - last < patience)
+      return false;
+    const pybind11::gil_scoped_acquire lock;
+    if (PyErr_CheckSignals() != 0)
+      raised = std::make_exception_ptr(pybind11::error_already_set());
+    last = Clock::now();
+    return raised || (is_cancelled && is_cancelled());
+  };
+  {
+    const pybind11::gil_scoped_release release;
+    work(should_stop);
+  }
+  if (raised)
+    std::rethrow_exception(raised);
+}
+
+void add_bmi(pybind11::module_ &module);
+} // namespace dwe::python

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <dwe/output/map.h>
+
+/// A whole Map as a GeoTIFF, for programs that go on with a run's results.
+namespace dwe::output
+{
+/// Of a file that a run or write_map() has written. Throws InputError.
+Map read_map(const std::string &file);
+
+/// Throws OutputError.
+void write_map(const std::string &file, Map map);
+} // namespace dwe::output
