@@ -17,9 +17,8 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="the folder of the public data")
     data = parser.parse_args().data.resolve()
     marks = data / "merewether" / "ObservationPoints.csv"
-    sections = {
-        **cases.streets(data), "Observations": {"Marks": f"{marks} with column: 5, unit: m"}
-    }
+    observations: cases.Sections = {"Observations": {"Marks": f"{marks} with column: 5, unit: m"}}
+    sections = {**cases.streets(data), **observations}
     with tempfile.TemporaryDirectory() as folder:
         case = write_case(Path(folder, "case.prm"), sections)
         before = dwe.run(case)

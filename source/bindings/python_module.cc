@@ -15,11 +15,11 @@ namespace
 namespace py = pybind11;
 using Unlocked = py::call_guard<py::gil_scoped_release>;
 
-void raise(std::exception_ptr thrown) // NOLINT(performance-unnecessary-value-param)
+void raise(std::exception_ptr thrown)
 {
   try
   {
-    std::rethrow_exception(thrown);
+    std::rethrow_exception(std::move(thrown));
   }
   catch (const Error &error)
   {

@@ -6,7 +6,9 @@
 #include <cpl_conv.h>
 #include <cpl_http.h>
 #include <cpl_string.h>
+#include <dlfcn.h>
 #include <gdal.h>
+#include <netcdf.h>
 
 #include <atomic>
 
@@ -15,6 +17,22 @@ namespace dwe::input
 namespace
 {
 constexpr const char *only_remote_file = "CPL_VSIL_CURL_ALLOWED_FILENAME";
+
+/// netCDF stops HDF5 from printing every failed lookup, but only in the first thread that calls it.
+/// The process may hold two builds of HDF5, so the function is sought among netCDF's libraries.
+bool silence_hdf5()
+{
+  Dl_info netcdf{};
+  if (dladdr(reinterpret_cast<void *>(&nc_open), &netcdf) == 0)
+    return false;
+  void *const library = dlopen(netcdf.dli_fname, RTLD_LAZY | RTLD_NOLOAD);
+  if (library == nullptr)
+    return false;
+  const auto set_printer =
+      reinterpret_cast<int (*)(std::int64_t, void *, void *)>(dlsym(library, "H5Eset_auto2"));
+  dlclose(library);
+  return set_printer != nullptr && set_printer(0, nullptr, nullptr) >= 0;
+}
 
 CPLHTTPResult *refuse_fetch(const char * /*url*/, CSLConstList /*options*/,
                             GDALProgressFunc /*progress*/, void * /*progress_data*/,
@@ -134,6 +152,8 @@ void claim_gdal()
 
 GdalScope::GdalScope(bool allow_network) : offline(!allow_network)
 {
+  // A program of one simulation has one thread that reads, and need not start HDF5 for this.
+  [[maybe_unused]] thread_local const bool is_silent = has_gdal_to_itself || silence_hdf5();
   CPLPushErrorHandler(CPLQuietErrorHandler);
   CPLErrorReset();
   // An enclosing scope that is offline keeps the option.

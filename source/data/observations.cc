@@ -11,6 +11,7 @@
 #include <dwe/data/text/text.h>
 
 #include <algorithm>
+#include <set>
 
 namespace dwe::input
 {
@@ -39,8 +40,14 @@ void find_numbered_header(Table &table)
 /// 2 for "3" or "3 (m)", 1 for "Gauge 3", and 0 for the title of another gauge.
 int likeness(const std::string &title, const std::string &id)
 {
-  if (fold(title) == fold(id) || fold(Heading(title).name) == fold(id))
+  const Filter filter{"", id};
+  if (filter.admits(title) || filter.admits(Heading(title).name))
     return 2;
+  // Folding would make "1.1" and "11" alike.
+  if (to_number(Heading(title).name))
+    return 0;
+  if (fold(title) == fold(id))
+    return 1;
   std::vector<std::string> words = words_of(Heading(title).name);
   const auto is_general = [](const std::string &word)
   { return is_one_of(word, "gauge gage station level stage wse at"); };
@@ -70,13 +77,42 @@ Course read_record(Table table, std::size_t column, Context &context)
   return record;
 }
 
+/// The column that says whose reading a row is, if the table has one.
+std::optional<std::size_t> find_id_column(const Table &table)
+{
+  const std::optional<std::size_t> column = find_column(table, "gauge gage station id name");
+  if (column && table.columns > find_time_columns(table).size() + 1 &&
+      !is_index_column(table, *column))
+    return column;
+  return std::nullopt;
+}
+
+void warn_of_strangers(const Table &table, const std::vector<std::string> &ids, Notes &notes)
+{
+  const std::optional<std::size_t> column = find_id_column(table);
+  if (!column)
+    return;
+  std::set<std::string> names;
+  for (const Table::Row &row : table.rows)
+    names.insert(row.cell(*column));
+  std::vector<std::string> strangers;
+  for (const std::string &name : names)
+    if (std::none_of(ids.begin(), ids.end(),
+                     [&](const std::string &id) {
+                       return Filter{"", id}.admits(name);
+                     }))
+      strangers.push_back(name);
+  if (!strangers.empty())
+    notes.warnings.push_back(table.file + ": these are not among Output/Gauges, so their rows " +
+                             "are left out: " + list_some(strangers));
+}
+
 /// The gauge's rows and its column, if the table has any.
 std::optional<std::pair<Table, std::size_t>> part_for(const Table &table, const std::string &id,
                                                       bool is_only_gauge, Notes &notes)
 {
   const std::vector<std::size_t> of_time = find_time_columns(table);
-  const std::optional<std::size_t> of_ids = find_column(table, "gauge gage station id name");
-  if (of_ids && table.columns > of_time.size() + 1 && !is_index_column(table, *of_ids))
+  if (const std::optional<std::size_t> of_ids = find_id_column(table))
   {
     const Filter filter{"", id};
     if (std::none_of(table.rows.begin(), table.rows.end(),
@@ -165,6 +201,7 @@ std::map<unsigned int, Course> read_gauge_records(std::string &text,
   if (!without.empty())
     context.notes.warnings.push_back(table.file + ": there are no levels for the gauges " +
                                      list_some(without));
+  warn_of_strangers(table, ids, context.notes);
   named.name = file.string();
   text = named.text();
   return records;

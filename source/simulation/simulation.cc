@@ -32,6 +32,11 @@ void adjust(Settings &settings, const RunOptions &options)
   if (options.steered && settings.adaptivity.levels > 0 && !settings.rain)
     settings.rain = constant_field(0);
 }
+
+bool is_netcdf(const std::filesystem::path &file)
+{
+  return input::is_one_of(file.extension().string(), ".nc .nc4 .cdf .netcdf");
+}
 } // namespace
 
 struct Simulation::Parts
@@ -45,8 +50,10 @@ struct Simulation::Parts
     const bool uses_mpi = dealii::Utilities::MPI::job_supports_mpi() ||
                           solver.assembly != Settings::Solver::Assembly::tables ||
                           solver.linear_solver != Settings::Solver::Linear::automatic;
-    return uses_mpi || parsed.settings.output.ugrid ? lock_libraries()
-                                                    : std::unique_lock<std::recursive_mutex>();
+    const auto &files = parsed.settings.input_files;
+    const bool uses_netcdf =
+        parsed.settings.output.ugrid || std::any_of(files.begin(), files.end(), is_netcdf);
+    return uses_mpi || uses_netcdf ? lock_libraries() : std::unique_lock<std::recursive_mutex>();
   }
 
   void open_level(const std::vector<StudyLevel> &study)
@@ -157,9 +164,17 @@ bool Simulation::advance_to(double until, const std::function<bool()> &should_st
                          " s, to its Time/End, " + show(end_time(), 12) + " s.");
   if (until <= time() + rounding && until < end_time() - rounding)
     return true;
-  const auto lock = parts->lock_if_needed();
-  return parts->problem->advance_to(until < end_time() - rounding ? until : end_time(),
-                                    should_stop);
+
+  // The caller may wait there for a lock of its own, whose holder waits for ours.
+  auto lock = parts->lock_if_needed();
+  const auto ask = [&]
+  {
+    lock = {};
+    const bool stops = should_stop && should_stop();
+    lock = parts->lock_if_needed();
+    return stops;
+  };
+  return parts->problem->advance_to(until < end_time() - rounding ? until : end_time(), ask);
 }
 
 bool Simulation::run(const std::function<bool()> &should_stop)

@@ -102,3 +102,11 @@ def test_observations_that_cannot_be_compared_are_refused(solve, tmp_path, key, 
 
 def test_a_depth_given_as_a_level_is_warned_of(solve):
     assert "datum" in solve(lake(Marks="POINT Z(25 5 0.5)")).summary["warnings"][0]
+
+
+def test_ids_are_compared_as_numbers_and_strange_ones_are_named(solve, tmp_path):
+    (tmp_path / "wide.csv").write_text("time,0.1,1.0,2e0\n0,9,2.5,2\n3600,9,2.6,2.1\n")
+    fit = solve(lake(Levels="wide.csv")).summary["fit"]["gauges"]
+    assert (fit["1"]["bias"], fit["2"]["bias"]) == pytest.approx((-0.5, 0), abs=1e-3)
+    (tmp_path / "long.csv").write_text(TABLES["long"] + "36000,l,3\n")
+    assert "left out: l" in solve(lake(Levels="long.csv")).summary["warnings"][0]

@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 
+import netCDF4
 import numpy as np
 import pytest
 from conftest import BUILD, NON_NEGATIVE, ROOT, write_case
@@ -35,7 +36,8 @@ def pool(tmp_path):
 
 def python(script, *arguments, cwd=None):
     return subprocess.check_output([sys.executable, "-c", script, *map(str, arguments)], text=True,
-                                   cwd=cwd, env=os.environ | {"PYTHONPATH": str(BUILD / "python")})
+                                   cwd=cwd, timeout=600,
+                                   env=os.environ | {"PYTHONPATH": str(BUILD / "python")})
 
 
 def test_a_run_gives_the_programs_results_with_or_without_files(solve, tmp_path):
@@ -218,6 +220,26 @@ if sys.argv[2] == "host":
 @pytest.mark.parametrize("starter", ["host", "module"])
 def test_the_hosts_signal_handlers_and_mpi_are_left_alone(pool, starter):
     assert python(HOST, pool, starter).split() == ["100.0", "100.0"]
+
+
+def test_runs_that_take_turns_at_netcdf_give_the_results_of_single_ones(pool, tmp_path):
+    with netCDF4.Dataset(tmp_path / "bed.nc", "w") as file:
+        for axis, length in ("x", 100), ("y", 40):
+            file.createDimension(axis, length)
+            file.createVariable(axis, "f8", axis)[:] = np.arange(length) + 0.5
+            file[axis].setncatts({"standard_name": f"projection_{axis}_coordinate", "units": "m"})
+        file.createVariable("z", "f8", ("y", "x"))[:] = np.tile(np.arange(100) / 200, (40, 1))
+    script = """
+import concurrent.futures, dwe, os, sys
+os.dup2(1, 2)
+def run(k):
+    return dwe.run(sys.argv[1], {"Terrain/Elevation": "bed.nc", "Output/Formats": "ugrid",
+                                 "Boundary in/Value": 1}, output=f"{k}", threads=1).summary
+for summary in [run(0), *concurrent.futures.ThreadPoolExecutor(4).map(run, range(1, 13))]:
+    print(summary["gauges"])
+"""
+    first, *others = python(script, pool, cwd=tmp_path).splitlines()
+    assert others == [first] * 12 and "peak_level" in first
 
 
 def test_the_hosts_gdal_keeps_its_drivers(cases):

@@ -170,8 +170,8 @@ def test_each_layer_shows_the_values_of_its_map(solve, show):
         row, column = int(NORTH + 60 - y) // 2, int(x - EAST) // 2
         near = pixels[row - 1:row + 2, column - 1:column + 2]
         assert 0.95 * near.min() < shown < 1.05 * near.max(), layer
-        assert float(texts(page, "#legend span")[-1].split()[0]) == pytest.approx(pixels.max(),
-                                                                                  rel=0.05)
+        greatest = run.summary["max_depth"] if layer == "peak" else pixels.max()
+        assert float(texts(page, "#legend span")[-1].split()[0]) == pytest.approx(greatest, 0.05)
 
 
 def test_the_map_zooms_and_pans_with_its_gauges_and_its_mesh(solve, show):
