@@ -317,7 +317,12 @@ def test_the_road_of_the_example_is_overtopped_once_its_culvert_is_full(solve):
     run = solve(EXAMPLES / "road-culvert.prm", "Output/Formats=none")
     assert run.assert_sound()["warnings"] == []
     _, over, level, below = series(run, "road")
-    assert below == pytest.approx(series(run, "culvert")[3], abs=0.2)
+    # What pours over the road also wets its toes on the valley's sides, above the stream.
+    time, through, _, stream = series(run, "culvert")
+    is_calm = (time < time[over > 1e-4].min()) | (time > time[over > 1e-4].max() + 1800)
+    is_calm &= through > 0.4  # The base flow has arrived.
+    assert below[is_calm] == pytest.approx(stream[is_calm], abs=0.02)
+    assert np.all((below > stream - 0.02) & (below < (stream + 12.2) / 2))
     assert over[level < 12.19].max() < 1e-4 and over.max() > 3
     # HDS-5's submerged inlet, for a box of 1.2 by 1 m whose invert is at 9.248 m.
     capacity = 1.2 / 1.811 * np.sqrt((level.max() - 9.248 - 0.81 + 0.002) / 0.0347)
