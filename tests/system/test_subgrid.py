@@ -213,3 +213,5 @@ def test_rain_on_a_real_site_is_stored_as_on_a_fine_mesh(solver, data):
     on, off = (storage_error(solver.run("coarse", case, ["Mesh/Size=80", *settings]), converged)
                for settings in ([], [OFF]))
     assert on < min(0.2, off)
+    # On larger cells a hill's ridge counts as a bank, which must not be led across the valley.
+    assert storage_error(solver.run("coarser", case, ["Mesh/Size=160"]), converged) < 0.2

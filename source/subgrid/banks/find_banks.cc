@@ -219,10 +219,22 @@ private:
     constexpr double least_cosine = 0.5, cost_of_straying = 0.1;
     const Point start = centre(chain.back()), ahead = heading(line_of(chain));
     Chain way{chain.back()};
-    // A chain ends a ridge's width before its ridge does, and that stretch is no gap.
-    const auto range = [&](unsigned int k)
-    { return (ridges.height(k) >= least_height ? 2 : 1) * reach * size; };
-    while (norm(centre(way.back()) - start) < range(way.back()))
+    // A chain ends a ridge's width before its ridge does, and that stretch is no gap. But a way
+    // that has fallen more steeply than a road has left its ridge, and may be crossing a valley.
+    const auto has_fallen = [&](unsigned int k)
+    {
+      constexpr double steepest_crest = 0.03;
+      return ridges.level(chain.back()) - ridges.level(k) >
+             least_height + steepest_crest * norm(centre(k) - start);
+    };
+    const auto goes_on = [&]
+    {
+      const double distance = norm(centre(way.back()) - start);
+      return distance < reach * size ||
+             (distance < 2 * reach * size && ridges.height(way.back()) >= least_height &&
+              std::none_of(way.begin(), way.end(), has_fallen));
+    };
+    while (goes_on())
     {
       if (leaves_domain(way.back()))
         return way;
