@@ -24,7 +24,7 @@ class CaseWarning(UserWarning):
     """An assumption to check, or a result not to be trusted. Summaries list these too."""
 
 
-def warn(texts: Iterable[str], depth: int = 1) -> None:
-    """Blames the user's line that lies `depth` calls above the caller."""
+def warn(texts: Iterable[str]) -> None:
+    """Blames the user's line that has called the caller."""
     for text in texts:
-        warnings.warn(text, CaseWarning, stacklevel=depth + 2)
+        warnings.warn(text, CaseWarning, stacklevel=3)
