@@ -163,6 +163,8 @@ def interrupt_soon():
 
 
 def test_ctrl_c_stops_between_steps(tmp_path):
+    # A shell's background job inherits an ignored SIGINT, and Python then sets no handler.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with dwe.Simulation(REACH, ENDLESS) as flood:
         with pytest.raises(KeyboardInterrupt):
             interrupt_soon()
