@@ -24,7 +24,7 @@ set(sources
   data/text/udunits data/text/units
   parameters/case_text
   mesh/readers/msh_groups mesh/readers/parse_2dm
-  output/checkpoint/checkpoint_format output/encoding)
+  output/checkpoint/checkpoint_format output/checkpoint/migration output/encoding)
 list(TRANSFORM sources REPLACE .+ ${root}/source/\\0.cc)
 add_library(parsers STATIC ${sources})
 target_include_directories(parsers PUBLIC ${root}/include)

@@ -21,7 +21,7 @@ void check_entries(std::string_view entries)
   constexpr std::size_t word = sizeof(std::uint64_t);
   const std::string empty = dwe::encode_checkpoint({});
   std::string bytes = empty.substr(0, 2 * word);
-  bytes += dwe::output::bytes_of(Words{empty.size() + entries.size()});
+  bytes += dwe::output::bytes_of(Words(2, empty.size() + entries.size()));
   bytes += entries;
   bytes += dwe::output::bytes_of(Words{dwe::output::checksum(bytes)});
   check_checkpoint(bytes);

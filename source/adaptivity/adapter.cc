@@ -11,48 +11,12 @@
 
 namespace dwe
 {
-namespace
-{
-/// How fast the flood moves near a cell. A sliver's own slope is arbitrary, so the fullest cell
-/// speaks.
-Point drift(const Situation &now, unsigned int cell)
-{
-  unsigned int fullest = cell;
-  for (const unsigned int other : now.neighbours[cell])
-    if (other != Situation::none &&
-        mean_depth(now.flood.v[other]) > mean_depth(now.flood.v[fullest]))
-      fullest = other;
-  const Corners &v = now.flood.v[fullest];
-  if (total(v) <= 0)
-    return {};
-  const Point velocity = now.flood.velocity(fullest, mean_depth(v));
-  if (now.rise.empty())
-    return velocity;
-
-  // Water runs along a bank without moving it. The depth's pattern moves by its rise over its
-  // slope.
-  const double pattern =
-      3.0 * std::abs(now.rise[fullest]) / (norm(now.flood.mesh->gradient(fullest, v)) + 1e-100);
-  return pattern < norm(velocity) ? pattern / norm(velocity) * velocity : velocity;
-}
-
-bool is_at_rest(const Flood &flood, unsigned int cell)
-{
-  const Corners &bed = flood.mesh->cells[cell].bed;
-  const Corners &v = flood.surface(cell);
-  const Corners level{v[0], v[1] + (bed[1] - bed[0]), v[2] + (bed[2] - bed[0])};
-  return highest(flood.v[cell]) > 0 &&
-         highest(level) - lowest(level) < 1e-7 * std::sqrt(flood.mesh->area(cell));
-}
-} // namespace
 
 Adapter::Adapter(const Problem &problem, std::shared_ptr<const Mesh> coarse_mesh, double accuracy)
     : problem(problem), coarse(std::move(coarse_mesh)), ground(problem.settings, *coarse),
-      accuracy(accuracy), transfer(problem),
+      transfer(problem), indicators(problem, accuracy),
       forest(*coarse, ground, 2 * problem.settings.adaptivity.levels)
 {
-  for (const std::string &name : problem.settings.adaptivity.indicators)
-    indicators.push_back(refinement_indicators().create(name, problem.settings.adaptivity.options));
 }
 
 std::shared_ptr<const Mesh> Adapter::start(double horizon)
@@ -108,29 +72,17 @@ std::shared_ptr<const Mesh> Adapter::adapt(const Flood &flood, WholeState &state
   auto mesh = make_mesh();
   state = state_at_rest(std::vector<double>(3 * leaves.size()));
   for (unsigned int c = 0; c < leaves.size(); ++c)
-  {
-    const Water &cell = water[leaves[c]];
-    const double area = mesh->area(c);
-    store<3>(cell.v, &state.solution[3 * c]);
-    store<3>(scaled(shifted(cell.rise, total(cell.rise)), area / 12), &state.rate[3 * c]);
-    std::fill_n(&state.carry[3 * c], 3, cell.carry * area / 3);
-    std::fill_n(&state.soaked[3 * c], 3, cell.soaked);
-  }
+    set_water(water[leaves[c]], mesh->area(c), c, state);
   return mesh;
 }
 
 Situation Adapter::survey(const Flood &flood, const WholeState *state, double horizon) const
 {
-  Situation now{flood,   {}, {}, {}, 0.5 * forest.most_depth, horizon, problem.scales.deepest,
-                accuracy};
-  const Indices twins = find_twins(*flood.mesh);
-  now.neighbours.resize(leaves.size());
+  Situation now = indicators.survey(flood, find_twins(*flood.mesh), horizon);
   for (unsigned int c = 0; c < leaves.size(); ++c)
   {
     now.level.push_back(0.5 * forest[leaves[c]].depth);
-    for (unsigned int side = 0; side < 3; ++side)
-      now.neighbours[c][side] =
-          twins[3 * c + side] == no_twin ? Situation::none : twins[3 * c + side] / 3;
+
     if (state != nullptr)
       now.rise.push_back(total(load<3>(&state->rate[3 * c])) / flood.mesh->area(c));
   }
@@ -143,17 +95,10 @@ void Adapter::wish(const Situation &now)
   double expected_cells = 0;
   for (unsigned int c = 0; c < leaves.size(); ++c)
   {
-    double level = 0;
-    for (const auto &indicator : indicators)
-      level = std::max(level, indicator->wanted_level(now, c));
-    depths[c] = std::ceil(2 * std::min(level, now.finest) - 1e-9);
+    depths[c] = std::ceil(2 * indicators.wanted_level(now, c) - 1e-9);
     expected_cells += std::exp2(depths[c] - 2 * now.level[c]);
   }
-  if (expected_cells > most_cells)
-    throw InputError(problem.settings.origin("Adaptivity/Levels"),
-                     "at t = " + show(now.flood.time) + " s the indicators ask for about " +
-                         show(expected_cells, 2) + " cells; the limit is " + show(most_cells, 2),
-                     "Use fewer Levels, or indicators that mark less.");
+  indicators.check_count(expected_cells, most_cells, now.flood.time);
 
   forest.begin();
   for (unsigned int c = 0; c < leaves.size(); ++c)
@@ -179,26 +124,13 @@ void Adapter::wish(const Situation &now)
 
 void Adapter::take_water(const Situation &now, const WholeState &state)
 {
-  const Mesh &mesh = *now.flood.mesh;
+  const std::vector<bool> still = find_still_water(now);
   water.resize(forest.n_nodes());
   for (unsigned int c = 0; c < leaves.size(); ++c)
   {
-    const double area = mesh.area(c);
-    water[leaves[c]] = {mesh.cells[c].bed,
-                        load<3>(&state.solution[3 * c]),
-                        Moments(0).linear_inverse(scaled(load<3>(&state.rate[3 * c]), 1 / area)),
-                        total(load<3>(&state.carry[3 * c])) / area,
-                        total(load<3>(&state.soaked[3 * c])) / 3,
-                        false};
+    water[leaves[c]] = water_of(*now.flood.mesh, state, c);
+    water[leaves[c]].still = still[c];
   }
-  for (unsigned int c = 0; c < leaves.size(); ++c)
-    if (is_at_rest(now.flood, c))
-    {
-      water[leaves[c]].still = true;
-      for (const unsigned int other : now.neighbours[c])
-        if (other != Situation::none)
-          water[leaves[other]].still = true;
-    }
 }
 
 /// Returns whether the node can be a leaf of the next mesh, and if so gives it its water.

@@ -76,16 +76,27 @@ std::vector<double> shares_of(double volume, const Family &family, const Mesh &m
 }
 } // namespace
 
+bool copy_if_unchanged(const Family &family, const Mesh &old_mesh, const WholeState &old_state,
+                       Mesh &mesh, WholeState &state)
+{
+  if (family.before.size() > 1 || family.after.size() > 1)
+    return false;
+
+  // A square gets other samples when its neighbours change.
+  const unsigned int before = family.before[0], after = family.after[0];
+  if (mesh.subgrid && mesh.subgrid->cells[after] != old_mesh.subgrid->cells[before])
+    return false;
+  mesh.cells[after].bed = old_mesh.cells[before].bed;
+  for (const auto &[name, vector] : WholeState::vectors)
+    store<3>(entries(old_state.*vector, before), &(state.*vector)[3 * after]);
+  return true;
+}
+
 void transfer_on_fine_terrain(const Family &family, const Mesh &old_mesh,
                               const WholeState &old_state, Mesh &mesh, WholeState &state)
 {
-  if (family.before.size() == 1 && family.after.size() == 1)
-  {
-    mesh.cells[family.after[0]].bed = old_mesh.cells[family.before[0]].bed;
-    for (const auto &[name, vector] : WholeState::vectors)
-      store<3>(entries(old_state.*vector, family.before[0]), &(state.*vector)[3 * family.after[0]]);
+  if (copy_if_unchanged(family, old_mesh, old_state, mesh, state))
     return;
-  }
 
   std::vector<double> old_volumes;
   double area = 0, volume = 0, rate = 0, carry = 0, soaked = 0, sheet = 0, hollows = 0;

@@ -70,8 +70,8 @@ public:
     }
 
     // Each level quarters the error. A cell stays as it is while one bisection less would not do.
-    const double allowed =
-        tolerance * now.accuracy * (mean_depth(flood.v[cell]) + 0.5 * now.depth_scale);
+    const double allowed = tolerance * now.accuracy *
+                           (mean_depth(flood.v[cell], CellShape::triangle) + 0.5 * now.depth_scale);
     const double change = 0.5 * std::log2(std::sqrt(square) / allowed + 1e-30);
     return now.level[cell] + (change > 0 ? change : std::min(0.0, change + 0.5));
   }

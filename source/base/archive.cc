@@ -39,4 +39,30 @@ const std::string &Archive::text(const std::string &name) const
 {
   return entry(texts, name, file);
 }
+
+std::vector<double> &Archive::rows(const std::string &name, std::size_t width)
+{
+  Table &table = tables[name];
+  table.width = width;
+  return table.numbers;
+}
+
+void Archive::for_each_row(const std::string &name, std::size_t width,
+                           const std::function<void(const double *)> &visit) const
+{
+  const auto visit_piece = [&](const Table &piece)
+  {
+    if (piece.width != width)
+      throw InputError({file, 0},
+                       "the checkpoint's table '" + name + "' does not have rows of " +
+                           std::to_string(width) + " numbers",
+                       "Start again without --resume.");
+    for (std::size_t k = 0; k < piece.numbers.size(); k += width)
+      visit(&piece.numbers[k]);
+  };
+  if (read_table)
+    read_table(name, visit_piece);
+  else if (const auto table = tables.find(name); table != tables.end())
+    visit_piece(table->second);
+}
 } // namespace dwe

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <numeric>
 
 namespace dealii::TrilinosWrappers::MPI
 {
@@ -15,6 +16,18 @@ class Vector;
 namespace dwe::mpi
 {
 namespace MPI = dealii::Utilities::MPI;
+
+namespace
+{
+template <typename T>
+void reduce_in_place(std::vector<T> &values, MPI_Datatype type, MPI_Op operation, unsigned int root,
+                     MPI_Comm comm)
+{
+  if (n_ranks(comm) > 1 && !values.empty())
+    MPI_Reduce(this_rank(comm) == root ? MPI_IN_PLACE : values.data(), values.data(), values.size(),
+               type, operation, root, comm);
+}
+} // namespace
 
 bool was_launched()
 {
@@ -62,7 +75,7 @@ void with_shared_errors(MPI_Comm comm, const std::function<void()> &work)
 {
   if (n_ranks(comm) == 1)
     return work();
-  internal::Bytes fault; // The exit status, then the text.
+  Bytes fault; // The exit status, then the text.
   try
   {
     work();
@@ -98,5 +111,37 @@ void internal::broadcast(Bytes &bytes, unsigned int root, MPI_Comm comm)
 Messages<char> internal::some_to_some(const Messages<char> &outgoing, MPI_Comm comm)
 {
   return MPI::some_to_some(comm, outgoing);
+}
+
+Lists<char> internal::all_gather(const char *bytes, std::size_t size, MPI_Comm comm)
+{
+  if (n_ranks(comm) == 1)
+    return {{0, static_cast<unsigned int>(size)}, {bytes, bytes + size}};
+  const int own = size;
+  std::vector<int> sizes(n_ranks(comm)), starts(sizes.size() + 1);
+  MPI_Allgather(&own, 1, MPI_INT, sizes.data(), 1, MPI_INT, comm);
+  std::partial_sum(sizes.begin(), sizes.end(), starts.begin() + 1);
+  Lists<char> all{{starts.begin(), starts.end()}, Bytes(starts.back())};
+  MPI_Allgatherv(bytes, own, MPI_BYTE, all.entries.data(), sizes.data(), starts.data(), MPI_BYTE,
+                 comm);
+  return all;
+}
+
+std::vector<std::size_t> offsets(std::size_t count, MPI_Comm comm)
+{
+  std::vector<std::size_t> sums{0};
+  for (const std::size_t part : all_gather(std::vector{count}, comm).entries)
+    sums.push_back(sums.back() + part);
+  return sums;
+}
+
+void reduce(std::vector<double> &values, MPI_Op operation, unsigned int root, MPI_Comm comm)
+{
+  reduce_in_place(values, MPI_DOUBLE, operation, root, comm);
+}
+
+void reduce(std::vector<std::uint8_t> &values, MPI_Op operation, unsigned int root, MPI_Comm comm)
+{
+  reduce_in_place(values, MPI_UINT8_T, operation, root, comm);
 }
 } // namespace dwe::mpi

@@ -5,12 +5,33 @@ namespace dwe
 {
 namespace
 {
-class CutStorage final : public CellStorage
+class PlanarStorage : public CellStorage
 {
 public:
+  explicit PlanarStorage(CellShape shape) : shape(shape) {}
+
+  DepthRange depth_range(const Corners &v) const final
+  {
+    return {lowest(v, shape), highest(v, shape)};
+  }
+
+  double highest_level(const Corners &v, const Corners &bed, double least_depth) const final
+  {
+    return dwe::highest_level(v, bed, shape, least_depth);
+  }
+
+protected:
+  const CellShape shape;
+};
+
+class CutStorage final : public PlanarStorage
+{
+public:
+  using PlanarStorage::PlanarStorage;
+
   Corners moments(const Corners &v, double g, Block<3> &derivative) const override
   {
-    derivative = Moments(g).derivative(v);
+    derivative = Moments(g, shape).derivative(v);
     const Corners result = multiply<3>(derivative, v.data());
 
     for (unsigned int i = 0; i < 3 && is_cut(v); ++i)
@@ -20,32 +41,34 @@ public:
 
   Corners inverse(const Corners &moments, double g, const Corners &guess) const override
   {
-    return Moments(g).inverse(moments, guess);
+    return Moments(g, shape).inverse(moments, guess);
   }
 
-  double mean_depth(const Corners &v) const override { return dwe::mean_depth(v); }
+  double mean_depth(const Corners &v) const override { return dwe::mean_depth(v, shape); }
 
   Corners with_mean_depth(const Corners &v, double depth) const override
   {
-    return dwe::with_mean_depth(v, std::max(0.0, depth));
+    return dwe::with_mean_depth(v, std::max(0.0, depth), shape);
   }
 };
 
-class SignedStorage final : public CellStorage
+class SignedStorage final : public PlanarStorage
 {
 public:
+  using PlanarStorage::PlanarStorage;
+
   bool is_cut(const Corners & /*v*/) const override { return false; }
 
   Corners moments(const Corners &v, double g, Block<3> &derivative) const override
   {
     const Corners wet_throughout{1, 1, 1};
-    derivative = Moments(g).derivative(wet_throughout);
+    derivative = Moments(g, shape).derivative(wet_throughout);
     return multiply<3>(derivative, v.data());
   }
 
   Corners inverse(const Corners &moments, double g, const Corners & /*guess*/) const override
   {
-    return Moments(g).linear_inverse(moments);
+    return linear_inverse(moments, g);
   }
 
   double mean_depth(const Corners &v) const override { return total(v) / 3; }
@@ -57,20 +80,15 @@ public:
 };
 } // namespace
 
-double CellStorage::highest_level(const Corners &v, const Corners &bed, double least_depth) const
+const CellStorage &cut_storage(CellShape shape)
 {
-  return dwe::highest_level(v, bed, least_depth);
+  static const CutStorage triangle(CellShape::triangle), square(CellShape::square);
+  return shape == CellShape::square ? square : triangle;
 }
 
-const CellStorage &cut_storage()
+const CellStorage &signed_storage(CellShape shape)
 {
-  static const CutStorage storage;
-  return storage;
-}
-
-const CellStorage &signed_storage()
-{
-  static const SignedStorage storage;
-  return storage;
+  static const SignedStorage triangle(CellShape::triangle), square(CellShape::square);
+  return shape == CellShape::square ? square : triangle;
 }
 } // namespace dwe

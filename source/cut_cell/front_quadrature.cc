@@ -2,7 +2,7 @@
 
 namespace dwe
 {
-FrontQuadrature::FrontQuadrature()
+FrontQuadrature::FrontQuadrature(CellShape shape) : shape(shape)
 {
   // Radon's seven points, of degree five.
   smooth = {{{1. / 3, 1. / 3, 1. / 3}, 9. / 40}};
@@ -32,13 +32,7 @@ FrontQuadrature::FrontQuadrature()
 void FrontQuadrature::append(const Rule &rule, const SubTriangle &part, Rule &result)
 {
   for (const Sample &point : rule)
-  {
-    Corners lambda{};
-    for (unsigned int k = 0; k < 3; ++k)
-      for (unsigned int i = 0; i < 3; ++i)
-        lambda[i] += point.lambda[k] * part.corners[k][i];
-    result.push_back({lambda, point.weight * part.fraction});
-  }
+    result.push_back({in_cell(part.corners, point.lambda), point.weight * part.fraction});
 }
 
 void FrontQuadrature::cut(const Rule &rule, const Corners &v)
@@ -50,7 +44,7 @@ void FrontQuadrature::cut(const Rule &rule, const Corners &v)
   }
   points.clear();
   for (const Corners &side : {v, Corners{-v[0], -v[1], -v[2]}})
-    for (const SubTriangle &part : WetPart(side))
+    for (const SubTriangle &part : WetPart(side, CellShape::triangle))
       append(rule, part, points);
 }
 } // namespace dwe

@@ -22,6 +22,73 @@ double depth_with_two_wet(double p, double q, double n)
   return (p * q * (p + q) + n * (p * p + p * q + q * q)) / (3 * (p + n) * (q + n));
 }
 
+/// The water in a square over which v falls by `much` along one axis and by `little` along the
+/// other. With the depth x at the deepest corner, the shore cuts off that corner, crosses two
+/// opposite sides, or cuts off the driest corner:
+///   mean depth = x³ / (6 much little),   (x² - x little + little² / 3) / (2 much),   mean v + y³ /
+///   (6 much little),
+/// where y = much + little - x.
+struct SquareWedge
+{
+  explicit SquareWedge(const Corners &v)
+      : plane(frame::Plane<double>::of(v)),
+        much(2 * std::max(std::abs(plane.x), std::abs(plane.y))),
+        little(2 * std::min(std::abs(plane.x), std::abs(plane.y)))
+  {
+  }
+
+  double mean_depth(double x) const
+  {
+    if (x <= 0)
+      return 0;
+    if (x < little)
+      return x * x * x / (6 * much * little);
+    if (x <= much)
+      return (x * (x - little) + little * little / 3) / (2 * much);
+    const double y = much + little - x;
+    return x - 0.5 * (much + little) + (y > 0 ? y * y * y / (6 * much * little) : 0);
+  }
+
+  /// Its inverse.
+  double deepest(double depth) const
+  {
+    const double half_range = 0.5 * (much + little);
+    if (depth >= half_range)
+      return depth + half_range;
+    if (6 * much * depth <= little * little)
+      return std::cbrt(6 * much * little * depth);
+    if (depth <= mean_depth(much))
+      return 0.5 * little + std::sqrt(2 * much * depth - little * little / 12);
+
+    // The mean depth is convex, so Newton's method descends from above.
+    double x = depth + half_range;
+    for (int iteration = 0; iteration < most_iterations; ++iteration)
+    {
+      const double y = much + little - x, surplus = mean_depth(x) - depth;
+      x -= surplus / (1 - y * y / (2 * much * little));
+      if (surplus <= depth_tolerance * depth)
+        break;
+    }
+    return x;
+  }
+
+  frame::Plane<double> plane;
+  double much, little;
+};
+
+Corners square_with_mean_depth(const Corners &v, double depth)
+{
+  SquareWedge wedge(v);
+  const double half_range = 0.5 * (wedge.much + wedge.little);
+
+  // Rounding must not leave water in the corner of an empty square.
+  constexpr double rounding = 1e-14;
+  wedge.plane.mean = depth >= half_range ? depth
+                     : depth > 0         ? wedge.deepest(depth) - half_range
+                                         : -(1 + rounding) * half_range;
+  return wedge.plane.values();
+}
+
 Corners sorted(const Corners &v)
 {
   const double middle = std::max(std::min(v[0], v[1]), std::min(std::max(v[0], v[1]), v[2]));
@@ -29,12 +96,12 @@ Corners sorted(const Corners &v)
 }
 } // namespace
 
-Block<3> wet_mass_matrix(const Corners &v)
+Block<3> wet_mass_matrix(const Corners &v, CellShape shape)
 {
-  if (lowest(v) >= 0)
+  if (lowest(v, shape) >= 0)
     return {1. / 6, 1. / 12, 1. / 12, 1. / 12, 1. / 6, 1. / 12, 1. / 12, 1. / 12, 1. / 6};
   Block<3> mass{};
-  for (const SubTriangle &part : WetPart(v))
+  for (const SubTriangle &part : WetPart(v, shape))
   {
     const auto &[a, b, c] = part.corners;
     const Corners sum{a[0] + b[0] + c[0], a[1] + b[1] + c[1], a[2] + b[2] + c[2]};
@@ -46,8 +113,10 @@ Block<3> wet_mass_matrix(const Corners &v)
   return mass;
 }
 
-double mean_depth(const Corners &v)
+double mean_depth(const Corners &v, CellShape shape)
 {
+  if (shape == CellShape::square)
+    return lowest(v, shape) >= 0 ? total(v) / 3 : SquareWedge(v).mean_depth(highest(v, shape));
   const auto [low, middle, high] = sorted(v);
   if (low >= 0)
     return total(v) / 3;
@@ -58,9 +127,11 @@ double mean_depth(const Corners &v)
   return depth_with_two_wet(high, middle, -low);
 }
 
-Corners with_mean_depth(const Corners &v, double depth)
+Corners with_mean_depth(const Corners &v, double depth, CellShape shape)
 {
   Assert(!(depth < 0), ExcMessage("A cut cell cannot hold less than nothing."));
+  if (shape == CellShape::square)
+    return square_with_mean_depth(v, depth);
   const auto [low, middle, high] = sorted(v);
   const double upper = high - middle;
   const double lower = middle - low;
@@ -87,15 +158,15 @@ Corners with_mean_depth(const Corners &v, double depth)
 
 Block<3> Moments::derivative(const Corners &v) const
 {
-  Block<3> mass = wet_mass_matrix(v);
+  Block<3> mass = wet_mass_matrix(v, shape);
   add_slope_storage(g, mass);
   return mass;
 }
 
-Corners Moments::linear_inverse(const Corners &moments) const
+Corners linear_inverse(const Corners &moments, double slope_storage)
 {
   const double depth = total(moments);
-  const double scale = 1 / (1 + g);
+  const double scale = 1 / (1 + slope_storage);
   return {depth + scale * (12 * moments[0] - 4 * depth),
           depth + scale * (12 * moments[1] - 4 * depth),
           depth + scale * (12 * moments[2] - 4 * depth)};
@@ -103,8 +174,8 @@ Corners Moments::linear_inverse(const Corners &moments) const
 
 Corners Moments::inverse(const Corners &moments, const Corners &guess) const
 {
-  const Corners linear = linear_inverse(moments);
-  if (lowest(linear) >= 0 || !std::isfinite(total(linear)))
+  const Corners linear = linear_inverse(moments, g);
+  if (lowest(linear, shape) >= 0 || !std::isfinite(total(linear)))
     return linear;
 
   // Newton's method on the slope, with the volume met exactly at each iterate. The moments are the
@@ -116,7 +187,7 @@ Corners Moments::inverse(const Corners &moments, const Corners &guess) const
            (0.5 * m[2] - moments[2]) * v[2];
   };
 
-  Corners v = with_mean_depth(lowest(guess) < 0 ? guess : linear, depth);
+  Corners v = with_mean_depth(lowest(guess, shape) < 0 ? guess : linear, depth, shape);
   Block<3> mass = derivative(v);
   Corners m = multiply<3>(mass, v.data());
   for (int iteration = 0; iteration < most_iterations; ++iteration)
@@ -135,7 +206,7 @@ Corners Moments::inverse(const Corners &moments, const Corners &guess) const
       const double length = 1.0 / (1 << halvings);
       v = with_mean_depth(
           {start[0] + length * step[0], start[1] + length * step[1], start[2] + length * step[2]},
-          depth);
+          depth, shape);
       if (last)
         return v;
       mass = derivative(v);

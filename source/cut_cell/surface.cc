@@ -15,19 +15,28 @@ Corners with_share_of_slope(const Corners &v, const Corners &bed, double share, 
 }
 } // namespace
 
-double highest_level(const Corners &v, const Corners &bed, double least_depth)
+double highest_level(const Corners &v, const Corners &bed, CellShape shape, double least_depth)
 {
+  const unsigned int n = n_corners(shape);
+  std::array<double, 4> depths{}, beds{};
+  for (unsigned int i = 0; i < n; ++i)
+  {
+    depths[i] = at_rim(v, corner_of(shape, i));
+    beds[i] = at_rim(bed, corner_of(shape, i));
+  }
+
   // The level is linear, so it is highest at a corner or where the part's rim meets a side.
   double level = -HUGE_VAL;
-  for (unsigned int i = 0; i < 3; ++i)
+  for (unsigned int i = 0; i < n; ++i)
   {
-    if (!(v[i] > least_depth))
+    if (!(depths[i] > least_depth))
       continue;
-    level = std::max(level, bed[i] + v[i]);
-    for (unsigned int j = 0; j < 3; ++j)
-      if (v[j] <= least_depth)
-        level = std::max(level, bed[i] + least_depth +
-                                    (bed[j] - bed[i]) * (v[i] - least_depth) / (v[i] - v[j]));
+    level = std::max(level, beds[i] + depths[i]);
+    for (unsigned int j = 0; j < n; ++j)
+      if (depths[j] <= least_depth)
+        level = std::max(level, beds[i] + least_depth +
+                                    (beds[j] - beds[i]) * (depths[i] - least_depth) /
+                                        (depths[i] - depths[j]));
   }
   return level;
 }

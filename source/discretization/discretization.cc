@@ -1,9 +1,13 @@
 #include <dwe/discretization/discretization.h>
+#include <dwe/mesh/geometry/topology.h>
+#include <dwe/mesh/part.h>
 #include <dwe/subgrid/subgrid.h>
 
 #include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_tools.h>
+#include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/fe/mapping_fe.h>
 #include <deal.II/grid/tria_description.h>
 
 namespace dwe
@@ -73,41 +77,45 @@ Indices inverted(const Indices &permutation)
   return inverse;
 }
 
-/// @p mesh with its cells and vertices moved to these places; itself if none moves.
-std::shared_ptr<const Mesh> reordered(const std::shared_ptr<const Mesh> &mesh, const Indices &cells,
-                                      const Indices &vertices)
+/// @p mesh with its cells and vertices moved to these places.
+std::shared_ptr<Mesh> reordered(const Mesh &mesh, const Indices &cells, const Indices &vertices)
 {
-  if (std::is_sorted(cells.begin(), cells.end()) &&
-      std::is_sorted(vertices.begin(), vertices.end()))
-    return mesh;
-  const auto result = std::make_shared<Mesh>(*mesh);
+  auto result = std::make_shared<Mesh>(mesh);
   for (unsigned int k = 0; k < vertices.size(); ++k)
-    result->vertices[vertices[k]] = mesh->vertices[k];
+    result->vertices[vertices[k]] = mesh.vertices[k];
   for (unsigned int c = 0; c < cells.size(); ++c)
   {
-    Mesh::Cell &cell = result->cells[cells[c]] = mesh->cells[c];
+    Mesh::Cell &cell = result->cells[cells[c]] = mesh.cells[c];
     for (unsigned int &vertex : cell.vertices)
       vertex = vertices[vertex];
   }
-  if (mesh->subgrid)
-    result->subgrid =
-        std::make_shared<Subgrid>(mesh->subgrid->part(inverted(cells), inverted(vertices)));
+  if (mesh.subgrid)
+  {
+    const auto subgrid =
+        std::make_shared<Subgrid>(mesh.subgrid->part(inverted(cells), inverted(vertices)));
+    subgrid->terrain = mesh.subgrid->terrain;
+    subgrid->twins = find_twins(*result);
+    result->subgrid = subgrid;
+  }
   return result;
 }
 } // namespace
 
 template <int dim>
 Discretization<dim>::Discretization(const Patch &patch, MPI_Comm comm)
-    : triangulation(make_triangulation<dim>(patch, comm)), fe(1), continuous_fe(1),
-      mapping(continuous_fe), dof_handler(*triangulation), continuous_dof_handler(*triangulation),
-      cell_layout(distribute_dofs(dof_handler, fe, fe.n_dofs_per_cell(), comm)),
-      vertex_layout(distribute_dofs(continuous_dof_handler, continuous_fe, 1, comm)),
-      cell_nodes(patch.mesh->cells.size())
+    : shape(CellShape::triangle), triangulation(make_triangulation<dim>(patch, comm)),
+      fe(std::make_unique<dealii::FE_SimplexDGP<dim>>(1)),
+      continuous_fe(std::make_unique<dealii::FE_SimplexP<dim>>(1)),
+      mapping(std::make_unique<dealii::MappingFE<dim>>(*continuous_fe)),
+      dof_handler(*triangulation), continuous_dof_handler(*triangulation),
+      cell_layout(distribute_dofs(dof_handler, *fe, fe->n_dofs_per_cell(), comm)),
+      vertex_layout(distribute_dofs(continuous_dof_handler, *continuous_fe, 1, comm)),
+      cell_nodes(triangulation->n_active_cells(), no_index)
 {
   AssertDimension(cell_layout.n_nodes, patch.mesh->cells.size());
   AssertDimension(vertex_layout.n_nodes, patch.mesh->vertices.size());
 
-  std::vector<dealii::types::global_dof_index> dofs(fe.n_dofs_per_cell());
+  std::vector<dealii::types::global_dof_index> dofs(fe->n_dofs_per_cell());
   for (const auto &cell : dof_handler.active_cell_iterators())
     if (!cell->is_artificial())
     {
@@ -130,8 +138,15 @@ Discretization<dim>::Discretization(const Patch &patch, MPI_Comm comm)
         vertex_layout.whole_index[vertex_nodes[vertex]] = patch.whole_vertices[vertex];
       }
 
-  mesh = reordered(patch.mesh, cell_nodes, vertex_nodes);
+  mesh = patch.mesh;
+  if (mpi::n_ranks(comm) == 1 && std::is_sorted(vertex_nodes.begin(), vertex_nodes.end()))
+    return;
+  const std::shared_ptr<Mesh> local =
+      reordered(*mesh, {cell_nodes.begin(), cell_nodes.begin() + mesh->cells.size()}, vertex_nodes);
+  if (mpi::n_ranks(comm) > 1)
+    local->part = describe_part(*local, cell_layout.n_owned, cell_layout.whole_index, comm);
+  mesh = local;
 }
 
-template class Discretization<2>;
+template Discretization<2>::Discretization(const Patch &, MPI_Comm);
 } // namespace dwe

@@ -41,6 +41,7 @@ FaceGeometry measure_face(const ScratchData<dim> &scratch, const std::array<unsi
       std::swap(corners[0], corners[1]);
 
   const std::vector<Mesh::Cell> &ground = scratch.discretization.mesh->cells;
+  face.sides = {face.corners[0][0], face.corners[1][1]};
   face.boundary = ground[cells[0]].boundary[face.corners[0][0]];
   Assert(!face.is_interior() || ground[cells[0]].vertices[face.corners[0][0]] ==
                                     ground[cells[1]].vertices[face.corners[1][0]],
@@ -53,6 +54,12 @@ template <int dim>
 OfflineData<dim>::OfflineData(const Discretization<dim> &discretization)
     : mesh(*discretization.mesh), cell_layout(discretization.cell_layout),
       vertex_layout(discretization.vertex_layout), cells(cell_layout.n_nodes)
+{
+  mesh.squares ? measure_squares(discretization) : measure_triangles(discretization);
+}
+
+template <int dim>
+void OfflineData<dim>::measure_triangles(const Discretization<dim> &discretization)
 {
   using Iterator = typename dealii::DoFHandler<dim>::active_cell_iterator;
   using Scratch = ScratchData<dim>;
@@ -68,7 +75,8 @@ OfflineData<dim>::OfflineData(const Discretization<dim> &discretization)
                                const Iterator &neighbor, unsigned int nf,
                                unsigned int /*neighbor_subface*/, Scratch &scratch, CopyData &copy)
   {
-    copy.faces.push_back(measure_face(scratch, reinit_interface(scratch, cell, f, neighbor, nf)));
+    copy.faces.push_back(
+        measure_face(scratch, reinit_interface<dim, Iterator>(scratch, {cell, f}, {neighbor, nf})));
   };
 
   const auto cell_worker = [&](const Iterator &cell, Scratch &scratch, CopyData &copy)
@@ -98,7 +106,7 @@ OfflineData<dim>::OfflineData(const Discretization<dim> &discretization)
     {
       // Both cells are counter-clockwise, so they pass along the face in opposite directions.
       for (unsigned int side = 0; side < face.n_sides(); ++side)
-        cells[face.cells[side]].faces[face.corners[side][side]] = faces.size();
+        cells[face.cells[side]].faces.list[face.sides[side]] = faces.size();
       faces.push_back(face);
     }
   };
@@ -114,6 +122,97 @@ OfflineData<dim>::OfflineData(const Discretization<dim> &discretization)
                         boundary_worker, face_worker);
   Assert(cells.empty() || faces.size() == discretization.triangulation->n_active_faces(),
          ExcMessage("Each face must be visited once."));
+}
+
+/// A square's geometry is known without FEValues. The mesh loop finds which squares meet, hanging
+/// faces included.
+template <int dim>
+void OfflineData<dim>::measure_squares(const Discretization<dim> &discretization)
+{
+  using Iterator = typename dealii::DoFHandler<dim>::active_cell_iterator;
+  const std::vector<Square> &squares = mesh.squares->cells;
+
+  // For each side of each square, most_sides node + side of the square beyond.
+  Indices twins(most_sides * squares.size(), no_index);
+  using Pairs = std::vector<std::array<unsigned int, 2>>;
+  struct NoScratch
+  {
+  };
+  const auto cell_worker = [&](const Iterator &cell, NoScratch &, Pairs &)
+  {
+    if (discretization.has_node(cell))
+      for (unsigned int k = 0; k < 4; ++k)
+        square_vertices[discretization.node_of(cell)][k] =
+            vertex_layout.node_of(cell->vertex_dof_index(k < 2 ? k : 5 - k, 0, 0));
+  };
+  const auto face_worker = [&](const Iterator &cell, unsigned int f, unsigned int sf,
+                               const Iterator &neighbor, unsigned int nf, unsigned int nsf,
+                               NoScratch &, Pairs &pairs)
+  {
+    if (!discretization.has_node(cell) || !discretization.has_node(neighbor))
+      return;
+    const unsigned int here = discretization.node_of(cell),
+                       there = discretization.node_of(neighbor);
+    if (const unsigned int side = side_on_face(squares[here], f, sf);
+        squares[here].sides[side].beyond == Square::Beyond::cell)
+      pairs.push_back(
+          {most_sides * here + side, most_sides * there + side_on_face(squares[there], nf, nsf)});
+  };
+  const auto copier = [&](const Pairs &pairs)
+  {
+    for (const auto &[first, second] : pairs)
+    {
+      twins[first] = second;
+      twins[second] = first;
+    }
+  };
+  namespace MeshWorker = dealii::MeshWorker;
+  square_vertices.resize(cell_layout.n_owned);
+  const dealii::DoFHandler<dim> &dof_handler = discretization.continuous_dof_handler;
+  MeshWorker::mesh_loop(
+      dof_handler.begin_active(), dof_handler.end(), cell_worker, copier, NoScratch(), Pairs(),
+      MeshWorker::assemble_own_cells | MeshWorker::assemble_own_interior_faces_once |
+          MeshWorker::assemble_ghost_faces_both,
+      {}, face_worker);
+
+  // The faces follow their cells along the Z-curve, whatever order the loop has had.
+  faces.reserve(2 * squares.size() + squares.size() / 8);
+  for (unsigned int c = 0; c < squares.size(); ++c)
+  {
+    const Point sides = mesh.squares->grid.sides_at(squares[c].id.level);
+    cells[c].area = mesh.area(c);
+    for (unsigned int i = 0; i < 3; ++i)
+      cells[c].gradients[i] = {frame::corners[i].x / (2 * sides.x),
+                               frame::corners[i].y / (2 * sides.y)};
+    cells[c].faces.count = squares[c].n_sides;
+    for (unsigned int k = 0; k < squares[c].n_sides; ++k)
+    {
+      const unsigned int twin = twins[most_sides * c + k],
+                         other = twin == no_index ? no_index : twin / most_sides;
+      const Square::Side &side = squares[c].sides[k];
+      Assert(twin != no_index || side.beyond != Square::Beyond::cell || !cell_layout.is_owned(c),
+             ExcMessage("Each face must be visited."));
+      if (other != no_index && cell_layout.whole_index[other] < cell_layout.whole_index[c])
+        continue;
+
+      const Point way =
+          square_rim[side.ends[1] - first_of_square] - square_rim[side.ends[0] - first_of_square];
+      FaceGeometry face{{c, other},
+                        {side.ends, {}},
+                        side.boundary,
+                        1 / norm(way) * Point{way.y, -way.x},
+                        0.5 * std::abs(dot(way, sides)),
+                        {RimPoint(k), RimPoint(twin % most_sides)}};
+      if (face.is_interior())
+      {
+        const std::array<RimPoint, 2> &theirs = squares[other].sides[face.sides[1]].ends;
+        face.corners[1] = {theirs[1], theirs[0]};
+      }
+      for (unsigned int s = 0; s < face.n_sides(); ++s)
+        cells[face.cells[s]].faces.list[face.sides[s]] = faces.size();
+      faces.push_back(face);
+    }
+  }
 }
 
 template class OfflineData<2>;

@@ -145,6 +145,23 @@ std::vector<Segment> without_spurs(const std::vector<Segment> &chain)
   return kept;
 }
 
+/// @p inside is the line's length in the domain.
+InputError no_edge(const Settings::Structure &structure, double inside)
+{
+  return {structure.location.origin,
+          structure.options.title + " is " + show(inside, 3) +
+              " m long in the domain, and finds no edge of the mesh",
+          "Draw its line longer, from bank to bank, or use smaller cells there."};
+}
+
+void warn_of_slit(const Settings::Structure &structure, double width, const Point &end,
+                  Notes &notes)
+{
+  notes.warnings.push_back(structure.options.title + " ends " + show(width, 2) +
+                           " m short of the boundary, at " + show(end) +
+                           ". Unless water is to pass there, draw its line beyond that");
+}
+
 std::vector<Segment> mark_barrier(const Settings::Structure &structure, const Mesh &mesh,
                                   const Locator &locator, Cutter &cutter, Notes &notes)
 {
@@ -169,10 +186,7 @@ std::vector<Segment> mark_barrier(const Settings::Structure &structure, const Me
     throw InputError(origin, title + " lies on the boundary of the domain, and has only one side",
                      "Move it inward, or use a Boundary of Type = rating curve.");
   if (chain == 0)
-    throw InputError(origin,
-                     title + " is " + show(inside, 3) +
-                         " m long in the domain, and finds no edge of the mesh",
-                     "Draw its line longer, from bank to bank, or use smaller cells there.");
+    throw no_edge(structure, inside);
   // A staircase of edges is up to 1.42 times as long as its line.
   if (chain < 0.75 * inside || chain > 2 * inside)
     notes.warnings.push_back(title + ": its line is " + show(inside, 3) +
@@ -198,12 +212,53 @@ void cut_along_barriers(Mesh &mesh, const Settings &settings, Notes &notes)
     for (const Segment &edge : mesh.barriers[s])
       for (const Point &end : {edge.from, edge.to})
         if (const std::optional<double> slit = cutter.slit_at(end))
-          notes.warnings.push_back(structures[s].options.title + " ends " + show(*slit, 2) +
-                                   " m short of the boundary, at " + show(end) +
-                                   ". Unless water is to pass there, draw its line beyond that");
+          warn_of_slit(structures[s], *slit, end, notes);
   cutter.divide_free_ends(settings.discretization.scheme ==
                           Settings::Discretization::Scheme::finite_volume);
   cutter.open();
+}
+
+void check_barriers(const Mesh &mesh, const Settings &settings, Notes &notes)
+{
+  const std::vector<Settings::Structure> &structures = settings.structures;
+  if (std::none_of(structures.begin(), structures.end(),
+                   [](const Settings::Structure &structure) { return structure.is_barrier; }))
+    return;
+
+  std::vector<Segment> outline;
+  for (const Indices &loop : outline_loops(mesh))
+    for (const unsigned int side : loop)
+      outline.push_back(segment(mesh, side));
+  const SegmentIndex rim(std::move(outline));
+  std::map<Point, unsigned int, ByPosition> cuts_at;
+  for (const std::vector<Segment> &edges : mesh.barriers)
+    for (const Segment &edge : edges)
+      for (const Point &end : {edge.from, edge.to})
+        ++cuts_at[end];
+
+  const Locator locator(mesh);
+  for (std::size_t s = 0; s < structures.size(); ++s)
+  {
+    const Geometry &location = structures[s].location;
+    if (structures[s].is_barrier && mesh.barriers[s].empty())
+    {
+      double inside = 0;
+      for (const Line &line : location.lines)
+        for (const Locator::Piece &piece : locator.trace(line))
+          inside += piece.length;
+      if (inside == 0)
+        locator.require(location.lines[0][0], structures[s].options.title + ": the line's start",
+                        location.origin);
+      throw no_edge(structures[s], inside);
+    }
+
+    // A slit is at most one cell wide, which is under two of its edges across a corner.
+    for (const Segment &edge : mesh.barriers[s])
+      for (const Point &end : {edge.from, edge.to})
+        if (const double gap = norm(rim.project(end) - end);
+            cuts_at[end] == 1 && gap > 1e-9 + 4 * rounding(end) && gap < 1.5 * edge.length())
+          warn_of_slit(structures[s], gap, end, notes);
+  }
 }
 
 std::vector<Indices> outline_loops(const Mesh &mesh)

@@ -1,5 +1,6 @@
 #include <dwe/base/format.h>
 #include <dwe/data/rasters/raster.h>
+#include <dwe/mesh/barriers.h>
 #include <dwe/mesh/boundaries.h>
 #include <dwe/mesh/geometry/locator.h>
 #include <dwe/mesh/geometry/spatial_index.h>
@@ -28,7 +29,7 @@ public:
   explicit Rim(const Mesh &mesh)
   {
     std::vector<Segment> all;
-    for (const std::vector<unsigned int> &loop : boundary_loops(mesh))
+    for (const std::vector<unsigned int> &loop : outline_loops(mesh))
     {
       Loop added{static_cast<unsigned int>(edges.size()), static_cast<unsigned int>(loop.size()),
                  0};

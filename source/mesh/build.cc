@@ -1,4 +1,5 @@
 #include <dwe/base/format.h>
+#include <dwe/base/indices.h>
 #include <dwe/base/threads.h>
 #include <dwe/data/projection.h>
 #include <dwe/data/quantity.h>
@@ -40,6 +41,8 @@ Mesh lattice(const Box &box, unsigned int nx, unsigned int ny)
   return mesh;
 }
 
+} // namespace
+
 std::vector<Polygon> given_outline(const Settings &settings)
 {
   if (settings.mesh.rectangle)
@@ -75,6 +78,24 @@ double choose_size(double domain_area, const Settings &settings, Notes &notes)
   return size;
 }
 
+void refuse_names(const Settings &settings)
+{
+  const auto check = [](const Settings::Location &location)
+  {
+    if (!location.names.empty())
+      throw InputError(location.origin,
+                       "'" + location.names.front() +
+                           "' is neither a shape nor a file, and there is no mesh File to name it",
+                       "Give the Location as WKT, such as LINESTRING(0 0, 0 10), or as a file.");
+  };
+  for (const Settings::Zone &zone : settings.zones)
+    check(zone.location);
+  for (const Settings::Boundary &boundary : settings.boundaries)
+    check(boundary.location);
+}
+
+namespace
+{
 Mesh generated_mesh(const Settings &settings, Notes &notes)
 {
   std::vector<Polygon> outline = given_outline(settings);
@@ -97,15 +118,6 @@ Mesh generated_mesh(const Settings &settings, Notes &notes)
   return mesh;
 }
 
-void refuse_names(const Settings::Location &location)
-{
-  if (!location.names.empty())
-    throw InputError(location.origin,
-                     "'" + location.names.front() +
-                         "' is neither a shape nor a file, and there is no mesh File to name it",
-                     "Give the Location as WKT, such as LINESTRING(0 0, 0 10), or as a file.");
-}
-
 Mesh coarse_mesh(const Settings &settings, Notes &notes)
 {
   const auto lock = lock_libraries();
@@ -115,10 +127,7 @@ Mesh coarse_mesh(const Settings &settings, Notes &notes)
     mesh = import_mesh(settings, notes);
   else
   {
-    for (const Settings::Zone &zone : settings.zones)
-      refuse_names(zone.location);
-    for (const Settings::Boundary &boundary : settings.boundaries)
-      refuse_names(boundary.location);
+    refuse_names(settings);
     if (!settings.mesh.subdivisions)
       return generated_mesh(settings, notes);
     if (!settings.mesh.rectangle)
@@ -132,35 +141,33 @@ Mesh coarse_mesh(const Settings &settings, Notes &notes)
   return mesh;
 }
 
-void describe(const Mesh &mesh, Notes &notes)
+} // namespace
+
+void warn_of_parts(std::size_t n_parts, const Settings &settings, Notes &notes)
 {
-  input::Range edges, bed, friction;
-  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+  if (n_parts > 1)
+    notes.warnings.push_back(
+        "Mesh: the domain is in " + std::to_string(n_parts) +
+        " parts, between which no water can pass" +
+        (settings.structures.empty() ? "" : " but through a culvert or a pump"));
+}
+
+void describe_mesh(const Mesh &mesh, const std::string &cells, Notes &notes)
+{
+  input::Range bed, friction;
+  for (const Mesh::Cell &cell : mesh.cells)
     for (unsigned int i = 0; i < 3; ++i)
     {
-      edges.add(segment(mesh, 3 * c + i).length());
-      bed.add(mesh.cells[c].bed[i]);
-      friction.add(mesh.cells[c].friction[i]);
+      bed.add(cell.bed[i]);
+      friction.add(cell.friction[i]);
     }
   const double total = total_area(mesh);
-  notes.facts.push_back("Mesh: " + std::to_string(mesh.cells.size()) + " cells, edges of " +
-                        edges.text(4) + " m, area " +
+  notes.facts.push_back("Mesh: " + cells + ", area " +
                         (total < 1e6 ? show(total) + " m²" : show(total / 1e6) + " km²"));
   notes.facts.push_back("Domain: " + show_extent(mesh.extent()));
   notes.facts.push_back("Terrain: bed " + bed.text(6) + " m, friction coefficient " +
                         friction.text(4));
 }
-
-void warn_of_parts(const Mesh &mesh, const Settings &settings, Notes &notes)
-{
-  const std::vector<unsigned int> parts = connected_parts(mesh);
-  if (const unsigned int last = *std::max_element(parts.begin(), parts.end()); last > 0)
-    notes.warnings.push_back(
-        "Mesh: the domain is in " + std::to_string(last + 1) +
-        " parts, between which no water can pass" +
-        (settings.structures.empty() ? "" : " but through a culvert or a pump"));
-}
-} // namespace
 
 Mesh build_mesh(const Settings &settings, Notes &notes)
 {
@@ -182,13 +189,18 @@ Mesh build_mesh(const Settings &settings, Notes &notes)
   if (settings.terrain.sample_when_refining && settings.adaptivity.levels == 0)
     ground.fit_to_raster(mesh); // The finest adaptive cells would see the fit as bumps.
   assign_boundaries(mesh, settings, notes);
-  warn_of_parts(mesh, settings, notes);
+  const Indices parts = connected_parts(mesh);
+  warn_of_parts(1 + *std::max_element(parts.begin(), parts.end()), settings, notes);
   cut_along_barriers(mesh, settings, notes);
   if (settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume)
     make_delaunay(mesh, ground, settings.origin("Mesh/File"), notes);
   number_along_hilbert_curve(mesh);
   ground.report(notes);
-  describe(mesh, notes);
+  input::Range edges;
+  for (unsigned int side = 0; side < 3 * mesh.cells.size(); ++side)
+    edges.add(segment(mesh, side).length());
+  describe_mesh(
+      mesh, std::to_string(mesh.cells.size()) + " cells, edges of " + edges.text(4) + " m", notes);
   return mesh;
 }
 } // namespace dwe

@@ -2,6 +2,8 @@
 #include <dwe/mesh/geometry/locator.h>
 #include <dwe/mesh/geometry/spatial_index.h>
 #include <dwe/mesh/geometry/topology.h>
+#include <dwe/mesh/ground.h>
+#include <dwe/mesh/squares/layout.h>
 
 namespace dwe
 {
@@ -58,5 +60,42 @@ Indices find_crest_sides(const Mesh &mesh)
   }
   std::sort(sides.begin(), sides.end());
   return sides;
+}
+
+std::vector<Sill> find_sills(const Settings &settings, const Mesh &mesh)
+{
+  if (mesh.subgrid || settings.mesh.breaklines.empty())
+    return {};
+  const Ground ground(settings, mesh);
+  const SquareLayout &layout = *mesh.squares->layout;
+  std::vector<Sill> sills;
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+    for (unsigned int k = 0; k < n_sides(mesh, c); ++k)
+    {
+      const Square &square = mesh.squares->cells[c];
+      if (!square.sides[k].is_breakline || square.sides[k].beyond != Square::Beyond::cell)
+        continue;
+      const Segment edge = cell_side(mesh, c, k).segment;
+      const Segment line =
+          layout
+              .breakline_between(layout.grid.centre(square.root()),
+                                 layout.grid.centre(layout.root_beyond(square, k).id))
+              .value();
+      const unsigned int region = mesh.cells[c].region;
+      const auto crest_at = [&](double s)
+      { return ground.crest(region, nearest_point(line, edge.at(s)), edge.length()); };
+      const auto end_of = [&](double s)
+      { return crest_at(s) > -HUGE_VAL ? crest_at(s) : crest_at(0.5); };
+      const auto beside = [&](unsigned int /*side*/, const Point &point)
+      { return ground.known_level(region, point); };
+      if (crest_at(0.5) > -HUGE_VAL)
+        sills.push_back({c,
+                         k,
+                         {end_of(0), end_of(1)},
+                         is_crest(line, nearest_fraction(line, edge.at(0.5)), crest_at(0.5),
+                                  widest_half_crest, beside),
+                         alignment(edge, line)});
+    }
+  return sills;
 }
 } // namespace dwe

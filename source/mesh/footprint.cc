@@ -1,5 +1,8 @@
+#include <dwe/base/format.h>
+#include <dwe/base/mpi.h>
 #include <dwe/mesh/footprint.h>
 #include <dwe/mesh/geometry/planar.h>
+#include <dwe/mesh/part.h>
 
 #include <algorithm>
 #include <limits>
@@ -41,14 +44,18 @@ class Spreader
 {
 public:
   Spreader(const Settings::Source &source, const Mesh &mesh, const Locator &locator)
-      : what("source " + source.name), origin(source.location.origin), mesh(mesh), locator(locator)
+      : what("source " + source.name), origin(source.location.origin), mesh(mesh), locator(locator),
+        comm(comm_of(mesh))
   {
   }
 
   void add_point(const Point &point)
   {
-    const Locator::Hit hit = locator.require(point, what, origin);
-    add(hit.cell, hit.lambda, 1);
+    const std::optional<Locator::Hit> hit = locator.find(point);
+    if (!mpi::any(hit.has_value(), comm))
+      throw off_domain(origin, what + " at " + show(point), gap(point), mesh.extent());
+    if (hit)
+      add(hit->cell, hit->lambda, 1);
   }
 
   void add_line(const Line &line)
@@ -59,7 +66,7 @@ public:
       add(piece.cell, piece.from, piece.length / 2);
       add(piece.cell, piece.to, piece.length / 2);
     }
-    if (pieces.empty())
+    if (!mpi::any(!pieces.empty(), comm))
       add_line_outside(line);
   }
 
@@ -69,14 +76,14 @@ public:
     const double inside = add_ring(polygon.outer, 1);
     for (const Line &hole : polygon.holes)
       add_ring(hole, -1);
-    return inside > 0;
+    return mpi::any(inside > 0, comm);
   }
 
   InputError missed(const Line &line) const
   {
     double least = std::numeric_limits<double>::infinity();
     for (const Point &point : samples(line))
-      least = std::min(least, gap(point, locator.nearest(point)));
+      least = std::min(least, gap(point));
     return off_domain(origin, what, least, mesh.extent());
   }
 
@@ -84,18 +91,20 @@ public:
   {
     std::vector<Share> all;
     double total = 0;
+    const double scale = mpi::max(largest, comm);
     for (auto [cell, weights] : sums)
     {
       double sum = 0;
       for (double &weight : weights)
-        sum += weight = std::max(weight, 0.);
+        sum += weight = mesh.squares ? weight : std::max(weight, 0.);
       // What a hole leaves of its cells is rounding.
-      if (sum <= 1e-12 * largest)
+      if (sum <= 1e-12 * scale)
         continue;
       total += sum;
       all.push_back({cell, weights});
     }
-    if (all.empty())
+    total = mpi::sum(total, comm);
+    if (total == 0)
       throw InputError(origin, what + " covers no part of the domain",
                        "Give a point, a line or a polygon within " + show_extent(mesh.extent()) +
                            ".");
@@ -116,8 +125,16 @@ private:
     return norm(mesh.point(hit.cell, hit.lambda) - point);
   }
 
+  /// From the whole mesh.
+  double gap(const Point &point) const
+  {
+    return mpi::min(mesh.cells.empty() ? HUGE_VAL : gap(point, locator.nearest(point)), comm);
+  }
+
   void add(unsigned int cell, const Corners &lambda, double measure)
   {
+    if (cell >= n_owned_cells(mesh))
+      return;
     Corners &sum = sums[cell];
     for (unsigned int i = 0; i < 3; ++i)
       sum[i] += measure * lambda[i];
@@ -129,13 +146,20 @@ private:
   {
     bool near = false;
     for (const Segment &part : segments({samples(line)}))
-      if (const Locator::Hit hit = locator.nearest(part.at(0.5));
-          gap(part.at(0.5), hit) <= std::sqrt(2 * mesh.area(hit.cell)))
+    {
+      const Point point = part.at(0.5);
+      const double least = gap(point);
+      if (mesh.cells.empty())
+        continue;
+      if (const Locator::Hit hit = locator.nearest(point);
+          gap(point, hit) == least &&
+          least <= std::sqrt(2 * mesh.area(hit.cell) / n_pieces(cell_shape(mesh))))
       {
         add(hit.cell, hit.lambda, part.length());
         near = true;
       }
-    if (!near)
+    }
+    if (!mpi::any(near, comm))
       throw missed(line);
   }
 
@@ -146,8 +170,10 @@ private:
     for (const unsigned int cell : locator.cells_near(bounds(ring)))
     {
       Line part = ring;
-      for (unsigned int i = 0; i < 3; ++i)
-        part = clip(part, mesh.corner(cell, i), mesh.corner(cell, (i + 1) % 3));
+      const CellShape shape = cell_shape(mesh);
+      for (unsigned int k = 0; k < n_corners(shape); ++k)
+        part = clip(part, rim_position(mesh, cell, corner_of(shape, k)),
+                    rim_position(mesh, cell, corner_of(shape, k + 1)));
       for (std::size_t i = 2; i < part.size(); ++i)
       {
         const double measure = orientation * cross(part[i - 1] - part[0], part[i] - part[0]) / 2;
@@ -163,6 +189,7 @@ private:
   Origin origin;
   const Mesh &mesh;
   const Locator &locator;
+  const MPI_Comm comm;
   std::map<unsigned int, Corners> sums;
   double largest = 0;
 };

@@ -96,6 +96,14 @@ void Ground::cover(Mesh &mesh) const
     }
 }
 
+void Ground::prepare(const Box &window) const
+{
+  if (const FieldPtr &field = settings.terrain.elevation)
+    field->prepare(window);
+  if (const FieldPtr &field = settings.friction.coefficient)
+    field->prepare(window);
+}
+
 void Ground::fit_to_raster(Mesh &mesh) const
 {
   const auto *const raster = dynamic_cast<const RasterField *>(settings.terrain.elevation.get());

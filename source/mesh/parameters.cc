@@ -11,6 +11,15 @@ void check_mesh(const Checker &checker)
   if (mesh.subdivisions && !mesh.rectangle)
     checker.refuse("Mesh/Subdivisions", "needs a Rectangle",
                    "Give a Rectangle, or a Size instead.");
+  if (mesh.squares && !mesh.file.empty())
+    checker.refuse(
+        "Mesh/Cells", "is squares, but a mesh File has its own cells",
+        "Give a Rectangle, an Outline or a raster in place of the File, or leave Cells out.");
+  if (mesh.squares &&
+      settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume)
+    checker.refuse("Mesh/Cells",
+                   "is squares, but the Scheme finite volume needs triangles for its Voronoi cells",
+                   "Choose a DG scheme, or leave Cells out.");
   if (!mesh.file.empty())
     return checker.warn_if_given("Mesh/Size", "a mesh file; Refinements makes that finer");
   const bool raster =
@@ -49,15 +58,20 @@ void declare_mesh(Declarations &prm)
   Subsection &s = prm.add_subsection(
       "Mesh", "Give one of File, Rectangle and Outline; with none, the mesh covers the part of "
               "the terrain raster that has data.");
+  s.add_parameter("Cells", mesh.squares, choice<bool>({{"triangles", false}, {"squares", true}}),
+                  "triangles",
+                  "Triangles follow outlines, zones and banks. Squares need no mesher, and no rank "
+                  "holds all of them.");
   s.add_parameter("File", mesh.file, file(), "", "A mesh from Gmsh (.msh) or SMS (.2dm).");
   s.add_parameter("Rectangle", mesh.rectangle, rectangle(), "",
                   "The corners of a rectangular domain.");
   s.add_parameter("Outline", mesh.outline, geometry(Shape::polygons), "", "The domain.");
-  s.add_parameter("Size", mesh.size, length(), "", "The length of the triangles' sides.");
-  s.add_parameter("Subdivisions", mesh.subdivisions, subdivisions(), "",
-                  "In place of Size: divides the Rectangle into 2 nx ny right triangles.");
+  s.add_parameter("Size", mesh.size, length(), "", "The length of the cells' sides.");
+  s.add_parameter(
+      "Subdivisions", mesh.subdivisions, subdivisions(), "",
+      "In place of Size: divides the Rectangle into 2 nx ny right triangles, or nx ny squares.");
   s.add_parameter("Refinements", mesh.refinements, count(0, 12), "0",
-                  "How often every triangle is divided into four.");
+                  "How often every cell is divided into four.");
   s.add_parameter(
       "Breaklines", mesh.breaklines, geometry(Shape::lines), "",
       "Lines that the mesh follows, such as the crests of embankments. A line's z is its crest.");
@@ -81,8 +95,7 @@ void declare_zones(Declarations &prm)
                     "What is added to the bed, in m.");
     s.add_parameter("Friction coefficient", zone.friction_coefficient,
                     roughness(prm.settings.friction), "", "The friction law's coefficient.");
-    s.add_parameter("Mesh size", zone.mesh_size, length(), "",
-                    "The length of the triangles' sides.");
+    s.add_parameter("Mesh size", zone.mesh_size, length(), "", "The length of the cells' sides.");
     s.add_parameter("Initial level", zone.initial_level,
                     field(Sign::any, {Dimension::length, Quantity::Role::level}), "",
                     "The water level at the start, in m.");

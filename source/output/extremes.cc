@@ -1,6 +1,9 @@
+#include <dwe/base/assert.h>
 #include <dwe/base/format.h>
+#include <dwe/base/mpi.h>
 #include <dwe/cut_cell/surface.h>
 #include <dwe/mesh/geometry/locator.h>
+#include <dwe/mesh/part.h>
 #include <dwe/output/extremes.h>
 #include <dwe/output/shore.h>
 #include <dwe/subgrid/subgrid.h>
@@ -25,7 +28,7 @@ Motion::Motion(const Flood &flood, unsigned int cell, double wet_depth)
 {
   if (flood.fine.empty())
   {
-    depth = mean_wet_depth(flood.v[cell]);
+    depth = mean_wet_depth(flood.v[cell], cell_shape(*flood.mesh));
     speed = norm(flood.velocity(cell, depth));
   }
   else
@@ -44,6 +47,8 @@ Extremes::Extremes(const Settings &settings) : wet_depth(settings.output.wet_dep
 
 void Extremes::note(const Flood &flood, unsigned int cell, bool has_moved)
 {
+  if (cell >= shares.size())
+    return;
   const Corners &v = flood.surface(cell);
   const double level = storage_of(*mesh, cell).highest_level(v, mesh->cells[cell].bed, wet_depth);
   if (level == -HUGE_VAL)
@@ -53,9 +58,9 @@ void Extremes::note(const Flood &flood, unsigned int cell, bool has_moved)
   if (mesh->subgrid)
     share = float(mesh->subgrid->cells[cell]->relief.water(shifted(v, -wet_depth)).slope);
   else
-    for (const SubTriangle &part : WetPart(shifted(v, -wet_depth)))
+    for (const SubTriangle &part : WetPart(shifted(v, -wet_depth), cell_shape(*mesh)))
       share += float(part.fraction);
-  flooded[cell] = std::max(flooded[cell], share);
+  shares[cell].flooded = std::max(shares[cell].flooded, share);
   if (!has_moved)
     return;
 
@@ -63,52 +68,55 @@ void Extremes::note(const Flood &flood, unsigned int cell, bool has_moved)
   if (motion.depth > wet_depth)
     fastest = std::max(fastest, motion.speed);
   if (motion.froude > 1)
-    supercritical[cell] = std::max(supercritical[cell], share);
-  if (motion.froude > worst.froude && mean_depth(flood.v[cell]) > alarming_depth)
+    shares[cell].supercritical = std::max(shares[cell].supercritical, share);
+  if (motion.froude > worst.froude && mean_depth(flood.v[cell], cell_shape(*mesh)) > alarming_depth)
     worst = {motion.froude, flood.time, mesh->centre(cell), motion.depth, motion.speed};
 }
 
 void Extremes::start(const Snapshot &now)
 {
   mesh = now.flood.mesh;
-  flooded.assign(mesh->cells.size(), 0);
-  supercritical = flooded;
-  for (unsigned int cell = 0; cell < flooded.size(); ++cell)
+  shares.assign(n_owned_cells(*mesh), {});
+  for (unsigned int cell = 0; cell < shares.size(); ++cell)
     note(now.flood, cell, false);
 }
 
 void Extremes::accept(const Snapshot &now)
 {
   if (now.flood.mesh != mesh)
-    move_to(now.flood.mesh);
+    shares =
+        next_shares ? *std::exchange(next_shares, {}) : shares_on(*now.flood.mesh, *mesh, shares);
+  mesh = now.flood.mesh;
+  AssertDimension(shares.size(), n_owned_cells(*mesh));
   for (const unsigned int cell : now.flood.changed)
     note(now.flood, cell, now.step > 0);
 }
 
-/// Each new cell takes the shares of the old one at its centre.
-void Extremes::move_to(const std::shared_ptr<const Mesh> &next)
+std::vector<FloodedShares> shares_on(const Mesh &next, const Mesh &mesh,
+                                     const std::vector<FloodedShares> &shares)
 {
-  Mesh once_wet;
-  once_wet.vertices = mesh->vertices;
-  std::vector<std::array<float, 2>> shares;
-  for (unsigned int cell = 0; cell < flooded.size(); ++cell)
-    if (flooded[cell] > 0)
-    {
-      once_wet.cells.push_back(mesh->cells[cell]);
-      shares.push_back({flooded[cell], supercritical[cell]});
-    }
-  mesh = next;
-  flooded.assign(mesh->cells.size(), 0);
-  supercritical = flooded;
-  if (shares.empty())
-    return;
-  const Locator locator(once_wet);
-  for (unsigned int cell = 0; cell < flooded.size(); ++cell)
-    if (const auto hit = locator.find(mesh->centre(cell)))
-    {
-      flooded[cell] = shares[hit->cell][0];
-      supercritical[cell] = shares[hit->cell][1];
-    }
+  Indices once_wet;
+  for (unsigned int cell = 0; cell < shares.size(); ++cell)
+    if (shares[cell].flooded > 0)
+      once_wet.push_back(cell);
+  std::vector<FloodedShares> result(next.cells.size());
+  if (once_wet.empty())
+    return result;
+  const Locator locator(mesh, std::move(once_wet));
+  for (unsigned int cell = 0; cell < result.size(); ++cell)
+    if (const auto hit = locator.find(next.centre(cell)))
+      result[cell] = shares[hit->cell];
+  return result;
+}
+
+void Extremes::merge_ranks()
+{
+  const MPI_Comm comm = comm_of(*mesh);
+  highest_water = mpi::max(highest_water, comm);
+  fastest = mpi::max(fastest, comm);
+  const std::vector<Worst> all = mpi::all_gather(std::vector{worst}, comm).entries;
+  worst = *std::max_element(all.begin(), all.end(),
+                            [](const Worst &a, const Worst &b) { return a.froude < b.froude; });
 }
 
 std::optional<double> Extremes::max_level() const
@@ -119,11 +127,13 @@ std::optional<double> Extremes::max_level() const
 double Extremes::supercritical_share() const
 {
   double part = 0, whole = 0;
-  for (unsigned int cell = 0; cell < flooded.size(); ++cell)
+  for (unsigned int cell = 0; cell < shares.size(); ++cell)
   {
-    part += supercritical[cell] * mesh->area(cell);
-    whole += flooded[cell] * mesh->area(cell);
+    part += shares[cell].supercritical * mesh->area(cell);
+    whole += shares[cell].flooded * mesh->area(cell);
   }
+  part = mpi::sum(part, comm_of(*mesh));
+  whole = mpi::sum(whole, comm_of(*mesh));
   return whole > 0 ? part / whole : 0;
 }
 
@@ -142,12 +152,14 @@ std::string Extremes::warning() const
 
 void Extremes::save(Archive &checkpoint)
 {
+  merge_ranks();
   checkpoint.arrays[totals_entry] = {highest_water, fastest,       worst.froude, worst.time,
                                      worst.place.x, worst.place.y, worst.depth,  worst.speed};
-  std::vector<double> &cells = checkpoint.arrays[cells_entry];
-  for (unsigned int cell = 0; cell < flooded.size(); ++cell)
-    if (flooded[cell] > 0)
-      cells.insert(cells.end(), {double(cell), flooded[cell], supercritical[cell]});
+  std::vector<double> &rows = checkpoint.rows(cells_entry, 3);
+  for (unsigned int cell = 0; cell < shares.size(); ++cell)
+    if (shares[cell].flooded > 0)
+      rows.insert(rows.end(),
+                  {double(key_of(*mesh, cell)), shares[cell].flooded, shares[cell].supercritical});
 }
 
 void Extremes::resume(const Snapshot &now, const Archive &checkpoint)
@@ -160,14 +172,12 @@ void Extremes::resume(const Snapshot &now, const Archive &checkpoint)
   highest_water = totals[0];
   fastest = totals[1];
   worst = {totals[2], totals[3], {totals[4], totals[5]}, totals[6], totals[7]};
-  const std::vector<double> &cells = checkpoint.array(cells_entry);
-  for (std::size_t k = 0; k + 3 <= cells.size(); k += 3)
-  {
-    if (!(cells[k] >= 0 && cells[k] < double(flooded.size())))
-      throw InputError({checkpoint.file, 0}, "the checkpoint's extremes lie on another mesh",
-                       "Start again without --resume.");
-    flooded[std::size_t(cells[k])] = float(cells[k + 1]);
-    supercritical[std::size_t(cells[k])] = float(cells[k + 2]);
-  }
+  const CellsByKey cells(*mesh);
+  checkpoint.for_each_row(cells_entry, 3,
+                          [&](const double *row)
+                          {
+                            if (const unsigned int cell = cells(row[0]); cell < shares.size())
+                              shares[cell] = {float(row[1]), float(row[2])};
+                          });
 }
 } // namespace dwe::output

@@ -44,6 +44,26 @@ void File::write(std::string_view bytes)
   }
 }
 
+void File::write_at(std::size_t offset, std::string_view bytes)
+{
+  if (bytes.empty())
+    return;
+
+  // Without a lock, NFS may write back whole pages, and with them its stale copy of a neighbour's
+  // bytes.
+  struct flock part
+  {
+  };
+  part.l_type = F_WRLCK;
+  part.l_whence = SEEK_SET;
+  part.l_start = off_t(offset);
+  part.l_len = off_t(bytes.size());
+  ::fcntl(descriptor, F_SETLK, &part);
+  if (::lseek(descriptor, off_t(offset), SEEK_SET) < 0)
+    cannot_write(name, errno);
+  write(bytes);
+}
+
 void File::start_sync()
 {
   ::posix_fadvise(descriptor, 0, 0, POSIX_FADV_DONTNEED);

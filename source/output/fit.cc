@@ -1,7 +1,9 @@
 #include <dwe/base/format.h>
+#include <dwe/base/mpi.h>
 #include <dwe/data/text/text.h>
 #include <dwe/mesh/geometry/locator.h>
 #include <dwe/mesh/geometry/spatial_index.h>
+#include <dwe/mesh/part.h>
 #include <dwe/output/encoding.h>
 #include <dwe/output/fit.h>
 
@@ -129,17 +131,17 @@ std::vector<double> Fit::mark_peaks() const
 
 std::vector<Fit::Agreement> Fit::compare_extent(const Mesh &mesh, const PixelGrid &grid) const
 {
-  enum Seen : char
+  enum Seen : std::uint8_t
   {
     outside,
     unknown,
     dry,
     wet
   };
-  std::vector<Seen> seen(grid.count(), outside);
+  std::vector<std::uint8_t> seen(grid.count(), outside);
   const PolygonIndex polygons(observed.flooded.polygons);
   std::vector<PixelGrid::Sample> samples;
-  for (unsigned int cell = 0; cell < mesh.cells.size(); ++cell)
+  const auto add_cell = [&](unsigned int cell)
   {
     samples.clear();
     grid.cover(mesh, cell, samples);
@@ -151,7 +153,16 @@ std::vector<Fit::Agreement> Fit::compare_extent(const Mesh &mesh, const PixelGri
                                               : polygons.containing(point).size();
       seen[sample.pixel] = !value ? unknown : *value > 0.5 ? wet : dry;
     }
-  }
+  };
+  mpi::with_shared_errors(folder.comm,
+                          [&]
+                          {
+                            for (unsigned int cell = 0; cell < n_owned_cells(mesh); ++cell)
+                              add_cell(cell);
+                          });
+  mpi::reduce(seen, MPI_MAX, 0, folder.comm);
+  const std::vector<double> arrivals = maps->values_on(grid, FloodMaps::Layer::arrival_time);
+
   // A raster without any dry pixel has no data where it was dry. In any other, that is a cloud.
   if (std::find(seen.begin(), seen.end(), dry) == seen.end())
     std::replace(seen.begin(), seen.end(), unknown, dry);
@@ -160,8 +171,7 @@ std::vector<Fit::Agreement> Fit::compare_extent(const Mesh &mesh, const PixelGri
   for (std::uint32_t pixel = 0; pixel < seen.size(); ++pixel)
     if (seen[pixel] >= dry)
     {
-      const bool floods =
-          maps->value_at(grid.centre(pixel), FloodMaps::Layer::arrival_time) != FloodMaps::no_data;
+      const bool floods = arrivals[pixel] != FloodMaps::no_data;
       result[pixel] = seen[pixel] == wet ? (floods ? Agreement::hit : Agreement::miss)
                                          : (floods ? Agreement::false_alarm : Agreement::none);
     }

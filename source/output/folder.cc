@@ -1,4 +1,5 @@
 #include <dwe/base/error.h>
+#include <dwe/base/mpi.h>
 #include <dwe/output/checkpoint/checkpoint_format.h>
 #include <dwe/output/encoding.h>
 #include <dwe/output/folder.h>
@@ -17,7 +18,7 @@ namespace
 {
 const std::string manifest_name = "manifest.txt";
 const std::string manifest_head = "# dwe_solver wrote these files; its next run here removes them.";
-const std::string partial_name = ".dwe-partial";
+
 const std::string entry_prefix = "files/";
 
 void check(const std::error_code &error, const fs::path &path)
@@ -85,9 +86,34 @@ std::uint32_t checksum_of_start(const fs::path &path, std::uintmax_t size)
 }
 } // namespace
 
-Folder::Folder(fs::path directory)
-    : directory(std::move(directory)), patterns{checkpoint_name, parameters_name}
+Folder::Folder(fs::path directory, MPI_Comm comm)
+    : comm(comm), directory(std::move(directory)), patterns{checkpoint_name, parameters_name}
 {
+}
+
+void Folder::on_first_rank(const std::function<void()> &work)
+{
+  if (mpi::n_ranks(comm) == 1)
+    return work();
+  try
+  {
+    if (mpi::is_first_rank(comm) && !fault)
+      work();
+  }
+  catch (const Error &)
+  {
+    fault = std::current_exception();
+  }
+}
+
+void Folder::share_fault()
+{
+  mpi::with_shared_errors(comm,
+                          [&]
+                          {
+                            if (fault)
+                              std::rethrow_exception(std::exchange(fault, nullptr));
+                          });
 }
 
 void Folder::reserve(const std::string &pattern)
@@ -176,10 +202,14 @@ void Folder::start()
 {
   if (directory.empty())
     return;
-  open();
-  check_way_is_clear();
-  // parameters.prm may be the case that is being run, so it stays until it is replaced.
-  remove_all_but({parameters_name});
+  on_first_rank(
+      [&]
+      {
+        open();
+        check_way_is_clear();
+        // parameters.prm may be the case that is being run, so it stays until it is replaced.
+        remove_all_but({parameters_name});
+      });
 }
 
 void Folder::check_kept(const std::string &name, const Kept &part) const
@@ -194,6 +224,11 @@ void Folder::check_kept(const std::string &name, const Kept &part) const
 }
 
 void Folder::resume(const Archive &checkpoint)
+{
+  on_first_rank([&] { take_back(checkpoint); });
+}
+
+void Folder::take_back(const Archive &checkpoint)
 {
   open();
   std::set<std::string> needed{checkpoint_name, parameters_name};
@@ -268,9 +303,44 @@ void Folder::replace(const std::string &name, std::string_view bytes)
     in_memory[name] = bytes;
     return;
   }
-  claim(name);
-  remove_side_files(path(name));
-  install(name, bytes, false);
+  on_first_rank(
+      [&]
+      {
+        claim(name);
+        remove_side_files(path(name));
+        install(name, bytes, false);
+      });
+}
+
+void Folder::replace_together(const std::string &name, const std::vector<std::string> &sections,
+                              bool durable)
+{
+  const fs::path partial = path(partial_name);
+  std::error_code error;
+  try
+  {
+    on_first_rank(
+        [&]
+        {
+          claim(name);
+          remove_side_files(path(name));
+          fs::remove(partial, error);
+          File(partial, O_WRONLY | O_CREAT | O_EXCL, path(name)).close();
+        });
+    share_fault();
+    write_together(name, sections, durable);
+    on_first_rank(
+        [&]
+        {
+          fs::rename(partial, path(name), error);
+          check(error, path(name));
+        });
+  }
+  catch (const Error &)
+  {
+    on_first_rank([&] { fs::remove(partial, error); });
+    throw;
+  }
 }
 
 void Folder::append(const std::string &name, std::string_view bytes)
@@ -281,21 +351,29 @@ void Folder::append(const std::string &name, std::string_view bytes)
     kept[name] = {};
     return;
   }
-  claim(name);
-  if (growing.count(name) == 0)
-    growing.try_emplace(name, path(name), O_WRONLY | O_CREAT | O_APPEND);
-  growing.at(name).write(bytes);
-  Kept &part = kept[name];
-  part.size += bytes.size();
-  part = {part.size, part.size, checksum(bytes, part.checksum), false};
+  on_first_rank(
+      [&]
+      {
+        claim(name);
+        if (growing.count(name) == 0)
+          growing.try_emplace(name, path(name), O_WRONLY | O_CREAT | O_APPEND);
+        growing.at(name).write(bytes);
+        Kept &part = kept[name];
+        part.size += bytes.size();
+        part = {part.size, part.size, checksum(bytes, part.checksum), false};
+      });
 }
 
 void Folder::keep(const std::string &name)
 {
-  std::error_code error;
-  kept[name] = {fs::file_size(path(name), error), 0, 0, false};
-  check(error, path(name));
-  File(path(name), O_RDONLY).start_sync();
+  on_first_rank(
+      [&]
+      {
+        std::error_code error;
+        kept[name] = {fs::file_size(path(name), error), 0, 0, false};
+        check(error, path(name));
+        File(path(name), O_RDONLY).start_sync();
+      });
 }
 
 void Folder::close()
@@ -306,18 +384,28 @@ void Folder::close()
 
 void Folder::write_checkpoint(Archive archive)
 {
-  claim(checkpoint_name);
-  File(path(manifest_name), O_RDONLY).sync();
-  for (auto &[name, part] : kept)
-  {
-    // A frame that the user has moved away does not stop the run.
-    if (!part.synced && is_taken(path(name)))
-      File(path(name), O_RDONLY).sync();
-    part.synced = true;
-    archive.arrays[entry_prefix + name] = {double(part.size), double(part.checked),
-                                           double(part.checksum)};
-  }
-  install(checkpoint_name, encode_checkpoint(std::move(archive)), true);
-  lock->sync();
+  on_first_rank(
+      [&]
+      {
+        claim(checkpoint_name);
+        File(path(manifest_name), O_RDONLY).sync();
+        for (auto &[name, part] : kept)
+        {
+          // A frame that the user has moved away does not stop the run.
+          if (!part.synced && is_taken(path(name)))
+            File(path(name), O_RDONLY).sync();
+          part.synced = true;
+          archive.arrays[entry_prefix + name] = {double(part.size), double(part.checked),
+                                                 double(part.checksum)};
+        }
+      });
+
+  std::vector<std::string> sections(2);
+  sections[1] = encode_tables(std::move(archive.tables));
+  const std::size_t bytes_of_tables = mpi::sum(sections[1].size(), comm);
+  if (mpi::is_first_rank(comm))
+    sections[0] = encode_head(std::move(archive), bytes_of_tables);
+  replace_together(checkpoint_name, sections, true);
+  on_first_rank([&] { lock->sync(); });
 }
 } // namespace dwe::output

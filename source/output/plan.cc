@@ -1,7 +1,9 @@
 #include <dwe/base/format.h>
 #include <dwe/base/median.h>
+#include <dwe/base/mpi.h>
 #include <dwe/data/rasters/raster.h>
 #include <dwe/mesh/geometry/locator.h>
+#include <dwe/mesh/part.h>
 #include <dwe/output/fit.h>
 #include <dwe/output/results.h>
 #include <dwe/schemes/fine_flood.h>
@@ -84,7 +86,7 @@ double fine_raster_size(const Settings &settings, const Mesh &mesh, Notes &notes
 /// About three pixels to the median cell; the terrain's own pixel if that is not far from it.
 double automatic_raster_size(const Settings &settings, const Mesh &mesh)
 {
-  std::vector<double> areas(mesh.cells.size());
+  std::vector<double> areas(n_typical_cells(mesh));
   double total = 0;
   for (unsigned int cell = 0; cell < areas.size(); ++cell)
     total += areas[cell] = mesh.area(cell);
@@ -197,5 +199,20 @@ std::map<std::string, std::string> plan_output(Settings &settings, const Mesh &m
 
   check_limits(settings, mesh);
   return resolved;
+}
+
+void share_plan(Settings &settings, MPI_Comm comm)
+{
+  Settings::Observations &seen = settings.observations;
+  std::vector<Point> marks;
+  marks.reserve(seen.marks.points.size());
+  for (const NamedPoint &mark : seen.marks.points)
+    marks.push_back(mark.point);
+  mpi::share(comm, settings.output.interval, settings.output.raster_size, marks, seen.mark_levels);
+
+  // Only the first rank's names reach a file.
+  seen.marks.points.resize(marks.size());
+  for (std::size_t k = 0; k < marks.size(); ++k)
+    seen.marks.points[k].point = marks[k];
 }
 } // namespace dwe

@@ -1,4 +1,5 @@
 #include <dwe/base/format.h>
+#include <dwe/base/mpi.h>
 #include <dwe/output/checkpoint/checkpoint_format.h>
 #include <dwe/output/encoding.h>
 #include <dwe/output/maps/geotiff.h>
@@ -77,8 +78,9 @@ void check_layout(const Settings &settings, const Snapshot &now, const Archive &
 
 struct Results::Parts
 {
-  Parts(const Settings &settings, std::string parameters)
-      : settings(settings), parameters(std::move(parameters)), folder(settings.output.directory)
+  Parts(const Settings &settings, std::string parameters, MPI_Comm comm)
+      : settings(settings), parameters(std::move(parameters)),
+        folder(settings.output.directory, comm)
   {
   }
 
@@ -90,25 +92,46 @@ struct Results::Parts
     return *observer;
   }
 
+  /// Calls tell(observer, snapshot) for those of the part, and then for those of the whole, if that
+  /// is given.
+  template <typename Tell>
+  void tell_all(const Snapshot &now, const Snapshot *whole, const Tell &tell)
+  {
+    for (const auto &observer : observers)
+      tell(*observer, now);
+    folder.share_fault();
+    if (whole == nullptr)
+      return;
+    mpi::on_first_rank(folder.comm,
+                       [&]
+                       {
+                         for (const auto &observer : whole_observers)
+                           tell(*observer, *whole);
+                       });
+    folder.share_fault();
+  }
+
   std::vector<std::string> warnings(const Snapshot &now) const;
 
   Settings settings;
   std::string parameters;
   output::Folder folder;
   std::vector<std::shared_ptr<Observer>> observers; ///< Each may read those before it.
+  std::vector<std::shared_ptr<Observer>> whole_observers;
   const output::Gauges *gauges = nullptr;
-  const output::FloodMaps *maps = nullptr;
+  output::FloodMaps *maps = nullptr;
   const output::Fit *fit = nullptr;
   const output::Balance *balance = nullptr;
   const output::StructureTable *structures = nullptr;
-  const output::Extremes *extremes = nullptr;
+  output::Extremes *extremes = nullptr;
   const output::Summary *summary = nullptr;
   const output::Report *report = nullptr;
   std::optional<output::NewtonTrace> trace;
 };
 
-Results::Results(const Settings &settings, const std::string &parameters, const Notes &notes)
-    : parts(std::make_unique<Parts>(settings, parameters))
+Results::Results(const Settings &settings, const std::string &parameters, const Notes &notes,
+                 MPI_Comm comm)
+    : parts(std::make_unique<Parts>(settings, parameters, comm))
 {
   using namespace output;
   Folder &folder = parts->folder;
@@ -128,7 +151,7 @@ Results::Results(const Settings &settings, const std::string &parameters, const 
   if (settings.output.vtu)
     parts->add<VtuSeries>(settings, folder);
   if (settings.output.ugrid)
-    parts->add<UgridFile>(settings, folder);
+    add(std::make_shared<UgridFile>(settings, folder));
   parts->gauges = &gauges;
   if (settings.output.has_maps())
     parts->maps = &parts->add<FloodMaps>(settings);
@@ -148,30 +171,50 @@ Results::~Results() = default;
 
 void Results::add(const std::shared_ptr<Observer> &observer)
 {
-  parts->observers.push_back(observer);
+  parts->whole_observers.push_back(observer);
 }
 
-void Results::start(const Snapshot &now)
+void Results::start(const Snapshot &now, const Snapshot *whole)
 {
   parts->folder.start();
   parts->folder.replace(output::parameters_name, parts->parameters);
-  for (const auto &observer : parts->observers)
-    observer->start(now);
+  parts->folder.share_fault();
+  parts->tell_all(now, whole != nullptr ? whole : &now,
+                  [](Observer &observer, const Snapshot &seen) { observer.start(seen); });
 }
 
-void Results::resume(const Snapshot &now, const Archive &checkpoint)
+void Results::resume(const Snapshot &now, const Archive &checkpoint, const Snapshot *whole)
 {
-  check_layout(parts->settings, now, checkpoint);
+  mpi::on_first_rank(parts->folder.comm, [&] { check_layout(parts->settings, now, checkpoint); });
   parts->folder.resume(checkpoint);
   parts->folder.replace(output::parameters_name, parts->parameters);
-  for (const auto &observer : parts->observers)
-    observer->resume(now, checkpoint);
+  parts->folder.share_fault();
+  parts->tell_all(now, whole != nullptr ? whole : &now,
+                  [&](Observer &observer, const Snapshot &seen)
+                  { observer.resume(seen, checkpoint); });
 }
 
-void Results::accept(const Snapshot &now)
+void Results::accept(const Snapshot &now, const Snapshot *whole)
 {
-  for (const auto &observer : parts->observers)
-    observer->accept(now);
+  parts->tell_all(now, whole != nullptr ? whole : &now,
+                  [](Observer &observer, const Snapshot &seen) { observer.accept(seen); });
+}
+
+void Results::accept_part(const Snapshot &now)
+{
+  parts->tell_all(now, nullptr,
+                  [](Observer &observer, const Snapshot &seen) { observer.accept(seen); });
+}
+
+output::Extremes &Results::extremes()
+{
+  return *parts->extremes;
+}
+
+void Results::collect_maps()
+{
+  if (parts->maps != nullptr)
+    parts->maps->collect();
 }
 
 void Results::trace(const std::vector<NewtonIteration> &iterations)
@@ -186,9 +229,10 @@ void Results::checkpoint(const Snapshot &now, Archive solver_state)
     solver_state.texts["layout/" + key] = value;
   solver_state.arrays["plan/Output/Interval"] = {parts->settings.output.interval.value()};
   solver_state.arrays["plan/Output/Raster size"] = {parts->settings.output.raster_size.value()};
-  for (const auto &observer : parts->observers)
-    observer->save(solver_state);
+  parts->tell_all(now, &now,
+                  [&](Observer &observer, const Snapshot &) { observer.save(solver_state); });
   parts->folder.write_checkpoint(std::move(solver_state));
+  parts->folder.share_fault();
 }
 
 /// What the results say against themselves.
@@ -210,10 +254,10 @@ std::vector<std::string> Results::Parts::warnings(const Snapshot &now) const
   return found;
 }
 
-std::filesystem::path Results::finish(const Snapshot &now, Outcome &outcome)
+std::filesystem::path Results::finish(const Snapshot &now, Outcome &outcome, const Snapshot *whole)
 {
-  for (const auto &observer : parts->observers)
-    observer->finish(now);
+  parts->tell_all(now, whole != nullptr ? whole : &now,
+                  [](Observer &observer, const Snapshot &seen) { observer.finish(seen); });
   for (const std::string &warning : parts->warnings(now))
     outcome.warnings.push_back(warning);
   const std::string summary = parts->summary->json(now, outcome, parts->fit);
@@ -222,6 +266,7 @@ std::filesystem::path Results::finish(const Snapshot &now, Outcome &outcome)
   // Last, so that a summary vouches for all other files.
   parts->folder.replace(summary_name, summary);
   parts->folder.close();
+  parts->folder.share_fault();
   return parts->report != nullptr ? parts->folder.path(report_name)
                                   : parts->settings.output.directory;
 }
@@ -255,18 +300,4 @@ void keep_counted_gauges(Settings &settings, const Archive &checkpoint)
     settings.output.gauges = counted;
 }
 
-Archive read_checkpoint(const std::filesystem::path &directory)
-{
-  const std::filesystem::path path = directory / output::checkpoint_name;
-  std::error_code error;
-  const std::uintmax_t size = std::filesystem::file_size(path, error);
-  if (error == std::errc::no_such_file_or_directory)
-    throw InputError({path.string(), 0}, "there is no checkpoint to resume from",
-                     "Name the run's folder with --output, or start without --resume.");
-  std::string bytes(error ? 0 : size, '\0');
-  if (error || !std::ifstream(path, std::ios::binary).read(bytes.data(), bytes.size()))
-    throw InputError({path.string(), 0}, "the checkpoint cannot be read",
-                     "Check that it is a file that you may read, or start without --resume.");
-  return decode_checkpoint(bytes, path.string());
-}
 } // namespace dwe

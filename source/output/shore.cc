@@ -36,20 +36,23 @@ ShoreCut::ShoreCut(const Corners &v)
       triangles[triangle_count++] = triangle;
 }
 
-double mean_wet_depth(const Corners &v)
+double mean_wet_depth(const Corners &v, CellShape shape)
 {
-  if (lowest(v) >= 0)
+  if (lowest(v, shape) >= 0)
     return mean(v);
-  const ShoreCut cut(v);
   double area = 0;
   double volume = 0;
-  for (const ShoreCut::Triangle &triangle : cut)
-    if (triangle.wet)
-    {
-      area += triangle.share;
-      for (const unsigned int node : triangle.nodes)
-        volume += triangle.share * cut.nodes[node].depth / 3;
-    }
+  for (unsigned int k = 0; k < n_pieces(shape); ++k)
+  {
+    const ShoreCut cut(on_piece(v, shape, k));
+    for (const ShoreCut::Triangle &triangle : cut)
+      if (triangle.wet)
+      {
+        area += triangle.share;
+        for (const unsigned int node : triangle.nodes)
+          volume += triangle.share * cut.nodes[node].depth / 3;
+      }
+  }
   return area > 0 ? volume / area : 0;
 }
 } // namespace dwe::output

@@ -73,8 +73,7 @@ std::vector<Reach> find_reaches(const Problem &problem, const Mesh &mesh)
 {
   std::vector<Reach> reaches;
   for (unsigned int b = 0; b < problem.conditions.size(); ++b)
-    if (const BoundaryCondition &condition = *problem.conditions[b];
-        condition.kind() == BoundaryCondition::Kind::outflow || condition.spreads_by_conveyance())
+    if (needs_reach(*problem.conditions[b]))
       for (const Reach &reach : find_reaches(mesh, static_cast<int>(b)))
         reaches.push_back(reach);
   return reaches;

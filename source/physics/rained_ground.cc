@@ -1,4 +1,5 @@
 #include <dwe/base/format.h>
+#include <dwe/mesh/part.h>
 #include <dwe/mesh/roofs.h>
 #include <dwe/mesh/zones.h>
 #include <dwe/physics/rained_ground.h>
@@ -32,9 +33,12 @@ std::vector<RainedGround> find_rained_ground(const Settings &settings, const Mes
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
   {
     RainedGround &ground = grounds[rains.of_region[mesh.cells[c].region]];
-    ground.cells.push_back(c);
-    ground.area += mesh.area(c);
+    if (c < n_typical_cells(mesh) || ground.cells.empty())
+      ground.cells.push_back(c);
+    ground.area += mesh.part ? 0 : mesh.area(c);
   }
+  for (std::size_t region = 0; mesh.part && region < mesh.regions.size(); ++region)
+    grounds[rains.of_region[region]].area += mesh.part->region_areas[region];
 
   double roofs = 0;
   for (const auto &[cell, weights] : roof_areas(settings, mesh))

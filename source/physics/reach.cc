@@ -1,6 +1,7 @@
 #include <dwe/base/median.h>
 #include <dwe/base/subset.h>
 #include <dwe/mesh/geometry/topology.h>
+#include <dwe/mesh/part.h>
 #include <dwe/physics/reach.h>
 
 #include <numeric>
@@ -85,6 +86,9 @@ private:
     double extent = 0;
     for (const Point &vertex : mesh.vertices)
       extent = std::max(extent, inland(vertex));
+
+    if (mesh.part)
+      extent = std::min(extent, mesh.part->complete_inland);
 
     using Entry = std::pair<double, unsigned int>;
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> shore;

@@ -1,6 +1,7 @@
 #include <dwe/base/format.h>
 #include <dwe/base/median.h>
 #include <dwe/mesh/geometry/planar.h>
+#include <dwe/mesh/part.h>
 #include <dwe/physics/friction.h>
 #include <dwe/physics/infiltration.h>
 #include <dwe/physics/plausibility.h>
@@ -35,7 +36,7 @@ public:
       : friction(law), length(length)
   {
     std::vector<double> slopes, conductivities;
-    for (const unsigned int c : spread(mesh.cells.size(), 2000))
+    for (const unsigned int c : spread(n_typical_cells(mesh), 2000))
     {
       slopes.push_back(norm(mesh.gradient(c, mesh.cells[c].bed)));
       conductivities.push_back(law.conductivity(mesh.cells[c].friction[0]));
@@ -257,10 +258,8 @@ void merge(std::vector<Breakpoint> &breakpoints, double resolution)
 std::vector<double> boundary_lengths(const Mesh &mesh, std::size_t n_boundaries)
 {
   std::vector<double> lengths(n_boundaries);
-  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
-    for (unsigned int i = 0; i < 3; ++i)
-      if (mesh.cells[c].boundary[i] != Mesh::no_boundary)
-        lengths[mesh.cells[c].boundary[i]] += norm(mesh.corner(c, (i + 1) % 3) - mesh.corner(c, i));
+  for_each_named_side(mesh, [&](unsigned int, unsigned int, const CellSide &side)
+                      { lengths[side.boundary] += side.segment.length(); });
   return lengths;
 }
 
@@ -270,7 +269,7 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
   const double area = total_area(mesh);
   Scales of_mesh;
   of_mesh.length = std::sqrt(area);
-  of_mesh.resolution = std::sqrt(2.0 / mesh.cells.size()) / (1U << settings.adaptivity.levels);
+  of_mesh.resolution = std::sqrt(2.0 / n_whole_cells(mesh)) / (1U << settings.adaptivity.levels);
   scales.assign(period_ends(settings.time.start, settings.time.end).size(), of_mesh);
 
   // A flood is taken to be a tenth of the domain wide, and rain to run as far before it gathers.

@@ -1,6 +1,7 @@
 #include <dwe/cut_cell/level_rule.h>
 #include <dwe/cut_cell/moments.h>
 #include <dwe/mesh/geometry/topology.h>
+#include <dwe/mesh/part.h>
 #include <dwe/schemes/fine_flood.h>
 #include <dwe/subgrid/fine_terrain.h>
 #include <dwe/subgrid/subgrid.h>
@@ -9,16 +10,27 @@ namespace dwe
 {
 namespace
 {
-/// A cell with its neighbours and theirs.
-Indices cells_around(const Subgrid &subgrid, unsigned int cell)
+/// A cell with its neighbours, and those of theirs that touch it. A rank has all of these for its
+/// own cells.
+Indices cells_around(const Mesh &mesh, unsigned int cell)
 {
+  const Subgrid &subgrid = *mesh.subgrid;
+  const Box box = cell_bounds(mesh, cell);
   Indices cells{cell};
   for (int ring = 0; ring < 2; ++ring)
     for (const unsigned int inner : Indices(cells))
-      for (unsigned int side = 3 * inner; side < 3 * inner + 3; ++side)
-        if (const unsigned int twin = subgrid.twins[side];
-            twin != no_twin && std::count(cells.begin(), cells.end(), twin / 3) == 0)
-          cells.push_back(twin / 3);
+      for (unsigned int k = 0; k < n_sides(mesh, inner); ++k)
+      {
+        const unsigned int beyond =
+            mesh.squares ? subgrid.neighbours[inner][k] : subgrid.twins[3 * inner + k];
+        const unsigned int other = mesh.squares ? beyond : beyond / 3;
+        if (beyond == no_index || std::count(cells.begin(), cells.end(), other) > 0)
+          continue;
+        if (const Box its = cell_bounds(mesh, other);
+            its.lower.x <= box.upper.x && its.upper.x >= box.lower.x &&
+            its.lower.y <= box.upper.y && its.upper.y >= box.lower.y)
+          cells.push_back(other);
+      }
   return cells;
 }
 
@@ -31,10 +43,10 @@ unsigned int owner_of(const Point &point, const Mesh &mesh, unsigned int cell,
     return cell;
   unsigned int nearest = cell;
   double least = HUGE_VAL;
-  for (const unsigned int other : cells_around(*mesh.subgrid, cell))
+  for (const unsigned int other : cells_around(mesh, cell))
     if (const double distance = norm(point - mesh.centre(other));
         distance < least &&
-        !ground.terrain.bank_lines.separate(ground.terrain.anchor_of(mesh, other), point))
+        !ground.terrain.bank_lines.separate(ground.terrain.anchor_at(mesh.centre(other)), point))
     {
       nearest = other;
       least = distance;
@@ -46,12 +58,9 @@ Probe probe_at(const Mesh &mesh, unsigned int owner, unsigned int region, const 
                double bed)
 {
   // Beyond its cell a surface is not continued, but has the level of the cell's rim.
-  Corners lambda = barycentric(mesh, owner, point);
-  for (double &share : lambda)
-    share = std::max(0.0, share);
-  lambda = scaled(lambda, 1 / total(lambda));
+  const Corners lambda = clamped_into(cell_shape(mesh), barycentric(mesh, owner, point));
   const FineTerrain &terrain = *mesh.subgrid->terrain;
-  const double hollow = terrain.settings.rain ? terrain.drainage().at(point).spill - bed : 0;
+  const double hollow = terrain.settings.rain ? terrain.drainage_at(point).spill - bed : 0;
   return {owner,
           lambda,
           bed,
@@ -92,11 +101,10 @@ std::vector<PixelProbe> pixel_probes(const Mesh &mesh, unsigned int cell, const 
   const FineTerrain &terrain = *mesh.subgrid->terrain;
   std::vector<PixelProbe> probes;
   std::vector<PixelGrid::Sample> samples;
-  for (const unsigned int holder :
-       terrain.banks.empty() ? Indices{cell} : cells_around(*mesh.subgrid, cell))
+  for (const unsigned int holder : terrain.banks.empty() ? Indices{cell} : cells_around(mesh, cell))
   {
     const CellGround ground(terrain, mesh, holder);
-    if (holder != cell && !ground.is_near_bank())
+    if (holder >= n_owned_cells(mesh) || (holder != cell && !ground.is_near_bank()))
       continue;
     samples.clear();
     grid.cover(mesh, holder, samples);
@@ -113,7 +121,7 @@ std::vector<PixelProbe> pixel_probes(const Mesh &mesh, unsigned int cell, const 
 double greatest_depth(const Flood &flood, unsigned int cell)
 {
   if (flood.fine.empty())
-    return highest(flood.v[cell]);
+    return highest(flood.v[cell], cell_shape(*flood.mesh));
   const FineCell &ground = *flood.mesh->subgrid->cells[cell];
   const Flood::Fine &water = flood.fine[cell];
   return std::max({ground.relief.depth_range(water.surface).deepest, water.sheet,
@@ -155,11 +163,12 @@ Corners spread_over_plane(const Mesh &mesh, unsigned int cell, const Corners &su
 {
   const Relief &relief = mesh.subgrid->cells[cell]->relief;
   if (relief.depth_range(surface).shallowest >= 0)
-    return with_mean_depth(surface, relief.mean_depth(surface) + rain);
+    return with_mean_depth(surface, relief.mean_depth(surface) + rain, cell_shape(mesh));
   Block<3> derivative;
   const Corners moments = shifted(relief.moments(surface, 0, derivative), rain / 3);
-  return total(moments) > 0 ? with_mean_depth(Moments(0).linear_inverse(moments), total(moments))
-                            : Corners{};
+  return total(moments) > 0
+             ? with_mean_depth(linear_inverse(moments), total(moments), cell_shape(mesh))
+             : Corners{};
 }
 
 void set_drive(unsigned int cell, const Point &drive, Flood &flood)
@@ -168,19 +177,28 @@ void set_drive(unsigned int cell, const Point &drive, Flood &flood)
   const double on_terrain =
       flood.mesh->subgrid->cells[cell]->relief.conveyance(flood.surface(cell), friction).value;
   const double on_plane =
-      mean_above(flood.v[cell], 0, [&](double depth) { return friction.plain_conveyance(depth); });
+      mean_above(flood.v[cell], cell_shape(*flood.mesh), 0,
+                 [&](double depth) { return friction.plain_conveyance(depth); });
   flood.fine[cell].drive = drive;
   flood.flow[cell] = on_plane > 0 ? on_terrain / on_plane * drive : Point{};
+}
+
+Corners shown_bed(const Flood &flood, unsigned int c)
+{
+  const Mesh &mesh = *flood.mesh;
+  Corners bed = mesh.cells[c].bed;
+  if (!flood.fine.empty() && highest(flood.v[c], cell_shape(mesh)) > 0 &&
+      storage_of(mesh, c).mean_depth(flood.surface(c)) > flood.fine[c].sheet)
+    for (unsigned int i = 0; i < 3; ++i)
+      bed[i] += flood.surface(c)[i] - flood.v[c][i];
+  return bed;
 }
 
 Flood on_planes(Flood flood)
 {
   const auto mesh = std::make_shared<Mesh>(*flood.mesh);
   for (unsigned int c = 0; c < flood.v.size(); ++c)
-    if (highest(flood.v[c]) > 0 &&
-        storage_of(*mesh, c).mean_depth(flood.surface(c)) > flood.fine[c].sheet)
-      for (unsigned int i = 0; i < 3; ++i)
-        mesh->cells[c].bed[i] += flood.surface(c)[i] - flood.v[c][i];
+    mesh->cells[c].bed = shown_bed(flood, c);
   mesh->subgrid = nullptr;
   flood.mesh = mesh;
   flood.fine.clear();

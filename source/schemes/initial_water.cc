@@ -2,6 +2,7 @@
 #include <dwe/cut_cell/front_quadrature.h>
 #include <dwe/cut_cell/moments.h>
 #include <dwe/data/rasters/raster.h>
+#include <dwe/mesh/squares/layout.h>
 #include <dwe/mesh/zones.h>
 #include <dwe/schemes/initial_water.h>
 #include <dwe/subgrid/lattice.h>
@@ -25,17 +26,18 @@ struct Bounds
 
 /// @p v with as much of its tilt as keeps each corner within its bounds, and with its volume.
 /// A shore is no undershoot.
-Corners bounded(const Corners &v, const std::array<Bounds, 3> &bounds, bool cut)
+Corners bounded(const Corners &v, const std::array<Bounds, 4> &bounds, CellShape shape, bool cut)
 {
   const auto with_tilt = [&](double share)
   {
-    return cut ? with_mean_depth(scaled(v, share), mean_depth(v))
+    return cut ? with_mean_depth(scaled(v, share), mean_depth(v, shape), shape)
                : shifted(scaled(v, share), (1 - share) * total(v) / 3);
   };
   const auto fits = [&](const Corners &x)
   {
-    for (unsigned int i = 0; i < 3; ++i)
-      if (x[i] > bounds[i].high || (x[i] < bounds[i].low && bounds[i].low > 0))
+    for (unsigned int k = 0; k < n_corners(shape); ++k)
+      if (const double value = at_rim(x, corner_of(shape, k));
+          value > bounds[k].high || (value < bounds[k].low && bounds[k].low > 0))
         return false;
     return true;
   };
@@ -61,7 +63,8 @@ InitialWater::InitialWater(const Settings &settings, const Mesh &mesh)
 std::optional<double> InitialWater::level_at(unsigned int c, unsigned int corner) const
 {
   const double time = settings.time.start;
-  const Point &point = mesh.corner(c, corner), inward = mesh.centre(c) - point;
+  const Point point = rim_position(mesh, c, corner_of(cell_shape(mesh), corner)),
+              inward = mesh.centre(c) - point;
   const auto *const map = dynamic_cast<const RasterField *>(level(c));
   const std::optional<double> own = level(c)->data_at(point, time);
   if (map == nullptr && own)
@@ -78,7 +81,8 @@ std::optional<double> InitialWater::level_at(unsigned int c, unsigned int corner
 
 bool InitialWater::has_whole_level(unsigned int c) const
 {
-  return level(c) != nullptr && level_at(c, 0) && level_at(c, 1) && level_at(c, 2);
+  return level(c) != nullptr && level_at(c, 0) && level_at(c, 1) && level_at(c, 2) &&
+         (!mesh.squares || level_at(c, 3));
 }
 
 bool InitialWater::is_projected(unsigned int c) const
@@ -97,8 +101,32 @@ double InitialWater::depth(const Point &point) const
   return value;
 }
 
+/// The plane that fits what at_corners() would give at the square's four corners.
+Corners InitialWater::on_square(unsigned int c) const
+{
+  std::array<double, 4> values{};
+  std::array<std::optional<double>, 4> given;
+  for (unsigned int k = 0; k < 4; ++k)
+    if (level(c) != nullptr)
+      given[k] = level_at(c, k);
+    else if (settings.initial.depth)
+      values[k] = depth(rim_position(mesh, c, corner_of(CellShape::square, k)));
+  const std::optional<double> highest_given = *std::max_element(given.begin(), given.end());
+  if (!highest_given)
+    return frame::fit(values);
+
+  const Corners &bed = mesh.cells[c].bed;
+  for (unsigned int k = 0; k < 4; ++k)
+    values[k] =
+        given[k].value_or(std::min(*highest_given, at_rim(bed, corner_of(CellShape::square, k))));
+  const Corners surface = frame::fit(values);
+  return {surface[0] - bed[0], surface[1] - bed[1], surface[2] - bed[2]};
+}
+
 Corners InitialWater::at_corners(unsigned int c) const
 {
+  if (mesh.squares)
+    return on_square(c);
   Corners v{};
   if (level(c) == nullptr)
   {
@@ -118,7 +146,8 @@ Corners InitialWater::at_corners(unsigned int c) const
 std::vector<double> InitialWater::linear_in_cells(const Problem &problem) const
 {
   const bool cut = settings.discretization.scheme == Settings::Discretization::Scheme::cut_cell_dg;
-  FrontQuadrature quadrature;
+  const CellShape shape = cell_shape(mesh);
+  FrontQuadrature quadrature(shape);
   std::vector<double> v(3 * mesh.cells.size());
   std::vector<Bounds> around(mesh.vertices.size());
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
@@ -127,7 +156,7 @@ std::vector<double> InitialWater::linear_in_cells(const Problem &problem) const
     if (is_projected(c))
     {
       Corners moments{};
-      Bounds seen{lowest(x), highest(x)};
+      Bounds seen{lowest(x, shape), highest(x, shape)};
       quadrature.integrate(
           {}, [&](const Corners &lambda) { return depth(mesh.point(c, lambda)); },
           [&](const Corners &lambda, double weight, double value)
@@ -138,21 +167,41 @@ std::vector<double> InitialWater::linear_in_cells(const Problem &problem) const
           });
       for (const unsigned int vertex : mesh.cells[c].vertices)
         around[vertex].include(seen);
-      x = Moments(0).linear_inverse(moments);
-      if (lowest(x) < 0 && cut)
-        x = Moments(std::max(problem.regularization.slope_storage, 1e-6)).inverse(moments, x);
+      x = linear_inverse(moments);
+      if (lowest(x, shape) < 0 && cut)
+        x = Moments(std::max(problem.regularization.slope_storage, 1e-6), shape)
+                .inverse(moments, x);
     }
     store<3>(x, &v[3 * c]);
   }
+
+  // A square's neighbours may be another rank's, so the depth is read where their centres would be.
+  const auto widen_by_neighbours = [&](unsigned int c, unsigned int corner, Bounds &bounds)
+  {
+    const Point out = 2 * square_rim[2 * corner];
+    for (const Point &place : {Point{out.x, 0}, out, Point{0, out.y}})
+      if (const Point point = mesh.squares->grid.point(mesh.squares->cells[c].id, place);
+          mesh.squares->layout->root_at(point))
+      {
+        const double value = depth(point);
+        bounds.include({value, value});
+      }
+  };
 
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
   {
     // The projection of a step overshoots by a third. No corner may pass the depths in the cells
     // around it, which a smooth depth does only at its peak (Kuzmin's vertex limiter).
     Corners x = load<3>(&v[3 * c]);
-    if (const auto &[i, j, k] = mesh.cells[c].vertices; is_projected(c))
-      x = bounded(x, {around[i], around[j], around[k]}, cut);
-    if (highest(x) <= problem.regularization.dry_depth)
+    if (is_projected(c))
+    {
+      const auto &[i, j, k] = mesh.cells[c].vertices;
+      std::array<Bounds, 4> bounds{around[i], around[j], around[k], around[i]};
+      for (unsigned int corner = 0; corner < 4 && mesh.squares; ++corner)
+        widen_by_neighbours(c, corner, bounds[corner]);
+      x = bounded(x, bounds, shape, cut);
+    }
+    if (highest(x, shape) <= problem.regularization.dry_depth)
       x.fill(problem.regularization.dry_depth);
     store<3>(x, &v[3 * c]);
   }
@@ -162,7 +211,7 @@ std::vector<double> InitialWater::linear_in_cells(const Problem &problem) const
 double InitialWater::greatest_depth(unsigned int c) const
 {
   const bool is_sampled = mesh.subgrid && level(c) != nullptr && !has_whole_level(c);
-  return (level(c) != nullptr ? storage_of(mesh, c) : cut_storage())
+  return (level(c) != nullptr ? storage_of(mesh, c) : cut_storage(cell_shape(mesh)))
       .depth_range(is_sampled ? with_given_depth(c) : at_corners(c))
       .deepest;
 }
@@ -181,8 +230,7 @@ Corners InitialWater::with_given_depth(unsigned int c) const
   double mean = 0;
   for (const Lattice::Node &node : lattice.nodes)
   {
-    const Point place = lattice.place(node);
-    const Corners lambda{1 - place.x - place.y, place.x, place.y};
+    const Corners lambda = lattice.lambda(lattice.place(node));
     const Point point = mesh.point(c, lambda);
     const double here =
         level(c) == nullptr

@@ -15,10 +15,19 @@ Scheme::Scheme(const Problem &problem, const Discretization<2> &discretization,
   {
     const FaceGeometry &face = offline_data.faces[f];
     const unsigned int side =
-        3 * offline_data.cell_layout.whole_index[face.cells[0]] + face.corners[0][0];
+        3 * offline_data.cell_layout.whole_index[face.cells[0]] + face.sides[0];
     crests.push_back(face.is_interior() &&
                      std::binary_search(placement.crests.begin(), placement.crests.end(), side));
   }
+  crests.resize(placement.sills.empty() ? crests.size() : offline_data.faces.size());
+  for (const Sill &sill : placement.sills)
+    if (const unsigned int f = offline_data.cells[sill.cell].faces[sill.side];
+        offline_data.faces[f].is_interior() && offline_data.faces[f].cells[0] == sill.cell)
+    {
+      crests[f] = true;
+      sills[f] = sill;
+    }
+
   if (problem.has_finite_volumes())
     set_up_finite_volumes(*this, placement);
   else

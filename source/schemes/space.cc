@@ -1,7 +1,9 @@
+#include <dwe/base/mpi.h>
 #include <dwe/base/subset.h>
 #include <dwe/cut_cell/front_quadrature.h>
 #include <dwe/cut_cell/moments.h>
 #include <dwe/discretization/partition.h>
+#include <dwe/mesh/part.h>
 #include <dwe/schemes/fine_flood.h>
 #include <dwe/schemes/finite_volume/sampled_links.h>
 #include <dwe/schemes/initial_water.h>
@@ -28,7 +30,7 @@ public:
     return mesh.subgrid ? water.on_fine_cells(problem) : water.linear_in_cells(problem);
   }
 
-  void present(const WholeState &state, const Indices &nodes, Flood &flood) const override
+  void present(const ShownState &state, const Indices &nodes, Flood &flood) const override
   {
     flood.changed = nodes;
     for (const unsigned int c : nodes)
@@ -81,7 +83,7 @@ public:
     return v;
   }
 
-  void present(const WholeState &state, const Indices &nodes, Flood &flood) const override
+  void present(const ShownState &state, const Indices &nodes, Flood &flood) const override
   {
     Subset cells(mesh.cells.size());
     for (const unsigned int node : nodes)
@@ -97,10 +99,10 @@ public:
 
 private:
   /// Flood::v is the interpolant of the finite volumes' mean depths.
-  void present_fine(const WholeState &state, unsigned int c, Flood &flood) const
+  void present_fine(const ShownState &state, unsigned int c, Flood &flood) const
   {
     const auto &vertices = mesh.cells[c].vertices;
-    const std::vector<double> &v = state.solution;
+    const double *const v = state.solution;
     DetainedRain mean;
     for (unsigned int i = 0; i < 3; ++i)
     {
@@ -119,7 +121,7 @@ private:
   }
 
   /// The paper's P1 interpolant, except that water does not climb toward a dry vertex on a bank.
-  Corners interpolant(const std::vector<double> &v, const Mesh::Cell &cell) const
+  Corners interpolant(const double *const v, const Mesh::Cell &cell) const
   {
     Corners depth;
     for (unsigned int i = 0; i < 3; ++i)
@@ -140,7 +142,7 @@ private:
 };
 } // namespace
 
-void Space::present_all(const std::shared_ptr<const Mesh> &mesh, const WholeState &state,
+void Space::present_all(const std::shared_ptr<const Mesh> &mesh, const ShownState &state,
                         Flood &flood) const
 {
   flood.mesh = mesh;
@@ -162,17 +164,22 @@ double greatest_initial_depth(const Settings &settings, const Mesh &mesh)
 {
   const InitialWater water(settings, mesh);
   double greatest = 0;
-  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
-    greatest = std::max(greatest, water.greatest_depth(c));
-  return greatest;
+  mpi::with_shared_errors(comm_of(mesh),
+                          [&]
+                          {
+                            for (unsigned int c = 0; c < n_owned_cells(mesh); ++c)
+                              greatest = std::max(greatest, water.greatest_depth(c));
+                          });
+  return mpi::max(greatest, comm_of(mesh));
 }
 
 double l2_error(const Flood &flood, const Field &exact_depth)
 {
   const Mesh &mesh = *flood.mesh;
-  FrontQuadrature quadrature;
+  FrontQuadrature quadrature(cell_shape(mesh));
   double sum = 0;
-  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+  const auto add_cell = [&](unsigned int c)
+  {
     quadrature.integrate(
         flood.v[c],
         [&](const Corners &lambda) { return exact_depth.value(mesh.point(c, lambda), flood.time); },
@@ -182,7 +189,14 @@ double l2_error(const Flood &flood, const Field &exact_depth)
               (mesh.subgrid ? flood.at(c, lambda).depth : flood.depth(c, lambda)) - exact;
           sum += mesh.area(c) * weight * error * error;
         });
-  return std::sqrt(sum);
+  };
+  mpi::with_shared_errors(comm_of(mesh),
+                          [&]
+                          {
+                            for (unsigned int c = 0; c < n_owned_cells(mesh); ++c)
+                              add_cell(c);
+                          });
+  return std::sqrt(mpi::sum(sum, comm_of(mesh)));
 }
 
 std::vector<double> lowest_beds(const Mesh &mesh)

@@ -16,7 +16,7 @@ std::pair<double, double> wet_part(const Flood &flood, unsigned int cell)
   if (flood.mesh->subgrid)
     moments = flood.mesh->subgrid->cells[cell]->relief.wet_moments(v);
   else
-    for (const SubTriangle &part : WetPart(v))
+    for (const SubTriangle &part : WetPart(v, CellShape::triangle))
       for (const Corners &lambda : part.corners)
         for (unsigned int i = 0; i < 3; ++i)
           moments[i] += part.fraction * lambda[i] / 3;
@@ -39,14 +39,16 @@ CellWater cell_water(const Flood &flood, const std::shared_ptr<const Mesh> &mesh
   {
     const Corners &v = flood.v[cell];
     const double area = flood.mesh->area(cell);
-    const double volume = area * (flood.signed_depth ? output::mean(v) : mean_depth(v));
+    const double volume =
+        area * (flood.signed_depth ? output::mean(v) : mean_depth(v, CellShape::triangle));
     if (volume == 0)
       continue;
     const unsigned int c = locator ? locator->nearest(flood.mesh->centre(cell)).cell : cell;
     const auto [share, level] = wet_part(flood, cell);
     water.depth[c] += volume;
     water.velocity[c] =
-        water.velocity[c] + volume * flood.velocity(cell, output::mean_wet_depth(v));
+        water.velocity[c] +
+        volume * flood.velocity(cell, output::mean_wet_depth(v, CellShape::triangle));
     water.level[c] += area * share * level;
     wet_areas[c] += area * share;
   }

@@ -2,6 +2,7 @@
 #include <dwe/base/threads.h>
 #include <dwe/base/version.h>
 #include <dwe/data/text/date.h>
+#include <dwe/mesh/part.h>
 #include <dwe/parameters/case_file.h>
 #include <dwe/simulation/console.h>
 
@@ -163,9 +164,10 @@ void describe_water(const Problem &problem, const Snapshot &start, Notes &notes)
   std::string fact = "Water at the start: " + show(start.volume) + " m3";
   const double film = problem.regularization.dry_depth;
   double area = 0;
-  for (unsigned int c = 0; c < start.flood.v.size() && film > 0; ++c)
+  for (unsigned int c = 0; c < n_owned_cells(*start.flood.mesh) && film > 0; ++c)
     for (const double v : start.flood.v[c])
       area += v == film ? start.flood.mesh->area(c) / 3 : 0;
+  area = mpi::sum(area, comm_of(*start.flood.mesh));
   if (film > 0)
     fact += ", of which " + show(film * area, 4) + " m3 is the film that Dry depth adds";
   notes.facts.push_back(fact);

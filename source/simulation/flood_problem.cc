@@ -1,6 +1,7 @@
 #include <dwe/base/format.h>
 #include <dwe/base/interrupt.h>
 #include <dwe/discretization/discretization.h>
+#include <dwe/mesh/part.h>
 #include <dwe/physics/plausibility.h>
 #include <dwe/simulation/bookkeeping.h>
 #include <dwe/simulation/case_mesh.h>
@@ -16,9 +17,6 @@ namespace
 {
 /// What a crash may cost, against the second or so that a checkpoint takes.
 constexpr double seconds_between_checkpoints = 300;
-
-/// A new partition would not balance the work much better than this.
-constexpr double tolerated_imbalance = 1.05;
 
 /// Each level of a study halves the cells' size and a fixed step.
 Settings for_level(Settings settings, unsigned int level)
@@ -43,11 +41,20 @@ FloodProblem<dim>::FloodProblem(const Case &parsed, Notes case_notes, const RunO
 {
   now.balance = bookkeeping::balance_terms(settings, options.steered);
   now.structures.resize(settings.structures.size());
-  WholeState state;
-  mpi::on_first_rank(comm, [&] { state = make_grid(); });
-  share_scales();
-  setup_system(std::move(state));
-  if (!options.resume && mpi::is_first_rank(comm))
+  std::vector<Approach> approaches = make_grid();
+  if ((options.keeps_whole_flood || !options.observers.empty() || settings.output.ugrid) &&
+      (settings.mesh.squares || mpi::n_ranks(comm) > 1))
+    whole = std::make_unique<WholeView>();
+  if (options.keeps_whole_flood)
+    coarse_mesh = domain->first_mesh();
+  Portion portion =
+      domain->start(std::move(approaches), *limits, options.resume ? &checkpoint : nullptr);
+  Notes own;
+  check_links(problem, portion.placement->links, own);
+  setup_system(std::move(portion), true);
+  note_raster_gaps(parsed, own);
+  gather_notes(own, comm, notes);
+  if (!options.resume)
     describe_water(problem, now, notes);
   if (mpi::is_first_rank(comm))
     record_input();
@@ -58,51 +65,49 @@ template <int dim>
 FloodProblem<dim>::~FloodProblem() = default;
 
 template <int dim>
-WholeState FloodProblem<dim>::make_grid()
+std::vector<Approach> FloodProblem<dim>::make_grid()
 {
-  const Archive *const saved = options.resume ? &checkpoint : nullptr;
-  mesh = coarse_mesh =
-      std::make_shared<const Mesh>(make_case_mesh(problem, saved, identity, notes));
-  check_roughness(settings, *mesh, notes);
-  resolved = plan_output(settings, *mesh, notes, saved);
-  resolved["Terrain/Subgrid"] = show_subgrid(*mesh);
-  if (mesh->size > 0)
-    resolved["Mesh/Size"] = show_exactly(mesh->size);
+  domain = (settings.mesh.squares ? make_square_domain : make_triangle_domain)(
+      problem, options.resume ? &checkpoint : nullptr, identity, notes, comm);
+  std::vector<Approach> approaches;
+  mpi::on_first_rank(comm, [&] { approaches = survey_case(); });
+  share_plan(settings, comm);
+  share_scales();
+  return approaches;
+}
+
+template <int dim>
+std::vector<Approach> FloodProblem<dim>::survey_case()
+{
+  const Mesh &mesh = domain->survey_mesh();
+  check_roughness(settings, mesh, notes);
+  resolved = plan_output(settings, mesh, notes, options.resume ? &checkpoint : nullptr);
+  resolved["Terrain/Subgrid"] = show_spacing(domain->subgrid_spacing());
+  if (mesh.size > 0)
+    resolved["Mesh/Size"] = show_exactly(mesh.size);
 
   // A river's depth and slope are those of its bed, which a cell's plane may lie far above.
-  const auto lowest = mesh->subgrid ? std::make_shared<const Mesh>(with_lowest_beds(*mesh)) : mesh;
-  const Survey survey(problem, *lowest, greatest_initial_depth(settings, *mesh));
+  const Mesh lowered = mesh.subgrid ? with_lowest_beds(mesh) : Mesh();
+  const Mesh &lowest = mesh.subgrid ? lowered : mesh;
+  const Survey survey(problem, lowest, domain->greatest_initial_depth());
   breakpoints = survey.breakpoints;
   scales = survey.scales;
   first_scales = options.resume ? restart::load_scales(checkpoint, scales[0]) : scales[0];
-  problem.narrowest_stream = narrowest_stream(*mesh);
+  problem.narrowest_stream = narrowest_stream(mesh);
   problem.set_scales(first_scales);
-  problem.reaches = find_reaches(problem, *lowest);
-  approaches = place_structures(problem, *mesh, notes);
-  check_links(problem, find_links(problem, *mesh, approaches), notes);
+  problem.reaches = find_reaches(problem, lowest);
+  std::vector<Approach> approaches = place_structures(problem, mesh, notes);
   describe_problem(problem, survey, mpi::n_ranks(comm), notes);
   if (const FieldPtr &exact = settings.verification.exact_depth)
-    for (const Point &vertex : mesh->vertices) // A bad formula should not wait until the end.
+    for (const Point &vertex : mesh.vertices) // A bad formula should not wait until the end.
       exact->value(vertex, settings.time.end);
-
-  if (settings.adaptivity.levels > 0)
-  {
-    const StepLimits steps(settings, problem.scales);
-    adapter = std::make_unique<Adapter>(problem, mesh, steps.accuracy);
-    mesh = options.resume ? adapter->resume(checkpoint)
-                          : adapter->start(settings.adaptivity.interval * steps.initial_step);
-  }
-
-  const auto space = make_space(problem, *mesh);
-  return options.resume ? restart::load_state(checkpoint, space->n_unknowns())
-                        : state_at_rest(space->initial_values());
+  return approaches;
 }
 
 template <int dim>
 void FloodProblem<dim>::record_input()
 {
-  note_raster_gaps(parsed, notes);
-  note_maps_off_domain(parsed, mesh->extent(), notes);
+  note_maps_off_domain(parsed, now.flood.mesh->extent(), notes);
   add_resolved_values(problem, *limits, resolved);
   const InputRecord record(parsed, resolved, options.resume ? &checkpoint : nullptr,
                            now.flood.time);
@@ -128,46 +133,78 @@ void FloodProblem<dim>::share_scales()
   limits.emplace(settings, problem.scales);
   control.emplace(settings.time, *limits, breakpoints);
   if (options.resume)
-    mpi::on_first_rank(comm, [&] { restart::load(checkpoint, now, control->memory); });
-  control->memory = mpi::from_first_rank(control->memory, comm);
-  now.effort = mpi::from_first_rank(now.effort, comm);
-  mpi::broadcast(now.structures, comm);
+    restart::load(checkpoint, now, control->memory);
   now.flood.time = control->memory.time;
 }
 
 template <int dim>
-void FloodProblem<dim>::setup_system(WholeState state)
+void FloodProblem<dim>::setup_system(Portion portion, bool is_new_mesh)
 {
-  // Each part refers to those before it, and two sets of them would double the memory.
-  stepper.reset();
-  scheme.reset();
-  offline_data.reset();
-  discretization.reset();
-
-  whole_view = std::make_unique<WholeView>(problem, mesh, state, comm);
-  const Placement placement(problem, mesh.get(), comm, approaches);
-  const Ties ties = mesh ? ties_of(problem, *mesh, placement.links) : Ties();
-  discretization = std::make_unique<Discretization<dim>>(
-      distribute(mesh, whole_view->expected_work(), comm, ties), comm);
+  discretization = std::move(portion.discretization);
   offline_data = std::make_unique<OfflineData<dim>>(*discretization);
-  scheme = std::make_unique<Scheme>(problem, *discretization, *offline_data, placement);
-  const State local_state = whole_view->scatter(scheme->layout, std::exchange(state, {}));
-  stepper = std::make_unique<Stepper>(*scheme, local_state, now.flood.time, limits->newton);
+  scheme = std::make_unique<Scheme>(problem, *discretization, *offline_data, *portion.placement);
+  stepper = std::make_unique<Stepper>(*scheme, ghosted(std::move(portion.state), scheme->layout),
+                                      now.flood.time, limits->newton);
 
   // All this takes about as long as one step on all nodes.
-  waiting = -static_cast<double>(mpi::sum(scheme->layout.n_owned, comm));
-
+  const std::size_t n_nodes = mpi::sum(std::size_t{scheme->layout.n_owned}, comm);
+  waiting = -static_cast<double>(n_nodes);
   measure_water();
-  now.unknowns = whole_view->n_unknowns();
-  now.flood.law = problem.law;
-  now.flood.signed_depth = !scheme->keeps_depth_positive;
-  whole_view->show(now.flood);
+  now.unknowns = scheme->layout.block * n_nodes;
 
   // A resumed run or a new partition keeps the last step's discharges and flows, which are those of
   // moved water.
   bookkeeping::add_start(stepper->ledger, comm, now);
-  if (mpi::from_first_rank(now.flood.flow.size() != now.flood.v.size(), comm))
-    whole_view->update_flows(*scheme->assembly, now.flood);
+  view = std::make_unique<LocalView>(*scheme, discretization->mesh);
+  view->show(stepper->state(), portion.has_flows ? &portion.memory : nullptr, now.flood);
+  if (whole && is_new_mesh)
+  {
+    whole->move_to(domain->whole_mesh(now.flood.mesh));
+    whole->update(now);
+  }
+}
+
+template <int dim>
+bool FloodProblem<dim>::release_water(std::optional<double> horizon)
+{
+  std::vector<CellMemory> memory(n_owned_cells(*now.flood.mesh));
+  for (unsigned int c = 0; c < memory.size(); ++c)
+    memory[c] = {now.flood.flow[c], now.flood.fine.empty() ? Point{} : now.flood.fine[c].drive,
+                 output->extremes().shares[c]};
+  return domain->take(now.flood, scheme->layout, stepper->state(), std::move(memory), horizon);
+}
+
+template <int dim>
+void FloodProblem<dim>::rebuild(bool is_new_mesh, bool is_unbalanced)
+{
+  const Stopwatch stepping;
+
+  // Each part refers to those before it, and two sets of them would double the memory.
+  view.reset();
+  stepper.reset();
+  scheme.reset();
+  offline_data.reset();
+  discretization.reset();
+  Portion portion = domain->rebuild(is_unbalanced);
+  std::vector<output::FloodedShares> shares;
+  shares.reserve(portion.memory.size());
+  for (const CellMemory &cell : portion.memory)
+    shares.push_back(cell.shares);
+  const std::shared_ptr<const Mesh> before = now.flood.mesh;
+  setup_system(std::move(portion), is_new_mesh);
+  now.effort.stepping_seconds += stepping.seconds();
+  if (now.flood.mesh == before)
+    return;
+
+  // Observers see the same moment again on the new mesh, so they never interpolate between meshes.
+  output->extremes().next_shares = std::move(shares);
+  const double step = std::exchange(now.step, 0);
+  if (whole)
+    whole->now.step = 0;
+  is_new_mesh ? output_results() : output->accept_part(now);
+  now.step = step;
+  if (whole)
+    whole->now.step = step;
 }
 
 template <int dim>
@@ -222,10 +259,9 @@ bool FloodProblem<dim>::solve_time_step(double limit)
   if (scheme->structures != nullptr && switching.begin_step(*scheme->structures, now.flood.time))
     control->memory.step = std::min(control->memory.step, 2 * Switching::shortest_step);
   const double end = control->propose(switching.next_stop(now.flood.time, limit));
-  const StepAttempt attempt =
-      stepper->attempt({now.flood.time, end, control->memory.step,
-                        mpi::from_first_rank(bookkeeping::runoff(problem, now), comm),
-                        control->memory.reachable_level, end == limit});
+  const StepAttempt attempt = stepper->attempt({now.flood.time, end, control->memory.step,
+                                                bookkeeping::runoff(problem, now),
+                                                control->memory.reachable_level, end == limit});
   const Newton::Counts counts = std::exchange(stepper->newton.counts, {});
   if (Interrupt::signal(comm) != 0)
   {
@@ -239,7 +275,7 @@ bool FloodProblem<dim>::solve_time_step(double limit)
   now.effort.local_iterations += counts.local;
   now.effort.linear_iterations += counts.linear;
   if (settings.solver.trace)
-    mpi::on_first_rank(comm, [&] { output->trace(attempt.trace); });
+    output->trace(attempt.trace);
 
   const bool accepted = judge(end, attempt);
   if (accepted)
@@ -252,6 +288,8 @@ bool FloodProblem<dim>::solve_time_step(double limit)
     stepper->reject();
   }
   now.effort.stepping_seconds += stepping.seconds();
+  if (whole && accepted)
+    whole->update(now);
   return accepted;
 }
 
@@ -275,12 +313,11 @@ void FloodProblem<dim>::accept_step(double end)
   bookkeeping::add_step(problem, stepper->ledger, comm, now);
   ++now.effort.steps;
   measure_water();
-  whole_view->update(scheme->layout, stepper->state(), changed, now.flood);
-  whole_view->update_flows(*scheme->assembly, now.flood);
+  view->update(stepper->state(), changed, now.flood);
 
   const dealii::Utilities::MPI::MinMaxAvg work =
       dealii::Utilities::MPI::min_max_avg(changed.size(), comm);
-  waiting += std::max(0.0, work.max - tolerated_imbalance * work.avg);
+  waiting += std::max(0.0, work.max - domain->tolerated_imbalance() * work.avg);
 }
 
 template <int dim>
@@ -302,42 +339,25 @@ void FloodProblem<dim>::refine_mesh()
   if (!adapts && !is_unbalanced)
     return;
 
-  WholeState state = whole_view->gather(scheme->layout, stepper->state());
-  std::shared_ptr<const Mesh> next;
-  if (adapts)
-    mpi::on_first_rank(
-        comm, [&] { next = adapter->adapt(now.flood, state, interval * control->memory.step); });
-  const bool has_new_mesh = mpi::from_first_rank(next != nullptr, comm);
-  if (has_new_mesh)
-  {
-    mesh = next;
-    now.flood.flow.clear();
-    control->memory.reachable_level = HUGE_VAL; // The bed may have risen under the water.
-  }
-  if (has_new_mesh || is_unbalanced)
-    setup_system(std::move(state));
+  const bool is_new_mesh =
+      release_water(adapts ? std::optional(interval * control->memory.step) : std::nullopt);
   now.effort.stepping_seconds += stepping.seconds();
-
-  // Observers see the same moment again on the new mesh, so they never interpolate between meshes.
-  if (has_new_mesh)
-  {
-    const double step = std::exchange(now.step, 0);
-    output_results();
-    now.step = step;
-  }
+  if (is_new_mesh)
+    control->memory.reachable_level = HUGE_VAL; // The bed may have risen under the water.
+  if (is_new_mesh || is_unbalanced)
+    rebuild(is_new_mesh, is_unbalanced);
+  else
+    domain->drop();
 }
 
 template <int dim>
 void FloodProblem<dim>::open_results()
 {
-  const auto open = [&]
-  {
-    output = std::make_unique<Results>(settings, parameters, notes);
-    for (const auto &observer : options.observers)
-      output->add(observer);
-    options.resume ? output->resume(now, checkpoint) : output->start(now);
-  };
-  mpi::on_first_rank(comm, open);
+  output = std::make_unique<Results>(settings, parameters, notes, comm);
+  for (const auto &observer : options.observers)
+    output->add(observer);
+  options.resume ? output->resume(now, checkpoint, whole_snapshot())
+                 : output->start(now, whole_snapshot());
   if (!options.resume)
     write_checkpoint();
   console.start_progress(settings.time.start, now.flood.time, settings.time.end);
@@ -346,7 +366,7 @@ void FloodProblem<dim>::open_results()
 template <int dim>
 void FloodProblem<dim>::output_results()
 {
-  mpi::on_first_rank(comm, [&] { output->accept(now); });
+  output->accept(now, whole_snapshot());
 }
 
 template <int dim>
@@ -366,19 +386,13 @@ void FloodProblem<dim>::write_checkpoint()
 {
   if (settings.output.directory.empty())
     return;
-  WholeState state = whole_view->gather(scheme->layout, stepper->state());
-  const auto write = [&]
-  {
-    Archive archive = identity;
-    restart::save(std::move(state), archive);
-    restart::save(now, control->memory, archive);
-    restart::save(first_scales, archive);
-    restart::save(study, archive);
-    if (adapter)
-      adapter->save(archive);
-    output->checkpoint(now, std::move(archive));
-  };
-  mpi::on_first_rank(comm, write);
+  Archive archive = identity;
+  restart::save(stepper->state(), scheme->layout, now.flood, archive);
+  restart::save(now, control->memory, archive);
+  restart::save(first_scales, archive);
+  restart::save(study, archive);
+  domain->save(*now.flood.mesh, archive);
+  output->checkpoint(now, std::move(archive));
   last_checkpoint = watch.seconds();
 }
 
@@ -390,26 +404,27 @@ void FloodProblem<dim>::finish(const std::string &status, const std::string &mes
   Outcome outcome;
   outcome.status = status;
   outcome.message = message;
-  write_checkpoint();
-  const auto close_results = [&]
+  // A fault while the mesh was being changed leaves nothing to go on from but the last checkpoint.
+  if (stepper)
+    write_checkpoint();
+  if (settings.verification.exact_depth && outcome.status == "finished")
   {
-    if (settings.verification.exact_depth && outcome.status == "finished")
-    {
-      outcome.l2_error = l2_error(now.flood, *settings.verification.exact_depth);
-      StudyLevel level{mesh->cells.size(), settings.time.step,           *outcome.l2_error,
-                       std::nullopt,       now.effort.newton_iterations, watch.seconds()};
-      if (!study.empty() && study.back().l2_error > 0 && level.l2_error > 0)
-        level.rate = std::log2(study.back().l2_error / level.l2_error);
-      study.push_back(level);
-    }
-    if (parsed.settings.verification.levels > 1)
-      outcome.convergence = study;
-    outcome.wall_seconds = since_launch.seconds();
-    const std::filesystem::path where = output->finish(now, outcome);
-    notes.warnings.insert(notes.warnings.end(), outcome.warnings.begin(), outcome.warnings.end());
-    console.closing(now, outcome, where);
-  };
-  mpi::on_first_rank(comm, close_results);
+    outcome.l2_error = l2_error(now.flood, *settings.verification.exact_depth);
+    StudyLevel level{
+        n_whole_cells(*now.flood.mesh), settings.time.step, *outcome.l2_error, std::nullopt,
+        now.effort.newton_iterations,   watch.seconds()};
+    if (!study.empty() && study.back().l2_error > 0 && level.l2_error > 0)
+      level.rate = std::log2(study.back().l2_error / level.l2_error);
+    study.push_back(level);
+  }
+  if (parsed.settings.verification.levels > 1)
+    outcome.convergence = study;
+  outcome.wall_seconds = since_launch.seconds();
+  const std::filesystem::path where = output->finish(now, outcome, whole_snapshot());
+  if (options.keeps_whole_flood)
+    output->collect_maps();
+  notes.warnings.insert(notes.warnings.end(), outcome.warnings.begin(), outcome.warnings.end());
+  console.closing(now, outcome, where);
 }
 
 template <int dim>

@@ -4,37 +4,26 @@
 // The part of FloodProblem that follows a caller's new values.
 namespace dwe
 {
-namespace
-{
-/// The same mesh, with the drainage that rain on the fine terrain needs.
-std::shared_ptr<const Mesh> sampled_for_rain(const Settings &settings, const Problem &problem,
-                                             Mesh mesh)
-{
-  const FineTerrain &old = *mesh.subgrid->terrain;
-  add_subgrid(mesh,
-              std::make_shared<FineTerrain>(settings, mesh, problem.law, old.spacing, old.banks));
-  return std::make_shared<const Mesh>(std::move(mesh));
-}
-} // namespace
 
 template <int dim>
 void FloodProblem<dim>::steer(Control::Kind kind, const std::string &name, double value)
 {
   const Steering::Change change =
       steering->set(kind, name, value, now.flood.time, problem.scales.deepest);
-  const bool resamples = change.starts_rain && mpi::from_first_rank(mesh && mesh->subgrid, comm);
-  if (resamples)
-    mpi::on_first_rank(comm,
-                       [&] { mesh = coarse_mesh = sampled_for_rain(settings, problem, *mesh); });
+  const bool resamples = change.starts_rain && domain->subgrid_spacing() > 0;
   if (const bool has_new_scales = change.is_record && rescale();
       has_new_scales || change.starts_rain)
-    rebuild();
-  if (resamples)
   {
-    const double step = std::exchange(now.step, 0);
-    output_results();
-    now.step = step;
+    release_water(std::nullopt);
+    if (resamples)
+      domain->sample_for_rain();
+    rebuild(resamples, false);
   }
+
+  // Only the samples are new. So the first mesh stays the present one, and the water needs no
+  // search on it.
+  if (resamples)
+    coarse_mesh = snapshot().flood.mesh;
 
   // The steps so far say little of a new flow, and nothing if all was dry.
   constexpr double kept_share = 0.1;
@@ -51,8 +40,8 @@ bool FloodProblem<dim>::rescale()
                      [&]
                      {
                        const Settings peaks = steering->at_peaks();
-                       found = Survey(Problem(peaks), with_lowest_beds(*coarse_mesh),
-                                      greatest_initial_depth(settings, *coarse_mesh))
+                       found = Survey(Problem(peaks), with_lowest_beds(domain->survey_mesh()),
+                                      domain->greatest_initial_depth())
                                    .scales;
                      });
   mpi::broadcast(found, comm);
@@ -72,13 +61,7 @@ bool FloodProblem<dim>::rescale()
   return true;
 }
 
-template <int dim>
-void FloodProblem<dim>::rebuild()
-{
-  setup_system(whole_view->gather(scheme->layout, stepper->state()));
-}
-
 template void FloodProblem<2>::steer(Control::Kind, const std::string &, double);
 template bool FloodProblem<2>::rescale();
-template void FloodProblem<2>::rebuild();
+
 } // namespace dwe

@@ -1,4 +1,7 @@
 #include <dwe/base/format.h>
+#include <dwe/base/mpi.h>
+#include <dwe/mesh/part.h>
+#include <dwe/mesh/squares/squares.h>
 #include <dwe/simulation/restart.h>
 
 namespace dwe::restart
@@ -7,6 +10,27 @@ namespace
 {
 /// A run without structures does not write it.
 const std::string structures_entry = "solver/structure names";
+
+/// A run on triangles does not write it.
+const std::string cells_entry = "mesh/kind";
+
+/// As fingerprint(), in sums that do not depend on the ranks.
+std::vector<double> fingerprint_of_squares(const Mesh &mesh)
+{
+  const SquareGrid &grid = mesh.squares->grid;
+  std::array<long double, 3> own{};
+  for (unsigned int c = 0; c < n_owned_cells(mesh); ++c)
+  {
+    const double weight = 1 + std::fmod(whole_index_of(mesh, c) * 0.6180339887498949, 1);
+    const Point point = mesh.centre(c) - grid.origin;
+    own = {own[0] + weight * point.x, own[1] + weight * point.y,
+           own[2] + weight * std::abs(total(mesh.cells[c].bed))};
+  }
+  std::vector<double> sums(own.begin(), own.end());
+  mpi::sum_in_place(sums, comm_of(mesh));
+  sums.insert(sums.end(), {grid.origin.x, grid.origin.y});
+  return sums;
+}
 
 /// Sums over the mesh with irregular weights. Any real change of the mesh shows in them, and the
 /// rounding of another compiler or processor does not.
@@ -57,11 +81,14 @@ unsigned long count(const Archive &archive, double value)
   return static_cast<unsigned long>(value);
 }
 
-/// Most runs have only zeros in these, and a signal leaves little time to write.
-bool may_be_left_out(std::vector<double> WholeState::*array)
+/// Adds a row with these numbers, unless all are zero. Most cells are dry, and a signal leaves
+/// little time to write.
+void add_row(double key, const double *numbers, unsigned int count, std::vector<double> &rows)
 {
-  return array == &WholeState::soaked || array == &WholeState::sheet ||
-         array == &WholeState::hollows;
+  if (std::all_of(numbers, numbers + count, [](double x) { return x == 0; }))
+    return;
+  rows.push_back(key);
+  rows.insert(rows.end(), numbers, numbers + count);
 }
 
 constexpr std::array<unsigned long Effort::*, 6> efforts{&Effort::steps,
@@ -76,20 +103,25 @@ void save_identity(const Settings &settings, const Mesh &initial_mesh, Archive &
 {
   archive.texts["solver/scheme"] = name(settings.discretization.scheme);
   archive.texts["solver/start"] = show_exactly(settings.time.start);
-  archive.texts["mesh/cells"] = std::to_string(initial_mesh.cells.size());
+  archive.texts["mesh/cells"] = std::to_string(n_whole_cells(initial_mesh));
+  if (initial_mesh.squares)
+    archive.texts[cells_entry] = "squares";
   archive.texts["mesh/levels"] = std::to_string(settings.adaptivity.levels);
-  archive.arrays["mesh/fingerprint"] = fingerprint(initial_mesh);
+  archive.arrays["mesh/fingerprint"] =
+      initial_mesh.squares ? fingerprint_of_squares(initial_mesh) : fingerprint(initial_mesh);
   for (const Settings::Structure &structure : settings.structures)
     archive.texts[structures_entry] += structure.name + " (" + structure.type + ")\n";
 }
 
-void check_identity(const Settings &settings, const Mesh &initial_mesh, const Archive &archive)
+void check_identity(const Settings &settings, const Archive &here, const Archive &archive)
 {
-  Archive here;
-  save_identity(settings, initial_mesh, here);
-  if (const auto saved = archive.texts.find(structures_entry);
-      (saved == archive.texts.end() ? "" : saved->second) != here.texts[structures_entry])
+  const auto text_or =
+      [](const Archive &from, const std::string &name, const std::string &otherwise)
+  { return from.texts.count(name) > 0 ? from.text(name) : otherwise; };
+  if (text_or(archive, structures_entry, "") != text_or(here, structures_entry, ""))
     refuse(archive, "the checkpoint's list of structures is not this case's");
+  require_same(archive, "kind of cells", text_or(archive, cells_entry, "triangles"),
+               text_or(here, cells_entry, "triangles"));
   const std::array<std::array<std::string, 2>, 4> keys{
       {{"solver/scheme", "scheme"},
        {"solver/start", "start time"},
@@ -113,23 +145,56 @@ void check_identity(const Settings &settings, const Mesh &initial_mesh, const Ar
                      "Set a later End, or start again without --resume.");
 }
 
-void save(WholeState &&state, Archive &archive)
+void save(const State &state, const NodeLayout &layout, const Flood &flood, Archive &archive)
 {
-  for (const auto &[key, array] : WholeState::vectors)
-    if (std::vector<double> &values = state.*array;
-        !may_be_left_out(array) ||
-        std::any_of(values.begin(), values.end(), [](double x) { return x != 0; }))
-      archive.arrays[std::string("solver/") + key] = std::move(values);
+  const Mesh &mesh = *flood.mesh;
+  for (const auto &[name, vector] : State::vectors)
+  {
+    std::vector<double> &rows = archive.rows(std::string("solver/") + name, 1 + layout.block);
+    for (unsigned int node = 0; node < layout.n_owned; ++node)
+      add_row(mesh.squares ? key_of(mesh, node) : layout.whole_index[node],
+              layout.at(state.*vector, node), layout.block, rows);
+  }
+
+  archive.arrays["solver/has flow"] = {1};
+  std::vector<double> &flows = archive.rows("solver/flow", 3),
+                      &drives = archive.rows("solver/drive", 3);
+  const auto add_point = [&](unsigned int c, const Point &point, std::vector<double> &rows) {
+    add_row(key_of(mesh, c), std::array{point.x, point.y}.data(), 2, rows);
+  };
+  for (unsigned int c = 0; c < n_owned_cells(mesh); ++c)
+  {
+    add_point(c, flood.flow[c], flows);
+    if (!flood.fine.empty())
+      add_point(c, flood.fine[c].drive, drives);
+  }
 }
 
-WholeState load_state(const Archive &archive, std::size_t n_unknowns)
+WholeState load_state(const Archive &archive, std::size_t n_nodes, unsigned int block,
+                      const Finder &find)
 {
-  WholeState state = state_at_rest(std::vector<double>(n_unknowns));
-  for (const auto &[key, array] : WholeState::vectors)
-    if (const std::string name = std::string("solver/") + key;
-        !may_be_left_out(array) || archive.arrays.count(name) > 0)
-      state.*array = archive.array(name, n_unknowns);
+  WholeState state = state_at_rest(std::vector<double>(block * n_nodes));
+  for (const auto &entry : WholeState::vectors)
+    archive.for_each_row(std::string("solver/") + entry.first, 1 + block,
+                         [&](const double *row)
+                         {
+                           if (const unsigned int node = find(row[0]); node != no_index)
+                             std::copy_n(row + 1, block, &(state.*entry.second)[block * node]);
+                         });
   return state;
+}
+
+bool load_flows(const Archive &archive, const Finder &find, std::vector<CellMemory> &memory)
+{
+  for (const auto &entry :
+       {std::pair("solver/flow", &CellMemory::flow), {"solver/drive", &CellMemory::drive}})
+    archive.for_each_row(entry.first, 3,
+                         [&](const double *row)
+                         {
+                           if (const unsigned int cell = find(row[0]); cell != no_index)
+                             memory[cell].*entry.second = {row[1], row[2]};
+                         });
+  return archive.arrays.count("solver/has flow") > 0;
 }
 
 void save(const Snapshot &now, const StepControl::Memory &memory, Archive &archive)
@@ -148,14 +213,6 @@ void save(const Snapshot &now, const StepControl::Memory &memory, Archive &archi
     for (const double value : {state.discharge, state.volume, double(state.switches.count),
                                state.switches.last, state.worst_miss})
       archive.arrays["solver/structures"].push_back(value);
-  if (now.flood.flow.empty())
-    return;
-  std::vector<double> &flow = archive.arrays["solver/flow"];
-  for (const Point &point : now.flood.flow)
-    flow.insert(flow.end(), {point.x, point.y});
-  for (const Flood::Fine &fine : now.flood.fine)
-    for (const double component : {fine.drive.x, fine.drive.y})
-      archive.arrays["solver/drive"].push_back(component);
 }
 
 void load(const Archive &archive, Snapshot &now, StepControl::Memory &memory)
@@ -186,18 +243,6 @@ void load(const Archive &archive, Snapshot &now, StepControl::Memory &memory)
   // Where these are absent, they are found from the state.
   if (archive.arrays.count("solver/sections") > 0)
     now.section_discharges = archive.array("solver/sections");
-  if (archive.arrays.count("solver/flow") > 0)
-  {
-    const std::vector<double> &flow = archive.array("solver/flow");
-    for (std::size_t k = 0; k + 1 < flow.size(); k += 2)
-      now.flood.flow.push_back({flow[k], flow[k + 1]});
-  }
-  if (archive.arrays.count("solver/drive") > 0)
-  {
-    const std::vector<double> &drive = archive.array("solver/drive", 2 * now.flood.flow.size());
-    for (std::size_t k = 0; k < drive.size(); k += 2)
-      now.flood.fine.push_back({{}, {drive[k], drive[k + 1]}});
-  }
 }
 
 void save(const Scales &scales, Archive &archive)

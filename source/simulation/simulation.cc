@@ -48,6 +48,7 @@ struct Simulation::Parts
   {
     const Settings::Solver &solver = parsed.settings.solver;
     const bool uses_mpi = dealii::Utilities::MPI::job_supports_mpi() ||
+                          parsed.settings.mesh.squares ||
                           solver.assembly != Settings::Solver::Assembly::tables ||
                           solver.linear_solver != Settings::Solver::Linear::automatic;
     const auto &files = parsed.settings.input_files;
@@ -84,6 +85,14 @@ struct Simulation::Parts
     return *problem->results();
   }
 
+  void require_whole_flood() const
+  {
+    results();
+    if (!options.keeps_whole_flood)
+      throw InputError({}, "the simulation does not keep the whole flood",
+                       "Set RunOptions::keeps_whole_flood.");
+  }
+
   const Stopwatch since_launch;
   RunOptions options;
   const MPI_Comm comm;
@@ -114,13 +123,10 @@ Simulation::Parts::Parts(const RunOptions &given)
 
   std::vector<StudyLevel> study;
   if (options.resume)
-    mpi::on_first_rank(comm,
-                       [&]
-                       {
-                         checkpoint = read_checkpoint(parsed.settings.output.directory);
-                         study = restart::load_study(checkpoint);
-                       });
-  mpi::broadcast(study, comm);
+  {
+    checkpoint = read_checkpoint(parsed.settings.output.directory, comm);
+    study = restart::load_study(checkpoint);
+  }
   open_level(study);
   checkpoint = {};
 }
@@ -185,8 +191,7 @@ bool Simulation::run(const std::function<bool()> &should_stop)
     finish();
     if (!has_arrived || n_levels == 1)
       return has_arrived;
-    std::vector<StudyLevel> study = parts->problem->study;
-    mpi::broadcast(study, parts->comm);
+    const std::vector<StudyLevel> study = parts->problem->study;
     if (study.size() >= n_levels)
     {
       Console(parts->options, parts->comm).convergence(study);
@@ -230,7 +235,7 @@ const Snapshot &Simulation::now() const
 
 CellWater Simulation::water(bool on_first_mesh) const
 {
-  parts->results();
+  parts->require_whole_flood();
   return cell_water(now().flood, on_first_mesh ? parts->problem->first_mesh() : now().flood.mesh);
 }
 
@@ -239,8 +244,7 @@ GaugeReading Simulation::gauge(const std::string &id) const
   std::vector<std::string> ids;
   for (const output::Gauges::Gauge &gauge : parts->results().gauges().list())
     if (ids.emplace_back(gauge.site.name) == id)
-      return {gauge.level, gauge.depth, norm(gauge.place.read(now().flood).velocity),
-              gauge.peak_level, gauge.peak_depth};
+      return {gauge.level, gauge.depth, gauge.speed, gauge.peak_level, gauge.peak_depth};
   throw unknown_name("gauge", id, ids);
 }
 
@@ -279,6 +283,7 @@ const std::map<std::string, std::string> &Simulation::files() const
 
 Map Simulation::map(const std::string &name) const
 {
+  parts->require_whole_flood();
   const output::FloodMaps *const maps = parts->results().maps();
   if (maps == nullptr || !parts->problem->is_finished())
     throw InputError({}, "the simulation has no maps",
@@ -310,7 +315,7 @@ Map Simulation::map(const std::string &name) const
 int run_case(const RunOptions &given)
 {
   RunOptions options = given;
-  options.steered = options.shares_mesh = false;
+  options.steered = options.shares_mesh = options.keeps_whole_flood = false;
   Simulation simulation(options);
   if (options.check)
     return 0;

@@ -170,22 +170,39 @@ void Transport::book(double duration, Ledger &ledger)
   const Forcing &forcing = *scheme.forcing;
   unsigned int node = no_index;
   Corners available{};
+
+  // A node's loads of one term are summed before they count as a gain or a loss.
+  std::vector<double> rates(forcing.terms.count);
+  Indices pending;
+  const auto book_node = [&]
+  {
+    for (const unsigned int term : pending)
+      ledger.book(term, std::exchange(rates[term], 0), duration);
+    pending.clear();
+  };
+  const bool has_one_soil = scheme.offline_data.mesh.squares != nullptr;
   for (const Forcing::Load &load : forcing.loads)
   {
-    double rate = load.gain;
-    if (load.demand > 0)
+    if (load.unknown - layout.block * node >= layout.block || node == no_index)
     {
-      if (std::exchange(node, load.unknown / layout.block) != load.unknown / layout.block)
-        available = scheme.availability(node);
-      rate -= share[node] * available[load.unknown % layout.block] * load.demand;
+      book_node();
+      node = load.unknown / layout.block;
+      available = scheme.has_demand(node) ? scheme.availability(node) : Corners{};
     }
-    ledger.book(load.term, rate, duration);
+    const unsigned int first = layout.block * node;
+    const double rate = load.gain - share[node] * available[load.unknown - first] * load.demand;
+    if (rates[load.term] == 0)
+      pending.push_back(load.term);
+    rates[load.term] += rate;
     if (load.term >= forcing.terms.sheet)
       (load.term == forcing.terms.sheet ? ledger.sheet : ledger.hollows)[load.unknown] -=
           rate * duration;
-    if (load.term == forcing.terms.infiltration)
-      ledger.soaked[load.unknown] -=
-          rate * duration * layout.block / scheme.area[load.unknown / layout.block];
+    else if (load.term == forcing.terms.infiltration && !has_one_soil)
+      ledger.soaked[load.unknown] -= rate * duration * layout.block / scheme.area[node];
+    else if (load.term == forcing.terms.infiltration)
+      for (unsigned int i = first; i < first + layout.block; ++i)
+        ledger.soaked[i] -= rate * duration / scheme.area[node];
   }
+  book_node();
 }
 } // namespace dwe

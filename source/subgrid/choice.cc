@@ -1,7 +1,9 @@
 #include <dwe/base/format.h>
+#include <dwe/base/mpi.h>
 #include <dwe/data/rasters/raster.h>
 #include <dwe/mesh/geometry/topology.h>
 #include <dwe/mesh/ground.h>
+#include <dwe/mesh/part.h>
 #include <dwe/subgrid/choice.h>
 #include <dwe/subgrid/fine_terrain.h>
 
@@ -44,50 +46,84 @@ struct Misfit
   Point place;
 };
 
+double side_for(double area, CellShape shape)
+{
+  return std::sqrt((shape == CellShape::square ? 1 : 4 / std::sqrt(3.0)) * area);
+}
+
 /// A smooth bed is nearly quadratic in a cell, and planes converge to it at second order. What
-/// they lose is the rest: the terrain less its quadratic interpolant.
+/// they lose is the rest: the terrain less its quadratic interpolant. Returns the greatest in a
+/// piece of a cell, and its place.
+std::pair<double, Point> worst_in(const Inlay &piece, const Mesh &mesh, unsigned int c,
+                                  const Ground &ground)
+{
+  const auto level = [&](const Corners &lambda)
+  {
+    const Point point = mesh.point(c, in_cell(piece, lambda));
+    return ground.level(mesh.cells[c].region,
+                        point + FineTerrain::inset * (mesh.centre(c) - point));
+  };
+  const Corners corners{level({1, 0, 0}), level({0, 1, 0}), level({0, 0, 1})};
+  const Corners middles{level({0, .5, .5}), level({.5, 0, .5}), level({.5, .5, 0})};
+  std::pair<double, Point> worst;
+  for (unsigned int i = 0; i <= probe_order; ++i)
+    for (unsigned int j = 0; i + j <= probe_order; ++j)
+    {
+      const Corners lambda{1 - double(i + j) / probe_order, double(i) / probe_order,
+                           double(j) / probe_order};
+      double rest = level(lambda);
+      for (unsigned int k = 0; k < 3; ++k)
+        rest -= corners[k] * lambda[k] * (2 * lambda[k] - 1) +
+                4 * middles[k] * lambda[(k + 1) % 3] * lambda[(k + 2) % 3];
+      if (std::abs(rest) > worst.first)
+        worst = {std::abs(rest), mesh.point(c, in_cell(piece, lambda))};
+    }
+  return worst;
+}
+
+/// On the owned cells.
 Misfit measure_misfit(const Settings &settings, const Mesh &mesh, double tolerance)
 {
   const Ground ground(settings, mesh);
   Misfit misfit;
-  for (unsigned int c = 0; c < mesh.cells.size(); c += 1 + mesh.cells.size() / most_probed_cells)
+  const CellShape shape = cell_shape(mesh);
+  const std::size_t stride = 1 + n_whole_cells(mesh) / most_probed_cells;
+  for (unsigned int c = 0; c < n_owned_cells(mesh); ++c)
   {
+    if (whole_index_of(mesh, c) % stride != 0)
+      continue;
     ++misfit.probed;
     const unsigned int region = mesh.cells[c].region;
     const auto *const raster = dynamic_cast<const RasterField *>(ground.elevation(region));
-    const double side = std::sqrt(4 / std::sqrt(3.0) * mesh.area(c));
+    const double side = side_for(mesh.area(c), shape);
     const double pixels = raster != nullptr ? side / raster->pixel_size() : HUGE_VAL;
     if (!ground.elevation(region)->varies_in_space() || pixels < fewest_pixels)
       continue;
 
-    const auto level = [&](const Corners &lambda)
-    {
-      const Point point = mesh.point(c, lambda);
-      return ground.level(region, point + FineTerrain::inset * (mesh.centre(c) - point));
-    };
-    const Corners corners{level({1, 0, 0}), level({0, 1, 0}), level({0, 0, 1})};
-    const Corners middles{level({0, .5, .5}), level({.5, 0, .5}), level({.5, .5, 0})};
     double worst = 0;
-    for (unsigned int i = 0; i <= probe_order; ++i)
-      for (unsigned int j = 0; i + j <= probe_order; ++j)
-      {
-        const Corners lambda{1 - double(i + j) / probe_order, double(i) / probe_order,
-                             double(j) / probe_order};
-        double rest = level(lambda);
-        for (unsigned int k = 0; k < 3; ++k)
-          rest -= corners[k] * lambda[k] * (2 * lambda[k] - 1) +
-                  4 * middles[k] * lambda[(k + 1) % 3] * lambda[(k + 2) % 3];
-        worst = std::max(worst, std::abs(rest));
-        if (worst > misfit.worst)
-        {
-          misfit.worst = worst;
-          misfit.place = mesh.point(c, lambda);
-        }
-      }
+    for (unsigned int k = 0; k < n_pieces(shape); ++k)
+    {
+      const auto [rest, place] = worst_in(piece_of(shape, k), mesh, c, ground);
+      worst = std::max(worst, rest);
+      if (rest > misfit.worst)
+        std::tie(misfit.worst, misfit.place) = std::pair(rest, place);
+    }
     misfit.rough += worst > tolerance ? 1 : 0;
     misfit.rough_and_wide += worst > tolerance && pixels >= fewest_pixels_for_auto ? 1 : 0;
   }
   return misfit;
+}
+
+Misfit sum_over_ranks(const Misfit &own, MPI_Comm comm)
+{
+  Misfit sum;
+  for (const Misfit &part : mpi::all_gather(std::vector{own}, comm).entries)
+  {
+    const Misfit &worse = part.worst > sum.worst ? part : sum;
+    sum = {sum.probed + part.probed, sum.rough + part.rough,
+           sum.rough_and_wide + part.rough_and_wide, worse.worst, worse.place};
+  }
+  return sum;
 }
 
 /// What in a case rules the subgrid out, and how to lift that.
@@ -131,8 +167,11 @@ double choose_subgrid(const Settings &settings, const Mesh &mesh, double depth, 
 {
   const double area = total_area(mesh);
   double longest = 0;
-  for (unsigned int side = 0; side < 3 * mesh.cells.size(); ++side)
-    longest = std::max(longest, segment(mesh, side).length());
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+    for (unsigned int k = 0; k < n_sides(mesh, c); ++k)
+      longest = std::max(longest, cell_side(mesh, c, k).segment.length());
+  const MPI_Comm comm = comm_of(mesh);
+  longest = mpi::max(longest, comm);
 
   const Settings::Terrain &terrain = settings.terrain;
   const std::optional<Obstacle> obstacle = find_obstacle(settings);
@@ -146,8 +185,8 @@ double choose_subgrid(const Settings &settings, const Mesh &mesh, double depth, 
       throw InputError(origin, "Subgrid is given, but there is no Elevation to sample",
                        "Give a raster or a formula as Terrain/Elevation. A mesh file's z has "
                        "nothing between its nodes.");
-    if (const double least =
-            std::max(std::sqrt(area / most_points), longest / FineTerrain::most_parts);
+    if (const double least = std::max(std::sqrt(area / most_points / mpi::n_ranks(comm)),
+                                      longest / FineTerrain::most_parts);
         spacing < least)
       throw InputError(origin,
                        "a Subgrid of " + show(spacing) + " m would take " +
@@ -161,12 +200,14 @@ double choose_subgrid(const Settings &settings, const Mesh &mesh, double depth, 
   if (!terrain.elevation || settings.verification.exact_depth || !terrain.sample_when_refining)
     return 0;
   const double tolerance = std::max(least_misfit, share_of_depth * depth);
-  const Misfit misfit = measure_misfit(settings, mesh, tolerance);
+  Misfit misfit;
+  mpi::with_shared_errors(comm, [&] { misfit = measure_misfit(settings, mesh, tolerance); });
+  misfit = sum_over_ranks(misfit, comm);
   const std::size_t enough = std::min(fewest_cells, misfit.probed);
   if (misfit.rough < enough)
     return 0;
   const double spacing =
-      automatic_spacing(settings, std::sqrt(4 / std::sqrt(3.0) * area / double(mesh.cells.size())));
+      automatic_spacing(settings, side_for(area / double(n_whole_cells(mesh)), cell_shape(mesh)));
   if (!terrain.subgrid && !obstacle && misfit.rough_and_wide >= enough)
     return spacing;
 

@@ -1,4 +1,6 @@
+#include <dwe/base/mpi.h>
 #include <dwe/mesh/geometry/topology.h>
+#include <dwe/mesh/part.h>
 #include <dwe/subgrid/detention.h>
 
 #include <queue>
@@ -24,16 +26,15 @@ struct Way
 
 /// The lowest foot of those samples of a cell's side that @p counts(sample).
 template <typename Counts>
-double lowest_on_side(const Mesh &mesh, const Subgrid &subgrid, unsigned int side,
-                      const Counts &counts)
+double lowest_on_side(const Mesh &mesh, const Subgrid &subgrid, unsigned int cell,
+                      unsigned int side, const Counts &counts)
 {
-  const Corners &bed = mesh.cells[side / 3].bed;
+  const auto [from, to] = cell_side(mesh, cell, side).ends;
+  const double first = at_rim(mesh.cells[cell].bed, from), last = at_rim(mesh.cells[cell].bed, to);
   double level = HUGE_VAL;
-  for (const Sample &sample : subgrid.cells[side / 3]->sides[side % 3])
+  for (const Sample &sample : subgrid.cells[cell]->sides[side])
     if (counts(sample))
-      level = std::min(level, bed[side % 3] +
-                                  sample.second * (bed[next_side(side) % 3] - bed[side % 3]) +
-                                  sample.foot);
+      level = std::min(level, first + sample.second * (last - first) + sample.foot);
   return level;
 }
 
@@ -42,13 +43,19 @@ Lists<Way> ways_between_nodes(const Mesh &mesh, const Subgrid &subgrid, unsigned
 {
   const auto for_each_way = [&](const auto &add)
   {
+    const auto any = [](const Sample &) { return true; };
+    for (unsigned int c = 0; mesh.squares && c < n_owned_cells(mesh); ++c)
+      for (unsigned int k = 0; k < n_sides(mesh, c); ++k)
+        add(std::min(subgrid.neighbours[c][k], n_nodes),
+            Way{c, lowest_on_side(mesh, subgrid, c, k, any)});
+
     for (unsigned int side = 0; side < subgrid.twins.size(); ++side)
     {
       const unsigned int c = side / 3, twin = subgrid.twins[side];
       if (subgrid.links.empty())
       {
         add(twin == no_twin ? n_nodes : twin / 3,
-            Way{c, lowest_on_side(mesh, subgrid, side, [](const Sample &) { return true; })});
+            Way{c, lowest_on_side(mesh, subgrid, c, side % 3, any)});
         continue;
       }
       const auto &vertices = mesh.cells[c].vertices;
@@ -61,7 +68,7 @@ Lists<Way> ways_between_nodes(const Mesh &mesh, const Subgrid &subgrid, unsigned
         add(vertices[ends[end]], Way{vertices[ends[1 - end]], level});
         if (twin == no_twin)
           add(n_nodes, Way{vertices[subgrid.links[c].owners[ends[end]]],
-                           lowest_on_side(mesh, subgrid, side,
+                           lowest_on_side(mesh, subgrid, c, side % 3,
                                           [&](const Sample &sample)
                                           { return (sample.second < 0.5) == (end == 0); })});
       }
@@ -76,7 +83,7 @@ Lists<Way> ways_between_nodes(const Mesh &mesh, const Subgrid &subgrid, unsigned
 void add_detention(const FineTerrain &terrain, const Lattice &lattice, const Lattice::Node &node,
                    double weight, Detention &sum)
 {
-  const Drainage::Pixel &pixel = terrain.drainage().at(lattice.point(node));
+  const Drainage::Pixel &pixel = terrain.drainage_at(lattice.point(node));
   const SheetLaw &law = terrain.sheet_law;
   const double cell_size = lattice.n * std::sqrt(cross(lattice.along_i, lattice.along_j));
   const bool is_flat =
@@ -99,20 +106,34 @@ void add_detention(const FineTerrain &terrain, const Lattice &lattice, const Lat
 }
 
 /// A priority flood of the nodes gives the level down to which each would drain.
-std::vector<double> find_lost_hollows(const Mesh &mesh, const Subgrid &subgrid)
+std::vector<double>
+find_lost_hollows(const Mesh &mesh, const Subgrid &subgrid,
+                  const std::function<void(std::vector<double> &)> &update_ghosts)
 {
   const unsigned int n_nodes = subgrid.links.empty() ? mesh.cells.size() : mesh.vertices.size();
   const Lists<Way> ways = ways_between_nodes(mesh, subgrid, n_nodes);
   std::vector<double> spills(n_nodes + 1, HUGE_VAL);
   using Entry = std::pair<double, unsigned int>;
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> shore;
-  for (shore.emplace(spills[n_nodes] = -HUGE_VAL, n_nodes); !shore.empty();)
+  shore.emplace(spills[n_nodes] = -HUGE_VAL, n_nodes);
+  while (mpi::any(!shore.empty(), comm_of(mesh)))
   {
-    const auto [level, node] = shore.top();
-    shore.pop();
-    for (const Way &way : ways[node])
-      if (const double reached = std::max(level, way.level); reached < spills[way.to])
-        shore.emplace(spills[way.to] = reached, way.to);
+    while (!shore.empty())
+    {
+      const auto [level, node] = shore.top();
+      shore.pop();
+      for (const Way &way : ways[node])
+        if (const double reached = std::max(level, way.level); reached < spills[way.to])
+          shore.emplace(spills[way.to] = reached, way.to);
+    }
+
+    // The flood goes on from the ghosts to which another rank has found a lower way.
+    std::vector<double> told(spills.begin(), spills.end() - 1);
+    if (update_ghosts)
+      update_ghosts(told);
+    for (unsigned int node = 0; node < n_nodes; ++node)
+      if (told[node] < spills[node])
+        shore.emplace(spills[node] = told[node], node);
   }
 
   std::vector<double> lost(n_nodes);

@@ -28,21 +28,20 @@ SheetLaw::SheetLaw(const FrictionLaw &law)
   factor = c.value / std::pow(usual_depth, alpha);
 }
 
-Drainage::Drainage(const Mesh &mesh, const Ground &ground, const PixelGrid &grid,
+Drainage::Drainage(const Coverage &coverage, const Ground &ground, const PixelGrid &grid,
                    double largest_hollow)
     : grid(grid), pixels(grid.count())
 {
   Work work;
   work.levels.assign(grid.count(), NAN);
-  std::vector<PixelGrid::Sample> samples;
-  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
-  {
-    samples.clear();
-    grid.cover(mesh, c, samples);
-    for (const PixelGrid::Sample &sample : samples)
-      work.levels[sample.pixel] =
-          float(ground.level(mesh.cells[c].region, grid.centre(sample.pixel)));
-  }
+  coverage.for_each_pixel(grid,
+                          [&](std::uint32_t pixel, unsigned int region)
+                          {
+                            const int column = pixel % grid.columns, row = pixel / grid.columns;
+                            if (column > 0 && row > 0 && column + 1 < grid.columns &&
+                                row + 1 < grid.rows)
+                              work.levels[pixel] = float(ground.level(region, grid.centre(pixel)));
+                          });
   fill(work);
   find_hollows(work);
   route(work);
@@ -56,11 +55,15 @@ Drainage::Drainage(const Mesh &mesh, const Ground &ground, const PixelGrid &grid
       }
 }
 
-const Drainage::Pixel &Drainage::at(const Point &point) const
+void Drainage::pack(const Box &box, Packer &pack) const
 {
-  const Point place = grid.locate(point);
-  return pixels[std::clamp<long>(std::lround(place.y), 0, grid.rows - 1) * grid.columns +
-                std::clamp<long>(std::lround(place.x), 0, grid.columns - 1)];
+  const auto [left, bottom] = grid.nearest(box.lower);
+  const auto [right, top] = grid.nearest(box.upper);
+  std::vector<Pixel> part;
+  for (int row = top; row <= bottom; ++row)
+    for (int column = left; column <= right; ++column)
+      part.push_back(pixels[std::size_t(row) * grid.columns + column]);
+  pack(grid.window(left, top, right + 1, bottom + 1), part);
 }
 
 /// Barnes, Lehman and Mulla's priority flood. Pixels at one level wait in a plain queue, so that a

@@ -2,6 +2,7 @@
 #include <dwe/data/rasters/raster.h>
 #include <dwe/mesh/breaklines.h>
 #include <dwe/mesh/geometry/topology.h>
+#include <dwe/mesh/squares/layout.h>
 #include <dwe/subgrid/fine_terrain.h>
 
 namespace dwe
@@ -11,27 +12,12 @@ namespace
 /// A cell with fewer parts has too few inner points for their sum to be an integral.
 constexpr unsigned int fewest_parts = 6;
 
-/// Rain is followed on no more pixels, which take 400 MB and three seconds.
-constexpr double most_drained_pixels = 1e7;
-
-/// The mesh holds a hollow of this many cells by itself, but for a little at its rim.
-constexpr double cells_of_large_hollow = 50;
-
-/// Between a raster's pixels lie the saddles over which its hollows spill, so half pixels are best.
-Drainage find_drainage(const Settings &settings, const Mesh &mesh, const Ground &ground,
-                       double spacing)
+template <typename T>
+T next(Unpacker &unpack)
 {
-  const auto *const raster = dynamic_cast<const RasterField *>(settings.terrain.elevation.get());
-  const Box extent = mesh.extent();
-  const Point span = extent.upper - extent.lower;
-  double size = raster != nullptr ? raster->pixel_size() / 2 : spacing;
-  const double wanted = std::max(std::sqrt(span.x * span.y / most_drained_pixels), spacing / 2);
-  size *= std::ceil(wanted / size - 1e-6);
-  const Point centre = raster != nullptr ? raster->centre_of_pixel(extent.lower) : Point{};
-
-  return {mesh, ground,
-          PixelGrid(widened(extent, 2 * size), size, centre + Point{size / 2, size / 2}),
-          cells_of_large_hollow * total_area(mesh) / double(mesh.cells.size())};
+  T value{};
+  unpack(value);
+  return value;
 }
 
 bool holds(const SegmentIndex &edges, const Segment &edge)
@@ -50,13 +36,15 @@ FineTerrain::FineTerrain(const Settings &case_settings, const Mesh &mesh,
       anchors(mesh, ground, bank_lines, spacing)
 {
   if (settings.rain)
-    rain_ways.emplace(find_drainage(settings, mesh, ground, spacing));
+    rain_ways.emplace(settings, mesh, ground, spacing);
+  if (mesh.squares)
+    return;
 
   Notes given_before;
   breakline_edges = SegmentIndex(edges_along(settings.mesh.breaklines, mesh, given_before));
 
   // Any way from cell to cell that gets past a bank takes one of these edges.
-  const auto anchor = [&](unsigned int side) { return anchor_of(mesh, side / 3); };
+  const auto anchor = [&](unsigned int side) { return anchor_at(mesh.centre(side / 3)); };
   std::vector<Segment> edges;
   const Indices twins = banks.empty() ? Indices() : find_twins(mesh);
   for (unsigned int side = 0; side < twins.size(); ++side)
@@ -64,6 +52,26 @@ FineTerrain::FineTerrain(const Settings &case_settings, const Mesh &mesh,
         bank_lines.separate(anchor(side), anchor(twins[side])))
       edges.push_back(segment(mesh, side));
   bank_edges = SegmentIndex(std::move(edges));
+}
+
+void FineTerrain::pack(const Box &part, Packer &pack) const
+{
+  pack(spacing);
+  pack_banks(banks, pack);
+  anchors.pack(pack);
+  pack(rain_ways.has_value());
+  if (rain_ways)
+    rain_ways->pack(part, pack);
+}
+
+FineTerrain::FineTerrain(const Settings &case_settings, const Mesh &mesh,
+                         std::shared_ptr<const FrictionLaw> its_law, Unpacker &unpack)
+    : settings(case_settings), law(std::move(its_law)), sheet_law(*law),
+      spacing(next<double>(unpack)), banks(unpack_banks(unpack)), bank_lines(banks),
+      ground(settings, mesh), anchors(unpack)
+{
+  if (next<bool>(unpack))
+    rain_ways.emplace(ground, unpack);
 }
 
 double FineTerrain::level_of_pixel(unsigned int region, const Point &point) const
@@ -83,18 +91,40 @@ unsigned int FineTerrain::parts_of(double length) const
   return std::clamp<double>(std::ceil(length / spacing - 1e-6), fewest_parts, most_parts);
 }
 
-std::vector<double> FineTerrain::crest(const Segment &edge, unsigned int region,
+FineTerrain::Lines FineTerrain::lines_on(const Mesh &mesh, unsigned int cell,
+                                         unsigned int side) const
+{
+  const Segment edge = cell_side(mesh, cell, side).segment;
+  if (!mesh.squares)
+    return {holds(bank_edges, edge), holds(breakline_edges, edge)};
+
+  const SquareLayout &layout = *mesh.squares->layout;
+  const Square &square = mesh.squares->cells[cell];
+  if (banks.empty() && !square.sides[side].is_breakline)
+    return {};
+  std::array<Point, 2> centres{layout.grid.centre(square.root()),
+                               layout.grid.centre(layout.root_beyond(square, side).id)};
+  std::sort(centres.begin(), centres.end(), ByPosition()); // So both cells find the same.
+  Lines lines{bank_lines.separate(anchor_at(centres[0]), anchor_at(centres[1])),
+              square.sides[side].is_breakline};
+  if (lines.breakline || lines.bank)
+    lines.width =
+        alignment(edge, lines.breakline ? layout.breakline_between(centres[0], centres[1]).value()
+                                        : bank_lines.nearest_course(midpoint(edge.from, edge.to)));
+  return lines;
+}
+
+std::vector<double> FineTerrain::crest(const Segment &edge, const Lines &lines, unsigned int region,
                                        const Line &points) const
 {
-  const bool is_bank = holds(bank_edges, edge), is_breakline = holds(breakline_edges, edge);
-  if (!is_bank && !is_breakline)
+  if (!lines.bank && !lines.breakline)
     return {};
   std::vector<double> levels(points.size(), -HUGE_VAL);
   for (std::size_t k = 0; k < points.size(); ++k)
   {
-    if (is_breakline)
+    if (lines.breakline)
       levels[k] = ground.crest(region, points[k], edge.length());
-    if (is_bank)
+    if (lines.bank)
       levels[k] = std::max(levels[k], bank_lines.nearest_crest(points[k]));
   }
   return levels;

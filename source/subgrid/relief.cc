@@ -212,9 +212,7 @@ ValueAndSlope Relief::water(const Corners &v) const
 
 Corners Relief::wet_moments(const Corners &v) const
 {
-  Corners sum = sum_wet_moments(packs, v);
-  sum[0] = std::max(0.0, sum[0]); // It is a difference, and may be rounded below zero.
-  return sum;
+  return sum_wet_moments(packs, v);
 }
 
 Corners Relief::moments(const Corners &v, double g, Block<3> &derivative) const

@@ -1,6 +1,7 @@
 #include <dwe/base/block.h>
 #include <dwe/mesh/crests.h>
 #include <dwe/mesh/geometry/topology.h>
+#include <dwe/mesh/squares/layout.h>
 #include <dwe/subgrid/detention.h>
 #include <dwe/subgrid/sampling.h>
 
@@ -12,6 +13,9 @@ namespace
 {
 /// With its edges' that makes up to 80 samples in a cell. More hardly change a river's levels.
 constexpr unsigned int most_inner_samples = 44;
+
+/// A square has the area of two triangles.
+constexpr unsigned int most_inner_samples_of_square = 64;
 
 Corners lambda_at(const Point &place)
 {
@@ -42,7 +46,8 @@ void open_gaps(std::vector<double> &crest, const std::vector<double> &ground)
 /// The profile of a cell's side. The cell across it, the @p other if there is one, must get
 /// the same points. So both go along the edge in the same direction.
 std::vector<GroundPoint> sample_side(const Segment &side, const CellGround &ground,
-                                     const std::optional<CellGround> &other, bool &is_bank)
+                                     const std::optional<CellGround> &other,
+                                     const FineTerrain::Lines &lines, bool &is_bank)
 {
   const FineTerrain &terrain = ground.terrain;
   const bool forward = ByPosition()(side.from, side.to);
@@ -70,7 +75,7 @@ std::vector<GroundPoint> sample_side(const Segment &side, const CellGround &grou
   }
 
   std::vector<double> crest =
-      other ? terrain.crest(edge, std::min(ground.region, other->region), places)
+      other ? terrain.crest(edge, lines, std::min(ground.region, other->region), places)
             : std::vector<double>();
   is_bank = std::any_of(crest.begin(), crest.end(), [](double z) { return z > -HUGE_VAL; });
   open_gaps(crest, higher);
@@ -119,14 +124,12 @@ Corners best_plane(const std::vector<GroundPoint> &points)
 /// the lowest of another side, and level across it.
 Point channel_gradient(const Lattice &lattice)
 {
-  std::array<const Lattice::Node *, 3> lows{};
+  std::vector<const Lattice::Node *> lows(n_corners(lattice.shape));
   for (const Lattice::Node &node : lattice.nodes)
-  {
-    const std::array<bool, 3> is_on{node.j == 0, node.i + node.j == lattice.n, node.i == 0};
-    for (unsigned int side = 0; side < 3; ++side)
-      if (is_on[side] && (lows[side] == nullptr || node.level < lows[side]->level))
+    for (unsigned int side = 0; side < lows.size(); ++side)
+      if (lattice.is_at_side(node, side) &&
+          (lows[side] == nullptr || node.level < lows[side]->level))
         lows[side] = &node;
-  }
   std::sort(lows.begin(), lows.end(),
             [](const auto *a, const auto *b) { return a->level < b->level; });
   const Lattice::Node &from = *lows[0], &to = *lows[lows[1] == lows[0] ? 2 : 1];
@@ -138,7 +141,22 @@ Point channel_gradient(const Lattice &lattice)
          Point{dot(way, lattice.along_i), dot(way, lattice.along_j)};
 }
 
-using Sides = std::array<std::vector<GroundPoint>, 3>;
+using Sides = std::vector<std::vector<GroundPoint>>;
+
+/// The ground beyond a cell's side, if water can pass there.
+std::optional<CellGround> ground_beyond(const FineTerrain &terrain, const Mesh &mesh,
+                                        const Indices &twins, unsigned int c, unsigned int k)
+{
+  if (!mesh.squares)
+    return twins[3 * c + k] == no_twin
+               ? std::nullopt
+               : std::optional(CellGround(terrain, mesh, twins[3 * c + k] / 3));
+  const Square &square = mesh.squares->cells[c];
+  if (square.sides[k].beyond != Square::Beyond::cell)
+    return std::nullopt;
+  const auto [id, region] = mesh.squares->layout->root_beyond(square, k);
+  return CellGround(terrain, region, mesh.squares->grid.centre(id));
+}
 
 /// Where no edge follows a bank closely, a cell has some ground on its far side. What of that lies
 /// below the cell's lowest way out would be a pond that the terrain lacks, so it is filled.
@@ -164,45 +182,53 @@ std::shared_ptr<const FineCell> sample_cell(const FineTerrain &terrain, const Me
   double rim_weight = 0;
   for (const Lattice::Node &node : lattice.nodes)
   {
-    const Corners lambda = lambda_at(lattice.place(node));
-    double &low = cell->lows[std::max_element(lambda.begin(), lambda.end()) - lambda.begin()];
+    double &low = cell->lows[lattice.nearest_corner(node)];
     low = std::min(low, node.level);
     if (terrain.settings.rain)
       add_detention(terrain, lattice, node, lattice.weight(node), cell->detention);
-    if (lattice.is_inner(node))
-      points.push_back({lattice.place(node), lattice.weight(node), node.level, node.conductivity});
-    else
-      rim_weight += lattice.weight(node);
+    const double rim_share = lattice.rim_share(node);
+    if (rim_share < 1)
+      points.push_back({lattice.place(node), (1 - rim_share) * lattice.weight(node), node.level,
+                        node.conductivity});
+    rim_weight += rim_share * lattice.weight(node);
   }
 
   const CellGround ground(terrain, mesh, c);
-  Sides sides;
-  for (unsigned int i = 0; i < 3; ++i)
+  Sides sides(n_sides(mesh, c));
+  std::array<double, most_sides> crest_widths{};
+  for (unsigned int k = 0; k < sides.size(); ++k)
   {
-    std::optional<CellGround> other;
-    if (const unsigned int twin = twins[3 * c + i]; twin != no_twin)
-      other.emplace(terrain, mesh, twin / 3);
-    sides[i] = sample_side(segment(mesh, 3 * c + i), ground, other, cell->is_bank[i]);
-    if (cell->is_bank[i] && other)
-      cell->crests[i] = mark_crests(segment(mesh, 3 * c + i), sides[i], {&ground, &*other});
+    const Segment edge = cell_side(mesh, c, k).segment;
+    const std::optional<CellGround> other = ground_beyond(terrain, mesh, twins, c, k);
+    const FineTerrain::Lines lines = other ? terrain.lines_on(mesh, c, k) : FineTerrain::Lines();
+    sides[k] = sample_side(edge, ground, other, lines, cell->is_bank[k]);
+    if (cell->is_bank[k] && other)
+      cell->crests[k] = mark_crests(edge, sides[k], {&ground, &*other});
+    crest_widths[k] = lines.width;
   }
+
   const Corners plane = best_plane(points);
   points =
       cluster(points, {{}, {plane[1] - plane[0], plane[2] - plane[0]}, channel_gradient(lattice)},
-              most_inner_samples);
+              mesh.squares ? most_inner_samples_of_square : most_inner_samples);
+  for (GroundPoint &point : points)
+    point.place = {lattice.lambda(point.place)[1], lattice.lambda(point.place)[2]};
 
   // The sides' own samples take the place of the lattice's rim.
-  for (unsigned int i = 0; i < 3; ++i)
-    for (GroundPoint point : sides[i])
+  for (unsigned int k = 0; k < sides.size(); ++k)
+  {
+    const auto [from, to] = cell_side(mesh, c, k).ends;
+    const double share_of_rim = !mesh.squares ? 1. / 3 : (to - from) % 2 == 0 ? 1. / 4 : 1. / 8;
+    for (GroundPoint point : sides[k])
     {
-      Corners lambda{};
-      lambda[i] = 1 - point.place.x;
-      lambda[(i + 1) % 3] = point.place.x;
-      point.place = {lambda[1], lambda[2]};
-      point.weight *= rim_weight / 3;
+      const double s = point.place.x;
+      point.place = (1 - s) * Point{rim_points[from][1], rim_points[from][2]} +
+                    s * Point{rim_points[to][1], rim_points[to][2]};
+      point.weight *= rim_weight * share_of_rim;
       point.level -= point.below;
       points.push_back(point);
     }
+  }
   fill_beyond_banks(ground, mesh, c, sides, points);
 
   const Corners &bed = cell->bed = best_plane(points);
@@ -211,11 +237,17 @@ std::shared_ptr<const FineCell> sample_cell(const FineTerrain &terrain, const Me
   for (const GroundPoint &point : points)
     samples.push_back(point.over(interpolate(bed, lambda_at(point.place))));
   cell->relief = Relief(samples);
-  for (unsigned int i = 0; i < 3; ++i)
+  for (unsigned int k = 0; k < sides.size(); ++k)
   {
-    cell->sides[i].reserve(sides[i].size());
-    for (const GroundPoint &point : sides[i])
-      cell->sides[i].push_back(point.over(bed[i] + point.place.x * (bed[(i + 1) % 3] - bed[i])));
+    const auto [from, to] = cell_side(mesh, c, k).ends;
+    Profile &profile = cell->sides.emplace_back();
+    profile.reserve(sides[k].size());
+    for (GroundPoint point : sides[k])
+    {
+      point.weight *= cell->crests[k][profile.size()] ? crest_widths[k] : 1;
+      profile.push_back(
+          point.over(at_rim(bed, from) + point.place.x * (at_rim(bed, to) - at_rim(bed, from))));
+    }
   }
   return cell;
 }
@@ -239,7 +271,7 @@ void add_subgrid(Mesh &mesh, const std::shared_ptr<const FineTerrain> &terrain,
   subgrid->terrain = terrain;
   subgrid->cells = std::move(known);
   subgrid->cells.resize(mesh.cells.size());
-  const Indices &twins = subgrid->twins = find_twins(mesh);
+  const Indices &twins = subgrid->twins = mesh.squares ? Indices() : find_twins(mesh);
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
   {
     if (!subgrid->cells[c])
@@ -248,7 +280,7 @@ void add_subgrid(Mesh &mesh, const std::shared_ptr<const FineTerrain> &terrain,
   }
   if (terrain->settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume)
     sample_finite_volumes(mesh, *subgrid);
-  if (terrain->settings.rain)
+  if (terrain->settings.rain && !mesh.squares)
     subgrid->lost_hollows = find_lost_hollows(mesh, *subgrid);
   mesh.subgrid = subgrid;
 }

@@ -1,3 +1,5 @@
+#include <dwe/mesh/geometry/planar.h>
+#include <dwe/mesh/squares/triangles.h>
 #include <dwe/subgrid/subgrid.h>
 
 #include <cstring>
@@ -13,8 +15,7 @@ void visit_cell(Cell &cell, const Visit &visit)
   visit(cell.bed);
   visit(cell.relief);
   visit(cell.detention);
-  for (auto &side : cell.sides)
-    visit(side);
+  visit(cell.sides);
   visit(cell.is_bank);
   visit(cell.crests);
   visit(cell.lows);
@@ -41,51 +42,43 @@ void visit_finite_volumes(Whole &subgrid, const Visit &visit)
 
 struct Writer
 {
-  std::vector<char> &bytes;
+  Packer &pack;
 
   template <typename T>
   void operator()(const T &value) const
   {
-    static_assert(std::is_trivially_copyable_v<T>);
-    const char *const data = reinterpret_cast<const char *>(&value);
-    bytes.insert(bytes.end(), data, data + sizeof(T));
+    pack(value);
   }
 
-  void operator()(const std::vector<Sample> &samples) const
-  {
-    (*this)(samples.size());
-    std::for_each(samples.begin(), samples.end(), *this);
-  }
-
-  void operator()(const Relief &relief) const { (*this)(relief.samples()); }
+  void operator()(const Relief &relief) const { pack(relief.samples()); }
 };
 
 struct Reader
 {
-  const char *&next;
+  Unpacker &unpack;
 
   template <typename T>
   void operator()(T &value) const
   {
-    std::memcpy(static_cast<void *>(&value), next, sizeof(T));
-    next += sizeof(T);
-  }
-
-  void operator()(std::vector<Sample> &samples) const
-  {
-    std::size_t size = 0;
-    (*this)(size);
-    samples.resize(size);
-    std::for_each(samples.begin(), samples.end(), *this);
+    unpack(value);
   }
 
   void operator()(Relief &relief) const
   {
     std::vector<Sample> samples;
-    (*this)(samples);
+    unpack(samples);
     relief = Relief(samples);
   }
 };
+
+/// The lowest ground at a corner of a square, at the middle of a side, or at its centre.
+double low_at(const FineCell &square, RimPoint point)
+{
+  if (point == SquareTriangles::centre)
+    return *std::min_element(square.lows.begin(), square.lows.end());
+  const unsigned int k = point - first_of_square;
+  return std::min(square.lows[k / 2], square.lows[(k + 1) / 2 % 4]);
+}
 } // namespace
 
 Subgrid Subgrid::part(const Indices &its_cells, const Indices &its_vertices) const
@@ -106,27 +99,21 @@ Subgrid Subgrid::part(const Indices &its_cells, const Indices &its_vertices) con
   return result;
 }
 
-std::vector<char> Subgrid::pack() const
+void Subgrid::pack(Packer &pack) const
 {
-  std::vector<char> bytes;
-  const Writer write{bytes};
-  write(std::array{cells.size(), links.size(), vertices.size(), lost_hollows.size()});
-  std::for_each(lost_hollows.begin(), lost_hollows.end(), write);
+  const Writer write{pack};
+  pack(cells.size(), links.size(), vertices.size(), lost_hollows);
   for (const auto &cell : cells)
     visit_cell(*cell, write);
   visit_finite_volumes(*this, write);
-  return bytes;
 }
 
-Subgrid Subgrid::unpack(const std::vector<char> &bytes)
+Subgrid Subgrid::unpack(Unpacker &unpack)
 {
-  const char *next = bytes.data();
-  const Reader read{next};
-  std::array<std::size_t, 4> sizes{};
-  read(sizes);
+  const Reader read{unpack};
+  std::array<std::size_t, 3> sizes{};
   Subgrid result;
-  result.lost_hollows.resize(sizes[3]);
-  std::for_each(result.lost_hollows.begin(), result.lost_hollows.end(), read);
+  unpack(sizes, result.lost_hollows);
   for (std::size_t c = 0; c < sizes[0]; ++c)
   {
     const auto cell = std::make_shared<FineCell>();
@@ -144,7 +131,34 @@ Mesh with_lowest_beds(const Mesh &mesh)
   Mesh result = mesh;
   result.subgrid = nullptr;
   for (unsigned int c = 0; c < mesh.cells.size() && mesh.subgrid; ++c)
-    result.cells[c].bed = mesh.subgrid->cells[c]->lows;
+    std::copy_n(mesh.subgrid->cells[c]->lows.begin(), 3, result.cells[c].bed.begin());
+  return result;
+}
+
+std::shared_ptr<const Subgrid> subgrid_of(const SquareTriangles &triangles, const Mesh &squares)
+{
+  const auto result = std::make_shared<Subgrid>();
+  result->terrain = squares.subgrid->terrain;
+  result->twins = triangles.twins;
+  for (unsigned int c = 0; c < squares.cells.size(); ++c)
+    for (unsigned int t = triangles.first[c]; t < triangles.first[c + 1]; ++t)
+    {
+      const FineCell &square = *squares.subgrid->cells[c];
+      std::vector<Sample> samples = square.relief.samples();
+      for (Sample &sample : samples)
+      {
+        const Corners lambda = barycentric(triangles.mesh, t, squares.point(c, sample.lambda()));
+        sample.second = float(lambda[1]);
+        sample.third = float(lambda[2]);
+      }
+      const auto cell = std::make_shared<FineCell>();
+      cell->bed = triangles.mesh.cells[t].bed;
+      cell->relief = Relief(samples);
+      cell->detention = square.detention;
+      for (unsigned int i = 0; i < 3; ++i)
+        cell->lows[i] = low_at(square, triangles.corners[t][i]);
+      result->cells.push_back(cell);
+    }
   return result;
 }
 } // namespace dwe

@@ -1,6 +1,7 @@
 """Runs that are killed, interrupted or out of room, and resumed."""
 
 import json
+import os
 import random
 import re
 import resource
@@ -48,7 +49,10 @@ def assert_same(folder, reference):
 
 
 def stop_at(words, frame, stop, delay=0):
-    """Sends a signal a little after the process has written a frame. Returns the exit status."""
+    """Sends a signal a little after the process has written a frame. Returns the exit status.
+
+    Without a signal, it kills the process's children: the ranks that mpirun has started.
+    """
     def stamp():
         try:
             return frame.stat().st_mtime_ns
@@ -60,7 +64,11 @@ def stop_at(words, frame, stop, delay=0):
         while process.poll() is None and stamp() in (None, earlier):
             time.sleep(0.0005)
         time.sleep(delay)
-        process.send_signal(stop)
+        if stop:
+            process.send_signal(stop)
+        else:
+            for rank in Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split():
+                os.kill(int(rank), signal.SIGKILL)
         return process.wait()
 
 
@@ -171,12 +179,16 @@ def test_a_folder_that_cannot_be_made_exits_with_4(solve, case):
     assert "cannot be written" in solve(case, folder=case / "out", status=4).stderr
 
 
-def test_a_checkpoint_of_format_version_1_resumes(solve, tmp_path):
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("name, case", [("version-1", "case.prm"), ("version-2", "case.prm"),
+                                        ("version-2-squares", "squares.prm")])
+def test_a_stored_checkpoint_of_each_format_resumes(solve, tmp_path, name, case, ranks):
     witness = Path(__file__).parent / "witness"
-    folder = shutil.copytree(witness / "version-1", tmp_path / "stored")
+    folder = shutil.copytree(witness / name, tmp_path / "stored")
+    assert (folder / "checkpoint.dwe").read_bytes()[8] == int(name.split("-")[1])
     stored = (folder / "gauges.csv").read_text()
-    run = solve(witness / "case.prm", "Time/End=400", flags=RESUME, folder=folder)
+    run = solve(witness / case, "Time/End=400", flags=RESUME, folder=folder, ranks=ranks)
     assert (folder / "gauges.csv").read_text().startswith(stored)
     assert run.assert_sound()["volume"]["final"] == pytest.approx(400, rel=1e-8)
-    whole = solve(witness / "case.prm", "Time/End=400")
+    whole = solve(witness / case, "Time/End=400")
     assert run.gauges("final_level") == pytest.approx(whole.gauges("final_level"), abs=0.01)

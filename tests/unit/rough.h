@@ -3,6 +3,7 @@
 #include <dwe/discretization/discretization.h>
 #include <dwe/solvers/stepper.h>
 #include <dwe/subgrid/sampling.h>
+#include <dwe/dwe/simulation/domain.h>
 
 #include <gtest/gtest.h>
 #include <random.h>
@@ -109,19 +110,60 @@ struct Rough
                                                      std::vector<Bank>()));
   }
 
+  /// Takes 6 by 6 squares for the mesh, of which 6 are divided, so that faces hang. The boundaries
+  /// take turns along the west and east sides. A block gives the bed steps.
+  void use_squares()
+  {
+    const auto box = [](Point low, Point high)
+    {
+      Settings::Location location;
+      location.geometry.polygons = {{{origin + low, origin + Point{high.x, low.y}, origin + high,
+                                      origin + Point{low.x, high.y}}, {}}};
+      return location;
+    };
+    settings.mesh.squares = true;
+    settings.mesh.rectangle = {origin, origin + Point{6 * size, 6 * size}};
+    settings.mesh.size = size;
+    settings.terrain.subgrid = mesh->subgrid ? 1.25 : 0;
+    settings.terrain.banks = false;
+    if (!mesh->subgrid)
+    {
+      settings.terrain.elevation = formula_field("1000.3 + 0.3 * sin(x / 7) * cos(y / 5)");
+      settings.friction.coefficient = formula_field(std::to_string(mesh->cells[0].friction[0]) + " * (1.5 + sin(x / 9))");
+    }
+    settings.zones.resize(2);
+    settings.zones[0].location = box({1, 11}, {19, 39});
+    settings.zones[0].mesh_size = size / 2;
+    settings.zones[1].location = box({20, 20}, {40, 30});
+    settings.zones[1].raise_by = constant_field(0.2);
+    for (unsigned int k = 0; k < 12; ++k)
+    {
+      const Point start = origin + size * Point{6.0 * (k % 2), std::floor(k / 2.0)};
+      settings.boundaries[k % settings.boundaries.size()].location.geometry.lines.push_back({start, start + Point{0, size}});
+    }
+    problem = std::make_unique<Problem>(settings);
+    problem->set_scales({});
+
+    Archive identity;
+    Notes notes;
+    domain = make_square_domain(*problem, nullptr, identity, notes, MPI_COMM_SELF);
+    discretization = domain->start({}, {}, nullptr).discretization;
+    offline_data.emplace(*discretization);
+  }
+
   /// The scheme that the settings ask for, on dry ground at t = 0.
   std::unique_ptr<Scheme> make_dry()
   {
     if (!discretization)
     {
-      discretization.emplace(distribute(mesh, {}, MPI_COMM_SELF), MPI_COMM_SELF);
+      discretization = std::make_unique<Discretization<2>>(distribute(mesh, {}, MPI_COMM_SELF), MPI_COMM_SELF);
       offline_data.emplace(*discretization);
       Notes notes;
       approaches = place_structures(*problem, *mesh, notes);
     }
     auto made =
         std::make_unique<Scheme>(*problem, *discretization, *offline_data,
-                                 Placement(*problem, mesh.get(), MPI_COMM_SELF, approaches));
+                                 Placement(*problem, domain ? discretization->mesh.get() : mesh.get(), MPI_COMM_SELF, approaches));
     made->forcing->begin_step(0, 1, made->solution, made->solution, made->solution, made->solution);
     made->set_time(0, 0);
     return made;
@@ -188,7 +230,8 @@ struct Rough
   std::shared_ptr<Mesh> mesh = std::make_shared<Mesh>();
   std::unique_ptr<Problem> problem;
   std::vector<Approach> approaches;
-  std::optional<Discretization<2>> discretization;
+  std::unique_ptr<Domain> domain;
+  std::unique_ptr<const Discretization<2>> discretization;
   std::optional<OfflineData<2>> offline_data;
   std::unique_ptr<Scheme> scheme;
 };

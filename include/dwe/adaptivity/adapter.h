@@ -2,13 +2,14 @@
 
 #include <dwe/adaptivity/indicator.h>
 #include <dwe/adaptivity/transfer.h>
+#include <dwe/adaptivity/wishes.h>
 #include <dwe/base/archive.h>
 #include <dwe/schemes/state.h>
 #include <dwe/subgrid/subgrid.h>
 
 namespace dwe
 {
-/// Adapts the whole mesh to the flood, on the first rank.
+/// Adapts the whole mesh of triangles to the flood, on the first rank.
 class Adapter
 {
 public:
@@ -37,9 +38,9 @@ private:
   const Problem &problem;
   const std::shared_ptr<const Mesh> coarse;
   const Ground ground;
-  const double accuracy;
+
   const WaterTransfer transfer;
-  std::vector<std::unique_ptr<RefinementIndicator>> indicators;
+  const Indicators indicators;
   Forest forest;
   Indices leaves;
   std::vector<Water> water; ///< For each node. On the fine terrain only `bed` and `still` count.

@@ -13,6 +13,11 @@ struct Family
   bool still = false; ///< In or beside water at rest.
 };
 
+/// Copies the bed and the state of a family that is one cell on both sides, with the same ground.
+/// Returns false for any other.
+bool copy_if_unchanged(const Family &family, const Mesh &old_mesh, const WholeState &old_state,
+                       Mesh &mesh, WholeState &state);
+
 /// Moves the water of a family to its new cells on the fine terrain, with its level and its volume.
 ///
 /// Other cells have other samples, so the same level holds a slightly different volume. Moving

@@ -5,7 +5,9 @@
 
 namespace dwe
 {
-/// The flood and its mesh at the moment when the mesh is adapted.
+/// The flood and its mesh at the moment when the mesh is adapted. Squares are shown as triangles,
+/// and each takes the highest whole level that one of its triangles wants. On several ranks these
+/// are one rank's, with a layer of ghosts.
 struct Situation
 {
   /// In `neighbours`, at the boundary.

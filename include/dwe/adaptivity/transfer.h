@@ -1,7 +1,9 @@
 #pragma once
 
 #include <dwe/adaptivity/forest.h>
+#include <dwe/mesh/geometry/cell_shape.h>
 #include <dwe/physics/problem.h>
+#include <dwe/schemes/state.h>
 
 namespace dwe
 {
@@ -16,22 +18,35 @@ struct Water
   bool still = false; ///< In or beside water at rest, which a change of the bed would set moving.
 };
 
-/// Moves water between a cell and its two children. Volume is conserved, depth stays non-negative,
-/// and a lake stays at rest; doc/adaptivity.md says what happens to the bed.
+/// The Water of a cell in a state.
+Water water_of(const Mesh &mesh, const WholeState &state, unsigned int cell);
+
+/// The reverse, but for the bed.
+void set_water(const Water &water, double area, unsigned int cell, WholeState &state);
+
+/// The L2 projection onto a square of its four children's linear functions, which are in the order
+/// of SquareId::child().
+Corners project_to_square(const std::array<Corners, 4> &children);
+
+/// Moves water between a cell and its N children: a triangle's two, or a square's four. Volume is
+/// conserved, depth stays non-negative, and a lake stays at rest; doc/adaptivity.md says what
+/// happens to the bed.
 class WaterTransfer
 {
 public:
   explicit WaterTransfer(const Problem &problem);
 
   /// @p beds are those that the new cells should have, if the water allows it.
-  std::array<Water, 2> divide(const Water &parent, const std::array<Corners, 2> &beds) const;
+  template <std::size_t N = 2>
+  std::array<Water, N> divide(const Water &parent, const std::array<Corners, N> &beds) const;
 
   /// Nothing, if the shore crosses a bend of the bed.
-  std::optional<Water> merge(const std::array<Water, 2> &children, const Corners &bed) const;
+  template <std::size_t N = 2>
+  std::optional<Water> merge(const std::array<Water, N> &children, const Corners &bed) const;
 
 private:
-  double volume(const Corners &v) const;
-  bool follows_bed(const Water &water) const;
+  double volume(const Corners &v, CellShape shape) const;
+  bool follows_bed(const Water &water, CellShape shape) const;
 
   bool signed_depth; ///< As standard DG's is.
   bool rains;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <string>
 #include <vector>
@@ -18,5 +19,27 @@ struct Archive
   const std::vector<double> &array(const std::string &name) const;
   const std::vector<double> &array(const std::string &name, std::size_t size) const;
   const std::string &text(const std::string &name) const;
+
+  /// Rows of numbers that begin with the key of a cell or of a pixel. Each rank of a run writes
+  /// those of its own.
+  struct Table
+  {
+    std::size_t width = 0;
+    std::vector<double> numbers;
+  };
+
+  std::map<std::string, Table> tables = {};
+
+  /// If it is set, the tables are still in a file, and this passes one to its second argument piece
+  /// by piece.
+  std::function<void(const std::string &, const std::function<void(const Table &)> &)> read_table =
+      {};
+
+  /// The numbers of a table, to which rows are appended.
+  std::vector<double> &rows(const std::string &name, std::size_t width);
+
+  /// Passes the rows that all ranks have written; none if the table is absent. Collective.
+  void for_each_row(const std::string &name, std::size_t width,
+                    const std::function<void(const double *)> &visit) const;
 };
 } // namespace dwe

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <dwe/base/indices.h>
+#include <dwe/base/packer.h>
+
 #include <deal.II/base/mpi.h>
 
 #include <cstring>
@@ -46,7 +49,6 @@ void sum_in_place(Array &values, MPI_Comm comm)
 
 namespace internal
 {
-using Bytes = std::vector<char>;
 
 template <typename T>
 Bytes to_bytes(const std::vector<T> &values)
@@ -66,6 +68,7 @@ std::vector<T> from_bytes(const Bytes &bytes)
 }
 
 void broadcast(Bytes &bytes, unsigned int root, MPI_Comm comm);
+Lists<char> all_gather(const char *bytes, std::size_t size, MPI_Comm comm);
 std::map<unsigned int, Bytes> some_to_some(const std::map<unsigned int, Bytes> &outgoing,
                                            MPI_Comm comm);
 } // namespace internal
@@ -76,7 +79,7 @@ void broadcast(std::vector<T> &values, MPI_Comm comm)
 {
   if (n_ranks(comm) == 1)
     return;
-  internal::Bytes bytes = internal::to_bytes(values);
+  Bytes bytes = internal::to_bytes(values);
   internal::broadcast(bytes, 0, comm);
   values = internal::from_bytes<T>(bytes);
 }
@@ -88,6 +91,45 @@ T from_first_rank(const T &value, MPI_Comm comm)
   broadcast(values, comm);
   return values[0][0];
 }
+
+/// Gives every rank the first one's values, of any kind that a Packer takes.
+template <typename... T>
+void share(MPI_Comm comm, T &...values)
+{
+  if (n_ranks(comm) == 1)
+    return;
+  Packer pack;
+  if (is_first_rank(comm))
+    pack(values...);
+  internal::broadcast(pack.bytes, 0, comm);
+  Unpacker unpack(pack.bytes);
+  unpack(values...);
+}
+
+/// Every rank's values, on every rank. Utilities::MPI::all_gather() would compress them first,
+/// which takes longer than a linear solve.
+template <typename T>
+Lists<T> all_gather(const std::vector<T> &values, MPI_Comm comm)
+{
+  const Lists<char> bytes = internal::all_gather(reinterpret_cast<const char *>(values.data()),
+                                                 values.size() * sizeof(T), comm);
+  Lists<T> all{bytes.starts, internal::from_bytes<T>(bytes.entries)};
+  for (unsigned int &start : all.starts)
+    start /= sizeof(T);
+  return all;
+}
+
+/// For each rank the sum of @p count over those before it, and then the sum over all.
+std::vector<std::size_t> offsets(std::size_t count, MPI_Comm comm);
+
+inline bool any(bool holds_here, MPI_Comm comm)
+{
+  return max(holds_here ? 1 : 0, comm) != 0;
+}
+
+/// Combines the ranks' arrays entry by entry, into that of the @p root.
+void reduce(std::vector<double> &values, MPI_Op operation, unsigned int root, MPI_Comm comm);
+void reduce(std::vector<std::uint8_t> &values, MPI_Op operation, unsigned int root, MPI_Comm comm);
 
 /// Arrays by the rank to which they go, or from which they came.
 template <typename T>
@@ -131,5 +173,25 @@ auto scatter(const Make &make, MPI_Comm comm)
   for (unsigned int rank = 0; rank < n_ranks(comm) && is_first_rank(comm); ++rank)
     messages[rank] = make(rank);
   return std::move(some_to_some(std::move(messages), comm)[0]);
+}
+
+/// Cuts a list anew that runs through the ranks in order, so that this one has @p count rows of @p
+/// width entries.
+template <typename T>
+std::vector<T> recut(const std::vector<T> &rows, std::size_t width, std::size_t count,
+                     MPI_Comm comm)
+{
+  const std::size_t first = offsets(rows.size(), comm)[this_rank(comm)];
+  const std::vector<std::size_t> cuts = offsets(width * count, comm);
+  Messages<T> outgoing;
+  for (unsigned int rank = 0; rank < n_ranks(comm); ++rank)
+    if (const std::size_t from = std::max(first, cuts[rank]),
+        to = std::min(first + rows.size(), cuts[rank + 1]);
+        from < to)
+      outgoing[rank].assign(rows.begin() + (from - first), rows.begin() + (to - first));
+  std::vector<T> result;
+  for (const auto &[rank, part] : some_to_some(std::move(outgoing), comm))
+    result.insert(result.end(), part.begin(), part.end());
+  return result;
 }
 } // namespace dwe::mpi

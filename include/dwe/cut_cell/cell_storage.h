@@ -39,11 +39,11 @@ public:
   /// v, raised or lowered to come as near to this mean depth as it can.
   virtual Corners with_mean_depth(const Corners &v, double depth) const = 0;
 
-  virtual DepthRange depth_range(const Corners &v) const { return {lowest(v), highest(v)}; }
+  virtual DepthRange depth_range(const Corners &v) const = 0;
 
   /// The highest level bed + v over the ground where the water is deeper than @p least_depth;
   /// -infinity if there is no such ground.
-  virtual double highest_level(const Corners &v, const Corners &bed, double least_depth) const;
+  virtual double highest_level(const Corners &v, const Corners &bed, double least_depth) const = 0;
 
   /// How far the ground strays from the plane of the bed, from its lowest to its highest.
   virtual double roughness() const { return 0; }
@@ -54,8 +54,8 @@ public:
 constexpr double least_wet_share = 1e-12;
 
 /// Cut-cell DG on a planar bed: H = max(0, v).
-const CellStorage &cut_storage();
+const CellStorage &cut_storage(CellShape shape);
 
 /// Standard DG: H = v, also where that is negative.
-const CellStorage &signed_storage();
+const CellStorage &signed_storage(CellShape shape);
 } // namespace dwe

@@ -9,14 +9,13 @@ namespace dwe
 class FrontQuadrature
 {
 public:
-  FrontQuadrature();
+  explicit FrontQuadrature(CellShape shape);
 
   /// Calls add(lambda, weight, f) on both sides of the shore of @p v. The weights sum to one, and
   /// the rule is exact for polynomials of degree five on each side.
   template <typename Function, typename Add>
   void integrate(const Corners &v, const Function &f, const Add &add)
   {
-    unsigned int positive = 0;
     const std::array<Corners, 7> probes{{{1, 0, 0},
                                          {0, 1, 0},
                                          {0, 0, 1},
@@ -24,11 +23,19 @@ public:
                                          {.5, 0, .5},
                                          {.5, .5, 0},
                                          {1. / 3, 1. / 3, 1. / 3}}};
-    for (const Corners &lambda : probes)
-      positive += f(lambda) > 0 ? 1 : 0;
-    cut(positive == 0 || positive == probes.size() ? smooth : fine, v);
-    for (const Sample &point : points)
-      add(point.lambda, point.weight, f(point.lambda));
+    for (unsigned int k = 0; k < n_pieces(shape); ++k)
+    {
+      const Inlay piece = piece_of(shape, k);
+      unsigned int positive = 0;
+      for (const Corners &lambda : probes)
+        positive += f(in_cell(piece, lambda)) > 0 ? 1 : 0;
+      cut(positive == 0 || positive == probes.size() ? smooth : fine, on_piece(v, shape, k));
+      for (const Sample &point : points)
+      {
+        const Corners lambda = in_cell(piece, point.lambda);
+        add(lambda, point.weight / n_pieces(shape), f(lambda));
+      }
+    }
   }
 
 private:
@@ -42,6 +49,7 @@ private:
   static void append(const Rule &rule, const SubTriangle &part, Rule &result);
   void cut(const Rule &rule, const Corners &v);
 
+  const CellShape shape;
   Rule smooth; ///< For a cell that the front does not cross.
   Rule fine;
   Rule points;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dwe/cut_cell/interval.h>
+#include <dwe/mesh/geometry/cell_shape.h>
 
 #include <cmath>
 #include <utility>
@@ -40,31 +41,77 @@ struct MiddleContour
   Number lower_share;
 };
 
+/// The same in a square. The contours through its two middle corners part it into a triangle at the
+/// lowest corner, a parallelogram, and a triangle at the highest corner.
+template <typename Number>
+struct MiddleContours
+{
+  explicit MiddleContours(const std::array<Number, 3> &v)
+  {
+    const auto plane = frame::Plane<Number>::of(v);
+    const double x = value_of(plane.x), y = value_of(plane.y);
+    const Point along_x{x < 0 ? -1.0 : 1.0, 0}, along_y{0, y < 0 ? -1.0 : 1.0};
+    const bool is_x_steeper = std::abs(x) >= std::abs(y);
+    steep = is_x_steeper ? along_x : along_y;
+    gentle = is_x_steeper ? along_y : along_x;
+    const Number much = steep.x * plane.x + steep.y * plane.y,
+                 little = gentle.x * plane.x + gentle.y * plane.y;
+    values = {plane.mean + (much + little), plane.mean + (much - little),
+              plane.mean - (much - little), plane.mean - (much + little)};
+
+    constexpr double least_range = 1e-8; // As in MiddleContour.
+    is_flat = !(value_of(much) > least_range * std::abs(value_of(plane.mean)));
+    tips_share = is_flat ? Number(0) : little / much;
+  }
+
+  Point steep, gentle;          ///< The axes in (xi, eta), each in the direction in which v rises.
+  std::array<Number, 4> values; ///< At the corners, from the highest down.
+  bool is_flat;
+  Number tips_share; ///< Of the area, that of both triangles.
+};
+
 /// The mean over a cell of f(v) where the linear function v exceeds @p threshold, and 0 elsewhere.
 ///
 /// This is QuadratureGenerator's rule with two Gauss points, for an integrand that is constant
 /// along the contours. The integral is then one-dimensional. It is exact for quadratic f.
 template <typename Number, typename Function>
-Number mean_above(const std::array<Number, 3> &v, double threshold, const Function &f)
+Number mean_above(const std::array<Number, 3> &v, CellShape shape, double threshold,
+                  const Function &f)
 {
-  const MiddleContour<Number> contour(v);
-  if (contour.is_flat)
+  const auto mean_of_flat = [&]
   {
     const Number mean = (1. / 3) * (v[0] + v[1] + v[2]);
     return value_of(mean) > threshold ? f(mean) : Number(0);
-  }
+  };
 
-  const auto mean_of_part = [&](const Number &tip)
+  // In a triangle the contours' length grows as 2 s from its tip.
+  const auto mean_of_part = [&](const Linear<Number> &along, bool is_triangle)
   {
-    const Linear<Number> along{tip, v[contour.middle]};
     Interval<Number> wet;
     wet.keep(along, 1, threshold);
     Number sum = 0;
     wet.integrate([&](const auto &s, const auto &weight)
-                  { sum += (2 * weight * s) * f(along(s)); });
+                  { sum += (is_triangle ? 2 * weight * s : weight) * f(along(s)); });
     return sum;
   };
-  const Number upper = mean_of_part(v[contour.high]);
-  return upper + contour.lower_share * (mean_of_part(v[contour.low]) - upper);
+
+  if (shape == CellShape::square)
+  {
+    const MiddleContours<Number> contours(v);
+    if (contours.is_flat)
+      return mean_of_flat();
+    const auto &[high, upper, lower, low] = contours.values;
+    const Number middle = mean_of_part({upper, lower}, false);
+    return middle + contours.tips_share * (0.5 * (mean_of_part({high, upper}, true) +
+                                                  mean_of_part({low, lower}, true)) -
+                                           middle);
+  }
+
+  const MiddleContour<Number> contour(v);
+  if (contour.is_flat)
+    return mean_of_flat();
+  const Number upper = mean_of_part({v[contour.high], v[contour.middle]}, true);
+  return upper +
+         contour.lower_share * (mean_of_part({v[contour.low], v[contour.middle]}, true) - upper);
 }
 } // namespace dwe

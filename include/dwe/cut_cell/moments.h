@@ -7,7 +7,7 @@ namespace dwe
 {
 /// The means of lambda_i lambda_j over a cell, counting only where v > 0. A cell with v = 0
 /// throughout counts as wet, since any water that it gains covers it.
-Block<3> wet_mass_matrix(const Corners &v);
+Block<3> wet_mass_matrix(const Corners &v, CellShape shape);
 
 /// Adds the derivative of the slope storage, g (v_i - mean v) / 12.
 inline void add_slope_storage(double g, Block<3> &derivative)
@@ -24,7 +24,7 @@ inline void add_slope_storage(double g, Block<3> &derivative)
 class Moments
 {
 public:
-  explicit Moments(double slope_storage) : g(slope_storage) {}
+  Moments(double slope_storage, CellShape shape) : g(slope_storage), shape(shape) {}
 
   /// dm/dv. The map is homogeneous, so m = derivative(v) v.
   Block<3> derivative(const Corners &v) const;
@@ -34,16 +34,18 @@ public:
   /// The v that has these moments. The nearer the guess, the sooner it is found.
   Corners inverse(const Corners &moments, const Corners &guess) const;
 
-  /// The same if the cell is wet throughout, or if v may be negative.
-  Corners linear_inverse(const Corners &moments) const;
-
 private:
   double g;
+  CellShape shape;
 };
 
+/// Moments::inverse() if the cell is wet throughout, or if v may be negative. It holds for both
+/// shapes.
+Corners linear_inverse(const Corners &moments, double slope_storage = 0);
+
 /// The mean of max(0, v) over a cell.
-double mean_depth(const Corners &v);
+double mean_depth(const Corners &v, CellShape shape);
 
 /// v, raised or lowered to have this mean depth.
-Corners with_mean_depth(const Corners &v, double depth);
+Corners with_mean_depth(const Corners &v, double depth, CellShape shape);
 } // namespace dwe

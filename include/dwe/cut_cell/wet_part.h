@@ -1,5 +1,6 @@
 #pragma once
 
+#include <dwe/mesh/geometry/cell_shape.h>
 #include <dwe/mesh/mesh.h>
 
 #include <algorithm>
@@ -14,6 +15,20 @@ inline double lowest(const Corners &v)
 {
   return std::min(v[0], std::min(v[1], v[2]));
 }
+/// The same over a cell of either shape.
+inline double highest(const Corners &v, CellShape shape)
+{
+  if (shape == CellShape::triangle)
+    return highest(v);
+  const auto plane = frame::Plane<double>::of(v);
+  return plane.mean + (std::abs(plane.x) + std::abs(plane.y));
+}
+
+inline double lowest(const Corners &v, CellShape shape)
+{
+  return shape == CellShape::triangle ? lowest(v) : -highest({-v[0], -v[1], -v[2]}, shape);
+}
+
 inline double total(const Corners &v)
 {
   return v[0] + v[1] + v[2];
@@ -38,11 +53,36 @@ struct SubTriangle
   double fraction;                ///< Of the cell's area.
 };
 
-/// The part of a cell where a linear function is positive, as up to two triangles.
+/// The part of a cell where a linear function is positive, as up to two triangles in each of its
+/// pieces.
 class WetPart
 {
 public:
-  explicit WetPart(const Corners &v)
+  WetPart(const Corners &v, CellShape shape)
+  {
+    if (shape == CellShape::triangle)
+    {
+      cut(v);
+      return;
+    }
+    for (unsigned int k = 0; k < n_pieces(shape); ++k)
+    {
+      const unsigned int first = count;
+      cut(on_piece(v, shape, k));
+      for (unsigned int t = first; t < count; ++t)
+      {
+        for (Corners &lambda : triangles[t].corners)
+          lambda = in_cell(piece_of(shape, k), lambda);
+        triangles[t].fraction /= n_pieces(shape);
+      }
+    }
+  }
+
+  const SubTriangle *begin() const { return triangles.data(); }
+  const SubTriangle *end() const { return triangles.data() + count; }
+
+private:
+  void cut(const Corners &v)
   {
     const unsigned int wet = (v[0] > 0) + (v[1] > 0) + (v[2] > 0);
     if (wet == 3)
@@ -67,10 +107,6 @@ public:
     }
   }
 
-  const SubTriangle *begin() const { return triangles.data(); }
-  const SubTriangle *end() const { return triangles.data() + count; }
-
-private:
   static Corners corner(unsigned int i)
   {
     Corners lambda{};
@@ -86,7 +122,7 @@ private:
     return lambda;
   }
 
-  std::array<SubTriangle, 2> triangles;
+  std::array<SubTriangle, 4> triangles;
   unsigned int count = 0;
 };
 } // namespace dwe

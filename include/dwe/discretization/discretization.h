@@ -1,23 +1,30 @@
 #pragma once
 
+#include <dwe/data/geometry.h>
 #include <dwe/discretization/node_layout.h>
 #include <dwe/discretization/partition.h>
+#include <dwe/mesh/squares/squares.h>
 
 #include <deal.II/dofs/dof_handler.h>
-#include <deal.II/fe/fe_simplex_p.h>
-#include <deal.II/fe/mapping_fe.h>
+#include <deal.II/fe/fe.h>
+#include <deal.II/fe/mapping.h>
 #include <deal.II/grid/tria.h>
 
 namespace dwe
 {
+template <int dim>
+class SquareForest;
+
 /// The triangulation, mapping, elements and DoFHandlers of one mesh. It lives as long as that mesh.
 ///
-/// There are two spaces of linear functions. The discontinuous one holds the unknowns of DG. The
-/// continuous one holds those of finite volumes, and is the preconditioner's coarse space below DG.
-/// Their DoFHandlers decide the numbering, the ownership and the ghosts of all else.
+/// There are two spaces. The discontinuous one, FE_SimplexDGP or FE_DGP, holds the linear functions
+/// of DG. The continuous one, FE_SimplexP or FE_Q, holds the unknowns of finite volumes and the bed
+/// of squares, and is the preconditioner's coarse space below DG. Their DoFHandlers decide the
+/// numbering, the ownership and the ghosts of all else.
 ///
-/// On several ranks the triangulation is fully distributed. Its coordinates count from the first
-/// vertex, since those of a map would use up half of the digits.
+/// On several ranks a triangulation of triangles is fully distributed, and that of squares is a
+/// SquareForest's. Its coordinates count from a corner, since those of a map would use up half of
+/// the digits.
 template <int dim>
 class Discretization
 {
@@ -27,18 +34,32 @@ public:
   /// Collective.
   Discretization(const Patch &patch, MPI_Comm comm);
 
+  /// Collective. The `mesh` comes later, from set_own_squares(). A rank that owns a cell near one
+  /// of a tie's points gets those near all its points as ghosts.
+  Discretization(const SquareForest<dim> &forest, const std::vector<Line> &ties);
+
+  /// Makes the `mesh` of these and the other ranks' ghosts. Collective.
+  void set_own_squares(Mesh own);
+
+  /// Whether the cell is an owned one or a ghost, and lies in the domain.
+  template <typename CellIterator>
+  bool has_node(const CellIterator &cell) const
+  {
+    return cell_nodes[cell->active_cell_index()] != no_index;
+  }
+
   /// The node of one of the triangulation's cells, which is also its index in `mesh`.
   template <typename CellIterator>
   unsigned int node_of(const CellIterator &cell) const
   {
-    Assert(!cell->is_artificial(), ExcMessage("Only owned cells and ghosts have unknowns."));
+    Assert(has_node(cell), ExcMessage("Only owned cells and ghosts have unknowns."));
     return cell_nodes[cell->active_cell_index()];
   }
 
-  const std::unique_ptr<const dealii::Triangulation<dim>> triangulation;
-  const dealii::FE_SimplexDGP<dim> fe;
-  const dealii::FE_SimplexP<dim> continuous_fe;
-  const dealii::MappingFE<dim> mapping;
+  const CellShape shape;
+  const std::shared_ptr<const dealii::Triangulation<dim>> triangulation;
+  const std::unique_ptr<const dealii::FiniteElement<dim>> fe, continuous_fe;
+  const std::unique_ptr<const dealii::Mapping<dim>> mapping;
   dealii::DoFHandler<dim> dof_handler;
   dealii::DoFHandler<dim> continuous_dof_handler;
 
@@ -46,12 +67,16 @@ public:
   NodeLayout vertex_layout; ///< Of continuous_dof_handler.
 
   /// The ground and the map coordinates of this rank's cells and vertices, in the order of those
-  /// two layouts. Corner i of a cell is its vertex i in the triangulation, and has its unknown i.
+  /// two layouts. Corner i of a triangle is its vertex i in the triangulation, and has its unknown
+  /// i.
+  /// A square's unknowns are the values at its frame's corners; ScratchData turns those into the
+  /// coefficients of FE_DGP.
   std::shared_ptr<const Mesh> mesh;
+
+  std::vector<Square> own_squares; ///< In the order of their nodes, until set_own_squares().
 
 private:
   Indices cell_nodes;
 };
 
-extern template class Discretization<2>;
 } // namespace dwe

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dwe/discretization/node_layout.h>
+#include <dwe/mesh/geometry/cell_shape.h>
 #include <dwe/mesh/mesh.h>
 
 namespace dwe
@@ -8,23 +9,36 @@ namespace dwe
 template <int dim>
 class Discretization;
 
+/// A cell's faces, in the order of cell_side().
+struct FacesOfCell
+{
+  const unsigned int *begin() const { return list.data(); }
+  const unsigned int *end() const { return list.data() + count; }
+  unsigned int operator[](unsigned int side) const { return list[side]; }
+
+  unsigned int count = 3;
+  std::array<unsigned int, most_sides> list{};
+};
+
 struct CellGeometry
 {
   double area;
-  std::array<Point, 3> gradients;    ///< Of the three shape functions.
-  std::array<unsigned int, 3> faces; ///< Face i runs from corner i to corner i + 1.
+  std::array<Point, 3> gradients; ///< Of the three shape functions.
+  FacesOfCell faces;
 };
 
 struct FaceGeometry
 {
   /// The first is that which comes first in the whole mesh. At the boundary the second is no_index.
   std::array<unsigned int, 2> cells;
-  /// corners[side][end] is the corner of cells[side] at that end of the face. The ends follow the
+  /// corners[side][end] is the RimPoint of cells[side] at that end of the face. The ends follow the
   /// first cell counter-clockwise.
-  std::array<std::array<unsigned char, 2>, 2> corners;
+  std::array<std::array<RimPoint, 2>, 2> corners;
   int boundary; ///< As in Mesh::Cell.
   Point normal; ///< From the first cell to the second.
   double length;
+
+  std::array<unsigned char, 2> sides{}; ///< Its number among the sides of each cell.
 
   bool is_interior() const { return cells[1] != no_index; }
   unsigned int n_sides() const { return is_interior() ? 2 : 1; }
@@ -35,7 +49,8 @@ struct FaceGeometry
 /// fill it once for each mesh, because one reinit() costs more than a whole kernel.
 ///
 /// It covers the ghosts too, and all their faces: a Voronoi cell needs all that touch its vertex.
-/// The outer faces of the ghost layer count as walls.
+/// The outer faces of the ghost layer count as walls. So do all faces of a square that touch no
+/// owned one.
 template <int dim>
 class OfflineData
 {
@@ -49,6 +64,13 @@ public:
 
   std::vector<CellGeometry> cells;
   std::vector<FaceGeometry> faces;
+
+  /// The nodes of vertex_layout at each owned square's corners, counter-clockwise.
+  std::vector<std::array<unsigned int, 4>> square_vertices;
+
+private:
+  void measure_triangles(const Discretization<dim> &discretization);
+  void measure_squares(const Discretization<dim> &discretization);
 };
 
 extern template class OfflineData<2>;

@@ -3,6 +3,8 @@
 #include <dwe/base/indices.h>
 #include <dwe/base/mpi.h>
 #include <dwe/mesh/mesh.h>
+#include <dwe/parameters/settings.h>
+#include <dwe/physics/friction_law.h>
 
 #include <memory>
 
@@ -26,6 +28,11 @@ using Ties = std::vector<std::pair<unsigned int, unsigned int>>;
 /// arguments are not read.
 Patch distribute(const std::shared_ptr<const Mesh> &mesh, const std::vector<double> &work,
                  MPI_Comm comm, const Ties &ties = {});
+
+/// Gives the patches of a mesh with a subgrid the terrain under them, on which they show their
+/// results. Collective.
+void share_terrain(const Mesh *whole, const Settings &settings,
+                   const std::shared_ptr<const FrictionLaw> &law, Patch &patch, MPI_Comm comm);
 
 /// The cells at each vertex, as 3 cell + corner.
 Lists<unsigned int> corners_at_vertices(const Mesh &mesh);

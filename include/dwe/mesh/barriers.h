@@ -14,4 +14,7 @@ void cut_along_barriers(Mesh &mesh, const Settings &settings, Notes &notes);
 
 /// As boundary_loops(), but as if the mesh had not been cut.
 std::vector<Indices> outline_loops(const Mesh &mesh);
+
+/// The faults that cut_along_barriers() finds, for a mesh that has been cut otherwise.
+void check_barriers(const Mesh &mesh, const Settings &settings, Notes &notes);
 } // namespace dwe

@@ -10,4 +10,18 @@ namespace dwe
 /// Delaunay if finite volumes need it, and numbered along a Hilbert curve.
 /// The limit on cells counts Verification::levels - 1 further refinements.
 Mesh build_mesh(const Settings &settings, Notes &notes);
+
+/// The Rectangle, the Outline, or the area of the raster's data.
+std::vector<Polygon> given_outline(const Settings &settings);
+
+/// The Size for a case that gives none.
+double choose_size(double domain_area, const Settings &settings, Notes &notes);
+
+/// Throws InputError for a Location that names a part of a mesh file, in a case without one.
+void refuse_names(const Settings &settings);
+
+/// Gives the account of a mesh, or of the whole from its excerpt. @p cells says how many there are.
+void describe_mesh(const Mesh &mesh, const std::string &cells, Notes &notes);
+
+void warn_of_parts(std::size_t n_parts, const Settings &settings, Notes &notes);
 } // namespace dwe

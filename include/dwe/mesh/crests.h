@@ -2,6 +2,7 @@
 
 #include <dwe/base/indices.h>
 #include <dwe/mesh/mesh.h>
+#include <dwe/parameters/settings.h>
 
 #include <functional>
 #include <optional>
@@ -19,4 +20,17 @@ bool is_crest(const Segment &edge, double fraction, double level, double reach,
 
 /// On planar beds, the sides that follow a breakline along a crest, as 3 cell + side, ascending.
 Indices find_crest_sides(const Mesh &mesh);
+
+/// A planar square's side that stands for a breakline with a crest. No vertex lies on the line, so
+/// the bed cannot show that.
+struct Sill
+{
+  unsigned int cell, side;
+  std::array<double, 2> levels; ///< At the side's ends.
+  bool is_weir;
+  double width; ///< The line's length over the side's.
+};
+
+/// By cell and side, ascending.
+std::vector<Sill> find_sills(const Settings &settings, const Mesh &squares);
 } // namespace dwe

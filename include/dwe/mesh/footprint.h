@@ -12,8 +12,9 @@ struct Share
   Corners weights;
 };
 
-/// Spreads a source evenly over its points, disc, lines or polygons. All weights are non-negative
-/// and sum to one. Throws InputError for a source off the domain.
+/// Spreads a source evenly over its points, disc, lines or polygons. The weights sum to one. In a
+/// triangle none is negative. Of a mesh that is spread over ranks, each gets the shares of its own
+/// cells; it is then collective. Throws InputError for a source off the domain.
 std::vector<Share> footprint(const Settings::Source &source, const Mesh &mesh,
                              const Locator &locator);
 } // namespace dwe

@@ -18,6 +18,10 @@ public:
   /// Sets bed and friction in all cells. A mesh from a file comes with its z as the bed.
   void cover(Mesh &mesh) const;
 
+  /// Tells the general terrain and friction that values will be asked for in this box; see
+  /// Field::prepare().
+  void prepare(const Box &window) const;
+
   /// Where cells are larger than a terrain raster's pixels, moves the bed at their vertices so that
   /// it keeps the raster's volume. Straight lines between samples would fill every valley a little.
   void fit_to_raster(Mesh &mesh) const;

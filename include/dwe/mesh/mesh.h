@@ -20,6 +20,8 @@ struct Segment
   double length() const { return norm(to - from); }
 };
 
+struct MeshPart;
+struct Squares;
 struct Subgrid;
 
 /// A conforming mesh of triangles with the ground that it covers, as plain arrays.
@@ -58,6 +60,14 @@ struct Mesh
   /// do, in its direction. The mesh is cut there: each side has its own vertices, and a wall.
   std::vector<std::vector<Segment>> barriers = {};
 
+  // The solver's own meshes may have these. Those that plug-ins and observers get have no squares.
+
+  /// With `Mesh/Cells = squares`. The cells above are then the squares' frames; see cell_shape.h.
+  std::shared_ptr<const Squares> squares = {};
+
+  /// If these are only some cells of the case's mesh.
+  std::shared_ptr<const MeshPart> part = {};
+
   const Point &corner(unsigned int cell, unsigned int i) const
   {
     return vertices[cells[cell].vertices[i]];
@@ -65,6 +75,8 @@ struct Mesh
 
   double area(unsigned int cell) const
   {
+    if (squares)
+      return square_area(cell);
     return 0.5 * cross(corner(cell, 1) - corner(cell, 0), corner(cell, 2) - corner(cell, 0));
   }
 
@@ -86,7 +98,11 @@ struct Mesh
     return (1 / cross(a, b)) * Point{rise_a * b.y - rise_b * a.y, rise_b * a.x - rise_a * b.x};
   }
 
+  /// Of the whole mesh, if this is a part.
   Box extent() const;
+
+private:
+  double square_area(unsigned int cell) const;
 };
 
 inline double interpolate(const Corners &values, const Corners &lambda)

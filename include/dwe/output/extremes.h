@@ -25,6 +25,17 @@ struct Motion
   double froude = 0;
 };
 
+/// Of a cell's area, the greatest share that has been flooded, and the greatest while its flow was
+/// supercritical.
+struct FloodedShares
+{
+  float flooded = 0, supercritical = 0;
+};
+
+/// Each triangle of the @p next whole mesh takes the shares of the old one at its centre.
+std::vector<FloodedShares> shares_on(const Mesh &next, const Mesh &mesh,
+                                     const std::vector<FloodedShares> &shares);
+
 /// Follows the highest level and speed of water deeper than `Wet depth`, and where its flow is
 /// supercritical. The equation has no inertia, so far above a Froude number of 1 it does not hold.
 class Extremes : public Observer
@@ -34,8 +45,17 @@ public:
 
   void start(const Snapshot &now) override;
   void accept(const Snapshot &now) override;
+  void finish(const Snapshot & /*now*/) override { merge_ranks(); }
   void save(Archive &checkpoint) override;
   void resume(const Snapshot &now, const Archive &checkpoint) override;
+
+  std::vector<FloodedShares> shares; ///< By owned cell.
+
+  /// Those on the mesh of the next accept(). Without them, both meshes must be whole ones of
+  /// triangles.
+  std::optional<std::vector<FloodedShares>> next_shares;
+
+  // On several ranks these are collective, and for after finish().
 
   /// Empty if no water has been deep enough.
   std::optional<double> max_level() const;
@@ -59,14 +79,12 @@ private:
   };
 
   void note(const Flood &flood, unsigned int cell, bool has_moved);
-  void move_to(const std::shared_ptr<const Mesh> &next);
+  void merge_ranks();
 
   double wet_depth;
   double highest_water = -HUGE_VAL;
   double fastest = 0;
   Worst worst;
   std::shared_ptr<const Mesh> mesh;
-  std::vector<float> flooded;       ///< By cell, the greatest share that has been flooded.
-  std::vector<float> supercritical; ///< Likewise, while its flow was supercritical.
 };
 } // namespace dwe::output

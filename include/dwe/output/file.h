@@ -21,6 +21,9 @@ public:
 
   void write(std::string_view bytes);
 
+  /// Into a file of which other processes write other parts.
+  void write_at(std::size_t offset, std::string_view bytes);
+
   /// Has the system begin to put the file on the disk, so that a later sync() waits less.
   void start_sync();
 

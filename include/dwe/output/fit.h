@@ -40,7 +40,7 @@ public:
   void save(Archive &checkpoint) override;
   void resume(const Snapshot &now, const Archive &checkpoint) override;
 
-  /// For each pixel of any grid, after finish().
+  /// For each pixel of any grid, after finish(). Collective; the first rank gets it.
   std::vector<Agreement> compare_extent(const Mesh &mesh, const PixelGrid &grid) const;
 
   /// The critical success index: hits / (hits + misses + false alarms).

@@ -5,20 +5,31 @@
 
 #include <functional>
 #include <memory>
+#include <mpi.h>
 #include <set>
 
 namespace dwe::output
 {
 inline const std::string checkpoint_name = "checkpoint.dwe";
 inline const std::string parameters_name = "parameters.prm";
+inline const std::string partial_name = ".dwe-partial"; ///< Of a file until it is whole.
 
 /// The output folder. A manifest names each file before it is made, so that after a kill at any
 /// moment we know which files are ours. Checkpoints record how far each file had been written.
+///
+/// All ranks of a run have one, and make the same calls. Only the first one's take effect, but for
+/// those that say "together". On several ranks a fault is kept until share_fault(), so that none
+/// waits for a rank that has left.
 class Folder
 {
 public:
   /// Without a @p directory, nothing touches the disk: files are kept in `in_memory`.
-  explicit Folder(std::filesystem::path directory);
+  explicit Folder(std::filesystem::path directory, MPI_Comm comm = MPI_COMM_SELF);
+
+  const MPI_Comm comm;
+
+  /// Throws on all ranks what has gone wrong on the first. Collective.
+  void share_fault();
 
   std::map<std::string, std::string> in_memory;
 
@@ -41,6 +52,11 @@ public:
   /// Puts a whole file in place atomically.
   void replace(const std::string &name, std::string_view bytes);
 
+  /// The same for a file that all ranks write together: each one's first section, then each one's
+  /// second, and so on. Collective.
+  void replace_together(const std::string &name, const std::vector<std::string> &sections,
+                        bool durable = false);
+
   /// Adds to a file that only ever grows, and that a resumed run goes on with.
   void append(const std::string &name, std::string_view bytes);
 
@@ -50,7 +66,8 @@ public:
   /// Says that a resumed run needs the file, at the length that it now has.
   void keep(const std::string &name);
 
-  /// Makes the files that a resumed run needs durable, and then replaces the checkpoint.
+  /// Makes the files that a resumed run needs durable, and then replaces the checkpoint. All ranks
+  /// write their tables together.
   void write_checkpoint(Archive archive);
 
   /// Lets another run have the folder.
@@ -66,6 +83,10 @@ private:
     bool synced = false;
   };
 
+  void on_first_rank(const std::function<void()> &work);
+  void write_together(const std::string &name, const std::vector<std::string> &sections,
+                      bool durable);
+  void take_back(const Archive &checkpoint);
   void open();
   void read_manifest();
   void check_way_is_clear() const;
@@ -75,6 +96,7 @@ private:
   void install(const std::string &name, std::string_view bytes, bool durable);
 
   std::filesystem::path directory;
+  std::exception_ptr fault;
   std::unique_ptr<File> lock;
   std::vector<std::string> patterns;
   std::set<std::string> ours;

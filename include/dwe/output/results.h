@@ -1,9 +1,13 @@
 #pragma once
 
 #include <dwe/base/notes.h>
+#include <dwe/output/checkpoint/read_checkpoint.h>
+#include <dwe/output/extremes.h>
 #include <dwe/output/observer.h>
 #include <dwe/parameters/settings.h>
 #include <dwe/solvers/newton/newton_iteration.h>
+
+#include <mpi.h>
 
 namespace dwe
 {
@@ -41,20 +45,34 @@ struct Outcome
 std::map<std::string, std::string> plan_output(Settings &settings, const Mesh &mesh, Notes &notes,
                                                const Archive *checkpoint = nullptr);
 
+/// Gives the other ranks what plan_output() has settled on the first. Collective.
+void share_plan(Settings &settings, MPI_Comm comm);
+
 /// The output folder, and all the observers that write to it. Throws OutputError. The folder is
 /// untouched until start() or resume(), and locked from then until finish().
+///
+/// Every rank has one, and all calls that are not const are collective. The built-in observers see
+/// each rank's own part of the flood. Those that were added, and that of solution.nc, live on the
+/// first rank and see the `whole` snapshot; without one, that is the part itself.
 class Results
 {
 public:
   /// @p settings have been through plan_output(); @p parameters is the text of parameters.prm.
-  Results(const Settings &settings, const std::string &parameters, const Notes &notes);
+  Results(const Settings &settings, const std::string &parameters, const Notes &notes,
+          MPI_Comm comm = MPI_COMM_SELF);
   ~Results();
 
   void add(const std::shared_ptr<Observer> &observer);
 
-  void start(const Snapshot &now);
-  void resume(const Snapshot &now, const Archive &checkpoint);
-  void accept(const Snapshot &now);
+  void start(const Snapshot &now, const Snapshot *whole = nullptr);
+  void resume(const Snapshot &now, const Archive &checkpoint, const Snapshot *whole = nullptr);
+  void accept(const Snapshot &now, const Snapshot *whole = nullptr);
+
+  /// As accept(), where the ranks have other parts of the same mesh.
+  void accept_part(const Snapshot &now);
+
+  /// Its shares must be moved along with the cells.
+  output::Extremes &extremes();
 
   /// Adds an attempted step's iterations to newton.csv, if the case asks for it.
   void trace(const std::vector<NewtonIteration> &iterations);
@@ -65,7 +83,11 @@ public:
 
   /// Writes the remaining files, and adds to the outcome's warnings what the results say against
   /// themselves. Returns the report's path, or else the folder's.
-  std::filesystem::path finish(const Snapshot &now, Outcome &outcome);
+  std::filesystem::path finish(const Snapshot &now, Outcome &outcome,
+                               const Snapshot *whole = nullptr);
+
+  /// After that: lets maps() give the whole maps on the first rank.
+  void collect_maps();
 
   const output::Gauges &gauges() const;
 
@@ -87,6 +109,4 @@ void require_inputs_elsewhere(const Settings &settings);
 /// those names.
 void keep_counted_gauges(Settings &settings, const Archive &checkpoint);
 
-/// The checkpoint in an output folder; throws InputError if there is none or it is damaged.
-Archive read_checkpoint(const std::filesystem::path &directory);
 } // namespace dwe

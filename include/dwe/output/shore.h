@@ -10,7 +10,7 @@ inline double mean(const Corners &values)
   return total(values) / 3;
 }
 
-/// A cell, cut along the zero line of v into triangles that are wholly wet or wholly dry.
+/// A triangle, cut along the zero line of v into triangles that are wholly wet or wholly dry.
 class ShoreCut
 {
 public:
@@ -41,5 +41,5 @@ private:
 };
 
 /// The mean of v where it is positive; 0 in a dry cell.
-double mean_wet_depth(const Corners &v);
+double mean_wet_depth(const Corners &v, CellShape shape);
 } // namespace dwe::output

@@ -25,6 +25,7 @@ struct Settings
 
   struct Mesh
   {
+    bool squares = false; ///< The Cells.
     std::filesystem::path file;
     std::optional<Box> rectangle;
     Geometry outline;

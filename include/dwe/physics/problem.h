@@ -47,6 +47,11 @@ struct Problem
   Regularization regularization;
 };
 
+inline bool needs_reach(const BoundaryCondition &condition)
+{
+  return condition.kind() == BoundaryCondition::Kind::outflow || condition.spreads_by_conveyance();
+}
+
 /// The reaches of all boundaries that may need one.
 std::vector<Reach> find_reaches(const Problem &problem, const Mesh &mesh);
 

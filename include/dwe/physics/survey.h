@@ -21,6 +21,6 @@ struct Survey
   Notes notes;
 };
 
-/// The length of each Settings::Boundary.
+/// The length of each Settings::Boundary, along the owned cells.
 std::vector<double> boundary_lengths(const Mesh &mesh, std::size_t n_boundaries);
 } // namespace dwe

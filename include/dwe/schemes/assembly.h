@@ -20,7 +20,7 @@ struct Transfer
 /// A cell's entry of Flood::flow, or on the fine terrain its Flood::Fine::drive.
 struct CellFlow
 {
-  unsigned int cell; ///< In the whole mesh.
+  unsigned int cell;
   Point flow;
 };
 
@@ -57,9 +57,10 @@ public:
   /// The flows that the present fluxes make in this rank's cells with moving water.
   virtual std::vector<CellFlow> cell_flows() const = 0;
 
-  /// If the node lies in a pond, where the level is stiffly tied to the neighbours', the vertex of
-  /// each of its unknowns. The preconditioner ties together the unknowns of one vertex.
-  using Vertices = std::array<unsigned int, 3>;
+  /// If the node lies in a pond, where the level is stiffly tied to the neighbours', the vertex at
+  /// each of its corners.
+  /// The preconditioner ties together the cells at one vertex.
+  using Vertices = std::array<unsigned int, 4>;
   virtual std::optional<Vertices> pond_vertices(unsigned int /*node*/, double /*weight*/) const
   {
     return std::nullopt;

@@ -46,7 +46,8 @@ struct PixelProbe
   Probe probe;
 };
 
-/// The pixels on which a cell's water lies. Each pixel in the mesh belongs to one cell.
+/// The pixels of the owned cells on which a cell's water lies. Each of those belongs to one cell,
+/// which may be a ghost.
 std::vector<PixelProbe> pixel_probes(const Mesh &mesh, unsigned int cell, const PixelGrid &grid);
 
 /// In one cell, on any bed. Not positive where that is dry.
@@ -74,7 +75,10 @@ Corners spread_over_plane(const Mesh &mesh, unsigned int cell, const Corners &su
 /// Sets a cell's Fine::drive, and the Flood::flow with which its v carries the same discharge.
 void set_drive(unsigned int cell, const Point &drive, Flood &flood);
 
-/// For files that show one linear depth a cell: the flood with the bed of each partly wet cell
-/// moved, so that bed + v is the true level.
+/// For files that show one linear depth a cell: its bed, which on the fine terrain is moved so that
+/// bed + v is the true level.
+Corners shown_bed(const Flood &flood, unsigned int cell);
+
+/// The flood of a mesh of triangles on those beds.
 Flood on_planes(Flood flood);
 } // namespace dwe

@@ -8,6 +8,8 @@
 #include <dwe/schemes/storage.h>
 #include <dwe/subgrid/subgrid.h>
 
+#include <map>
+
 namespace dwe
 {
 class StructureFlow;
@@ -42,6 +44,12 @@ public:
   /// nodes. Collective; it fills in the change of the ghosts.
   void extrapolate(const Subset &nodes, std::vector<double> &change);
 
+  bool has_demand(unsigned int node) const
+  {
+    const double *const demand = layout.at(forcing->demand, node);
+    return demand[0] != 0 || (layout.block == 3 && (demand[1] != 0 || demand[2] != 0));
+  }
+
   /// The share of its demand that each of the node's unknowns can meet.
   Corners availability(unsigned int node) const;
 
@@ -64,7 +72,8 @@ public:
     return !imposed_by.empty() && imposed_by[node] != Mesh::no_boundary;
   }
 
-  /// Whether a face between planar beds lies on a crest, and so is a weir.
+  /// Whether a face between planar beds lies on a crest, and so is a weir. Between squares it has a
+  /// Sill.
   bool is_crest(unsigned int face) const { return !crests.empty() && crests[face]; }
 
   double volume(unsigned int node) const { return layout.total(moments, node); }
@@ -74,11 +83,13 @@ public:
   const NodeLayout &layout;
 
   GhostedVector solution;
-  std::vector<double> moments;          ///< Of the ghosts too.
-  std::vector<DepthRange> depth_ranges; ///< Kept by the storage of cells on the fine terrain.
-  std::vector<double> net_outflow;      ///< Of the owned nodes.
+  std::vector<double> moments; ///< Of the ghosts too.
+  std::vector<DepthRange>
+      depth_ranges;                ///< Kept by the storage of squares, and on the fine terrain.
+  std::vector<double> net_outflow; ///< Of the owned nodes.
 
-  std::vector<bool> crests; ///< By face; empty if there are none.
+  std::vector<bool> crests;           ///< By face; empty if there are none.
+  std::map<unsigned int, Sill> sills; ///< By face.
 
   // What each scheme's set-up function fills in.
   CouplingGraph neighbours;
@@ -91,9 +102,6 @@ public:
   std::unique_ptr<Assembly> assembly;
   std::unique_ptr<TiltControl> tilt_control; ///< Only in cut-cell DG.
   StructureFlow *structures = nullptr;       ///< The assembly, if the case has structures.
-
-private:
-  bool has_demand(unsigned int node) const { return layout.total(forcing->demand, node) > 0; }
 };
 
 void set_up_dg(Scheme &scheme, const Discretization<2> &discretization, const Placement &placement);

@@ -7,7 +7,29 @@
 
 namespace dwe
 {
-/// A scheme's unknowns on the whole mesh, as the first rank sees them.
+/// What a Flood shows of a state: the solution, and on the fine terrain the detained rain.
+struct ShownState
+{
+  template <typename Vector>
+  ShownState(const StateOf<Vector> &state)
+      : solution(first_of(state.solution)), sheet(first_of(state.sheet)),
+        hollows(first_of(state.hollows))
+  {
+  }
+
+  const double *solution, *sheet, *hollows;
+
+private:
+  static const double *first_of(const std::vector<double> &values) { return values.data(); }
+
+  template <typename Vector>
+  static const double *first_of(const Vector &values)
+  {
+    return values.begin();
+  }
+};
+
+/// A scheme's unknowns on a mesh, which may be a rank's part.
 class Space
 {
 public:
@@ -21,21 +43,21 @@ public:
 
   /// Updates the flood's water and flood.changed where these nodes, in ascending order, have
   /// changed.
-  /// Of the state it reads the solution, and on the fine terrain the detained rain.
-  virtual void present(const WholeState &state, const Indices &nodes, Flood &flood) const = 0;
+
+  virtual void present(const ShownState &state, const Indices &nodes, Flood &flood) const = 0;
 
   /// Gives a flood this space's mesh, and all its water.
-  void present_all(const std::shared_ptr<const Mesh> &mesh, const WholeState &state,
+  void present_all(const std::shared_ptr<const Mesh> &mesh, const ShownState &state,
                    Flood &flood) const;
 };
 
 /// The mesh must outlive the space.
 std::unique_ptr<Space> make_space(const Problem &problem, const Mesh &mesh);
 
-/// The greatest depth of the initial condition at the mesh's vertices.
+/// The greatest depth of the initial condition at the mesh's vertices. Collective.
 double greatest_initial_depth(const Settings &settings, const Mesh &mesh);
 
-/// The L2 norm of the depth's error.
+/// The L2 norm of the depth's error. Collective.
 double l2_error(const Flood &flood, const Field &exact_depth);
 
 /// The bed of each vertex for finite volumes: the lowest that meets there.

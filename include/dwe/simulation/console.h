@@ -54,6 +54,6 @@ private:
 void describe_problem(const Problem &problem, const Survey &survey, unsigned int n_ranks,
                       Notes &notes);
 
-/// Adds the water at the start.
+/// Adds the water at the start. Collective.
 void describe_water(const Problem &problem, const Snapshot &start, Notes &notes);
 } // namespace dwe

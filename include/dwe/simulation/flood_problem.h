@@ -1,8 +1,11 @@
 #pragma once
 
 #include <dwe/adaptivity/adapter.h>
+#include <dwe/base/mpi.h>
 #include <dwe/parameters/case_file.h>
 #include <dwe/simulation/console.h>
+#include <dwe/simulation/domain.h>
+#include <dwe/simulation/local_view.h>
 #include <dwe/simulation/steering.h>
 #include <dwe/simulation/switching.h>
 #include <dwe/simulation/whole_view.h>
@@ -17,13 +20,13 @@ namespace dwe
 ///   make_grid();  setup_system();  output_results();
 ///   until End:  solve_time_step();  output_results();  refine_mesh();
 ///
-/// The first rank alone holds the whole mesh, adapts it, and writes the results.
+/// The Domain spreads the cells over the ranks, and each rank finds the results on its own.
 template <int dim>
 class FloodProblem
 {
 public:
   /// Meshes and checks the case, and gives its account; writes no file. @p study holds the levels
-  /// before this one. @p checkpoint is read on the first rank, if options.resume is set.
+  /// before this one. @p checkpoint is read if options.resume is set.
   FloodProblem(const Case &parsed, Notes notes, const RunOptions &options,
                std::vector<StudyLevel> study, const Archive &checkpoint,
                const Stopwatch &since_launch, MPI_Comm comm);
@@ -44,27 +47,38 @@ public:
 
   bool is_finished() const { return finished; }
   const Settings &current_settings() const { return settings; }
-  const Snapshot &snapshot() const { return now; }
+
+  /// With the whole flood on the first rank, if that is kept.
+  const Snapshot &snapshot() const { return whole ? whole->now : now; }
   const Notes &account() const { return notes; }
 
   // These are null but on the first rank.
-  const Results *results() const { return output.get(); }
+  const Results *results() const { return mpi::is_first_rank(comm) ? output.get() : nullptr; }
   const std::shared_ptr<const Mesh> &first_mesh() const { return coarse_mesh; }
 
-  /// On the first rank, with this run's level once it has finished.
+  /// With this run's level once it has finished.
   std::vector<StudyLevel> study;
 
 private:
-  /// Builds the mesh and finds the case's scales, on the first rank. Returns the first state.
-  WholeState make_grid();
+  /// Builds the mesh, and finds the case's scales and the places of its structures.
+  std::vector<Approach> make_grid();
+
+  /// Of that, the first rank's part.
+  std::vector<Approach> survey_case();
   void share_scales();
 
   /// Completes the account of the input, and compares that with the checkpoint's. On the first
   /// rank.
   void record_input();
 
-  /// Spreads the mesh and the state over the ranks, and builds all that belongs to that mesh.
-  void setup_system(WholeState state);
+  /// Builds all that belongs to this rank's part of a mesh.
+  void setup_system(Portion portion, bool is_new_mesh);
+
+  /// Hands the water to the domain; see Domain::take().
+  bool release_water(std::optional<double> horizon);
+
+  /// Takes it back, on the next mesh or partition, and shows that to the observers.
+  void rebuild(bool is_new_mesh, bool is_unbalanced);
 
   bool take_steps(double time, const std::function<bool()> &should_stop);
 
@@ -78,14 +92,12 @@ private:
   /// Adapts the mesh, or partitions it anew, if either is due.
   void refine_mesh();
 
-  /// Builds the system anew around the present water, for other rain or scales.
-  void rebuild();
-
   /// Takes the scales of the greatest values that have been set. Returns whether they are others.
   bool rescale();
 
   /// Shows the present state to the observers.
   void output_results();
+  const Snapshot *whole_snapshot() const { return whole ? &whole->now : nullptr; }
 
   void measure_water();
   bool is_checkpoint_due(double previous_time) const;
@@ -111,12 +123,13 @@ private:
   std::optional<StepControl> control;
 
   // On the first rank only.
-  std::shared_ptr<const Mesh> mesh, coarse_mesh;
+  std::shared_ptr<const Mesh> coarse_mesh;     ///< Of squares, only if the whole flood is kept.
   std::map<std::string, std::string> resolved; ///< The values of `auto` keys.
   std::string parameters;                      ///< The text of parameters.prm.
   Archive identity;
-  std::vector<Approach> approaches;
-  std::unique_ptr<Adapter> adapter;
+
+  std::unique_ptr<Domain> domain;
+  std::unique_ptr<WholeView> whole;
   std::unique_ptr<Results> output;
 
   // These live as long as the mesh and its partition.
@@ -124,13 +137,13 @@ private:
   std::unique_ptr<const OfflineData<dim>> offline_data;
   std::unique_ptr<Scheme> scheme;
   std::unique_ptr<Stepper> stepper;
-  std::unique_ptr<WholeView> whole_view;
+  std::unique_ptr<LocalView> view;
 
   /// How long ranks have waited for each other, less the cost of a new partition, in steps of one
   /// node.
   double waiting = 0;
 
-  Snapshot now;
+  Snapshot now; ///< With this rank's part of the flood.
   Switching switching{problem, now.structures};
   double last_checkpoint = 0; ///< On the watch.
   bool finished = false;

@@ -42,6 +42,10 @@ struct RunOptions
   bool steered = true;
   /// Whether it keeps its generated mesh for later ones in this process, and takes theirs.
   bool shares_mesh = true;
+
+  /// Whether Simulation::now(), water() and map() are wanted. The first rank then gathers the whole
+  /// flood, as it does for observers.
+  bool keeps_whole_flood = true;
 };
 
 /// Something that Simulation::set() can change.

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <dwe/base/indices.h>
+#include <dwe/base/packer.h>
+#include <dwe/mesh/coverage.h>
 #include <dwe/mesh/geometry/pixel_grid.h>
 #include <dwe/mesh/ground.h>
 #include <dwe/physics/friction_law.h>
@@ -8,7 +10,7 @@
 namespace dwe
 {
 /// Where rain runs on the terrain, pixel by pixel, and the hollows that it fills on its way. The
-/// whole rim of the domain is an outlet.
+/// whole rim of the domain and of the grid is an outlet.
 class Drainage
 {
 public:
@@ -21,9 +23,14 @@ public:
   };
 
   /// Hollows wider than @p largest_hollow m² are left to the mesh.
-  Drainage(const Mesh &mesh, const Ground &ground, const PixelGrid &grid, double largest_hollow);
+  Drainage(const Coverage &coverage, const Ground &ground, const PixelGrid &grid,
+           double largest_hollow);
 
-  const Pixel &at(const Point &point) const;
+  /// The pixels in a box, for another rank.
+  void pack(const Box &box, Packer &pack) const;
+  explicit Drainage(Unpacker &unpack) { unpack(grid, pixels); }
+
+  const Pixel &at(const Point &point) const { return pixels[grid.nearest_pixel(point)]; }
 
 private:
   struct Work;
@@ -32,7 +39,7 @@ private:
   void find_hollows(Work &work) const;
   void route(Work &work);
 
-  const PixelGrid grid;
+  PixelGrid grid;
   std::vector<Pixel> pixels;
 };
 

@@ -4,6 +4,9 @@
 #include <dwe/physics/friction_law.h>
 #include <dwe/subgrid/banks/anchors.h>
 #include <dwe/subgrid/drainage.h>
+#include <dwe/subgrid/rain_ways.h>
+
+#include <map>
 
 namespace dwe
 {
@@ -23,6 +26,13 @@ public:
   /// of that edge in any refinement.
   FineTerrain(const Settings &settings, const Mesh &mesh,
               std::shared_ptr<const FrictionLaw> its_law, double spacing, std::vector<Bank> banks);
+
+  /// What another rank needs to show results on the owned @p part of the first one's triangles.
+  void pack(const Box &part, Packer &pack) const;
+
+  /// From that. It cannot sample cells.
+  FineTerrain(const Settings &settings, const Mesh &mesh,
+              std::shared_ptr<const FrictionLaw> its_law, Unpacker &unpack);
 
   double level(unsigned int region, const Point &point) const
   {
@@ -47,17 +57,33 @@ public:
   /// sampled three times as closely.
   unsigned int parts_of_sill(double length) const { return parts_of(3 * length); }
 
-  /// The crest at each of these points of an edge, with -infinity where there is none. Empty unless
-  /// the edge stands for a bank or a breakline.
-  std::vector<double> crest(const Segment &edge, unsigned int region, const Line &points) const;
-
-  Point anchor_of(const Mesh &mesh, unsigned int cell) const
+  /// The lines for which a cell's side stands.
+  struct Lines
   {
-    return anchors.of(mesh, cell).value_or(Anchor{mesh.centre(cell)}).point;
+    bool bank = false, breakline = false;
+
+    /// The length of such a line over that of the side. A staircase of sides is longer than its
+    /// line, and would be too wide a weir.
+    double width = 1;
+  };
+
+  Lines lines_on(const Mesh &mesh, unsigned int cell, unsigned int side) const;
+
+  /// The crest at each of these points of an edge, with -infinity where there is none. Empty
+  /// without @p lines.
+  std::vector<double> crest(const Segment &edge, const Lines &lines, unsigned int region,
+                            const Line &points) const;
+
+  Point anchor_at(const Point &centre) const
+  {
+    return anchors.at(centre).value_or(Anchor{centre}).point;
   }
 
   /// Only in a case with rain.
-  const Drainage &drainage() const { return rain_ways.value(); }
+  const Drainage::Pixel &drainage_at(const Point &point) const
+  {
+    return rain_ways.value().at(point);
+  }
 
   /// Tells of gaps in the data, and of channels that banks may block.
   void report(Notes &notes) const;
@@ -72,7 +98,7 @@ public:
   const Anchors anchors;
 
 private:
-  std::optional<Drainage> rain_ways;
+  std::optional<RainWays> rain_ways;
   SegmentIndex bank_edges;
   SegmentIndex breakline_edges;
 };
@@ -82,7 +108,13 @@ class CellGround
 {
 public:
   CellGround(const FineTerrain &terrain, const Mesh &mesh, unsigned int cell)
-      : terrain(terrain), region(mesh.cells[cell].region), anchor(terrain.anchors.of(mesh, cell))
+      : CellGround(terrain, mesh.cells[cell].region, mesh.centre(cell))
+  {
+  }
+
+  /// Of the cell that holds this point.
+  CellGround(const FineTerrain &terrain, unsigned int region, const Point &inside)
+      : terrain(terrain), region(region), anchor(terrain.anchors.at(inside))
   {
   }
 

@@ -1,15 +1,17 @@
 #pragma once
 
+#include <dwe/mesh/geometry/cell_shape.h>
 #include <dwe/subgrid/fine_terrain.h>
 
 namespace dwe
 {
-/// The terrain at the corners of the n² like triangles of a cell.
+/// The terrain at the corners of the n² like triangles of a triangle, or at the centres of the n²
+/// like squares of a square. Those are its pixels, if it holds a block of them.
 struct Lattice
 {
   struct Node
   {
-    unsigned int i, j; ///< It lies at the barycentric coordinates (1 - i/n - j/n, i/n, j/n).
+    unsigned int i, j;
     double level;
     double conductivity;
   };
@@ -17,13 +19,31 @@ struct Lattice
   /// With sides no longer than the terrain's spacing.
   Lattice(const FineTerrain &terrain, const Mesh &mesh, unsigned int cell);
 
-  bool is_inner(const Node &node) const { return node.i > 0 && node.j > 0 && node.i + node.j < n; }
-  Point place(const Node &node) const { return {double(node.i) / n, double(node.j) / n}; }
+  /// From 0 to 1 along the cell's first side, and along its last one backward.
+  Point place(const Node &node) const { return {(node.i + offset()) / n, (node.j + offset()) / n}; }
 
-  Point point(const Node &node) const { return origin + (node.i * along_i + node.j * along_j); }
+  Point point(const Node &node) const
+  {
+    return origin + ((node.i + offset()) * along_i + (node.j + offset()) * along_j);
+  }
 
-  /// The trapezoidal rule's share of the area.
+  /// The barycentric coordinates of a place.
+  Corners lambda(const Point &place) const;
+
+  /// Its share of the area, by the trapezoidal rule or the midpoint rule.
   double weight(const Node &node) const;
+
+  /// The part of that for which the samples of the cell's sides stand.
+  double rim_share(const Node &node) const;
+
+  /// Whether it is the nearest to the cell's side from corner k to the next.
+  bool is_at_side(const Node &node, unsigned int k) const;
+
+  unsigned int nearest_corner(const Node &node) const;
+
+  double offset() const { return shape == CellShape::square ? 0.5 : 0; }
+
+  CellShape shape;
 
   unsigned int n;
   Point origin;

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <dwe/base/indices.h>
+#include <dwe/base/packer.h>
+#include <dwe/mesh/geometry/cell_shape.h>
 #include <dwe/subgrid/relief.h>
 
 namespace dwe
@@ -20,20 +22,21 @@ struct Detention
   double depth = 0;     ///< The greatest, in m.
 };
 
-/// The terrain in one triangle and along its sides.
+/// The terrain in one cell and along its sides.
 struct FineCell
 {
   Corners bed; ///< The plane that fits the terrain best.
   Relief relief;
   Detention detention; ///< Only in a case with rain.
 
-  /// Side i runs from corner i to corner i + 1. The cell across it has the same samples in the same
+  /// In the order of cell_side(). The cell across it has the same samples in the same
   /// order, over its own bed. They lie on the higher of the two grounds, or on a bank's crest.
-  std::array<Profile, 3> sides;
-  std::array<bool, 3> is_bank{};
-  std::array<CrestMarks, 3> crests{};
+  std::vector<Profile> sides;
+  std::array<bool, most_sides> is_bank{};
+  std::array<CrestMarks, most_sides> crests{};
 
-  Corners lows; ///< The level of the lowest ground in the third of the cell at each corner.
+  std::array<double, 4>
+      lows; ///< For each corner, the level of the lowest ground that is nearest to it.
 };
 
 /// A triangle's part in finite volumes on the fine terrain.
@@ -71,9 +74,10 @@ struct Subgrid
   /// node has one surface, so it drains through its lowest way out, whatever lies in between.
   std::vector<double> lost_hollows;
 
-  // Only the first rank's whole mesh has these.
+  // These are not sent to other ranks.
   std::shared_ptr<const FineTerrain> terrain; ///< What the cells were sampled from.
-  Indices twins;                              ///< As from find_twins().
+  Indices twins;                              ///< Of triangles, as from find_twins().
+  Lists<unsigned int> neighbours;             ///< Of squares, as from find_neighbours().
 
   const Detention &detention(unsigned int node) const
   {
@@ -84,14 +88,14 @@ struct Subgrid
   Subgrid part(const Indices &its_cells, const Indices &its_vertices) const;
 
   /// For sending it to another rank.
-  std::vector<char> pack() const;
-  static Subgrid unpack(const std::vector<char> &bytes);
+  void pack(Packer &pack) const;
+  static Subgrid unpack(Unpacker &unpack);
 };
 
 /// How a cell of the cut-cell scheme stores water.
 inline const CellStorage &storage_of(const Mesh &mesh, unsigned int cell)
 {
-  return mesh.subgrid ? mesh.subgrid->cells[cell]->relief : cut_storage();
+  return mesh.subgrid ? mesh.subgrid->cells[cell]->relief : cut_storage(cell_shape(mesh));
 }
 
 /// The corner whose vertex is the finite volume at corner @p i.
@@ -102,4 +106,9 @@ inline unsigned int owner_of(const Mesh &mesh, unsigned int cell, unsigned int i
 
 /// The mesh with the bed where water first gathers, and no subgrid. Its slopes are the rivers'.
 Mesh with_lowest_beds(const Mesh &mesh);
+
+struct SquareTriangles;
+
+/// The subgrid of a mesh of @p squares for its triangles. Each has all the samples of its square.
+std::shared_ptr<const Subgrid> subgrid_of(const SquareTriangles &triangles, const Mesh &squares);
 } // namespace dwe

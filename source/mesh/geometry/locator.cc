@@ -2,34 +2,51 @@
 #include <dwe/mesh/geometry/locator.h>
 #include <dwe/mesh/geometry/spatial_index.h>
 #include <dwe/mesh/geometry/topology.h>
+#include <dwe/mesh/part.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace dwe
 {
 namespace
 {
-Corners clamped(Corners lambda)
+Segment whole_side(const Mesh &mesh, unsigned int cell, unsigned int k)
 {
-  double sum = 0;
-  for (double &value : lambda)
-    sum += value = std::max(value, 0.);
-  for (double &value : lambda)
-    value /= sum;
-  return lambda;
+  const CellShape shape = cell_shape(mesh);
+  return {rim_position(mesh, cell, corner_of(shape, k)),
+          rim_position(mesh, cell, corner_of(shape, k + 1))};
+}
+
+bool holds(const Mesh &mesh, unsigned int cell, const Point &point)
+{
+  if (mesh.squares)
+  {
+    const Box box = cell_bounds(mesh, cell);
+    return point.x >= box.lower.x && point.x <= box.upper.x && point.y >= box.lower.y &&
+           point.y <= box.upper.y;
+  }
+  const Corners lambda = barycentric(mesh, cell, point);
+  return *std::min_element(lambda.begin(), lambda.end()) >= 0;
 }
 
 Point nearest_in_cell(const Mesh &mesh, unsigned int cell, const Point &point)
 {
-  const Corners lambda = barycentric(mesh, cell, point);
-  if (*std::min_element(lambda.begin(), lambda.end()) >= 0)
+  if (holds(mesh, cell, point))
     return point;
-  Point best = mesh.corner(cell, 0);
-  for (unsigned int i = 0; i < 3; ++i)
-    if (const Point p = nearest_point(dwe::segment(mesh, 3 * cell + i), point);
+  Point best = whole_side(mesh, cell, 0).from;
+  for (unsigned int k = 0; k < n_corners(cell_shape(mesh)); ++k)
+    if (const Point p = nearest_point(whole_side(mesh, cell, k), point);
         norm(p - point) < norm(best - point))
       best = p;
   return best;
+}
+
+Indices all_cells(const Mesh &mesh)
+{
+  Indices cells(mesh.cells.size());
+  std::iota(cells.begin(), cells.end(), 0);
+  return cells;
 }
 
 /// The part of a segment in a cell, as fractions of the segment.
@@ -43,9 +60,9 @@ struct Span
 Span clip(const Mesh &mesh, unsigned int cell, const Segment &segment, double tolerance)
 {
   Span span{0, 1, cell};
-  for (unsigned int i = 0; i < 3; ++i)
+  for (unsigned int k = 0; k < n_corners(cell_shape(mesh)); ++k)
   {
-    const Segment edge = dwe::segment(mesh, 3 * cell + i);
+    const Segment edge = whole_side(mesh, cell, k);
     const Point along = (1 / segment.length()) * (segment.to - segment.from);
     const Point direction = edge.to - edge.from;
     if (std::abs(cross(along, edge.from - segment.from)) <= tolerance &&
@@ -70,9 +87,22 @@ Span clip(const Mesh &mesh, unsigned int cell, const Segment &segment, double to
 struct Locator::Index
 {
   const Mesh &mesh;
-  BoxIndex cells;
+  Indices cells;
+  BoxIndex boxes; ///< Of those.
   Box extent;
   double tolerance;
+
+  Indices meeting(const Box &box) const
+  {
+    Indices found = boxes.meeting(box);
+    for (unsigned int &k : found)
+      k = cells[k];
+    if (mesh.part)
+      std::sort(found.begin(), found.end(),
+                [&](unsigned int a, unsigned int b)
+                { return whole_index_of(mesh, a) < whole_index_of(mesh, b); });
+    return found;
+  }
 
   double distance(unsigned int cell, const Point &point) const
   {
@@ -81,13 +111,13 @@ struct Locator::Index
 
   Hit hit(unsigned int cell, const Point &point) const
   {
-    return {cell, clamped(barycentric(mesh, cell, point))};
+    return {cell, clamped_into(cell_shape(mesh), barycentric(mesh, cell, point))};
   }
 
   std::vector<Span> spans(const Segment &segment) const
   {
     std::vector<Span> found;
-    for (const unsigned int cell : cells.meeting(widened(bounds(segment), tolerance)))
+    for (const unsigned int cell : meeting(widened(bounds(segment), tolerance)))
       if (const Span span = clip(mesh, cell, segment, tolerance); span.to > span.from)
         found.push_back(span);
     std::stable_sort(found.begin(), found.end(),
@@ -96,19 +126,18 @@ struct Locator::Index
   }
 };
 
-Locator::Locator(const Mesh &mesh)
+Locator::Locator(const Mesh &mesh) : Locator(mesh, all_cells(mesh)) {}
+
+Locator::Locator(const Mesh &mesh, Indices cells)
 {
   std::vector<Box> boxes;
-  boxes.reserve(mesh.cells.size());
-  Line corners;
-  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
-  {
-    corners = {mesh.corner(c, 0), mesh.corner(c, 1), mesh.corner(c, 2)};
-    boxes.push_back(bounds(corners));
-  }
+  boxes.reserve(cells.size());
+  for (const unsigned int c : cells)
+    boxes.push_back(cell_bounds(mesh, c));
   const Box extent = mesh.extent();
   const double tolerance = rounding(extent.upper) + 1e-12 * norm(extent.upper - extent.lower);
-  index = std::make_unique<Index>(Index{mesh, BoxIndex(boxes), extent, tolerance});
+  index =
+      std::make_unique<Index>(Index{mesh, std::move(cells), BoxIndex(boxes), extent, tolerance});
 }
 
 Locator::~Locator() = default;
@@ -117,9 +146,8 @@ std::optional<Locator::Hit> Locator::find(const Point &point) const
 {
   const std::vector<unsigned int> near = cells_near(widened({point, point}, index->tolerance));
   for (const unsigned int cell : near)
-    if (const Corners lambda = barycentric(index->mesh, cell, point);
-        *std::min_element(lambda.begin(), lambda.end()) >= 0)
-      return Hit{cell, lambda};
+    if (holds(index->mesh, cell, point))
+      return Hit{cell, barycentric(index->mesh, cell, point)};
   for (const unsigned int cell : near)
     if (index->distance(cell, point) <= index->tolerance)
       return index->hit(cell, point);
@@ -137,14 +165,14 @@ Locator::Hit Locator::require(const Point &point, const std::string &what,
 
 Locator::Hit Locator::nearest(const Point &point) const
 {
-  const unsigned int cell =
-      index->cells.nearest(point, [&](unsigned int c) { return index->distance(c, point); });
+  const unsigned int cell = index->cells[index->boxes.nearest(
+      point, [&](unsigned int k) { return index->distance(index->cells[k], point); })];
   return index->hit(cell, nearest_in_cell(index->mesh, cell, point));
 }
 
 std::vector<unsigned int> Locator::cells_near(const Box &box) const
 {
-  return index->cells.meeting(box);
+  return index->meeting(box);
 }
 
 std::vector<Locator::Piece> Locator::trace(const Line &line) const

@@ -1,3 +1,4 @@
+#include <dwe/mesh/geometry/cell_shape.h>
 #include <dwe/mesh/geometry/pixel_grid.h>
 
 #include <algorithm>
@@ -40,19 +41,44 @@ void PixelGrid::cover(const Mesh &mesh, unsigned int cell, std::vector<Sample> &
   const Point a = scale * (p[1] - first);
   const Point b = scale * (p[2] - first);
 
+  const auto add_row = [&](int row, double from, double to)
+  {
+    for (int column = first_from(from, columns), end = first_from(to, columns); column < end;
+         ++column)
+    {
+      const Point offset = Point{double(column), double(row)} - first;
+      samples.push_back({std::uint32_t(row * columns + column), float(cross(offset, b)),
+                         float(cross(a, offset))});
+    }
+  };
+
+  if (mesh.squares)
+  {
+    const Box box = cell_bounds(mesh, cell);
+    const Point south_west = locate(box.lower), north_east = locate(box.upper);
+    for (int row = first_from(north_east.y, rows); row < first_from(south_west.y, rows); ++row)
+      add_row(row, south_west.x, north_east.x);
+    return;
+  }
+
   std::sort(p.begin(), p.end(), [](const Point &u, const Point &v) { return u.y < v.y; });
   const int last_row = first_from(p[2].y, rows);
   for (int row = first_from(p[0].y, rows); row < last_row; ++row)
   {
     const double one = x_on_edge(p[0], p[2], row);
     const double other = row < p[1].y ? x_on_edge(p[0], p[1], row) : x_on_edge(p[1], p[2], row);
-    const int last_column = first_from(std::max(one, other), columns);
-    for (int column = first_from(std::min(one, other), columns); column < last_column; ++column)
-    {
-      const Point offset = Point{double(column), double(row)} - first;
-      samples.push_back({std::uint32_t(row * columns + column), float(cross(offset, b)),
-                         float(cross(a, offset))});
-    }
+    add_row(row, std::min(one, other), std::max(one, other));
   }
+}
+
+PixelGrid PixelGrid::window(int left, int top, int right, int bottom) const
+{
+  PixelGrid part = *this;
+  left = std::max(left, 0);
+  top = std::max(top, 0);
+  part.corner = corner + size * Point{double(left), -double(top)};
+  part.columns = std::min(right, columns) - left;
+  part.rows = std::min(bottom, rows) - top;
+  return part;
 }
 } // namespace dwe

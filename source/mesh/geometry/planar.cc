@@ -1,5 +1,6 @@
 #include <dwe/base/format.h>
 #include <dwe/mesh/geometry/planar.h>
+#include <dwe/mesh/part.h>
 
 #include <algorithm>
 #include <limits>
@@ -171,6 +172,8 @@ Polygon as_polygon(const Box &box)
 
 double total_area(const Mesh &mesh)
 {
+  if (mesh.part)
+    return mesh.part->area;
   double area = 0;
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
     area += mesh.area(c);
@@ -198,5 +201,15 @@ InputError off_domain(const Origin &origin, const std::string &what, double gap,
   return {origin,
           what + " lies " + show(gap) + " m outside the domain, which spans " + show_extent(extent),
           "Check its coordinates, the order of x and y, and its coordinate system."};
+}
+
+bool crosses(const Segment &way, const Segment &piece)
+{
+  const auto parts = [](const Segment &line, const Segment &ends)
+  {
+    const Point along = line.to - line.from;
+    return (cross(along, ends.from - line.from) > 0) != (cross(along, ends.to - line.from) > 0);
+  };
+  return parts(way, piece) && parts(piece, way);
 }
 } // namespace dwe

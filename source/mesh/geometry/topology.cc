@@ -1,4 +1,5 @@
 #include <dwe/mesh/geometry/topology.h>
+#include <dwe/mesh/part.h>
 
 #include <algorithm>
 #include <cstdint>
@@ -67,6 +68,10 @@ std::vector<std::vector<unsigned int>> boundary_loops(const Mesh &mesh)
       for (side = next_side(side); twins[side] != no_twin;)
         side = next_side(twins[side]);
     }
+    if (std::any_of(loops.back().begin(), loops.back().end(),
+                    [&](unsigned int side)
+                    { return mesh.cells[side / 3].boundary[side % 3] == MeshPart::torn; }))
+      loops.pop_back();
   }
   return loops;
 }

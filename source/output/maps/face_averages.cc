@@ -65,7 +65,7 @@ std::vector<FaceWater> gather(const Flood &flood, const Mesh &faces, const Locat
   {
     if (highest(flood.v[cell]) <= 0)
       continue;
-    const Point velocity = flood.velocity(cell, mean_wet_depth(flood.v[cell]));
+    const Point velocity = flood.velocity(cell, mean_wet_depth(flood.v[cell], CellShape::triangle));
     const Deposit deposit{flood, cell, velocity, faces, locator, water};
     const ShoreCut cut(flood.v[cell]);
     for (const auto &[nodes, wet, share] : cut)

@@ -12,7 +12,7 @@ using Moment = LevelHistory::Moment;
 void FloodMaps::record(const Flood &now, unsigned int cell, bool has_moved)
 {
   LevelHistory &history = histories[cell];
-  if (history.moments().empty() && highest(now.v[cell]) <= 0)
+  if (history.moments().empty() && highest(now.v[cell], cell_shape(*now.mesh)) <= 0)
     return;
   if (has_moved && (history.moments().empty() || history.moments().back().time < previous.time))
     history.add({previous, cell, previous.time, false});

@@ -1,4 +1,7 @@
+#include <dwe/base/mpi.h>
+#include <dwe/base/subset.h>
 #include <dwe/data/rasters/raster.h>
+#include <dwe/mesh/part.h>
 #include <dwe/output/maps/flood_maps.h>
 #include <dwe/output/sampler.h>
 #include <dwe/output/shore.h>
@@ -7,7 +10,7 @@ namespace dwe::output
 {
 namespace
 {
-constexpr std::size_t numbers_per_pixel = 8;
+const std::string pixels_entry = "maps/pixels";
 
 /// Defra's hazard rating (FD2320), without its debris factor.
 double hazard(double depth, double speed)
@@ -31,6 +34,7 @@ FloodMaps::FloodMaps(const Settings &settings)
 
 void FloodMaps::make_grid(const Mesh &mesh)
 {
+  comm = comm_of(mesh);
   pixel_grid = PixelGrid(mesh.extent(), pixel_size, anchor);
   pixels = PagedArray<Pixel>(pixel_grid.count());
 }
@@ -38,21 +42,33 @@ void FloodMaps::make_grid(const Mesh &mesh)
 void FloodMaps::start(const Snapshot &now)
 {
   make_grid(*now.flood.mesh);
-  move_to(now.flood);
+  accept(now);
 }
 
 void FloodMaps::accept(const Snapshot &now)
 {
-  if (now.flood.mesh != previous.mesh)
-    return move_to(now.flood);
-  for (const unsigned int cell : now.flood.changed)
-    now.flood.fine.empty() ? update(now.flood, cell, true) : record(now.flood, cell, true);
-  catch_up(previous, now.flood);
+  mpi::with_shared_errors(comm,
+                          [&]
+                          {
+                            if (now.flood.mesh != previous.mesh)
+                              return move_to(now.flood);
+                            for (const unsigned int cell : now.flood.changed)
+                              now.flood.fine.empty() ? update(now.flood, cell, true)
+                                                     : record(now.flood, cell, true);
+                            catch_up(previous, now.flood);
+                          });
 }
 
 void FloodMaps::finish(const Snapshot & /*now*/)
 {
-  replay_all();
+  mpi::with_shared_errors(comm, [&] { replay_all(); });
+}
+
+void FloodMaps::fall_dry(double time)
+{
+  for (const std::uint32_t index : flooded)
+    if (pixels[index].wet)
+      toggle(pixels.write(index), time);
 }
 
 void FloodMaps::move_to(const Flood &now)
@@ -60,9 +76,7 @@ void FloodMaps::move_to(const Flood &now)
   replay_all();
 
   // All falls dry, and what is wet on the new mesh is wetted again in the same instant.
-  for (const std::uint32_t index : flooded)
-    if (pixels[index].wet)
-      toggle(pixels.write(index), now.time);
+  fall_dry(now.time);
   take_in(now);
 }
 
@@ -101,16 +115,17 @@ void FloodMaps::toggle(Pixel &pixel, double time) const
 
 bool FloodMaps::Flow::within(const Flow &other) const
 {
-  return v[0] <= other.v[0] && v[1] <= other.v[1] && v[2] <= other.v[2] &&
+  return v[0] <= other.v[0] && v[1] <= other.v[1] && v[2] <= other.v[2] && v[3] <= other.v[3] &&
          motion.speed <= other.motion.speed && motion.froude <= other.motion.froude;
 }
 
 void FloodMaps::update(const Flood &now, unsigned int cell, bool has_moved)
 {
   const Corners &v = now.v[cell];
+  const CellShape shape = cell_shape(*now.mesh);
   if (footprint_of[cell] < 0)
   {
-    if (highest(v) <= film_depth())
+    if (highest(v, shape) <= film_depth() || cell >= n_owned_cells(*now.mesh))
       return;
     const std::size_t begin = samples.size();
     pixel_grid.cover(*now.mesh, cell, samples);
@@ -123,13 +138,15 @@ void FloodMaps::update(const Flood &now, unsigned int cell, bool has_moved)
 
   // The slopes of an initial or a transferred state have moved no water yet. And for most of a run
   // most water is falling and sets no maximum.
-  const Flow flow{v, has_moved ? Motion(now, cell, wet_depth) : Motion()};
+  const auto at = [&](unsigned int k) { return at_rim(v, corner_of(shape, k)); };
+  const Flow flow{{at(0), at(1), at(2), at(3)},
+                  has_moved ? Motion(now, cell, wet_depth) : Motion()};
   if (!flow.within(footprint.mapped))
   {
     footprint.mapped = flow;
     update_pixels(now, cell, flow.motion);
   }
-  else if (std::min(lowest(v), lowest(previous.v[cell])) <= wet_depth)
+  else if (std::min(lowest(v, shape), lowest(previous.v[cell], shape)) <= wet_depth)
     update_pixels(now, cell, {});
 }
 
@@ -183,71 +200,70 @@ double FloodMaps::value(std::size_t index, Layer layer) const
                            : pixel.duration + (pixel.wet ? previous.time - start_time : 0);
 }
 
-double FloodMaps::value_at(const Point &point, Layer layer) const
+void FloodMaps::append_rows(std::vector<double> &rows) const
 {
-  const Point place = pixel_grid.locate(point);
-  const auto nearest = [](double x, int count)
-  { return std::clamp<long>(std::lround(x), 0, count - 1); };
-  return value(nearest(place.y, pixel_grid.rows) * pixel_grid.columns +
-                   nearest(place.x, pixel_grid.columns),
-               layer);
+  rows.reserve(numbers_per_pixel * flooded.size());
+  for (const std::uint32_t index : flooded)
+  {
+    const Pixel &p = pixels[index];
+    rows.insert(rows.end(), {double(index), p.depth, p.level, p.speed, p.hazard, p.arrival,
+                             double(p.wet), p.duration, p.froude});
+  }
 }
 
-double FloodMaps::greatest_depth() const
+/// Of a pixel's parts, at most one is still wet.
+void FloodMaps::merge_row(const double *row)
 {
-  float greatest = 0;
-  for (const std::uint32_t index : flooded)
-    raise(greatest, pixels[index].depth);
-  return greatest;
+  Pixel &pixel = flood_pixel(std::uint32_t(row[0]));
+  raise(pixel.depth, row[1]);
+  raise(pixel.level, row[2]);
+  raise(pixel.speed, row[3]);
+  raise(pixel.hazard, row[4]);
+  if (row[5] >= 0 && (pixel.arrival < 0 || row[5] < pixel.arrival))
+    pixel.arrival = float(row[5]);
+  pixel.wet = pixel.wet || row[6] != 0;
+  pixel.duration += row[7];
+  raise(pixel.froude, row[8]);
 }
 
 void FloodMaps::save(Archive &checkpoint)
 {
   checkpoint.arrays["maps/grid"] = {pixel_grid.corner.x, pixel_grid.corner.y,
                                     double(pixel_grid.columns), double(pixel_grid.rows)};
-  std::vector<double> &numbers = checkpoint.arrays["maps/pixels"];
-  numbers.reserve(numbers_per_pixel * flooded.size());
-  for (const std::uint32_t index : flooded)
-  {
-    const Pixel &p = pixels[index];
-    numbers.insert(numbers.end(), {double(index), p.depth, p.level, p.speed, p.hazard, p.arrival,
-                                   double(p.wet), p.duration});
-    checkpoint.arrays["maps/froude"].push_back(p.froude);
-  }
+  append_rows(checkpoint.rows(pixels_entry, numbers_per_pixel));
   if (!histories.empty())
-    LevelHistory::save(histories, checkpoint);
+    LevelHistory::save(histories, *previous.mesh, checkpoint);
 }
 
 void FloodMaps::resume(const Snapshot &now, const Archive &checkpoint)
 {
   make_grid(*now.flood.mesh);
   const std::vector<double> &saved_grid = checkpoint.array("maps/grid", 4);
-  const std::vector<double> &numbers = checkpoint.array("maps/pixels");
-  bool fits = saved_grid[2] == pixel_grid.columns && saved_grid[3] == pixel_grid.rows;
-  pixel_grid.corner = {saved_grid[0], saved_grid[1]};
-  for (std::size_t i = 0; fits && i + numbers_per_pixel <= numbers.size(); i += numbers_per_pixel)
-  {
-    const double *const n = &numbers[i];
-    fits = n[0] >= 0 && n[0] < double(pixel_grid.count());
-    if (fits)
-      pixels.write(flooded.emplace_back(n[0])) = {
-          float(n[1]), float(n[2]), float(n[3]), float(n[4]), 0, float(n[5]), n[6] != 0, n[7]};
-  }
-  if (!fits)
+  if (saved_grid[2] != pixel_grid.columns || saved_grid[3] != pixel_grid.rows)
     throw InputError({checkpoint.file, 0}, "the checkpoint's maps lie on another grid",
                      "Resume with the terrain that it had, or start again without --resume.");
+  pixel_grid.corner = {saved_grid[0], saved_grid[1]};
 
-  // A checkpoint of the first release has no Froude numbers; they then count from its time.
-  if (checkpoint.arrays.count("maps/froude") > 0)
+  const Mesh &mesh = *now.flood.mesh;
+  Subset own(pixel_grid.count());
+  for (unsigned int cell = 0; cell < n_owned_cells(mesh); ++cell)
   {
-    const std::vector<double> &froude = checkpoint.array("maps/froude", flooded.size());
-    for (std::size_t k = 0; k < flooded.size(); ++k)
-      pixels.write(flooded[k]).froude = float(froude[k]);
+    samples.clear();
+    pixel_grid.cover(mesh, cell, samples);
+    for (const PixelGrid::Sample &sample : samples)
+      own.insert(sample.pixel);
   }
+  checkpoint.for_each_row(pixels_entry, numbers_per_pixel,
+                          [&](const double *row)
+                          {
+                            if (row[0] >= 0 && row[0] < double(pixel_grid.count()) &&
+                                own.contains(std::uint32_t(row[0])))
+                              merge_row(row);
+                          });
 
   // Taking in the checkpoint's state a second time finds the cells' pixels and alters no map.
   take_in(now.flood);
-  if (!histories.empty())
-    histories = LevelHistory::load(checkpoint, histories.size());
+  if (mesh.subgrid)
+    histories = LevelHistory::load(checkpoint, mesh);
 }
 } // namespace dwe::output

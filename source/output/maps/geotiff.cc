@@ -1,8 +1,12 @@
+#include <dwe/base/mpi.h>
+#include <dwe/data/gis.h>
 #include <dwe/output/maps/geotiff.h>
 
 #include <cpl_vsi.h>
 #include <gdal.h>
 #include <gdal_frmts.h>
+
+#include <optional>
 
 namespace dwe::output
 {
@@ -58,56 +62,68 @@ private:
   std::string folder;
 };
 
-/// Leaves out the dry tiles, which GDAL then fills with copies of a single compressed one.
-bool write_tiles(GDALRasterBandH band, const FloodMaps &maps, Layer layer)
+/// One map on its way into a MemoryFile, strip by strip. After a fault it does nothing.
+class Encoder
 {
-  const PixelGrid &grid = maps.grid();
-  int side = 0;
-  GDALGetBlockSize(band, &side, &side);
-  std::vector<double> tile;
-  for (int top = 0; top < grid.rows; top += side)
-  {
-    for (int left = 0; left < grid.columns; left += side)
-    {
-      const int width = std::min(side, grid.columns - left);
-      const int height = std::min(side, grid.rows - top);
-      tile.clear();
-      for (int row = top; row < top + height; ++row)
-        for (int column = left; column < left + width; ++column)
-          tile.push_back(maps.value(std::size_t(row) * grid.columns + column, layer));
-      const bool dry = std::count(tile.begin(), tile.end(), FloodMaps::no_data) == width * height;
-      if (!dry && GDALRasterIO(band, GF_Write, left, top, width, height, tile.data(), width, height,
-                               GDT_Float64, 0, 0) != CE_None)
-        return false;
-    }
-    if (GDALFlushRasterCache(band) != CE_None)
-      return false;
-  }
-  return true;
-}
+public:
+  static constexpr int tile_side = 128;
 
-bool write_map(const MemoryFile &file, const MapKind &map, const FloodMaps &maps, GDALDataType type,
-               const std::string &coordinate_system)
-{
-  const PixelGrid &grid = maps.grid();
-  const std::array<const char *, 6> options{"COMPRESS=DEFLATE", "ZLEVEL=1",       "TILED=YES",
-                                            "BLOCKXSIZE=128",   "BLOCKYSIZE=128", nullptr};
-  GDALDatasetH dataset = GDALCreate(GDALGetDriverByName("GTiff"), file.path().c_str(), grid.columns,
-                                    grid.rows, 1, type, options.data());
-  if (dataset == nullptr)
-    return false;
-  std::array<double, 6> transform{grid.corner.x, grid.size, 0, grid.corner.y, 0, -grid.size};
-  GDALSetGeoTransform(dataset, transform.data());
-  if (!coordinate_system.empty())
-    GDALSetProjection(dataset, coordinate_system.c_str());
-  GDALRasterBandH band = GDALGetRasterBand(dataset, 1);
-  GDALSetRasterNoDataValue(band, FloodMaps::no_data);
-  GDALSetDescription(band, map.description);
-  GDALSetRasterUnitType(band, map.unit);
-  const bool written = write_tiles(band, maps, map.layer);
-  GDALClose(dataset);
-  return written && !file.bytes().empty();
-}
+  Encoder(const MapKind &map, const PixelGrid &grid, GDALDataType type,
+          const std::string &coordinate_system)
+      : columns(grid.columns)
+  {
+    const std::array<const char *, 6> options{"COMPRESS=DEFLATE", "ZLEVEL=1",       "TILED=YES",
+                                              "BLOCKXSIZE=128",   "BLOCKYSIZE=128", nullptr};
+    dataset = input::own_dataset(GDALCreate(GDALGetDriverByName("GTiff"), file.path().c_str(),
+                                            grid.columns, grid.rows, 1, type, options.data()));
+    if (!dataset)
+      return;
+    std::array<double, 6> transform{grid.corner.x, grid.size, 0, grid.corner.y, 0, -grid.size};
+    GDALSetGeoTransform(dataset.get(), transform.data());
+    if (!coordinate_system.empty())
+      GDALSetProjection(dataset.get(), coordinate_system.c_str());
+    band = GDALGetRasterBand(dataset.get(), 1);
+    GDALSetRasterNoDataValue(band, FloodMaps::no_data);
+    GDALSetDescription(band, map.description);
+    GDALSetRasterUnitType(band, map.unit);
+  }
+
+  /// A row of tiles. It leaves out the dry ones, which GDAL then fills with copies of a single
+  /// compressed one.
+  void add_strip(int top, std::vector<double> &values)
+  {
+    const int height = values.size() / columns;
+    for (int left = 0; left < columns && band != nullptr; left += tile_side)
+    {
+      const int width = std::min(tile_side, columns - left);
+      bool dry = true;
+      for (int row = 0; row < height && dry; ++row)
+      {
+        const double *const first = &values[std::size_t(row) * columns + left];
+        dry = std::all_of(first, first + width,
+                          [](double value) { return value == FloodMaps::no_data; });
+      }
+      if (!dry && GDALRasterIO(band, GF_Write, left, top, width, height, &values[left], width,
+                               height, GDT_Float64, 0, columns * int(sizeof(double))) != CE_None)
+        band = nullptr;
+    }
+    if (band != nullptr && GDALFlushRasterCache(band) != CE_None)
+      band = nullptr;
+  }
+
+  /// Empty after a fault.
+  std::string finish()
+  {
+    dataset.reset();
+    return band != nullptr ? std::string(file.bytes()) : "";
+  }
+
+private:
+  const MemoryFile file;
+  const int columns;
+  input::Dataset dataset;
+  GDALRasterBandH band = nullptr;
+};
 } // namespace
 
 std::map<std::string, Layer> GeoTiffs::layers()
@@ -126,18 +142,47 @@ GeoTiffs::GeoTiffs(const Settings &settings, Folder &folder, const FloodMaps &ma
     folder.reserve(map.file);
 }
 
+/// The ranks each compress another map at the same time.
 void GeoTiffs::finish(const Snapshot & /*now*/)
 {
   GDALRegister_GTiff();
-  for (const MapKind &map : all_maps)
+  const PixelGrid &grid = maps.grid();
+  const unsigned int rank = mpi::this_rank(folder.comm), n_ranks = mpi::n_ranks(folder.comm);
+  for (std::size_t first = 0; first < all_maps.size(); first += n_ranks)
   {
-    const MemoryFile file;
-    const bool precise = late_start && map.layer == Layer::arrival_time;
-    if (!write_map(file, map, maps, precise ? GDT_Float64 : GDT_Float32, coordinate_system))
-      throw OutputError(folder.path(map.file).string(),
-                        std::string("cannot be written: ") + CPLGetLastErrorMsg(),
-                        "Try a larger 'Raster size'.");
-    folder.replace(map.file, file.bytes());
+    const unsigned int count = std::min<std::size_t>(n_ranks, all_maps.size() - first);
+    const MapKind *const own = rank < count ? &all_maps[first + rank] : nullptr;
+    std::optional<Encoder> encoder;
+    if (own != nullptr)
+      encoder.emplace(*own, grid,
+                      late_start && own->layer == Layer::arrival_time ? GDT_Float64 : GDT_Float32,
+                      coordinate_system);
+
+    for (int top = 0; top < grid.rows; top += Encoder::tile_side)
+    {
+      std::vector<double> strip;
+      for (unsigned int k = 0; k < count; ++k)
+        if (std::vector<double> values = maps.values(
+                all_maps[first + k].layer, std::size_t(top) * grid.columns,
+                std::size_t(std::min(Encoder::tile_side, grid.rows - top)) * grid.columns, k);
+            k == rank)
+          strip = std::move(values);
+      if (encoder)
+        encoder->add_strip(top, strip);
+    }
+
+    std::vector<std::string> bytes(1), nothing(1);
+    mpi::with_shared_errors(folder.comm,
+                            [&]
+                            {
+                              if (encoder && (bytes[0] = encoder->finish()).empty())
+                                throw OutputError(folder.path(own->file).string(),
+                                                  std::string("cannot be written: ") +
+                                                      CPLGetLastErrorMsg(),
+                                                  "Try a larger 'Raster size'.");
+                            });
+    for (unsigned int k = 0; k < count; ++k)
+      folder.replace_together(all_maps[first + k].file, k == rank ? bytes : nothing);
   }
 }
 } // namespace dwe::output

@@ -1,4 +1,5 @@
 #include <dwe/base/error.h>
+#include <dwe/mesh/part.h>
 #include <dwe/output/maps/level_history.h>
 
 namespace dwe::output
@@ -65,26 +66,27 @@ void LevelHistory::restart()
   kept = {kept.back()};
 }
 
-void LevelHistory::save(const std::vector<LevelHistory> &histories, Archive &checkpoint)
+void LevelHistory::save(const std::vector<LevelHistory> &histories, const Mesh &mesh,
+                        Archive &checkpoint)
 {
-  std::vector<double> &numbers = checkpoint.arrays[entry];
-  for (std::size_t cell = 0; cell < histories.size(); ++cell)
+  std::vector<double> &numbers = checkpoint.rows(entry, numbers_per_moment);
+  for (unsigned int cell = 0; cell < n_owned_cells(mesh); ++cell)
     for (const Moment &m : histories[cell].kept)
-      numbers.insert(numbers.end(), {double(cell), m.time, m.surface[0], m.surface[1], m.surface[2],
-                                     m.sheet, m.drawdown, m.deepest, m.drive, m.slack});
+      numbers.insert(numbers.end(),
+                     {double(key_of(mesh, cell)), m.time, m.surface[0], m.surface[1], m.surface[2],
+                      m.sheet, m.drawdown, m.deepest, m.drive, m.slack});
 }
 
-std::vector<LevelHistory> LevelHistory::load(const Archive &checkpoint, std::size_t n_cells)
+std::vector<LevelHistory> LevelHistory::load(const Archive &checkpoint, const Mesh &mesh)
 {
-  std::vector<LevelHistory> histories(n_cells);
-  const std::vector<double> &numbers = checkpoint.array(entry);
-  for (std::size_t k = 0; k + numbers_per_moment <= numbers.size(); k += numbers_per_moment)
-  {
-    if (!(numbers[k] >= 0 && numbers[k] < double(n_cells)))
-      throw InputError({checkpoint.file, 0}, "the checkpoint's maps lie on another mesh",
-                       "Start again without --resume.");
-    histories[std::size_t(numbers[k])].kept.emplace_back(&numbers[k + 1]);
-  }
+  std::vector<LevelHistory> histories(mesh.cells.size());
+  const CellsByKey cells(mesh);
+  checkpoint.for_each_row(entry, numbers_per_moment,
+                          [&](const double *row)
+                          {
+                            if (const unsigned int cell = cells(row[0]); cell != no_index)
+                              histories[cell].kept.emplace_back(row + 1);
+                          });
   return histories;
 }
 } // namespace dwe::output

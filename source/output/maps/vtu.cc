@@ -26,8 +26,7 @@ VtuSeries::VtuSeries(const Settings &settings, Folder &folder)
 void VtuSeries::write_frame(const Flood &frame)
 {
   const std::string name = frame_name(times.size());
-  folder.replace(name,
-                 frame.fine.empty() ? encoder.encode(frame) : encoder.encode(on_planes(frame)));
+  folder.replace_together(name, encoder.encode(frame));
   folder.keep(name);
   times.push_back(frame.time);
   // A long list may lag by a hundredth, or rewriting it would cost more than the frames.

@@ -1,6 +1,9 @@
+#include <dwe/base/mpi.h>
+#include <dwe/mesh/part.h>
 #include <dwe/output/encoding.h>
 #include <dwe/output/maps/vtu_encoder.h>
 #include <dwe/output/shore.h>
+#include <dwe/schemes/fine_flood.h>
 
 #include <utility>
 
@@ -8,7 +11,11 @@ namespace dwe::output
 {
 namespace
 {
+/// In triangles.
 constexpr unsigned int block_cells = 256;
+
+/// The array that shows the water too on the fine terrain; see shown_bed().
+constexpr std::size_t bed_array = 6;
 
 struct Array
 {
@@ -33,8 +40,8 @@ constexpr std::array<Array, 8> arrays{
 /// A stretch of VTK's arrays. Water and bed may jump, so each cell has three points of its own.
 struct Surface
 {
-  /// The stretch that begins at a cell of the mesh.
-  explicit Surface(std::size_t cell) : point_end(3 * cell), triangle_end(cell)
+  /// The stretch that begins at these numbers in the file.
+  Surface(std::size_t point, std::size_t triangle) : point_end(point), triangle_end(triangle)
   {
     points.reserve(9 * block_cells);
     for (std::vector<double> *const values : {&depth, &level, &bed})
@@ -62,20 +69,29 @@ struct Surface
       velocity.push_back(float(component));
   }
 
-  /// Adds the cell's corners and one triangle here, and what else its shore needs to @p rest.
-  void add_cell(const Flood &frame, unsigned int cell, bool with_water, Surface &rest)
+  /// Adds the corners of one of the frame's triangles and one part of it here, and what else its
+  /// shore needs to @p rest.
+  void add_cell(const Flood &frame, unsigned int triangle, bool with_water, Surface &rest)
   {
     const Mesh &mesh = *frame.mesh;
-    const Corners &ground = mesh.cells[cell].bed;
-    const Corners v = with_water ? frame.v[cell] : Corners{};
+    const CellShape shape = cell_shape(mesh);
+    const unsigned int cell = triangle / n_pieces(shape), piece = triangle % n_pieces(shape);
+    const Corners ground =
+        on_piece(with_water ? shown_bed(frame, cell) : mesh.cells[cell].bed, shape, piece);
+    const Corners v = with_water ? on_piece(frame.v[cell], shape, piece) : Corners{};
     const ShoreCut cut(v);
+
     std::array<std::int32_t, 5> point{};
     for (unsigned int i = 0; i < 3; ++i)
-      point[i] = add_point(mesh.corner(cell, i), ground[i], cut.nodes[i].depth);
+      point[i] = add_point(rim_position(mesh, cell, corner_of(shape, i == 0 ? 0 : piece + i)),
+                           ground[i], cut.nodes[i].depth);
     for (unsigned int i = 3; i < cut.node_count; ++i)
-      point[i] = rest.add_point(mesh.point(cell, cut.nodes[i].lambda),
-                                interpolate(ground, cut.nodes[i].lambda), 0);
-    const Point flow = highest(v) > 0 ? frame.velocity(cell, mean_wet_depth(v)) : Point{};
+      point[i] =
+          rest.add_point(mesh.point(cell, in_cell(piece_of(shape, piece), cut.nodes[i].lambda)),
+                         interpolate(ground, cut.nodes[i].lambda), 0);
+
+    const Point flow =
+        highest(v) > 0 ? frame.velocity(cell, mean_wet_depth(frame.v[cell], shape)) : Point{};
     Surface *target = this;
     for (const auto &[nodes, wet, share] : cut)
       std::exchange(target, &rest)
@@ -96,93 +112,159 @@ struct Surface
   std::vector<float> velocity;
 };
 
-/// The cells from @p first to before @p end. Their shores go to @p rest.
+/// The frame's triangles from @p first to before @p end, added to an empty @p surface. Their shores
+/// go to @p rest.
 Surface stretch(const Flood &frame, unsigned int first, unsigned int end, bool with_water,
-                Surface &rest)
+                Surface surface, Surface &rest)
 {
-  Surface surface(first);
-  for (unsigned int cell = first; cell < end; ++cell)
-    surface.add_cell(frame, cell, with_water, rest);
+  for (unsigned int triangle = first; triangle < end; ++triangle)
+    surface.add_cell(frame, triangle, with_water, rest);
   return surface;
 }
 
-/// One array as VTK wants it: a table of the blocks' sizes, and then the blocks.
+/// Some consecutive blocks of an array, each a zlib stream.
 struct Blocks
 {
   void add(const std::string &block)
   {
-    table.push_back(block.size());
+    sizes.push_back(block.size());
     data += block;
   }
 
-  /// Adds the array's last blocks, and appends its element to @p xml.
-  void close(const Array &array, const std::string &rest, std::string &xml)
+  /// The ranks' texts are joined, so each must stand for a multiple of three bytes. An empty block
+  /// of deflate has five, and may follow a stream's header.
+  std::string in_base64()
   {
-    const std::size_t size = array.bytes_per_cell * block_cells;
-    for (std::size_t start = 0; start < rest.size(); start += size)
-      add(store(std::string_view(rest).substr(start, size)));
-    table.insert(table.begin(), {table.size(), size, rest.size() % size});
-    xml.append(array.opening).append("<DataArray ").append(array.attributes);
-    xml.append(" format=\"binary\">\n").append(base64(bytes_of(table))).append(base64(data));
-    xml.append("\n</DataArray>\n");
+    constexpr std::size_t header = 2;
+    const std::string empty_block("\0\0\0\xff\xff", 5);
+    for (; data.size() % 3 != 0; sizes.back() += empty_block.size())
+      data.insert(data.size() - sizes.back() + header, empty_block);
+    return base64(std::exchange(data, {}));
   }
 
-  std::vector<std::uint64_t> table;
+  std::vector<std::uint64_t> sizes;
   std::string data;
 };
 
 using AllBlocks = std::array<Blocks, arrays.size()>;
 
-void add_block(const Flood &frame, unsigned int first, std::vector<std::string> &dry,
-               Surface &shore, AllBlocks &blocks)
+/// @p number is that of the block's first triangle in the file.
+void add_block(const Flood &frame, unsigned int first, std::size_t number,
+               std::vector<std::string> &dry, Surface &shore, AllBlocks &blocks)
 {
   const unsigned int end = first + block_cells;
   if (dry.empty())
   {
-    const Surface ground = stretch(frame, first, end, false, shore);
+    const Surface ground = stretch(frame, first, end, false, {3 * number, number}, shore);
     for (const std::string_view bytes : ground.bytes())
       dry.push_back(compress(bytes));
   }
-  if (std::all_of(frame.v.begin() + first, frame.v.begin() + end,
-                  [](const Corners &v) { return highest(v) <= 0; }))
+  const CellShape shape = cell_shape(*frame.mesh);
+  if (std::all_of(frame.v.begin() + first / n_pieces(shape),
+                  frame.v.begin() + end / n_pieces(shape),
+                  [&](const Corners &v) { return highest(v, shape) <= 0; }))
   {
     for (std::size_t i = 0; i < arrays.size(); ++i)
       blocks[i].add(dry[i]);
     return;
   }
+
   // The water's numbers differ in every digit: they would shrink little, and slowly.
-  const Surface water = stretch(frame, first, end, true, shore);
+  const Surface water = stretch(frame, first, end, true, {3 * number, number}, shore);
   for (std::size_t i = 0; i < arrays.size(); ++i)
-    arrays[i].shows_water ? blocks[i].add(store(water.bytes()[i])) : blocks[i].add(dry[i]);
+    blocks[i].add(arrays[i].shows_water || (i == bed_array && !frame.fine.empty())
+                      ? store(water.bytes()[i])
+                      : dry[i]);
+}
+
+/// The points and the triangles that the shores add to so many triangles of the frame.
+std::pair<std::size_t, std::size_t> count_shores(const Flood &frame, unsigned int n_triangles)
+{
+  const CellShape shape = cell_shape(*frame.mesh);
+  std::size_t points = 0, triangles = 0;
+  for (unsigned int t = 0; t < n_triangles; ++t)
+    if (const Corners v = on_piece(frame.v[t / n_pieces(shape)], shape, t % n_pieces(shape));
+        lowest(v) < 0 && highest(v) > 0)
+    {
+      const ShoreCut cut(v);
+      points += cut.node_count - 3;
+      triangles += cut.end() - cut.begin() - 1;
+    }
+  return {points, triangles};
+}
+
+/// An array as VTK wants it, a table of the blocks' sizes and then the blocks, as four sections.
+/// First come all ranks' @p whole blocks, and then their @p rests, cut into blocks anew.
+void add_sections(const Array &array, Blocks &whole, const Bytes &rest, MPI_Comm comm,
+                  std::vector<std::string> &sections)
+{
+  const std::size_t size = array.bytes_per_cell * block_cells;
+  const std::vector<std::size_t> starts = mpi::offsets(rest.size(), comm);
+  const auto cut = [&](unsigned int rank)
+  { return std::min(starts.back(), (starts[rank] + size - 1) / size * size); };
+  const unsigned int rank = mpi::this_rank(comm);
+  const Bytes own = mpi::recut(rest, 1, cut(rank + 1) - cut(rank), comm);
+  Blocks last;
+  for (std::size_t start = 0; start < own.size(); start += size)
+    last.add(store(bytes_of(own).substr(start, size)));
+
+  std::string whole_text = whole.in_base64(), last_text = last.in_base64();
+  std::vector<std::uint64_t> table = mpi::gather(whole.sizes, comm);
+  for (const std::uint64_t block : mpi::gather(last.sizes, comm))
+    table.push_back(block);
+  table.insert(table.begin(), {table.size(), size, starts.back() % size});
+
+  sections.push_back(rank > 0 ? ""
+                              : std::string(array.opening) + "<DataArray " + array.attributes +
+                                    " format=\"binary\">\n" + base64(bytes_of(table)));
+  sections.push_back(std::move(whole_text));
+  sections.push_back(std::move(last_text));
+  sections.emplace_back(rank > 0 ? "" : "\n</DataArray>\n");
 }
 } // namespace
 
-std::string VtuEncoder::encode(const Flood &frame)
+std::vector<std::string> VtuEncoder::encode(const Flood &frame)
 {
-  const unsigned int cells = frame.v.size();
+  const MPI_Comm comm = comm_of(*frame.mesh);
+  const unsigned int rank = mpi::this_rank(comm);
+  const unsigned int n_triangles = n_owned_cells(*frame.mesh) * n_pieces(cell_shape(*frame.mesh));
+  const unsigned int n_left = n_triangles % block_cells, n_in_blocks = n_triangles - n_left;
   if (std::exchange(mesh, frame.mesh) != frame.mesh)
-    dry_blocks.assign(cells / block_cells, {});
+    dry_blocks.assign(n_in_blocks / block_cells, {});
+
+  // A rank's rest is the triangles that fill no block, and then the shores' pieces.
+  const auto [shore_points, shore_triangles] = count_shores(frame, n_triangles);
+  const std::vector<std::size_t> in_blocks = mpi::offsets(n_in_blocks, comm),
+                                 rest_points = mpi::offsets(3 * n_left + shore_points, comm),
+                                 rest_triangles = mpi::offsets(n_left + shore_triangles, comm);
+  const std::size_t first_point = 3 * in_blocks.back() + rest_points[rank],
+                    first_triangle = in_blocks.back() + rest_triangles[rank];
 
   AllBlocks blocks;
-  Surface shore(cells);
+  Surface shore(first_point + 3 * n_left, first_triangle + n_left);
   for (unsigned int block = 0; block < dry_blocks.size(); ++block)
-    add_block(frame, block * block_cells, dry_blocks[block], shore, blocks);
-  const Surface last = stretch(frame, cells - cells % block_cells, cells, true, shore);
+    add_block(frame, block * block_cells, in_blocks[rank] + block * block_cells, dry_blocks[block],
+              shore, blocks);
+  const Surface left =
+      stretch(frame, n_in_blocks, n_triangles, true, {first_point, first_triangle}, shore);
 
-  std::string xml = R"(<?xml version="1.0"?>
+  std::vector<std::string> sections(1);
+  if (rank == 0)
+    sections[0] = R"(<?xml version="1.0"?>
 <VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64")"
-                    R"( compressor="vtkZLibDataCompressor">
+                  R"( compressor="vtkZLibDataCompressor">
 <UnstructuredGrid>
-<Piece NumberOfPoints=")";
-  xml += std::to_string(shore.point_end) + "\" NumberOfCells=\"" +
-         std::to_string(shore.triangle_end) + "\">\n";
-  std::size_t size = 0;
+<Piece NumberOfPoints=")" +
+                  std::to_string(3 * in_blocks.back() + rest_points.back()) +
+                  "\" NumberOfCells=\"" + std::to_string(in_blocks.back() + rest_triangles.back()) +
+                  "\">\n";
   for (std::size_t i = 0; i < arrays.size(); ++i)
-    size += blocks[i].data.size() + last.bytes()[i].size() + shore.bytes()[i].size();
-  xml.reserve(size * 3 / 2);
-  for (std::size_t i = 0; i < arrays.size(); ++i)
-    blocks[i].close(arrays[i], std::string(last.bytes()[i]).append(shore.bytes()[i]), xml);
-  xml += "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
-  return xml;
+  {
+    Bytes rest(left.bytes()[i].begin(), left.bytes()[i].end());
+    rest.insert(rest.end(), shore.bytes()[i].begin(), shore.bytes()[i].end());
+    add_sections(arrays[i], blocks[i], rest, comm, sections);
+  }
+  sections.emplace_back(rank > 0 ? "" : "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
+  return sections;
 }
 } // namespace dwe::output

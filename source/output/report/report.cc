@@ -1,3 +1,5 @@
+#include <dwe/base/mpi.h>
+#include <dwe/mesh/part.h>
 #include <dwe/output/encoding.h>
 #include <dwe/output/report/report.h>
 #include <dwe/subgrid/fine_terrain.h>
@@ -37,20 +39,35 @@ Json describe(const ReportMap::Picture &picture)
   return {{"low", picture.low}, {"high", picture.high}, {"codes", base64(picture.codes)}};
 }
 
-/// The vertices in pixels, and the cells' corners; null if they are too many.
+/// The vertices in pixels, and the cells' corners; null if they are too many. Collective.
 Json describe_edges(const Mesh &mesh, const PixelGrid &grid)
 {
-  if (mesh.cells.size() > most_drawn_cells)
+  if (n_whole_cells(mesh) > most_drawn_cells)
     return {};
+  const CellShape shape = cell_shape(mesh);
   std::vector<float> places;
-  for (const Point &vertex : mesh.vertices)
-    places.insert(places.end(),
-                  {float(grid.locate(vertex).x + 0.5), float(grid.locate(vertex).y + 0.5)});
   std::vector<std::uint32_t> corners;
-  for (const Mesh::Cell &cell : mesh.cells)
-    corners.insert(corners.end(), cell.vertices.begin(), cell.vertices.end());
-  return {{"places", base64(compress(bytes_of(places)))},
-          {"corners", base64(compress(bytes_of(corners)))}};
+  Indices numbers(mesh.vertices.size(), no_index);
+  for (unsigned int c = 0; c < n_owned_cells(mesh); ++c)
+    for (unsigned int k = 0; k < n_corners(shape); ++k)
+    {
+      unsigned int unshared = no_index,
+                   &number = mesh.squares ? unshared : numbers[mesh.cells[c].vertices[k]];
+      if (number == no_index)
+      {
+        number = places.size() / 2;
+        const Point place = grid.locate(rim_position(mesh, c, corner_of(shape, k)));
+        places.insert(places.end(), {float(place.x + 0.5), float(place.y + 0.5)});
+      }
+      corners.push_back(number);
+    }
+  const MPI_Comm comm = comm_of(mesh);
+  const std::size_t first = mpi::offsets(places.size() / 2, comm)[mpi::this_rank(comm)];
+  for (std::uint32_t &corner : corners)
+    corner += first;
+  return {{"places", base64(compress(bytes_of(mpi::gather(places, comm))))},
+          {"corners", base64(compress(bytes_of(mpi::gather(corners, comm))))},
+          {"sides", n_corners(shape)}};
 }
 
 /// Adds the marks, the gauges' records and the picture of the extent.
@@ -218,7 +235,7 @@ void Report::record(const Snapshot &now)
     add("step", now.step);
     add("newton", double(now.effort.newton_iterations - newton_iterations));
     if (settings.adaptivity.levels > 0)
-      add("cells", double(now.flood.v.size()));
+      add("cells", double(n_whole_cells(*now.flood.mesh)));
   }
   newton_iterations = now.effort.newton_iterations;
 }

@@ -7,7 +7,7 @@ async function unpackAll({ map, curves }) {
   const pictures = [map.peak, map.speed, map.hazard, map.arrival, map.froude, map.extent, ...map.frames];
   if (map.mesh)
     map.mesh = { places: new Float32Array(await unpack(map.mesh.places)),
-                 corners: new Uint32Array(await unpack(map.mesh.corners)) };
+                 corners: new Uint32Array(await unpack(map.mesh.corners)), sides: map.mesh.sides };
   await Promise.all([
     unpackCodes(map.terrain, Uint16Array),
     ...pictures.filter(Boolean).map((picture) => unpackCodes(picture, Uint8Array)),

@@ -1,3 +1,5 @@
+#include <dwe/base/mpi.h>
+#include <dwe/mesh/part.h>
 #include <dwe/output/encoding.h>
 #include <dwe/output/report/report_map.h>
 #include <dwe/output/shore.h>
@@ -52,6 +54,9 @@ void ReportMap::write_frame(const Flood &frame)
   double high = 0;
   for (unsigned int cell = 0; cell < frame.v.size(); ++cell)
     high = std::max(high, greatest_depth(frame, cell));
+  const MPI_Comm comm = comm_of(*frame.mesh);
+  const CellShape shape = cell_shape(*frame.mesh);
+  high = mpi::max(high, comm);
   std::vector<std::uint8_t> codes(pixel_grid.count());
   const auto paint = [&](std::uint32_t pixel, double depth)
   {
@@ -62,21 +67,32 @@ void ReportMap::write_frame(const Flood &frame)
   if (std::exchange(probed_mesh, frame.mesh) != frame.mesh)
     probes.assign(frame.fine.size(), {});
   std::vector<PixelGrid::Sample> samples;
-  for (unsigned int cell = 0; cell < frame.v.size(); ++cell)
-    if (frame.fine.empty() && highest(frame.v[cell]) > film)
+  const auto paint_cell = [&](unsigned int cell)
+  {
+    if (frame.fine.empty() && cell < n_owned_cells(*frame.mesh) &&
+        highest(frame.v[cell], shape) > film)
     {
       samples.clear();
       pixel_grid.cover(*frame.mesh, cell, samples);
       for (const PixelGrid::Sample &sample : samples)
         paint(sample.pixel, sample.of(frame.v[cell]));
     }
-    else if (!frame.fine.empty() && highest(frame.v[cell]) > 0)
+    else if (!frame.fine.empty() && highest(frame.v[cell], shape) > 0)
     {
       if (probes[cell].empty())
         probes[cell] = pixel_probes(*frame.mesh, cell, pixel_grid);
       for (const auto &[pixel, probe] : probes[cell])
         paint(pixel, probe.height(frame));
     }
+  };
+  mpi::with_shared_errors(comm,
+                          [&]
+                          {
+                            for (unsigned int cell = 0; cell < frame.v.size(); ++cell)
+                              paint_cell(cell);
+                          });
+  mpi::reduce(codes, MPI_MAX, 0, comm);
+
   const unsigned long index = kept.empty() ? 0 : kept.back().index + 1;
   kept.push_back({index, frame.time, {0, high, compress(bytes_of(codes))}});
   thin();
@@ -98,14 +114,14 @@ void ReportMap::thin()
 
 ReportMap::Picture ReportMap::layer(FloodMaps::Layer layer) const
 {
-  std::vector<double> values(pixel_grid.count());
+  const std::vector<double> values = maps.values_on(pixel_grid, layer);
   const bool is_depth = layer == FloodMaps::Layer::max_depth;
   double low = 0, high = is_depth ? maps.greatest_depth() : -HUGE_VAL;
   if (layer == FloodMaps::Layer::arrival_time)
     low = kept.front().time;
-  for (std::uint32_t pixel = 0; pixel < values.size(); ++pixel)
-    if ((values[pixel] = maps.value_at(pixel_grid.centre(pixel), layer)) != FloodMaps::no_data)
-      high = std::max(high, values[pixel]);
+  for (const double value : values)
+    if (value != FloodMaps::no_data)
+      high = std::max(high, value);
   high = high > low ? high : low + (is_depth ? 0 : 1);
 
   std::vector<std::uint8_t> codes(values.size());
@@ -118,15 +134,15 @@ ReportMap::Picture ReportMap::layer(FloodMaps::Layer layer) const
 ReportMap::Picture ReportMap::terrain(const Mesh &mesh) const
 {
   double low = HUGE_VAL, high = -HUGE_VAL;
-  std::vector<double> beds(pixel_grid.count(), NAN);
+  std::vector<double> beds(pixel_grid.count(), -HUGE_VAL);
   std::vector<PixelGrid::Sample> samples;
-  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+  const auto add_cell = [&](unsigned int c)
   {
     const Mesh::Cell &cell = mesh.cells[c];
     samples.clear();
     pixel_grid.cover(mesh, c, samples);
-    low = std::min(low, lowest(cell.bed));
-    high = std::max(high, highest(cell.bed));
+    low = std::min(low, lowest(cell.bed, cell_shape(mesh)));
+    high = std::max(high, highest(cell.bed, cell_shape(mesh)));
     for (const PixelGrid::Sample &sample : samples)
     {
       const double bed = beds[sample.pixel] =
@@ -135,11 +151,22 @@ ReportMap::Picture ReportMap::terrain(const Mesh &mesh) const
       low = std::min(low, bed);
       high = std::max(high, bed);
     }
-  }
+  };
+  const MPI_Comm comm = comm_of(mesh);
+  mpi::with_shared_errors(comm,
+                          [&]
+                          {
+                            for (unsigned int c = 0; c < n_owned_cells(mesh); ++c)
+                              add_cell(c);
+                          });
+  low = mpi::min(low, comm);
+  high = mpi::max(high, comm);
+  mpi::reduce(beds, MPI_MAX, 0, comm);
+
   const double scale = high > low ? 65534 / (high - low) : 0;
   std::vector<std::uint16_t> codes(beds.size());
   for (std::size_t k = 0; k < beds.size(); ++k)
-    codes[k] = std::isnan(beds[k]) ? 0 : std::uint16_t(1.5 + scale * (beds[k] - low));
+    codes[k] = beds[k] == -HUGE_VAL ? 0 : std::uint16_t(1.5 + scale * (beds[k] - low));
   return {low, high, compress(bytes_of(codes))};
 }
 

@@ -92,14 +92,14 @@ class FloodMap {
     [canvas.width, canvas.height] =
       [this.canvas.clientWidth, this.canvas.clientHeight].map((size) => size * devicePixelRatio);
     if (!this.mesh || !select("#edges").checked) return;
-    const { places, corners } = this.mesh;
+    const { places, corners, sides } = this.mesh;
     const place = (vertex) => {
       const [x, y] = this.view.fromMap([places[2 * vertex] / this.columns, places[2 * vertex + 1] / this.rows]);
       return [x * canvas.width, y * canvas.height];
     };
     const pen = Object.assign(canvas.getContext("2d"), { strokeStyle: "#1c2733", lineWidth: 0.3 });
-    for (let i = 0; i < corners.length; i += 3) {
-      const points = [0, 1, 2].map((corner) => place(corners[i + corner]));
+    for (let i = 0; i < corners.length; i += sides) {
+      const points = Array.from(corners.subarray(i, i + sides), place);
       const isOutside = (size, axis) =>
         points.every((point) => point[axis] < 0) || points.every((point) => point[axis] > size);
       if ([canvas.width, canvas.height].some(isOutside)) continue;

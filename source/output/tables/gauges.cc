@@ -1,4 +1,7 @@
+#include <dwe/base/mpi.h>
 #include <dwe/mesh/geometry/locator.h>
+#include <dwe/mesh/geometry/planar.h>
+#include <dwe/mesh/part.h>
 #include <dwe/output/encoding.h>
 #include <dwe/output/shore.h>
 #include <dwe/output/tables/gauges.h>
@@ -8,6 +11,16 @@ namespace dwe::output
 namespace
 {
 const std::string file_name = "gauges.csv";
+
+/// What Gauges::read() gives for each gauge.
+enum Reading
+{
+  height,
+  bed,
+  speed,
+  previous_height,
+  n_readings
+};
 
 /// The cells whose bounding box, widened by a tenth, holds a gauge.
 std::vector<unsigned int> cells_near(const std::vector<Gauges::Gauge> &gauges, const Mesh &mesh)
@@ -21,13 +34,12 @@ std::vector<unsigned int> cells_near(const std::vector<Gauges::Gauge> &gauges, c
   std::vector<unsigned int> cells;
   for (unsigned int cell = 0; cell < mesh.cells.size(); ++cell)
   {
-    const Corners x{mesh.corner(cell, 0).x, mesh.corner(cell, 1).x, mesh.corner(cell, 2).x};
-    const Corners y{mesh.corner(cell, 0).y, mesh.corner(cell, 1).y, mesh.corner(cell, 2).y};
-    const double margin = 0.1 * std::max(highest(x) - lowest(x), highest(y) - lowest(y));
-    auto site =
-        std::lower_bound(sites.begin(), sites.end(), std::pair(lowest(x) - margin, -HUGE_VAL));
-    for (; site != sites.end() && site->first <= highest(x) + margin; ++site)
-      if (site->second >= lowest(y) - margin && site->second <= highest(y) + margin)
+    const Box own = cell_bounds(mesh, cell),
+              box = widened(own,
+                            0.1 * std::max(own.upper.x - own.lower.x, own.upper.y - own.lower.y));
+    auto site = std::lower_bound(sites.begin(), sites.end(), std::pair(box.lower.x, -HUGE_VAL));
+    for (; site != sites.end() && site->first <= box.upper.x; ++site)
+      if (site->second >= box.lower.y && site->second <= box.upper.y)
       {
         cells.push_back(cell);
         break;
@@ -63,38 +75,62 @@ void Gauges::start(const Snapshot &now)
 void Gauges::move_to(const Flood &now)
 {
   // Adaptive runs come here every few steps, so the locator indexes only the cells that matter.
-  const std::vector<unsigned int> cells = cells_near(gauges, *now.mesh);
-  Mesh near;
-  near.vertices = now.mesh->vertices;
-  for (const unsigned int cell : cells)
-    near.cells.push_back(now.mesh->cells[cell]);
-  const Locator locator(near);
-  for (Gauge &gauge : gauges)
-  {
-    const Locator::Hit hit = locator.require(gauge.site.point, "gauge " + gauge.site.name, origin);
-    gauge.place = make_probe(*now.mesh, cells[hit.cell], hit.lambda, true);
-  }
+  const Mesh &mesh = *now.mesh;
+  const Locator locator(mesh, cells_near(gauges, mesh));
+  mpi::with_shared_errors(comm_of(mesh),
+                          [&]
+                          {
+                            for (Gauge &gauge : gauges)
+                            {
+                              const std::optional<Locator::Hit> hit =
+                                  mesh.part ? locator.find(gauge.site.point)
+                                            : locator.require(gauge.site.point,
+                                                              "gauge " + gauge.site.name, origin);
+                              gauge.place.reset();
+                              if (hit && hit->cell < n_owned_cells(mesh))
+                                gauge.place = make_probe(mesh, hit->cell, hit->lambda, true);
+                            }
+                          });
   catch_up(previous, now);
   between = previous;
 }
 
+std::vector<double> Gauges::read(const Flood &flood) const
+{
+  std::vector<double> readings;
+  for (const Gauge &gauge : gauges)
+    if (const std::optional<Probe> &place = gauge.place)
+      readings.insert(readings.end(), {place->height(flood), place->bed,
+                                       norm(place->read(flood).velocity), place->height(previous)});
+    else
+      readings.resize(readings.size() + n_readings);
+  mpi::sum_in_place(readings, comm_of(*flood.mesh));
+  return readings;
+}
+
 void Gauges::remember(const Flood &now)
 {
-  if (!gauges.empty() && previous.mesh != now.mesh)
+  if (gauges.empty())
+    return;
+  if (previous.mesh != now.mesh)
     move_to(now);
+  const std::vector<double> readings = read(now);
   for (Gauge &gauge : gauges)
   {
-    const double v = gauge.place.height(now);
+    const double *const reading = &readings[n_readings * (&gauge - gauges.data())];
+    const double v = reading[height];
     gauge.depth = std::max(0., v);
-    gauge.level = gauge.place.bed + gauge.depth;
+    gauge.level = reading[bed] + gauge.depth;
+    gauge.speed = reading[speed];
     gauge.peak_depth = std::max(gauge.peak_depth, gauge.depth);
     gauge.peak_level = std::max(gauge.peak_level, gauge.level);
     if (v > wet_depth && std::isnan(gauge.arrival_time))
       gauge.arrival_time = previous.time + (now.time - previous.time) *
-                                               crossing(gauge.place.height(previous), v, wet_depth);
+                                               crossing(reading[previous_height], v, wet_depth);
   }
   for (const Gauge &gauge : gauges)
-    blend(now, now, 1, gauge.place.cell, previous);
+    if (gauge.place)
+      blend(now, now, 1, gauge.place->cell, previous);
   previous.time = now.time;
 }
 
@@ -104,14 +140,19 @@ void Gauges::sample(const Flood &now, double weight, double time)
     return;
   if (previous.mesh != now.mesh)
     move_to(now);
+  for (const Gauge &gauge : gauges)
+    if (gauge.place)
+      blend(previous, now, weight, gauge.place->cell, between);
+  const std::vector<double> readings = read(between);
+
   const std::string when = show_time(time) + ',';
   std::string rows;
-  for (const Gauge &gauge : gauges)
+  for (std::size_t k = 0; k < gauges.size(); ++k)
   {
-    blend(previous, now, weight, gauge.place.cell, between);
-    const Flood::Water water = gauge.place.read(between);
-    rows += when + csv_text(gauge.site.name);
-    rows += csv_numbers({water.depth, water.level(), norm(water.velocity)}) + '\n';
+    const double *const reading = &readings[n_readings * k];
+    const double depth = std::max(0., reading[height]);
+    rows += when + csv_text(gauges[k].site.name) +
+            csv_numbers({depth, reading[bed] + depth, reading[speed]}) + '\n';
   }
   folder->append(file_name, rows);
 }

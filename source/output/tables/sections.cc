@@ -1,7 +1,11 @@
+#include <dwe/base/mpi.h>
+#include <dwe/mesh/part.h>
 #include <dwe/output/encoding.h>
 #include <dwe/output/tables/sections.h>
 #include <dwe/subgrid/fine_terrain.h>
 #include <dwe/subgrid/subgrid.h>
+
+#include <tuple>
 
 namespace dwe::output
 {
@@ -124,13 +128,28 @@ void SectionProfiles::write_frame(const Flood &frame)
     for (const Settings::Section &section : sections)
       traces.push_back(locator.trace(section.line));
   }
+  // Each rank has the pieces in its own cells, and the first puts them in order.
+  Packer pack;
+  mpi::with_shared_errors(folder.comm,
+                          [&]
+                          {
+                            for (std::size_t i = 0; i < sections.size(); ++i)
+                            {
+                              const std::string head =
+                                  show_time(frame.time) + ',' + csv_text(sections[i].name);
+                              for (const Locator::Piece &piece : traces[i])
+                                if (piece.cell < n_owned_cells(*frame.mesh))
+                                  pack(i, piece.start, profile_rows(frame, piece, head));
+                            }
+                          });
+  std::vector<std::tuple<std::size_t, double, std::string>> pieces;
+  const Bytes all = mpi::gather(std::move(pack.bytes), folder.comm);
+  for (Unpacker unpack(all); !unpack.is_done();)
+    std::apply(unpack, pieces.emplace_back());
+  std::sort(pieces.begin(), pieces.end());
   std::string rows;
-  for (std::size_t i = 0; i < sections.size(); ++i)
-  {
-    const std::string head = show_time(frame.time) + ',' + csv_text(sections[i].name);
-    for (const Locator::Piece &piece : traces[i])
-      rows += profile_rows(frame, piece, head);
-  }
+  for (const auto &piece : pieces)
+    rows += std::get<std::string>(piece);
   folder.append(profiles_name, rows);
 }
 } // namespace dwe::output

@@ -1,4 +1,6 @@
+#include <dwe/base/mpi.h>
 #include <dwe/base/version.h>
+#include <dwe/mesh/part.h>
 #include <dwe/output/shore.h>
 #include <dwe/output/tables/summary.h>
 #include <dwe/schemes/fine_flood.h>
@@ -135,8 +137,15 @@ void Summary::note_extremes(const Flood &flood, unsigned int cell)
   max_depth = std::max(max_depth, std::max(floor, greatest_depth(flood, cell)));
 }
 
+void Summary::merge_ranks()
+{
+  min_depth = mpi::min(min_depth, comm);
+  max_depth = mpi::max(max_depth, comm);
+}
+
 void Summary::start(const Snapshot &now)
 {
+  comm = comm_of(*now.flood.mesh);
   for (unsigned int cell = 0; cell < now.flood.v.size(); ++cell)
     note_extremes(now.flood, cell);
 }
@@ -146,16 +155,18 @@ void Summary::accept(const Snapshot &now)
   for (const unsigned int cell : now.flood.changed)
     note_extremes(now.flood, cell);
   if (now.step > 0)
-    cell_steps += now.flood.v.size();
+    cell_steps += n_whole_cells(*now.flood.mesh);
 }
 
 void Summary::save(Archive &checkpoint)
 {
+  merge_ranks();
   checkpoint.arrays["summary/totals"] = {min_depth, max_depth, cell_steps};
 }
 
-void Summary::resume(const Snapshot & /*now*/, const Archive &checkpoint)
+void Summary::resume(const Snapshot &now, const Archive &checkpoint)
 {
+  comm = comm_of(*now.flood.mesh);
   const std::vector<double> &totals = checkpoint.array("summary/totals", 3);
   min_depth = totals[0];
   max_depth = totals[1];
@@ -165,7 +176,7 @@ void Summary::resume(const Snapshot & /*now*/, const Archive &checkpoint)
 std::string Summary::json(const Snapshot &now, const Outcome &outcome, const Fit *fit) const
 {
   const Effort &effort = now.effort;
-  const std::size_t cells = now.flood.v.size();
+  const std::size_t cells = n_whole_cells(*now.flood.mesh);
   std::vector<std::string> all_warnings = warnings;
   all_warnings.insert(all_warnings.end(), outcome.warnings.begin(), outcome.warnings.end());
 

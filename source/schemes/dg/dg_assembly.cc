@@ -42,18 +42,50 @@ dg::EdgeFlux<DgAssembly::FaceNumber> DgAssembly::outflow_flux(const Forcing::Ope
   return dg::outflow_flux(form, v, law, [&](const auto &s) { return opening.factor(level(s)); });
 }
 
-dg::Crossings DgAssembly::crossings(unsigned int f, bool reversed) const
+dg::EdgeFlux<DgAssembly::FaceNumber>
+DgAssembly::flux_over_crest(unsigned int f, std::array<dg::Side<FaceNumber>, 2> sides,
+                            const std::array<double, 2> &bed_step, double conductivity,
+                            const std::function<double(const Point &)> &secant_at) const
+{
+  if (scheme.sills.empty())
+    return dg::crest_flux(form, sides[0], sides[1], bed_step, secant_at);
+
+  // Both depths count from the sill, as far as that stands above the higher bed.
+  const FaceGeometry &face = offline_data.faces[f];
+  const Sill &sill = scheme.sills.at(f);
+  const auto height = [&](unsigned int end)
+  {
+    return std::max(0.0,
+                    sill.levels[end] -
+                        at_rim(offline_data.mesh.cells[face.cells[0]].bed, face.corners[0][end]) -
+                        std::max(0.0, bed_step[end]));
+  };
+  for (dg::Side<FaceNumber> &side : sides)
+    side.v = {side.v.first - height(0), side.v.last - height(1)};
+
+  dg::EdgeFlux<FaceNumber> flux =
+      sill.is_weir
+          ? dg::crest_flux(form, sides[0], sides[1], bed_step, secant_at)
+          : dg::edge_flux(form, sides[0], sides[1], true, bed_step, face.length, secant_at);
+  for (FaceNumber *const part : {&flux.moments[0], &flux.moments[1], &flux.symmetry})
+    *part = (sill.is_weir ? sill.width : conductivity) * *part;
+  return flux;
+}
+
+dg::Crossings DgAssembly::crossings(unsigned int f) const
 {
   const FaceGeometry &face = offline_data.faces[f];
-  const auto trace = [&](unsigned int side, const double *at_corners) {
-    return Linear<double>{at_corners[face.corners[side][0]], at_corners[face.corners[side][1]]};
+  const auto trace = [&](unsigned int side, const double *at_corners)
+  {
+    return Linear<double>{at_rim(at_corners, face.corners[side][0]),
+                          at_rim(at_corners, face.corners[side][1])};
   };
   const auto v = [&](unsigned int side)
   { return trace(side, scheme.layout.at(scheme.solution, face.cells[side])); };
   const auto bed = [&](unsigned int side)
   { return trace(side, offline_data.mesh.cells[face.cells[side]].bed.data()); };
   const auto profile = [&](unsigned int side) -> const Profile &
-  { return subgrid->cells[face.cells[side]]->sides[face.corners[side][side]]; };
+  { return subgrid->cells[face.cells[side]]->sides[face.sides[side]]; };
 
   dg::Crossings wet;
   const Linear<double> first = v(0);
@@ -62,7 +94,7 @@ dg::Crossings DgAssembly::crossings(unsigned int f, bool reversed) const
     const Forcing::Opening *const opening = is_outflow(f) ? nullptr : opening_of(f);
     for (const Sample &sample : profile(0))
       wet.add({&sample,
-               reversed ? 1.0 - sample.second : sample.second,
+               sample.second,
                {first(double{sample.second}) - sample.foot,
                 opening != nullptr ? opening->condition->depth(opening->site_at(sample)) : 0}});
     return wet;
@@ -76,12 +108,32 @@ dg::Crossings DgAssembly::crossings(unsigned int f, bool reversed) const
   {
     const double s = ours[k].second,
                  foot = std::max<double>(ours[k].foot, theirs[k].foot + step(s));
-    wet.add({&ours[k],
-             reversed ? 1 - s : s,
-             {first(s) - foot, second(s) + step(s) - foot},
-             crests_of(f)[k]});
+    wet.add({&ours[k], s, {first(s) - foot, second(s) + step(s) - foot}, crests_of(f)[k]});
   }
   return wet;
+}
+
+/// A face belongs to its first cell, which is the same on all ranks.
+void DgAssembly::share_face_values(
+    unsigned int per_face, const std::function<double &(unsigned int, unsigned int)> &value) const
+{
+  const unsigned int width = offline_data.mesh.squares ? most_sides : 3;
+  const auto face_of = [&](unsigned int c, unsigned int k)
+  {
+    const FacesOfCell &own = offline_data.cells[c].faces;
+    return k / per_face < own.count && offline_data.faces[own[k / per_face]].side_of(c) == 0
+               ? own[k / per_face]
+               : no_index;
+  };
+  scheme.layout.exchange(
+      width * per_face,
+      [&](unsigned int c, unsigned int k)
+      { return face_of(c, k) != no_index ? value(face_of(c, k), k % per_face) : 0; },
+      [&](unsigned int c, unsigned int k, double theirs)
+      {
+        if (face_of(c, k) != no_index)
+          value(face_of(c, k), k % per_face) = theirs;
+      });
 }
 
 void DgAssembly::extrapolate_cell(unsigned int node, const double *change)
@@ -102,7 +154,7 @@ void DgAssembly::extrapolate_cell(unsigned int node, const double *change)
 Point DgAssembly::flow(unsigned int c) const
 {
   const CellState &cell = cells[c];
-  if (lowest(values(c)) >= 0 || !form.cut)
+  if (scheme.depth_range(c).shallowest >= 0 || !form.cut)
     return (-1 / (cell.conveyance.value + dg::no_conveyance)) *
            Point{cell.flux.x.value, cell.flux.y.value};
   FlowFit fit;
@@ -113,7 +165,8 @@ Point DgAssembly::flow(unsigned int c) const
     for (unsigned int side = 0; side < face.n_sides(); ++side)
     {
       const Corners v = values(face.cells[side]);
-      const Linear<double> depth{v[face.corners[side][0]], v[face.corners[side][1]]};
+      const Linear<double> depth{at_rim(v, face.corners[side][0]),
+                                 at_rim(v, face.corners[side][1])};
       conveyance = std::max(conveyance, dg::edge_conveyance(form, depth));
     }
     fit.add(face.normal, face.length * conveyance, discharge(f));
@@ -133,7 +186,7 @@ Point DgAssembly::sampled_flow(unsigned int c) const
   FlowFit fit;
   for (const unsigned int f : offline_data.cells[c].faces)
   {
-    const dg::Crossings wet = crossings(f, false);
+    const dg::Crossings wet = crossings(f);
     double conveyance = 0;
     for (unsigned int k = 0; k < wet.size(); ++k)
     {
@@ -152,8 +205,7 @@ std::vector<CellFlow> DgAssembly::cell_flows() const
   std::vector<CellFlow> flows;
   for (const unsigned int c : active_cells.list())
     if (scheme.layout.is_owned(c))
-      flows.push_back(
-          {scheme.layout.whole_index[c], subgrid != nullptr ? sampled_flow(c) : flow(c)});
+      flows.push_back({c, subgrid != nullptr ? sampled_flow(c) : flow(c)});
   return flows;
 }
 
@@ -177,14 +229,23 @@ std::optional<Assembly::Vertices> DgAssembly::pond_vertices(unsigned int node, d
     return std::nullopt;
 
   // A dry corner goes with the deepest one: its own vertex may lie between two ponds.
-  Vertices vertices = offline_data.mesh.cells[node].vertices;
-  Corners depths = v;
-  for (unsigned int i = 0; i < 3 && subgrid != nullptr; ++i)
-    depths[i] += subgrid->cells[node]->bed[i] - subgrid->cells[node]->lows[i];
+  const CellShape shape = cell_shape(offline_data.mesh);
+  const auto &[a, b, c] = offline_data.mesh.cells[node].vertices;
+  Vertices vertices =
+      shape == CellShape::square ? offline_data.square_vertices[node] : Vertices{a, b, c};
+  std::array<double, 4> depths{};
+  for (unsigned int k = 0; k < n_corners(shape); ++k)
+  {
+    depths[k] = at_rim(v, corner_of(shape, k));
+    if (subgrid != nullptr)
+      depths[k] +=
+          at_rim(subgrid->cells[node]->bed, corner_of(shape, k)) - subgrid->cells[node]->lows[k];
+  }
   const unsigned int deepest =
-      vertices[std::max_element(depths.begin(), depths.end()) - depths.begin()];
-  for (unsigned int i = 0; i < 3; ++i)
-    vertices[i] = depths[i] < 0 ? deepest : vertices[i];
+      vertices[std::max_element(depths.begin(), depths.begin() + n_corners(shape)) -
+               depths.begin()];
+  for (unsigned int k = 0; k < n_corners(shape); ++k)
+    vertices[k] = depths[k] < 0 ? deepest : vertices[k];
   return vertices;
 }
 } // namespace dwe

@@ -7,7 +7,7 @@ DgStorage::DgStorage(Scheme &scheme, const CellStorage &planar)
     : scheme(scheme), planar(planar), subgrid(scheme.offline_data.mesh.subgrid.get()),
       slope_storage(scheme.problem.regularization.slope_storage), derivatives(scheme.layout.n_nodes)
 {
-  if (subgrid != nullptr)
+  if (subgrid != nullptr || scheme.offline_data.mesh.squares)
     scheme.depth_ranges.resize(scheme.layout.n_nodes);
 }
 
@@ -19,7 +19,7 @@ void DgStorage::update(unsigned int node)
   for (unsigned int i = 0; i < 3; ++i)
     scheme.moments[3 * node + i] =
         scheme.area[node] * (stored[i] - help.extra_storage / 12 * help.old_tilt[i]);
-  if (subgrid != nullptr)
+  if (!scheme.depth_ranges.empty())
     scheme.depth_ranges[node] = storage_of(node).depth_range(values(node));
 }
 
@@ -33,17 +33,41 @@ void DgStorage::recover(unsigned int node, const double *moments, Tilt tilt)
   if (help.held)
     return set_values(node, storage_of(node).with_mean_depth(values(node), total(wanted)).data());
 
-  // Without slope storage, only positive moments belong to some v. One iteration may take nine
-  // tenths of each. One that is below 1e-4 of their sum would need a sliver steeper than rounding.
-  constexpr double least_kept = 0.1, least_share = 1e-4;
-  for (unsigned int i = 0; i < 3 && scheme.keeps_depth_positive && slope_storage == 0; ++i)
-    wanted[i] = std::max({wanted[i], least_kept * per_area * scheme.moments[3 * node + i],
-                          least_share * total(wanted)});
+  if (scheme.keeps_depth_positive && slope_storage == 0)
+    wanted = attainable(node, wanted);
 
   Corners v = storage_of(node).inverse(wanted, slope_storage + help.extra_storage, values(node));
   if (tilt == Tilt::by_degrees && storage_of(node).is_cut(v))
     v = tilted_by_degrees(node, v, total(wanted));
   set_values(node, v.data());
+}
+
+/// Without slope storage, moments belong to some v only if their centre lies in the cell: if the
+/// moment about each side is positive. One iteration may take nine tenths of each. One that is
+/// below 1e-4 of their sum would need a sliver steeper than rounding.
+Corners DgStorage::attainable(unsigned int cell, Corners wanted) const
+{
+  constexpr double least_kept = 0.1, least_share = 1e-4;
+  const Corners now =
+      scaled(load<3>(scheme.layout.at(scheme.moments, cell)), 1 / scheme.area[cell]);
+  if (!scheme.offline_data.mesh.squares)
+  {
+    for (unsigned int i = 0; i < 3; ++i)
+      wanted[i] = std::max({wanted[i], least_kept * now[i], least_share * total(wanted)});
+    return wanted;
+  }
+
+  // The moments about a square's sides are the volume plus and minus those of xi and eta.
+  const double volume = total(wanted);
+  if (!(volume > 0))
+    return {};
+  Point centre = 1 / volume * frame::place_of(wanted);
+  const Point before = total(now) > 0 ? 1 / total(now) * frame::place_of(now) : Point{};
+  for (const auto axis : {&Point::x, &Point::y})
+    centre.*axis =
+        std::clamp(centre.*axis, std::max(least_share, least_kept * (1 + before.*axis)) - 1,
+                   1 - std::max(least_share, least_kept * (1 - before.*axis)));
+  return scaled(frame::lambda_at(centre.x, centre.y), volume);
 }
 
 /// In a cut cell a small change of the moments can tilt v a hundredfold, far beyond where the
@@ -126,11 +150,12 @@ void DgStorage::availability(unsigned int node, double *share, double *derivativ
       derivative[k] = lambda[k % 3] / fade;
     return;
   }
-  if (lowest(v) >= fade)
+  if (scheme.depth_range(node).shallowest >= fade)
     return;
+  const CellShape shape = cell_shape(scheme.offline_data.mesh);
   const Corners lowered = shifted(v, -fade);
-  const Block<3> wet = wet_mass_matrix(v);
-  const Block<3> deep = wet_mass_matrix(lowered);
+  const Block<3> wet = wet_mass_matrix(v, shape);
+  const Block<3> deep = wet_mass_matrix(lowered, shape);
   Corners difference = multiply<3>(wet, v.data());
   multiply_add<3>(-1, deep, lowered.data(), difference);
   for (unsigned int i = 0; i < 3; ++i)

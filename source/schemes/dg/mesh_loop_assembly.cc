@@ -12,28 +12,6 @@ namespace MeshWorker = dealii::MeshWorker;
 
 namespace
 {
-/// The value at point q of the finite element function with these coefficients.
-template <int dim, typename Number>
-Number value_at(const dealii::FEValuesBase<dim> &fe_values,
-                const std::array<Number, dim + 1> &coefficients, unsigned int q)
-{
-  Number sum = 0;
-  for (const unsigned int i : fe_values.dof_indices())
-    sum += fe_values.shape_value(i, q) * coefficients[i];
-  return sum;
-}
-
-/// Its derivative in a direction. That of a constant is exactly zero, so a lake stays at rest.
-template <int dim, typename Number>
-Number derivative(const dealii::FEValuesBase<dim> &fe_values,
-                  const std::array<Number, dim + 1> &coefficients, const Point &direction)
-{
-  Number sum = 0;
-  for (const unsigned int i : fe_values.dof_indices())
-    sum +=
-        dot(to_point(fe_values.shape_grad(i, 0)), direction) * (coefficients[i] - coefficients[0]);
-  return sum;
-}
 
 /// A cell's solution as the unknowns of one side of a dual number.
 template <typename Number>
@@ -43,19 +21,11 @@ std::array<Number, 3> as_unknowns(const Corners &v, unsigned int side)
           Number::unknown(v[2], side, 2)};
 }
 
-/// Which of a face's residuals belongs to one of FEInterfaceValues' unknowns.
-template <int dim>
-unsigned int residual_index(const dealii::FEInterfaceValues<dim> &fe_iv, unsigned int i)
+/// The number of a cell's side that begins one of deal.II's faces or subfaces.
+unsigned int side_on_face(const Mesh &mesh, unsigned int node, unsigned int face,
+                          unsigned int subface = no_subface)
 {
-  const auto [first, second] = fe_iv.interface_dof_to_dof_indices(i);
-  return first != dealii::numbers::invalid_unsigned_int ? first : dim + 1 + second;
-}
-
-/// Whether the scratch data's points run along the face against OfflineData's.
-template <int dim>
-bool is_reversed(const ScratchData<dim> &scratch, const FaceGeometry &face)
-{
-  return scratch.fe_interface_values.get_fe_face_values(0).shape_value(face.corners[0][0], 0) < 0.5;
+  return mesh.squares ? side_on_face(mesh.squares->cells[node], face, subface) : face;
 }
 
 template <int dim>
@@ -64,7 +34,7 @@ auto cells_in(const Discretization<dim> &discretization, const Subset &nodes)
   using Iterator = typename dealii::DoFHandler<dim>::active_cell_iterator;
   return dealii::filter_iterators(
       discretization.dof_handler.active_cell_iterators(), [&](const Iterator &cell)
-      { return !cell->is_artificial() && nodes.contains(discretization.node_of(cell)); });
+      { return discretization.has_node(cell) && nodes.contains(discretization.node_of(cell)); });
 }
 } // namespace
 
@@ -104,11 +74,11 @@ void MeshLoopAssembly<dim>::evaluate(const Indices &changed, Linearization new_l
       affected_cells.insert(other);
   }
   affected_cells.insert(changed_cells);
-  affected_cells.keep_below(scheme.layout.n_owned);
 
   // A face weighs the gradients of its two cells by their conveyances, so all cells come first.
   assemble_cells();
   assemble_faces();
+  affected_cells.keep_below(scheme.layout.n_owned);
   assemble_jacobian();
 }
 
@@ -133,24 +103,32 @@ void MeshLoopAssembly<dim>::assemble_faces()
 {
   const auto at_boundary = [this](const Iterator &cell, unsigned int f, ScratchData<dim> &scratch,
                                   FaceCopyData &copy) { boundary_worker(cell, f, scratch, copy); };
-  const auto between_cells = [this](const Iterator &cell, unsigned int f, unsigned int /*subface*/,
-                                    const Iterator &neighbor, unsigned int nf,
-                                    unsigned int /*neighbor_subface*/, ScratchData<dim> &scratch,
-                                    FaceCopyData &copy)
-  { face_worker(cell, f, neighbor, nf, scratch, copy); };
+  const auto between_cells = [this](const Iterator &cell, unsigned int f, unsigned int sf,
+                                    const Iterator &neighbor, unsigned int nf, unsigned int nsf,
+                                    ScratchData<dim> &scratch, FaceCopyData &copy) {
+    face_worker({cell, f, sf}, {neighbor, nf, nsf}, scratch, copy);
+  };
+
+  // The rim of squares also runs through the triangulation, along the cells outside the domain.
+  const auto in_cell = [this](const Iterator &cell, ScratchData<dim> &scratch, FaceCopyData &copy)
+  {
+    for (const unsigned int f : cell->face_indices())
+      if (offline_data.mesh.squares && !cell->at_boundary(f))
+        boundary_worker(cell, f, scratch, copy);
+  };
   const auto copier = [this](const FaceCopyData &copy)
   {
     for (const auto &[face, residual] : copy)
       face_residuals[face] = residual;
   };
   MeshWorker::mesh_loop(
-      cells_in(discretization, affected_cells), {}, copier, sample_scratch, FaceCopyData(),
-      MeshWorker::assemble_boundary_faces | MeshWorker::assemble_own_interior_faces_once |
-          MeshWorker::assemble_ghost_faces_both,
+      cells_in(discretization, affected_cells), in_cell, copier, sample_scratch, FaceCopyData(),
+      MeshWorker::assemble_own_cells | MeshWorker::assemble_boundary_faces |
+          MeshWorker::assemble_own_interior_faces_once | MeshWorker::assemble_ghost_faces_both,
       at_boundary, between_cells);
 }
 
-/// The element is nodal, so v is its own level set, and the shape values are barycentric
+/// The unknowns are nodal, so v is its own level set, and their shape values are barycentric
 /// coordinates. On the fine terrain the samples are the points.
 template <int dim>
 auto MeshLoopAssembly<dim>::wet_points(unsigned int node,
@@ -160,7 +138,7 @@ auto MeshLoopAssembly<dim>::wet_points(unsigned int node,
   std::vector<WetPoint> points;
   if (subgrid == nullptr)
   {
-    QuadratureGenerator<dim, CellNumber> quadrature_generator(gauss);
+    QuadratureGenerator<dim, CellNumber> quadrature_generator(gauss, discretization.shape);
     quadrature_generator.generate(v, threshold);
     for (const auto &point : quadrature_generator.get_wet_quadrature())
       points.push_back({point.lambda, point.weight, point.interpolate(v), 1});
@@ -189,7 +167,10 @@ void MeshLoopAssembly<dim>::cell_worker(const Iterator &cell, ScratchData<dim> &
   const auto v = as_unknowns<CellNumber>(values(node), 0);
   const Corners &bed = offline_data.mesh.cells[node].bed;
   const auto slope = [&](const Point &direction)
-  { return derivative(fe_values, v, direction) + derivative(fe_values, bed, direction); };
+  {
+    return derivative(scratch, fe_values, v, direction) +
+           derivative(scratch, fe_values, bed, direction);
+  };
   const dg::Vector<CellNumber> gradient{slope({1, 0}), slope({0, 1})};
 
   CellState &state = copy.state;
@@ -218,103 +199,118 @@ void MeshLoopAssembly<dim>::cell_worker(const Iterator &cell, ScratchData<dim> &
     state.flux.y += point.weight * flux.y;
   }
 
+  copy.residual.diffusion = scratch.for_unknowns(copy.residual.diffusion);
   if (!added_terms.empty())
     add_cell_terms(scratch, node, v, gradient, copy.residual);
 }
 
 /// The integral of K c(H upwind) G^(gamma - 1) (D [w] - theta {grad w . n} [u]) over the face.
 template <int dim>
-void MeshLoopAssembly<dim>::face_worker(const Iterator &cell, unsigned int f,
-                                        const Iterator &neighbor, unsigned int nf,
+void MeshLoopAssembly<dim>::face_worker(const FaceOfCell<Iterator> &here,
+                                        const FaceOfCell<Iterator> &there,
                                         ScratchData<dim> &scratch, FaceCopyData &copy) const
 {
-  const unsigned int here = discretization.node_of(cell), there = discretization.node_of(neighbor);
-  if (!changed_cells.contains(here) && !changed_cells.contains(there))
+  if (!discretization.has_node(there.cell))
     return;
-  auto &[face, result] = copy.emplace_back(offline_data.cells[here].faces[f], FaceResidual());
-  if (!cells[here].active && !cells[there].active)
+  const unsigned int node = discretization.node_of(here.cell);
+  const unsigned int face =
+      offline_data.cells[node]
+          .faces[side_on_face(offline_data.mesh, node, here.face, here.subface)];
+  const auto [first, second] = offline_data.faces[face].cells;
+  if (second == no_index || (!changed_cells.contains(first) && !changed_cells.contains(second)))
+    return;
+  FaceResidual &result = copy.emplace_back(face, FaceResidual()).second;
+  if (!cells[first].active && !cells[second].active)
     return;
 
-  const dealii::FEInterfaceValues<dim> &fe_iv = scratch.fe_interface_values;
-  const std::array<unsigned int, 2> nodes = reinit_interface(scratch, cell, f, neighbor, nf);
-  const std::array<dg::Side<FaceNumber>, 2> sides{side_of(scratch, 0, nodes[0]),
-                                                  side_of(scratch, 1, nodes[1])};
-  const auto bed = [&](unsigned int side, unsigned int end) {
-    return value_at(fe_iv.get_fe_face_values(side), offline_data.mesh.cells[nodes[side]].bed, end);
-  };
+  reinit_interface(scratch, here, there);
+  const FaceView<dim> view(scratch, offline_data.faces[face]);
+  const std::array<dg::Side<FaceNumber>, 2> sides{side_of(view, 0), side_of(view, 1)};
+  const Linear<double> first_bed = view.trace(0, offline_data.mesh.cells[first].bed),
+                       second_bed = view.trace(1, offline_data.mesh.cells[second].bed);
+  const std::array<double, 2> bed_step{second_bed.first - first_bed.first,
+                                       second_bed.last - first_bed.last};
+  const double K = harmonic_mean(conductivity(first), conductivity(second));
 
   Secant &secant = result.secant = face_residuals[face].secant;
-  const bool pond = cells[here].pond || cells[there].pond;
+  const bool pond = cells[first].pond || cells[second].pond;
   const auto secant_at = [&](const Point &gradient)
   { return secant.update(gradient, form.friction, linearization, pond); };
-  const std::array<double, 2> bed_step{bed(1, 0) - bed(0, 0), bed(1, 1) - bed(0, 1)};
+
   if (subgrid != nullptr)
-    test_flux(scratch,
-              sampled_flux(face, sides[0], sides[1], is_reversed(scratch, offline_data.faces[face]),
-                           secant_at),
-              1, result);
+    test_flux(view, sampled_flux(face, sides[0], sides[1], secant_at), 1, result);
   else if (scheme.is_crest(face))
-    test_flux(scratch, dg::crest_flux(form, sides[0], sides[1], bed_step, secant_at), 1, result);
+    test_flux(view, flux_over_crest(face, sides, bed_step, K, secant_at), 1, result);
   else
-    test_flux(scratch,
-              dg::edge_flux(form, sides[0], sides[1], true, bed_step, scratch.length(), secant_at),
-              harmonic_mean(conductivity(here), conductivity(there)), result);
+    test_flux(view,
+              dg::edge_flux(form, sides[0], sides[1], true, bed_step, view.length(), secant_at), K,
+              result);
   if (!added_terms.empty())
-    add_face_terms(scratch, face, sides, result);
+    add_face_terms(view, face, sides, result);
 }
 
-/// The same with a given depth as the second side, or the integral of a law's outflow times w.
-/// Supplies do not depend on the solution, and belong to the Forcing.
 template <int dim>
 void MeshLoopAssembly<dim>::boundary_worker(const Iterator &cell, unsigned int f,
                                             ScratchData<dim> &scratch, FaceCopyData &copy) const
 {
   const unsigned int node = discretization.node_of(cell);
-  const unsigned int face = offline_data.cells[node].faces[f];
-  const Forcing::Opening *const opening = opening_of(face);
-  if (opening == nullptr || !changed_cells.contains(node))
+  if (!changed_cells.contains(node))
     return;
 
-  scratch.fe_interface_values.reinit(cell, f);
-  const dg::Side<FaceNumber> inside = side_of(scratch, 0, node);
-  FaceResidual &result = copy.emplace_back(face, FaceResidual()).second;
+  // A square's face may be two sides, which have the same normal.
+  const FacesOfCell &own = offline_data.cells[node].faces;
+  const unsigned int first = side_on_face(offline_data.mesh, node, f);
+  const bool is_halved =
+      offline_data.mesh.squares &&
+      (offline_data.mesh.squares->cells[node].sides[first].ends[1] - first_of_square) % 2 == 1;
+  for (unsigned int side = first; side <= first + (is_halved ? 1 : 0); ++side)
+    if (opening_of(own[side]) != nullptr)
+    {
+      scratch.fe_interface_values.reinit(cell, f);
+      assemble_opening(own[side], scratch, copy.emplace_back(own[side], FaceResidual()).second);
+    }
+}
+
+/// As between cells, with a given depth as the second side; or the integral of a law's outflow
+/// times w. Supplies do not depend on the solution, and belong to the Forcing.
+template <int dim>
+void MeshLoopAssembly<dim>::assemble_opening(unsigned int face, const ScratchData<dim> &scratch,
+                                             FaceResidual &result) const
+{
+  const Forcing::Opening &opening = *opening_of(face);
+  const FaceView<dim> view(scratch, offline_data.faces[face]);
+  const unsigned int node = view.face.cells[0];
+  const dg::Side<FaceNumber> inside = side_of(view, 0);
   Secant &secant = result.secant = face_residuals[face].secant;
   const auto secant_at = [&](const Point &gradient)
   { return secant.update(gradient, form.friction, linearization, cells[node].pond); };
-  if (subgrid != nullptr)
-    return test_flux(
-        scratch,
-        sampled_flux(face, inside, {}, is_reversed(scratch, offline_data.faces[face]), secant_at),
-        1, result);
-  if (opening->kind == BoundaryCondition::Kind::outflow)
-    return test_flux(scratch, outflow_flux(*opening, inside.v), 1, result);
 
-  Corners given{};
-  for (unsigned int end = 0; end < 2; ++end)
-    given[opening->unknowns[end] % dofs_per_cell] = outside_value(*opening, end);
-  const auto &fe_face_values = scratch.fe_interface_values.get_fe_face_values(0);
+  if (subgrid != nullptr)
+    return test_flux(view, sampled_flux(face, inside, {}, secant_at), 1, result);
+  if (opening.kind == BoundaryCondition::Kind::outflow)
+    return test_flux(view, outflow_flux(opening, inside.v), 1, result);
   const dg::Side<FaceNumber> outside{
-      {value_at(fe_face_values, given, 0), value_at(fe_face_values, given, 1)}, {}, {}, {}};
-  test_flux(scratch, dg::edge_flux(form, inside, outside, false, {}, scratch.length(), secant_at),
+      {outside_value(opening, 0), outside_value(opening, 1)}, {}, {}, {}};
+  test_flux(view, dg::edge_flux(form, inside, outside, false, {}, view.length(), secant_at),
             conductivity(node), result);
 }
 
-/// The traces of one cell on the face on which the scratch data are initialized.
+/// The traces of one of the face's cells.
 template <int dim>
-dg::Side<DgAssembly::FaceNumber> MeshLoopAssembly<dim>::side_of(const ScratchData<dim> &scratch,
-                                                                unsigned int side,
-                                                                unsigned int node) const
+dg::Side<DgAssembly::FaceNumber> MeshLoopAssembly<dim>::side_of(const FaceView<dim> &view,
+                                                                unsigned int side) const
 {
-  const auto &fe_values = scratch.fe_interface_values.get_fe_face_values(side);
-  const Point normal = to_point(scratch.fe_interface_values.normal(0));
-  const Point tangent{-normal.y, normal.x};
+  const unsigned int node = view.face.cells[side];
+  const Point normal = view.normal(), tangent{-normal.y, normal.x};
+  const auto slope = [&](const auto &f, const Point &direction)
+  { return derivative(view.scratch, view.fe_iv.get_fe_face_values(side), f, direction); };
+
   const auto v = as_unknowns<FaceNumber>(values(node), side);
   const Corners &bed = offline_data.mesh.cells[node].bed;
-  const Point bed_slope{derivative(fe_values, bed, normal), derivative(fe_values, bed, tangent)};
+  const Point bed_slope{slope(bed, normal), slope(bed, tangent)};
   const CellState &state = cells[node];
-  return {{value_at(fe_values, v, 0), value_at(fe_values, v, 1)},
-          {derivative(fe_values, v, normal) + bed_slope.x,
-           derivative(fe_values, v, tangent) + bed_slope.y},
+  return {view.trace(side, v),
+          {slope(v, normal) + bed_slope.x, slope(v, tangent) + bed_slope.y},
           bed_slope,
           {state.conveyance.value, side, state.conveyance.d[0]},
           state.wet_throughout};
@@ -323,18 +319,20 @@ dg::Side<DgAssembly::FaceNumber> MeshLoopAssembly<dim>::side_of(const ScratchDat
 /// Multiplies a face's flux, times @p scale, with each test function. [w] is linear along the face,
 /// so the flux's moments at the two ends give that integral exactly.
 template <int dim>
-void MeshLoopAssembly<dim>::test_flux(const ScratchData<dim> &scratch,
+void MeshLoopAssembly<dim>::test_flux(const FaceView<dim> &view,
                                       const dg::EdgeFlux<FaceNumber> &flux, double scale,
                                       FaceResidual &result) const
 {
-  const dealii::FEInterfaceValues<dim> &fe_iv = scratch.fe_interface_values;
   result.active = flux.active;
-  for (unsigned int i = 0; i < fe_iv.n_current_interface_dofs(); ++i)
-    result.residual[residual_index(fe_iv, i)] =
-        scale * scratch.length() *
-        (flux.moments[0] * fe_iv.jump_in_shape_values(i, 0) +
-         flux.moments[1] * fe_iv.jump_in_shape_values(i, 1) -
-         flux.symmetry * (fe_iv.average_of_shape_gradients(i, 0) * fe_iv.normal(0)));
+  result.residual = view.template for_unknowns<FaceNumber>(
+      [&](unsigned int i)
+      {
+        const Linear<double> jump = view.jump_in_shape_values(i);
+        return scale * view.length() *
+               (flux.moments[0] * jump.first + flux.moments[1] * jump.last -
+                flux.symmetry *
+                    (view.fe_iv.average_of_shape_gradients(i, 0) * view.fe_iv.normal(0)));
+      });
 }
 
 template <int dim>
@@ -352,6 +350,7 @@ void MeshLoopAssembly<dim>::add_cell_terms(const ScratchData<dim> &scratch, unsi
                {}};
   for (const unsigned int i : scratch.fe_values.dof_indices())
     cell.shape_gradients[i] = to_point(scratch.fe_values.shape_grad(i, 0));
+  cell.shape_gradients = scratch.for_unknowns(cell.shape_gradients);
 
   for (const WetPoint &point : wet_points(node, v, regularization.delta_1))
   {
@@ -366,31 +365,24 @@ void MeshLoopAssembly<dim>::add_cell_terms(const ScratchData<dim> &scratch, unsi
 }
 
 template <int dim>
-void MeshLoopAssembly<dim>::add_face_terms(const ScratchData<dim> &scratch, unsigned int f,
+void MeshLoopAssembly<dim>::add_face_terms(const FaceView<dim> &view, unsigned int f,
                                            const std::array<dg::Side<FaceNumber>, 2> &sides,
                                            FaceResidual &result) const
 {
-  const dealii::FEInterfaceValues<dim> &fe_iv = scratch.fe_interface_values;
-  const auto position_of_end = [&](unsigned int end)
-  {
-    const auto &fe_values = fe_iv.get_fe_face_values(0);
-    return offline_data.mesh.point(offline_data.faces[f].cells[0],
-                                   {fe_values.shape_value(0, end), fe_values.shape_value(1, end),
-                                    fe_values.shape_value(2, end)});
-  };
-  const Segment line{position_of_end(0), position_of_end(1)};
-
-  WetFace face{scheme.forcing->time, to_point(fe_iv.normal(0)), {}};
+  const Segment line = cell_side(offline_data.mesh, view.face.cells[0], view.face.sides[0]).segment;
+  WetFace face{scheme.forcing->time, view.normal(), {}};
   const auto add_point =
       [&](unsigned int side, const FaceNumber &s, const FaceNumber &weight, const FaceNumber &depth)
   {
     WetFace::QuadraturePoint &point = face.points[side].emplace_back();
     point.position = line.at(s.value);
     point.depth = form.friction.flowing_depth(depth);
-    point.JxW = scratch.length() * weight;
-    for (unsigned int i = 0; i < fe_iv.n_current_interface_dofs(); ++i)
-      point.jump_in_shape_values[residual_index(fe_iv, i)] =
-          (1 - s) * fe_iv.jump_in_shape_values(i, 0) + s * fe_iv.jump_in_shape_values(i, 1);
+    point.JxW = view.length() * weight;
+    point.jump_in_shape_values = view.template for_unknowns<FaceNumber>(
+        [&](unsigned int i) {
+          return (1 - s) * view.jump_in_shape_values(i).first +
+                 s * view.jump_in_shape_values(i).last;
+        });
     result.active = true;
   };
   for (unsigned int side = 0; side < 2 && subgrid == nullptr; ++side)
@@ -400,9 +392,7 @@ void MeshLoopAssembly<dim>::add_face_terms(const ScratchData<dim> &scratch, unsi
     wet.integrate([&](const FaceNumber &s, const FaceNumber &weight)
                   { add_point(side, s, weight, sides[side].v(s)); });
   }
-  const dg::Crossings wet = subgrid != nullptr
-                                ? crossings(f, is_reversed(scratch, offline_data.faces[f]))
-                                : dg::Crossings();
+  const dg::Crossings wet = subgrid != nullptr ? crossings(f) : dg::Crossings();
   for (unsigned int k = 0; k < wet.size(); ++k)
     for (unsigned int side = 0; side < 2; ++side)
       if (const ValueAndSlope depth = wet[k].sample->depth_over_foot(wet[k].heights[side]);

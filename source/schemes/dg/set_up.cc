@@ -43,7 +43,9 @@ void set_up_dg(Scheme &scheme, const Discretization<2> &discretization, const Pl
                                 scheme.problem, offline_data, placement, layout, numbering, site);
                           });
 
-  scheme.storage = std::make_unique<DgStorage>(scheme, form.cut ? cut_storage() : signed_storage());
+  scheme.storage =
+      std::make_unique<DgStorage>(scheme, form.cut ? cut_storage(cell_shape(offline_data.mesh))
+                                                   : signed_storage(cell_shape(offline_data.mesh)));
   if (form.cut)
     scheme.tilt_control = std::make_unique<TiltControl>(scheme);
 

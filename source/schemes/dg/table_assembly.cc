@@ -37,7 +37,9 @@ TableAssembly::TableAssembly(const Scheme &scheme)
   const Mesh &mesh = offline_data.mesh;
   for (unsigned int c = 0; c < tables.size(); ++c)
   {
-    tables[c].bed_slope = mesh.gradient(c, mesh.cells[c].bed);
+    const Corners &bed = mesh.cells[c].bed;
+    const std::array<Point, 3> &gradients = offline_data.cells[c].gradients;
+    tables[c].bed_slope = (bed[1] - bed[0]) * gradients[1] + (bed[2] - bed[0]) * gradients[2];
     tables[c].conductivity =
         subgrid != nullptr ? 1 : form.friction.mean_conductivity(mesh.cells[c].friction);
   }
@@ -49,8 +51,8 @@ TableAssembly::TableAssembly(const Scheme &scheme)
         face.length * harmonic_mean(tables[face.cells[0]].conductivity,
                                     tables[face.cells[face.n_sides() - 1]].conductivity);
     for (unsigned int end = 0; end < 2 && face.is_interior(); ++end)
-      faces[f].bed_step[end] = mesh.cells[face.cells[1]].bed[face.corners[1][end]] -
-                               mesh.cells[face.cells[0]].bed[face.corners[0][end]];
+      faces[f].bed_step[end] = at_rim(mesh.cells[face.cells[1]].bed, face.corners[1][end]) -
+                               at_rim(mesh.cells[face.cells[0]].bed, face.corners[0][end]);
   }
 }
 
@@ -97,7 +99,8 @@ void TableAssembly::evaluate_cell(unsigned int c, Linearization linearization)
   const auto conveyance = [&](const CellNumber &depth) { return dg::conveyance(form, depth); };
   cell.conveyance = !cell.active         ? 0
                     : subgrid != nullptr ? subgrid->cells[c]->relief.conveyance(v, form.friction)
-                                         : mean_above(unknowns, form.threshold(), conveyance);
+                                         : mean_above(unknowns, cell_shape(offline_data.mesh),
+                                                      form.threshold(), conveyance);
   if (!cell.active || !scheme.layout.is_owned(c))
     return cell.secant.forget();
 
@@ -117,9 +120,14 @@ dg::Side<DgAssembly::FaceNumber> TableAssembly::side_of(const FaceGeometry &face
   const CellTable &table = tables[face.cells[side]];
   const CellGeometry &geometry = offline_data.cells[face.cells[side]];
   const double *const v = scheme.layout.at(scheme.solution, face.cells[side]);
-  const auto [first, last] = face.corners[side];
+  const auto trace = [&](unsigned int end)
+  {
+    const RimPoint k = face.corners[side][end];
+    return FaceNumber(at_rim(v, k), side,
+                      Lanes{rim_points[k][0], rim_points[k][1], rim_points[k][2], 0});
+  };
   const Point &n = face.normal;
-  return {{FaceNumber::unknown(v[first], side, first), FaceNumber::unknown(v[last], side, last)},
+  return {{trace(0), trace(1)},
           {{dot(n, cell.slope), side, shape_derivatives(geometry, n)},
            {cross(n, cell.slope), side, shape_derivatives(geometry, {-n.y, n.x})}},
           {dot(n, table.bed_slope), cross(n, table.bed_slope)},
@@ -157,11 +165,11 @@ void TableAssembly::evaluate_face(unsigned int f, Linearization linearization)
 
   if (subgrid != nullptr)
     keep(sampled_flux(f, side_of(face, 0),
-                      face.is_interior() ? side_of(face, 1) : dg::Side<FaceNumber>(), false,
-                      secant_at),
+                      face.is_interior() ? side_of(face, 1) : dg::Side<FaceNumber>(), secant_at),
          face.length);
   else if (scheme.is_crest(f))
-    keep(dg::crest_flux(form, side_of(face, 0), side_of(face, 1), state.bed_step, secant_at),
+    keep(flux_over_crest(f, {side_of(face, 0), side_of(face, 1)}, state.bed_step,
+                         state.conductance / face.length, secant_at),
          face.length);
   else if (face.is_interior())
     keep(dg::edge_flux(form, side_of(face, 0), side_of(face, 1), true, state.bed_step, face.length,

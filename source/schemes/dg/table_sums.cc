@@ -69,19 +69,10 @@ void TableAssembly::extrapolate(unsigned int node, const double *change)
   }
 }
 
-/// A face belongs to its first cell, which is the same on all ranks.
 void TableAssembly::share_fluxes()
 {
-  scheme.layout.exchange(
-      6,
-      [&](unsigned int c, unsigned int k)
-      { return faces[offline_data.cells[c].faces[k / 2]].moments[k % 2].value; },
-      [&](unsigned int c, unsigned int k, double value)
-      {
-        if (const unsigned int f = offline_data.cells[c].faces[k / 2];
-            offline_data.faces[f].side_of(c) == 0)
-          faces[f].moments[k % 2].value = value;
-      });
+  share_face_values(
+      2, [&](unsigned int f, unsigned int end) -> double & { return faces[f].moments[end].value; });
 }
 
 void TableAssembly::transfers(unsigned int node, std::vector<Transfer> &list) const

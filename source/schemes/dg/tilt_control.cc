@@ -115,7 +115,8 @@ void TiltControl::note_ceiling(unsigned int cell, const double *old_v)
   double ceiling = std::max(outside_levels[cell], highest_level_of(cell, load<3>(old_v)));
   for (const unsigned int other : scheme.neighbours[cell])
     ceiling = std::max(ceiling, highest_level_of(other, values(other)));
-  if (ceiling < highest(bed(cell)) + storage(cell).roughness())
+  if (ceiling <
+      highest(bed(cell), cell_shape(scheme.offline_data.mesh)) + storage(cell).roughness())
     ceilings[cell] = ceiling;
 }
 

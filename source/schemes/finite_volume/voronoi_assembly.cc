@@ -339,7 +339,7 @@ std::vector<CellFlow> VoronoiAssembly::cell_flows() const
   std::vector<CellFlow> flows;
   for (unsigned int c = 0; c < cell_layout.n_owned; ++c)
     if (triangles[c].active)
-      flows.push_back({cell_layout.whole_index[c], flow(c)});
+      flows.push_back({c, flow(c)});
   return flows;
 }
 } // namespace

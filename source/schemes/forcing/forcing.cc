@@ -8,91 +8,6 @@
 
 namespace dwe
 {
-namespace
-{
-/// Side i of cell c as parts of an inlet.
-std::vector<Inlet::Face> section_of(const Problem &problem, const Mesh &mesh, unsigned int c,
-                                    unsigned int i)
-{
-  const Mesh::Cell &cell = mesh.cells[c];
-  const unsigned int j = (i + 1) % 3;
-  const Point along = mesh.corner(c, j) - mesh.corner(c, i);
-  const double fall = -reach_slope(problem.reaches, cell.boundary[i], {along.y, -along.x});
-  const double slope = std::max(fall, Reach::least_slope);
-  if (!mesh.subgrid)
-    return {{norm(along),
-             {cell.bed[i], cell.bed[j]},
-             0.5 * (problem.law->conductivity(cell.friction[i]) +
-                    problem.law->conductivity(cell.friction[j])),
-             slope}};
-
-  std::vector<Inlet::Face> faces;
-  for (const Sample &sample : mesh.subgrid->cells[c]->sides[i])
-  {
-    const double foot = cell.bed[i] + sample.second * (cell.bed[j] - cell.bed[i]) + sample.foot;
-    faces.push_back({sample.weight * norm(along),
-                     {foot, foot + sample.rise},
-                     sample.conductivity,
-                     slope,
-                     {sample.second, sample.second}});
-  }
-  return faces;
-}
-
-/// A value in x or y says itself where the water goes.
-bool is_inlet(const Problem &problem, int boundary)
-{
-  if (boundary == Mesh::no_boundary || !problem.conditions[boundary]->spreads_by_conveyance())
-    return false;
-  const FieldPtr &value = problem.settings.boundaries[boundary].value;
-  return !value || !value->varies_in_space();
-}
-} // namespace
-
-Placement::Placement(const Problem &problem, const Mesh *whole_mesh, MPI_Comm comm,
-                     const std::vector<Approach> &approaches)
-    : footprints(problem.settings.sources.size()), inlets(problem.conditions.size()),
-      rated_sections(inlets.size())
-{
-  const Settings &settings = problem.settings;
-  mpi::on_first_rank(comm,
-                     [&]
-                     {
-                       boundary_lengths =
-                           dwe::boundary_lengths(*whole_mesh, settings.boundaries.size());
-                       for (unsigned int c = 0; c < whole_mesh->cells.size(); ++c)
-                         for (unsigned int i = 0; i < 3; ++i)
-                           if (const int b = whole_mesh->cells[c].boundary[i]; is_inlet(problem, b))
-                             for (const Inlet::Face &face : section_of(problem, *whole_mesh, c, i))
-                               inlets[b].push_back(face);
-                       for (unsigned int b = 0; b < rated_sections.size(); ++b)
-                         if (problem.conditions[b]->is_rated())
-                           rated_sections[b] = {problem, *whole_mesh, static_cast<int>(b)};
-                       links = find_links(problem, *whole_mesh, approaches);
-                       crests = find_crest_sides(*whole_mesh);
-                       if (settings.rain && settings.roofs_drain)
-                         roofs = roof_areas(settings, *whole_mesh);
-                       if (settings.sources.empty())
-                         return;
-                       const Locator locator(*whole_mesh);
-                       for (std::size_t s = 0; s < footprints.size(); ++s)
-                         footprints[s] = footprint(settings.sources[s], *whole_mesh, locator);
-                     });
-  mpi::broadcast(boundary_lengths, comm);
-  mpi::broadcast(roofs, comm);
-  mpi::broadcast(links, comm);
-  mpi::broadcast(crests, comm);
-  for (unsigned int b = 0; b < rated_sections.size(); ++b)
-    if (problem.conditions[b]->is_rated())
-    {
-      rated_sections[b].lowest_bed = mpi::from_first_rank(rated_sections[b].lowest_bed, comm);
-      mpi::broadcast(rated_sections[b].log_conveyances, comm);
-    }
-  for (std::vector<Share> &shares : footprints)
-    mpi::broadcast(shares, comm);
-  for (std::vector<Inlet::Face> &faces : inlets)
-    mpi::broadcast(faces, comm);
-}
 
 BoundarySite Forcing::Opening::site_at(const Sample &sample) const
 {
@@ -111,7 +26,7 @@ double Forcing::Opening::highest_level_outside() const
   const auto &[a, b] = sites;
   if (profile == nullptr)
     return highest_level({condition->depth(a), condition->depth(b), condition->depth(b)},
-                         {a.bed, b.bed, b.bed});
+                         {a.bed, b.bed, b.bed}, CellShape::triangle);
   double level = -HUGE_VAL;
   for (const Sample &sample : *profile)
     if (const BoundarySite site = site_at(sample); condition->depth(site) > 0)
@@ -152,20 +67,20 @@ Forcing::Forcing(const Problem &problem, const OfflineData<2> &offline_data,
                            .first->second;
     for (unsigned int end = 0; end < 2; ++end)
     {
-      const unsigned int i = face.corners[0][end];
-      opening.points[end] = mesh.corner(c, i);
-      opening.unknowns[end] = numbering(c, i);
+      const RimPoint k = face.corners[0][end];
+      opening.points[end] = rim_position(mesh, c, k);
+      opening.unknowns[end] = numbering(c, mesh.squares ? 0 : k);
       opening.sites[end] = {std::nullopt,
-                            cell.bed[i],
+                            at_rim(cell.bed, k),
                             -dot(mesh.gradient(c, cell.bed), face.normal),
-                            problem.law->conductivity(cell.friction[i]),
+                            problem.law->conductivity(friction_at(cell, k)),
                             placement.boundary_lengths[face.boundary],
                             problem.law.get(),
                             reach_slope(problem.reaches, face.boundary, face.normal)};
     }
-    opening.section = section_of(problem, mesh, c, face.corners[0][0]);
+    opening.section = section_of(problem, mesh, c, face.sides[0]);
     if (mesh.subgrid)
-      opening.profile = &mesh.subgrid->cells[c]->sides[face.corners[0][0]];
+      opening.profile = &mesh.subgrid->cells[c]->sides[face.sides[0]];
   }
   if (!placement.footprints.empty() || !placement.roofs.empty())
     find_outlets(placement, numbering);
@@ -192,8 +107,15 @@ void Forcing::find_outlets(const Placement &placement, const Numbering &numberin
         std::partition_point(cells.begin(), cells.end(),
                              [&](unsigned int cell) { return whole_index[cell] < share.cell; });
     for (unsigned int i = 0; i < 3 && c != cells.end() && whole_index[*c] == share.cell; ++i)
-      if (share.weights[i] > 0 && sites(numbering(*c, i)).area > 0)
-        list.push_back({numbering(*c, i), source_in(*c), share.weights[i], mesh.centre(*c)});
+      if (share.weights[i] != 0 && sites(numbering(*c, i)).area > 0)
+      {
+        // From a square's very corner, a sink would weigh the water in the opposite one negatively.
+        constexpr double toward_centre = 1. / 3;
+        const double weight = share.weights[i],
+                     offset = mesh.squares ? weight - total(share.weights) / 3 : 0;
+        list.push_back({numbering(*c, i), source_in(*c), weight, weight - toward_centre * offset,
+                        mesh.centre(*c)});
+      }
   };
   for (unsigned int s = 0; s < placement.footprints.size(); ++s)
     for (const Share &share : placement.footprints[s])
@@ -226,7 +148,7 @@ void Forcing::begin_step(double from, double to, const GhostedVector &solution,
   // Without rain, only the wet part of the fine terrain has soaked up water.
   for (std::size_t unknown = 0; unknown < capacity.size(); ++unknown)
   {
-    const double share = wet_ground && !settings.rain ? wet_ground->wet_share(unknown) : 1;
+    const double share = wet_ground && !settings.rain ? wet_ground->soaking_share(unknown) : 1;
     const auto of_soil = [&](const Soil &soil)
     { return soil.capacity(soaked.local_element(unknown) / share, to - from); };
     capacity[unknown] = share > 0 ? land.mean_of_soils(unknown, of_soil) : 0;
@@ -245,8 +167,15 @@ void Forcing::find_inlet_levels(const GhostedVector &solution)
       const unsigned int vertex = opening.unknowns[place < 0.5 ? 0 : 1];
       return offline_data.mesh.subgrid->vertices[vertex].bed + solution.local_element(vertex);
     }
-    return (1 - place) * (opening.sites[0].bed + solution.local_element(opening.unknowns[0])) +
-           place * (opening.sites[1].bed + solution.local_element(opening.unknowns[1]));
+    const auto at_end = [&](unsigned int end)
+    {
+      const double *const v = solution.begin() + opening.unknowns[end];
+      return opening.sites[end].bed +
+             (offline_data.mesh.squares
+                  ? at_rim(v, offline_data.faces[opening.face].corners[0][end])
+                  : *v);
+    };
+    return (1 - place) * at_end(0) + place * at_end(1);
   };
   for (std::size_t b = 0; b < inlets.size(); ++b)
   {
@@ -289,13 +218,16 @@ double Forcing::supply(const Field &field, const Point &point, double supply_tim
   return value;
 }
 
-void Forcing::add(unsigned int unknown, unsigned int term, double discharge)
+/// Gives an unknown its @p share of a discharge.
+void Forcing::add(unsigned int unknown, unsigned int term, double share, double discharge)
 {
   if (discharge > 0 || (discharge < 0 && !wet_ground))
-    loads.push_back({unknown, term, std::max(0.0, discharge), std::max(0.0, -discharge)});
+    loads.push_back(
+        {unknown, term, share * std::max(0.0, discharge), share * std::max(0.0, -discharge)});
   else if (discharge < 0) // A sink draws where the water is.
     for (unsigned int i = 0, first = unknown - unknown % layout.block; i < layout.block; ++i)
-      loads.push_back({first + i, term, 0, -discharge * wet_ground->share_of_water(first + i)});
+      loads.push_back(
+          {first + i, term, 0, -share * discharge * wet_ground->share_of_water(first + i)});
 }
 
 void Forcing::add_boundaries(double supply_time)
@@ -335,8 +267,16 @@ void Forcing::add_boundaries(double supply_time)
       }
     }
     for (unsigned int end = 0; end < 2; ++end)
-      if (sites(opening.unknowns[end]).area > 0)
-        add(opening.unknowns[end], face.boundary, parts[end]);
+    {
+      if (sites(opening.unknowns[end]).area == 0)
+        continue;
+      if (!offline_data.mesh.squares)
+        add(opening.unknowns[end], face.boundary, 1, parts[end]);
+      else
+        for (unsigned int i = 0; i < 3; ++i)
+          add(opening.unknowns[end] + i, face.boundary, rim_points[face.corners[0][end]][i],
+              parts[end]);
+    }
   }
 }
 
@@ -350,7 +290,8 @@ void Forcing::add_sources(double supply_time)
     if (outlet.source != source || field.varies_in_space())
       discharge = supply(field, outlet.point, supply_time);
     source = outlet.source;
-    add(outlet.unknown, terms.first_source + source, outlet.share * discharge);
+    add(outlet.unknown, terms.first_source + source,
+        discharge > 0 ? outlet.share : outlet.share_of_sink, discharge);
   }
 }
 } // namespace dwe

@@ -49,8 +49,8 @@ Land::Land(const Settings &settings, const Mesh &mesh, std::size_t n_unknowns,
     if (is_uneven)
       points.push_back(site.point);
     for (unsigned int p = first_patch[unknown]; has_soil && p < first_patch[unknown + 1]; ++p)
-      soils.emplace_back(settings.infiltration, rates[patches[p].region], site.point,
-                         settings.time.start);
+      soils.emplace_back(settings.infiltration, rates[patches[p].region],
+                         mesh.squares ? mesh.centre(unknown / 3) : site.point, settings.time.start);
   }
 }
 

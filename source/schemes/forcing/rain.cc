@@ -159,7 +159,7 @@ void Forcing::add_roofs(const std::vector<double> &even, double supply_time)
     const Field &rain = *land.rains.fields[eave.source];
     const double intensity =
         rain.varies_in_space() ? rain.value(eave.point, supply_time) : even[eave.source];
-    add(eave.unknown, terms.rain, eave.share * std::max(0.0, intensity));
+    add(eave.unknown, terms.rain, eave.share, std::max(0.0, intensity));
   }
 }
 

@@ -1,4 +1,6 @@
+#include <dwe/base/mpi.h>
 #include <dwe/cut_cell/interval.h>
+#include <dwe/mesh/part.h>
 #include <dwe/schemes/forcing/rated_outlet.h>
 #include <dwe/subgrid/subgrid.h>
 
@@ -37,35 +39,37 @@ double conveyance(const Strip &strip, const Friction &friction, double level)
   return strip.conductance * mean;
 }
 
-void add_strips(const Problem &problem, const Mesh &mesh, unsigned int c, unsigned int i,
+void add_strips(const Problem &problem, const Mesh &mesh, unsigned int c, unsigned int k,
                 std::vector<Strip> &strips)
 {
-  const unsigned int j = (i + 1) % 3;
-  const Corners &bed = mesh.cells[c].bed;
-  const double length = norm(mesh.corner(c, j) - mesh.corner(c, i));
-  const auto half = [&](unsigned int corner)
-  { return 0.5 * length * problem.law->conductivity(mesh.cells[c].friction[corner]); };
+  const CellSide side = cell_side(mesh, c, k);
+  const auto [from, to] = side.ends;
+  const double first = at_rim(mesh.cells[c].bed, from), last = at_rim(mesh.cells[c].bed, to),
+               length = side.segment.length();
+  const auto half = [&](RimPoint end)
+  { return 0.5 * length * problem.law->conductivity(friction_at(mesh.cells[c], end)); };
   if (mesh.subgrid)
-    for (const Sample &sample : mesh.subgrid->cells[c]->sides[i])
+    for (const Sample &sample : mesh.subgrid->cells[c]->sides[k])
       strips.push_back({length * sample.weight * sample.conductivity,
-                        bed[i] + sample.second * (bed[j] - bed[i]) + sample.foot, sample.rise,
-                        true});
+                        first + sample.second * (last - first) + sample.foot, sample.rise, true});
   else if (problem.has_finite_volumes())
-    strips.insert(strips.end(), {{half(i), bed[i], 0, false}, {half(j), bed[j], 0, false}});
+    strips.insert(strips.end(), {{half(from), first, 0, false}, {half(to), last, 0, false}});
   else
-    strips.push_back(
-        {half(i) + half(j), std::min(bed[i], bed[j]), std::abs(bed[j] - bed[i]), false});
+    strips.push_back({half(from) + half(to), std::min(first, last), std::abs(last - first), false});
 }
 } // namespace
 
-RatedOutlet::Section::Section(const Problem &problem, const Mesh &whole_mesh, int boundary)
+RatedOutlet::Section::Section(const Problem &problem, const Mesh &mesh, int boundary, MPI_Comm comm)
     : lowest_bed(HUGE_VAL)
 {
   std::vector<Strip> strips;
-  for (unsigned int c = 0; c < whole_mesh.cells.size(); ++c)
-    for (unsigned int i = 0; i < 3; ++i)
-      if (whole_mesh.cells[c].boundary[i] == boundary)
-        add_strips(problem, whole_mesh, c, i, strips);
+  for_each_named_side(mesh,
+                      [&](unsigned int c, unsigned int k, const CellSide &side)
+                      {
+                        if (side.boundary == boundary)
+                          add_strips(problem, mesh, c, k, strips);
+                      });
+  strips = mpi::all_gather(strips, comm).entries;
   for (const Strip &strip : strips)
     lowest_bed = std::min(lowest_bed, strip.foot);
 

@@ -3,8 +3,8 @@
 namespace dwe
 {
 WetGround::WetGround(const Mesh &mesh, const NodeLayout &layout)
-    : subgrid(*mesh.subgrid), layout(layout), wet_shares(layout.n_unknowns()),
-      water_shares(layout.n_unknowns(), 1.0 / layout.block)
+    : subgrid(*mesh.subgrid), layout(layout), is_square(mesh.squares != nullptr),
+      wet_shares(layout.n_unknowns()), water_shares(layout.n_unknowns(), 1.0 / layout.block)
 {
 }
 
@@ -17,7 +17,10 @@ void WetGround::update(unsigned int node, const GhostedVector &solution)
     return;
   }
   const Relief &relief = subgrid.cells[node]->relief;
-  const Corners wet = relief.wet_moments(load<3>(v)), all = relief.wet_moments({1e9, 1e9, 1e9});
+  const Corners all = relief.wet_moments({1e9, 1e9, 1e9});
+  Corners wet = relief.wet_moments(load<3>(v));
+  if (!is_square)
+    wet[0] = std::max(0.0, wet[0]); // It is a difference, and may be rounded below zero.
   store<3>(total(wet) > 0 ? scaled(wet, 1 / total(wet))
                           : relief.deepest_sample(load<3>(v)).lambda(),
            layout.at(water_shares, node));

@@ -1,4 +1,5 @@
 #include <dwe/mesh/geometry/locator.h>
+#include <dwe/mesh/part.h>
 #include <dwe/schemes/fine_flood.h>
 #include <dwe/schemes/space.h>
 #include <dwe/schemes/structures/links.h>
@@ -19,12 +20,18 @@ public:
   }
 
   /// One tap for each node under the pool, at the centre of its points, with its share of those.
+  /// None if the pool reaches
+  /// beyond a rank's part of the mesh.
   std::vector<std::pair<Tap, double>> taps_of(const Pool &pool) const
   {
     std::map<unsigned int, std::vector<Tap>> by_node;
     for (const Point &point : pool.points)
     {
-      const Tap tap = tap_at(point, pool.highest_ground);
+      const std::optional<Locator::Hit> hit = locator.find(point);
+      if (!hit && mesh.part)
+        return {};
+      Tap tap = tap_at(point, hit ? *hit : locator.nearest(point), pool.highest_ground);
+      tap.node = whole_index_of(mesh, tap.node);
       by_node[tap.node].push_back(tap);
     }
     std::vector<std::pair<Tap, double>> taps;
@@ -47,10 +54,8 @@ public:
 private:
   /// A node's water is known at its vertex, or at its samples. This takes the nearest of those that
   /// is low enough, or else the lowest.
-  Tap tap_at(const Point &point, double highest_ground) const
+  Tap tap_at(const Point &point, const Locator::Hit &hit, double highest_ground) const
   {
-    const std::optional<Locator::Hit> found = locator.find(point);
-    const Locator::Hit hit = found ? *found : locator.nearest(point);
     const Probe probe = make_probe(mesh, hit.cell, hit.lambda);
     const unsigned int c = probe.cell;
     Tap best{c, probe.lambda, probe.bed, probe.bed};
@@ -101,7 +106,8 @@ std::vector<Link> find_links(const Problem &problem, const Mesh &mesh,
                        approach.station,
                        share,
                        {first[i].first, second[j].first},
-                       approach.purpose});
+                       approach.purpose,
+                       {unsigned(&approach - approaches.data()), unsigned(i + j)}});
       i += (first[i].second -= share) < rounding ? 1 : 0;
       j += (second[j].second -= share) < rounding ? 1 : 0;
     }

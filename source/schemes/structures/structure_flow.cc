@@ -16,14 +16,14 @@ constexpr double pump_fade = 0.05;
 /// fades within this share of that height.
 constexpr double buried_fade = 0.2;
 
-/// The links whose nodes this rank owns, with its numbers for those.
+/// The links of which this rank owns a node, with its numbers for those.
 std::vector<Link> owned_links(const NodeLayout &layout, const std::vector<Link> &links)
 {
   std::unordered_map<unsigned int, unsigned int> nodes;
   for (const Link &link : links)
     for (const Tap &tap : link.taps)
       nodes[tap.node] = no_index;
-  for (unsigned int node = 0; node < layout.n_owned && !links.empty(); ++node)
+  for (unsigned int node = 0; node < layout.n_nodes && !links.empty(); ++node)
     if (const auto found = nodes.find(layout.whole_index[node]); found != nodes.end())
       found->second = node;
 
@@ -32,10 +32,11 @@ std::vector<Link> owned_links(const NodeLayout &layout, const std::vector<Link> 
   {
     for (Tap &tap : link.taps)
       tap.node = nodes[tap.node];
-    if ((link.taps[0].node == no_index) != (link.taps[1].node == no_index))
-      throw std::logic_error("One rank must own both nodes of a link.");
-    if (link.taps[0].node != no_index)
-      owned.push_back(link);
+    if (!layout.is_owned(std::min(link.taps[0].node, link.taps[1].node)))
+      continue;
+    if (std::max(link.taps[0].node, link.taps[1].node) == no_index)
+      throw std::logic_error("A rank must have both nodes of its links.");
+    owned.push_back(link);
   }
   return owned;
 }
@@ -67,11 +68,14 @@ StructureFlow::StructureFlow(const Scheme &scheme, std::unique_ptr<Assembly> sur
           law.lifts() ? pump_fade : buried_fade * (link.taps[side].ground - sill);
     }
     passage.sill = is_barrier ? law.sill(link.station) : -HUGE_VAL;
+    spans_ranks =
+        spans_ranks || !scheme.layout.is_owned(std::max(link.taps[0].node, link.taps[1].node));
     if (law.lifts())
       outfalls.push_back(link.taps[1].node);
     if (its_structures.empty() || its_structures.back() != link.structure)
       its_structures.push_back(link.structure);
   }
+  spans_ranks = mpi::any(spans_ranks, scheme.layout.comm);
   ends = Lists<End>::collect(scheme.layout.n_nodes,
                              [&](const auto &add)
                              {
@@ -206,7 +210,36 @@ void StructureFlow::extrapolate(unsigned int node, const double *change)
       passages[p].changes[side] += passages[p].taps[side].weights[i] * change[i];
 }
 
-/// Ends the extrapolation. No link lies between two ranks.
+bool StructureFlow::speaks_for(const Passage &passage) const
+{
+  return scheme.layout.is_owned(passage.taps[0].node);
+}
+
+/// Two ranks' tangents of a link may differ, since each remembers its own evaluations.
+void StructureFlow::agree_on_discharges()
+{
+  struct Word
+  {
+    std::array<unsigned int, 2> name;
+    double discharge;
+    bool active;
+  };
+  std::vector<Word> own;
+  for (const Passage &passage : passages)
+    if (!scheme.layout.is_owned(passage.taps[1].node))
+      own.push_back({passage.name, passage.discharge, passage.active});
+  for (const Word &word : mpi::all_gather(own, scheme.layout.comm).entries)
+    if (const auto passage =
+            std::partition_point(passages.begin(), passages.end(),
+                                 [&](const Passage &other) { return other.name < word.name; });
+        passage != passages.end() && passage->name == word.name)
+    {
+      passage->discharge = word.discharge;
+      passage->active = word.active;
+    }
+}
+
+/// Ends the extrapolation.
 void StructureFlow::share_fluxes()
 {
   surface->share_fluxes();
@@ -225,14 +258,17 @@ void StructureFlow::share_fluxes()
     passage.discharge = is_barred ? 0 : moved;
     passage.is_current = false;
   }
+  if (spans_ranks)
+    agree_on_discharges();
 }
 
 std::vector<double> StructureFlow::discharges(const std::vector<double> &shares) const
 {
   std::vector<double> sums(scheme.problem.structures.size());
   for (const Passage &passage : passages)
-    sums[passage.structure] +=
-        shares[passage.taps[passage.discharge >= 0 ? 0 : 1].node] * passage.discharge;
+    if (speaks_for(passage))
+      sums[passage.structure] +=
+          shares[passage.taps[passage.discharge >= 0 ? 0 : 1].node] * passage.discharge;
   return sums;
 }
 
@@ -245,7 +281,7 @@ StructureFlow::levels(const std::map<unsigned int, unsigned int> &stations) cons
   for (const Passage &passage : passages)
   {
     const auto only = stations.find(passage.structure);
-    if (passage.purpose == Purpose::discharge ||
+    if (!speaks_for(passage) || passage.purpose == Purpose::discharge ||
         (only != stations.end() && only->second != passage.station))
       continue;
     for (unsigned int side = 0; side < 2; ++side)

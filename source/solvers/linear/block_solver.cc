@@ -31,6 +31,7 @@ public:
         vertex_group(scheme.offline_data.vertex_layout.n_nodes, no_index)
   {
     AssertDimension(layout.block, B);
+    levels.has_corners = scheme.offline_data.mesh.squares != nullptr;
   }
 
   unsigned int solve(const System &system, std::vector<double> &change) override
@@ -162,11 +163,12 @@ private:
     }
     else
     {
-      levels.groups.assign(B * order.size(), no_index);
+      const unsigned int width = levels.groups_a_row();
+      levels.groups.assign(width * order.size(), no_index);
       vertices.clear();
       for (unsigned int i = 0; i < order.size(); ++i)
         if (const auto corners = scheme.assembly->pond_vertices(order[i], weight))
-          for (unsigned int k = 0; k < B; ++k)
+          for (unsigned int k = 0; k < width; ++k)
           {
             const unsigned int vertex = (*corners)[k];
             if (vertex_group[vertex] == no_index)
@@ -174,7 +176,7 @@ private:
               vertex_group[vertex] = vertices.size();
               vertices.push_back(vertex);
             }
-            levels.groups[B * i + k] = vertex_group[vertex];
+            levels.groups[width * i + k] = vertex_group[vertex];
           }
       levels.n_groups = vertices.size();
       for (const unsigned int vertex : vertices)
@@ -191,14 +193,15 @@ private:
     const NodeLayout &vertex_layout = scheme.offline_data.vertex_layout;
     for (const unsigned int vertex : vertices)
       names.push_back(vertex_layout.dof_of(vertex));
-    levels.groups.resize(B * (order.size() + layout.n_ghosts()), no_index);
+    const unsigned int width = levels.groups_a_row();
+    levels.groups.resize(width * (order.size() + layout.n_ghosts()), no_index);
     const auto name_of = [&](unsigned int node, unsigned int k) -> double
     {
       const unsigned int g =
-          position[node] == no_index ? no_index : levels.groups[B * position[node] + k];
+          position[node] == no_index ? no_index : levels.groups[width * position[node] + k];
       return g == no_index ? no_index : at_rim.try_emplace(names[g], g).first->first;
     };
-    layout.exchange(B, name_of,
+    layout.exchange(width, name_of,
                     [&](unsigned int node, unsigned int k, double name)
                     {
                       if (name == no_index)
@@ -206,7 +209,7 @@ private:
                       const auto [place, is_new] = at_rim.try_emplace(name, names.size());
                       if (is_new)
                         names.push_back(name);
-                      levels.groups[B * position[node] + k] = place->second;
+                      levels.groups[width * position[node] + k] = place->second;
                     });
     levels.n_groups = names.size();
     levels.matrix.factorize();
@@ -246,7 +249,7 @@ private:
     levels.restrict_to_groups(b, coarse_b);
     coarse_x.resize(coarse_b.size());
     shared->apply(coarse_b, coarse_x);
-    extended.assign(levels.groups.size(), 0);
+    extended.assign(B * (order.size() + layout.n_ghosts()), 0);
     levels.add_from_groups(coarse_x, extended.data());
     levels.smooth(b, extended.data());
     std::copy_n(extended.begin(), B * order.size(), x);

@@ -1,7 +1,10 @@
 #include <dwe/base/assert.h>
 #include <dwe/base/threads.h>
+#include <dwe/mesh/geometry/cell_shape.h>
 #include <dwe/solvers/linear/multilevel.h>
 
+#include <cstdlib>
+#include <numeric>
 #include <utility>
 
 namespace dwe
@@ -19,16 +22,46 @@ constexpr double least_ties = 0.8;
 template <unsigned int B>
 constexpr std::size_t groups_a_task = B == 1 ? 500 : 100;
 
-/// Calls visit(column, value) for the entries of an unknown's row.
+/// For each corner of a square, the three unknowns of the function that is one there.
+const std::array<Corners, 4> corner_functions{frame::fit({1, 0, 0, 0}), frame::fit({0, 1, 0, 0}),
+                                              frame::fit({0, 0, 1, 0}), frame::fit({0, 0, 0, 1})};
+
+/// The projection loses a square's twist, so a chequerboard of corner values would have no energy.
+/// The coarse matrix gives the twist this share of the stiffness of the square's own slopes.
+double twist_stiffness = std::getenv("TW") ? std::atof(std::getenv("TW")) : 0.05;
+
+/// Calls visit(column, value) for the entries of the row of an unknown, or of a square's corner.
 template <unsigned int B, typename Visit>
-void for_each_entry(const BlockMatrix<B> &a, unsigned int unknown, const Visit &visit)
+void for_each_entry(const BlockMatrix<B> &a, bool has_corners, unsigned int unknown,
+                    const Visit &visit)
 {
-  const unsigned int row = unknown / B, i = unknown % B;
-  for (unsigned int j = 0; j < B; ++j)
-    visit(B * row + j, a.diagonal[row][B * i + j]);
-  for (unsigned int k = a.rows[row].lower; k < a.rows[row].end; ++k)
+  const unsigned int row = has_corners ? unknown / 4 : unknown / B,
+                     i = has_corners ? unknown % 4 : unknown % B;
+  const auto visit_block = [&](const Block<B> &block, unsigned int column)
+  {
+    if constexpr (B == 3)
+      if (has_corners)
+      {
+        Corners tested;
+        for (unsigned int j = 0; j < 3; ++j)
+          tested[j] = interpolate({block[j], block[3 + j], block[6 + j]}, corner_functions[i]);
+        const double twist = column != row
+                                 ? 0
+                                 : twist_stiffness *
+                                       (block[0] + block[4] + block[8] -
+                                        std::accumulate(block.begin(), block.end(), 0.0) / 3) /
+                                       16;
+        for (unsigned int k = 0; k < 4; ++k)
+          visit(4 * column + k,
+                interpolate(tested, corner_functions[k]) + ((i + k) % 2 == 0 ? twist : -twist));
+        return;
+      }
     for (unsigned int j = 0; j < B; ++j)
-      visit(B * a.columns[k] + j, a.blocks[k][B * i + j]);
+      visit(B * column + j, block[B * i + j]);
+  };
+  visit_block(a.diagonal[row], row);
+  for (unsigned int k = a.rows[row].lower; k < a.rows[row].end; ++k)
+    visit_block(a.blocks[k], a.columns[k]);
 }
 
 } // namespace
@@ -36,15 +69,17 @@ void for_each_entry(const BlockMatrix<B> &a, unsigned int unknown, const Visit &
 template <unsigned int B>
 void Multilevel<B>::sum_groups(BlockMatrix<1> &result) const
 {
-  Assert(groups.size() >= B * matrix.size(), ExcMessage("Each unknown needs a group or no_index."));
-  const auto members = Lists<unsigned int>::collect(n_groups,
-                                                    [&](const auto &add)
-                                                    {
-                                                      for (unsigned int unknown = 0;
-                                                           unknown < B * matrix.size(); ++unknown)
-                                                        if (groups[unknown] != no_index)
-                                                          add(groups[unknown], unknown);
-                                                    });
+  const unsigned int width = groups_a_row();
+  Assert(groups.size() >= width * matrix.size(),
+         ExcMessage("Each unknown needs a group or no_index."));
+  const auto members = Lists<unsigned int>::collect(
+      n_groups,
+      [&](const auto &add)
+      {
+        for (unsigned int unknown = 0; unknown < width * matrix.size(); ++unknown)
+          if (groups[unknown] != no_index)
+            add(groups[unknown], unknown);
+      });
 
   // Each thread writes where the rows before its own would end if no entries added up.
   Indices room{0};
@@ -52,7 +87,10 @@ void Multilevel<B>::sum_groups(BlockMatrix<1> &result) const
   {
     unsigned int entries = room.back();
     for (const unsigned int unknown : members[g])
-      entries += B * (1 + matrix.rows[unknown / B].end - matrix.rows[unknown / B].lower);
+    {
+      const auto &row = matrix.rows[has_corners ? unknown / 4 : unknown / B];
+      entries += width * (1 + row.end - row.lower);
+    }
     room.push_back(entries);
   }
   result.rows.resize(n_groups);
@@ -78,8 +116,9 @@ void Multilevel<B>::sum_rows(const Lists<unsigned int> &members, unsigned int fi
     seen_in[g] = seen_in[nowhere] = g;
     for (const unsigned int unknown : members[g])
     {
-      const double scale = row_scales.empty() ? 1 : row_scales[unknown / B];
-      for_each_entry(matrix, unknown,
+      const double scale =
+          row_scales.empty() ? 1 : row_scales[has_corners ? unknown / 4 : unknown / B];
+      for_each_entry(matrix, has_corners, unknown,
                      [&](unsigned int column, double value)
                      {
                        const unsigned int other = std::min(groups[column], nowhere);
@@ -177,6 +216,15 @@ template <unsigned int B>
 void Multilevel<B>::restrict_to_groups(const double *residual, std::vector<double> &sums) const
 {
   sums.assign(n_groups, 0);
+  if (has_corners)
+  {
+    for (unsigned int corner = 0; corner < 4 * matrix.size(); ++corner)
+      if (groups[corner] != no_index)
+        sums[groups[corner]] +=
+            row_scales[corner / 4] *
+            interpolate(load<3>(residual + 3 * (corner / 4)), corner_functions[corner % 4]);
+    return;
+  }
   for (unsigned int unknown = 0; unknown < B * matrix.size(); ++unknown)
     if (groups[unknown] != no_index)
       sums[groups[unknown]] +=
@@ -186,6 +234,13 @@ void Multilevel<B>::restrict_to_groups(const double *residual, std::vector<doubl
 template <unsigned int B>
 void Multilevel<B>::add_from_groups(const std::vector<double> &values, double *x) const
 {
+  if (has_corners)
+  {
+    for (unsigned int corner = 0; corner < groups.size(); ++corner)
+      for (unsigned int i = 0; i < 3 && groups[corner] != no_index; ++i)
+        x[3 * (corner / 4) + i] += corner_functions[corner % 4][i] * values[groups[corner]];
+    return;
+  }
   for (unsigned int unknown = 0; unknown < groups.size(); ++unknown)
     if (groups[unknown] != no_index)
       x[unknown] += values[groups[unknown]];

@@ -4,25 +4,7 @@ namespace dwe
 {
 namespace
 {
-/// Every rank's values, on every rank. Utilities::MPI::all_gather() would compress them first,
-/// which takes longer than the linear solve.
-template <typename T>
-Lists<T> all_gather(const std::vector<T> &values, MPI_Comm comm)
-{
-  const int own = values.size() * sizeof(T);
-  std::vector<int> sizes(mpi::n_ranks(comm)), starts{0};
-  MPI_Allgather(&own, 1, MPI_INT, sizes.data(), 1, MPI_INT, comm);
-  Lists<T> all;
-  for (const int size : sizes)
-  {
-    starts.push_back(starts.back() + size);
-    all.starts.push_back(starts.back() / sizeof(T));
-  }
-  all.entries.resize(all.starts.back());
-  MPI_Allgatherv(values.data(), own, MPI_BYTE, all.entries.data(), sizes.data(), starts.data(),
-                 MPI_BYTE, comm);
-  return all;
-}
+using mpi::all_gather;
 
 class ReplicatedLevel final : public SharedLevel
 {

@@ -1,7 +1,11 @@
 #include <dwe/base/indices.h>
+#include <dwe/mesh/coverage.h>
 #include <dwe/mesh/geometry/locator.h>
 #include <dwe/mesh/geometry/topology.h>
+#include <dwe/mesh/squares/layout.h>
 #include <dwe/subgrid/banks/anchors.h>
+
+#include <unordered_map>
 
 namespace dwe
 {
@@ -23,24 +27,48 @@ class Search
 {
 public:
   Search(const Mesh &mesh, const Ground &ground, const BankLines &banks, double spacing)
-      : mesh(mesh), ground(ground), banks(banks), spacing(spacing), locator(mesh)
+      : ground(ground), banks(banks), spacing(spacing), coverage(mesh)
   {
   }
 
+  struct Cell
+  {
+    Line corners;
+    Point centre;
+    double size;
+    unsigned int region;
+  };
+
+  /// Adds to @p blocked_channels.
+  Anchor anchor_of(const Cell &cell, Line &blocked_channels) const
+  {
+    const auto [near, far] = lowest_on_rim(cell);
+
+    // With about the same level on both sides, the channel passes through a gap in the bank.
+    if (far.level == HUGE_VAL || std::abs(far.level - near.level) < least_relief)
+      return {cell.centre};
+    const double width = way_to_far_side(far, cell.size);
+    if (far.level < near.level && width < HUGE_VAL)
+      return {far.point, far.level + least_relief};
+    if (width < widest_ditch * cell.size)
+      blocked_channels.push_back(far.point);
+    return {cell.centre};
+  }
+
+private:
   /// The lowest points of a cell's rim on its centre's side of the banks, and beyond them.
-  std::array<Spot, 2> lowest_on_rim(unsigned int c) const
+  std::array<Spot, 2> lowest_on_rim(const Cell &cell) const
   {
     std::array<Spot, 2> lowest;
-    for (unsigned int i = 0; i < 3; ++i)
+    for (const Segment &side : segments({closed(cell.corners)}))
     {
-      const Segment side = segment(mesh, 3 * c + i);
       const auto n = static_cast<unsigned int>(std::ceil(side.length() / spacing));
       for (unsigned int k = 0; k < n; ++k)
       {
         const Point on_side = side.at(double(k) / n);
-        const Point point = on_side + inset * (mesh.centre(c) - on_side);
-        Spot &best = lowest[banks.separate(mesh.centre(c), point) ? 1 : 0];
-        if (const double level = ground.level(mesh.cells[c].region, point); level < best.level)
+        const Point point = on_side + inset * (cell.centre - on_side);
+        Spot &best = lowest[banks.separate(cell.centre, point) ? 1 : 0];
+        if (const double level = ground.level(cell.region, point); level < best.level)
           best = {point, level};
       }
     }
@@ -55,21 +83,19 @@ public:
     const Point away = spot.point - banks.nearest_point(spot.point);
     for (unsigned int k = 1; k * spacing < reach && norm(away) > 0; ++k)
     {
-      const auto [cell, lambda] = locator.nearest(spot.point + k * spacing / norm(away) * away);
-      if (const double rise =
-              ground.level(mesh.cells[cell].region, mesh.point(cell, lambda)) - spot.level;
+      const auto [place, region] =
+          coverage.place_near(spot.point + k * spacing / norm(away) * away, spot.point);
+      if (const double rise = ground.level(region, place) - spot.level;
           std::abs(rise) > least_relief)
         return rise > 0 ? k * spacing : HUGE_VAL;
     }
     return HUGE_VAL;
   }
 
-private:
-  const Mesh &mesh;
   const Ground &ground;
   const BankLines &banks;
   const double spacing;
-  const Locator locator;
+  const Coverage coverage;
 };
 } // namespace
 
@@ -77,34 +103,58 @@ Anchors::Anchors(const Mesh &mesh, const Ground &ground, const BankLines &banks,
 {
   if (banks.empty())
     return;
-  const Search search(mesh, ground, banks, spacing);
-  std::vector<Box> all;
-  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+  const auto search = std::make_shared<const Search>(mesh, ground, banks, spacing);
+  if (mesh.squares)
   {
-    const std::array<Point, 3> corners{mesh.corner(c, 0), mesh.corner(c, 1), mesh.corner(c, 2)};
-    const Box box = bounds(Line(corners.begin(), corners.end()));
-    if (!banks.meet(box))
-      continue;
-    all.push_back(box);
-    Anchor &anchor = entries.emplace_back(Entry{corners, {mesh.centre(c)}}).anchor;
-    const auto [near, far] = search.lowest_on_rim(c);
-
-    // With about the same level on both sides, the channel passes through a gap in the bank.
-    if (far.level == HUGE_VAL || std::abs(far.level - near.level) < least_relief)
-      continue;
-    const double size = std::sqrt(2 * mesh.area(c));
-    const double width = search.way_to_far_side(far, size);
-    if (far.level < near.level && width < HUGE_VAL)
-      anchor = {far.point, far.level + least_relief};
-    else if (width < widest_ditch * size)
-      blocked_channels.push_back(far.point);
+    of_square = [this, search, &banks, layout = mesh.squares->layout,
+                 known = std::unordered_map<std::uint64_t, Anchor>()](
+                    const Point &point) mutable -> std::optional<Anchor>
+    {
+      const auto [id, region] = layout->root_at(point).value();
+      const Box box = layout->grid.box(id);
+      if (!banks.meet(box))
+        return std::nullopt;
+      if (known.count(id.key()) == 0)
+        known[id.key()] = search->anchor_of(
+            {as_polygon(box).outer, layout->grid.centre(id), box.upper.x - box.lower.x, region},
+            blocked_channels);
+      return known[id.key()];
+    };
+    return;
   }
+
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+    if (const Point &first = mesh.corner(c, 0), &second = mesh.corner(c, 1),
+        &third = mesh.corner(c, 2);
+        banks.meet(cell_bounds(mesh, c)))
+      entries.push_back({{first, second, third},
+                         search->anchor_of({{first, second, third},
+                                            mesh.centre(c),
+                                            std::sqrt(2 * mesh.area(c)),
+                                            mesh.cells[c].region},
+                                           blocked_channels)});
+  index_entries();
+}
+
+Anchors::Anchors(Unpacker &unpack)
+{
+  unpack(entries);
+  index_entries();
+}
+
+void Anchors::index_entries()
+{
+  std::vector<Box> all;
+  all.reserve(entries.size());
+  for (const Entry &entry : entries)
+    all.push_back(bounds(Line(entry.corners.begin(), entry.corners.end())));
   boxes = BoxIndex(all);
 }
 
-std::optional<Anchor> Anchors::of(const Mesh &mesh, unsigned int cell) const
+std::optional<Anchor> Anchors::at(const Point &centre) const
 {
-  const Point centre = mesh.centre(cell);
+  if (of_square)
+    return of_square(centre);
   for (const unsigned int k : entries.empty() ? Indices() : boxes.meeting({centre, centre}))
   {
     const auto &[a, b, c] = entries[k].corners;

@@ -98,4 +98,21 @@ std::vector<Bank> load_banks(const Archive &checkpoint)
   }
   return banks;
 }
+
+void pack_banks(const std::vector<Bank> &banks, Packer &pack)
+{
+  pack(banks.size());
+  for (const Bank &bank : banks)
+    pack(bank.line, bank.crest, bank.course);
+}
+
+std::vector<Bank> unpack_banks(Unpacker &unpack)
+{
+  std::size_t count = 0;
+  unpack(count);
+  std::vector<Bank> banks(count);
+  for (Bank &bank : banks)
+    unpack(bank.line, bank.crest, bank.course);
+  return banks;
+}
 } // namespace dwe

@@ -4,19 +4,6 @@
 
 namespace dwe
 {
-namespace
-{
-/// A corner of a line that lies on the way counts for one of its two pieces.
-bool crosses(const Segment &way, const Segment &piece)
-{
-  const auto parts = [](const Segment &line, const Segment &ends)
-  {
-    const Point along = line.to - line.from;
-    return (cross(along, ends.from - line.from) > 0) != (cross(along, ends.to - line.from) > 0);
-  };
-  return parts(way, piece) && parts(piece, way);
-}
-} // namespace
 
 BankLines::BankLines(const std::vector<Bank> &banks)
 {
@@ -28,6 +15,7 @@ BankLines::BankLines(const std::vector<Bank> &banks)
       about.push_back({b, banks[b].crest[k], banks[b].crest[k + 1]});
     }
   pieces = SegmentIndex(std::move(all));
+  courses = SegmentIndex(segments(courses_of(banks).lines));
 }
 
 bool BankLines::meet(const Box &box) const

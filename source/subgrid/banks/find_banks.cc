@@ -1,8 +1,11 @@
 #include <dwe/base/format.h>
 #include <dwe/base/median.h>
+#include <dwe/base/mpi.h>
 #include <dwe/data/rasters/raster.h>
 #include <dwe/mesh/geometry/geos.h>
 #include <dwe/mesh/geometry/topology.h>
+#include <dwe/mesh/part.h>
+#include <dwe/mesh/squares/layout.h>
 #include <dwe/subgrid/banks/bank.h>
 #include <dwe/subgrid/banks/skeleton.h>
 
@@ -29,6 +32,8 @@ constexpr double most_pixels = 1e9, most_pixels_a_cell = 500;
 /// That of the coarse cells, which let most through.
 double cell_size_of(const Mesh &mesh)
 {
+  if (mesh.squares)
+    return std::sqrt(mesh.squares->grid.area(mesh.squares->layout->base_level));
   double sum = 0;
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
     for (unsigned int i = 0; i < 3; ++i)
@@ -338,6 +343,28 @@ private:
   const double size, pixel, least_height;
   const bool has_true_pixels; ///< Whether they are the terrain's own, with nothing between them.
 };
+
+/// The banks, without as many of the lower ones as it takes to stay within @p most_length.
+std::vector<Bank> trace_highest(const Ridges &ridges, double size, bool has_true_pixels,
+                                double most_length, Notes &notes)
+{
+  for (double least_height = least_relief;; least_height *= 2)
+  {
+    std::vector<Bank> banks = Tracer(ridges, size, least_height, has_true_pixels).banks();
+    double sum = 0;
+    for (const Bank &bank : banks)
+      sum += length(bank.course);
+    if (sum > most_length)
+      continue;
+    if (least_height > least_relief)
+      notes.warnings.push_back(
+          "Banks: the terrain has too many ridges for this mesh to follow, so those lower than " +
+          show(least_height) +
+          " m hold no water back. Give those that matter as Mesh/Breaklines, or use a smaller "
+          "Size");
+    return banks;
+  }
+}
 } // namespace
 
 std::vector<Bank> find_banks(const Settings &settings, const Mesh &mesh, double spacing,
@@ -359,23 +386,17 @@ std::vector<Bank> find_banks(const Settings &settings, const Mesh &mesh, double 
 
   // A small domain has room for twenty cells' length in any case.
   const double most_length = std::max(densest * total_area(mesh) / size, 20 * size);
-  for (double least_height = least_relief;; least_height *= 2)
-  {
-    std::vector<Bank> banks =
-        Tracer(ridges, size, least_height, raster != nullptr && pixel == raster->pixel_size())
-            .banks();
-    double sum = 0;
-    for (const Bank &bank : banks)
-      sum += length(bank.course);
-    if (sum > most_length)
-      continue;
-    if (least_height > least_relief)
-      notes.warnings.push_back(
-          "Banks: the terrain has too many ridges for this mesh to follow, so those lower than " +
-          show(least_height) +
-          " m hold no water back. Give those that matter as Mesh/Breaklines, or use a smaller "
-          "Size");
-    return banks;
-  }
+  Packer pack;
+  mpi::on_first_rank(comm_of(mesh),
+                     [&]
+                     {
+                       pack_banks(trace_highest(ridges, size,
+                                                raster != nullptr && pixel == raster->pixel_size(),
+                                                most_length, notes),
+                                  pack);
+                     });
+  mpi::broadcast(pack.bytes, comm_of(mesh));
+  Unpacker unpack(pack.bytes);
+  return unpack_banks(unpack);
 }
 } // namespace dwe

@@ -1,3 +1,5 @@
+#include <dwe/base/mpi.h>
+#include <dwe/mesh/part.h>
 #include <dwe/subgrid/banks/ridges.h>
 
 #include <algorithm>
@@ -40,19 +42,36 @@ void open_by_square(std::vector<float> &values, std::size_t columns, std::size_t
 
 Ridges::Ridges(const Mesh &mesh, const Ground &ground, const PixelGrid &grid, int width,
                double least_height)
-    : grid(grid), mesh(mesh), ground(ground), locator(mesh), found(grid.count())
+    : grid(grid), ground(ground), coverage(mesh), found(grid.count())
 {
   const int side = std::max(usual_window, 2 * width);
-  for (int top = 0; top < grid.rows; top += side)
-    for (int left = 0; left < grid.columns; left += side)
-      search(left, top, side, width, least_height);
+  const MPI_Comm comm = comm_of(mesh);
+  const long across = (grid.columns + side - 1) / side,
+             n_windows = across * ((grid.rows + side - 1) / side);
+  const long rank = mpi::this_rank(comm), n_ranks = mpi::n_ranks(comm);
+  mpi::with_shared_errors(
+      comm,
+      [&]
+      {
+        for (long k = n_windows * rank / n_ranks; k < n_windows * (rank + 1) / n_ranks; ++k)
+          search(k % across * side, k / across * side, side, width, least_height);
+      });
+
+  std::vector<Pixel> values;
+  values.reserve(pixels.size());
+  for (const unsigned int pixel : pixels)
+    values.push_back(found[pixel]);
+  values = mpi::gather(std::move(values), comm);
+  pixels = mpi::gather(std::move(pixels), comm);
+  for (std::size_t k = 0; k < pixels.size(); ++k)
+    found.write(pixels[k]) = values[k];
   std::sort(pixels.begin(), pixels.end());
 }
 
 double Ridges::level_at(const Point &point) const
 {
-  const std::optional<Locator::Hit> hit = locator.find(point);
-  return hit ? ground.level(mesh.cells[hit->cell].region, point) : NAN;
+  const std::optional<unsigned int> region = coverage.region_at(point);
+  return region ? ground.level(*region, point) : NAN;
 }
 
 double Ridges::level(unsigned int pixel) const
@@ -82,22 +101,21 @@ void Ridges::search(int left, int top, int side, int width, double least_height)
   window.corner = grid.corner + grid.size * Point{double(left - margin), double(margin - top)};
   window.columns = std::min(side, grid.columns - left) + 2 * margin;
   window.rows = std::min(side, grid.rows - top) + 2 * margin;
-  const Indices cells = locator.cells_near({window.corner - Point{0, window.rows * grid.size},
-                                            window.corner + Point{window.columns * grid.size, 0}});
-  if (cells.empty())
-    return;
 
   // Where there is no ground, nothing stops the square.
   std::vector<float> levels(window.count(), HUGE_VALF);
-  std::vector<PixelGrid::Sample> samples;
-  for (const unsigned int c : cells)
-    if (const unsigned int region = mesh.cells[c].region; !ground.is_drawn(region))
-    {
-      samples.clear();
-      window.cover(mesh, c, samples);
-      for (const PixelGrid::Sample &sample : samples)
-        levels[sample.pixel] = float(ground.level(region, window.centre(sample.pixel)));
-    }
+  std::map<unsigned int, bool> is_drawn;
+  coverage.for_each_pixel(window,
+                          [&](std::uint32_t pixel, unsigned int region)
+                          {
+                            const auto [entry, is_new] = is_drawn.try_emplace(region);
+                            if (is_new)
+                              entry->second = ground.is_drawn(region);
+                            if (!entry->second)
+                              levels[pixel] = float(ground.level(region, window.centre(pixel)));
+                          });
+  if (is_drawn.empty())
+    return;
 
   // The square would hang on the lowest points of a survey's noise, so those are filled first.
   std::vector<float> base = levels;

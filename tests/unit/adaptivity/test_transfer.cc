@@ -25,7 +25,7 @@ protected:
 
   static double depth_of(const std::array<Water, 2> &halves)
   {
-    return 0.5 * (mean_depth(halves[0].v) + mean_depth(halves[1].v));
+    return 0.5 * (mean_depth(halves[0].v, CellShape::triangle) + mean_depth(halves[1].v, CellShape::triangle));
   }
 
   Random random{1};
@@ -41,12 +41,12 @@ TEST_F(Transfers, KeepTheVolumeOfWetCutAndDryCells)
   {
     const Water parent{any(100, 103), any(-3, 2)};
     const auto halves = transfer.divide(parent, halves_of(parent.bed, random.uniform(-1, 1)));
-    ASSERT_NEAR(depth_of(halves), mean_depth(parent.v), 1e-12);
+    ASSERT_NEAR(depth_of(halves), mean_depth(parent.v, CellShape::triangle), 1e-12);
 
     const auto beds = halves_of(parent.bed, 0);
     const std::array<Water, 2> unlike{Water{beds[0], any(-9, 1)}, Water{beds[1], any(-9, 1)}};
     const std::optional<Water> merged = transfer.merge(unlike, parent.bed);
-    ASSERT_NEAR(mean_depth(merged.value().v), depth_of(unlike), 1e-12);
+    ASSERT_NEAR(mean_depth(merged.value().v, CellShape::triangle), depth_of(unlike), 1e-12);
   }
 }
 
@@ -68,5 +68,42 @@ TEST_F(Transfers, KeepTheLevelAtASteepShore)
   for (const Water &half : transfer.divide(parent, halves_of(parent.bed, -8)))
     for (unsigned int i = 0; i < 3; ++i)
       EXPECT_NEAR(half.bed[i] + half.v[i], 103, 1e-9);
+}
+
+TEST_F(Transfers, KeepTheVolumeOfSquares)
+{
+  const auto depth_of_four = [](const std::array<Water, 4> &children)
+  {
+    double sum = 0;
+    for (const Water &child : children)
+      sum += mean_depth(child.v, CellShape::square) / 4;
+    return sum;
+  };
+  unsigned int n_merged = 0;
+  for (int trial = 0; trial < 2000; ++trial)
+  {
+    const Water parent{any(100, 103), any(-3, 2)};
+    std::array<Water, 4> children = transfer.divide<4>(
+        parent, {any(100, 103), any(100, 103), any(100, 103), any(100, 103)});
+    ASSERT_NEAR(depth_of_four(children), mean_depth(parent.v, CellShape::square), 1e-12);
+
+    for (Water &child : children)
+      child = {{100, 100, 100}, any(-9, 1)};
+    if (const std::optional<Water> merged = transfer.merge<4>(children, {100, 100, 100}))
+    {
+      ASSERT_NEAR(mean_depth(merged->v, CellShape::square), depth_of_four(children), 1e-12);
+      ++n_merged;
+    }
+  }
+  EXPECT_EQ(n_merged, 2000);
+}
+
+TEST_F(Transfers, KeepTheLevelAtASteepShoreInASquare)
+{
+  const Water parent{{100, 101, 130}, {3, 2, -27}};
+  for (const Water &child :
+       transfer.divide<4>(parent, {any(95, 110), any(95, 110), any(95, 110), any(95, 130)}))
+    for (unsigned int i = 0; i < 3 && mean_depth(child.v, CellShape::square) > 0; ++i)
+      EXPECT_NEAR(child.bed[i] + child.v[i], 103, 1e-9);
 }
 } // namespace dwe::testing

@@ -12,6 +12,8 @@ namespace dwe
 {
 namespace
 {
+constexpr CellShape triangle = CellShape::triangle;
+
 /// A level set with one or two wet corners, down to slivers of 1e-6 of the cell's width.
 Corners random_cut(testing::Random &random)
 {
@@ -86,7 +88,7 @@ TEST(QuadratureGenerator, BothSidesTogetherAreTheCell)
     for (const double offset : {1.0, -0.001})
     {
       double sum = 0;
-      FrontQuadrature().integrate(
+      FrontQuadrature(triangle).integrate(
           v, [&](const Corners &lambda) { return monomial(lambda) + offset; },
           [&](const Corners &, double weight, double value) { sum += weight * value; });
       EXPECT_NEAR(sum, exact + offset, 1e-15);
@@ -114,9 +116,9 @@ TEST(CellStorage, OnlyTheSignedOneHoldsLessThanNothing)
 {
   const Corners v{1, -2, -2};
   Block<3> derivative;
-  EXPECT_NEAR(total(cut_storage().moments(v, 0.03, derivative)), 1. / 27, 1e-15);
-  EXPECT_NEAR(total(signed_storage().moments(v, 0.03, derivative)), -1, 1e-15);
-  for (const CellStorage *const storage : {&cut_storage(), &signed_storage()})
+  EXPECT_NEAR(total(cut_storage(triangle).moments(v, 0.03, derivative)), 1. / 27, 1e-15);
+  EXPECT_NEAR(total(signed_storage(triangle).moments(v, 0.03, derivative)), -1, 1e-15);
+  for (const CellStorage *const storage : {&cut_storage(triangle), &signed_storage(triangle)})
   {
     const Corners found = storage->inverse(storage->moments(v, 0.03, derivative), 0.03, {});
     for (unsigned int i = 0; i < 3; ++i)
@@ -132,10 +134,10 @@ TEST(LevelRule, IsExactForQuadratics)
   for (int trial = 0; trial < 2000; ++trial)
   {
     const Corners v = shifted(random_cut(random), trial % 2 == 0 ? 0 : 1.5);
-    ASSERT_NEAR(mean_above(v, 0, [](double h) { return h * h; }) / mean_power(v, 2), 1, 1e-9);
+    ASSERT_NEAR(mean_above(v, triangle, 0, [](double h) { return h * h; }) / mean_power(v, 2), 1, 1e-9);
   }
-  EXPECT_NEAR(mean_above(Corners{2, 2, 2}, 0, [](double h) { return h * h; }), 4, 1e-14);
-  EXPECT_NEAR(mean_above(Corners{3, 1, 1}, 2, [](double) { return 1.0; }), 0.25, 1e-15);
+  EXPECT_NEAR(mean_above(Corners{2, 2, 2}, triangle, 0, [](double h) { return h * h; }), 4, 1e-14);
+  EXPECT_NEAR(mean_above(Corners{3, 1, 1}, triangle, 2, [](double) { return 1.0; }), 0.25, 1e-15);
 }
 
 TEST(Interval, KeepsWhatIsPositive)
@@ -158,19 +160,19 @@ TEST(Moments, AreThoseOfTheDepth)
   {
     const Corners v = random_cut(random);
     generator.generate(v);
-    const Corners m = Moments(0)(v);
+    const Corners m = Moments(0, triangle)(v);
     for (unsigned int i = 0; i < 3; ++i)
       ASSERT_NEAR(m[i] / integrate(generator.get_wet_quadrature(), [&](const Corners &lambda)
                                    { return lambda[i] * interpolate(v, lambda); }),
                   1, 1e-11);
-    ASSERT_NEAR(mean_depth(v) / mean_power(v, 1), 1, 1e-12);
-    ASSERT_NEAR(total(Moments(0.01)(v)), mean_depth(v), 1e-15);
+    ASSERT_NEAR(mean_depth(v, triangle) / mean_power(v, 1), 1, 1e-12);
+    ASSERT_NEAR(total(Moments(0.01, triangle)(v)), mean_depth(v, triangle), 1e-15);
   }
 }
 
 TEST(Moments, DerivativeMatchesDifferences)
 {
-  const Moments moments(0.01);
+  const Moments moments(0.01, triangle);
   for (const Corners &v : {Corners{0.3, -0.2, -0.9}, Corners{0.3, -0.2, 0.9}, Corners{1, 2, 3}})
     for (unsigned int j = 0; j < 3; ++j)
     {
@@ -188,10 +190,10 @@ TEST(Moments, InverseFindsVFromAnyGuess)
   testing::Random random(5);
   for (int trial = 0; trial < 20000; ++trial)
   {
-    const Moments moments(random.magnitude(1e-4, 1e-1));
+    const Moments moments(random.magnitude(1e-4, 1e-1), triangle);
     const Corners v = random_cut(random);
     const double range = highest(v) - lowest(v);
-    if (mean_depth(v) < 1e-10 * range) // The moments' rounding would hide the volume.
+    if (mean_depth(v, triangle) < 1e-10 * range) // The moments' rounding would hide the volume.
       continue;
     const Corners found = moments.inverse(moments(v), random_cut(random));
     for (unsigned int i = 0; i < 3; ++i)
@@ -202,7 +204,7 @@ TEST(Moments, InverseFindsVFromAnyGuess)
 TEST(Moments, EveryPositiveVolumeHasAnInverse)
 {
   testing::Random random(6);
-  const Moments moments(0.01);
+  const Moments moments(0.01, triangle);
   for (int trial = 0; trial < 20000; ++trial)
   {
     const double depth = trial % 100 == 0 ? 0 : random.magnitude(1e-14, 1);
@@ -211,7 +213,7 @@ TEST(Moments, EveryPositiveVolumeHasAnInverse)
     const Corners m{depth / 3 + a, depth / 3 + b, depth / 3 - a - b};
     const Corners v = moments.inverse(m, random_cut(random));
     const double size = depth + std::abs(a) + std::abs(b);
-    ASSERT_NEAR(mean_depth(v), depth, 1e-12 * size);
+    ASSERT_NEAR(mean_depth(v, triangle), depth, 1e-12 * size);
     for (unsigned int i = 0; i < 3; ++i)
       ASSERT_NEAR(moments(v)[i], m[i], 1e-7 * size) << m[0] << ' ' << m[1] << ' ' << m[2];
   }

@@ -53,7 +53,7 @@ void expect_equal_to_rounding(const std::vector<double> &found, const std::vecto
 }
 
 /// Calls body(tables, mesh loop, random) on the same random, partly wet state, for every DG form
-/// and on the fine terrain.
+/// and on the fine terrain, on triangles and on squares.
 template <typename Body>
 void for_both_assemblies(const Body &body)
 {
@@ -61,13 +61,13 @@ void for_both_assemblies(const Body &body)
   for (const Method method : {Method::cut_cell_dg, Method::dg})
     for (const bool published : {false, true})
       for (const char *const law : {"Manning", "Chezy", "Darcy", "power"})
-        for (int trial = 0; trial < 3; ++trial)
+        for (int trial = 0; trial < 5; ++trial)
         {
           SCOPED_TRACE(++seed);
           Rough rough(method, published, law, seed);
           use_every_boundary_type(rough);
-          if (method == Method::cut_cell_dg && !published && trial == 2)
-            rough.add_fine_terrain();
+          if (method == Method::cut_cell_dg && !published && (trial == 2 || trial == 4)) rough.add_fine_terrain();
+if (trial >= 3) rough.use_squares();
           Scheme &tables = rough.make();
           for (unsigned int cell = trial; cell < tables.layout.n_nodes; cell += 7)
             std::fill_n(&tables.solution[3 * cell], 3, cell % 2 == 0 ? 0 : 0.2);
@@ -180,9 +180,14 @@ TEST(Assemblies, MoveTheSameWaterAlongTheirTangents)
 
 TEST(AddedTerm, HasAnExactJacobianOnCutCells)
 {
+  for (const bool on_squares : {false, true})
+  {
   Rough rough(Method::cut_cell_dg, false, "Darcy", 1);
   add_leak(rough);
+  if (on_squares)
+    rough.use_squares();
   expect_exact_jacobian(rough.make());
+  }
 }
 
 TEST(AddedTerm, DrainsALakeExponentiallyAndIsBooked)

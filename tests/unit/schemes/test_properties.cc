@@ -35,6 +35,24 @@ TEST(Scheme, JacobianMatchesFiniteDifferences)
   for_each_scheme([](Rough &rough) { expect_exact_jacobian(rough.make()); });
 }
 
+TEST(Scheme, JacobianIsExactOnSquaresWithHangingFaces)
+{
+  unsigned int seed = 0;
+  for (const auto &[method, published, is_fine] :
+       {std::tuple{Method::cut_cell_dg, false, false}, {Method::cut_cell_dg, false, true},
+        {Method::cut_cell_dg, true, false}, {Method::dg, false, false}})
+  {
+    SCOPED_TRACE(++seed);
+    Rough rough(method, published, "Manning", seed);
+    if (is_fine)
+      rough.add_fine_terrain();
+    rough.use_squares();
+    Scheme &scheme = rough.make();
+    ASSERT_EQ(scheme.layout.n_nodes, 54);
+    expect_exact_jacobian(scheme);
+  }
+}
+
 TEST(Scheme, JacobianIsExactWithACulvertACrestAndARatingCurve)
 {
   unsigned int seed = 0;

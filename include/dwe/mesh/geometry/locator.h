@@ -8,7 +8,8 @@
 
 namespace dwe
 {
-/// Finds the cells at points and along lines. The mesh must outlive it.
+/// Finds the cells at points and along lines. The mesh must outlive it. Where several cells
+/// would do, it takes the first in the whole mesh, so all ranks that have those agree.
 class Locator
 {
 public:
@@ -27,6 +28,9 @@ public:
   };
 
   explicit Locator(const Mesh &mesh);
+
+  /// Knows only these @p cells, which are ascending.
+  Locator(const Mesh &mesh, std::vector<unsigned int> cells);
   ~Locator();
 
   /// Points on edges and on the boundary are found, within rounding.
@@ -39,7 +43,7 @@ public:
   /// The point of the mesh that is nearest to @p point.
   Hit nearest(const Point &point) const;
 
-  /// The cells whose bounding boxes meet @p box, ascending.
+  /// The cells whose bounding boxes meet @p box, in the order of the whole mesh.
   std::vector<unsigned int> cells_near(const Box &box) const;
 
   /// The pieces inside the mesh, in order. A stretch along an edge is listed once.

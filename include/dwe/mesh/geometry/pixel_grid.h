@@ -2,6 +2,7 @@
 
 #include <dwe/mesh/mesh.h>
 
+#include <algorithm>
 #include <cstdint>
 
 namespace dwe
@@ -36,6 +37,23 @@ struct PixelGrid
   {
     return {(point.x - corner.x) / size - 0.5, (corner.y - point.y) / size - 0.5};
   }
+
+  /// The column and the row of the nearest pixel.
+  std::pair<int, int> nearest(const Point &point) const
+  {
+    const Point place = locate(point);
+    return {std::clamp<long>(std::lround(place.x), 0, columns - 1),
+            std::clamp<long>(std::lround(place.y), 0, rows - 1)};
+  }
+
+  std::uint32_t nearest_pixel(const Point &point) const
+  {
+    const auto [column, row] = nearest(point);
+    return std::uint32_t(row) * columns + column;
+  }
+
+  /// Those of its pixels that lie from @p left and @p top to before @p right and @p bottom.
+  PixelGrid window(int left, int top, int right, int bottom) const;
 
   Point centre(std::uint32_t pixel) const
   {

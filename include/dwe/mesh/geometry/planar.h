@@ -29,6 +29,16 @@ double distance(const Segment &segment, const Point &point);
 /// Where each segment passes from one side of the other to its other side.
 std::optional<Point> crossing(const Segment &a, const Segment &b);
 
+/// Whether the way crosses a piece of a line. A corner of the line that lies on the way counts for
+/// one of its two pieces.
+bool crosses(const Segment &way, const Segment &piece);
+
+/// The cosine of the angle between the two, without its sign.
+inline double alignment(const Segment &a, const Segment &b)
+{
+  return std::abs(dot(a.to - a.from, b.to - b.from)) / (a.length() * b.length());
+}
+
 /// Lengths below this are lost in the rounding of coordinates such as @p point's.
 double rounding(const Point &point);
 
@@ -60,6 +70,7 @@ Polygon as_polygon(const Box &box);
 
 Corners barycentric(const Mesh &mesh, unsigned int cell, const Point &point);
 
+/// Of the whole mesh, if this is a part.
 double total_area(const Mesh &mesh);
 
 /// "x from 0 to 10 and y from 0 to 5".

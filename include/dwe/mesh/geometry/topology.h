@@ -31,7 +31,8 @@ inline Segment segment(const Mesh &mesh, unsigned int side)
 /// For each side, the side that runs the other way between the same vertices.
 std::vector<unsigned int> find_twins(const Mesh &mesh);
 
-/// The boundary's sides as closed loops, with the domain on their left.
+/// The boundary's sides as closed loops, with the domain on their left. Those round the missing
+/// parts of an excerpt are left out.
 std::vector<std::vector<unsigned int>> boundary_loops(const Mesh &mesh);
 
 std::vector<Point> ring_of(const Mesh &mesh, const std::vector<unsigned int> &loop);

@@ -7,10 +7,15 @@
 #include <dwe/parameters/settings.h>
 #include <dwe/schemes/fine_flood.h>
 
+#include <mpi.h>
+
 namespace dwe::output
 {
 /// Keeps maxima, arrival and duration at the centre of each pixel, over all steps and all meshes.
 /// Only flooded pixels take memory.
+///
+/// Each rank keeps the pixels of its own cells. Where those pass to another rank, each keeps its
+/// part of the pixel's past, and the parts are merged when a map is read.
 class FloodMaps : public Observer
 {
 public:
@@ -37,12 +42,22 @@ public:
 
   const PixelGrid &grid() const { return pixel_grid; }
 
-  /// A map's value at a pixel, after finish().
+  /// This rank's part of a map's value at a pixel. All of these are for after finish().
   double value(std::size_t pixel, Layer layer) const;
-  /// That of the nearest pixel.
-  double value_at(const Point &point, Layer layer) const;
+
+  // These are in merged_maps.cc, and collective.
+
+  /// On the @p root, a map's values at so many pixels from the first.
+  std::vector<double> values(Layer layer, std::size_t first, std::size_t count,
+                             unsigned int root) const;
+
+  /// On the first rank, the values of the nearest pixels to those of another grid.
+  std::vector<double> values_on(const PixelGrid &other, Layer layer) const;
 
   double greatest_depth() const;
+
+  /// Moves all pixels to the first rank, whose value() then is the map's.
+  void collect();
 
   /// Water no deeper than this is not drawn.
   double film_depth() const { return std::min(wet_depth, 1e-3); }
@@ -64,7 +79,7 @@ private:
   /// What bounds the depths and the speed in a cell.
   struct Flow
   {
-    Corners v{};
+    std::array<double, 4> v{}; ///< At the corners.
     Motion motion;
 
     bool within(const Flow &other) const;
@@ -76,6 +91,13 @@ private:
     std::size_t begin, end; ///< In `samples`.
     Flow mapped;            ///< The last flow that went into the maxima.
   };
+
+  static constexpr std::size_t numbers_per_pixel = 9;
+
+  void append_rows(std::vector<double> &rows) const;
+  void merge_row(const double *row);
+  void fall_dry(double time);
+  std::vector<double> merged(std::vector<double> own, Layer layer, unsigned int root) const;
 
   void make_grid(const Mesh &mesh);
   void move_to(const Flood &now);
@@ -91,6 +113,7 @@ private:
   void replay(unsigned int cell);
   void replay_all();
 
+  MPI_Comm comm = MPI_COMM_SELF;
   double pixel_size;
   Point anchor;
   double start_time;

@@ -35,8 +35,10 @@ public:
   /// Keeps only the last moment.
   void restart();
 
-  static void save(const std::vector<LevelHistory> &histories, Archive &checkpoint);
-  static std::vector<LevelHistory> load(const Archive &checkpoint, std::size_t n_cells);
+  /// There is a history for each of the mesh's cells.
+  static void save(const std::vector<LevelHistory> &histories, const Mesh &mesh,
+                   Archive &checkpoint);
+  static std::vector<LevelHistory> load(const Archive &checkpoint, const Mesh &mesh);
 
 private:
   std::vector<Moment> kept;

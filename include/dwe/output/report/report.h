@@ -21,7 +21,8 @@ public:
   void save(Archive &checkpoint) override;
   void resume(const Snapshot &now, const Archive &checkpoint) override;
 
-  /// @p summary and @p parameters are the texts of summary.json and parameters.prm.
+  /// @p summary and @p parameters are the texts of summary.json and parameters.prm. Collective; the
+  /// first rank gets the page.
   std::string html(const Snapshot &now, const std::string &summary,
                    const std::string &parameters) const;
 

@@ -6,7 +6,7 @@
 namespace dwe::output
 {
 /// The report's pictures of terrain and water, whose size depends neither on the mesh nor on the
-/// number of frames.
+/// number of frames. All ranks paint their own cells, and the first has the pictures.
 class ReportMap : public FrameSampler
 {
 public:

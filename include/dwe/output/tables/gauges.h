@@ -7,16 +7,16 @@
 
 namespace dwe::output
 {
-/// Writes gauges.csv, and keeps each gauge's peaks and arrival.
+/// Writes gauges.csv, and keeps each gauge's peaks and arrival. The rank that owns a gauge's cell
+/// reads it, and all get the readings.
 class Gauges : public Sampler
 {
 public:
   struct Gauge
   {
     NamedPoint site;
-    Probe place{};
-    double depth = 0; ///< After the last step.
-    double level = 0; ///< After the last step.
+    std::optional<Probe> place = {};        ///< On the rank that reads it.
+    double depth = 0, level = 0, speed = 0; ///< After the last step.
     double peak_depth = 0;
     double peak_level = -HUGE_VAL;
     double arrival_time = NAN; ///< Not a number until the gauge is wet.
@@ -37,6 +37,7 @@ private:
   void sample(const Flood &now, double weight, double time) override;
   void remember(const Flood &now) override;
   void move_to(const Flood &now);
+  std::vector<double> read(const Flood &flood) const;
 
   Folder *folder = nullptr;
   std::string peaks_entry;

@@ -20,14 +20,19 @@ public:
 
   void start(const Snapshot &now) override;
   void accept(const Snapshot &now) override;
+  void finish(const Snapshot & /*now*/) override { merge_ranks(); }
   void save(Archive &checkpoint) override;
   void resume(const Snapshot &now, const Archive &checkpoint) override;
 
+  /// After finish(). Collective.
   std::string json(const Snapshot &now, const Outcome &outcome, const Fit *fit) const;
 
 private:
   void note_extremes(const Flood &flood, unsigned int cell);
 
+  void merge_ranks();
+
+  MPI_Comm comm = MPI_COMM_SELF;
   std::string scheme;
   std::vector<std::string> warnings;
   const Gauges &gauges;

@@ -5,6 +5,8 @@
 #include <dwe/schemes/dg/crest_terms.h>
 #include <dwe/schemes/scheme.h>
 
+#include <functional>
+
 namespace dwe
 {
 namespace dg
@@ -62,6 +64,10 @@ protected:
   /// The part of Assembly::extrapolate() that concerns the CellState.
   void extrapolate_cell(unsigned int node, const double *change);
 
+  /// Assembly::share_fluxes(), for so many numbers of each face: value(face, k).
+  void share_face_values(unsigned int per_face,
+                         const std::function<double &(unsigned int, unsigned int)> &value) const;
+
   /// The face's boundary data if its flux depends on the solution, and null otherwise.
   const Forcing::Opening *opening_of(unsigned int face) const
   {
@@ -86,24 +92,30 @@ protected:
   dg::EdgeFlux<FaceNumber> outflow_flux(const Forcing::Opening &opening,
                                         const Linear<FaceNumber> &v) const;
 
+  /// The flux over a crest between planar beds, with the factor K, which is @p conductivity.
+  dg::EdgeFlux<FaceNumber>
+  flux_over_crest(unsigned int f, std::array<dg::Side<FaceNumber>, 2> sides,
+                  const std::array<double, 2> &bed_step, double conductivity,
+                  const std::function<double(const Point &)> &secant_at) const;
+
   /// On the fine terrain, which of the face's samples lie on a crest.
   const CrestMarks &crests_of(unsigned int f) const
   {
     const FaceGeometry &face = offline_data.faces[f];
-    return subgrid->cells[face.cells[0]]->crests[face.corners[0][0]];
+    return subgrid->cells[face.cells[0]]->crests[face.sides[0]];
   }
 
-  /// The face's wet samples, with their places counted from its other end if it is @p reversed.
-  dg::Crossings crossings(unsigned int f, bool reversed) const;
+  /// The face's wet samples.
+  dg::Crossings crossings(unsigned int f) const;
 
   /// The flux through any face on the fine terrain, with the factor K. Outside a boundary @p second
-  /// is zero. The sides' ends are the face's, or the other way round if they are @p reversed.
+  /// is zero.
   template <typename SecantAt>
   dg::EdgeFlux<FaceNumber> sampled_flux(unsigned int f, const dg::Side<FaceNumber> &first,
-                                        const dg::Side<FaceNumber> &second, bool reversed,
+                                        const dg::Side<FaceNumber> &second,
                                         const SecantAt &secant_at) const
   {
-    const dg::Crossings wet = crossings(f, reversed);
+    const dg::Crossings wet = crossings(f);
     if (crests_of(f).any())
       return dg::sampled_crest_flux(form, wet, first, second, offline_data.faces[f].length,
                                     secant_at);

@@ -40,6 +40,7 @@ private:
     return subgrid != nullptr ? subgrid->cells[cell]->relief : planar;
   }
 
+  Corners attainable(unsigned int cell, Corners wanted) const;
   Corners tilted_by_degrees(unsigned int cell, const Corners &v, double mean_depth) const;
 
   Scheme &scheme;

@@ -3,6 +3,7 @@
 #include <dwe/cut_cell/quadrature_generator.h>
 #include <dwe/discretization/scratch_data.h>
 #include <dwe/schemes/dg/dg_assembly.h>
+#include <dwe/schemes/dg/face_view.h>
 #include <dwe/schemes/term.h>
 
 #include <deal.II/lac/trilinos_sparse_matrix.h>
@@ -75,22 +76,23 @@ private:
   void assemble_jacobian();
 
   void cell_worker(const Iterator &cell, ScratchData<dim> &scratch, CellCopyData &copy) const;
-  void face_worker(const Iterator &cell, unsigned int f, const Iterator &neighbor, unsigned int nf,
+  void face_worker(const FaceOfCell<Iterator> &here, const FaceOfCell<Iterator> &there,
                    ScratchData<dim> &scratch, FaceCopyData &copy) const;
   void boundary_worker(const Iterator &cell, unsigned int f, ScratchData<dim> &scratch,
                        FaceCopyData &copy) const;
+  void assemble_opening(unsigned int face, const ScratchData<dim> &scratch,
+                        FaceResidual &result) const;
 
   std::vector<WetPoint> wet_points(unsigned int node,
                                    const std::array<CellNumber, dofs_per_cell> &v,
                                    double threshold) const;
-  dg::Side<FaceNumber> side_of(const ScratchData<dim> &scratch, unsigned int side,
-                               unsigned int node) const;
-  void test_flux(const ScratchData<dim> &scratch, const dg::EdgeFlux<FaceNumber> &flux,
-                 double scale, FaceResidual &result) const;
+  dg::Side<FaceNumber> side_of(const FaceView<dim> &view, unsigned int side) const;
+  void test_flux(const FaceView<dim> &view, const dg::EdgeFlux<FaceNumber> &flux, double scale,
+                 FaceResidual &result) const;
   void add_cell_terms(const ScratchData<dim> &scratch, unsigned int node,
                       const std::array<CellNumber, dofs_per_cell> &v,
                       const dg::Vector<CellNumber> &gradient, CellResidual &result) const;
-  void add_face_terms(const ScratchData<dim> &scratch, unsigned int f,
+  void add_face_terms(const FaceView<dim> &view, unsigned int f,
                       const std::array<dg::Side<FaceNumber>, 2> &sides, FaceResidual &result) const;
 
   /// 1 on the fine terrain, where each sample has its own.
@@ -111,7 +113,7 @@ private:
   // Of the present call of evaluate().
   Linearization linearization = Linearization::exact;
   Subset changed_cells;
-  Subset affected_cells; ///< The owned ones among those and their neighbours.
+  Subset affected_cells; ///< Those and their neighbours.
 
   std::vector<CellResidual> cell_residuals;
   std::vector<FaceResidual> face_residuals;

@@ -137,20 +137,11 @@ void MeshLoopAssembly<dim>::extrapolate(unsigned int node, const double *change)
   }
 }
 
-/// A face belongs to its first cell, which is the same on all ranks.
 template <int dim>
 void MeshLoopAssembly<dim>::share_fluxes()
 {
-  constexpr unsigned int per_face = 2 * dofs_per_cell;
-  const auto face_of = [&](unsigned int c, unsigned int k)
-  { return offline_data.cells[c].faces[k / per_face]; };
-  scheme.layout.exchange((dim + 1) * per_face,
-                         [&](unsigned int c, unsigned int k)
-                         { return face_residuals[face_of(c, k)].residual[k % per_face].value; },
-                         [&](unsigned int c, unsigned int k, double value)
-                         {
-                           if (offline_data.faces[face_of(c, k)].side_of(c) == 0)
-                             face_residuals[face_of(c, k)].residual[k % per_face].value = value;
-                         });
+  share_face_values(2 * dofs_per_cell,
+                    [&](unsigned int f, unsigned int i) -> double &
+                    { return face_residuals[f].residual[i].value; });
 }
 } // namespace dwe

@@ -62,8 +62,13 @@ private:
   {
     const FaceGeometry &face = offline_data.faces[f];
     const unsigned int side = face.side_of(cell);
+    const double sign = side == 0 ? 1 : -1;
     for (unsigned int end = 0; end < 2; ++end)
-      add(face.corners[side][end], side == 0 ? 1.0 : -1.0, faces[f].moments[end]);
+      if (const RimPoint k = face.corners[side][end]; k < first_of_square)
+        add(k, sign, faces[f].moments[end]);
+      else
+        for (unsigned int i = 0; i < 3; ++i)
+          add(i, sign * rim_points[k][i], faces[f].moments[end]);
     for (unsigned int i = 0; i < 3 && form.published; ++i)
       add(i, -dot(offline_data.cells[cell].gradients[i], face.normal) / face.n_sides(),
           symmetry[f]);

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <dwe/discretization/offline_data.h>
+#include <dwe/mesh/crests.h>
 #include <dwe/mesh/footprint.h>
 #include <dwe/physics/problem.h>
 #include <dwe/schemes/forcing/inlet.h>
 #include <dwe/schemes/forcing/land.h>
 #include <dwe/schemes/forcing/rated_outlet.h>
 #include <dwe/schemes/forcing/sheet_flow.h>
+#include <dwe/schemes/placement.h>
 #include <dwe/schemes/structures/links.h>
 #include <dwe/subgrid/drainage.h>
 
@@ -26,24 +28,6 @@ struct BalanceIndex
   }
 
   unsigned int first_source, added_terms, rain, infiltration, sheet, hollows, count;
-};
-
-/// What a Scheme needs to know of the whole mesh. The first rank finds it and tells the others.
-struct Placement
-{
-  /// Collective; only the first rank's mesh is read. Throws InputError for a source off the domain.
-  Placement(const Problem &problem, const Mesh *whole_mesh, MPI_Comm comm,
-            const std::vector<Approach> &approaches = {});
-
-  std::vector<double> boundary_lengths;
-  std::vector<std::vector<Share>> footprints;
-  std::vector<Share> roofs; ///< In m², if their rain runs off.
-  /// For each boundary its faces, if it spreads its supply by conveyance.
-  std::vector<std::vector<Inlet::Face>> inlets;
-  std::vector<RatedOutlet::Section> rated_sections; ///< By boundary; empty without a rating curve.
-
-  std::vector<Link> links; ///< Of the structures.
-  Indices crests;          ///< As from find_crest_sides().
 };
 
 /// Boundary data, sources, rain and infiltration at one time, on a scheme's unknowns.
@@ -69,7 +53,7 @@ public:
     BoundaryCondition::Kind kind;
     std::array<BoundarySite, 2> sites; ///< At its ends.
     std::array<Point, 2> points;
-    std::array<unsigned int, 2> unknowns;
+    std::array<unsigned int, 2> unknowns; ///< Those at its ends; of a square, its first twice.
     std::vector<Inlet::Face> section;
     const Profile *profile = nullptr; ///< On the fine terrain.
 
@@ -91,12 +75,14 @@ public:
     double highest_level_outside() const;
   };
 
-  /// One term's discharge at one unknown, in m³/s.
+  /// One term's discharge at one unknown, in m³/s. A square's shape functions are negative in
+  /// places, and so may its loads be;
+  /// only their sum says which way the water goes. The loads of a node follow each other.
   struct Load
   {
     unsigned int unknown;
     unsigned int term;
-    double gain;   ///< Whatever the depth. Negative only for rain that does not reach the water.
+    double gain;   ///< Whatever the depth.
     double demand; ///< Taken as far as there is water.
   };
 
@@ -136,6 +122,7 @@ private:
     unsigned int unknown;
     unsigned int source; ///< For a roof, its rain in Land::rains.
     double share;
+    double share_of_sink;
     Point point;
   };
 
@@ -161,7 +148,7 @@ private:
   };
 
   void find_outlets(const Placement &placement, const Numbering &numbering);
-  void add(unsigned int unknown, unsigned int term, double discharge);
+  void add(unsigned int unknown, unsigned int term, double share, double discharge);
   double supply(const Field &field, const Point &point, double supply_time);
   void add_boundaries(double supply_time);
   void add_sources(double supply_time);

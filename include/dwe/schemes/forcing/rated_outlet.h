@@ -3,6 +3,8 @@
 #include <dwe/physics/friction.h>
 #include <dwe/physics/problem.h>
 
+#include <mpi.h>
+
 namespace dwe
 {
 /// The cross-section of a boundary with a rating curve Q. Under the level z a point passes
@@ -17,7 +19,9 @@ public:
   struct Section
   {
     Section() = default;
-    Section(const Problem &problem, const Mesh &whole_mesh, int boundary);
+
+    /// From the owned cells of all ranks' meshes. Collective.
+    Section(const Problem &problem, const Mesh &mesh, int boundary, MPI_Comm comm);
 
     double lowest_bed = 0;
     std::vector<double> log_conveyances;

@@ -16,12 +16,20 @@ public:
   /// The wet share of the ground that an unknown stands for.
   double wet_share(unsigned int unknown) const { return wet_shares[unknown]; }
 
+  /// The share on which its soil takes water. A square has one soil, since its unknowns' own shares
+  /// may be negative.
+  double soaking_share(unsigned int unknown) const
+  {
+    return is_square ? layout.total(wet_shares, unknown / 3) / 3 : wet_shares[unknown];
+  }
+
   /// How the node's unknowns share what enters or leaves its water. A dry node's is at its lowest.
   double share_of_water(unsigned int unknown) const { return water_shares[unknown]; }
 
 private:
   const Subgrid &subgrid;
   const NodeLayout &layout;
+  const bool is_square;
   std::vector<double> wet_shares, water_shares;
 };
 

@@ -24,12 +24,15 @@ struct Link
   double share;
   std::array<Tap, 2> taps;
   Purpose purpose;
+  std::array<unsigned int, 2>
+      name{}; ///< Its approach, and its number in that. All ranks agree on it.
 
   /// Both taps may lie in one node, which then has nothing to pass on.
   bool carries() const { return purpose != Purpose::reading && taps[0].node != taps[1].node; }
 };
 
-/// The links on this mesh, by ascending structure.
+/// The links on this mesh, by ascending structure. A rank's part of the squares gives those of its
+/// own cells, and maybe others.
 std::vector<Link> find_links(const Problem &problem, const Mesh &mesh,
                              const std::vector<Approach> &approaches);
 

@@ -7,7 +7,9 @@ namespace dwe
 /// A scheme's own fluxes, and those of the structures' Links. The solvers see both as one Assembly,
 /// so a structure is as implicit and as conservative as a face.
 ///
-/// The partition gives both nodes of a link to one rank, which alone evaluates it.
+/// The partition of triangles gives both nodes of a link to one rank. That of squares cannot, so
+/// there each end is a ghost of the other's rank. Both then evaluate the link, as they do a face
+/// between them, and the first end's rank speaks for it.
 class StructureFlow final : public Assembly
 {
 public:
@@ -73,11 +75,14 @@ private:
   double level_at(const Tap &tap) const;
   Number discharge_of(const Passage &passage, const std::array<double, 2> &levels) const;
   void evaluate(Passage &passage, Linearization linearization) const;
+  bool speaks_for(const Passage &passage) const;
+  void agree_on_discharges();
 
   const Scheme &scheme;
   const std::unique_ptr<Assembly> surface;
   std::vector<Passage> passages;
-  Lists<End> ends;        ///< By node.
-  Indices its_structures; ///< Those that have a passage.
+  Lists<End> ends;          ///< By node.
+  bool spans_ranks = false; ///< Whether any rank's link does.
+  Indices its_structures;   ///< Those that have a passage.
 };
 } // namespace dwe

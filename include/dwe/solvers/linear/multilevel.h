@@ -38,6 +38,12 @@ public:
   Indices groups;                 ///< For each unknown, ghosts too, its aggregate or no_index.
   unsigned int n_groups = 0;
 
+  /// Whether the rows are squares. `groups` then has an entry for each of a row's four corners, and
+  /// the unknowns follow the projection of the bilinear function through those.
+  bool has_corners = false;
+
+  unsigned int groups_a_row() const { return has_corners ? 4 : B; }
+
 private:
   void sum_rows(const Lists<unsigned int> &members, unsigned int first, unsigned int last,
                 unsigned int next, BlockMatrix<1> &result) const;

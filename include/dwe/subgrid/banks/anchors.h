@@ -1,7 +1,9 @@
 #pragma once
 
+#include <dwe/base/packer.h>
 #include <dwe/subgrid/banks/bank_lines.h>
 
+#include <functional>
 #include <optional>
 
 namespace dwe
@@ -15,18 +17,22 @@ struct Anchor
   double top_of_floor = HUGE_VAL;
 };
 
-/// The anchors of the cells that banks touch. The parts of a cell in any refinement share its
-/// anchor.
+/// The anchors of the cells that banks touch: those of triangles at once, and those of squares as
+/// they are asked for. The parts of a cell in any refinement share its anchor.
 class Anchors
 {
 public:
   Anchors(const Mesh &mesh, const Ground &ground, const BankLines &banks, double spacing);
 
-  /// Of a cell of the mesh, or of a refinement. None if no bank is near.
-  std::optional<Anchor> of(const Mesh &mesh, unsigned int cell) const;
+  /// Those of triangles, for another rank.
+  void pack(Packer &pack) const { pack(entries); }
+  explicit Anchors(Unpacker &unpack);
+
+  /// Of the cell with this centre, in the mesh or in a refinement. None if no bank is near.
+  std::optional<Anchor> at(const Point &centre) const;
 
   /// Places where a channel is cut off from its cell, which has lower ground on its own side.
-  Line blocked_channels;
+  mutable Line blocked_channels;
 
 private:
   struct Entry
@@ -35,7 +41,10 @@ private:
     Anchor anchor;
   };
 
+  void index_entries();
+
   std::vector<Entry> entries;
   BoxIndex boxes;
+  std::function<std::optional<Anchor>(const Point &)> of_square;
 };
 } // namespace dwe

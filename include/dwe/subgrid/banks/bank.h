@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dwe/base/archive.h>
+#include <dwe/base/packer.h>
 #include <dwe/mesh/ground.h>
 
 namespace dwe
@@ -18,7 +19,8 @@ struct Bank
 };
 
 /// The ridges that a cell of this mesh could straddle, so that water would pass through them. A
-/// formula is searched at this @p spacing, and a raster at its pixels.
+/// formula is searched at this @p spacing, and a raster at its pixels. The ranks of a mesh of
+/// squares share the search, and all get the banks.
 std::vector<Bank> find_banks(const Settings &settings, const Mesh &mesh, double spacing,
                              Notes &notes);
 
@@ -30,4 +32,8 @@ void describe(const std::vector<Bank> &banks, Notes &notes);
 /// A checkpoint keeps the banks, since its mesh was made to follow them.
 void save(const std::vector<Bank> &banks, Archive &checkpoint);
 std::vector<Bank> load_banks(const Archive &checkpoint);
+
+/// For other ranks.
+void pack_banks(const std::vector<Bank> &banks, Packer &pack);
+std::vector<Bank> unpack_banks(Unpacker &unpack);
 } // namespace dwe

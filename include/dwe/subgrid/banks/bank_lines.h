@@ -22,6 +22,12 @@ public:
   Point nearest_point(const Point &point) const { return pieces.project(point); }
   double nearest_crest(const Point &point) const;
 
+  /// The nearest piece of any Bank::course.
+  const Segment &nearest_course(const Point &point) const
+  {
+    return courses[courses.nearest(point)];
+  }
+
 private:
   struct Piece
   {
@@ -29,7 +35,7 @@ private:
     double first_crest, last_crest;
   };
 
-  SegmentIndex pieces;
+  SegmentIndex pieces, courses;
   std::vector<Piece> about;
 };
 } // namespace dwe

@@ -2,6 +2,7 @@
 
 #include <dwe/base/indices.h>
 #include <dwe/base/paged_array.h>
+#include <dwe/mesh/coverage.h>
 #include <dwe/mesh/geometry/locator.h>
 #include <dwe/mesh/geometry/pixel_grid.h>
 #include <dwe/mesh/ground.h>
@@ -16,7 +17,9 @@ namespace dwe
 class Ridges
 {
 public:
-  /// The grid must reach two pixels beyond the mesh. The square is @p width pixels wide.
+  /// The grid must reach two pixels beyond the mesh. The square is @p width pixels wide. The ranks
+  /// of a mesh share the
+  /// windows, and the first gets the ridges.
   Ridges(const Mesh &mesh, const Ground &ground, const PixelGrid &grid, int width,
          double least_height);
 
@@ -42,9 +45,8 @@ private:
   double level_at(const Point &point) const;
   void search(int left, int top, int side, int width, double least_height);
 
-  const Mesh &mesh;
   const Ground &ground;
-  const Locator locator;
+  const Coverage coverage;
   PagedArray<Pixel> found;
 };
 } // namespace dwe

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <dwe/mesh/squares/triangles.h>
+#include <dwe/schemes/flood.h>
+
+namespace dwe
+{
+/// A flood on squares as one on triangles, for plug-ins and observers. The water is the same, to
+/// rounding.
+class FloodOnTriangles
+{
+public:
+  /// On the fine terrain, Flood::at() works in any case. The cells' samples are only theirs @p
+  /// with_samples, which takes time and memory.
+  FloodOnTriangles(const Mesh &squares, bool with_samples);
+
+  /// Updates the triangles of the changed squares; all, if @p on_triangles has been on another
+  /// mesh.
+  void show(const Flood &on_squares, Flood &on_triangles) const;
+
+  const std::shared_ptr<const SquareTriangles> triangles;
+};
+} // namespace dwe

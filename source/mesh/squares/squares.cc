@@ -1,0 +1,65 @@
+#include <dwe/mesh/part.h>
+#include <dwe/mesh/squares/layout.h>
+
+#include <algorithm>
+
+namespace dwe
+{
+Point Square::Side::place_beyond() const
+{
+  // Well within the smallest neighbour, and far above the rounding of map coordinates.
+  constexpr double step = 1. / 64;
+  const Point &from = square_rim[ends[0] - first_of_square],
+              &to = square_rim[ends[1] - first_of_square];
+  return from + (0.5 + step) * (to - from) + step * Point{to.y - from.y, from.x - to.x};
+}
+
+bool Square::is_cut_like(const Square &other) const
+{
+  return n_sides == other.n_sides &&
+         std::equal(sides.begin(), sides.begin() + n_sides, other.sides.begin(),
+                    [](const Side &a, const Side &b) { return a.ends == b.ends; });
+}
+
+Mesh mesh_of_squares(const std::shared_ptr<const SquareLayout> &layout, std::vector<Square> squares,
+                     std::vector<Mesh::Cell> ground)
+{
+  Mesh mesh;
+  mesh.cells = std::move(ground);
+  mesh.regions = layout->regions();
+  mesh.size = layout->size;
+  mesh.vertices.reserve(3 * squares.size());
+  for (unsigned int c = 0; c < squares.size(); ++c)
+    for (unsigned int i = 0; i < 3; ++i)
+    {
+      mesh.cells[c].vertices[i] = mesh.vertices.size();
+      mesh.vertices.push_back(layout->grid.point(squares[c].id, frame::corners[i]));
+    }
+  mesh.squares = std::make_shared<Squares>(Squares{layout, layout->grid, std::move(squares)});
+  return mesh;
+}
+
+Lists<unsigned int> find_neighbours(const Mesh &mesh)
+{
+  const CellsByKey cells(mesh);
+  const SquareGrid &grid = mesh.squares->grid;
+  Lists<unsigned int> neighbours;
+  for (const Square &square : mesh.squares->cells)
+  {
+    for (unsigned int k = 0; k < square.n_sides; ++k)
+    {
+      unsigned int &found = neighbours.entries.emplace_back(no_index);
+      if (square.sides[k].beyond != Square::Beyond::cell)
+        continue;
+      // A neighbour is a level finer, as fine, or a level coarser.
+      const SquareId finer =
+          grid.at(grid.point(square.id, square.sides[k].place_beyond()), square.id.level + 1)
+              .value();
+      for (unsigned int up = 0; up <= std::min(2U, finer.level) && found == no_index; ++up)
+        found = cells(double(finer.ancestor(finer.level - up).key()));
+    }
+    neighbours.close();
+  }
+  return neighbours;
+}
+} // namespace dwe

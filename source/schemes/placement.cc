@@ -1,0 +1,151 @@
+#include <dwe/base/mpi.h>
+#include <dwe/mesh/part.h>
+#include <dwe/mesh/roofs.h>
+#include <dwe/mesh/squares/layout.h>
+#include <dwe/physics/survey.h>
+#include <dwe/schemes/placement.h>
+#include <dwe/subgrid/subgrid.h>
+
+namespace dwe
+{
+namespace
+{
+/// A value in x or y says itself where the water goes.
+bool is_inlet(const Problem &problem, int boundary)
+{
+  const FieldPtr &value = problem.settings.boundaries[boundary].value;
+  return problem.conditions[boundary]->spreads_by_conveyance() &&
+         (!value || !value->varies_in_space());
+}
+
+std::vector<std::vector<Share>> find_footprints(const Settings &settings, const Mesh &mesh)
+{
+  if (settings.sources.empty())
+    return {};
+  const Locator locator(mesh);
+  std::vector<std::vector<Share>> footprints;
+  footprints.reserve(settings.sources.size());
+  for (const Settings::Source &source : settings.sources)
+    footprints.push_back(footprint(source, mesh, locator));
+  return footprints;
+}
+
+/// As roof_areas(), from what that has found on the rim of the first mesh.
+std::vector<Share> roofs_of_squares(const Mesh &mesh)
+{
+  std::vector<Share> shares;
+  for (unsigned int c = 0; c < n_owned_cells(mesh); ++c)
+    for (unsigned int k = 0; k < n_sides(mesh, c); ++k)
+    {
+      if (mesh.squares->cells[c].sides[k].beyond != Square::Beyond::nothing)
+        continue;
+      const CellSide side = cell_side(mesh, c, k);
+      const SquareLayout::RimEdge *const edge = mesh.squares->layout->rim_at(side.segment.at(0.75));
+      if (edge == nullptr || edge->roof == 0)
+        continue;
+      Corners &weights = shares.emplace_back(Share{c, {}}).weights;
+      for (unsigned int i = 0; i < 3; ++i)
+        weights[i] = edge->roof * side.segment.length() *
+                     (rim_points[side.ends[0]][i] + rim_points[side.ends[1]][i]) / 2;
+    }
+  return shares;
+}
+} // namespace
+
+std::vector<Inlet::Face> section_of(const Problem &problem, const Mesh &mesh, unsigned int c,
+                                    unsigned int k)
+{
+  const Mesh::Cell &cell = mesh.cells[c];
+  const CellSide side = cell_side(mesh, c, k);
+  const auto [from, to] = side.ends;
+  const double first = at_rim(cell.bed, from), last = at_rim(cell.bed, to);
+  const Point along = side.segment.to - side.segment.from;
+  const double fall = -reach_slope(problem.reaches, side.boundary, {along.y, -along.x});
+  const double slope = std::max(fall, Reach::least_slope);
+  if (!mesh.subgrid)
+    return {{norm(along),
+             {first, last},
+             0.5 * (problem.law->conductivity(friction_at(cell, from)) +
+                    problem.law->conductivity(friction_at(cell, to))),
+             slope}};
+
+  std::vector<Inlet::Face> faces;
+  for (const Sample &sample : mesh.subgrid->cells[c]->sides[k])
+  {
+    const double foot = first + sample.second * (last - first) + sample.foot;
+    faces.push_back({sample.weight * norm(along),
+                     {foot, foot + sample.rise},
+                     sample.conductivity,
+                     slope,
+                     {sample.second, sample.second}});
+  }
+  return faces;
+}
+
+Placement::Placement(const Problem &problem, const Mesh *mesh, MPI_Comm comm,
+                     const std::vector<Approach> &approaches)
+    : inlets(problem.conditions.size()), rated_sections(inlets.size())
+{
+  const Mesh no_cells;
+  measure_boundaries(problem, mesh != nullptr ? *mesh : no_cells, comm);
+  if (mesh != nullptr && mesh->squares)
+  {
+    place_on_squares(problem, *mesh, approaches);
+    return;
+  }
+  mpi::on_first_rank(comm, [&] { place_on_triangles(problem, *mesh, approaches); });
+  mpi::share(comm, footprints, roofs, links, crests);
+}
+
+void Placement::measure_boundaries(const Problem &problem, const Mesh &mesh, MPI_Comm comm)
+{
+  boundary_lengths = dwe::boundary_lengths(mesh, inlets.size());
+  mpi::sum_in_place(boundary_lengths, comm);
+  for_each_named_side(mesh,
+                      [&](unsigned int c, unsigned int k, const CellSide &side)
+                      {
+                        if (is_inlet(problem, side.boundary))
+                          for (const Inlet::Face &face : section_of(problem, mesh, c, k))
+                            inlets[side.boundary].push_back(face);
+                      });
+  for (unsigned int b = 0; b < inlets.size(); ++b)
+  {
+    inlets[b] = mpi::all_gather(inlets[b], comm).entries;
+    if (problem.conditions[b]->is_rated())
+      rated_sections[b] = {problem, mesh, static_cast<int>(b), comm};
+  }
+}
+
+void Placement::place_on_triangles(const Problem &problem, const Mesh &mesh,
+                                   const std::vector<Approach> &approaches)
+{
+  const Settings &settings = problem.settings;
+  links = find_links(problem, mesh, approaches);
+  crests = find_crest_sides(mesh);
+  if (settings.rain && settings.roofs_drain)
+    roofs = roof_areas(settings, mesh);
+  footprints = find_footprints(settings, mesh);
+}
+
+void Placement::place_on_squares(const Problem &problem, const Mesh &mesh,
+                                 const std::vector<Approach> &approaches)
+{
+  const Settings &settings = problem.settings;
+  mpi::with_shared_errors(comm_of(mesh),
+                          [&]
+                          {
+                            links = find_links(problem, mesh, approaches);
+                            sills = find_sills(settings, mesh);
+                            if (settings.rain && settings.roofs_drain)
+                              roofs = roofs_of_squares(mesh);
+                          });
+  footprints = find_footprints(settings, mesh);
+  const auto renumber = [&](std::vector<Share> &shares)
+  {
+    for (Share &share : shares)
+      share.cell = whole_index_of(mesh, share.cell);
+  };
+  renumber(roofs);
+  std::for_each(footprints.begin(), footprints.end(), renumber);
+}
+} // namespace dwe
