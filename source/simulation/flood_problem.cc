@@ -18,6 +18,18 @@ namespace
 /// What a crash may cost, against the second or so that a checkpoint takes.
 constexpr double seconds_between_checkpoints = 300;
 
+/// Water that was moved to a new mesh settles at once. That shows in the next step's error, however
+/// short the step is, and the L-stable method needs no help with it. So up to this many tolerances
+/// count as one there.
+constexpr double settling_errors = 10;
+
+/// Not if every step does, for then no step's error would count in full.
+bool follows_adaptation(const Settings::Adaptivity &adaptivity, std::size_t steps)
+{
+  return adaptivity.levels > 0 && adaptivity.interval > 1 && steps > 0 &&
+         steps % adaptivity.interval == 0;
+}
+
 /// Each level of a study halves the cells' size and a fixed step.
 Settings for_level(Settings settings, unsigned int level)
 {
@@ -259,9 +271,9 @@ bool FloodProblem<dim>::solve_time_step(double limit)
   if (scheme->structures != nullptr && switching.begin_step(*scheme->structures, now.flood.time))
     control->memory.step = std::min(control->memory.step, 2 * Switching::shortest_step);
   const double end = control->propose(switching.next_stop(now.flood.time, limit));
-  const StepAttempt attempt = stepper->attempt({now.flood.time, end, control->memory.step,
-                                                bookkeeping::runoff(problem, now),
-                                                control->memory.reachable_level, end == limit});
+  StepAttempt attempt = stepper->attempt({now.flood.time, end, control->memory.step,
+                                          bookkeeping::runoff(problem, now),
+                                          control->memory.reachable_level, end == limit});
   const Newton::Counts counts = std::exchange(stepper->newton.counts, {});
   if (Interrupt::signal(comm) != 0)
   {
@@ -277,6 +289,9 @@ bool FloodProblem<dim>::solve_time_step(double limit)
   if (settings.solver.trace)
     output->trace(attempt.trace);
 
+  if (follows_adaptation(settings.adaptivity, now.effort.steps))
+    attempt.error =
+        std::min(attempt.error, std::max(limits->tolerance, attempt.error / settling_errors));
   const bool accepted = judge(end, attempt);
   if (accepted)
     accept_step(end);

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <dwe/discretization/discretization.h>
+#include <dwe/simulation/domain.h>
 #include <dwe/solvers/stepper.h>
 #include <dwe/subgrid/sampling.h>
-#include <dwe/dwe/simulation/domain.h>
 
 #include <gtest/gtest.h>
 #include <random.h>
@@ -118,7 +118,8 @@ struct Rough
     {
       Settings::Location location;
       location.geometry.polygons = {{{origin + low, origin + Point{high.x, low.y}, origin + high,
-                                      origin + Point{low.x, high.y}}, {}}};
+                                      origin + Point{low.x, high.y}},
+                                     {}}};
       return location;
     };
     settings.mesh.squares = true;
@@ -129,7 +130,8 @@ struct Rough
     if (!mesh->subgrid)
     {
       settings.terrain.elevation = formula_field("1000.3 + 0.3 * sin(x / 7) * cos(y / 5)");
-      settings.friction.coefficient = formula_field(std::to_string(mesh->cells[0].friction[0]) + " * (1.5 + sin(x / 9))");
+      settings.friction.coefficient =
+          formula_field(std::to_string(mesh->cells[0].friction[0]) + " * (1.5 + sin(x / 9))");
     }
     settings.zones.resize(2);
     settings.zones[0].location = box({1, 11}, {19, 39});
@@ -139,7 +141,8 @@ struct Rough
     for (unsigned int k = 0; k < 12; ++k)
     {
       const Point start = origin + size * Point{6.0 * (k % 2), std::floor(k / 2.0)};
-      settings.boundaries[k % settings.boundaries.size()].location.geometry.lines.push_back({start, start + Point{0, size}});
+      settings.boundaries[k % settings.boundaries.size()].location.geometry.lines.push_back(
+          {start, start + Point{0, size}});
     }
     problem = std::make_unique<Problem>(settings);
     problem->set_scales({});
@@ -147,7 +150,7 @@ struct Rough
     Archive identity;
     Notes notes;
     domain = make_square_domain(*problem, nullptr, identity, notes, MPI_COMM_SELF);
-    discretization = domain->start({}, {}, nullptr).discretization;
+    discretization = domain->start({}, {settings, problem->scales}, nullptr).discretization;
     offline_data.emplace(*discretization);
   }
 
@@ -156,14 +159,16 @@ struct Rough
   {
     if (!discretization)
     {
-      discretization = std::make_unique<Discretization<2>>(distribute(mesh, {}, MPI_COMM_SELF), MPI_COMM_SELF);
+      discretization =
+          std::make_unique<Discretization<2>>(distribute(mesh, {}, MPI_COMM_SELF), MPI_COMM_SELF);
       offline_data.emplace(*discretization);
       Notes notes;
       approaches = place_structures(*problem, *mesh, notes);
     }
-    auto made =
-        std::make_unique<Scheme>(*problem, *discretization, *offline_data,
-                                 Placement(*problem, domain ? discretization->mesh.get() : mesh.get(), MPI_COMM_SELF, approaches));
+    auto made = std::make_unique<Scheme>(*problem, *discretization, *offline_data,
+                                         Placement(*problem,
+                                                   domain ? discretization->mesh.get() : mesh.get(),
+                                                   MPI_COMM_SELF, approaches));
     made->forcing->begin_step(0, 1, made->solution, made->solution, made->solution, made->solution);
     made->set_time(0, 0);
     return made;

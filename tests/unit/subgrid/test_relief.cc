@@ -95,9 +95,12 @@ TEST(Subgrid, NeighboursSeeOneProfileOnTheirEdge)
 TEST(Subgrid, FiniteVolumesShareAllTheGroundAndSurviveTheWayToAnotherRank)
 {
   const Mesh mesh = sampled(bumps, for_finite_volumes(square(30)));
-  const std::vector<char> bytes = mesh.subgrid->pack();
-  const Subgrid copy = Subgrid::unpack(bytes);
-  EXPECT_EQ(copy.pack(), bytes);
+  Packer sent, again;
+  mesh.subgrid->pack(sent);
+  Unpacker received(sent.bytes);
+  const Subgrid copy = Subgrid::unpack(received);
+  copy.pack(again);
+  EXPECT_EQ(again.bytes, sent.bytes);
   double area = 0;
   for (const FineVertex &vertex : copy.vertices)
     area += vertex.area;
@@ -117,8 +120,9 @@ TEST(FineFlood, KeepsTheVolumeInVAndGivesTheTrueDepthAtAPoint)
   {
     const Corners surface = horizontal(*mesh, c, 0.4), lambda{0.2, 0.3, 0.5};
     set_fine_water(c, surface, {}, flood);
-    EXPECT_NEAR(cut_storage().mean_depth(spread_over_plane(*mesh, c, surface, 0)),
-                storage_of(*mesh, c).mean_depth(surface), 1e-12);
+    EXPECT_NEAR(
+        cut_storage(CellShape::triangle).mean_depth(spread_over_plane(*mesh, c, surface, 0)),
+        storage_of(*mesh, c).mean_depth(surface), 1e-12);
     EXPECT_NEAR(flood.at(c, lambda).depth, std::max(0.0, 0.4 - bumps(mesh->point(c, lambda))),
                 1e-12);
   }
