@@ -6,6 +6,7 @@
 #include <dwe/discretization/square_forest.h>
 #include <dwe/mesh/part.h>
 #include <dwe/schemes/square_flood.h>
+#include <dwe/subgrid/subgrid.h>
 
 namespace dwe
 {
@@ -36,6 +37,22 @@ Corners bed_over(const SquareId &id, const unsigned int *first, const unsigned i
     beds[k] = bed_over(id.child(k), std::exchange(first, end), end, mesh);
   }
   return project_to_square(beds);
+}
+
+/// Whether four squares on the fine terrain have both dry ground and more than a @p film of water.
+/// One surface over them would let ponds drain through their sills, and no indicator sees that.
+bool has_shore(const Mesh &mesh, const WholeState &state, unsigned int first, double film)
+{
+  constexpr double all_wet = 0.999; // The weights of samples are floats.
+  double depth = 0, wet_share = 0;
+  for (unsigned int c = first; c < first + 4; ++c)
+  {
+    const ValueAndSlope water =
+        mesh.subgrid->cells[c]->relief.water(load<3>(&state.solution[3 * c]));
+    depth += water.value / 4;
+    wet_share += water.slope / 4;
+  }
+  return depth > film && wet_share < all_wet;
 }
 } // namespace
 
@@ -207,8 +224,10 @@ void SquareAdapter::want_along(const Mesh &mesh, const Lead &lead, const SquareI
 
 bool SquareAdapter::may_merge(const Mesh &mesh, const WholeState *state, unsigned int first) const
 {
-  if (state == nullptr || mesh.subgrid)
+  if (state == nullptr)
     return true;
+  if (mesh.subgrid)
+    return still[first] || !has_shore(mesh, *state, first, water_transfer.film);
   std::array<Water, 4> children;
   for (unsigned int k = 0; k < 4; ++k)
   {

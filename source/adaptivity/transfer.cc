@@ -150,8 +150,9 @@ Corners project_to_square(const std::array<Corners, 4> &children)
 }
 
 WaterTransfer::WaterTransfer(const Problem &problem)
-    : signed_depth(problem.settings.discretization.scheme == Settings::Discretization::Scheme::dg),
-      rains(problem.settings.rain != nullptr), film(1e-3 * problem.scales.deepest)
+    : film(1e-3 * problem.scales.deepest),
+      signed_depth(problem.settings.discretization.scheme == Settings::Discretization::Scheme::dg),
+      rains(problem.settings.rain != nullptr)
 {
 }
 

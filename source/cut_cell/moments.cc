@@ -13,6 +13,10 @@ constexpr int most_iterations = 60;
 /// A step that has been halved this often is below the slope's tolerance a thousandfold.
 constexpr int most_halvings = 30;
 
+/// Armijo's share of the promised fall in energy. Without it, the slope can swing between two
+/// mirror images.
+constexpr double sufficient_decrease = 0.1;
+
 /// The relative rounding errors of a sliver's mass matrix, and of its energy.
 constexpr double mass_rounding = 1e-12, energy_rounding = 1e-10;
 
@@ -201,6 +205,7 @@ Corners Moments::inverse(const Corners &moments, const Corners &guess) const
 
     const Corners start = v;
     const double before = energy(v, m);
+    const double promised = defect[0] * step[0] + defect[1] * step[1] + defect[2] * step[2];
     for (int halvings = 0; halvings < most_halvings; ++halvings)
     {
       const double length = 1.0 / (1 << halvings);
@@ -211,7 +216,8 @@ Corners Moments::inverse(const Corners &moments, const Corners &guess) const
         return v;
       mass = derivative(v);
       m = multiply<3>(mass, v.data());
-      if (energy(v, m) <= before + energy_rounding * std::abs(before))
+      if (energy(v, m) <=
+          before - sufficient_decrease * length * promised + energy_rounding * std::abs(before))
         break;
     }
   }

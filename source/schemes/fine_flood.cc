@@ -41,6 +41,11 @@ unsigned int owner_of(const Point &point, const Mesh &mesh, unsigned int cell,
 {
   if (!ground.is_beyond_bank(point))
     return cell;
+
+  // The cell carries the channel of its gap on both sides of the bank.
+  if (const double gap = ground.gap().level;
+      gap < HUGE_VAL && ground.terrain.level(ground.region, point) < gap + least_relief)
+    return cell;
   unsigned int nearest = cell;
   double least = HUGE_VAL;
   for (const unsigned int other : cells_around(mesh, cell))

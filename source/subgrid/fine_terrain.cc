@@ -139,4 +139,12 @@ void FineTerrain::report(Notes &notes) const
         " cells a ditch lies so close to a bank that it may be blocked, as at " + show(places[0]) +
         ". If it matters, use a smaller Size there");
 }
+
+/// The parts of a square are on their root's side.
+CellGround::CellGround(const FineTerrain &terrain, const Mesh &mesh, unsigned int cell)
+    : CellGround(terrain, mesh.cells[cell].region,
+                 mesh.squares ? mesh.squares->grid.centre(mesh.squares->cells[cell].root())
+                              : mesh.centre(cell))
+{
+}
 } // namespace dwe

@@ -43,6 +43,22 @@ void open_gaps(std::vector<double> &crest, const std::vector<double> &ground)
   }
 }
 
+/// A side may lie so far from a @p gap in one of its cells that its crest lacks that. If the gap's
+/// channel crosses the side, the crest around the gap is laid over it.
+void copy_gap(const SpotLevel &gap, const BankLines &banks, double spacing,
+              const std::vector<double> &ground, std::vector<double> &crest)
+{
+  const std::size_t floor = std::min_element(ground.begin(), ground.end()) - ground.begin();
+  if (std::abs(ground[floor] - gap.level) >= least_relief ||
+      *std::min_element(crest.begin(), crest.end()) < gap.level + least_relief)
+    return;
+  const Segment course = banks.nearest_course(gap.point);
+  const Point step = spacing / course.length() * (course.to - course.from);
+  for (std::size_t k = 0; k < crest.size(); ++k)
+    crest[k] =
+        std::min(crest[k], banks.nearest_crest(gap.point + (double(k) - double(floor)) * step));
+}
+
 /// The profile of a cell's side. The cell across it, the @p other if there is one, must get
 /// the same points. So both go along the edge in the same direction.
 std::vector<GroundPoint> sample_side(const Segment &side, const CellGround &ground,
@@ -77,6 +93,20 @@ std::vector<GroundPoint> sample_side(const Segment &side, const CellGround &grou
   std::vector<double> crest =
       other ? terrain.crest(edge, lines, std::min(ground.region, other->region), places)
             : std::vector<double>();
+
+  if (other && lines.bank)
+  {
+    // Both cells must choose the same one.
+    const auto key = [](const SpotLevel &gap)
+    { return std::tuple(gap.level, gap.point.x, gap.point.y); };
+    copy_gap(key(ground.gap()) < key(other->gap()) ? ground.gap() : other->gap(),
+             terrain.bank_lines, edge.length() / n, higher, crest);
+  }
+
+  // A bank that ends between the two cells leaves the rest of their side open.
+  for (unsigned int k = 0; k < n && other && lines.bank && !lines.breakline; ++k)
+    if (ground.has_way_to(places[k]) && other->has_way_to(places[k]))
+      crest[k] = -HUGE_VAL;
   is_bank = std::any_of(crest.begin(), crest.end(), [](double z) { return z > -HUGE_VAL; });
   open_gaps(crest, higher);
   for (unsigned int k = 0; k < n; ++k)

@@ -75,8 +75,11 @@ def test_a_ditch_runs_at_its_normal_depth(solve, depth, setting, ranks):
     assert run.gauges("final_level")["1"] - DITCH_FLOOR == pytest.approx(depth, abs=0.02)
 
 
-def test_a_river_has_the_levels_of_a_fine_mesh(solver, data):
-    assert river_error(solver.run("river", river(data), [SQUARES]), data) < 0.05
+@pytest.mark.parametrize("size", [60, 120, 180, 200])
+def test_a_river_has_the_levels_of_a_fine_mesh(solver, data, size):
+    """On these meshes it passes the end of a bank, or a gap in one, in the middle of a cell."""
+    run = solver.run("river", river(data), [SQUARES, f"Mesh/Size={size}"])
+    assert river_error(run, data) < 0.05
 
 
 @pytest.mark.parametrize("shape, setting, ranks", [

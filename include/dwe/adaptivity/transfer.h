@@ -44,12 +44,13 @@ public:
   template <std::size_t N = 2>
   std::optional<Water> merge(const std::array<Water, N> &children, const Corners &bed) const;
 
+  const double film; ///< The mean depth up to which water is too little to have a level.
+
 private:
   double volume(const Corners &v, CellShape shape) const;
   bool follows_bed(const Water &water, CellShape shape) const;
 
   bool signed_depth; ///< As standard DG's is.
   bool rains;
-  double film; ///< The mean depth up to which water is too little to have a level.
 };
 } // namespace dwe

@@ -107,22 +107,29 @@ private:
 class CellGround
 {
 public:
-  CellGround(const FineTerrain &terrain, const Mesh &mesh, unsigned int cell)
-      : CellGround(terrain, mesh.cells[cell].region, mesh.centre(cell))
-  {
-  }
+  CellGround(const FineTerrain &terrain, const Mesh &mesh, unsigned int cell);
 
   /// Of the cell that holds this point.
   CellGround(const FineTerrain &terrain, unsigned int region, const Point &inside)
-      : terrain(terrain), region(region), anchor(terrain.anchors.at(inside))
+      : terrain(terrain), region(region), inside(inside), anchor(terrain.anchors.at(inside))
   {
   }
 
   bool is_near_bank() const { return anchor.has_value(); }
 
+  SpotLevel gap() const { return anchor.value_or(Anchor{}).gap; }
+
   bool is_beyond_bank(const Point &point) const
   {
     return anchor && terrain.bank_lines.separate(anchor->point, point);
+  }
+
+  /// Whether water can go straight from this cell to the point, and well clear of all banks.
+  bool has_way_to(const Point &point) const
+  {
+    const BankLines &banks = terrain.bank_lines;
+    return !banks.separate(anchor ? anchor->point : inside, point) &&
+           norm(point - banks.nearest_point(point)) > terrain.detail();
   }
 
   /// A cell that carries a channel may lie mostly behind that channel's bank. There its ground is
@@ -141,6 +148,7 @@ public:
   const unsigned int region;
 
 private:
+  const Point inside;
   const std::optional<Anchor> anchor;
 };
 } // namespace dwe

@@ -3,7 +3,6 @@
 #include <dwe/mesh/geometry/cell_shape.h>
 #include <dwe/solvers/linear/multilevel.h>
 
-#include <cstdlib>
 #include <numeric>
 #include <utility>
 
@@ -28,7 +27,7 @@ const std::array<Corners, 4> corner_functions{frame::fit({1, 0, 0, 0}), frame::f
 
 /// The projection loses a square's twist, so a chequerboard of corner values would have no energy.
 /// The coarse matrix gives the twist this share of the stiffness of the square's own slopes.
-double twist_stiffness = std::getenv("TW") ? std::atof(std::getenv("TW")) : 0.05;
+constexpr double twist_stiffness = 0.5;
 
 /// Calls visit(column, value) for the entries of the row of an unknown, or of a square's corner.
 template <unsigned int B, typename Visit>

@@ -44,11 +44,20 @@ public:
   {
     const auto [near, far] = lowest_on_rim(cell);
 
-    // With about the same level on both sides, the channel passes through a gap in the bank.
-    if (far.level == HUGE_VAL || std::abs(far.level - near.level) < least_relief)
+    if (far.level == HUGE_VAL)
+      return {cell.centre};
+
+    // With about the same level on both sides, the channel passes through a gap in the bank, or
+    // else past its end.
+    const bool is_level = std::abs(far.level - near.level) < least_relief;
+    const Box box = bounds(cell.corners);
+    if (const SpotLevel gap = banks.lowest_in(box);
+        is_level && gap.level < far.level + least_relief)
+      return {cell.centre, HUGE_VAL, gap};
+    if (is_level && !banks.ends_in(box))
       return {cell.centre};
     const double width = way_to_far_side(far, cell.size);
-    if (far.level < near.level && width < HUGE_VAL)
+    if ((is_level || far.level < near.level) && width < HUGE_VAL)
       return {far.point, far.level + least_relief};
     if (width < widest_ditch * cell.size)
       blocked_channels.push_back(far.point);

@@ -33,6 +33,27 @@ bool BankLines::separate(const Point &a, const Point &b) const
   return !crossed.empty();
 }
 
+bool BankLines::ends_in(const Box &box) const
+{
+  const Indices found = pieces.meeting(box);
+  return std::any_of(found.begin(), found.end(),
+                     [&](unsigned int k)
+                     {
+                       return k == 0 || k + 1 == about.size() ||
+                              about[k - 1].bank != about[k].bank ||
+                              about[k + 1].bank != about[k].bank;
+                     });
+}
+
+SpotLevel BankLines::lowest_in(const Box &box) const
+{
+  SpotLevel lowest{{}, HUGE_VAL};
+  for (const unsigned int piece : pieces.meeting(box))
+    if (const auto [bank, first, last] = about[piece]; first < lowest.level)
+      lowest = {pieces[piece].from, first};
+  return lowest;
+}
+
 double BankLines::nearest_crest(const Point &point) const
 {
   const unsigned int piece = pieces.nearest(point);

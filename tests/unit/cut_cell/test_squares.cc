@@ -16,12 +16,16 @@ namespace
 {
 constexpr CellShape square = CellShape::square;
 
-/// A plane whose shore crosses the square at any angle, and in some trials along an axis or a diagonal.
+/// A plane whose shore crosses the square at any angle, and in some trials along an axis or a
+/// diagonal.
 Corners random_cut(testing::Random &random)
 {
   const double x = random.uniform(-1, 1), kind = random.uniform(0, 1),
-               y = kind < 0.1 ? 0 : kind < 0.2 ? x : random.uniform(-1, 1);
-  return frame::Plane<double>{random.uniform(-0.99, 0.99) * (std::abs(x) + std::abs(y)), x, y}.values();
+               y = kind < 0.1   ? 0
+                   : kind < 0.2 ? x
+                                : random.uniform(-1, 1);
+  return frame::Plane<double>{random.uniform(-0.99, 0.99) * (std::abs(x) + std::abs(y)), x, y}
+      .values();
 }
 
 /// The means of f(lambda) over the wet and the dry part, by deal.II's generator.
@@ -30,8 +34,10 @@ std::array<double, 2> means_by_deal_ii(const Corners &v, const Function &f)
 {
   const auto plane = frame::Plane<double>::of(v);
   const dealii::Point<2> uphill(plane.x, plane.y);
-  const dealii::Functions::SignedDistance::Plane<2> level_set(-plane.mean / uphill.square() * uphill, uphill / uphill.norm());
-  dealii::NonMatching::QuadratureGenerator<2> generator{dealii::hp::QCollection<1>(dealii::QGauss<1>(5))};
+  const dealii::Functions::SignedDistance::Plane<2> level_set(
+      -plane.mean / uphill.square() * uphill, uphill / uphill.norm());
+  const dealii::hp::QCollection<1> gauss{dealii::QGauss<1>(5)};
+  dealii::NonMatching::QuadratureGenerator<2> generator(gauss);
   generator.generate(level_set, dealii::BoundingBox<2>({{-1, -1}, {1, 1}}));
 
   const auto mean = [&](const dealii::Quadrature<2> &rule)
@@ -52,7 +58,8 @@ TEST(CutSquares, HaveTheIntegralsOfDealIIsGenerator)
 {
   testing::Random random(1);
   QuadratureGenerator<2> generator{dealii::QGauss<1>(3), square};
-  const auto quartic = [](const Corners &lambda) { return 1 + 9 * lambda[0] * lambda[0] * lambda[1] * (lambda[2] - 2); };
+  const auto quartic = [](const Corners &lambda)
+  { return 1 + 9 * lambda[0] * lambda[0] * lambda[1] * (lambda[2] - 2); };
   for (int trial = 0; trial < 500; ++trial)
   {
     const Corners v = random_cut(random);
@@ -75,12 +82,17 @@ TEST(CutSquares, HaveTheMomentsOfTheirDepth)
   {
     const Corners v = random_cut(random), m = Moments(0, square)(v);
     const auto mean_times_depth = [&](const auto &f)
-    { return means_by_deal_ii(v, [&](const Corners &lambda) { return interpolate(v, lambda) * f(lambda); })[0]; };
+    {
+      return means_by_deal_ii(v, [&](const Corners &lambda)
+                              { return interpolate(v, lambda) * f(lambda); })[0];
+    };
     for (unsigned int i = 0; i < 3; ++i)
-      ASSERT_NEAR(m[i], mean_times_depth([i](const Corners &lambda) { return lambda[i]; }), tolerance);
+      ASSERT_NEAR(m[i], mean_times_depth([i](const Corners &lambda) { return lambda[i]; }),
+                  tolerance);
     ASSERT_NEAR(mean_depth(v, square), total(m), 1e-14);
     ASSERT_NEAR(mean_above(v, square, 0, [](double h) { return h * h; }),
-                mean_times_depth([&](const Corners &lambda) { return interpolate(v, lambda); }), tolerance);
+                mean_times_depth([&](const Corners &lambda) { return interpolate(v, lambda); }),
+                tolerance);
   }
 }
 

@@ -15,6 +15,8 @@ struct Anchor
   Point point;
   /// In a channel: the level above which the ground is no longer its floor.
   double top_of_floor = HUGE_VAL;
+  /// Where a channel passes through a bank in the cell. Without one its level is infinite.
+  SpotLevel gap{{}, HUGE_VAL};
 };
 
 /// The anchors of the cells that banks touch: those of triangles at once, and those of squares as

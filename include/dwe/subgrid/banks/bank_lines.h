@@ -22,6 +22,11 @@ public:
   Point nearest_point(const Point &point) const { return pieces.project(point); }
   double nearest_crest(const Point &point) const;
 
+  bool ends_in(const Box &box) const;
+
+  /// The lowest point of the crests in a box that they meet().
+  SpotLevel lowest_in(const Box &box) const;
+
   /// The nearest piece of any Bank::course.
   const Segment &nearest_course(const Point &point) const
   {
