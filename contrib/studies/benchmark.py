@@ -2,34 +2,19 @@
 """Times whole processes side by side on one thread, each with its error against a finer run."""
 
 import argparse
-import statistics
-from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Callable, Sequence
 
 import cases
+import fine_cases
 import obstacle
 import peer
 from barenblatt import SLOPE
 from figures import panels
+from race import Race, Trial
 from runs import ROOT, Run, Sections, Solver, greatest_difference, parser_for, report, table
-
-Trial = Callable[[], tuple[float, float]]
-
-
-@dataclass
-class Race:
-    """Ways to one answer. A trial gives its seconds and its error."""
-
-    measure: str
-    trials: dict[str, Trial] = field(default_factory=dict)
-
-    def medians(self, repeats: int) -> dict[str, tuple[float, float]]:
-        """The trials take turns, so that a busy spell of the machine meets all of them."""
-        rounds = [{name: trial() for name, trial in self.trials.items()} for _ in range(repeats)]
-        return {name: (statistics.median(times[name][0] for times in rounds), rounds[0][name][1])
-                for name in self.trials}
+from soonest import LISFLOOD, Soonest
 
 
 class Races:
@@ -52,30 +37,30 @@ class Races:
                 for scheme in ("cut-cell DG", "finite volume")}
 
     def against_peer(self, name: str, meshes: dict[str, Sections], refinements: int,
-                     rivals: Callable[[Path], list[peer.Peer]]) -> Race:
-        peaks = self.converged(name, next(iter(meshes.values())), refinements).peaks()
+                     flood: peer.Flood, cells: Sequence[float]) -> Race:
+        soonest = Soonest(self.options)
+        peaks = soonest.converged_peaks(name, next(iter(meshes.values())), refinements)
+
+        def error(run: Run | peer.Levels) -> float:
+            return greatest_difference(run.peaks(), peaks)
+
         race = Race("worst peak level (m)")
         for label, case in meshes.items():
-            race.trials |= self.both_schemes(
-                name, case, lambda run: greatest_difference(run.peaks(), peaks), label)
-
-        def trial(rival: peer.Peer) -> tuple[float, float]:
-            seconds, theirs = rival.run(self.options.peer)
-            return seconds, greatest_difference(theirs, peaks)
-
-        for rival in rivals(self.solver.folder / "peer" / name) if self.options.peer else []:
-            race.trials[f"LISFLOOD-FP {rival.pixel} m"] = partial(trial, rival)
+            race.trials |= self.both_schemes(name, case, error, label)
+        for cell in cells if self.options.peer else []:
+            race.trials[f"{LISFLOOD} {cell} m"] = partial(
+                soonest.peer_trial, LISFLOOD, name, flood, error, cell)
         return race
 
     def valley(self) -> Race:
         data = self.options.data
         return self.against_peer(
             "valley", {" 100 m": cases.valley(data), " 50 m": cases.valley(data, True)}, 2,
-            lambda folder: [peer.valley(folder / str(pixel), data, pixel) for pixel in (50, 25)])
+            peer.valley(data), (50, 25))
 
     def plain(self) -> Race:
-        return self.against_peer("plain", {" 20 m": cases.plain(self.options.data)}, 1,
-                                 lambda folder: [peer.plain(folder, self.options.data)])
+        data = self.options.data
+        return self.against_peer("plain", {" 20 m": cases.plain(data)}, 1, peer.plain(data), (5,))
 
     def rain(self) -> Race:
         case = cases.rain_on(self.options.data / "rasters" / "hugo_site.asc")
@@ -130,23 +115,34 @@ def against_earlier(options: argparse.Namespace) -> str:
     return table(["case", "scheme", "seconds, now and before", "Newton iterations"], rows)
 
 
-def main() -> None:
-    parts = ("valley", "plain", "rain", "obstacle", "barenblatt")
-    parser = parser_for(__doc__, "benchmark", parts)
-    parser.add_argument("--peer", type=Path, help="the program lisflood of LISFLOOD-FP 8")
-    parser.add_argument("--before", type=Path, help="only compare times with this dwe_solver")
-    parser.add_argument("--repeats", type=int, default=3)
-    options = parser.parse_args()
+def against_finite_volumes(options: argparse.Namespace) -> str:
+    """Both schemes on one mesh, where cut-cell DG has most to do: ponds, shores and films."""
+    solver = Solver(options.solver, options.output)
+    hard, town = options.data.parent / "field", options.data / "merewether"
+    shower = fine_cases.shower_on(town / "topography1.asc", town / "extent.csv")
+    shower["Mesh"]["Size"] = 16
+    named: dict[str, Path | Sections] = {
+        name: hard / name / "case.prm" for name in ("solver-town-crawl", "solver-tide-noise")
+        if (hard / name).is_dir()}
+    named["rain on Merewether"] = shower
+
+    def trial(name: str, scheme: str) -> tuple[float, float]:
+        run = solver.run(f"{name} {scheme}", named[name], [f"Discretization/Scheme={scheme}"])
+        return run.seconds, run.summary["stepping_seconds"]
+
+    rows = []
+    for name in named:
+        dg, volumes = Race("seconds of stepping", {
+            scheme: partial(trial, name, scheme) for scheme in ("cut-cell DG", "finite volume")
+        }).medians(options.repeats).values()
+        rows.append([name, *(f"{a:.2f} / {b:.2f} = {a / b:.1f}" for a, b in zip(dg, volumes))])
+    return table(["cut-cell DG to finite volumes", "seconds", "of which stepping"], rows)
+
+
+def error_against_time(options: argparse.Namespace, parts: Sequence[str]) -> None:
     races = Races(options)
-    options.output.mkdir(parents=True, exist_ok=True)
-    if options.before:
-        report(options.output / "before.md", against_earlier(options))
-        return
     with panels(options.output / "error-against-time.png", 2, 3) as axes:
-        for part, panel in zip(options.only, axes):
-            if options.data is None and part in parts[:3]:
-                print(f"'{part}' is left out: it needs --data.")
-                continue
+        for part, panel in zip(parts, axes):
             race = getattr(races, part)()
             results = race.medians(options.repeats)
             report(options.output / f"{part}.md", table(
@@ -154,9 +150,37 @@ def main() -> None:
                 [[name, f"{seconds:.2f}", f"{error:.2g}"]
                  for name, (seconds, error) in results.items()]))
             for name, point in results.items():
-                panel.loglog(*point, "s" if "LISFLOOD" in name else "o", label=name)
+                panel.loglog(*point, "s" if LISFLOOD in name else "o", label=name)
             panel.set(title=part, xlabel="seconds", ylabel=race.measure)
             panel.legend(fontsize="small")
+
+
+def main() -> None:
+    plotted = ("valley", "plain", "rain", "obstacle", "barenblatt")
+    soonest = ("soonest-valley", "soonest-river", "soonest-plain")
+    parser = parser_for(__doc__, "benchmark", (*soonest, "schemes", *plotted))
+    parser.add_argument("--peer", type=Path, help="the program lisflood of LISFLOOD-FP 8")
+    parser.add_argument("--sfincs", type=Path, help="the program sfincs of SFINCS 2")
+    parser.add_argument("--before", type=Path, help="only compare times with this dwe_solver")
+    parser.add_argument("--repeats", type=int, default=3)
+    options = parser.parse_args()
+    options.output.mkdir(parents=True, exist_ok=True)
+    if options.before:
+        report(options.output / "before.md", against_earlier(options))
+        return
+    parts = []
+    for part in options.only:
+        if options.data is None and part in (*soonest, "schemes", *plotted[:3]):
+            print(f"'{part}' is left out: it needs --data.")
+        elif part in soonest:
+            report(options.output / f"{part}.md",
+                   getattr(Soonest(options), part.removeprefix("soonest-"))())
+        elif part == "schemes":
+            report(options.output / "schemes.md", against_finite_volumes(options))
+        else:
+            parts.append(part)
+    if parts:
+        error_against_time(options, parts)
 
 
 if __name__ == "__main__":

@@ -14,6 +14,8 @@ DITCH_TURN, DITCH_FALL, DITCH_FRICTION = 0.1, 0.001, 0.03
 FROM_DITCH = f"abs(y - 50 - {DITCH_TURN} * x) / {np.hypot(1, DITCH_TURN)}"
 DITCH_FLOOR = 10 - DITCH_FALL * 500  # At the gauge.
 
+RIVER_TIMES = (7200, 14400)  # Those of the reference levels.
+
 
 def ditch_discharge(depth: float) -> float:
     """Uniform flow: the integral of H^(5/3) sqrt(slope) / n over the floor and both sides."""

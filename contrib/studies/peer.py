@@ -1,79 +1,97 @@
-"""Sets up and runs LISFLOOD-FP's optimised local-inertia solver on two of the benchmarks."""
+"""The benchmarks as the peers see them: on a grid, with the inflow shared among some points."""
 
 import os
 import subprocess
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Sequence
+from typing import Callable, Sequence
 
 import numpy as np
 from osgeo import gdal
-from terrains import write_raster
-
-Points = Sequence[Sequence[float]]
 
 
 @dataclass
-class Peer:
-    """One case in its folder. The inflow is shared among the pixels at the inlets."""
+class Flood:
+    """A case without its grid."""
 
-    folder: Path
-    pixel: float
+    terrain: Callable[[], gdal.Dataset]
+    inlets: np.ndarray  # Rows of x and y.
+    hydrograph: np.ndarray  # Rows of time and discharge.
+    gauges: np.ndarray
+    friction: float
+    end: float
+    outlet_slope: float | None = None  # Of normal depth on the east side, which else is a wall.
 
-    def prepare(self, inlets: Points, hydrograph: np.ndarray, gauges: Points, friction: float,
-                end: float, longest_step: float) -> "Peer":
-        width = len(inlets) * self.pixel
-        files = {
-            "in.bci": [f"P {x} {y} QVAR q" for x, y in inlets],
-            "in.bdy": ["inflow", "q", f"{len(hydrograph)} seconds",
-                       *(f"{discharge / width} {at}" for at, discharge in hydrograph)],
-            "in.stage": [str(len(gauges)), *(f"{x} {y}" for x, y in gauges)],
-            "case.par": ["DEMfile bed.asc", "resroot r", "dirroot out", f"sim_time {end}",
-                         f"initial_tstep {longest_step}", "massint 60", f"saveint {end}",
-                         f"fpfric {friction}", "bcifile in.bci", "bdyfile in.bdy",
-                         "stagefile in.stage", "SGC_enable"]}
-        for name, lines in files.items():
-            (self.folder / name).write_text("\n".join(lines) + "\n")
-        return self
+    def grid(self, cell: float, pixels: int = 1) -> tuple[np.ndarray, tuple[float, float]]:
+        """The bed of whole cells, each of so many pixels a side, and its lower left corner.
 
-    def run(self, program: Path) -> tuple[float, list[float]]:
-        """The seconds taken on one thread, and the gauges' peak levels."""
-        start = time.perf_counter()
-        subprocess.run([program.resolve(), "case.par"], cwd=self.folder, check=True,
-                       env={**os.environ, "OMP_NUM_THREADS": "1"}, stdout=subprocess.DEVNULL)
-        seconds = time.perf_counter() - start
+        Rows run from the north, and ground without data is NaN.
+        """
+        terrain = self.terrain()
+        left, given, _, top, _, _ = terrain.GetGeoTransform()
+        nx, ny = (int(np.ceil(count * given / cell - 1e-6))
+                  for count in (terrain.RasterXSize, terrain.RasterYSize))
+        bottom = top - given * terrain.RasterYSize
+        grid = gdal.Warp("", terrain, format="MEM", width=nx * pixels, height=ny * pixels,
+                         outputBounds=(left, bottom, left + nx * cell, bottom + ny * cell),
+                         resampleAlg="average" if cell / pixels > given else "bilinear",
+                         dstNodata=np.nan, outputType=gdal.GDT_Float64)
+        return grid.ReadAsArray(), (left, bottom)
 
-        # The file lists the gauges with their beds, and after "Time;" their depths.
-        head, depths = (self.folder / "out" / "r.stage").read_text().split("Time;")
-        beds = [float(line.split()[3]) for line in head.splitlines() if line[:1].isdigit()]
-        return seconds, list(beds + np.loadtxt(depths.splitlines()[1:])[:, 1:].max(axis=0))
+
+@dataclass
+class Levels:
+    """What a peer's run gives: a row of the gauges' levels for each time."""
+
+    seconds: float
+    times: np.ndarray
+    levels: np.ndarray
+
+    def peaks(self) -> list[float]:
+        return list(self.levels.max(axis=0))
+
+    def at(self, when: float) -> list[float]:
+        return [float(np.interp(when, self.times, column)) for column in self.levels.T]
+
+
+def seconds_of(program: Path, arguments: Sequence[str], folder: Path) -> float:
+    """Runs a peer on one thread."""
+    start = time.perf_counter()
+    subprocess.run([program.resolve(), *arguments], cwd=folder, check=True,
+                   env={**os.environ, "OMP_NUM_THREADS": "1"}, stdout=subprocess.DEVNULL)
+    return time.perf_counter() - start
 
 
 def columns(table: Path, *which: int) -> np.ndarray:
     return np.loadtxt(table, delimiter=",", skiprows=1, usecols=which)
 
 
-def valley(folder: Path, data: Path, pixel: int) -> Peer:
-    """At 25 m the peer is unstable with its usual longest step of 10 s."""
-    folder.mkdir(parents=True, exist_ok=True)
-    grid = gdal.Warp("", str(data / "ea5" / "ea5_dem_50m.asc"), format="MEM", xRes=pixel,
-                     yRes=pixel, resampleAlg="bilinear")
-    left, _, _, top, _, _ = grid.GetGeoTransform()
-    write_raster(folder / "bed.asc", grid.ReadAsArray(), pixel,
-                 (left, top - pixel * grid.RasterYSize))
-    within = np.arange(pixel / 2 - 25, 25, pixel)
+def valley(data: Path) -> Flood:
+    """The inlets are the quarters of five pixels along the breach."""
+    folder = data / "ea5"
     inlets = [(232600 + 50 * k + dx, 830500 - 50 * k + dy)
-              for k in range(5) for dx in within for dy in within]
-    return Peer(folder, pixel).prepare(
-        inlets, columns(data / "ea5" / "inflow.csv", 0, 1),
-        columns(data / "ea5" / "output_points.csv", 1, 2).tolist(), 0.04, 54000,
-        10 if pixel == 50 else 2)
+              for k in range(5) for dx in (-12.5, 12.5) for dy in (-12.5, 12.5)]
+    return Flood(lambda: gdal.Open(str(folder / "ea5_dem_50m.asc")), np.array(inlets),
+                 columns(folder / "inflow.csv", 0, 1), columns(folder / "output_points.csv", 1, 2),
+                 0.04, 54000)
 
 
-def plain(folder: Path, data: Path) -> Peer:
-    folder.mkdir(parents=True, exist_ok=True)
-    write_raster(folder / "bed.asc", np.zeros((400, 200)), 5)
-    return Peer(folder, 5).prepare(
-        [(2.5, 992.5 + 5 * k) for k in range(4)], columns(data / "ea4" / "BC.csv", 0, 1) * (60, 1),
-        columns(data / "ea4" / "gauge_loc.csv", 1, 2).tolist(), 0.05, 18000, 2)
+def plain(data: Path) -> Flood:
+    def level_ground() -> gdal.Dataset:
+        ground = gdal.GetDriverByName("MEM").Create("", 200, 400)
+        ground.SetGeoTransform((0, 5, 0, 2000, 0, -5))
+        return ground
+
+    folder = data / "ea4"
+    return Flood(level_ground, np.array([(2.5, 992.5 + 5 * k) for k in range(4)]),
+                 columns(folder / "BC.csv", 0, 1) * (60, 1),
+                 columns(folder / "gauge_loc.csv", 1, 2), 0.05, 18000)
+
+
+def river(data: Path) -> Flood:
+    folder = data / "synthetic"
+    inlets = [(20 + dx, 314 + dy) for dx in (-2, 2) for dy in (-2, 2)]
+    return Flood(lambda: gdal.Open(str(folder / "river.tif")), np.array(inlets),
+                 columns(folder / "river_inflow.csv", 0, 1),
+                 columns(folder / "river_gauges.csv", 1, 2), 0.035, 14400, outlet_slope=0.001)

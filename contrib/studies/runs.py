@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Mapping, Sequence
 
+import numpy as np
+
 ROOT = Path(__file__).resolve().parents[2]
 SCHEMES = ("cut-cell DG", "DG", "finite volume")
 FINITE_VOLUMES = "Discretization/Scheme=finite volume"
@@ -38,6 +40,11 @@ class Run:
 
     def peaks(self) -> list[float]:
         return [gauge["peak_level"] for gauge in self.summary["gauges"].values()]
+
+    def at(self, when: float) -> list[float]:
+        """The gauges' levels."""
+        return [float(np.interp(when, *self.gauge(name, "level")))
+                for name in self.summary["gauges"]]
 
     def is_sound(self) -> bool:
         """Whether it kept its water, had no negative depth, and rejected few steps."""

@@ -10,14 +10,13 @@ from typing import Sequence
 
 import fine_cases
 import numpy as np
-from benchmark import Race
 from figures import panels
 from osgeo import gdal
+from race import Race
 from runs import FINITE_VOLUMES, Run, Solver, parser_for, report, table
 from scaling import WATCH
 
 OFF = "Terrain/Subgrid=off"
-RIVER_TIMES = (7200, 14400)
 
 
 def river_error(run: Run, data: Path) -> float:
@@ -25,7 +24,7 @@ def river_error(run: Run, data: Path) -> float:
     with open(data / "synthetic" / "river_reference.csv", newline="") as file:
         return max(abs(float(np.interp(time, *run.gauge(row["id"], "level")))
                        - float(row[f"level_at_{time}_s"]))
-                   for row in csv.DictReader(file) for time in RIVER_TIMES)
+                   for row in csv.DictReader(file) for time in fine_cases.RIVER_TIMES)
 
 
 def storage(run: Run) -> tuple[list[float], list[float]]:
