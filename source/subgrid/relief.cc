@@ -11,6 +11,10 @@ namespace
 constexpr double depth_tolerance = 1e-7, slope_tolerance = 1e-3;
 constexpr int most_iterations = 100;
 
+/// A guess is near if it holds this share of the water, and each step is this much shorter than the
+/// one before.
+constexpr double near_share = 0.25, contraction = 0.6;
+
 /// A step that has been halved this often is below the slope's tolerance.
 constexpr int most_halvings = 12;
 
@@ -23,35 +27,14 @@ double dot(const Corners &a, const Corners &b)
 }
 
 using Packs = std::vector<Relief::Pack>;
+using lanes::greater, lanes::greatest_of, lanes::sum_of, lanes::widened;
 
-Lanes widened(const Relief::Pack::Floats &floats)
+/// A pack under a surface.
+struct Placed
 {
-  return __builtin_convertvector(floats, Lanes);
-}
-
-double sum_of(const Lanes &x)
-{
-  return (x[0] + x[2]) + (x[1] + x[3]);
-}
-
-Lanes greater(const Lanes &a, const Lanes &b)
-{
-  return a > b ? a : b;
-}
-
-double greatest_of(const Lanes &x)
-{
-  return std::max(std::max(x[0], x[2]), std::max(x[1], x[3]));
-}
-
-/// A pack under a surface, by the formulas of Sample.
-struct Wetted
-{
-  Wetted(const Relief::Pack &pack, const Corners &v)
+  Placed(const Relief::Pack &pack, const Corners &v)
       : second(widened(pack.second)), third(widened(pack.third)), weight(widened(pack.weight)),
-        rise(widened(pack.rise)), x(of(v) - widened(pack.foot)),
-        wet(x < rise ? greater(x / rise, Lanes{}) : Lanes{} + 1),
-        depth(wet * (x - 0.5 * rise * wet))
+        rise(widened(pack.rise)), x(of(v) - widened(pack.foot))
   {
   }
 
@@ -59,8 +42,33 @@ struct Wetted
 
   Lanes second, third, weight, rise;
   Lanes x; ///< The surface's height over the foot.
-  Lanes wet, depth;
 };
+
+/// The same with its water.
+struct Wetted : Placed, lanes::Wetting
+{
+  Wetted(const Relief::Pack &pack, const Corners &v) : Placed(pack, v), Wetting(x, rise) {}
+};
+
+/// Calls add(pack, wetted) for the packs that have water. They are listed first, without a branch,
+/// since the processor cannot foresee which they are.
+template <typename Add>
+void for_each_wet(const Packs &packs, const Corners &v, const Add &add)
+{
+  constexpr std::size_t batch = 32; // More than a cell has.
+  for (std::size_t first = 0; first < packs.size(); first += batch)
+  {
+    std::array<const Relief::Pack *, batch> wet;
+    unsigned int count = 0;
+    for (std::size_t p = first; p < std::min(first + batch, packs.size()); ++p)
+    {
+      wet[count] = &packs[p];
+      count += lanes::any(~(Placed(packs[p], v).x <= 0)) ? 1 : 0;
+    }
+    for (unsigned int k = 0; k < count; ++k)
+      add(*wet[k], Wetted(*wet[k], v));
+  }
+}
 
 /// The sums of a number times each shape function.
 struct TestedSum
@@ -102,19 +110,23 @@ DWE_KERNEL Corners sum_wet_moments(const Packs &packs, const Corners &v)
 
 DWE_KERNEL Corners sum_moments(const Packs &packs, const Corners &v, Block<3> &derivative)
 {
-  TestedSum sum, by_all, by_second, by_third;
+  // The derivative is symmetric, so six sums give it.
+  TestedSum sum, by_all;
+  Lanes seconds{}, mixed{}, thirds{};
   for (const Relief::Pack &pack : packs)
   {
     const Wetted at(pack, v);
     const Lanes wet = at.weight * at.wet;
     sum.add(at, at.weight * at.depth);
     by_all.add(at, wet);
-    by_second.add(at, wet * at.second);
-    by_third.add(at, wet * at.third);
+    seconds += wet * at.second * at.second;
+    mixed += wet * at.second * at.third;
+    thirds += wet * at.third * at.third;
   }
-  const Corners all = by_all.result(), second = by_second.result(), third = by_third.result();
-  for (unsigned int i = 0; i < 3; ++i)
-    store<3>(Corners{all[i] - second[i] - third[i], second[i], third[i]}, &derivative[3 * i]);
+  const Corners all = by_all.result();
+  const double d11 = sum_of(seconds), d12 = sum_of(mixed), d22 = sum_of(thirds);
+  const double d01 = all[1] - d11 - d12, d02 = all[2] - d12 - d22;
+  derivative = {all[0] - d01 - d02, d01, d02, d01, d11, d12, d02, d12, d22};
   return sum.result();
 }
 
@@ -137,21 +149,37 @@ DWE_KERNEL DepthRange find_depth_range(const Packs &packs, const Corners &v)
   Lanes driest = Lanes{} - HUGE_VAL, deepest = driest;
   for (const Relief::Pack &pack : packs)
   {
-    const Wetted at(pack, v);
+    const Placed at(pack, v);
     driest = greater(driest, at.rise - at.x);
     deepest = greater(deepest, at.x);
   }
   return {-greatest_of(driest), greatest_of(deepest)};
 }
 
+/// The first of the samples that lie deepest.
+DWE_KERNEL std::size_t find_deepest(const Packs &packs, const Corners &v)
+{
+  Lanes deepest = Lanes{} - HUGE_VAL, found{}, index{0, 1, 2, 3};
+  for (const Relief::Pack &pack : packs)
+  {
+    const Placed at(pack, v);
+    found = at.x > deepest ? index : found;
+    deepest = greater(at.x, deepest);
+    index += 4;
+  }
+  return static_cast<std::size_t>(-greatest_of(deepest == greatest_of(deepest) ? -found : -index));
+}
+
 DWE_KERNEL double find_highest_level(const Packs &packs, const Corners &v, const Corners &bed,
                                      double least_depth)
 {
-  Lanes level = Lanes{} - HUGE_VAL;
+  const Corners levels{bed[0] + v[0], bed[1] + v[1], bed[2] + v[2]};
+  const Lanes none = Lanes{} - HUGE_VAL;
+  Lanes level = none;
   for (const Relief::Pack &pack : packs)
   {
-    const Wetted at(pack, v);
-    level = at.x > least_depth ? greater(level, at.of(bed) + at.of(v)) : level;
+    const Placed at(pack, v);
+    level = greater(level, at.x > least_depth ? at.of(levels) : none);
   }
   return greatest_of(level);
 }
@@ -161,14 +189,14 @@ DWE_KERNEL double sum_conveyance(const Packs &packs, const Corners &v, const Fri
 {
   Lanes sum{};
   TestedSum slopes;
-  for (const Relief::Pack &pack : packs)
-    if (const Wetted at(pack, v); sum_of(at.wet) > 0)
-    {
-      const auto [value, slope] = friction.flowing_conveyances_of(at.depth);
-      const Lanes weight = at.weight * widened(pack.conductivity);
-      sum += weight * value;
-      slopes.add(at, weight * slope * at.wet);
-    }
+  for_each_wet(packs, v,
+               [&](const Relief::Pack &pack, const Wetted &at)
+               {
+                 const auto [value, slope] = friction.flowing_conveyances_of(at.depth);
+                 const Lanes weight = at.weight * widened(pack.conductivity);
+                 sum += weight * value;
+                 slopes.add(at, weight * slope * at.wet);
+               });
   derivative = slopes.result();
   return sum_of(sum);
 }
@@ -231,21 +259,21 @@ Corners Relief::moments(const Corners &v, double g, Block<3> &derivative) const
 
 Corners Relief::with_mean_depth(const Corners &v, double depth) const
 {
-  const double deepest = depth_range(v).deepest;
   if (!(depth > 0))
-    return shifted(v, -deepest);
+    return shifted(v, -depth_range(v).deepest);
 
   // The volume is convex in the level, so Newton's method descends to the root from above. Where it
   // starts from below, one step leads above. That step is no longer than one that floods all.
   double shift = 0;
-  if (!(deepest > 0))
+  ValueAndSlope held = water(v);
+  if (!(held.slope > 0))
   {
     const Sample first = deepest_sample(v);
-    shift = std::sqrt(2 * first.rise * depth / first.weight) - deepest;
+    shift = std::sqrt(2 * first.rise * depth / first.weight) - (first.of(v) - first.foot);
+    held = water(shifted(v, shift));
   }
   for (int iteration = 0; iteration < most_iterations; ++iteration)
   {
-    const ValueAndSlope held = water(shifted(v, shift));
     const double surplus = held.value - depth;
     if (!(held.slope > 0))
       break; // The depth is lost in the rounding of v.
@@ -254,15 +282,35 @@ Corners Relief::with_mean_depth(const Corners &v, double depth) const
       shift = std::min(shift, depth - depth_range(v).shallowest);
     if (std::abs(surplus) <= depth_tolerance * depth)
       break;
+    held = water(shifted(v, shift));
   }
   return shifted(v, shift);
 }
 
-/// Newton's method on the slope, with the volume met exactly at each iterate, as in Moments.
+/// From a near guess, plain Newton needs one pass over the samples an iteration. Where that does not
+/// converge, it is Newton's method on the slope, with the volume met exactly at each iterate, as in
+/// Moments.
 Corners Relief::inverse(const Corners &wanted, double g, const Corners &guess) const
 {
   const double depth = std::max(0.0, total(wanted));
-  Corners v = with_mean_depth(guess, depth);
+  Corners v = guess;
+  for (double last_length = HUGE_VAL; depth > 0;)
+  {
+    Block<3> mass;
+    const Corners m = moments(v, g, mass);
+    const Corners defect{wanted[0] - m[0], wanted[1] - m[1], wanted[2] - m[2]};
+    const Corners step = multiply<3>(dwe::inverse(mass), defect.data());
+    const double length = std::sqrt(dot(step, step));
+    if (!(total(m) > near_share * depth && length < contraction * last_length))
+      break;
+    last_length = length;
+    const bool last = range(step) <= slope_tolerance * (range(v) + depth);
+    v = {v[0] + step[0], v[1] + step[1], v[2] + step[2]};
+    if (last)
+      return with_mean_depth(v, depth);
+  }
+
+  v = with_mean_depth(guess, depth);
   for (int iteration = 0; iteration < most_iterations && std::isfinite(total(v)); ++iteration)
   {
     Block<3> mass;
@@ -294,12 +342,7 @@ DepthRange Relief::depth_range(const Corners &v) const
 
 Sample Relief::deepest_sample(const Corners &v) const
 {
-  Sample deepest = sample(0);
-  for (std::size_t k = 1; k < 4 * packs.size(); ++k)
-    if (const Sample other = sample(k);
-        other.weight > 0 && other.of(v) - other.foot > deepest.of(v) - deepest.foot)
-      deepest = other;
-  return deepest;
+  return sample(find_deepest(packs, v));
 }
 
 double Relief::highest_level(const Corners &v, const Corners &bed, double least_depth) const

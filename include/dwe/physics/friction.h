@@ -1,6 +1,6 @@
 #pragma once
 
-#include <dwe/base/dual.h>
+#include <dwe/base/lanes.h>
 #include <dwe/base/point.h>
 #include <dwe/physics/regularization.h>
 
@@ -37,11 +37,10 @@ inline double inverse_cube_root(double x)
 /// Likewise, for numbers in the range of a float.
 inline Lanes inverse_cube_roots(const Lanes &x)
 {
-  using Floats = float __attribute__((vector_size(16)));
   using Bits = std::uint32_t __attribute__((vector_size(16)));
-  const Bits bits = 0x54A2FA8CU - reinterpret_cast<Bits>(__builtin_convertvector(x, Floats)) / 3;
-  return polished_inverse_cube_root(x,
-                                    __builtin_convertvector(reinterpret_cast<Floats>(bits), Lanes));
+  const Bits bits =
+      0x54A2FA8CU - reinterpret_cast<Bits>(__builtin_convertvector(x, lanes::Floats)) / 3;
+  return polished_inverse_cube_root(x, lanes::widened(reinterpret_cast<lanes::Floats>(bits)));
 }
 
 /// c(H) = H^alpha, with roots in place of pow() for the laws of Manning, Chezy and Darcy.
@@ -97,23 +96,17 @@ public:
   /// The same for four depths.
   ValuesAndSlopes flowing_conveyances_of(const Lanes &depths) const
   {
-    // Manning's law takes them all at once, unless one is a film that nu changes.
+    if (alpha != 5. / 3)
+      return one_by_one(depths, [&](double depth) { return flowing_conveyance_of(depth); });
+
+    // Manning's law takes them all at once. Only films need nu.
+    ValuesAndSlopes nu{depths > regularization.delta_1 ? depths : Lanes{}, Lanes{} + 1};
+    if (lanes::any((nu.values > 0) & (depths < regularization.delta_2)))
+      nu = one_by_one(depths, [&](double depth) { return regularization.nu(depth); });
     constexpr double least_float = 1e-30;
-    const auto flows = depths > std::max(regularization.delta_2, least_float);
-    const auto plain = flows | (depths <= regularization.delta_1);
-    if (alpha == 5. / 3 && (plain[0] & plain[1] & plain[2] & plain[3]) != 0)
-    {
-      const Lanes per_depth = flows ? depths * inverse_cube_roots(depths) : Lanes{};
-      return {per_depth * depths, alpha * per_depth};
-    }
-    ValuesAndSlopes result{};
-    for (unsigned int k = 0; k < 4; ++k)
-    {
-      const ValueAndSlope c = flowing_conveyance_of(depths[k]);
-      result.values[k] = c.value;
-      result.slopes[k] = c.slope;
-    }
-    return result;
+    const Lanes per_depth =
+        nu.values * inverse_cube_roots(lanes::greater(nu.values, Lanes{} + least_float));
+    return {per_depth * nu.values, alpha * per_depth * nu.slopes};
   }
 
   /// G^(gamma - 1) and its derivative with respect to |grad u|², which is @p square.
@@ -132,6 +125,17 @@ public:
     const double inverse = 1 / (square + epsilon * epsilon);
     const double f =
         gamma == 0.5 ? std::sqrt(std::sqrt(inverse)) : std::pow(inverse, 0.5 * (1 - gamma));
+    return {f, 0.5 * (gamma - 1) * f * inverse};
+  }
+
+  /// The same for four squares.
+  ValuesAndSlopes slope_factors_of(const Lanes &squares) const
+  {
+    if (published || gamma != 0.5)
+      return one_by_one(squares, [&](double square) { return slope_factor_of(square); });
+    const double epsilon = regularization.gradient_epsilon;
+    const Lanes inverse = 1 / (squares + epsilon * epsilon);
+    const Lanes f = lanes::square_roots(lanes::square_roots(inverse));
     return {f, 0.5 * (gamma - 1) * f * inverse};
   }
 
@@ -190,6 +194,13 @@ public:
   const Regularization regularization;
 
 private:
+  template <typename Function>
+  static ValuesAndSlopes one_by_one(const Lanes &x, const Function &f)
+  {
+    const ValueAndSlope a = f(x[0]), b = f(x[1]), c = f(x[2]), d = f(x[3]);
+    return {Lanes{a.value, b.value, c.value, d.value}, Lanes{a.slope, b.slope, c.slope, d.slope}};
+  }
+
   /// The powers of a depth or a slope below this would underflow.
   static constexpr double negligible = 1e-100;
 

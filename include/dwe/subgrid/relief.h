@@ -43,8 +43,7 @@ public:
   /// with copies that have no weight.
   struct Pack
   {
-    using Floats = float __attribute__((vector_size(16), aligned(4)));
-    Floats second, third, weight, foot, rise, conductivity;
+    lanes::Floats second, third, weight, foot, rise, conductivity;
   };
 
 private:

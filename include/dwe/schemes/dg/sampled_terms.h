@@ -22,8 +22,9 @@ class Crossings
 public:
   void add(const Crossing &crossing)
   {
-    if (!(crossing.heights[0] <= 0 && crossing.heights[1] <= 0))
-      list[count++] = crossing;
+    // A dry one is overwritten, which is quicker than a branch that cannot be foreseen.
+    list[count] = crossing;
+    count += std::max(crossing.heights[0], crossing.heights[1]) <= 0 ? 0 : 1;
   }
 
   unsigned int size() const { return count; }
@@ -34,23 +35,64 @@ private:
   unsigned int count = 0;
 };
 
-/// The sum over samples of the tangents f(s) dv(s) of a linear function v.
-struct Tangent
+/// Four crossings, member by member, and the water on each side of them.
+struct CrossingPack
 {
-  double at_first = 0, at_last = 0;
-
-  void add(double s, double derivative)
+  /// Takes those from @p first on. Copies of the last, without weight, fill it up.
+  void fill(const Crossings &crossings, unsigned int first, const Friction &friction)
   {
-    at_first += (1 - s) * derivative;
-    at_last += s * derivative;
+    const auto at = [&](unsigned int k) -> const Crossing &
+    { return crossings[std::min(first + k, crossings.size() - 1)]; };
+    const Crossing &a = at(0), &b = at(1), &c = at(2), &d = at(3);
+    const auto of_samples = [&](float Sample::*member) {
+      return lanes::widened(
+          lanes::Floats{a.sample->*member, b.sample->*member, c.sample->*member, d.sample->*member});
+    };
+    s = Lanes{a.s, b.s, c.s, d.s};
+    const Lanes rise = of_samples(&Sample::rise);
+    const Lanes weight = Lanes{0, 1, 2, 3} < double(crossings.size() - first)
+                             ? of_samples(&Sample::weight) * of_samples(&Sample::conductivity)
+                             : Lanes{};
+    jump = Lanes{};
+    for (unsigned int side = 0; side < 2; ++side)
+    {
+      const lanes::Wetting water(
+          Lanes{a.heights[side], b.heights[side], c.heights[side], d.heights[side]}, rise);
+      const auto [values, slopes] = friction.flowing_conveyances_of(water.depth);
+      jump += side == 0 ? water.depth : -water.depth;
+      wet[side] = water.wet;
+      conveyance[side] = weight * values;
+      conveyance_slope[side] = weight * slopes * water.wet;
+    }
   }
+
+  Lanes s;
+  Lanes jump; ///< [H]
+  Lanes wet[2];
+  Lanes conveyance[2];       ///< The sample's part of the edge's mean of K c(H).
+  Lanes conveyance_slope[2]; ///< Its derivative with respect to the level.
+};
+
+/// The sums over samples of f(s) times each end's basis function. With a derivative for f, they are
+/// the tangent f(s) dv(s) of a linear function v.
+struct EndSums
+{
+  void add(const Lanes &s, const Lanes &f)
+  {
+    first += (1 - s) * f;
+    last += s * f;
+  }
+
+  double at(unsigned int end) const { return lanes::sum_of(end == 0 ? first : last); }
 
   /// A number with this @p value and that tangent.
   template <typename Number>
   Number of(double value, const Linear<Number> &v) const
   {
-    return chain(value, at_first, v.first, at_last, v.last);
+    return chain(value, at(0), v.first, at(1), v.last);
   }
+
+  Lanes first{}, last{};
 };
 
 /// As edge_flux(), with the factor K. At each sample
@@ -62,68 +104,63 @@ EdgeFlux<Number> sampled_edge_flux(const Form &form, const Crossings &crossings,
                                    const Side<Number> &first, const Side<Number> &second,
                                    double length, const SecantAt &secant_at)
 {
-  // Each side's depth and conveyance at the samples, and its edge's mean C_e.
-  std::array<std::array<ValueAndSlope, 2>, most_profile_samples> depths, conveyances;
-  std::array<double, 2> means{};
-  std::array<Tangent, 2> tangents;
-  double typical_jump = 0;
-  for (unsigned int k = 0; k < crossings.size(); ++k)
+  // Each side's mean conveyance C_e.
+  std::array<CrossingPack, (most_profile_samples + 3) / 4> packs;
+  const unsigned int n_packs = (crossings.size() + 3) / 4;
+  Lanes conveyances[2]{}, jumps{};
+  for (unsigned int p = 0; p < n_packs; ++p)
   {
-    const Crossing &at = crossings[k];
-    const double weight = double{at.sample->weight} * at.sample->conductivity;
-    for (unsigned int side = 0; side < 2; ++side)
-    {
-      const ValueAndSlope depth = depths[k][side] = at.sample->depth_over_foot(at.heights[side]);
-      const ValueAndSlope c = form.friction.flowing_conveyance_of(depth.value);
-      conveyances[k][side] = {weight * c.value, weight * c.slope * depth.slope};
-      means[side] += conveyances[k][side].value;
-      tangents[side].add(at.s, conveyances[k][side].slope);
-    }
-    typical_jump += (conveyances[k][0].value + conveyances[k][1].value) *
-                    (depths[k][0].value - depths[k][1].value);
+    CrossingPack &at = packs[p];
+    at.fill(crossings, 4 * p, form.friction);
+    conveyances[0] += at.conveyance[0];
+    conveyances[1] += at.conveyance[1];
+    jumps += (at.conveyance[0] + at.conveyance[1]) * at.jump;
   }
+  const std::array<double, 2> means{lanes::sum_of(conveyances[0]), lanes::sum_of(conveyances[1])};
 
   EdgeFlux<Number> flux;
   flux.active = means[0] + means[1] != 0;
   if (!flux.active)
     return flux;
+  const unsigned int deeper = means[0] >= means[1] ? 0 : 1;
+  EndSums tangent;
+  for (unsigned int p = 0; p < n_packs; ++p)
+    tangent.add(packs[p].s, packs[p].conveyance_slope[deeper]);
   const Vector<Number> slope =
-      weighted_slope(first, second,
-                     means[0] >= means[1] ? tangents[0].of(means[0], first.v)
-                                          : tangents[1].of(means[1], second.v));
+      weighted_slope(first, second, tangent.of(means[deeper], deeper == 0 ? first.v : second.v));
   const double penalty = form.penalty / length, across = value_of(slope.x),
                along = value_of(slope.y);
   const double secant =
-      secant_at(Point{across - penalty * typical_jump / (means[0] + means[1]), along});
+      secant_at(Point{across - penalty * lanes::sum_of(jumps) / (means[0] + means[1]), along});
 
   // The two moments of q, and their derivatives with respect to each v and to the slope.
-  Tangent sum, by_across, by_along;
-  std::array<std::array<Tangent, 2>, 2> by_level;
-  for (unsigned int k = 0; k < crossings.size(); ++k)
+  EndSums sum, by_across, by_along;
+  std::array<std::array<EndSums, 2>, 2> by_level;
+  for (unsigned int p = 0; p < n_packs; ++p)
   {
-    const double s = crossings[k].s;
-    const double drive = penalty * (depths[k][0].value - depths[k][1].value) - across;
-    const unsigned int up = drive >= 0 ? 0 : 1;
-    const ValueAndSlope c = conveyances[k][up];
-    const ValueAndSlope f = form.friction.slope_factor_of(drive * drive + along * along);
-    const double by_square = 2 * secant * c.value * f.slope * drive;
-    const double by_drive = c.value * f.value + by_square * drive;
-    sum.add(s, c.value * f.value * drive);
-    by_across.add(s, -by_drive);
-    by_along.add(s, by_square * along);
+    const CrossingPack &at = packs[p];
+    const Lanes drive = penalty * at.jump - across;
+    const auto is_forward = drive >= 0;
+    const Lanes c = is_forward ? at.conveyance[0] : at.conveyance[1];
+    const auto [f, f_slope] = form.friction.slope_factors_of(drive * drive + along * along);
+    const Lanes by_square = 2 * secant * c * f_slope * drive;
+    const Lanes by_drive = c * f + by_square * drive;
+    sum.add(at.s, c * f * drive);
+    by_across.add(at.s, -by_drive);
+    by_along.add(at.s, by_square * along);
+    const Lanes upwind[2]{is_forward ? at.conveyance_slope[0] : Lanes{},
+                          is_forward ? Lanes{} : at.conveyance_slope[1]};
     for (unsigned int side = 0; side < 2; ++side)
     {
-      const double derivative =
-          (side == 0 ? penalty : -penalty) * by_drive * depths[k][side].slope +
-          (side == up ? c.slope * f.value * drive : 0);
-      by_level[0][side].add(s, (1 - s) * derivative);
-      by_level[1][side].add(s, s * derivative);
+      const Lanes derivative =
+          (side == 0 ? penalty : -penalty) * by_drive * at.wet[side] + upwind[side] * f * drive;
+      by_level[0][side].add(at.s, (1 - at.s) * derivative);
+      by_level[1][side].add(at.s, at.s * derivative);
     }
   }
-  flux.moments = {chain(sum.at_first, by_across.at_first, slope.x, by_along.at_first, slope.y),
-                  chain(sum.at_last, by_across.at_last, slope.x, by_along.at_last, slope.y)};
   for (unsigned int end = 0; end < 2; ++end)
-    flux.moments[end] += by_level[end][0].of(0, first.v) + by_level[end][1].of(0, second.v);
+    flux.moments[end] = chain(sum.at(end), by_across.at(end), slope.x, by_along.at(end), slope.y) +
+                        by_level[end][0].of(0, first.v) + by_level[end][1].of(0, second.v);
   return flux;
 }
 
