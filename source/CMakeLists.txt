@@ -26,9 +26,16 @@ foreach(folder schemes solvers simulation)
   target_precompile_headers(dwe_${folder} REUSE_FROM dwe_discretization)
 endforeach()
 
-add_executable(dwe_solver main.cc)
-target_link_libraries(dwe_solver PRIVATE dwe dwe_settings)
-set_target_properties(dwe_solver PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+# dwe_solver only loads the program, which is in this module; launcher.cc says why.
+add_library(dwe_program MODULE main.cc)
+target_link_libraries(dwe_program PRIVATE dwe dwe_settings)
+target_link_options(dwe_program PRIVATE LINKER:--exclude-libs,libdwe.a LINKER:--no-undefined)
+add_executable(dwe_solver launcher.cc)
+target_link_libraries(dwe_solver PRIVATE dwe_settings ${CMAKE_DL_LIBS})
+add_dependencies(dwe_solver dwe_program)
+set_target_properties(dwe_solver dwe_program PROPERTIES
+  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+include(${PROJECT_SOURCE_DIR}/contrib/cmake/load_order.cmake)
 
 add_subdirectory(bindings)
 

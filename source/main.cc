@@ -1,6 +1,7 @@
 #include <dwe/simulation/simulation.h>
 
-int main(int argc, char **argv)
+/// What launcher.cc calls.
+extern "C" int dwe_main(int argc, char **argv)
 {
   return dwe::run_command_line(argc, argv);
 }

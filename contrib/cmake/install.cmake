@@ -4,9 +4,13 @@ include(CMakePackageConfigHelpers)
 
 # One search path serves both places. To make room for a second, CMake would add an empty entry,
 # which means the working folder.
-set_target_properties(dwe_solver PROPERTIES
+set_target_properties(dwe_program PROPERTIES
   INSTALL_RPATH_USE_LINK_PATH ON BUILD_WITH_INSTALL_RPATH ON)
 install(TARGETS dwe_solver dwe_bmi)
+install(TARGETS dwe_program DESTINATION ${CMAKE_INSTALL_LIBDIR}/dwe-solver)
+file(RELATIVE_PATH to_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+target_compile_definitions(dwe_solver PRIVATE
+  DWE_PROGRAM="$<TARGET_FILE_NAME:dwe_program>" DWE_INSTALLED_IN="${to_libraries}/dwe-solver")
 if(DWE_PYTHON_MODULE)
   set(DWE_PYTHON_FOLDER lib/python3/dist-packages CACHE STRING "Where the module goes, under the prefix")
   install(TARGETS dwe_python LIBRARY DESTINATION ${DWE_PYTHON_FOLDER}/dwe)

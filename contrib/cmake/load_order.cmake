@@ -1,0 +1,25 @@
+# Tells launcher.cc the shared libraries under ours, the deepest first.
+function(list_load_order)
+  set(names)
+  foreach(library IN LISTS libraries)
+    if(library MATCHES "lib(deal.[iI][iI]|gdal)[^/]*\\.so")
+      execute_process(COMMAND ldd ${library} OUTPUT_VARIABLE listing ERROR_QUIET)
+      string(REGEX MATCHALL "[^\t\n ]+ => [^ ]+" lines "${listing}")
+      list(REVERSE lines)
+      list(APPEND names ${lines})
+    endif()
+  endforeach()
+
+  # The launcher has only the system's search path. If some library lies elsewhere, it could load
+  # another of that name, and so loads none.
+  set(elsewhere ${names})
+  list(FILTER elsewhere EXCLUDE REGEX " => (/usr)?/lib")
+  if(elsewhere)
+    set(names)
+  endif()
+  list(TRANSFORM names REPLACE " => .*" "")
+  list(REMOVE_DUPLICATES names)
+  list(JOIN names ":" text)
+  target_compile_definitions(dwe_solver PRIVATE DWE_LOAD_ORDER="${text}")
+endfunction()
+list_load_order()
