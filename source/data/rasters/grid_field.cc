@@ -139,6 +139,9 @@ double GridField::converted(double number, const Point &point) const
 
 void GridField::require_near(const Point &position, const Point &point) const
 {
+  if (position.x >= 0 && position.x <= pixels.columns() && position.y >= 0 &&
+      position.y <= pixels.rows())
+    return;
   const Point outside{std::max({0., -position.x, position.x - pixels.columns()}) * sides.x,
                       std::max({0., -position.y, position.y - pixels.rows()}) * sides.y};
   // A weather map's pixels are kilometres wide, so a few of them are no margin.
@@ -198,6 +201,7 @@ std::optional<double> GridField::interpolate(int band, const Point &position) co
 {
   const auto [column, right] = between_centres(position.x);
   const auto [row, down] = between_centres(position.y);
+  const std::array<double, 4> values = pixels.square_at(band, column, row);
   // Summing differences from one of the values leaves a constant exact.
   std::optional<double> base;
   double sum = 0;
@@ -206,7 +210,7 @@ std::optional<double> GridField::interpolate(int band, const Point &position) co
     for (const int i : {0, 1})
       if (const double weight = (i == 1 ? right : 1 - right) * (j == 1 ? down : 1 - down);
           weight > 0)
-        if (const double value = pixels.at(band, column + i, row + j); !std::isnan(value))
+        if (const double value = values[2 * j + i]; !std::isnan(value))
         {
           base = base.value_or(value);
           sum += weight * (value - *base);

@@ -96,6 +96,19 @@ double Pixels::at(int band, int column, int row) const
   return last_tile[(row - top) * count_x + column - left];
 }
 
+std::array<double, 4> Pixels::square_at(int band, int column, int row) const
+{
+  const double first = at(band, column, row);
+  const int x = column % tile_side, y = row % tile_side;
+  if (std::min(column, row) < 0 || column + 1 >= width || row + 1 >= height ||
+      std::max(x, y) + 1 == tile_side)
+    return {first, at(band, column + 1, row), at(band, column, row + 1),
+            at(band, column + 1, row + 1)};
+  const int count_x = std::min(tile_side, width - (column - x));
+  const double *const here = &last_tile[y * count_x + x];
+  return {first, here[1], here[count_x], here[count_x + 1]};
+}
+
 std::vector<double> Pixels::samples(int band, int count) const
 {
   std::vector<double> values;

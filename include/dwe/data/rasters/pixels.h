@@ -4,6 +4,7 @@
 #include <dwe/data/quantity.h>
 #include <dwe/data/rasters/bands.h>
 
+#include <array>
 #include <deque>
 #include <unordered_map>
 
@@ -29,6 +30,9 @@ public:
 
   /// NaN outside the raster too.
   double at(int band, int column, int row) const;
+
+  /// That pixel, the one to its right, and the two below them.
+  std::array<double, 4> square_at(int band, int column, int row) const;
 
   /// The values of a band on a lattice of at most @p count squared pixels.
   std::vector<double> samples(int band, int count) const;
