@@ -1,9 +1,9 @@
 // dwe_solver itself: it loads the libraries, and then the program in main.cc.
 //
-// deal.II and GDAL bring some 250 shared libraries with 360,000 references to symbols. For a program
-// that is linked to them, the loader seeks each symbol in one list of them all, which takes longer
-// than a small case. A library that is opened alone is sought in first, and mostly has the symbol
-// itself. That halves the time.
+// deal.II and GDAL bring some 250 shared libraries with 360,000 references to symbols. For a
+// program that is linked to them, the loader seeks each symbol in one list of them all, which takes
+// longer than a small case. A library that is opened alone is sought in first, and mostly has the
+// symbol itself. That halves the time.
 
 #include <cstdio>
 #include <dlfcn.h>

@@ -287,9 +287,9 @@ Corners Relief::with_mean_depth(const Corners &v, double depth) const
   return shifted(v, shift);
 }
 
-/// From a near guess, plain Newton needs one pass over the samples an iteration. Where that does not
-/// converge, it is Newton's method on the slope, with the volume met exactly at each iterate, as in
-/// Moments.
+/// From a near guess, plain Newton needs one pass over the samples an iteration. Where that does
+/// not converge, it is Newton's method on the slope, with the volume met exactly at each iterate,
+/// as in Moments.
 Corners Relief::inverse(const Corners &wanted, double g, const Corners &guess) const
 {
   const double depth = std::max(0.0, total(wanted));

@@ -74,6 +74,47 @@ TEST(Relief, MomentsHaveAnExactDerivativeAndAnInverse)
   }
 }
 
+TEST(Relief, FindsTheSameInverseFromANearGuess)
+{
+  const Mesh mesh = sampled(bumps);
+  Random random(3);
+  constexpr double g = 0.03;
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+  {
+    const CellStorage &storage = storage_of(mesh, c);
+    const double depth = random.magnitude(1e-4, 3);
+    const Corners v =
+        storage.with_mean_depth({random.uniform(-1, 1), random.uniform(-1, 1), 0}, depth);
+    Block<3> unused;
+    const Corners found = storage.inverse(storage.moments(v, g, unused), g,
+                                          storage.with_mean_depth(scaled(v, 1.1), 0.8 * depth));
+    EXPECT_THAT(found, ::testing::Pointwise(::testing::DoubleNear(1e-4), v));
+    EXPECT_NEAR(storage.mean_depth(found) / depth, 1, 1e-10);
+  }
+}
+
+TEST(Relief, WorksOnPacksAsOnSingleSamples)
+{
+  const Mesh mesh = sampled(bumps);
+  const std::shared_ptr law = friction_laws().create("Manning", {});
+  const Friction friction(*law, {0.01, 0.1}, false);
+  Random random(4);
+  for (const auto &cell : mesh.subgrid->cells)
+  {
+    const Corners v{random.uniform(-1, 1), random.uniform(-1, 1), random.uniform(-1, 1)};
+    double conveyance = 0, deepest = -HUGE_VAL;
+    for (const Sample &sample : cell->relief.samples())
+    {
+      conveyance += double{sample.weight} * sample.conductivity *
+                    friction.flowing_conveyance_of(sample.depth(v).value).value;
+      deepest = std::max(deepest, sample.of(v) - sample.foot);
+    }
+    EXPECT_NEAR(cell->relief.conveyance(v, friction).value, conveyance, 1e-12 * conveyance);
+    const Sample found = cell->relief.deepest_sample(v);
+    EXPECT_NEAR(found.of(v) - found.foot, deepest, 1e-14);
+  }
+}
+
 TEST(Subgrid, NeighboursSeeOneProfileOnTheirEdge)
 {
   const Mesh mesh = sampled(bumps, square(30));

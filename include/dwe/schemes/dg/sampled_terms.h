@@ -44,9 +44,10 @@ struct CrossingPack
     const auto at = [&](unsigned int k) -> const Crossing &
     { return crossings[std::min(first + k, crossings.size() - 1)]; };
     const Crossing &a = at(0), &b = at(1), &c = at(2), &d = at(3);
-    const auto of_samples = [&](float Sample::*member) {
-      return lanes::widened(
-          lanes::Floats{a.sample->*member, b.sample->*member, c.sample->*member, d.sample->*member});
+    const auto of_samples = [&](float Sample::*member)
+    {
+      return lanes::widened(lanes::Floats{a.sample->*member, b.sample->*member, c.sample->*member,
+                                          d.sample->*member});
     };
     s = Lanes{a.s, b.s, c.s, d.s};
     const Lanes rise = of_samples(&Sample::rise);
