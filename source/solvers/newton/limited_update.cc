@@ -52,6 +52,13 @@ void move_moments(Scheme &scheme, unsigned int node, const double *from, const d
   scheme.storage->recover(node, target.data(), tilt);
 }
 
+double depth_left_by_sinks(double lack, double demand, double fade)
+{
+  // At either end of the range, the next Jacobian would again miss the fading.
+  constexpr double margin = 0.01;
+  return fade * std::clamp(1 - lack / demand, margin, 1 - margin);
+}
+
 LimitedUpdate::LimitedUpdate(Scheme &scheme)
     : change(scheme.layout.n_unknowns()), scheme(scheme), layout(scheme.layout),
       start(change.size()), moves_in_solution(layout.n_nodes)
@@ -78,14 +85,39 @@ void LimitedUpdate::prepare(const Indices &nodes, const GhostedVector &old_solut
                         scheme.tilt_control->note_ceiling(node, layout.at(old_solution, node));
                       if (measure_stiffness && residual.tells_stiffness(node))
                         residual.note_stiffness(node, size_of_change(node));
-                      prepare(node, residual.depth);
+                      prepare(node, residual);
                     });
 }
 
-void LimitedUpdate::prepare(unsigned int node, const std::vector<double> &depth)
+/// Sinks fade out within micrometres of the ground, which the tangents above do not see. To lose
+/// nine tenths of its water at a time, a node would need many iterations to get there. So if @p by
+/// would let them overdraw it, it becomes the fall to that depth. A planar cell needs none of this:
+/// its sinks fade with its wet area.
+bool LimitedUpdate::stop_where_sinks_fade(unsigned int node, double weight, double *by) const
 {
+  const double demand = weight * layout.total(scheme.forcing->demand, node);
+  if (!(demand > 0) || (layout.block > 1 && !scheme.offline_data.mesh.subgrid))
+    return false;
+  const double fade = scheme.problem.regularization.sink_depth;
+  const double deepest = scheme.depth_range(node).deepest;
+  Corners moments{};
+  scheme.storage->linear_change(node, by, moments.data());
+  const double lack = -(scheme.volume(node) + total(moments));
+
+  // A lack well beyond the demand comes from the fluxes' tangents.
+  constexpr double most_lack = 1.5;
+  if (!(deepest >= fade && lack > 0 && lack < most_lack * demand))
+    return false;
+  std::fill_n(by, layout.block, depth_left_by_sinks(lack, demand, fade) - deepest);
+  return true;
+}
+
+void LimitedUpdate::prepare(unsigned int node, const StageResidual &residual)
+{
+  const std::vector<double> &depth = residual.depth;
   double *const by = layout.at(change, node);
-  const bool in_solution = scheme.storage->prefers_change_of_solution(node, by);
+  const bool in_solution = stop_where_sinks_fade(node, residual.weight, by) ||
+                           scheme.storage->prefers_change_of_solution(node, by);
   moves_in_solution[node] = static_cast<char>(in_solution);
   std::copy_n(in_solution ? layout.at(scheme.solution, node) : layout.at(scheme.moments, node),
               layout.block, layout.at(start, node));

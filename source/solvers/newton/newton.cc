@@ -3,6 +3,8 @@
 #include <dwe/solvers/newton/newton.h>
 #include <dwe/solvers/newton/stall_detector.h>
 
+#include <utility>
+
 namespace dwe
 {
 namespace
@@ -88,11 +90,23 @@ bool Newton::iterate(Tilt tilt)
       update.change);
   counts.linear += linear_iterations;
   update.prepare(nodes, old_solution, residual, true);
-  const double merit = line_search(
+
+  // An overshoot is a few cells' doing, so only those go back, and the others keep their progress.
+  Indices moved;
+  double merit = 0;
+  bool was_full = true;
+  line_search(
       [&](double length)
       {
-        update.apply(nodes, length, tilt);
-        return residual.update(nodes, Fluxes::evaluated);
+        const bool is_partial = length < 1 && std::isfinite(merit);
+        if (!is_partial)
+          moved = nodes;
+        else if (std::exchange(was_full, false))
+          residual.keep_overshooting(moved);
+        update.apply(moved, length, tilt);
+        const auto [before, after] = residual.update(moved, Fluxes::evaluated);
+        merit = is_partial ? merit - before + after : after;
+        return Merit{before, merit};
       });
   record(linear_iterations);
   return std::isfinite(merit);

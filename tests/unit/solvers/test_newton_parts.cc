@@ -64,6 +64,13 @@ TEST(LimitedUpdate, LeavesANodeATenthOfItsWaterAndTheDirectionOfTheMove)
   EXPECT_EQ(moved_but_not_emptied(empty.data(), by.data(), 1, 1)[0], 0);
 }
 
+TEST(LimitedUpdate, LeavesTheDepthAtWhichSinksTakeWhatThereIs)
+{
+  EXPECT_DOUBLE_EQ(depth_left_by_sinks(3, 4, 1e-6), 0.25e-6);
+  EXPECT_GT(depth_left_by_sinks(5, 4, 1e-6), 0);
+  EXPECT_LT(depth_left_by_sinks(1e-30, 4, 1e-6), 1e-6);
+}
+
 TEST(LimitedUpdate, TrustsAGainOfATenthOfTheDepthNearby)
 {
   const Scales scales{1, 2};

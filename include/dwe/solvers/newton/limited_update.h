@@ -17,6 +17,10 @@ Corners moved_but_not_emptied(const double *from, const double *by, double lengt
 void move_moments(Scheme &scheme, unsigned int node, const double *from, const double *by,
                   double length, Tilt tilt);
 
+/// The greatest depth of a node whose sinks would overdraw it by the volume @p lack, if they took
+/// their whole @p demand. Below the depth @p fade they take less, in proportion.
+double depth_left_by_sinks(double lack, double demand, double fade);
+
 /// Applies the result of a linear solve. Plain Newton on v stalls at the front, where m is far from
 /// linear in v. So a large change is applied to the moments, within the limits above.
 class LimitedUpdate
@@ -41,7 +45,8 @@ public:
   std::vector<double> change;
 
 private:
-  void prepare(unsigned int node, const std::vector<double> &depth);
+  void prepare(unsigned int node, const StageResidual &residual);
+  bool stop_where_sinks_fade(unsigned int node, double weight, double *by) const;
 
   Scheme &scheme;
   const NodeLayout &layout;
