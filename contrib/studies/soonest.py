@@ -102,7 +102,8 @@ class Soonest:
             ours = results[f"{OURS} {chosen[bound, OURS]}"][0]
             rows.append([bound, code, size, f"{error:.3f}", f"{seconds:.2f}",
                          f"{ours / seconds:.2f}"])
-        return (table(["bound (m)", "code", "cells (m)", "error (m)", "seconds", "ours to it"], rows)
+        header = ["bound (m)", "code", "cells (m)", "error (m)", "seconds", "ours to it"]
+        return (table(header, rows)
                 + table(["code", "error (m) by the size of its cells (m)"],
                         [[code, ", ".join(f"{size}: {ladder.error(size):.3f}"
                                           for size in ladder.sizes)]
@@ -117,7 +118,7 @@ class Soonest:
             {OURS: (500, 400, 350, 300, 275, 250, 200, 150), LISFLOOD: (100, 50),
              SFINCS: (400, 300, 250, 200, 150, 125, 100, 75, 50)})
 
-        # On 100 m the errors of LISFLOOD-FP happen to cancel, so it also runs on the terrain's grid.
+        # LISFLOOD-FP's errors happen to cancel on 100 m, so it also runs on the terrain's grid.
         if LISFLOOD in ladders:
             ladders[f"{LISFLOOD}, as given"] = replace(ladders[LISFLOOD], sizes=(50,))
         return self.race(ladders, (0.2, 0.1))
