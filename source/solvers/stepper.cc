@@ -92,7 +92,7 @@ StepAttempt Stepper::attempt(const StepRequest &new_request)
   if (settings.time.implicit_euler)
   {
     // Supplies are taken at mid-step, which delivers the exact volume of a hydrograph.
-    if (!solve_stage(before_end, time + 0.5 * step, step, 0, step, result))
+    if (!solve_stage(before_end, time + 0.5 * step, step, step, result))
       return result;
     transport.advance(owned_region(), step, rhs, ledger);
 
@@ -101,7 +101,7 @@ StepAttempt Stepper::attempt(const StepRequest &new_request)
   }
   else
   {
-    if (!solve_stage(time + a * step, time + a * step, a * step, 0, a * step, result))
+    if (!solve_stage(time + a * step, time + a * step, a * step, a * step, result))
       return result;
     const Indices nodes = owned_region();
     transport.advance(nodes, (1 - a) * step, rhs, ledger);
@@ -110,7 +110,7 @@ StepAttempt Stepper::attempt(const StepRequest &new_request)
     for (const unsigned int node : nodes)
       for (unsigned int i = layout.block * node; i < layout.block * (node + 1); ++i)
         trend[i] = (scheme.moments[i] - old_moments[i]) / (a * step);
-    if (!solve_stage(before_end, before_end, a * step, a * step, (1 - a) * step, result))
+    if (!solve_stage(before_end, before_end, a * step, (1 - a) * step, result))
       return result;
     transport.advance(owned_region(), a * step, rhs, ledger);
     estimate_error(1, result);
@@ -120,10 +120,9 @@ StepAttempt Stepper::attempt(const StepRequest &new_request)
   return result;
 }
 
-/// The solution that the stage starts from lies @p behind after the step's start, and the stage
-/// @p ahead of that.
-bool Stepper::solve_stage(double time, double supply_time, double weight, double behind,
-                          double ahead, StepAttempt &attempt)
+/// @p ahead is the time since the solution that the stage starts from.
+bool Stepper::solve_stage(double time, double supply_time, double weight, double ahead,
+                          StepAttempt &attempt)
 {
   ++stages;
   scheme.set_time(time, supply_time);
@@ -134,7 +133,7 @@ bool Stepper::solve_stage(double time, double supply_time, double weight, double
     if (load.gain != 0 || scheme.volume(load.unknown / layout.block) > 0)
       region.insert(load.unknown / layout.block);
 
-  predict(weight, behind, ahead);
+  predict(weight, ahead);
   const Newton::Counts before = newton.counts;
   const bool converged = newton.solve(rhs, weight, request.last);
   attempt.iterations =
@@ -153,7 +152,7 @@ bool Stepper::solve_stage(double time, double supply_time, double weight, double
 
 /// Newton's first iterate. Where water can flow, the moments are extrapolated with their last rate.
 /// Elsewhere they are set to the right-hand side, which solves the stage if no water arrives.
-void Stepper::predict(double weight, double behind, double ahead)
+void Stepper::predict(double weight, double ahead)
 {
   const Indices nodes = owned_region();
   if (scheme.tilt_control)
@@ -171,7 +170,7 @@ void Stepper::predict(double weight, double behind, double ahead)
       from[i] = layout.at(scheme.moments, node)[i];
       by[i] = flows ? ahead * layout.at(trend, node)[i] : layout.at(rhs, node)[i] - from[i];
     }
-    if (by != Corners{} && !(flows && predict_surface(node, by, behind, ahead)))
+    if (by != Corners{})
       move_moments(scheme, node, from.data(), by.data(), 1, flows ? Tilt::by_degrees : Tilt::free);
   };
   parallel_for_each(nodes, nodes_a_task, predict_node);
@@ -187,31 +186,6 @@ bool Stepper::is_kept_dry(unsigned int node, double weight) const
   const double demand = layout.total(scheme.forcing->demand, node);
   return demand > 0 &&
          layout.total(rhs, node) < weight * (demand - layout.total(scheme.forcing->gain, node));
-}
-
-/// At a shore the level rises more evenly than the moments do. So there v is extrapolated, if that
-/// is a small change: from the step's start, or else along the tangent for the moments' change @p
-/// by.
-bool Stepper::predict_surface(unsigned int node, const Corners &by, double behind, double ahead)
-{
-  if (!scheme.tilt_control || !(scheme.depth_range(node).shallowest < 0))
-    return false;
-  Corners v = load<3>(layout.at(scheme.solution, node)), change;
-  if (behind > 0)
-    for (unsigned int i = 0; i < 3; ++i)
-      change[i] = ahead / behind * (v[i] - layout.at(old_state.solution, node)[i]);
-  else
-  {
-    Block<3> mass{};
-    scheme.storage->add_derivative(node, mass.data());
-    change = multiply<3>(inverse(mass), by.data());
-  }
-  if (!scheme.storage->prefers_change_of_solution(node, change.data()))
-    return false;
-  for (unsigned int i = 0; i < 3; ++i)
-    v[i] += change[i];
-  scheme.storage->set_values(node, v.data());
-  return true;
 }
 
 void Stepper::estimate_error(double factor, StepAttempt &attempt) const

@@ -47,15 +47,14 @@ public:
   Newton newton;
 
 private:
-  bool solve_stage(double time, double supply_time, double weight, double behind, double ahead,
+  bool solve_stage(double time, double supply_time, double weight, double ahead,
                    StepAttempt &attempt);
   void withhold_carry();
   void book_imposed_nodes(const Indices &nodes);
   Subset limit_tilts(const Indices &nodes);
   void keep_solution(const Indices &nodes);
-  void predict(double weight, double behind, double ahead);
+  void predict(double weight, double ahead);
   bool is_kept_dry(unsigned int node, double weight) const;
-  bool predict_surface(unsigned int node, const Corners &by, double behind, double ahead);
   void estimate_error(double factor, StepAttempt &attempt) const;
   double runoff_error(double middle_runoff, double share) const;
   bool is_settled(unsigned int node) const;

@@ -3,8 +3,6 @@
 #include <dwe/solvers/newton/newton.h>
 #include <dwe/solvers/newton/stall_detector.h>
 
-#include <utility>
-
 namespace dwe
 {
 namespace
@@ -90,23 +88,11 @@ bool Newton::iterate(Tilt tilt)
       update.change);
   counts.linear += linear_iterations;
   update.prepare(nodes, old_solution, residual, true);
-
-  // An overshoot is a few cells' doing, so only those go back, and the others keep their progress.
-  Indices moved;
-  double merit = 0;
-  bool was_full = true;
-  line_search(
+  const double merit = line_search(
       [&](double length)
       {
-        const bool is_partial = length < 1 && std::isfinite(merit);
-        if (!is_partial)
-          moved = nodes;
-        else if (std::exchange(was_full, false))
-          residual.keep_overshooting(moved);
-        update.apply(moved, length, tilt);
-        const auto [before, after] = residual.update(moved, Fluxes::evaluated);
-        merit = is_partial ? merit - before + after : after;
-        return Merit{before, merit};
+        update.apply(nodes, length, tilt);
+        return residual.update(nodes, Fluxes::evaluated);
       });
   record(linear_iterations);
   return std::isfinite(merit);

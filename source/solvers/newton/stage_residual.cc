@@ -1,8 +1,6 @@
 #include <dwe/base/threads.h>
 #include <dwe/solvers/newton/stage_residual.h>
 
-#include <utility>
-
 namespace dwe
 {
 namespace
@@ -17,10 +15,6 @@ constexpr double most_stiffness = 1000;
 /// One iteration measures the stiffness only roughly, so this share of it is granted.
 constexpr double trusted_share = 0.3;
 
-/// A residual that rises by less than this share of the greatest rise is left to the next
-/// iteration.
-constexpr double overshoot_share = 0.1;
-
 /// Fewer nodes than this take less time than handing them to another thread.
 constexpr std::size_t nodes_a_task = 200;
 } // namespace
@@ -29,8 +23,8 @@ StageResidual::StageResidual(Scheme &scheme, Subset &region, const NewtonToleran
     : values(scheme.layout.n_unknowns()), tolerance(scheme.layout.n_nodes, 1),
       allowed(scheme.layout.n_nodes, 1), scaled(allowed.size()), depth(allowed.size()),
       coupled(allowed.size()), unsolved(coupled), scheme(scheme), layout(scheme.layout),
-      region(region), settings(tolerance), stiffness(allowed), former(scaled),
-      is_coupled(allowed.size()), unevaluated(coupled), affected_set(coupled)
+      region(region), settings(tolerance), stiffness(allowed), is_coupled(allowed.size()),
+      unevaluated(coupled), affected_set(coupled)
 {
 }
 
@@ -132,25 +126,7 @@ void StageResidual::update_node(unsigned int node)
   double square = 0;
   for (unsigned int i = first; i < first + layout.block; ++i)
     square += values[i] * values[i];
-  former[node] = std::exchange(scaled[node], std::sqrt(square / layout.block) / allowed[node]);
-}
-
-void StageResidual::keep_overshooting(Indices &moved) const
-{
-  const auto rise = [&](unsigned int node)
-  { return Merit::of(scaled[node]) - Merit::of(former[node]); };
-  double greatest = 0;
-  for (const unsigned int node : affected)
-    greatest = std::max(greatest, rise(node));
-  const double least = overshoot_share * mpi::max(greatest, layout.comm);
-
-  const auto is_worse = [&](unsigned int node) { return !(rise(node) <= least); };
-  const auto is_harmless = [&](unsigned int node)
-  {
-    const auto others = scheme.neighbours[node];
-    return !is_worse(node) && std::none_of(others.begin(), others.end(), is_worse);
-  };
-  moved.erase(std::remove_if(moved.begin(), moved.end(), is_harmless), moved.end());
+  scaled[node] = std::sqrt(square / layout.block) / allowed[node];
 }
 
 void StageResidual::note_stiffness(unsigned int node, double size_of_change)

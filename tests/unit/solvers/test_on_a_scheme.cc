@@ -76,23 +76,6 @@ TEST(StageResidual, AfterALocalMoveIsThatOfAFreshStart)
   EXPECT_EQ(residual.unsolved.list(), fresh.unsolved.list());
 }
 
-TEST(StageResidual, BlamesAnOvershootOnTheNodesAroundIt)
-{
-  Rough rough(Method::cut_cell_dg, false, "Manning", 1);
-  Scheme &scheme = rough.make();
-  Subset region = everywhere(scheme);
-  const std::vector<double> rhs = scheme.moments;
-  StageResidual residual(scheme, region, {1e-3, 0.03, 50});
-  residual.begin(rhs, 2);
-
-  Indices moved = region.list();
-  scheme.storage->set_values(22, Corners{50, 50, 50}.data());
-  residual.update(moved, StageResidual::Fluxes::evaluated);
-  residual.keep_overshooting(moved);
-  EXPECT_EQ(std::count(moved.begin(), moved.end(), 22), 1);
-  EXPECT_LE(moved.size(), 10); // Two rings.
-}
-
 TEST(Newton, FindsTheSolutionThatARightHandSideWasMadeFrom)
 {
   for (const Method method : {Method::cut_cell_dg, Method::dg})

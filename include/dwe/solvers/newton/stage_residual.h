@@ -29,10 +29,6 @@ public:
   /// Updates the ghosts, and the residuals that the @p moved nodes enter. They are ascending.
   Merit update(const Indices &moved, Fluxes fluxes);
 
-  /// Of the nodes that the last update() has @p moved, keeps those that are or lie beside the ones
-  /// whose residuals it has raised most.
-  void keep_overshooting(Indices &moved) const;
-
   /// Below a third of what is allowed, a node's change is its neighbours' doing.
   bool tells_stiffness(unsigned int node) const { return scaled[node] > 0.3; }
 
@@ -68,7 +64,6 @@ private:
   Subset &region;
   const NewtonTolerance settings;
   std::vector<double> stiffness; ///< The factor on what is allowed to each node.
-  std::vector<double> former;    ///< `scaled` before the node's last update.
   std::vector<char> is_coupled;  ///< Threads cannot write to a Subset.
   Subset unevaluated;            ///< Ghosts whose fluxes are not those of their solution.
   Subset affected_set;
