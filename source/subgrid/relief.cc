@@ -304,7 +304,8 @@ Corners Relief::inverse(const Corners &wanted, double g, const Corners &guess) c
     if (!(total(m) > near_share * depth && length < contraction * last_length))
       break;
     last_length = length;
-    const bool last = range(step) <= slope_tolerance * (range(v) + depth);
+    const bool last = range(step) <= slope_tolerance * (range(v) + depth) &&
+                      std::abs(total(defect)) <= slope_tolerance * depth;
     v = {v[0] + step[0], v[1] + step[1], v[2] + step[2]};
     if (last)
       return with_mean_depth(v, depth);
