@@ -133,7 +133,7 @@ bool Stepper::solve_stage(double time, double supply_time, double weight, double
     if (load.gain != 0 || scheme.volume(load.unknown / layout.block) > 0)
       region.insert(load.unknown / layout.block);
 
-  predict(ahead);
+  predict(weight, ahead);
   const Newton::Counts before = newton.counts;
   const bool converged = newton.solve(rhs, weight, request.last);
   attempt.iterations =
@@ -152,7 +152,7 @@ bool Stepper::solve_stage(double time, double supply_time, double weight, double
 
 /// Newton's first iterate. Where water can flow, the moments are extrapolated with their last rate.
 /// Elsewhere they are set to the right-hand side, which solves the stage if no water arrives.
-void Stepper::predict(double ahead)
+void Stepper::predict(double weight, double ahead)
 {
   const Indices nodes = owned_region();
   if (scheme.tilt_control)
@@ -161,7 +161,7 @@ void Stepper::predict(double ahead)
 
   const auto predict_node = [&](unsigned int node)
   {
-    if (scheme.is_imposed(node) || is_settled(node))
+    if (scheme.is_imposed(node) || is_settled(node) || is_kept_dry(node, weight))
       return;
     const bool flows = scheme.is_mobile(node) || !scheme.keeps_depth_positive;
     Corners from{}, by{};
@@ -174,6 +174,18 @@ void Stepper::predict(double ahead)
       move_moments(scheme, node, from.data(), by.data(), 1, flows ? Tilt::by_degrees : Tilt::free);
   };
   parallel_for_each(nodes, nodes_a_task, predict_node);
+}
+
+/// Whether the node's sinks are fading out, and can take all that it has and is given. It is then
+/// best left where Newton's method sees them fade.
+bool Stepper::is_kept_dry(unsigned int node, double weight) const
+{
+  const double deepest = scheme.depth_range(node).deepest;
+  if (!(deepest > 0 && deepest < scheme.problem.regularization.sink_depth))
+    return false;
+  const double demand = layout.total(scheme.forcing->demand, node);
+  return demand > 0 &&
+         layout.total(rhs, node) < weight * (demand - layout.total(scheme.forcing->gain, node));
 }
 
 void Stepper::estimate_error(double factor, StepAttempt &attempt) const

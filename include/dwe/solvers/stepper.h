@@ -53,7 +53,8 @@ private:
   void book_imposed_nodes(const Indices &nodes);
   Subset limit_tilts(const Indices &nodes);
   void keep_solution(const Indices &nodes);
-  void predict(double ahead);
+  void predict(double weight, double ahead);
+  bool is_kept_dry(unsigned int node, double weight) const;
   void estimate_error(double factor, StepAttempt &attempt) const;
   double runoff_error(double middle_runoff, double share) const;
   bool is_settled(unsigned int node) const;
