@@ -33,6 +33,11 @@ target_link_options(dwe_program PRIVATE LINKER:--exclude-libs,libdwe.a LINKER:--
 add_executable(dwe_solver launcher.cc)
 target_link_libraries(dwe_solver PRIVATE dwe_settings ${CMAKE_DL_LIBS})
 add_dependencies(dwe_solver dwe_program)
+set(built ${PROJECT_BINARY_DIR}/${CMAKE_SHARED_MODULE_PREFIX}dwe_program${CMAKE_SHARED_MODULE_SUFFIX})
+target_compile_definitions(dwe_solver PRIVATE DWE_PROGRAM_BUILT="${built}")
+set_source_files_properties(launcher.cc PROPERTIES OBJECT_DEPENDS ${built})
+# ccache does not see the file that the launcher includes as bytes.
+set_target_properties(dwe_solver PROPERTIES CXX_COMPILER_LAUNCHER "")
 set_target_properties(dwe_solver dwe_program PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 include(${PROJECT_SOURCE_DIR}/contrib/cmake/load_order.cmake)

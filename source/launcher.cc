@@ -9,6 +9,14 @@
 #include <dlfcn.h>
 #include <filesystem>
 #include <sstream>
+#include <sys/mman.h>
+#include <unistd.h>
+
+// This file also holds the program's bytes, so that a copy of it runs anywhere.
+asm(".pushsection .rodata\n"
+    "dwe_program_start: .incbin \"" DWE_PROGRAM_BUILT "\"\n"
+    "dwe_program_end: .popsection\n");
+extern "C" const char dwe_program_start[], dwe_program_end[];
 
 namespace
 {
@@ -20,14 +28,21 @@ void load_libraries()
     dlopen(name.c_str(), RTLD_LAZY | RTLD_LOCAL);
 }
 
-/// Beside this file in a build folder, and otherwise where it is installed.
+/// Debuggers and profilers want a file, which lies beside this one in a build folder, or where it
+/// is installed.
 std::filesystem::path find_program()
 {
   std::error_code ignored;
   const std::filesystem::path folder =
       std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
-  return exists(folder / DWE_PROGRAM, ignored) ? folder / DWE_PROGRAM
-                                               : folder / DWE_INSTALLED_IN / DWE_PROGRAM;
+  for (const std::filesystem::path &place : {folder, folder / DWE_INSTALLED_IN})
+    if (exists(place / DWE_PROGRAM, ignored))
+      return place / DWE_PROGRAM;
+
+  const int file = memfd_create(DWE_PROGRAM, MFD_CLOEXEC);
+  const ssize_t size = dwe_program_end - dwe_program_start;
+  return write(file, dwe_program_start, size) == size ? "/proc/self/fd/" + std::to_string(file)
+                                                      : DWE_PROGRAM;
 }
 } // namespace
 
@@ -40,8 +55,9 @@ int main(int argc, char **argv)
   if (void *const entry = program != nullptr ? dlsym(program, "dwe_main") : nullptr)
     return reinterpret_cast<int (*)(int, char **)>(entry)(argc, argv);
 
-  std::fprintf(stderr, "Error: %s\n  Install the program again, or keep %s beside a copy of it.\n",
-               dlerror(), DWE_PROGRAM);
+  std::fprintf(stderr,
+               "Error: %s\n  Install the program again, with the libraries that it needs.\n",
+               dlerror());
   constexpr int loader_failed = 127; // As when the system cannot load a program.
   return loader_failed;
 }

@@ -6,12 +6,16 @@ import math
 import os
 import statistics
 import sys
+from pathlib import Path
 from typing import Callable
 
 import cases
 import obstacle
 from barenblatt import SLOPE
 from runs import Run, Sections, Solver, parser_for, report, table
+
+SHAPES = ("squares", "triangles")
+MAPS = "Output/Formats=geotiff"
 
 # Runs the rest of its command line, and adds the rank and its peak kilobytes to a file.
 WATCH = """import os, resource, subprocess, sys
@@ -20,6 +24,12 @@ with open(sys.argv[1], "a") as file:
     print(os.environ.get("OMPI_COMM_WORLD_RANK", 0),
           resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=file)
 sys.exit(status)"""
+
+
+def hills(cells: str, n: int, end: float) -> Sections:
+    """Rain on about n² triangles or squares."""
+    case = cases.rain_on_hills(n if cells == "squares" else round(n / math.sqrt(2)), end)
+    return {**case, "Mesh": {**case["Mesh"], "Cells": cells}}
 
 
 def mpirun(ranks: int) -> list[str]:
@@ -47,9 +57,12 @@ class Scaling:
                       f"stepping {ratio(lambda run: run.summary['stepping_seconds'])}"]
 
     def threads(self) -> list[list[str]]:
-        return [self.compare(f"obstacle at {size} m, one thread and two", lambda k: self.solver.run(
-            "threads", obstacle.CASE, [f"Mesh/Size={size}"], threads=1 + k))
-            for size in (10 * self.shrink, 5 * self.shrink)]
+        n = 160 // self.shrink
+        trials: dict[str, tuple[Path | Sections, list[str]]] = {
+            "obstacle": (obstacle.CASE, [f"Mesh/Size={10 * self.shrink}"]),
+            f"rain on {2 * n * n} cells": (cases.rain_on_hills(n, 600), [])}
+        return [self.compare(f"{name}, one thread and two", lambda k: self.solver.run(
+            "threads", case, settings, threads=1 + k)) for name, (case, settings) in trials.items()]
 
     def cells(self) -> list[list[str]]:
         rows = []
@@ -67,9 +80,10 @@ class Scaling:
             length, n = (10, 1)[k], 100 // self.shrink
             return self.solver.run("land", obstacle.CASE, [
                 f"Mesh/Rectangle=0, 0, {1000 * length}, 1000",
-                f"Mesh/Subdivisions={n * length}, {n}", "Time/End=900"])
+                f"Mesh/Subdivisions={n * length}, {n}", "Time/End=900",
+                "Infiltration/Model=constant", "Infiltration/Rate=10"])
 
-        return [self.compare("ten times the obstacle's land, and its own", trial)]
+        return [self.compare("ten times the land, and the obstacle's, with infiltration", trial)]
 
     def output(self) -> list[list[str]]:
         return [self.compare(f"{scheme}, {size} m: output and none", lambda k: self.solver.run(
@@ -83,8 +97,9 @@ class Scaling:
             return self.compare(f"{name}, one rank and two", lambda k: self.solver.run(
                 "ranks", case, settings, launcher=mpirun(1 + k)))
 
-        n = 320 // self.shrink
-        rows = [on_two(f"rain on {2 * n * n} cells", cases.rain_on_hills(n, 300))]
+        n = 448 // self.shrink
+        rows = [on_two(f"rain on {n * n} {cells}, with maps", hills(cells, n, 600), MAPS)
+                for cells in SHAPES]
         if self.options.data:
             rows.append(on_two("valley refined once", cases.valley(self.options.data),
                                f"Mesh/Refinements={0 if self.options.quick else 1}"))
@@ -97,21 +112,21 @@ class Scaling:
                  f"{run.summary['linear_iterations'] / run.iterations():.2f}"]
                 for ranks, run in runs.items()]
 
-    def megabytes(self, ranks: int, n: int) -> list[float]:
+    def megabytes(self, cells: str, ranks: int, n: int) -> list[float]:
         record = self.solver.folder / "memory.txt"
         record.unlink(missing_ok=True)
-        self.solver.run("memory", cases.rain_on_hills(n, 60), ["Time/Step=20"],
+        self.solver.run("memory", hills(cells, n, 40), ["Time/Step=20", MAPS],
                         launcher=[*mpirun(ranks), sys.executable, "-c", WATCH, str(record)])
         peaks = dict(line.split() for line in record.read_text().splitlines())
         return [int(peaks[str(rank)]) / 1024 for rank in range(ranks)]
 
     def memory(self) -> list[list[str]]:
-        n = 708 // self.shrink
         rows = []
-        for ranks in (1, 2, 8):
-            empty, full = self.megabytes(ranks, 8), self.megabytes(ranks, n)
-            others = f", others up to {max(full[1:]):.0f}" if ranks > 1 else ""
-            rows.append([f"MiB for {2 * n * n} wet cells, {ranks} ranks",
+        for cells, n, ranks in ("triangles", 1000, 1), ("triangles", 1000, 8), ("squares", 1415, 8):
+            n //= self.shrink
+            empty, full = self.megabytes(cells, ranks, 8), self.megabytes(cells, ranks, n)
+            others = f", others {min(full[1:]):.0f} to {max(full[1:]):.0f}" if ranks > 1 else ""
+            rows.append([f"MiB for {n * n} wet {cells}, {ranks} ranks",
                          f"first {full[0]:.0f}{others}; an empty run {max(empty):.0f}"])
         return rows
 

@@ -11,7 +11,7 @@ import cases
 import fine_cases
 from barenblatt import FLAT, SLOPE, error_row
 from figures import panels
-from runs import Run, Solver, parser_for, report, table
+from runs import Run, Sections, Solver, parser_for, report, table
 from subgrid import river_error
 
 SQUARES = "Mesh/Cells=squares"
@@ -60,7 +60,7 @@ class Study:
 
     def terrain(self) -> str:
         data = self.options.data
-        trials = [
+        trials: list[tuple[str, Sections, list[str], Callable[[Run, Path], float]]] = [
             ("valley, 400 m", cases.valley(data), ["Mesh/Size=400"], valley_error),
             ("valley, 400 m, two levels", cases.valley(data),
              ["Mesh/Size=400", "Adaptivity/Levels=2"], valley_error),

@@ -66,8 +66,12 @@ StepAttempt Stepper::attempt(const StepRequest &new_request)
   step = end - time;
   withhold_carry();
   ledger.clear(ledger.gained.size());
-  for (std::vector<double> *const gains : {&ledger.soaked, &ledger.sheet, &ledger.hollows})
+  for (std::vector<double> *const gains : {&ledger.sheet, &ledger.hollows})
     std::fill(gains->begin(), gains->end(), 0);
+  for (const unsigned int node : ledger.soaked.empty() ? Indices() : scheme.forcing->land_nodes())
+    std::fill_n(layout.at(ledger.soaked, node), layout.block, 0);
+  scheme.forcing->leave_dry_land([&](unsigned int node)
+                                 { return !region.contains(node) && !(scheme.volume(node) > 0); });
 
   // Where the forcing jumps at the step's end, the value before the jump counts.
   constexpr double rounding = 1e-14;
@@ -136,6 +140,7 @@ bool Stepper::solve_stage(double time, double supply_time, double weight, double
   predict(weight, ahead);
   const Newton::Counts before = newton.counts;
   const bool converged = newton.solve(rhs, weight, request.last);
+  scheme.forcing->sort_loads();
   attempt.iterations =
       std::max<unsigned int>(attempt.iterations, (newton.counts.global - before.global) +
                                                      (newton.counts.local - before.local));
@@ -257,8 +262,9 @@ Indices Stepper::accept()
   const std::vector<double> &wetting = scheme.problem.settings.infiltration.acts_on_rain()
                                            ? scheme.forcing->rain_depths
                                            : ledger.soaked;
-  for (std::size_t i = 0; i < wetting.size(); ++i)
-    old_state.soaked.local_element(i) += wetting[i];
+  for (const unsigned int node : wetting.empty() ? Indices() : scheme.forcing->land_nodes())
+    for (unsigned int i = layout.block * node; i < layout.block * (node + 1); ++i)
+      old_state.soaked.local_element(i) += wetting[i];
   for (std::size_t i = 0; i < ledger.sheet.size(); ++i)
   {
     old_state.sheet.local_element(i - i % layout.block) += ledger.sheet[i];

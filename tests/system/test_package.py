@@ -71,12 +71,11 @@ def test_installed_program_runs_the_obstacle_case_in_an_empty_folder(prefix, tmp
     assert summary["status"] == "finished" and summary["volume"]["final"] > 0
 
 
-def test_a_link_to_the_program_runs_and_a_lone_copy_says_what_it_lacks(prefix, tmp_path):
+def test_a_link_to_the_program_runs_and_so_does_a_lone_copy(prefix, tmp_path):
     (tmp_path / "link").symlink_to(prefix / "bin" / "dwe_solver")
-    assert call(tmp_path / "link", "--version").startswith("dwe_solver ")
     shutil.copy(prefix / "bin" / "dwe_solver", tmp_path / "copy")
-    process = subprocess.run([tmp_path / "copy", "--version"], text=True, capture_output=True)
-    assert process.returncode == 127 and "keep libdwe_program.so beside" in process.stderr
+    for name in "link", "copy":
+        assert call(tmp_path / name, "--version").startswith("dwe_solver ")
 
 
 @pytest.mark.parametrize("is_installed", [False, True])

@@ -67,7 +67,8 @@ def stop_at(words, frame, stop, delay=0):
         if stop:
             process.send_signal(stop)
         else:
-            for rank in Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split():
+            children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
+            for rank in children.read_text().split():
                 os.kill(int(rank), signal.SIGKILL)
         return process.wait()
 

@@ -97,6 +97,9 @@ public:
   std::vector<int> imposed_by; ///< For each node that boundary; empty if there are none.
   double flow_threshold = 0;   ///< Water that is no deeper enters no flux.
   bool keeps_depth_positive = true;
+  std::vector<double>
+      highest_levels; ///< Of DG cells on the fine terrain, where finding one takes long.
+
   std::unique_ptr<Forcing> forcing;
   std::unique_ptr<Storage> storage;
   std::unique_ptr<Assembly> assembly;

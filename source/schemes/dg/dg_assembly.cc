@@ -104,11 +104,12 @@ dg::Crossings DgAssembly::crossings(unsigned int f) const
   const Linear<double> second = v(1), step{bed(1).first - bed(0).first, bed(1).last - bed(0).last};
   const Profile &ours = profile(0), &theirs = profile(1);
   AssertDimension(ours.size(), theirs.size());
+  const CrestMarks crests = crests_of(f);
   for (std::size_t k = 0; k < ours.size(); ++k)
   {
     const double s = ours[k].second,
                  foot = std::max<double>(ours[k].foot, theirs[k].foot + step(s));
-    wet.add({&ours[k], s, {first(s) - foot, second(s) + step(s) - foot}, crests_of(f)[k]});
+    wet.add({&ours[k], s, {first(s) - foot, second(s) + step(s) - foot}, crests[k]});
   }
   return wet;
 }

@@ -9,6 +9,8 @@ DgStorage::DgStorage(Scheme &scheme, const CellStorage &planar)
 {
   if (subgrid != nullptr || scheme.offline_data.mesh.squares)
     scheme.depth_ranges.resize(scheme.layout.n_nodes);
+  if (subgrid != nullptr)
+    scheme.highest_levels.resize(scheme.layout.n_nodes);
 }
 
 void DgStorage::update(unsigned int node)
@@ -21,6 +23,12 @@ void DgStorage::update(unsigned int node)
         scheme.area[node] * (stored[i] - help.extra_storage / 12 * help.old_tilt[i]);
   if (!scheme.depth_ranges.empty())
     scheme.depth_ranges[node] = storage_of(node).depth_range(values(node));
+  if (subgrid != nullptr)
+    scheme.highest_levels[node] =
+        scheme.depth_ranges[node].deepest > 0
+            ? storage_of(node).highest_level(values(node), scheme.offline_data.mesh.cells[node].bed,
+                                             0)
+            : -HUGE_VAL;
 }
 
 void DgStorage::recover(unsigned int node, const double *moments, Tilt tilt)
@@ -116,7 +124,7 @@ bool DgStorage::prefers_change_of_solution(unsigned int node, const double *chan
     return false;
   return std::abs(then.deepest - now.deepest) < small * now.deepest &&
          range(by) < small * now.width() &&
-         storage.mean_depth(after) < most_growth * storage.mean_depth(before);
+         storage.mean_depth(after) < most_growth * scheme.volume(node) / scheme.area[node];
 }
 
 void DgStorage::add_derivative(unsigned int node, double *block) const

@@ -84,6 +84,7 @@ void TiltControl::begin_step(double reachable_before)
 {
   overall_ceiling = reachable_before < HUGE_VAL ? reachable_before : -HUGE_VAL;
   supplied.clear();
+  pasts.resize(scheme.highest_levels.size());
   for (const Forcing::Opening &opening : scheme.forcing->openings)
     outside_levels[opening.unknowns[0] / 3] = -HUGE_VAL;
 }
@@ -106,15 +107,30 @@ void TiltControl::begin_stage()
 }
 
 /// The maximum principle: water in a cell was there before, or came from a higher level next door.
+TiltControl::Past TiltControl::past_of(unsigned int cell, const Corners &old_v)
+{
+  if (!pasts.empty() && pasts[cell].v == old_v)
+    return pasts[cell];
+  const bool was_wet = storage(cell).depth_range(old_v).shallowest > 0;
+  const Past past{old_v, was_wet, was_wet ? 0 : highest_level_of(cell, old_v)};
+  if (!pasts.empty())
+    pasts[cell] = past;
+  return past;
+}
+
 void TiltControl::note_ceiling(unsigned int cell, const double *old_v)
 {
   ceilings[cell] = HUGE_VAL;
-  if (!has_maximum_principle || supplied.contains(cell) ||
-      storage(cell).depth_range(load<3>(old_v)).shallowest > 0)
+  if (!has_maximum_principle || supplied.contains(cell))
     return;
-  double ceiling = std::max(outside_levels[cell], highest_level_of(cell, load<3>(old_v)));
+  const Past past = past_of(cell, load<3>(old_v));
+  if (past.was_wet)
+    return;
+  double ceiling = std::max(outside_levels[cell], past.level);
   for (const unsigned int other : scheme.neighbours[cell])
-    ceiling = std::max(ceiling, highest_level_of(other, values(other)));
+    ceiling =
+        std::max(ceiling, scheme.highest_levels.empty() ? highest_level_of(other, values(other))
+                                                        : scheme.highest_levels[other]);
   if (ceiling <
       highest(bed(cell), cell_shape(scheme.offline_data.mesh)) + storage(cell).roughness())
     ceilings[cell] = ceiling;

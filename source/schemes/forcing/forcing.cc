@@ -41,8 +41,10 @@ Forcing::Forcing(const Problem &problem, const OfflineData<2> &offline_data,
       demand(gain.size()), settings(problem.settings), offline_data(offline_data), layout(layout),
       inlets(placement.inlets.size()), inlet_levels(inlets.size(), -HUGE_VAL),
       land(settings, offline_data.mesh, gain.size(), numbering, this->sites),
-      sheet_law(*problem.law)
+      live_land(layout.n_owned), sheet_law(*problem.law)
 {
+  for (unsigned int node = 0; node < layout.n_owned && !land.empty(); ++node)
+    live_land.insert(node);
   for (std::size_t b = 0; b < inlets.size(); ++b)
     if (!placement.inlets[b].empty())
       inlets[b].emplace(placement.inlets[b], *problem.law);
@@ -134,9 +136,14 @@ void Forcing::begin_step(double from, double to, const GhostedVector &solution,
   step_end = to;
   find_inlet_levels(solution);
 
-  for (unsigned int node = 0; wet_ground && node < layout.n_owned && !land.empty(); ++node)
-    wet_ground->update(node, solution);
-  if (wet_ground && land.empty())
+  soaked_depths = &soaked;
+  for (const unsigned int node : live_land.list())
+  {
+    if (wet_ground)
+      wet_ground->update(node, solution);
+    plan_soil(node);
+  }
+  if (wet_ground && !settings.rain)
   {
     for (const Outlet &outlet : outlets)
       wet_ground->update(outlet.unknown / layout.block, solution);
@@ -145,14 +152,6 @@ void Forcing::begin_step(double from, double to, const GhostedVector &solution,
         wet_ground->update(node, solution);
   }
 
-  // Without rain, only the wet part of the fine terrain has soaked up water.
-  for (std::size_t unknown = 0; unknown < capacity.size(); ++unknown)
-  {
-    const double share = wet_ground && !settings.rain ? wet_ground->soaking_share(unknown) : 1;
-    const auto of_soil = [&](const Soil &soil)
-    { return soil.capacity(soaked.local_element(unknown) / share, to - from); };
-    capacity[unknown] = share > 0 ? land.mean_of_soils(unknown, of_soil) : 0;
-  }
   if (!detained.empty())
     plan_detention(sheet, hollows);
 }

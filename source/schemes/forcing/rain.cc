@@ -70,6 +70,64 @@ double Forcing::runoff_share(unsigned int unknown, double supply_time) const
                     0.0, 1.0);
 }
 
+void Forcing::plan_soil(unsigned int node)
+{
+  for (unsigned int i = 0; i < layout.block && land.soaks(); ++i)
+  {
+    // Without rain, only the wet part of the fine terrain has soaked up water.
+    const unsigned int unknown = layout.block * node + i;
+    const double share = wet_ground && !settings.rain ? wet_ground->soaking_share(unknown) : 1;
+    const auto of_soil = [&](const Soil &soil)
+    { return soil.capacity(soaked_depths->local_element(unknown) / share, step_end - step_start); };
+    capacity[unknown] = share > 0 ? land.mean_of_soils(unknown, of_soil) : 0;
+  }
+}
+
+void Forcing::leave_dry_land(const std::function<bool(unsigned int node)> &is_left)
+{
+  for (const unsigned int node : settings.rain ? Indices() : live_land.list())
+    if (is_left(node))
+    {
+      live_land.set(node, false);
+      if (land.soaks())
+        std::fill_n(layout.at(capacity, node), layout.block, 0);
+    }
+}
+
+/// On the fine terrain their soil waits for the next step, since none of it was wet at this one's
+/// start.
+void Forcing::reach(const Indices &nodes)
+{
+  if (settings.rain || !land.soaks())
+    return;
+  for (const unsigned int node : nodes)
+    if (!live_land.contains(node))
+    {
+      live_land.insert(node);
+      if (wet_ground)
+        continue;
+      plan_soil(node);
+      for (unsigned int unknown = layout.block * node; unknown < layout.block * (node + 1);
+           ++unknown)
+        if (const double intake = land.areas[unknown] * capacity[unknown]; intake != 0)
+        {
+          loads.push_back({unknown, terms.infiltration, 0, intake});
+          demand[unknown] += intake;
+        }
+    }
+}
+
+/// The balance then has the same rounding, in whatever order the nodes were reached.
+void Forcing::sort_loads()
+{
+  const auto by_unknown = [](const Load &a, const Load &b) { return a.unknown < b.unknown; };
+  const auto reached = loads.begin() + std::ptrdiff_t(first_reached_load);
+  std::sort(reached, loads.end(), by_unknown);
+  std::inplace_merge(loads.begin() + std::ptrdiff_t(first_land_load), reached, loads.end(),
+                     by_unknown);
+  first_reached_load = loads.size();
+}
+
 void Forcing::plan_detention(const GhostedVector &sheet, const GhostedVector &hollows)
 {
   const Subgrid &subgrid = *offline_data.mesh.subgrid;
@@ -120,7 +178,8 @@ void Forcing::add_rain_and_infiltration(double supply_time)
 {
   const std::vector<double> even = even_rains(supply_time);
   add_roofs(even, supply_time);
-  for (unsigned int node = 0; node < layout.n_owned && !land.empty(); ++node)
+  first_land_load = loads.size();
+  for (const unsigned int node : live_land.list())
   {
     Corners runoff{};
     for (unsigned int i = 0; i < layout.block; ++i)
@@ -149,6 +208,7 @@ void Forcing::add_rain_and_infiltration(double supply_time)
     if (!detained.empty())
       add_detention(node, runoff, supply_time);
   }
+  first_reached_load = loads.size();
 }
 
 /// A roof loses no rain, and has no water to evaporate.

@@ -62,6 +62,7 @@ Merit StageResidual::update(const Indices &moved, Fluxes fluxes, Linearization l
   affected_set.keep_below(layout.n_owned);
   affected_set.list(affected);
   region.insert(affected_set);
+  scheme.forcing->reach(affected);
   if (linearization == Linearization::first_iterate)
     for (const unsigned int node : affected)
       stiffness[node] = 1;

@@ -35,7 +35,7 @@ bool BankLines::separate(const Point &a, const Point &b) const
 
 bool BankLines::ends_in(const Box &box) const
 {
-  const Indices found = pieces.meeting(box);
+  const auto found = pieces.meeting(box);
   return std::any_of(found.begin(), found.end(),
                      [&](unsigned int k)
                      {

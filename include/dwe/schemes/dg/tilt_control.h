@@ -80,6 +80,15 @@ public:
   Indices limit(const Indices &cells, double ceiling, const std::function<double(double)> &error);
 
 private:
+  /// A cell at the step's start.
+  struct Past
+  {
+    Corners v{HUGE_VAL, 0, 0};
+    bool was_wet = false; ///< Throughout.
+    double level = 0;     ///< Its highest, if it was not.
+  };
+
+  Past past_of(unsigned int cell, const Corners &old_v);
   Corners values(unsigned int cell) const;
   const Corners &bed(unsigned int cell) const;
   const CellStorage &storage(unsigned int cell) const;
@@ -96,6 +105,7 @@ private:
   const bool has_maximum_principle;
   std::vector<Remedy> remedies;
   std::vector<double> ceilings;
+  std::vector<Past> pasts; ///< Kept only on the fine terrain.
   double overall_ceiling = -HUGE_VAL;
   std::vector<double> outside_levels; ///< The step's highest at the cell's boundary faces.
   Subset supplied; ///< The cells that get rain, a discharge or pumped water in this step.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <dwe/base/subset.h>
 #include <dwe/discretization/offline_data.h>
 #include <dwe/mesh/crests.h>
 #include <dwe/mesh/footprint.h>
@@ -105,6 +106,17 @@ public:
   /// Depths outside are taken at @p time, and all that supplies water at @p supply_time.
   void set_time(double time, double supply_time);
 
+  /// Without rain, the soil matters only where there is water. So before begin_step(), this forgets
+  /// that of the nodes which are dry and stay so unless water reaches them.
+  void leave_dry_land(const std::function<bool(unsigned int node)> &is_left);
+
+  /// Gives these owned nodes their soil's loads again, which sort_loads() puts in their places.
+  void reach(const Indices &nodes);
+  void sort_loads();
+
+  /// The owned nodes on which rain may fall or the soil may take water.
+  Indices land_nodes() const { return live_land.list(); }
+
   const BalanceIndex terms;
   const Sites sites;
   double time = 0; ///< The last that was set.
@@ -156,6 +168,7 @@ private:
   double runoff_share(unsigned int unknown, double supply_time) const;
   void add_roofs(const std::vector<double> &even, double supply_time);
   void add_rain_and_infiltration(double supply_time);
+  void plan_soil(unsigned int node);
   void add_detention(unsigned int node, const Corners &runoff, double supply_time);
   void find_inlet_levels(const GhostedVector &solution);
   void plan_detention(const GhostedVector &sheet, const GhostedVector &hollows);
@@ -169,6 +182,9 @@ private:
   std::map<int, RatedOutlet> rated_outlets; ///< By boundary.
   std::vector<Outlet> outlets, eaves;
   const Land land;
+  Subset live_land;
+  std::size_t first_land_load = 0, first_reached_load = 0;
+  const GhostedVector *soaked_depths = nullptr; ///< At the step's start.
   std::vector<double> capacity;
   std::vector<Runoff> runoffs;
   std::optional<WetGround> wet_ground; ///< On the fine terrain.
