@@ -107,19 +107,30 @@ unsigned int region_with(const ZoneSet &zones, Mesh &mesh)
   return index;
 }
 
+std::pair<std::vector<Polygon>, std::vector<unsigned int>>
+polygons_of_zones(const Settings &settings)
+{
+  std::vector<Polygon> polygons;
+  std::vector<unsigned int> zone_of_polygon;
+  for (unsigned int z = 0; z < settings.zones.size(); ++z)
+  {
+    const std::vector<Polygon> &own = settings.zones[z].location.geometry.polygons;
+    polygons.insert(polygons.end(), own.begin(), own.end());
+    zone_of_polygon.resize(polygons.size(), z);
+  }
+  return {polygons, zone_of_polygon};
+}
+
 void assign_zones_by_centre(Mesh &mesh, const Settings &settings, Notes &notes)
 {
   if (settings.zones.empty())
     return;
   std::vector<Polygon> polygons;
   std::vector<unsigned int> zone_of_polygon;
-  for (unsigned int z = 0; z < settings.zones.size(); ++z)
+  std::tie(polygons, zone_of_polygon) = polygons_of_zones(settings);
+  for (const Settings::Zone &zone : settings.zones)
   {
-    const Settings::Zone &zone = settings.zones[z];
-    const std::vector<Polygon> &own = zone.location.geometry.polygons;
-    polygons.insert(polygons.end(), own.begin(), own.end());
-    zone_of_polygon.resize(polygons.size(), z);
-    if (!own.empty())
+    if (!zone.location.geometry.polygons.empty())
       notes.facts.push_back("Zone " + zone.name +
                             ": the mesh is given, so it takes the cells whose centres it covers");
     if (zone.mesh_size)

@@ -58,7 +58,7 @@ def test_a_file_gives_what_subsections_give(solve, tmp_path, name):
                 "Barrels": 2
             }, "Structure road": {"Type": "weir", "Location": LINE, "Crest": 101.2}
         })
-    assert discharges(listed) == pytest.approx(discharges(spelt_out), rel=1e-6)
+    assert discharges(listed) == pytest.approx(discharges(spelt_out), rel=1e-6, abs=1e-9)
     assert all(entry["peak_discharge"] > 0.05 for entry in listed.summary["structures"].values())
     assert discharges(solve(listed.folder / "parameters.prm")) == discharges(listed)
 

@@ -22,6 +22,10 @@ double local_size(const ZoneSet &zones, const Settings &settings, double otherwi
 const Field *local_value(const ZoneSet &zones, const Settings &settings,
                          FieldPtr Settings::Zone::*key, const FieldPtr &otherwise);
 
+/// The polygons of all zones, and the zone of each.
+std::pair<std::vector<Polygon>, std::vector<unsigned int>>
+polygons_of_zones(const Settings &settings);
+
 /// The zones of some polygons, with those whose Location is `all`.
 ZoneSet zones_of(const std::vector<unsigned int> &polygons,
                  const std::vector<unsigned int> &zone_of_polygon, const Settings &settings);

@@ -60,7 +60,8 @@ public:
   std::vector<StudyLevel> study;
 
 private:
-  /// Builds the mesh, and finds the case's scales and the places of its structures.
+  /// Builds the mesh, and finds the case's scales and the places of its structures. These four are
+  /// in flood_problem_survey.cc.
   std::vector<Approach> make_grid();
 
   /// Of that, the first rank's part.

@@ -121,13 +121,15 @@ public:
 
   bool is_beyond_bank(const Point &point) const
   {
-    return anchor && terrain.bank_lines.separate(anchor->point, point);
+    return anchor && !anchor->passes_end && terrain.bank_lines.separate(anchor->point, point);
   }
 
   /// Whether water can go straight from this cell to the point, and well clear of all banks.
   bool has_way_to(const Point &point) const
   {
     const BankLines &banks = terrain.bank_lines;
+    if (anchor && anchor->passes_end)
+      return true;
     return !banks.separate(anchor ? anchor->point : inside, point) &&
            norm(point - banks.nearest_point(point)) > terrain.detail();
   }

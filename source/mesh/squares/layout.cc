@@ -196,13 +196,11 @@ void SquareLayout::index_zones(Notes &notes)
 {
   std::vector<Polygon> polygons;
   std::vector<Segment> sized;
+  std::tie(polygons, zone_of_polygon) = polygons_of_zones(settings);
   finest_level = base_level;
-  for (unsigned int z = 0; z < settings.zones.size(); ++z)
+  for (const Settings::Zone &zone : settings.zones)
   {
-    const Settings::Zone &zone = settings.zones[z];
     const std::vector<Polygon> &own = zone.location.geometry.polygons;
-    polygons.insert(polygons.end(), own.begin(), own.end());
-    zone_of_polygon.resize(polygons.size(), z);
     if (!own.empty())
       notes.facts.push_back("Zone " + zone.name + ": it takes the squares whose centres it covers");
     if (!zone.mesh_size)

@@ -5,6 +5,7 @@
 #include <dwe/mesh/squares/layout.h>
 #include <dwe/subgrid/banks/anchors.h>
 
+#include <set>
 #include <unordered_map>
 
 namespace dwe
@@ -54,10 +55,15 @@ public:
     if (const SpotLevel gap = banks.lowest_in(box);
         is_level && gap.level < far.level + least_relief)
       return {cell.centre, HUGE_VAL, gap};
-    if (is_level && !banks.ends_in(box))
-      return {cell.centre};
+    if (is_level)
+    {
+      Anchor anchor{cell.centre};
+      anchor.passes_end = banks.ends_in(box) && way_to_far_side(far, cell.size) < HUGE_VAL &&
+                          are_joined(near, far, box);
+      return anchor;
+    }
     const double width = way_to_far_side(far, cell.size);
-    if ((is_level || far.level < near.level) && width < HUGE_VAL)
+    if (far.level < near.level && width < HUGE_VAL)
       return {far.point, far.level + least_relief};
     if (width < widest_ditch * cell.size)
       blocked_channels.push_back(far.point);
@@ -82,6 +88,33 @@ private:
       }
     }
     return lowest;
+  }
+
+  /// Whether a channel's floor leads from one spot to the other within the box.
+  bool are_joined(const Spot &from, const Spot &to, const Box &box) const
+  {
+    const double top_of_floor = std::max(from.level, to.level) + least_relief;
+    const Box reach = widened(box, spacing);
+    using Step = std::pair<int, int>;
+    std::set<Step> seen{{0, 0}};
+    for (std::vector<Step> open{{0, 0}}; !open.empty();)
+    {
+      const auto [i, j] = open.back();
+      open.pop_back();
+      const Point point = from.point + spacing * Point{double(i), double(j)};
+      if (point.x < reach.lower.x || point.x > reach.upper.x || point.y < reach.lower.y ||
+          point.y > reach.upper.y)
+        continue;
+      if (const auto [place, region] = coverage.place_near(point, from.point);
+          ground.level(region, place) > top_of_floor)
+        continue;
+      if (norm(point - to.point) < 2 * spacing && !banks.separate(point, to.point))
+        return true;
+      for (const Step &next : {Step{i + 1, j}, {i - 1, j}, {i, j + 1}, {i, j - 1}})
+        if (seen.insert(next).second)
+          open.push_back(next);
+    }
+    return false;
   }
 
   /// How far from the spot, away from the bank, the ground has risen by a channel's depth. Infinite

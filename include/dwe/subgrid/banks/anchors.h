@@ -17,6 +17,8 @@ struct Anchor
   double top_of_floor = HUGE_VAL;
   /// Where a channel passes through a bank in the cell. Without one its level is infinite.
   SpotLevel gap{{}, HUGE_VAL};
+  /// Whether a channel passes the end of a bank in the cell, which is then on both its sides.
+  bool passes_end = false;
 };
 
 /// The anchors of the cells that banks touch: those of triangles at once, and those of squares as
