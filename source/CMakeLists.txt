@@ -22,8 +22,13 @@ endforeach()
 
 # Nearly every file of these folders needs deal.II's vectors, which take longer to read than the file.
 target_precompile_headers(dwe_discretization PRIVATE <deal.II/lac/la_parallel_vector.h> <filesystem>)
-foreach(folder schemes solvers simulation)
+foreach(folder schemes solvers output simulation)
   target_precompile_headers(dwe_${folder} REUSE_FROM dwe_discretization)
+endforeach()
+target_precompile_headers(dwe_data PRIVATE <algorithm> <cmath> <filesystem> <functional> <map>
+  <memory> <numeric> <optional> <set> <sstream> <unordered_map>)
+foreach(folder parameters mesh physics subgrid adaptivity)
+  target_precompile_headers(dwe_${folder} REUSE_FROM dwe_data)
 endforeach()
 
 # dwe_solver only loads the program, which is in this module; launcher.cc says why.

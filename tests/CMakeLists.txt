@@ -30,6 +30,9 @@ foreach(folder IN LISTS folders)
   endif()
 endforeach()
 
+# The oracle sums millions of points, which takes longer than optimizing it.
+set_source_files_properties(unit/schemes/test_oracle.cc PROPERTIES COMPILE_OPTIONS -O1)
+
 add_dependencies(test_bindings dwe_bmi)
 target_compile_definitions(test_bindings PRIVATE DWE_BMI_LIBRARY="$<TARGET_FILE:dwe_bmi>")
 

@@ -60,7 +60,7 @@ class Scaling:
         n = 160 // self.shrink
         trials: dict[str, tuple[Path | Sections, list[str]]] = {
             "obstacle": (obstacle.CASE, [f"Mesh/Size={10 * self.shrink}"]),
-            f"rain on {2 * n * n} cells": (cases.rain_on_hills(n, 600), [])}
+            f"rain on {2 * n * n} cells": (cases.rain_on_hills(n, 300), [])}
         return [self.compare(f"{name}, one thread and two", lambda k: self.solver.run(
             "threads", case, settings, threads=1 + k)) for name, (case, settings) in trials.items()]
 
@@ -81,7 +81,8 @@ class Scaling:
             return self.solver.run("land", obstacle.CASE, [
                 f"Mesh/Rectangle=0, 0, {1000 * length}, 1000",
                 f"Mesh/Subdivisions={n * length}, {n}", "Time/End=900",
-                "Infiltration/Model=constant", "Infiltration/Rate=10"])
+                "Regularization/Dry depth=auto", "Infiltration/Model=constant",
+                "Infiltration/Rate=10"])
 
         return [self.compare("ten times the land, and the obstacle's, with infiltration", trial)]
 
@@ -97,8 +98,8 @@ class Scaling:
             return self.compare(f"{name}, one rank and two", lambda k: self.solver.run(
                 "ranks", case, settings, launcher=mpirun(1 + k)))
 
-        n = 448 // self.shrink
-        rows = [on_two(f"rain on {n * n} {cells}, with maps", hills(cells, n, 600), MAPS)
+        n = 320 // self.shrink
+        rows = [on_two(f"rain on {n * n} {cells}, with maps", hills(cells, n, 300), MAPS)
                 for cells in SHAPES]
         if self.options.data:
             rows.append(on_two("valley refined once", cases.valley(self.options.data),

@@ -25,7 +25,8 @@ protected:
 
   static double depth_of(const std::array<Water, 2> &halves)
   {
-    return 0.5 * (mean_depth(halves[0].v, CellShape::triangle) + mean_depth(halves[1].v, CellShape::triangle));
+    return 0.5 * (mean_depth(halves[0].v, CellShape::triangle) +
+                  mean_depth(halves[1].v, CellShape::triangle));
   }
 
   Random random{1};
@@ -83,8 +84,8 @@ TEST_F(Transfers, KeepTheVolumeOfSquares)
   for (int trial = 0; trial < 2000; ++trial)
   {
     const Water parent{any(100, 103), any(-3, 2)};
-    std::array<Water, 4> children = transfer.divide<4>(
-        parent, {any(100, 103), any(100, 103), any(100, 103), any(100, 103)});
+    std::array<Water, 4> children =
+        transfer.divide<4>(parent, {any(100, 103), any(100, 103), any(100, 103), any(100, 103)});
     ASSERT_NEAR(depth_of_four(children), mean_depth(parent.v, CellShape::square), 1e-12);
 
     for (Water &child : children)

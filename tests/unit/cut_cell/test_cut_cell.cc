@@ -134,7 +134,8 @@ TEST(LevelRule, IsExactForQuadratics)
   for (int trial = 0; trial < 2000; ++trial)
   {
     const Corners v = shifted(random_cut(random), trial % 2 == 0 ? 0 : 1.5);
-    ASSERT_NEAR(mean_above(v, triangle, 0, [](double h) { return h * h; }) / mean_power(v, 2), 1, 1e-9);
+    ASSERT_NEAR(mean_above(v, triangle, 0, [](double h) { return h * h; }) / mean_power(v, 2), 1,
+                1e-9);
   }
   EXPECT_NEAR(mean_above(Corners{2, 2, 2}, triangle, 0, [](double h) { return h * h; }), 4, 1e-14);
   EXPECT_NEAR(mean_above(Corners{3, 1, 1}, triangle, 2, [](double) { return 1.0; }), 0.25, 1e-15);

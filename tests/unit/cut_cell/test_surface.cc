@@ -33,6 +33,7 @@ TEST(Surface, IsLoweredWithItsVolume)
   EXPECT_GT(highest_level(lowered, bed, triangle), 1.98);
 
   // No surface with this volume stays below 0.5 m.
-  EXPECT_NEAR(highest_level(lowered_to(film, bed, 0.5, cut_storage(triangle)), bed, triangle), std::cbrt(0.96), 1e-9);
+  EXPECT_NEAR(highest_level(lowered_to(film, bed, 0.5, cut_storage(triangle)), bed, triangle),
+              std::cbrt(0.96), 1e-9);
 }
 } // namespace dwe

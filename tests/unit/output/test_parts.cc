@@ -36,7 +36,9 @@ std::string sealed(const std::string &entries, const std::string &tables = "",
                    std::uint64_t version = 2)
 {
   const std::size_t head = 40 + entries.size();
-  return with_checksum("DWECKPT\n" + word(version) + word(head + tables.size()) + word(head) + entries) + tables;
+  return with_checksum("DWECKPT\n" + word(version) + word(head + tables.size()) + word(head) +
+                       entries) +
+         tables;
 }
 
 std::string sealed_as_version_1(const std::string &entries)
@@ -46,10 +48,12 @@ std::string sealed_as_version_1(const std::string &entries)
 
 std::string entry(std::uint64_t kind, const std::string &name, const std::vector<double> &numbers)
 {
-  return word(kind) + word(name.size()) + name + word(8 * numbers.size()) + std::string(bytes_of(numbers));
+  return word(kind) + word(name.size()) + name + word(8 * numbers.size()) +
+         std::string(bytes_of(numbers));
 }
 
-const std::string two_pieces = with_checksum(entry(2, "t", {7, 0.5})) + with_checksum(entry(2, "t", {3, 2.5}));
+const std::string two_pieces =
+    with_checksum(entry(2, "t", {7, 0.5})) + with_checksum(entry(2, "t", {3, 2.5}));
 
 std::string complaint(const std::string &bytes)
 {
@@ -88,14 +92,15 @@ TEST(CheckpointFormat, IsAsDocumented)
   EXPECT_EQ(encode_checkpoint(archive), bytes);
   for (const std::string &stored : {bytes, sealed_as_version_1(array_entry + text_entry)})
   {
-  EXPECT_EQ(decode_checkpoint(stored, "").arrays, archive.arrays);
-  EXPECT_EQ(decode_checkpoint(stored, "").texts, archive.texts);
+    EXPECT_EQ(decode_checkpoint(stored, "").arrays, archive.arrays);
+    EXPECT_EQ(decode_checkpoint(stored, "").texts, archive.texts);
   }
 }
 
 TEST(CheckpointFormat, JoinsThePiecesOfATable)
 {
-  EXPECT_EQ(encode_tables({{"t", {2, {7, 0.5}}}}) + encode_tables({{"t", {2, {3, 2.5}}}}), two_pieces);
+  EXPECT_EQ(encode_tables({{"t", {2, {7, 0.5}}}}) + encode_tables({{"t", {2, {3, 2.5}}}}),
+            two_pieces);
   EXPECT_EQ(decode_checkpoint(sealed("", two_pieces), "").tables.at("t").numbers,
             (std::vector<double>{7, 0.5, 3, 2.5}));
   for (const std::string &piece : {entry(0, "t", {}), entry(2, "t", {1, 2, 3}), entry(1, "t", {1})})
@@ -104,27 +109,32 @@ TEST(CheckpointFormat, JoinsThePiecesOfATable)
 
 TEST(CheckpointFormat, TurnsTheArraysOfVersion1IntoTables)
 {
-  const Archive archive = decode_checkpoint(
-      sealed_as_version_1(entry(1, "solver/v", {1, 2, 3, 4, 5, 6}) +
-                          entry(1, "maps/pixels", {9, 1, 2, 3, 4, 5, 6, 7}) + entry(1, "maps/froude", {0.5})), "");
+  const Archive archive =
+      decode_checkpoint(sealed_as_version_1(entry(1, "solver/v", {1, 2, 3, 4, 5, 6}) +
+                                            entry(1, "maps/pixels", {9, 1, 2, 3, 4, 5, 6, 7}) +
+                                            entry(1, "maps/froude", {0.5})),
+                        "");
   EXPECT_EQ(archive.tables.at("solver/v").numbers, (std::vector<double>{0, 1, 2, 3, 1, 4, 5, 6}));
-  EXPECT_EQ(archive.tables.at("maps/pixels").numbers, (std::vector<double>{9, 1, 2, 3, 4, 5, 6, 7, 0.5}));
-  EXPECT_THAT(complaint(sealed_as_version_1(entry(1, "solver/v", {1, 2}))), HasSubstr("wrong length"));
+  EXPECT_EQ(archive.tables.at("maps/pixels").numbers,
+            (std::vector<double>{9, 1, 2, 3, 4, 5, 6, 7, 0.5}));
+  EXPECT_THAT(complaint(sealed_as_version_1(entry(1, "solver/v", {1, 2}))),
+              HasSubstr("wrong length"));
 }
 
 TEST(CheckpointFormat, RefusesEveryTruncationAndFlippedBit)
 {
-  for (const std::string &bytes : {sealed(array_entry + text_entry, two_pieces), sealed_as_version_1(array_entry + text_entry)})
+  for (const std::string &bytes : {sealed(array_entry + text_entry, two_pieces),
+                                   sealed_as_version_1(array_entry + text_entry)})
   {
-  for (std::size_t size = 0; size < bytes.size(); ++size)
-    EXPECT_THAT(complaint(bytes.substr(0, size)),
-                HasSubstr("some.dwe: the checkpoint is truncated"));
-  for (std::size_t bit = 0; bit < 8 * bytes.size(); ++bit)
-  {
-    std::string damaged = bytes;
-    damaged[bit / 8] ^= char(1 << bit % 8);
-    EXPECT_THAT(complaint(damaged), HasSubstr("some.dwe: the checkpoint"));
-  }
+    for (std::size_t size = 0; size < bytes.size(); ++size)
+      EXPECT_THAT(complaint(bytes.substr(0, size)),
+                  HasSubstr("some.dwe: the checkpoint is truncated"));
+    for (std::size_t bit = 0; bit < 8 * bytes.size(); ++bit)
+    {
+      std::string damaged = bytes;
+      damaged[bit / 8] ^= char(1 << bit % 8);
+      EXPECT_THAT(complaint(damaged), HasSubstr("some.dwe: the checkpoint"));
+    }
   }
   EXPECT_THAT(complaint(sealed(array_entry, "", 3)), HasSubstr("version 3"));
 }

@@ -66,8 +66,10 @@ void for_both_assemblies(const Body &body)
           SCOPED_TRACE(++seed);
           Rough rough(method, published, law, seed);
           use_every_boundary_type(rough);
-          if (method == Method::cut_cell_dg && !published && (trial == 2 || trial == 4)) rough.add_fine_terrain();
-if (trial >= 3) rough.use_squares();
+          if (method == Method::cut_cell_dg && !published && (trial == 2 || trial == 4))
+            rough.add_fine_terrain();
+          if (trial >= 3)
+            rough.use_squares();
           Scheme &tables = rough.make();
           for (unsigned int cell = trial; cell < tables.layout.n_nodes; cell += 7)
             std::fill_n(&tables.solution[3 * cell], 3, cell % 2 == 0 ? 0 : 0.2);
@@ -182,11 +184,11 @@ TEST(AddedTerm, HasAnExactJacobianOnCutCells)
 {
   for (const bool on_squares : {false, true})
   {
-  Rough rough(Method::cut_cell_dg, false, "Darcy", 1);
-  add_leak(rough);
-  if (on_squares)
-    rough.use_squares();
-  expect_exact_jacobian(rough.make());
+    Rough rough(Method::cut_cell_dg, false, "Darcy", 1);
+    add_leak(rough);
+    if (on_squares)
+      rough.use_squares();
+    expect_exact_jacobian(rough.make());
   }
 }
 

@@ -38,9 +38,10 @@ TEST(Scheme, JacobianMatchesFiniteDifferences)
 TEST(Scheme, JacobianIsExactOnSquaresWithHangingFaces)
 {
   unsigned int seed = 0;
-  for (const auto &[method, published, is_fine] :
-       {std::tuple{Method::cut_cell_dg, false, false}, {Method::cut_cell_dg, false, true},
-        {Method::cut_cell_dg, true, false}, {Method::dg, false, false}})
+  for (const auto &[method, published, is_fine] : {std::tuple{Method::cut_cell_dg, false, false},
+                                                   {Method::cut_cell_dg, false, true},
+                                                   {Method::cut_cell_dg, true, false},
+                                                   {Method::dg, false, false}})
   {
     SCOPED_TRACE(++seed);
     Rough rough(method, published, "Manning", seed);

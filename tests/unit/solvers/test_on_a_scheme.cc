@@ -136,9 +136,10 @@ TEST(Stepper, ConservesVolumeAndKeepsItPositiveOnRandomBeds)
     // The volume is measured afresh from v.
     double volume = 0;
     for (unsigned int node = 0; node < layout.n_nodes; ++node)
-      volume += layout.block == 1 ? scheme.volume(node)
-                                  : rough.mesh->area(node) *
-                                        mean_depth(load<3>(layout.at(scheme.solution, node)), CellShape::triangle);
+      volume += layout.block == 1
+                    ? scheme.volume(node)
+                    : rough.mesh->area(node) * mean_depth(load<3>(layout.at(scheme.solution, node)),
+                                                          CellShape::triangle);
     EXPECT_GT(std::abs(volume - initial), 0.01 * initial);
     EXPECT_NEAR(volume, expected, 1e-9 * initial);
   }
