@@ -60,8 +60,8 @@ SquareId SquareForest<dim>::id_of(const Cell &cell) const
 {
   const Point side = layout->grid.sides_at(cell->level());
   const dealii::Point<dim> &corner = cell->vertex(0);
-  return {unsigned(cell->level()), unsigned(corner[0] / side.x + 0.5),
-          unsigned(corner[1] / side.y + 0.5)};
+  return {unsigned(cell->level()), unsigned(std::lround(corner[0] / side.x)),
+          unsigned(std::lround(corner[1] / side.y))};
 }
 
 template <int dim>

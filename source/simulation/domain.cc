@@ -21,12 +21,12 @@ WholeState plain_copy(const State &state, std::size_t n_entries)
   return copy;
 }
 
-State ghosted(WholeState own, const NodeLayout &layout)
+State ghosted(WholeState &&own, const NodeLayout &layout)
 {
   State state;
   for (std::size_t k = 0; k < State::vectors.size(); ++k)
   {
-    const std::vector<double> values = std::move(own.*WholeState::vectors[k].second);
+    const std::vector<double> values = std::exchange(own.*WholeState::vectors[k].second, {});
     GhostedVector &vector = state.*State::vectors[k].second;
     vector.reinit(layout.partitioner);
     AssertDimension(values.size(), vector.locally_owned_size());

@@ -97,7 +97,7 @@ constexpr double least_busy_cells_a_rank = 10;
 WholeState plain_copy(const State &state, std::size_t n_entries);
 
 /// The reverse, from the entries of the owned nodes.
-State ghosted(WholeState own, const NodeLayout &layout);
+State ghosted(WholeState &&own, const NodeLayout &layout);
 
 /// Adds to the first rank's notes those of all ranks that are not there yet.
 void gather_notes(const Notes &own, MPI_Comm comm, Notes &notes);
