@@ -46,7 +46,7 @@ class Study:
 
     def adaptivity(self) -> str:
         rows = []
-        for level in range(1, 3 if self.options.quick else 5):
+        for level in range(1, 3 if self.options.quick else 4):
             (uniform, slow), (adaptive, fast) = self.timed([
                 lambda: SLOPE.run(self.solver, "cut-cell DG", level, SQUARES),
                 lambda: SLOPE.run(self.solver, "cut-cell DG", level, SQUARES, "Mesh/Refinements=0",

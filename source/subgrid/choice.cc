@@ -95,7 +95,8 @@ Misfit measure_misfit(const Settings &settings, const Mesh &mesh, double toleran
     ++misfit.probed;
     const unsigned int region = mesh.cells[c].region;
     const auto *const raster = dynamic_cast<const RasterField *>(ground.elevation(region));
-    const double side = side_for(mesh.area(c), shape);
+    // A square counts as the triangle that holds as many pixels.
+    const double side = side_for(mesh.area(c), CellShape::triangle);
     const double pixels = raster != nullptr ? side / raster->pixel_size() : HUGE_VAL;
     if (!ground.elevation(region)->varies_in_space() || pixels < fewest_pixels)
       continue;
