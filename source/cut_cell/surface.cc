@@ -2,19 +2,6 @@
 
 namespace dwe
 {
-namespace
-{
-/// The surface with @p share of the slope of bed + v, and this mean depth.
-Corners with_share_of_slope(const Corners &v, const Corners &bed, double share, double mean_depth,
-                            const CellStorage &storage)
-{
-  Corners result;
-  for (unsigned int i = 0; i < 3; ++i)
-    result[i] = share * v[i] - (1 - share) * (bed[i] - bed[0]);
-  return storage.with_mean_depth(result, mean_depth);
-}
-} // namespace
-
 double highest_level(const Corners &v, const Corners &bed, CellShape shape, double least_depth)
 {
   const unsigned int n = n_corners(shape);
@@ -43,7 +30,7 @@ double highest_level(const Corners &v, const Corners &bed, CellShape shape, doub
 
 Corners horizontal_surface(const Corners &bed, double mean_depth, const CellStorage &storage)
 {
-  return with_share_of_slope({}, bed, 0, mean_depth, storage);
+  return storage.with_mean_depth({0, bed[0] - bed[1], bed[0] - bed[2]}, mean_depth);
 }
 
 Corners lowered_to(const Corners &v, const Corners &bed, double ceiling, const CellStorage &storage)
@@ -51,13 +38,14 @@ Corners lowered_to(const Corners &v, const Corners &bed, double ceiling, const C
   // Twelve halvings give away no more than 1/4096 of the slope.
   constexpr int halvings = 12;
   const double depth = storage.mean_depth(v);
-  double fits = 0, too_steep = 1;
+  Corners fits = horizontal_surface(bed, depth, storage), too_steep = v;
   for (int k = 0; k < halvings; ++k)
   {
-    const double share = 0.5 * (fits + too_steep);
-    const Corners turned = with_share_of_slope(v, bed, share, depth, storage);
-    (storage.highest_level(turned, bed, 0) > ceiling ? too_steep : fits) = share;
+    const Corners middle{0.5 * (fits[0] + too_steep[0]), 0.5 * (fits[1] + too_steep[1]),
+                         0.5 * (fits[2] + too_steep[2])};
+    const Corners turned = storage.with_mean_depth(middle, depth);
+    (storage.highest_level(turned, bed, 0) > ceiling ? too_steep : fits) = turned;
   }
-  return with_share_of_slope(v, bed, fits, depth, storage);
+  return fits;
 }
 } // namespace dwe

@@ -14,7 +14,8 @@ void blend(const Flood &before, const Flood &after, double weight, unsigned int 
                        last.drive + (1 - weight) * (first.drive - last.drive),
                        last.sheet + (1 - weight) * (first.sheet - last.sheet),
                        last.drawdown + (1 - weight) * (first.drawdown - last.drawdown),
-                       last.deepest + (1 - weight) * (first.deepest - last.deepest)};
+                       last.deepest + (1 - weight) * (first.deepest - last.deepest),
+                       weight < 1 ? std::max(first.highest, last.highest) : last.highest};
 }
 
 void catch_up(Flood &copy, const Flood &now)
@@ -22,8 +23,17 @@ void catch_up(Flood &copy, const Flood &now)
   if (copy.mesh != now.mesh)
     copy = {now.mesh, now.law, now.time, now.v, {}, now.signed_depth, now.flow, now.fine};
   else
-    for (const unsigned int cell : now.changed)
-      blend(now, now, 1, cell, copy);
+  {
+    const auto copy_changed = [&](const auto &from, auto &to)
+    {
+      if (!from.empty())
+        for (const unsigned int cell : now.changed)
+          to[cell] = from[cell];
+    };
+    copy_changed(now.v, copy.v);
+    copy_changed(now.flow, copy.flow);
+    copy_changed(now.fine, copy.fine);
+  }
   copy.time = now.time;
 }
 

@@ -160,6 +160,14 @@ void set_fine_water(unsigned int cell, const Corners &surface, const DetainedRai
           ? water.value * std::max(fewest_points, flood.mesh->area(cell) / (spacing * spacing))
           : 0;
 
+  // The plane of a little water at the foot of a bank may be so steep that it passes over a corner
+  // on the crest. Wet ground reaches beyond its highest sample by at most this share of the cell.
+  constexpr double reach = 0.25;
+  const Corners &bed = flood.mesh->cells[cell].bed;
+  flood.fine[cell].highest =
+      subgrid.cells[cell]->relief.highest_level(surface, bed, 0) +
+      reach * range({bed[0] + surface[0], bed[1] + surface[1], bed[2] + surface[2]});
+
   // In a bowl the volume goes with the square of the depth.
   flood.fine[cell].drawdown = (1 - std::sqrt(rain.filled)) * subgrid.cells[cell]->detention.depth;
 }

@@ -97,10 +97,10 @@ void Scheme::extrapolate(const Subset &nodes, std::vector<double> &change)
       { return nodes.contains(node) ? layout.at(change, node)[i] : 0; },
       [&](unsigned int node, unsigned int i, double value) { layout.at(change, node)[i] = value; });
 
-  for (const unsigned int node : nodes.list())
-    assembly->extrapolate(node, layout.at(change, node));
+  Subset moved = nodes;
   for (unsigned int ghost = layout.n_owned; ghost < layout.n_nodes; ++ghost)
-    assembly->extrapolate(ghost, layout.at(change, ghost));
+    moved.insert(ghost);
+  assembly->extrapolate(moved, change);
   assembly->share_fluxes();
 }
 

@@ -1,5 +1,6 @@
 #include <dwe/base/mpi.h>
 #include <dwe/base/subset.h>
+#include <dwe/base/threads.h>
 #include <dwe/cut_cell/front_quadrature.h>
 #include <dwe/cut_cell/moments.h>
 #include <dwe/discretization/partition.h>
@@ -16,6 +17,9 @@ namespace dwe
 {
 namespace
 {
+/// Fewer cells than this take less time than handing them to another thread.
+constexpr std::size_t cells_a_task = 200;
+
 class DgSpace final : public Space
 {
 public:
@@ -33,16 +37,17 @@ public:
   void present(const ShownState &state, const Indices &nodes, Flood &flood) const override
   {
     flood.changed = nodes;
-    for (const unsigned int c : nodes)
+    const auto present_cell = [&](unsigned int c)
     {
       flood.v[c] = load<3>(&state.solution[3 * c]);
       if (!mesh.subgrid)
-        continue;
+        return;
       const DetainedRain rain(*mesh.subgrid, c, mesh.area(c), total(load<3>(&state.sheet[3 * c])),
                               total(load<3>(&state.hollows[3 * c])));
       set_fine_water(c, flood.v[c], rain, flood);
       flood.v[c] = spread_over_plane(mesh, c, flood.v[c], rain.sheet + rain.hollows);
-    }
+    };
+    parallel_for_each(nodes, cells_a_task, present_cell);
   }
 
 private:

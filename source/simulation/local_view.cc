@@ -1,4 +1,5 @@
 #include <dwe/base/subset.h>
+#include <dwe/base/threads.h>
 #include <dwe/schemes/fine_flood.h>
 #include <dwe/simulation/local_view.h>
 
@@ -57,11 +58,15 @@ void LocalView::update_flows(Flood &flood) const
     if (mesh->subgrid)
       flood.fine[cell].drive = {};
   }
-  for (const CellFlow &entry : scheme.assembly->cell_flows())
-    if (mesh->subgrid)
-      set_drive(entry.cell, entry.flow, flood);
-    else
-      flood.flow[entry.cell] = entry.flow;
+  constexpr std::size_t cells_a_task = 200; // Fewer take less time than handing them over.
+  parallel_for_each(scheme.assembly->cell_flows(), cells_a_task,
+                    [&](const CellFlow &entry)
+                    {
+                      if (mesh->subgrid)
+                        set_drive(entry.cell, entry.flow, flood);
+                      else
+                        flood.flow[entry.cell] = entry.flow;
+                    });
   update_ghost_flows(flood);
 }
 

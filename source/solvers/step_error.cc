@@ -40,6 +40,14 @@ void StepError::add(const Node &node)
     samples.push_back({node.area, node.depth, factor * (distance - noise)});
 }
 
+void StepError::add_nodes(const StepError &other)
+{
+  samples.insert(samples.end(), other.samples.begin(), other.samples.end());
+  moving_area += other.moving_area;
+  moving_volume += other.moving_volume;
+  n_changed += other.n_changed;
+}
+
 std::optional<double> StepError::norm(MPI_Comm comm) const
 {
   std::array<double, 3> sums{moving_area, moving_volume, n_changed};

@@ -1,4 +1,4 @@
-#include <dwe/base/threads.h>
+#include <dwe/base/batches.h>
 #include <dwe/solvers/step_error.h>
 #include <dwe/solvers/stepper.h>
 
@@ -16,8 +16,8 @@ const double a = 1 - std::sqrt(0.5);
 /// may be wrong in any case.
 constexpr double carried_tolerances = 5, carried_share_of_depth = 1e-2;
 
-/// Fewer nodes than this take less time than handing them to another thread.
-constexpr std::size_t nodes_a_task = 100;
+/// Fewer loads than this take less time than handing them to another thread.
+constexpr std::size_t loads_a_task = 2000;
 } // namespace
 
 Stepper::Stepper(Scheme &scheme, const State &state, double time, const NewtonTolerance &tolerance)
@@ -133,9 +133,12 @@ bool Stepper::solve_stage(double time, double supply_time, double weight, double
   for (const Forcing::Opening &opening : scheme.forcing->openings)
     for (const unsigned int unknown : opening.unknowns)
       region.insert(unknown / layout.block);
-  for (const Forcing::Load &load : scheme.forcing->loads)
-    if (load.gain != 0 || scheme.volume(load.unknown / layout.block) > 0)
-      region.insert(load.unknown / layout.block);
+  parallel_for_each(scheme.forcing->loads, loads_a_task,
+                    [&](const Forcing::Load &load)
+                    {
+                      if (load.gain != 0 || scheme.volume(load.unknown / layout.block) > 0)
+                        region.insert_shared(load.unknown / layout.block);
+                    });
 
   predict(weight, ahead);
   const Newton::Counts before = newton.counts;
@@ -161,8 +164,9 @@ void Stepper::predict(double weight, double ahead)
 {
   const Indices nodes = owned_region();
   if (scheme.tilt_control)
-    for (const unsigned int node : nodes)
-      scheme.tilt_control->note_ceiling(node, layout.at(old_state.solution, node));
+    Batches(nodes).for_each(
+        [&](unsigned int node)
+        { scheme.tilt_control->note_ceiling(node, layout.at(old_state.solution, node)); });
 
   const auto predict_node = [&](unsigned int node)
   {
@@ -178,7 +182,7 @@ void Stepper::predict(double weight, double ahead)
     if (by != Corners{})
       move_moments(scheme, node, from.data(), by.data(), 1, flows ? Tilt::by_degrees : Tilt::free);
   };
-  parallel_for_each(nodes, nodes_a_task, predict_node);
+  Batches(nodes).for_each(predict_node);
 }
 
 /// Whether the node's sinks are fading out, and can take all that it has and is given. It is then
@@ -195,8 +199,7 @@ bool Stepper::is_kept_dry(unsigned int node, double weight) const
 
 void Stepper::estimate_error(double factor, StepAttempt &attempt) const
 {
-  StepError error(scheme.problem.scales, tolerance, factor);
-  for (const unsigned int node : owned_region())
+  const auto add_node = [&](StepError &error, unsigned int node)
   {
     const double area = scheme.area[node];
     const double change = (scheme.volume(node) - layout.total(old_moments, node)) / area;
@@ -205,8 +208,12 @@ void Stepper::estimate_error(double factor, StepAttempt &attempt) const
     error.add({area, (std::abs(scheme.volume(node)) + detained) / area, change,
                scheme.is_imposed(node) ? change : step * layout.total(trend, node) / area,
                layout.total(old_state.carry, node) / area});
-  }
-  const std::optional<double> norm = error.norm(layout.comm);
+  };
+  const std::optional<double> norm =
+      Batches(owned_region())
+          .reduce(StepError(scheme.problem.scales, tolerance, factor), add_node,
+                  std::mem_fn(&StepError::add_nodes))
+          .norm(layout.comm);
   attempt.at_rest = !norm;
   attempt.error = norm.value_or(0);
 }
@@ -300,8 +307,7 @@ Subset Stepper::limit_tilts(const Indices &nodes)
   TiltControl *const tilts = scheme.tilt_control.get();
   if (tilts == nullptr)
     return retilted;
-  for (const unsigned int node : nodes)
-    retilted.set(node, tilts->release(node));
+  Batches(nodes).for_each([&](unsigned int node) { retilted.set(node, tilts->release(node)); });
   reachable_level = tilts->reachable_level(nodes, old_state.solution, request.reachable_level);
   const auto may_be_carried = [&](double depth)
   {
@@ -324,7 +330,7 @@ void Stepper::keep_solution(const Indices &nodes)
       old_state.carry.local_element(i) = rhs[i] - scheme.moments[i];
 
   const Subset retilted = limit_tilts(nodes);
-  for (const unsigned int node : nodes)
+  const auto keep_node = [&](unsigned int node)
   {
     const unsigned int first = block * node;
     const double *const v = layout.at(scheme.solution, node);
@@ -348,7 +354,8 @@ void Stepper::keep_solution(const Indices &nodes)
       old_moments[first + i] = scheme.moments[first + i];
       rhs[first + i] = old_moments[first + i] + carry[i];
     }
-  }
+  };
+  Batches(nodes).for_each(keep_node);
 }
 
 void Stepper::reject()
@@ -402,7 +409,7 @@ bool Stepper::is_settled(unsigned int node) const
 
 void Stepper::shrink_region()
 {
-  for (const unsigned int node : region.list())
+  const auto try_node = [&](unsigned int node)
   {
     const auto others = scheme.neighbours[node];
     if (is_settled(node) && layout.total(old_state.rate, node) == 0 &&
@@ -412,7 +419,8 @@ void Stepper::shrink_region()
       region.set(node, false);
       std::fill_n(layout.at(trend, node), layout.block, 0);
     }
-  }
+  };
+  Batches(region.list()).for_each(try_node);
 }
 
 Indices Stepper::owned_region() const

@@ -1,3 +1,4 @@
+#include <dwe/base/batches.h>
 #include <dwe/schemes/structures/structure_flow.h>
 #include <dwe/solvers/transport.h>
 
@@ -80,9 +81,12 @@ void Transport::book_filling(unsigned int node, double volume, double discharge,
 void Transport::limit(const Indices &region, double duration, const std::vector<double> &moments)
 {
   Subset suspects(layout.n_nodes);
-  for (const unsigned int node : region)
-    if (layout.total(moments, node) < duration * layout.total(scheme.net_outflow, node))
-      suspects.insert(node);
+  Batches(region).for_each(
+      [&](unsigned int node)
+      {
+        suspects.set(node, layout.total(moments, node) <
+                               duration * layout.total(scheme.net_outflow, node));
+      });
 
   const auto reduce = [&](unsigned int node, double value)
   {

@@ -108,14 +108,11 @@ DWE_KERNEL Corners sum_wet_moments(const Packs &packs, const Corners &v)
   return sum.result();
 }
 
-DWE_KERNEL Corners sum_moments(const Packs &packs, const Corners &v, Block<3> &derivative)
+/// The moments, and their derivative. That is symmetric, so six sums give it.
+struct MomentSums
 {
-  // The derivative is symmetric, so six sums give it.
-  TestedSum sum, by_all;
-  Lanes seconds{}, mixed{}, thirds{};
-  for (const Relief::Pack &pack : packs)
+  void add(const Wetted &at)
   {
-    const Wetted at(pack, v);
     const Lanes wet = at.weight * at.wet;
     sum.add(at, at.weight * at.depth);
     by_all.add(at, wet);
@@ -123,11 +120,80 @@ DWE_KERNEL Corners sum_moments(const Packs &packs, const Corners &v, Block<3> &d
     mixed += wet * at.second * at.third;
     thirds += wet * at.third * at.third;
   }
-  const Corners all = by_all.result();
-  const double d11 = sum_of(seconds), d12 = sum_of(mixed), d22 = sum_of(thirds);
-  const double d01 = all[1] - d11 - d12, d02 = all[2] - d12 - d22;
-  derivative = {all[0] - d01 - d02, d01, d02, d01, d11, d12, d02, d12, d22};
-  return sum.result();
+
+  /// With the slope storage g.
+  Corners result(const Corners &v, double g, Block<3> &derivative) const
+  {
+    const Corners all = by_all.result();
+    const double d11 = sum_of(seconds), d12 = sum_of(mixed), d22 = sum_of(thirds);
+    const double d01 = all[1] - d11 - d12, d02 = all[2] - d12 - d22;
+    derivative = {all[0] - d01 - d02, d01, d02, d01, d11, d12, d02, d12, d22};
+    add_slope_storage(g, derivative);
+    Corners moments = sum.result();
+    for (unsigned int i = 0; i < 3; ++i)
+    {
+      moments[i] += g / 36 * ((v[i] - v[(i + 1) % 3]) + (v[i] - v[(i + 2) % 3]));
+      derivative[3 * i + i] += least_wet_share;
+    }
+    return moments;
+  }
+
+  TestedSum sum, by_all;
+  Lanes seconds{}, mixed{}, thirds{};
+};
+
+struct DepthBounds
+{
+  void add(const Placed &at)
+  {
+    driest = greater(driest, at.rise - at.x);
+    deepest = greater(deepest, at.x);
+  }
+
+  DepthRange result() const { return {-greatest_of(driest), greatest_of(deepest)}; }
+
+  Lanes driest = Lanes{} - HUGE_VAL, deepest = driest;
+};
+
+struct HighestLevel
+{
+  HighestLevel(const Corners &v, const Corners &bed, double least_depth)
+      : levels{bed[0] + v[0], bed[1] + v[1], bed[2] + v[2]}, threshold(least_depth + rounding)
+  {
+  }
+
+  void add(const Placed &at) { level = greater(level, at.x > threshold ? at.of(levels) : level); }
+
+  /// A surface that has been lowered to touch the ground is off by this much, in m.
+  static constexpr double rounding = 1e-12;
+
+  Corners levels;
+  double threshold;
+  Lanes level = Lanes{} - HUGE_VAL;
+};
+
+DWE_KERNEL Corners sum_moments(const Packs &packs, const Corners &v, double g, Block<3> &derivative)
+{
+  MomentSums sums;
+  for (const Relief::Pack &pack : packs)
+    sums.add({pack, v});
+  return sums.result(v, g, derivative);
+}
+
+DWE_KERNEL Relief::Survey survey_packs(const Packs &packs, const Corners &v, const Corners &bed,
+                                       double g, Block<3> &derivative)
+{
+  MomentSums sums;
+  DepthBounds bounds;
+  HighestLevel highest(v, bed, 0);
+  for (const Relief::Pack &pack : packs)
+  {
+    const Wetted at(pack, v);
+    sums.add(at);
+    bounds.add(at);
+    highest.add(at);
+  }
+  return {sums.result(v, g, derivative), bounds.result(), greatest_of(highest.level)};
 }
 
 /// The convex function whose gradient the moments are.
@@ -146,14 +212,10 @@ DWE_KERNEL double energy(const Packs &packs, const Corners &v, double g)
 
 DWE_KERNEL DepthRange find_depth_range(const Packs &packs, const Corners &v)
 {
-  Lanes driest = Lanes{} - HUGE_VAL, deepest = driest;
+  DepthBounds bounds;
   for (const Relief::Pack &pack : packs)
-  {
-    const Placed at(pack, v);
-    driest = greater(driest, at.rise - at.x);
-    deepest = greater(deepest, at.x);
-  }
-  return {-greatest_of(driest), greatest_of(deepest)};
+    bounds.add({pack, v});
+  return bounds.result();
 }
 
 /// The first of the samples that lie deepest.
@@ -173,15 +235,10 @@ DWE_KERNEL std::size_t find_deepest(const Packs &packs, const Corners &v)
 DWE_KERNEL double find_highest_level(const Packs &packs, const Corners &v, const Corners &bed,
                                      double least_depth)
 {
-  const Corners levels{bed[0] + v[0], bed[1] + v[1], bed[2] + v[2]};
-  const Lanes none = Lanes{} - HUGE_VAL;
-  Lanes level = none;
+  HighestLevel highest(v, bed, least_depth);
   for (const Relief::Pack &pack : packs)
-  {
-    const Placed at(pack, v);
-    level = greater(level, at.x > least_depth ? at.of(levels) : none);
-  }
-  return greatest_of(level);
+    highest.add({pack, v});
+  return greatest_of(highest.level);
 }
 
 DWE_KERNEL double sum_conveyance(const Packs &packs, const Corners &v, const Friction &friction,
@@ -245,14 +302,13 @@ Corners Relief::wet_moments(const Corners &v) const
 
 Corners Relief::moments(const Corners &v, double g, Block<3> &derivative) const
 {
-  Corners sum = sum_moments(packs, v, derivative);
-  add_slope_storage(g, derivative);
-  for (unsigned int i = 0; i < 3; ++i)
-  {
-    sum[i] += g / 36 * ((v[i] - v[(i + 1) % 3]) + (v[i] - v[(i + 2) % 3]));
-    derivative[3 * i + i] += least_wet_share;
-  }
-  return sum;
+  return sum_moments(packs, v, g, derivative);
+}
+
+Relief::Survey Relief::survey(const Corners &v, const Corners &bed, double g,
+                              Block<3> &derivative) const
+{
+  return survey_packs(packs, v, bed, g, derivative);
 }
 
 Corners Relief::with_mean_depth(const Corners &v, double depth) const
@@ -346,9 +402,7 @@ Sample Relief::deepest_sample(const Corners &v) const
 
 double Relief::highest_level(const Corners &v, const Corners &bed, double least_depth) const
 {
-  // A surface that has been lowered to touch the ground is off by this much, in m.
-  constexpr double rounding = 1e-12;
-  return find_highest_level(packs, v, bed, least_depth + rounding);
+  return find_highest_level(packs, v, bed, least_depth);
 }
 
 Dual<1> Relief::conveyance(const Corners &v, const Friction &friction) const

@@ -30,6 +30,14 @@ public:
     words[i / 64] |= bit(i);
   }
 
+  /// The same, while other threads may do so too.
+  void insert_shared(unsigned int i)
+  {
+    AssertIndexRange(i / 64, words.size());
+    if ((__atomic_load_n(&words[i / 64], __ATOMIC_RELAXED) & bit(i)) == 0)
+      __atomic_fetch_or(&words[i / 64], bit(i), __ATOMIC_RELAXED);
+  }
+
   void set(unsigned int i, bool member)
   {
     AssertIndexRange(i / 64, words.size());

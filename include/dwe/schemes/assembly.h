@@ -1,6 +1,6 @@
 #pragma once
 
-#include <dwe/base/indices.h>
+#include <dwe/base/subset.h>
 #include <dwe/mesh/mesh.h>
 #include <dwe/schemes/secant.h>
 
@@ -47,8 +47,8 @@ public:
   /// The node's fluxes one by one.
   virtual void transfers(unsigned int node, std::vector<Transfer> &list) const = 0;
 
-  /// Adds to each flux that the node's solution enters its derivative times @p change.
-  virtual void extrapolate(unsigned int node, const double *change) = 0;
+  /// Adds to each flux its derivatives times the @p change of the @p moved nodes, ghosts included.
+  virtual void extrapolate(const Subset &moved, const std::vector<double> &change) = 0;
 
   /// Gives each flux between two ranks' nodes the value that one of them has found. Their tangents
   /// differ, since a Secant remembers each rank's own evaluations. Collective.

@@ -24,7 +24,8 @@ struct Probe
   double height_of(const Water &water) const
   {
     const auto &[a, b, c] = water.surface;
-    const double over = std::min<double>(interpolate({a, b, c}, lambda) - relief, water.deepest);
+    const double over = std::min<double>({interpolate({a, b, c}, lambda) - relief, water.deepest,
+                                          std::max(0.0, water.highest - bed)});
     const double rain = std::max<double>(water.sheet, hollow - water.drawdown);
     return rain > 0 ? std::max(over, rain) : over;
   }

@@ -4,6 +4,7 @@
 #include <dwe/physics/friction_law.h>
 
 #include <algorithm>
+#include <cmath>
 #include <memory>
 
 namespace dwe
@@ -37,6 +38,8 @@ struct Flood
     double drawdown = 0;
     /// No point is deeper under the surface than all the cell's water would stand on it.
     double deepest = 0;
+    /// Nor is the water anywhere above this level, where its plane passes over higher ground.
+    double highest = HUGE_VAL;
   };
 
   /// Empty unless `Terrain/Subgrid` is on. Then v is the water spread over the cell's plane, with

@@ -31,6 +31,9 @@ public:
 
   void add(const Node &node);
 
+  /// Adds the nodes of another estimate.
+  void add_nodes(const StepError &other);
+
   /// Nothing if all water is at rest. Collective.
   std::optional<double> norm(MPI_Comm comm) const;
 

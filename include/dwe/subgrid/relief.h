@@ -25,6 +25,15 @@ public:
   double highest_level(const Corners &v, const Corners &bed, double least_depth) const override;
   double roughness() const override { return range_of_heights; }
 
+  /// moments(), depth_range() and highest_level() of all water, from one pass over the samples.
+  struct Survey
+  {
+    Corners moments;
+    DepthRange depth_range;
+    double highest_level;
+  };
+  Survey survey(const Corners &v, const Corners &bed, double g, Block<3> &derivative) const;
+
   /// The mean depth, and the wet share of the area.
   ValueAndSlope water(const Corners &v) const;
 

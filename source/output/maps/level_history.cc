@@ -15,13 +15,13 @@ constexpr double still_drive = 3e-4;
 /// Only in a cell that is nearly dry does Flood::Fine::deepest decide anything.
 constexpr float binding_depth = 0.1;
 
-const std::string entry = "maps/histories";
+const std::string entry = "maps/histories", levels_entry = "maps/highest levels";
 constexpr std::size_t numbers_per_moment = 10;
 } // namespace
 
 LevelHistory::Moment::Moment(const Flood &flood, unsigned int cell, double time, bool has_moved)
-    : time(time), sheet(float(flood.fine[cell].sheet)), drawdown(float(flood.fine[cell].drawdown)),
-      deepest(float(flood.fine[cell].deepest)),
+    : time(time), highest(flood.fine[cell].highest), sheet(float(flood.fine[cell].sheet)),
+      drawdown(float(flood.fine[cell].drawdown)), deepest(float(flood.fine[cell].deepest)),
       drive(has_moved ? float(norm(flood.fine[cell].drive)) : 0)
 {
   std::copy(flood.fine[cell].surface.begin(), flood.fine[cell].surface.end(), surface.begin());
@@ -75,6 +75,10 @@ void LevelHistory::save(const std::vector<LevelHistory> &histories, const Mesh &
       numbers.insert(numbers.end(),
                      {double(key_of(mesh, cell)), m.time, m.surface[0], m.surface[1], m.surface[2],
                       m.sheet, m.drawdown, m.deepest, m.drive, m.slack});
+  std::vector<double> &levels = checkpoint.rows(levels_entry, 2);
+  for (unsigned int cell = 0; cell < n_owned_cells(mesh); ++cell)
+    for (const Moment &m : histories[cell].kept)
+      levels.insert(levels.end(), {double(key_of(mesh, cell)), m.highest});
 }
 
 std::vector<LevelHistory> LevelHistory::load(const Archive &checkpoint, const Mesh &mesh)
@@ -86,6 +90,16 @@ std::vector<LevelHistory> LevelHistory::load(const Archive &checkpoint, const Me
                           {
                             if (const unsigned int cell = cells(row[0]); cell != no_index)
                               histories[cell].kept.emplace_back(row + 1);
+                          });
+
+  // Format 1 lacks these.
+  Indices counts(histories.size());
+  checkpoint.for_each_row(levels_entry, 2,
+                          [&](const double *row)
+                          {
+                            if (const unsigned int cell = cells(row[0]);
+                                cell != no_index && counts[cell] < histories[cell].kept.size())
+                              histories[cell].kept[counts[cell]++].highest = row[1];
                           });
   return histories;
 }

@@ -1,3 +1,4 @@
+#include <dwe/base/batches.h>
 #include <dwe/schemes/dg/dg_assembly.h>
 #include <dwe/schemes/flow_fit.h>
 
@@ -5,6 +6,14 @@
 
 namespace dwe
 {
+namespace
+{
+DWE_KERNEL Point flow_on_samples(const DgAssembly &assembly, unsigned int c)
+{
+  return assembly.sampled_flow(c);
+}
+} // namespace
+
 dg::Form dg::form_of(const Problem &problem)
 {
   const Settings::Discretization &method = problem.settings.discretization;
@@ -22,6 +31,8 @@ DgAssembly::DgAssembly(const Scheme &scheme)
   const Mesh &mesh = offline_data.mesh;
   for (unsigned int c = 0; c < cells.size(); ++c)
     cells[c].slope = mesh.gradient(c, mesh.cells[c].bed);
+  if (subgrid != nullptr)
+    edge_packs = dg::EdgePacks(offline_data);
 
   const std::vector<Forcing::Opening> &openings = scheme.forcing->openings;
   for (unsigned int k = 0; k < openings.size(); ++k)
@@ -75,20 +86,17 @@ DgAssembly::flux_over_crest(unsigned int f, std::array<dg::Side<FaceNumber>, 2> 
 dg::Crossings DgAssembly::crossings(unsigned int f) const
 {
   const FaceGeometry &face = offline_data.faces[f];
-  const auto trace = [&](unsigned int side, const double *at_corners)
+  const auto bed = [&](unsigned int side)
   {
+    const Corners &at_corners = offline_data.mesh.cells[face.cells[side]].bed;
     return Linear<double>{at_rim(at_corners, face.corners[side][0]),
                           at_rim(at_corners, face.corners[side][1])};
   };
-  const auto v = [&](unsigned int side)
-  { return trace(side, scheme.layout.at(scheme.solution, face.cells[side])); };
-  const auto bed = [&](unsigned int side)
-  { return trace(side, offline_data.mesh.cells[face.cells[side]].bed.data()); };
   const auto profile = [&](unsigned int side) -> const Profile &
   { return subgrid->cells[face.cells[side]]->sides[face.sides[side]]; };
 
   dg::Crossings wet;
-  const Linear<double> first = v(0);
+  const Linear<double> first = trace(face, 0);
   if (!face.is_interior())
   {
     const Forcing::Opening *const opening = is_outflow(f) ? nullptr : opening_of(f);
@@ -101,7 +109,8 @@ dg::Crossings DgAssembly::crossings(unsigned int f) const
   }
 
   // The two feet differ by rounding, or where adaptivity has moved a bed under still water.
-  const Linear<double> second = v(1), step{bed(1).first - bed(0).first, bed(1).last - bed(0).last};
+  const Linear<double> second = trace(face, 1),
+                       step{bed(1).first - bed(0).first, bed(1).last - bed(0).last};
   const Profile &ours = profile(0), &theirs = profile(1);
   AssertDimension(ours.size(), theirs.size());
   const CrestMarks crests = crests_of(f);
@@ -164,12 +173,7 @@ Point DgAssembly::flow(unsigned int c) const
     const FaceGeometry &face = offline_data.faces[f];
     double conveyance = cell.conveyance.value;
     for (unsigned int side = 0; side < face.n_sides(); ++side)
-    {
-      const Corners v = values(face.cells[side]);
-      const Linear<double> depth{at_rim(v, face.corners[side][0]),
-                                 at_rim(v, face.corners[side][1])};
-      conveyance = std::max(conveyance, dg::edge_conveyance(form, depth));
-    }
+      conveyance = std::max(conveyance, dg::edge_conveyance(form, trace(face, side)));
     fit.add(face.normal, face.length * conveyance, discharge(f));
   }
   return fit.flow();
@@ -187,27 +191,24 @@ Point DgAssembly::sampled_flow(unsigned int c) const
   FlowFit fit;
   for (const unsigned int f : offline_data.cells[c].faces)
   {
-    const dg::Crossings wet = crossings(f);
-    double conveyance = 0;
-    for (unsigned int k = 0; k < wet.size(); ++k)
-    {
-      const Sample &sample = *wet[k].sample;
-      const double depth =
-          sample.depth_over_foot(std::max(wet[k].heights[0], wet[k].heights[1])).value;
-      conveyance += sample.weight * sample.conductivity * form.friction.conveyance(depth);
-    }
-    fit.add(offline_data.faces[f].normal, offline_data.faces[f].length * conveyance, discharge(f));
+    Lanes conveyance{};
+    for (const dg::CrossingPack &at : wet_packs(f))
+      conveyance += lanes::greater(at.conveyance[0], at.conveyance[1]);
+    fit.add(offline_data.faces[f].normal, offline_data.faces[f].length * lanes::sum_of(conveyance),
+            discharge(f));
   }
   return norm(inside) < norm(fit.flow()) ? inside : fit.flow();
 }
 
 std::vector<CellFlow> DgAssembly::cell_flows() const
 {
-  std::vector<CellFlow> flows;
-  for (const unsigned int c : active_cells.list())
-    if (scheme.layout.is_owned(c))
-      flows.push_back({c, subgrid != nullptr ? sampled_flow(c) : flow(c)});
-  return flows;
+  return Batches(active_cells.list())
+      .collect<CellFlow>(
+          [&](std::vector<CellFlow> &flows, unsigned int c)
+          {
+            if (scheme.layout.is_owned(c))
+              flows.push_back({c, subgrid != nullptr ? flow_on_samples(*this, c) : flow(c)});
+          });
 }
 
 std::optional<Assembly::Vertices> DgAssembly::pond_vertices(unsigned int node, double weight) const

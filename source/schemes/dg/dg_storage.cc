@@ -16,19 +16,26 @@ DgStorage::DgStorage(Scheme &scheme, const CellStorage &planar)
 void DgStorage::update(unsigned int node)
 {
   const TiltControl::Remedy &help = remedy(node);
-  const Corners stored =
-      storage_of(node).moments(values(node), slope_storage + help.extra_storage, derivatives[node]);
+  const Corners v = values(node);
+  const double g = slope_storage + help.extra_storage;
+  Corners stored;
+  if (subgrid != nullptr)
+  {
+    const Relief::Survey water = subgrid->cells[node]->relief.survey(
+        v, scheme.offline_data.mesh.cells[node].bed, g, derivatives[node]);
+    stored = water.moments;
+    scheme.depth_ranges[node] = water.depth_range;
+    scheme.highest_levels[node] = water.highest_level;
+  }
+  else
+  {
+    stored = planar.moments(v, g, derivatives[node]);
+    if (!scheme.depth_ranges.empty())
+      scheme.depth_ranges[node] = planar.depth_range(v);
+  }
   for (unsigned int i = 0; i < 3; ++i)
     scheme.moments[3 * node + i] =
         scheme.area[node] * (stored[i] - help.extra_storage / 12 * help.old_tilt[i]);
-  if (!scheme.depth_ranges.empty())
-    scheme.depth_ranges[node] = storage_of(node).depth_range(values(node));
-  if (subgrid != nullptr)
-    scheme.highest_levels[node] =
-        scheme.depth_ranges[node].deepest > 0
-            ? storage_of(node).highest_level(values(node), scheme.offline_data.mesh.cells[node].bed,
-                                             0)
-            : -HUGE_VAL;
 }
 
 void DgStorage::recover(unsigned int node, const double *moments, Tilt tilt)

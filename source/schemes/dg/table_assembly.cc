@@ -1,12 +1,12 @@
-#include <dwe/base/threads.h>
+#include <dwe/base/batches.h>
 #include <dwe/schemes/dg/table_assembly.h>
 
 namespace dwe
 {
 namespace
 {
-/// Fewer cells or faces than this take less time than handing them to another thread.
-constexpr std::size_t items_a_task = 100;
+/// Fewer faces than this take less time than handing them to another thread.
+constexpr std::size_t faces_a_task = 100;
 
 /// The derivatives of a cell's three shape functions in a direction.
 Lanes shape_derivatives(const CellGeometry &cell, const Point &direction)
@@ -58,23 +58,24 @@ TableAssembly::TableAssembly(const Scheme &scheme)
 
 void TableAssembly::evaluate(const Indices &changed, Linearization linearization)
 {
-  parallel_for(changed.size(), items_a_task,
-               [&](std::size_t begin, std::size_t end) {
-                 evaluate_cells(*this, changed.data() + begin, changed.data() + end, linearization);
-               });
-
   const NodeLayout &layout = scheme.layout;
   stale.clear();
-  for (const unsigned int c : changed)
-  {
-    active_cells.set(c, cells[c].active);
-    for (const unsigned int f : offline_data.cells[c].faces)
-      if (const auto &sides = offline_data.faces[f].cells;
-          layout.is_owned(c) || layout.is_owned(std::min(sides[0], sides[1])))
-        stale.insert(f);
-  }
+  Batches(changed).for_each_range(
+      [&](const unsigned int *first, const unsigned int *last)
+      {
+        evaluate_cells(*this, first, last, linearization);
+        for (; first != last; ++first)
+        {
+          const unsigned int c = *first;
+          active_cells.set(c, cells[c].active);
+          for (const unsigned int f : offline_data.cells[c].faces)
+            if (const auto &sides = offline_data.faces[f].cells;
+                layout.is_owned(c) || layout.is_owned(std::min(sides[0], sides[1])))
+              stale.insert_shared(f);
+        }
+      });
   stale.list(stale_faces);
-  parallel_for(stale_faces.size(), items_a_task,
+  parallel_for(stale_faces.size(), faces_a_task,
                [&](std::size_t begin, std::size_t end) {
                  evaluate_faces(*this, stale_faces.data() + begin, stale_faces.data() + end,
                                 linearization);
@@ -120,14 +121,14 @@ dg::Side<DgAssembly::FaceNumber> TableAssembly::side_of(const FaceGeometry &face
   const CellTable &table = tables[face.cells[side]];
   const CellGeometry &geometry = offline_data.cells[face.cells[side]];
   const double *const v = scheme.layout.at(scheme.solution, face.cells[side]);
-  const auto trace = [&](unsigned int end)
+  const auto at_end = [&](unsigned int end)
   {
     const RimPoint k = face.corners[side][end];
     return FaceNumber(at_rim(v, k), side,
                       Lanes{rim_points[k][0], rim_points[k][1], rim_points[k][2], 0});
   };
   const Point &n = face.normal;
-  return {{trace(0), trace(1)},
+  return {{at_end(0), at_end(1)},
           {{dot(n, cell.slope), side, shape_derivatives(geometry, n)},
            {cross(n, cell.slope), side, shape_derivatives(geometry, {-n.y, n.x})}},
           {dot(n, table.bed_slope), cross(n, table.bed_slope)},

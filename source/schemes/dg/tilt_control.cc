@@ -1,3 +1,4 @@
+#include <dwe/base/batches.h>
 #include <dwe/cut_cell/surface.h>
 #include <dwe/schemes/structures/structure_flow.h>
 
@@ -21,6 +22,9 @@ constexpr double margin_of_range = 2;
 
 /// This share of the depth scale lets the tilt of a dry cell on level ground change at all.
 constexpr double least_trusted_depth = 1e-3;
+
+/// Fewer loads than this take less time than handing them to another thread.
+constexpr std::size_t loads_a_task = 2000;
 
 /// Adds @p factor times the projection on the tilts, which leaves the sum of the equations alone.
 void add_to_tilts(double factor, double *block)
@@ -65,6 +69,12 @@ double TiltControl::highest_level_of(unsigned int cell, const Corners &v) const
   return storage(cell).highest_level(v, bed(cell), 0);
 }
 
+double TiltControl::highest_level_now(unsigned int cell) const
+{
+  return scheme.highest_levels.empty() ? highest_level_of(cell, values(cell))
+                                       : scheme.highest_levels[cell];
+}
+
 double TiltControl::range_of_ground(unsigned int cell) const
 {
   return range(bed(cell)) + storage(cell).roughness();
@@ -92,9 +102,12 @@ void TiltControl::begin_step(double reachable_before)
 void TiltControl::begin_stage()
 {
   const Forcing &forcing = *scheme.forcing;
-  for (const Forcing::Load &load : forcing.loads)
-    if (forcing.gain[load.unknown] > 0)
-      supplied.insert(load.unknown / 3);
+  parallel_for_each(forcing.loads, loads_a_task,
+                    [&](const Forcing::Load &load)
+                    {
+                      if (forcing.gain[load.unknown] > 0)
+                        supplied.insert_shared(load.unknown / 3);
+                    });
   if (scheme.structures != nullptr)
     for (const unsigned int cell : scheme.structures->outfalls)
       supplied.insert(cell);
@@ -106,31 +119,30 @@ void TiltControl::begin_stage()
     }
 }
 
-/// The maximum principle: water in a cell was there before, or came from a higher level next door.
-TiltControl::Past TiltControl::past_of(unsigned int cell, const Corners &old_v)
+TiltControl::Past TiltControl::past_of(unsigned int cell, const Corners &old_v) const
 {
   if (!pasts.empty() && pasts[cell].v == old_v)
     return pasts[cell];
-  const bool was_wet = storage(cell).depth_range(old_v).shallowest > 0;
-  const Past past{old_v, was_wet, was_wet ? 0 : highest_level_of(cell, old_v)};
-  if (!pasts.empty())
-    pasts[cell] = past;
-  return past;
+  return {old_v, storage(cell).depth_range(old_v).shallowest > 0, highest_level_of(cell, old_v)};
 }
 
+/// The maximum principle: water in a cell was there before, or came from a higher level next door.
 void TiltControl::note_ceiling(unsigned int cell, const double *old_v)
 {
+  if (!pasts.empty() && values(cell) == load<3>(old_v))
+    pasts[cell] = {values(cell), scheme.depth_range(cell).shallowest > 0, highest_level_now(cell)};
+
   ceilings[cell] = HUGE_VAL;
   if (!has_maximum_principle || supplied.contains(cell))
+    return;
+  if (pasts.empty() && lowest(load<3>(old_v), cell_shape(scheme.offline_data.mesh)) > 0)
     return;
   const Past past = past_of(cell, load<3>(old_v));
   if (past.was_wet)
     return;
   double ceiling = std::max(outside_levels[cell], past.level);
   for (const unsigned int other : scheme.neighbours[cell])
-    ceiling =
-        std::max(ceiling, scheme.highest_levels.empty() ? highest_level_of(other, values(other))
-                                                        : scheme.highest_levels[other]);
+    ceiling = std::max(ceiling, highest_level_now(other));
   if (ceiling <
       highest(bed(cell), cell_shape(scheme.offline_data.mesh)) + storage(cell).roughness())
     ceilings[cell] = ceiling;
@@ -234,16 +246,16 @@ double TiltControl::reachable_level(const Indices &cells, const GhostedVector &o
 {
   if (!has_maximum_principle)
     return HUGE_VAL;
-  double old_level = -HUGE_VAL, fed_level = -HUGE_VAL;
-  for (const unsigned int cell : cells)
+  const auto raise = [](double &highest, double level) { highest = std::max(highest, level); };
+  const auto add_cell = [&](double &level, unsigned int cell)
   {
-    old_level =
-        std::max(old_level, highest_level_of(cell, load<3>(scheme.layout.at(old_solution, cell))));
-    fed_level = std::max(fed_level, outside_levels[cell]);
+    raise(level,
+          std::min(before, past_of(cell, load<3>(scheme.layout.at(old_solution, cell))).level));
+    raise(level, outside_levels[cell]);
     if (supplied.contains(cell))
-      fed_level = std::max(fed_level, highest_level_of(cell, values(cell)));
-  }
-  return mpi::max(std::max(std::min(old_level, before), fed_level), scheme.layout.comm);
+      raise(level, highest_level_now(cell));
+  };
+  return mpi::max(Batches(cells).reduce(-HUGE_VAL, add_cell, raise), scheme.layout.comm);
 }
 
 /// Water that passes through a corner of a cell pumps up the tilt without bound, and the slope
@@ -270,30 +282,34 @@ Indices TiltControl::limit(const Indices &cells, double ceiling,
   if (!limits)
     return {};
 
-  Indices limited;
-  std::vector<Corners> results;
-  for (const unsigned int cell : cells)
+  using Limited = std::pair<unsigned int, Corners>;
+  const auto limit_cell = [&](std::vector<Limited> &list, unsigned int cell)
   {
     Corners v = with_plausible_range(cell);
-    if (highest_level_of(cell, v) > ceiling + noise())
+    const auto level = [&]
+    { return v == values(cell) ? highest_level_now(cell) : highest_level_of(cell, v); };
+    if (level() > ceiling + noise())
+    {
       v = lowered_to(v, bed(cell), ceiling, storage(cell));
 
-    // On steep ground a volume within Newton's tolerance can fill a corner far too high.
-    if (const double too_high = highest_level_of(cell, v) - ceiling; too_high > noise())
-    {
-      const double depth = mean_depth_of(cell),
-                   allowed = storage(cell).mean_depth(shifted(v, -too_high));
-      if (depth - allowed <= error(depth))
-        v = horizontal_surface(bed(cell), allowed, storage(cell));
+      // On steep ground a volume within Newton's tolerance can fill a corner far too high.
+      if (const double too_high = level() - ceiling; too_high > noise())
+      {
+        const double depth = mean_depth_of(cell),
+                     allowed = storage(cell).mean_depth(shifted(v, -too_high));
+        if (depth - allowed <= error(depth))
+          v = horizontal_surface(bed(cell), allowed, storage(cell));
+      }
     }
     if (v != values(cell))
-    {
-      limited.push_back(cell);
-      results.push_back(v);
-    }
+      list.emplace_back(cell, v);
+  };
+  Indices limited;
+  for (const auto &[cell, v] : Batches(cells).collect<Limited>(limit_cell))
+  {
+    set_values(cell, v);
+    limited.push_back(cell);
   }
-  for (std::size_t k = 0; k < limited.size(); ++k)
-    set_values(limited[k], results[k]);
   return limited;
 }
 } // namespace dwe

@@ -22,7 +22,7 @@ public:
   bool sum_fluxes(unsigned int node, double *sum) const override;
   void linearize(unsigned int node, double weight, double *blocks) const override;
   void transfers(unsigned int node, std::vector<Transfer> &list) const override;
-  void extrapolate(unsigned int node, const double *change) override;
+  void extrapolate(const Subset &moved, const std::vector<double> &change) override;
   void share_fluxes() override;
   std::vector<CellFlow> cell_flows() const override;
 
@@ -211,11 +211,12 @@ void VoronoiAssembly::evaluate_triangle(unsigned int c, Linearization linearizat
   }
 }
 
-void VoronoiAssembly::extrapolate(unsigned int node, const double *change)
+void VoronoiAssembly::extrapolate(const Subset &moved, const std::vector<double> &change)
 {
-  for (const Fan &fan : fans[node])
-    for (Dual<1> &discharge : triangles[fan.triangle].discharge)
-      discharge.value += discharge.d[0][fan.corner] * *change;
+  for (const unsigned int node : moved.list())
+    for (const Fan &fan : fans[node])
+      for (Dual<1> &discharge : triangles[fan.triangle].discharge)
+        discharge.value += discharge.d[0][fan.corner] * change[node];
 }
 
 void VoronoiAssembly::share_fluxes()

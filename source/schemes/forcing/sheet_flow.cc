@@ -4,7 +4,8 @@ namespace dwe
 {
 WetGround::WetGround(const Mesh &mesh, const NodeLayout &layout)
     : subgrid(*mesh.subgrid), layout(layout), is_square(mesh.squares != nullptr),
-      wet_shares(layout.n_unknowns()), water_shares(layout.n_unknowns(), 1.0 / layout.block)
+      wet_shares(layout.n_unknowns()), water_shares(layout.n_unknowns(), 1.0 / layout.block),
+      whole_moments(layout.block > 1 ? layout.n_nodes : 0)
 {
 }
 
@@ -17,7 +18,12 @@ void WetGround::update(unsigned int node, const GhostedVector &solution)
     return;
   }
   const Relief &relief = subgrid.cells[node]->relief;
-  const Corners all = relief.wet_moments({1e9, 1e9, 1e9});
+  Corners &all = whole_moments[node];
+  if (all == Corners{})
+  {
+    constexpr double above_all = 1e9;
+    all = relief.wet_moments({above_all, above_all, above_all});
+  }
   Corners wet = relief.wet_moments(load<3>(v));
   if (!is_square)
     wet[0] = std::max(0.0, wet[0]); // It is a difference, and may be rounded below zero.

@@ -202,12 +202,14 @@ void StructureFlow::transfers(unsigned int node, std::vector<Transfer> &list) co
     }
 }
 
-void StructureFlow::extrapolate(unsigned int node, const double *change)
+void StructureFlow::extrapolate(const Subset &moved, const std::vector<double> &change)
 {
-  surface->extrapolate(node, change);
-  for (const auto &[p, side] : ends[node])
-    for (unsigned int i = 0; i < scheme.layout.block; ++i)
-      passages[p].changes[side] += passages[p].taps[side].weights[i] * change[i];
+  surface->extrapolate(moved, change);
+  for (const unsigned int node : moved.list())
+    for (const auto &[p, side] : ends[node])
+      for (unsigned int i = 0; i < scheme.layout.block; ++i)
+        passages[p].changes[side] +=
+            passages[p].taps[side].weights[i] * scheme.layout.at(change, node)[i];
 }
 
 bool StructureFlow::speaks_for(const Passage &passage) const
@@ -249,13 +251,17 @@ void StructureFlow::share_fluxes()
     if (!passage.active)
       continue;
     const double moved = passage.discharge + passage.slopes[0] * first + passage.slopes[1] * second;
-    // The tangent must not open a flap, reverse a pump, or draw on a dry side.
-    const bool is_barred =
-        moved * passage.discharge <= 0 &&
-        !(moved *
-              discharge_of(passage, {passage.levels[0] + first, passage.levels[1] + second}).value >
-          0);
-    passage.discharge = is_barred ? 0 : moved;
+    const auto by_law = [&, first = first, second = second] {
+      return discharge_of(passage, {passage.levels[0] + first, passage.levels[1] + second}).value;
+    };
+
+    // The tangent must not open a flap, reverse a pump or pass its rate, or draw on a dry side.
+    if (moved * passage.discharge <= 0 && !(moved * by_law() > 0))
+      passage.discharge = 0;
+    else if (passage.law->lifts() && moved > passage.discharge)
+      passage.discharge = std::clamp(by_law(), passage.discharge, moved);
+    else
+      passage.discharge = moved;
     passage.is_current = false;
   }
   if (spans_ranks)

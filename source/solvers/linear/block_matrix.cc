@@ -1,4 +1,5 @@
 #include <dwe/base/assert.h>
+#include <dwe/base/lanes.h>
 #include <dwe/base/threads.h>
 #include <dwe/solvers/linear/block_matrix.h>
 
@@ -6,13 +7,63 @@ namespace dwe
 {
 namespace
 {
-/// y += factor times the entries from @p first to @p last times x
+/// A sum of blocks times their parts of a vector.
 template <unsigned int B>
-void add_entries(const BlockMatrix<B> &a, unsigned int first, unsigned int last, double factor,
-                 const double *x, Values<B> &y)
+struct Products
+{
+  void add(const Block<1> &a, const double *x) { sum += a[0] * *x; }
+  Values<1> result() const { return {sum}; }
+
+  double sum = -0.0; // The compiler drops an addition to -0, but not one to +0.
+};
+
+/// Each of the three rows has a vector register, of which one lane is not used.
+template <>
+struct Products<3>
+{
+  void add(const Block<3> &a, const double *x)
+  {
+    const auto four_from = [&](unsigned int k) {
+      return Lanes{a[k], a[k + 1], a[k + 2], a[k + 3]};
+    };
+    const Lanes early{x[0], x[1], x[2], 0}, late{0, x[0], x[1], x[2]};
+    first += four_from(0) * early;
+    second += four_from(3) * early;
+    third += four_from(5) * late;
+  }
+
+  Values<3> result() const
+  {
+    return {lanes::sum_of(first), lanes::sum_of(second), lanes::sum_of(third)};
+  }
+
+  Lanes first{}, second{}, third{};
+};
+
+/// Adds the entries from @p first to @p last times x, and gives the sum.
+template <unsigned int B>
+Values<B> add_entries(const BlockMatrix<B> &a, unsigned int first, unsigned int last,
+                      const double *x, Products<B> sum = {})
 {
   for (unsigned int k = first; k < last; ++k)
-    multiply_add<B>(factor, a.blocks[k], x + B * a.columns[k], y);
+    sum.add(a.blocks[k], x + B * a.columns[k]);
+  return sum.result();
+}
+
+template <unsigned int B>
+Values<B> row_times(const BlockMatrix<B> &a, std::size_t i, const double *x)
+{
+  Products<B> sum;
+  sum.add(a.diagonal[i], x + B * i);
+  return add_entries(a, a.rows[i].lower, a.rows[i].end, x, sum);
+}
+
+template <unsigned int B>
+Values<B> minus(const double *b, Values<B> y)
+{
+  for (unsigned int k = 0; k < B; ++k)
+    y[k] = b[k] - y[k];
+  return y;
 }
 
 template <unsigned int B>
@@ -20,11 +71,7 @@ DWE_KERNEL void multiply_rows(const BlockMatrix<B> &a, std::size_t first, std::s
                               const double *x, double *y)
 {
   for (std::size_t i = first; i < last; ++i)
-  {
-    Values<B> sum = multiply<B>(a.diagonal[i], x + B * i);
-    add_entries<B>(a, a.rows[i].lower, a.rows[i].end, 1, x, sum);
-    store<B>(sum, y + B * i);
-  }
+    store<B>(row_times(a, i, x), y + B * i);
 }
 
 template <unsigned int B>
@@ -32,12 +79,7 @@ DWE_KERNEL void residual_rows(const BlockMatrix<B> &a, std::size_t first, std::s
                               const double *b, const double *x, double *r)
 {
   for (std::size_t i = first; i < last; ++i)
-  {
-    Values<B> sum = load<B>(b + B * i);
-    multiply_add<B>(-1, a.diagonal[i], x + B * i, sum);
-    add_entries<B>(a, a.rows[i].lower, a.rows[i].end, -1, x, sum);
-    store<B>(sum, r + B * i);
-  }
+    store<B>(minus<B>(b + B * i, row_times(a, i, x)), r + B * i);
 }
 
 template <unsigned int B>
@@ -68,8 +110,7 @@ DWE_KERNEL void sweep_forward(const BlockMatrix<B> &a, std::size_t first, std::s
 {
   for (std::size_t i = first; i < last; ++i)
   {
-    Values<B> sum = load<B>(x + B * i);
-    add_entries<B>(a, a.rows[i].lower, a.rows[i].upper, -1, x, sum);
+    const Values<B> sum = minus<B>(x + B * i, add_entries(a, a.rows[i].lower, a.rows[i].upper, x));
     store<B>(multiply<B>(a.inverse_pivots[i], sum.data()), x + B * i);
   }
 }
@@ -80,8 +121,7 @@ DWE_KERNEL void sweep_backward(const BlockMatrix<B> &a, std::size_t first, std::
 {
   for (std::size_t i = last; i-- > first;)
   {
-    Values<B> sum{};
-    add_entries<B>(a, a.rows[i].upper, a.rows[i].ghosts, 1, x, sum);
+    const Values<B> sum = add_entries(a, a.rows[i].upper, a.rows[i].ghosts, x);
     Values<B> result = load<B>(x + B * i);
     multiply_add<B>(-1, a.inverse_pivots[i], sum.data(), result);
     store<B>(result, x + B * i);

@@ -2,6 +2,7 @@
 #include <dwe/solvers/linear/krylov.h>
 #include <dwe/solvers/linear/linear_solver.h>
 #include <dwe/solvers/linear/shared_level.h>
+#include <utility>
 
 #include <unordered_map>
 
@@ -37,21 +38,20 @@ public:
   unsigned int solve(const System &system, std::vector<double> &change) override
   {
     number(system.nodes);
-    BlockMatrix<B> &matrix = levels.matrix;
     parallel_for(order.size(), rows_a_task,
                  [&](std::size_t first, std::size_t last) { assemble(system, first, last); });
-    group(system.weight);
+    group();
     if (mpi::n_ranks(layout.comm) == 1)
       levels.coarsen();
     else
       share_groups();
     const unsigned int iterations =
         solve_krylov(*this, solution, system.reduction, system.floor, layout.comm);
-    for (unsigned int i = 0; i < matrix.size(); ++i)
-    {
-      std::copy_n(&solution[B * i], B, &change[B * order[i]]);
-      position[order[i]] = no_index;
-    }
+    parallel_for_each(order, 5 * rows_a_task,
+                      [&](unsigned int node) {
+                        std::copy_n(&solution[B * std::exchange(position[node], no_index)], B,
+                                    &change[B * node]);
+                      });
     return iterations;
   }
 
@@ -85,6 +85,8 @@ private:
                                                        });
         (reaches_on ? between : order).push_back(nodes[k]);
       }
+      if constexpr (B > 1)
+        put_slivers_first(matrix.chunks.back());
       matrix.chunks.push_back(order.size());
     }
     order.insert(order.end(), between.begin(), between.end());
@@ -105,7 +107,40 @@ private:
     matrix.blocks.resize(matrix.columns.size());
     matrix.diagonal.resize(std::max(n, matrix.diagonal.size()));
     levels.row_scales.resize(n);
+    levels.groups.resize(levels.groups_a_row() * n);
     solution.resize(B * n);
+  }
+
+  /// The factorization drops what a row passes on between its later neighbours. That is much where
+  /// a
+  /// pond's cell comes before the slivers at its shore. So the rows of `order` from @p first on are
+  /// sorted by their depth's power of two. Wholly wet cells stay in their order, which suits the
+  /// cache.
+  void put_slivers_first(std::size_t first)
+  {
+    constexpr int shallowest = -24, deepest = 2; // From 60 nm to 4 m.
+
+    const auto class_of = [&](unsigned int node) -> unsigned int
+    {
+      const double depth = scheme.volume(node) / scheme.area[node];
+      return (scheme.depth_range(node).shallowest >= 0
+                  ? deepest
+                  : std::clamp(std::ilogb(depth), shallowest, deepest)) -
+             shallowest;
+    };
+    Indices classes;
+    classes.reserve(order.size() - first);
+    for (std::size_t k = first; k < order.size(); ++k)
+      classes.push_back(class_of(order[k]));
+    const Indices sorted =
+        Lists<unsigned int>::collect(deepest - shallowest + 1,
+                                     [&](const auto &add)
+                                     {
+                                       for (std::size_t k = first; k < order.size(); ++k)
+                                         add(classes[k - first], order[k]);
+                                     })
+            .entries;
+    std::copy(sorted.begin(), sorted.end(), order.begin() + std::ptrdiff_t(first));
   }
 
   /// Rows are divided by their tolerance, so that the Krylov method minimizes what Newton tests.
@@ -119,6 +154,15 @@ private:
       const auto others = scheme.neighbours[node];
       blocks.resize(std::max(blocks.size(), B * B * (others.size() + 1)));
       jacobian_blocks(scheme, system, node, blocks.data());
+
+      if constexpr (B > 1)
+      {
+        const Assembly::Vertices corners =
+            scheme.assembly->pond_vertices(node, system.weight)
+                .value_or(Assembly::Vertices{no_index, no_index, no_index, no_index});
+        std::copy_n(corners.begin(), levels.groups_a_row(),
+                    &levels.groups[levels.groups_a_row() * i]);
+      }
 
       levels.row_scales[i] = system.tolerance[node];
       const double scale = 1 / system.tolerance[node];
@@ -151,7 +195,8 @@ private:
   }
 
   /// Below DG the first coarse space is the continuous functions, which the penalty leaves alone.
-  void group(double weight)
+  /// Their groups come from assemble() as the vertices of ponds.
+  void group()
   {
     if constexpr (B == 1)
     {
@@ -163,21 +208,17 @@ private:
     }
     else
     {
-      const unsigned int width = levels.groups_a_row();
-      levels.groups.assign(width * order.size(), no_index);
       vertices.clear();
-      for (unsigned int i = 0; i < order.size(); ++i)
-        if (const auto corners = scheme.assembly->pond_vertices(order[i], weight))
-          for (unsigned int k = 0; k < width; ++k)
+      for (unsigned int &group : levels.groups)
+        if (const unsigned int vertex = group; vertex != no_index)
+        {
+          if (vertex_group[vertex] == no_index)
           {
-            const unsigned int vertex = (*corners)[k];
-            if (vertex_group[vertex] == no_index)
-            {
-              vertex_group[vertex] = vertices.size();
-              vertices.push_back(vertex);
-            }
-            levels.groups[width * i + k] = vertex_group[vertex];
+            vertex_group[vertex] = vertices.size();
+            vertices.push_back(vertex);
           }
+          group = vertex_group[vertex];
+        }
       levels.n_groups = vertices.size();
       for (const unsigned int vertex : vertices)
         vertex_group[vertex] = no_index;

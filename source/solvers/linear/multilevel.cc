@@ -21,6 +21,9 @@ constexpr double least_ties = 0.8;
 template <unsigned int B>
 constexpr std::size_t groups_a_task = B == 1 ? 500 : 100;
 
+/// The same for the entries of vectors.
+constexpr std::size_t entries_a_task = 3000;
+
 /// For each corner of a square, the three unknowns of the function that is one there.
 const std::array<Corners, 4> corner_functions{frame::fit({1, 0, 0, 0}), frame::fit({0, 1, 0, 0}),
                                               frame::fit({0, 0, 1, 0}), frame::fit({0, 0, 0, 1})};
@@ -66,19 +69,19 @@ void for_each_entry(const BlockMatrix<B> &a, bool has_corners, unsigned int unkn
 } // namespace
 
 template <unsigned int B>
-void Multilevel<B>::sum_groups(BlockMatrix<1> &result) const
+void Multilevel<B>::sum_groups(BlockMatrix<1> &result)
 {
   const unsigned int width = groups_a_row();
   Assert(groups.size() >= width * matrix.size(),
          ExcMessage("Each unknown needs a group or no_index."));
-  const auto members = Lists<unsigned int>::collect(
-      n_groups,
-      [&](const auto &add)
-      {
-        for (unsigned int unknown = 0; unknown < width * matrix.size(); ++unknown)
-          if (groups[unknown] != no_index)
-            add(groups[unknown], unknown);
-      });
+  members = Lists<unsigned int>::collect(n_groups,
+                                         [&](const auto &add)
+                                         {
+                                           for (unsigned int unknown = 0;
+                                                unknown < width * matrix.size(); ++unknown)
+                                             if (groups[unknown] != no_index)
+                                               add(groups[unknown], unknown);
+                                         });
 
   // Each thread writes where the rows before its own would end if no entries added up.
   Indices room{0};
@@ -98,12 +101,12 @@ void Multilevel<B>::sum_groups(BlockMatrix<1> &result) const
   result.blocks.resize(result.columns.size());
   parallel_for(n_groups, groups_a_task<B>,
                [&](std::size_t first, std::size_t last)
-               { sum_rows(members, first, last, room[first], result); });
+               { sum_rows(first, last, room[first], result); });
 }
 
 template <unsigned int B>
-void Multilevel<B>::sum_rows(const Lists<unsigned int> &members, unsigned int first,
-                             unsigned int last, unsigned int next, BlockMatrix<1> &result) const
+void Multilevel<B>::sum_rows(unsigned int first, unsigned int last, unsigned int next,
+                             BlockMatrix<1> &result) const
 {
   // The last place takes the columns that are in no group, which saves a branch.
   const unsigned int nowhere = n_groups;
@@ -214,35 +217,44 @@ void Multilevel<B>::coarsen()
 template <unsigned int B>
 void Multilevel<B>::restrict_to_groups(const double *residual, std::vector<double> &sums) const
 {
-  sums.assign(n_groups, 0);
-  if (has_corners)
+  sums.resize(n_groups);
+  const auto of_member = [&](unsigned int k)
   {
-    for (unsigned int corner = 0; corner < 4 * matrix.size(); ++corner)
-      if (groups[corner] != no_index)
-        sums[groups[corner]] +=
-            row_scales[corner / 4] *
-            interpolate(load<3>(residual + 3 * (corner / 4)), corner_functions[corner % 4]);
-    return;
-  }
-  for (unsigned int unknown = 0; unknown < B * matrix.size(); ++unknown)
-    if (groups[unknown] != no_index)
-      sums[groups[unknown]] +=
-          (row_scales.empty() ? 1 : row_scales[unknown / B]) * residual[unknown];
+    if (has_corners)
+      return row_scales[k / 4] *
+             interpolate(load<3>(residual + 3 * (k / 4)), corner_functions[k % 4]);
+    return (row_scales.empty() ? 1 : row_scales[k / B]) * residual[k];
+  };
+  parallel_for(n_groups, groups_a_task<1>,
+               [&](std::size_t first, std::size_t last)
+               {
+                 for (std::size_t g = first; g < last; ++g)
+                 {
+                   double sum = 0;
+                   for (const unsigned int k : members[g])
+                     sum += of_member(k);
+                   sums[g] = sum;
+                 }
+               });
 }
 
 template <unsigned int B>
 void Multilevel<B>::add_from_groups(const std::vector<double> &values, double *x) const
 {
-  if (has_corners)
+  const auto add_to_rows = [&](std::size_t first, std::size_t last)
   {
-    for (unsigned int corner = 0; corner < groups.size(); ++corner)
-      for (unsigned int i = 0; i < 3 && groups[corner] != no_index; ++i)
-        x[3 * (corner / 4) + i] += corner_functions[corner % 4][i] * values[groups[corner]];
-    return;
-  }
-  for (unsigned int unknown = 0; unknown < groups.size(); ++unknown)
-    if (groups[unknown] != no_index)
-      x[unknown] += values[groups[unknown]];
+    if (has_corners)
+    {
+      for (std::size_t corner = 4 * first; corner < 4 * last; ++corner)
+        for (unsigned int i = 0; i < 3 && groups[corner] != no_index; ++i)
+          x[3 * (corner / 4) + i] += corner_functions[corner % 4][i] * values[groups[corner]];
+      return;
+    }
+    for (std::size_t unknown = B * first; unknown < B * last; ++unknown)
+      if (groups[unknown] != no_index)
+        x[unknown] += values[groups[unknown]];
+  };
+  parallel_for(groups.size() / groups_a_row(), entries_a_task / B, add_to_rows);
 }
 
 template <unsigned int B>
@@ -251,8 +263,12 @@ void Multilevel<B>::smooth(const double *b, double *x) const
   work.resize(B * matrix.size());
   matrix.residual(b, x, work.data());
   matrix.solve_factors(work.data());
-  for (std::size_t unknown = 0; unknown < work.size(); ++unknown)
-    x[unknown] += work[unknown];
+  parallel_for(work.size(), entries_a_task,
+               [&](std::size_t first, std::size_t last)
+               {
+                 for (std::size_t unknown = first; unknown < last; ++unknown)
+                   x[unknown] += work[unknown];
+               });
 }
 
 template <unsigned int B>

@@ -38,6 +38,12 @@ void ClosingTest::add_node(double residual, double tolerance, double moved)
   totals[moved_volume] += moved;
 }
 
+void ClosingTest::add_nodes(const ClosingTest &other)
+{
+  for (unsigned int k = 0; k < n_totals; ++k)
+    totals[k] += other.totals[k];
+}
+
 double ClosingTest::target() const
 {
   if (totals[count] == 0)
@@ -52,6 +58,12 @@ void ClosingTest::add_change(double change, double residual, double tolerance)
 {
   n_large_changes += change <= largest_change * tolerance ? 0 : 1;
   stiff_volume += block * std::min(change, stiff_share * residual);
+}
+
+void ClosingTest::add_changes(const ClosingTest &other)
+{
+  n_large_changes += other.n_large_changes;
+  stiff_volume += other.stiff_volume;
 }
 
 bool ClosingTest::is_change_small() const

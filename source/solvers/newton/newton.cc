@@ -1,3 +1,4 @@
+#include <dwe/base/batches.h>
 #include <dwe/base/interrupt.h>
 #include <dwe/solvers/newton/closing_test.h>
 #include <dwe/solvers/newton/newton.h>
@@ -106,11 +107,16 @@ bool Newton::close(double tightening)
   { return residual.scaled[node] * residual.allowed[node]; };
 
   residual.coupled.list(nodes);
-  ClosingTest test(layout.block, layout.comm);
-  for (const unsigned int node : nodes)
-    test.add_node(size_of_residual(node), residual.tolerance[node],
-                  std::abs(scheme.volume(node) - layout.total(*residual.rhs, node)) +
-                      residual.weight * std::abs(layout.total(scheme.forcing->gain, node)));
+  const ClosingTest empty(layout.block, layout.comm);
+  ClosingTest test = Batches(nodes).reduce(
+      empty,
+      [&](ClosingTest &part, unsigned int node)
+      {
+        part.add_node(size_of_residual(node), residual.tolerance[node],
+                      std::abs(scheme.volume(node) - layout.total(*residual.rhs, node)) +
+                          residual.weight * std::abs(layout.total(scheme.forcing->gain, node)));
+      },
+      std::mem_fn(&ClosingTest::add_nodes));
   test.sum_nodes();
 
   // A norm of up to one also puts each single node within its tolerance.
@@ -124,8 +130,13 @@ bool Newton::close(double tightening)
                            update.change);
   ++counts.global;
   counts.linear += linear_iterations;
-  for (const unsigned int node : nodes)
-    test.add_change(update.size_of_change(node), size_of_residual(node), residual.tolerance[node]);
+  test.add_changes(Batches(nodes).reduce(
+      empty,
+      [&](ClosingTest &part, unsigned int node) {
+        part.add_change(update.size_of_change(node), size_of_residual(node),
+                        residual.tolerance[node]);
+      },
+      std::mem_fn(&ClosingTest::add_changes)));
 
   const bool small = test.is_change_small();
   if (small)

@@ -1,4 +1,4 @@
-#include <dwe/base/threads.h>
+#include <dwe/base/batches.h>
 #include <dwe/solvers/newton/stage_residual.h>
 
 namespace dwe
@@ -15,16 +15,14 @@ constexpr double most_stiffness = 1000;
 /// One iteration measures the stiffness only roughly, so this share of it is granted.
 constexpr double trusted_share = 0.3;
 
-/// Fewer nodes than this take less time than handing them to another thread.
-constexpr std::size_t nodes_a_task = 200;
 } // namespace
 
 StageResidual::StageResidual(Scheme &scheme, Subset &region, const NewtonTolerance &tolerance)
     : values(scheme.layout.n_unknowns()), tolerance(scheme.layout.n_nodes, 1),
       allowed(scheme.layout.n_nodes, 1), scaled(allowed.size()), depth(allowed.size()),
       coupled(allowed.size()), unsolved(coupled), scheme(scheme), layout(scheme.layout),
-      region(region), settings(tolerance), stiffness(allowed), is_coupled(allowed.size()),
-      unevaluated(coupled), affected_set(coupled)
+      region(region), settings(tolerance), stiffness(allowed), unevaluated(coupled),
+      affected_set(coupled)
 {
 }
 
@@ -53,30 +51,32 @@ Merit StageResidual::update(const Indices &moved, Fluxes fluxes, Linearization l
     scheme.assembly->evaluate(changed, linearization);
 
   affected_set.clear();
-  for (const unsigned int node : changed)
-  {
-    affected_set.insert(node);
-    for (const unsigned int other : scheme.neighbours[node])
-      affected_set.insert(other);
-  }
+  Batches(changed).for_each(
+      [&](unsigned int node)
+      {
+        affected_set.insert_shared(node);
+        for (const unsigned int other : scheme.neighbours[node])
+          affected_set.insert_shared(other);
+      });
   affected_set.keep_below(layout.n_owned);
   affected_set.list(affected);
   region.insert(affected_set);
   scheme.forcing->reach(affected);
-  if (linearization == Linearization::first_iterate)
-    for (const unsigned int node : affected)
-      stiffness[node] = 1;
 
-  std::array<double, 2> merit{};
-  for (const unsigned int node : affected)
-    merit[0] += unsolved.contains(node) ? Merit::of(scaled[node]) : 0;
-  parallel_for_each(affected, nodes_a_task, [&](unsigned int node) { update_node(node); });
-  for (const unsigned int node : affected)
-  {
-    merit[1] += Merit::of(scaled[node]);
-    unsolved.set(node, !(scaled[node] <= 1));
-    coupled.set(node, is_coupled[node] != 0);
-  }
+  using Sums = std::array<double, 2>;
+  Sums merit = Batches(affected).reduce(
+      Sums{},
+      [&](Sums &sums, unsigned int node)
+      {
+        if (linearization == Linearization::first_iterate)
+          stiffness[node] = 1;
+        sums[0] += unsolved.contains(node) ? Merit::of(scaled[node]) : 0;
+        update_node(node);
+        sums[1] += Merit::of(scaled[node]);
+      },
+      [](Sums &sums, const Sums &part) {
+        sums = {sums[0] + part[0], sums[1] + part[1]};
+      });
   mpi::sum_in_place(merit, layout.comm);
   return {merit[0], merit[1]};
 }
@@ -103,12 +103,13 @@ void StageResidual::update_ghosts(const Indices &moved, Fluxes fluxes)
       changed.push_back(ghost);
     unevaluated.set(ghost, fluxes == Fluxes::along_tangents);
   }
+  std::sort(std::lower_bound(changed.begin(), changed.end(), layout.n_owned), changed.end());
 }
 
 void StageResidual::update_node(unsigned int node)
 {
   const bool free = !scheme.is_imposed(node);
-  is_coupled[node] = static_cast<char>(scheme.update_net_outflow(node) && free);
+  coupled.set(node, scheme.update_net_outflow(node) && free);
   depth[node] = std::abs(scheme.volume(node)) / scheme.area[node];
 
   // A sliver at a pond's shore need not be known better than the pond.
@@ -128,6 +129,7 @@ void StageResidual::update_node(unsigned int node)
   for (unsigned int i = first; i < first + layout.block; ++i)
     square += values[i] * values[i];
   scaled[node] = std::sqrt(square / layout.block) / allowed[node];
+  unsolved.set(node, !(scaled[node] <= 1));
 }
 
 void StageResidual::note_stiffness(unsigned int node, double size_of_change)

@@ -1,7 +1,10 @@
-#include <dwe/base/threads.h>
+#include <gmock/gmock.h> // Before deal.II, whose macro Assert has the name of a function in it.
 
-#include <gmock/gmock.h>
+#include <dwe/base/batches.h>
+#include <dwe/base/subset.h>
 
+#include <array>
+#include <cmath>
 #include <stdexcept>
 #include <vector>
 
@@ -36,6 +39,66 @@ TEST_F(Threads, VisitEachIndexOnceInEachOfManyLoops)
         count_visits(visits, grain);
       EXPECT_THAT(visits, testing::Each(2000)) << n << " by " << grain;
     }
+}
+
+Indices multiples(unsigned int of, unsigned int count)
+{
+  Indices indices;
+  indices.reserve(count);
+  for (unsigned int k = 0; k < count; ++k)
+    indices.push_back(of * k);
+  return indices;
+}
+
+TEST_F(Threads, CutBatchesBetweenTheWordsOfASubset)
+{
+  for (const unsigned int count : {0, 1, 127, 256, 5000})
+  {
+    const Indices indices = multiples(3, count);
+    using Words = std::vector<std::array<unsigned int, 2>>;
+    const Words words = Batches(indices).reduce(
+        Words(),
+        [](Words &own, unsigned int i) {
+          own.assign(1, {own.empty() ? i / 64 : own[0][0], i / 64});
+        },
+        [](Words &all, const Words &own) { all.insert(all.end(), own.begin(), own.end()); });
+    EXPECT_EQ(words.size() > 1, count >= 256);
+    for (std::size_t k = 1; k < words.size(); ++k)
+      EXPECT_LT(words[k - 1][1], words[k][0]);
+    EXPECT_EQ(Batches(indices).collect<unsigned int>([](Indices &list, unsigned int i)
+                                                     { list.push_back(i); }),
+              indices);
+  }
+}
+
+TEST_F(Threads, SumBatchesToTheSameBitsAsOneThread)
+{
+  constexpr unsigned int n = 100000;
+  const Indices indices = multiples(1, n);
+  const auto harmonic_number = [&]
+  {
+    return Batches(indices).reduce(
+        0.0, [](double &sum, unsigned int i) { sum += 1.0 / (i + 1); },
+        [](double &sum, double part) { sum += part; });
+  };
+  const double on_all = harmonic_number();
+  constexpr double euler_gamma = 0.5772156649015329;
+  EXPECT_NEAR(on_all, std::log(n) + euler_gamma + 0.5 / n, 1e-10);
+  set_thread_count(1);
+  EXPECT_EQ(harmonic_number(), on_all);
+}
+
+TEST_F(Threads, InsertIntoTheSameWordsOfASubset)
+{
+  constexpr unsigned int n = 64000, half = n / 2;
+  const Indices indices = multiples(1, n);
+  for (int loop = 0; loop < 100; ++loop)
+  {
+    Subset set(n);
+    Batches(indices).for_each([&](unsigned int i)
+                              { set.insert_shared(2 * (i % half) + i / half); });
+    ASSERT_EQ(set.size(), n);
+  }
 }
 
 TEST_F(Threads, RunALoopWithinALoop)

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h> // Before deal.II, whose macro Assert has the name of a function in it.
 
 #include <dwe/base/paged_array.h>
+#include <dwe/mesh/geometry/locator.h>
 #include <dwe/schemes/fine_flood.h>
 #include <dwe/schemes/forcing/sheet_flow.h>
 #include <dwe/subgrid/sampling.h>
@@ -167,6 +168,31 @@ TEST(FineFlood, KeepsTheVolumeInVAndGivesTheTrueDepthAtAPoint)
     EXPECT_NEAR(flood.at(c, lambda).depth, std::max(0.0, 0.4 - bumps(mesh->point(c, lambda))),
                 1e-12);
   }
+}
+
+TEST(FineFlood, LeavesDryADipThatOnlyThePlaneOfAPuddleFarBelowPassesOver)
+{
+  const Point dip{24.37, 24.61};
+  const auto mesh = std::make_shared<Mesh>(
+      sampled([&](const Point &p) { return 0.1 * p.x - (norm(p - dip) < 1e-3 ? 0.5 : 0); }));
+  const auto [cell, lambda] = Locator(*mesh).find(dip).value();
+  Flood flood;
+  flood.mesh = mesh;
+  flood.law = friction_laws().create("Manning", {});
+  flood.v.resize(mesh->cells.size());
+  flood.fine.resize(mesh->cells.size());
+  const auto depth_under = [&, cell = cell, lambda = lambda](double at_foot, double at_top)
+  {
+    Corners surface;
+    for (unsigned int i = 0; i < 3; ++i)
+      surface[i] = at_foot + (at_top - at_foot) * mesh->corner(cell, i).x / 25;
+    set_fine_water(cell, surface, {}, flood);
+    return flood.at(cell, lambda).depth;
+  };
+
+  // The puddle ends at x = 6.25, where the ground is 1.3 m below the dip's floor.
+  EXPECT_EQ(depth_under(0.05, -0.15), 0);
+  EXPECT_NEAR(depth_under(0.05, 0.05), 0.55, 1e-6);
 }
 
 // With alpha = 2 and no inflow, dV/dt = -V² / (A k²), so V = V0 / (1 + V0 t / (A k²)).

@@ -13,10 +13,12 @@ namespace dwe::output
 class LevelHistory
 {
 public:
+  /// Most members are those of Flood::Fine.
   struct Moment
   {
     double time;
-    std::array<float, 3> surface; ///< As in Flood::Fine.
+    double highest = HUGE_VAL;
+    std::array<float, 3> surface;
     float sheet, drawdown, deepest;
     float drive; ///< Its size.
     /// The most by which the moments that were left out before this one differ from the line to it,

@@ -61,7 +61,7 @@ EdgeFlux<Number> sampled_crest_flux(const Form &form, const Crossings &crossings
   }
   std::optional<double> secant;
   EdgeFlux<Number> flux =
-      sampled_edge_flux(form, gaps, first, second, length,
+      sampled_edge_flux(form, WetPacks(gaps, form.friction), first, second, length,
                         [&](const Point &gradient) { return secant.emplace(secant_at(gradient)); });
   const double factor = secant ? *secant : secant_at(Point{jump, 0});
   for (unsigned int k = 0; k < crest.size(); ++k)

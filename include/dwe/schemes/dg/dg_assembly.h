@@ -3,6 +3,7 @@
 #include <dwe/base/block.h>
 #include <dwe/cut_cell/wet_part.h>
 #include <dwe/schemes/dg/crest_terms.h>
+#include <dwe/schemes/dg/edge_packs.h>
 #include <dwe/schemes/scheme.h>
 
 #include <functional>
@@ -22,6 +23,9 @@ class DgAssembly : public Assembly
 public:
   std::vector<CellFlow> cell_flows() const final;
   std::optional<Vertices> pond_vertices(unsigned int node, double weight) const final;
+
+  /// One entry of cell_flows() on the fine terrain.
+  Point sampled_flow(unsigned int c) const;
 
 protected:
   /// With derivatives for a cell's unknowns, and for those of both cells of a face.
@@ -108,6 +112,22 @@ protected:
   /// The face's wet samples.
   dg::Crossings crossings(unsigned int f) const;
 
+  /// The same in packs.
+  dg::WetPacks wet_packs(unsigned int f) const
+  {
+    const FaceGeometry &face = offline_data.faces[f];
+    if (!face.is_interior())
+      return {crossings(f), form.friction};
+    return edge_packs.under(f, {trace(face, 0), trace(face, 1)}, form.friction);
+  }
+
+  /// One side's v along a face.
+  Linear<double> trace(const FaceGeometry &face, unsigned int side) const
+  {
+    const double *const v = scheme.layout.at(scheme.solution, face.cells[side]);
+    return {at_rim(v, face.corners[side][0]), at_rim(v, face.corners[side][1])};
+  }
+
   /// The flux through any face on the fine terrain, with the factor K. Outside a boundary @p second
   /// is zero.
   template <typename SecantAt>
@@ -115,16 +135,15 @@ protected:
                                         const dg::Side<FaceNumber> &second,
                                         const SecantAt &secant_at) const
   {
-    const dg::Crossings wet = crossings(f);
     if (crests_of(f).any())
-      return dg::sampled_crest_flux(form, wet, first, second, offline_data.faces[f].length,
+      return dg::sampled_crest_flux(form, crossings(f), first, second, offline_data.faces[f].length,
                                     secant_at);
     if (!is_outflow(f))
-      return dg::sampled_edge_flux(form, wet, first, second, offline_data.faces[f].length,
+      return dg::sampled_edge_flux(form, wet_packs(f), first, second, offline_data.faces[f].length,
                                    secant_at);
     const Forcing::Opening &opening = *opening_of(f);
     return dg::sampled_outflow_flux(
-        form, wet, first.v,
+        form, crossings(f), first.v,
         [&](const Sample &sample, double depth)
         { return opening.condition->outflow(opening.site_at(sample), depth); },
         [&](const Sample &sample, const FaceNumber &height)
@@ -140,9 +159,9 @@ protected:
 
 private:
   Point flow(unsigned int c) const;
-  Point sampled_flow(unsigned int c) const;
 
-  Indices opening_indices; ///< By face.
+  Indices opening_indices;  ///< By face.
+  dg::EdgePacks edge_packs; ///< On the fine terrain.
 };
 
 std::unique_ptr<Assembly> make_mesh_loop_assembly(const Scheme &scheme,

@@ -3,6 +3,8 @@
 #include <dwe/cut_cell/level_rule.h>
 #include <dwe/schemes/secant.h>
 
+#include <optional>
+
 /// The terms of the DG weak form, for standard and cut-cell DG and for any number type. Both
 /// assemblies take them from here. doc/method.md has the form as a whole.
 namespace dwe::dg
@@ -68,6 +70,9 @@ struct Side
   bool wet_throughout = false; ///< Whether the cell is.
 };
 
+/// Of an edge's conveyance, in the weights below.
+constexpr double least_share = 0.3;
+
 /// {grad u} of the robust cut-cell scheme. Its weights come from the cells' conveyances C_0 and
 /// C_1, and the edge's C_e on its deeper side:
 ///   w_i = C_i / max(C_0 + C_1, 0.3 C_e).
@@ -77,7 +82,6 @@ template <typename Number>
 Vector<Number> weighted_slope(const Side<Number> &first, const Side<Number> &second,
                               const Number &of_edge)
 {
-  constexpr double least_share = 0.3;
   Number sum = first.conveyance + second.conveyance + no_conveyance;
   if (least_share * value_of(of_edge) > value_of(sum))
     sum = least_share * of_edge;
@@ -90,11 +94,20 @@ template <typename Number>
 Vector<Number> weighted_slope(const Form &form, const Side<Number> &first,
                               const Side<Number> &second)
 {
-  Number of_edge = first.wet_throughout ? Number(0) : edge_conveyance(form, first.v);
-  if (!second.wet_throughout)
-    if (const Number other = edge_conveyance(form, second.v); value_of(other) > value_of(of_edge))
-      of_edge = other;
-  return weighted_slope(first, second, of_edge);
+  const auto of_side = [&](const Side<Number> &side)
+  {
+    return side.wet_throughout ? 0
+                               : edge_conveyance(form, Linear<double>{value_of(side.v.first),
+                                                                      value_of(side.v.last)});
+  };
+  const double of_first = of_side(first), of_second = of_side(second);
+
+  // The derivatives are dear, and seldom needed.
+  const bool counts = least_share * std::max(of_first, of_second) >
+                      value_of(first.conveyance) + value_of(second.conveyance);
+  return weighted_slope(first, second,
+                        counts ? edge_conveyance(form, of_second > of_first ? second.v : first.v)
+                               : Number(0));
 }
 
 /// What the flux through an edge depends on, once the sides' gradients are averaged.
@@ -228,14 +241,16 @@ EdgeFlux<Number> edge_flux(const Form &form, const Side<Number> &first, const Si
                     bed_step,
                     form.penalty / length,
                     form.cut && !form.published ? weighted_slope(form, first, second)
-                                                : average(first.slope, second.slope)};
+                                                : average(first.slope, second.slope),
+                    {nullptr, nullptr},
+                    1};
 
   // In the paper the level on dry ground is the bed, and so is its gradient.
-  std::array<Vector<Number>, 2> if_dry;
+  std::optional<std::array<Vector<Number>, 2>> if_dry;
   if (form.cut && form.published)
   {
     if_dry = {average(first.bed_slope, second.slope), average(first.slope, second.bed_slope)};
-    edge.slope_if_dry = {&if_dry[0], &if_dry[1]};
+    edge.slope_if_dry = {&if_dry->front(), &if_dry->back()};
   }
   edge.secant = secant_at(typical_gradient(form, edge));
 

@@ -31,7 +31,7 @@ public:
   bool sum_fluxes(unsigned int node, double *sum) const override;
   void linearize(unsigned int node, double weight, double *blocks) const override;
   void transfers(unsigned int node, std::vector<Transfer> &list) const override;
-  void extrapolate(unsigned int node, const double *change) override;
+  void extrapolate(const Subset &moved, const std::vector<double> &change) override;
   void share_fluxes() override;
 
 private:
@@ -72,6 +72,7 @@ private:
 
   void setup_system();
   void assemble_cells();
+  void extrapolate_node(unsigned int node, const double *change);
   void assemble_faces();
   void assemble_jacobian();
 

@@ -118,7 +118,14 @@ void MeshLoopAssembly<dim>::transfers(unsigned int node, std::vector<Transfer> &
 }
 
 template <int dim>
-void MeshLoopAssembly<dim>::extrapolate(unsigned int node, const double *change)
+void MeshLoopAssembly<dim>::extrapolate(const Subset &moved, const std::vector<double> &change)
+{
+  for (const unsigned int node : moved.list())
+    extrapolate_node(node, scheme.layout.at(change, node));
+}
+
+template <int dim>
+void MeshLoopAssembly<dim>::extrapolate_node(unsigned int node, const double *change)
 {
   extrapolate_cell(node, change);
   for (auto *const residuals : {&cell_residuals[node].diffusion, &cell_residuals[node].added})

@@ -38,27 +38,15 @@ private:
 /// Four crossings, member by member, and the water on each side of them.
 struct CrossingPack
 {
-  /// Takes those from @p first on. Copies of the last, without weight, fill it up.
-  void fill(const Crossings &crossings, unsigned int first, const Friction &friction)
+  /// @p weight includes K.
+  void set(const Lanes &places, const Lanes (&heights)[2], const Lanes &rise, const Lanes &weight,
+           const Friction &friction)
   {
-    const auto at = [&](unsigned int k) -> const Crossing &
-    { return crossings[std::min(first + k, crossings.size() - 1)]; };
-    const Crossing &a = at(0), &b = at(1), &c = at(2), &d = at(3);
-    const auto of_samples = [&](float Sample::*member)
-    {
-      return lanes::widened(lanes::Floats{a.sample->*member, b.sample->*member, c.sample->*member,
-                                          d.sample->*member});
-    };
-    s = Lanes{a.s, b.s, c.s, d.s};
-    const Lanes rise = of_samples(&Sample::rise);
-    const Lanes weight = Lanes{0, 1, 2, 3} < double(crossings.size() - first)
-                             ? of_samples(&Sample::weight) * of_samples(&Sample::conductivity)
-                             : Lanes{};
+    s = places;
     jump = Lanes{};
     for (unsigned int side = 0; side < 2; ++side)
     {
-      const lanes::Wetting water(
-          Lanes{a.heights[side], b.heights[side], c.heights[side], d.heights[side]}, rise);
+      const lanes::Wetting water(heights[side], rise);
       const auto [values, slopes] = friction.flowing_conveyances_of(water.depth);
       jump += side == 0 ? water.depth : -water.depth;
       wet[side] = water.wet;
@@ -72,6 +60,42 @@ struct CrossingPack
   Lanes wet[2];
   Lanes conveyance[2];       ///< The sample's part of the edge's mean of K c(H).
   Lanes conveyance_slope[2]; ///< Its derivative with respect to the level.
+};
+
+/// Those of an edge's packs that have water.
+class WetPacks
+{
+public:
+  WetPacks() = default;
+
+  /// Copies of the last crossing, without weight, fill up the last pack.
+  WetPacks(const Crossings &crossings, const Friction &friction)
+  {
+    for (unsigned int first = 0; first < crossings.size(); first += 4)
+    {
+      Lanes s{}, heights[2]{}, rise{}, weight{};
+      for (unsigned int lane = 0; lane < 4; ++lane)
+      {
+        const Crossing &at = crossings[std::min(first + lane, crossings.size() - 1)];
+        s[lane] = at.s;
+        heights[0][lane] = at.heights[0];
+        heights[1][lane] = at.heights[1];
+        rise[lane] = at.sample->rise;
+        weight[lane] = first + lane < crossings.size()
+                           ? double{at.sample->weight} * at.sample->conductivity
+                           : 0;
+      }
+      add().set(s, heights, rise, weight, friction);
+    }
+  }
+
+  CrossingPack &add() { return list[count++]; }
+  const CrossingPack *begin() const { return list.data(); }
+  const CrossingPack *end() const { return list.data() + count; }
+
+private:
+  std::array<CrossingPack, (most_profile_samples + 3) / 4> list;
+  unsigned int count = 0;
 };
 
 /// The sums over samples of f(s) times each end's basis function. With a derivative for f, they are
@@ -101,18 +125,15 @@ struct EndSums
 /// where both depths count from the sample, which lies on the higher ground or on a crest. Equal
 /// levels then give no jump, whatever lies below.
 template <typename Number, typename SecantAt>
-EdgeFlux<Number> sampled_edge_flux(const Form &form, const Crossings &crossings,
+EdgeFlux<Number> sampled_edge_flux(const Form &form, const WetPacks &packs,
                                    const Side<Number> &first, const Side<Number> &second,
                                    double length, const SecantAt &secant_at)
 {
   // Each side's mean conveyance C_e.
-  std::array<CrossingPack, (most_profile_samples + 3) / 4> packs;
-  const unsigned int n_packs = (crossings.size() + 3) / 4;
+
   Lanes conveyances[2]{}, jumps{};
-  for (unsigned int p = 0; p < n_packs; ++p)
+  for (const CrossingPack &at : packs)
   {
-    CrossingPack &at = packs[p];
-    at.fill(crossings, 4 * p, form.friction);
     conveyances[0] += at.conveyance[0];
     conveyances[1] += at.conveyance[1];
     jumps += (at.conveyance[0] + at.conveyance[1]) * at.jump;
@@ -125,8 +146,8 @@ EdgeFlux<Number> sampled_edge_flux(const Form &form, const Crossings &crossings,
     return flux;
   const unsigned int deeper = means[0] >= means[1] ? 0 : 1;
   EndSums tangent;
-  for (unsigned int p = 0; p < n_packs; ++p)
-    tangent.add(packs[p].s, packs[p].conveyance_slope[deeper]);
+  for (const CrossingPack &at : packs)
+    tangent.add(at.s, at.conveyance_slope[deeper]);
   const Vector<Number> slope =
       weighted_slope(first, second, tangent.of(means[deeper], deeper == 0 ? first.v : second.v));
   const double penalty = form.penalty / length, across = value_of(slope.x),
@@ -137,9 +158,8 @@ EdgeFlux<Number> sampled_edge_flux(const Form &form, const Crossings &crossings,
   // The two moments of q, and their derivatives with respect to each v and to the slope.
   EndSums sum, by_across, by_along;
   std::array<std::array<EndSums, 2>, 2> by_level;
-  for (unsigned int p = 0; p < n_packs; ++p)
+  for (const CrossingPack &at : packs)
   {
-    const CrossingPack &at = packs[p];
     const Lanes drive = penalty * at.jump - across;
     const auto is_forward = drive >= 0;
     const Lanes c = is_forward ? at.conveyance[0] : at.conveyance[1];

@@ -18,11 +18,13 @@ public:
   bool sum_fluxes(unsigned int node, double *sum) const override;
   void linearize(unsigned int node, double weight, double *blocks) const override;
   void transfers(unsigned int node, std::vector<Transfer> &list) const override;
-  void extrapolate(unsigned int node, const double *change) override;
+  void extrapolate(const Subset &moved, const std::vector<double> &change) override;
   void share_fluxes() override;
 
+  // The kernels, which DWE_KERNEL compiles through free functions.
   void evaluate_cell(unsigned int c, Linearization linearization);
   void evaluate_face(unsigned int f, Linearization linearization);
+  void write_blocks(unsigned int node, double weight, double *blocks) const;
 
 private:
   /// What does not change while the mesh lasts.
@@ -48,6 +50,7 @@ private:
 
   dg::Side<FaceNumber> side_of(const FaceGeometry &face, unsigned int side) const;
   dg::Side<FaceNumber> outside_of(unsigned int f) const;
+  void extrapolate_face(unsigned int f, const Subset &moved, const std::vector<double> &change);
 
   /// The integral over an active cell in its equation i.
   CellNumber cell_term(unsigned int c, unsigned int i) const
@@ -64,14 +67,12 @@ private:
     const unsigned int side = face.side_of(cell);
     const double sign = side == 0 ? 1 : -1;
     for (unsigned int end = 0; end < 2; ++end)
-      if (const RimPoint k = face.corners[side][end]; k < first_of_square)
-        add(k, sign, faces[f].moments[end]);
-      else
-        for (unsigned int i = 0; i < 3; ++i)
-          add(i, sign * rim_points[k][i], faces[f].moments[end]);
-    for (unsigned int i = 0; i < 3 && form.published; ++i)
-      add(i, -dot(offline_data.cells[cell].gradients[i], face.normal) / face.n_sides(),
-          symmetry[f]);
+      for (unsigned int i = 0; i < 3; ++i)
+        add(i, sign * rim_points[face.corners[side][end]][i], faces[f].moments[end]);
+    if (form.published)
+      for (unsigned int i = 0; i < 3; ++i)
+        add(i, -dot(offline_data.cells[cell].gradients[i], face.normal) / face.n_sides(),
+            symmetry[f]);
   }
 
   std::vector<CellTable> tables;

@@ -85,14 +85,15 @@ private:
   {
     Corners v{HUGE_VAL, 0, 0};
     bool was_wet = false; ///< Throughout.
-    double level = 0;     ///< Its highest, if it was not.
+    double level = 0;     ///< Its highest.
   };
 
-  Past past_of(unsigned int cell, const Corners &old_v);
+  Past past_of(unsigned int cell, const Corners &old_v) const;
   Corners values(unsigned int cell) const;
   const Corners &bed(unsigned int cell) const;
   const CellStorage &storage(unsigned int cell) const;
   double highest_level_of(unsigned int cell, const Corners &v) const;
+  double highest_level_now(unsigned int cell) const;
   double range_of_ground(unsigned int cell) const;
   double mean_depth_of(unsigned int cell) const;
   double noise() const;

@@ -31,6 +31,7 @@ private:
   const NodeLayout &layout;
   const bool is_square;
   std::vector<double> wet_shares, water_shares;
+  std::vector<Corners> whole_moments; ///< Of all the ground of each cell, once it is needed.
 };
 
 /// The rain that is on its way over the dry part of one node, during one step.

@@ -27,7 +27,7 @@ public:
   bool sum_fluxes(unsigned int node, double *sum) const override;
   void linearize(unsigned int node, double weight, double *blocks) const override;
   void transfers(unsigned int node, std::vector<Transfer> &list) const override;
-  void extrapolate(unsigned int node, const double *change) override;
+  void extrapolate(const Subset &moved, const std::vector<double> &change) override;
   void share_fluxes() override;
   std::vector<CellFlow> cell_flows() const override { return surface->cell_flows(); }
   std::optional<Vertices> pond_vertices(unsigned int node, double weight) const override

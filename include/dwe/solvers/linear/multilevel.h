@@ -22,9 +22,9 @@ public:
   void apply(const double *b, double *x, bool smooth_first) const;
 
   /// The coarse matrix: the sums of each group's rows and columns.
-  void sum_groups(BlockMatrix<1> &sums) const;
+  void sum_groups(BlockMatrix<1> &sums);
 
-  /// The sum of each group's residuals.
+  /// After that, the sum of each group's residuals.
   void restrict_to_groups(const double *residual, std::vector<double> &sums) const;
 
   /// Adds each group's value to its members.
@@ -45,9 +45,10 @@ public:
   unsigned int groups_a_row() const { return has_corners ? 4 : B; }
 
 private:
-  void sum_rows(const Lists<unsigned int> &members, unsigned int first, unsigned int last,
-                unsigned int next, BlockMatrix<1> &result) const;
+  void sum_rows(unsigned int first, unsigned int last, unsigned int next,
+                BlockMatrix<1> &result) const;
 
+  Lists<unsigned int> members; ///< Each group's places in `groups`, without the ghosts.
   std::unique_ptr<Multilevel<1>> coarse;
   mutable std::vector<double> work, coarse_b, coarse_x;
 };

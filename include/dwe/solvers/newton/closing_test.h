@@ -21,6 +21,9 @@ public:
   /// the stage supplies to it, stores in it, or takes from its storage.
   void add_node(double residual, double tolerance, double moved);
 
+  /// Adds the nodes of another test.
+  void add_nodes(const ClosingTest &other);
+
   /// Sums over the ranks, after the last node. Collective.
   void sum_nodes() { mpi::sum_in_place(totals, comm); }
 
@@ -32,6 +35,8 @@ public:
 
   /// Adds a node after the solve, with the root mean square of its change of moments.
   void add_change(double change, double residual, double tolerance);
+
+  void add_changes(const ClosingTest &other);
 
   /// Collective.
   bool is_change_small() const;

@@ -64,8 +64,8 @@ private:
   Subset &region;
   const NewtonTolerance settings;
   std::vector<double> stiffness; ///< The factor on what is allowed to each node.
-  std::vector<char> is_coupled;  ///< Threads cannot write to a Subset.
-  Subset unevaluated;            ///< Ghosts whose fluxes are not those of their solution.
+
+  Subset unevaluated; ///< Ghosts whose fluxes are not those of their solution.
   Subset affected_set;
   Indices changed, affected;
 };
