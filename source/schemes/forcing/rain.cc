@@ -1,3 +1,4 @@
+#include <dwe/base/batches.h>
 #include <dwe/schemes/forcing/forcing.h>
 
 // The part of Forcing that falls on all ground: rain, evaporation and infiltration.
@@ -179,36 +180,49 @@ void Forcing::add_rain_and_infiltration(double supply_time)
   const std::vector<double> even = even_rains(supply_time);
   add_roofs(even, supply_time);
   first_land_load = loads.size();
-  for (const unsigned int node : live_land.list())
-  {
-    Corners runoff{};
-    for (unsigned int i = 0; i < layout.block; ++i)
-    {
-      const unsigned int unknown = layout.block * node + i;
-      const double wet = wet_ground ? wet_ground->wet_share(unknown) : 1;
-      const double rain = land.rain_on(unknown, even, supply_time);
-      if (rain != 0)
-        loads.push_back({unknown, terms.rain, std::max(0.0, rain), wet * std::max(0.0, -rain)});
-      runoff[i] = std::max(0.0, rain);
-      if (const double lost = (1 - runoff_share(unknown, supply_time)) * runoff[i]; lost > 0)
-      {
-        loads.push_back({unknown, terms.infiltration, -lost, 0});
-        runoff[i] -= lost;
-      }
-      if (!land.soaks() || capacity[unknown] == 0)
-        continue;
+  const auto add_node = [&](Loads &list, unsigned int node)
+  { add_land(node, even, supply_time, list); };
 
-      // The soil takes the rain first, so light rain leaves the ground exactly dry.
-      const double greatest_intake = land.areas[unknown] * capacity[unknown];
-      const double from_rain = std::clamp(rain, 0.0, greatest_intake);
-      loads.push_back(
-          {unknown, terms.infiltration, -from_rain, wet * (greatest_intake - from_rain)});
-      runoff[i] -= from_rain;
-    }
-    if (!detained.empty())
-      add_detention(node, runoff, supply_time);
-  }
+  // Maps and formulas serve one thread at a time.
+  if (thread_count() == 1 || land.has_uneven_rain())
+    for (const unsigned int node : live_land.list())
+      add_node(loads, node);
+  else
+    Batches(live_land.list())
+        .reduce(Loads(), add_node,
+                [&](Loads &, const Loads &part)
+                { loads.insert(loads.end(), part.begin(), part.end()); });
   first_reached_load = loads.size();
+}
+
+void Forcing::add_land(unsigned int node, const std::vector<double> &even, double supply_time,
+                       Loads &list) const
+{
+  Corners runoff{};
+  for (unsigned int i = 0; i < layout.block; ++i)
+  {
+    const unsigned int unknown = layout.block * node + i;
+    const double wet = wet_ground ? wet_ground->wet_share(unknown) : 1;
+    const double rain = land.rain_on(unknown, even, supply_time);
+    if (rain != 0)
+      list.push_back({unknown, terms.rain, std::max(0.0, rain), wet * std::max(0.0, -rain)});
+    runoff[i] = std::max(0.0, rain);
+    if (const double lost = (1 - runoff_share(unknown, supply_time)) * runoff[i]; lost > 0)
+    {
+      list.push_back({unknown, terms.infiltration, -lost, 0});
+      runoff[i] -= lost;
+    }
+    if (!land.soaks() || capacity[unknown] == 0)
+      continue;
+
+    // The soil takes the rain first, so light rain leaves the ground exactly dry.
+    const double greatest_intake = land.areas[unknown] * capacity[unknown];
+    const double from_rain = std::clamp(rain, 0.0, greatest_intake);
+    list.push_back({unknown, terms.infiltration, -from_rain, wet * (greatest_intake - from_rain)});
+    runoff[i] -= from_rain;
+  }
+  if (!detained.empty())
+    add_detention(node, runoff, supply_time, list);
 }
 
 /// A roof loses no rain, and has no water to evaporate.
@@ -224,7 +238,8 @@ void Forcing::add_roofs(const std::vector<double> &even, double supply_time)
 }
 
 /// The sheet takes the @p runoff that falls on dry ground, and gives its own to the node's water.
-void Forcing::add_detention(unsigned int node, const Corners &runoff, double supply_time)
+void Forcing::add_detention(unsigned int node, const Corners &runoff, double supply_time,
+                            Loads &list) const
 {
   const unsigned int first = layout.block * node;
   Corners intake{};
@@ -241,7 +256,7 @@ void Forcing::add_detention(unsigned int node, const Corners &runoff, double sup
     const auto add_load = [&](unsigned int term, double its_gain, double its_demand)
     {
       if (its_gain != 0 || its_demand != 0)
-        loads.push_back({unknown, term, its_gain, its_demand});
+        list.push_back({unknown, term, its_gain, its_demand});
     };
 
     // What the stores lose passes through the node, so that the balance books it.

@@ -86,6 +86,7 @@ public:
     double gain;   ///< Whatever the depth.
     double demand; ///< Taken as far as there is water.
   };
+  using Loads = std::vector<Load>;
 
   Forcing(const Problem &problem, const OfflineData<2> &offline_data, const Placement &placement,
           const NodeLayout &layout, const Numbering &numbering, Sites sites);
@@ -121,7 +122,7 @@ public:
   const Sites sites;
   double time = 0; ///< The last that was set.
   std::vector<Opening> openings;
-  std::vector<Load> loads;
+  Loads loads;
   std::vector<double> gain;   ///< The loads' sum for each unknown.
   std::vector<double> demand; ///< Likewise.
   /// The most by which a supply, relative to its size, differs from the record that it smooths.
@@ -169,7 +170,10 @@ private:
   void add_roofs(const std::vector<double> &even, double supply_time);
   void add_rain_and_infiltration(double supply_time);
   void plan_soil(unsigned int node);
-  void add_detention(unsigned int node, const Corners &runoff, double supply_time);
+  void add_land(unsigned int node, const std::vector<double> &even, double supply_time,
+                Loads &list) const;
+  void add_detention(unsigned int node, const Corners &runoff, double supply_time,
+                     Loads &list) const;
   void find_inlet_levels(const GhostedVector &solution);
   void plan_detention(const GhostedVector &sheet, const GhostedVector &hollows);
 

@@ -25,6 +25,7 @@ public:
        const Numbering &numbering, const Sites &sites);
 
   bool empty() const { return areas.empty(); }
+  bool has_uneven_rain() const { return !points.empty(); }
   bool soaks() const { return !soils.empty(); }
 
   /// In m³/s. @p even has the intensity of each of the rains that is the same everywhere.
