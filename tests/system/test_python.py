@@ -21,7 +21,8 @@ from structure_cases import across, basin, channel
 REACH = ROOT / "contrib" / "python" / "reach.prm"
 pytestmark = pytest.mark.filterwarnings("ignore::dwe.CaseWarning")
 KINDS = {scheme: {"Discretization/Scheme": scheme} for scheme in [*NON_NEGATIVE, "DG"]} | {
-    "subgrid": {"Terrain/Subgrid": 2}, "adaptive": {"Adaptivity/Levels": 1}}
+    "subgrid": {"Terrain/Subgrid": 2}, "adaptive": {"Adaptivity/Levels": 1},
+    "squares": {"Mesh/Cells": "squares", "Adaptivity/Levels": 1}}
 
 
 @pytest.fixture

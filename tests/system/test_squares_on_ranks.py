@@ -1,5 +1,7 @@
 """Each rank has only its own squares, and finds the results on its own cells of either shape."""
 
+import subprocess
+
 import meshio
 import numpy as np
 import pytest
@@ -42,6 +44,11 @@ def test_the_valley_peaks_as_a_local_inertia_model_does_on_one_rank_and_three(so
     assert three.gauges("peak_level") == pytest.approx(one.gauges("peak_level"), abs=0.02)
 
 
+def test_squares_of_two_pixels_see_the_valleys_terrain(solve, cases, data):
+    run = solve(cases / "ea5-raster.prm", SQUARES, "Mesh/Size=100", QUIET)
+    assert valley_error(run, data) < 0.25
+
+
 @pytest.mark.parametrize("cells", ["squares", "triangles"])
 def test_zones_have_their_own_rain_on_ranks(solve, cells):
     case = basin(Zone_west={"Location": box(0, 0, 30, 100), "Rain": 30, "Infiltration rate": 8},
@@ -77,6 +84,20 @@ def test_ranks_without_cells_do_no_harm(solve):
     case["Mesh"] = {"Rectangle": "0, 0, 100, 50", "Subdivisions": "2, 1"}
     run = solve(case, SQUARES, "Output/Formats=vtu, geotiff, ugrid, report", ranks=3)
     assert run.assert_sound()["volume"]["final"] == pytest.approx(360)
+
+
+def test_the_first_rank_writes_for_one_that_does_not_share_its_folder(solve, tmp_path):
+    settings = SQUARES, "Time/End=120"
+    shared = solve(CHANNEL, *settings, ranks=2)
+    first, second = tmp_path / "first", tmp_path / "second"
+    first.mkdir()
+    second.mkdir()
+    program = command(tmp_path / "case1.prm", "out", *settings)
+    subprocess.run(["mpirun", "--oversubscribe", "--allow-run-as-root", "-np", "1", "-wdir", first,
+                    *program, ":", "-np", "1", "-wdir", second, *program], check=True, timeout=300)
+    assert not list(second.iterdir())
+    for name in "max_depth.tif", "max_speed.tif", "solution-0010.vtu", "gauges.csv":
+        assert (first / "out" / name).read_bytes() == (shared.folder / name).read_bytes()
 
 
 def test_a_run_killed_on_three_ranks_resumes_on_two(solve, tmp_path):
