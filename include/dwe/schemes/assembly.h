@@ -58,8 +58,7 @@ public:
   virtual std::vector<CellFlow> cell_flows() const = 0;
 
   /// If the node lies in a pond, where the level is stiffly tied to the neighbours', the vertex at
-  /// each of its corners.
-  /// The preconditioner ties together the cells at one vertex.
+  /// each of its corners. The preconditioner ties together the cells at one vertex.
   using Vertices = std::array<unsigned int, 4>;
   virtual std::optional<Vertices> pond_vertices(unsigned int /*node*/, double /*weight*/) const
   {

@@ -111,11 +111,10 @@ private:
     solution.resize(B * n);
   }
 
-  /// The factorization drops what a row passes on between its later neighbours. That is much where
-  /// a
-  /// pond's cell comes before the slivers at its shore. So the rows of `order` from @p first on are
-  /// sorted by their depth's power of two. Wholly wet cells stay in their order, which suits the
-  /// cache.
+  /// The factorization drops what a row passes on between its later neighbours. That is much
+  /// where a pond's cell comes before the slivers at its shore. So the rows of `order` from
+  /// @p first on are sorted by their depth's power of two. Wholly wet cells stay in their order,
+  /// which suits the cache.
   void put_slivers_first(std::size_t first)
   {
     constexpr int shallowest = -24, deepest = 2; // From 60 nm to 4 m.

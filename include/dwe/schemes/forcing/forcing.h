@@ -77,8 +77,8 @@ public:
   };
 
   /// One term's discharge at one unknown, in m³/s. A square's shape functions are negative in
-  /// places, and so may its loads be;
-  /// only their sum says which way the water goes. The loads of a node follow each other.
+  /// places, and so may its loads be; only their sum says which way the water goes. The loads of a
+  /// node follow each other.
   struct Load
   {
     unsigned int unknown;
