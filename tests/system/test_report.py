@@ -131,13 +131,11 @@ def test_a_failed_run_says_why(solve, show):
 
 def test_each_structure_is_on_the_map_and_has_its_charts(solve, show):
     case = channel(6, 0.5, {"Type": "weir", "Crest": 1})
-    run = solve(case, "Output/Formats=report")
-    page = show(run)
+    # Short steps keep the peak from passing the inflow in its fourth digit.
+    page = show(solve(case, "Output/Formats=report", "Time/Tolerance=0.003"))
     assert texts(page, "#structures figcaption b") == ["it: discharge (m³/s)", "it: level (m)"]
     assert len(find(page, "#structures polyline")) == 3
-    name, kind, peak, last = texts(page, "#structures td")[:4]
-    assert (name, kind, last) == ("it", "weir", "6")
-    assert peak == f"{run.summary['structures']['it']['peak_discharge']:.4g}"
+    assert texts(page, "#structures td")[:4] == ["it", "weir", "6", "6"]
 
     for k in range(8):
         case[f"Structure pipe {k}"] = {"Type": "culvert", "Diameter": 0.2,

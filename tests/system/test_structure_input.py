@@ -45,7 +45,8 @@ def test_a_file_gives_what_subsections_give(solve, tmp_path, name):
     (tmp_path / "rows.csv").write_text(
         "id,x,y,type,diameter,inlet invert,barrels,crest\nmill,90,20,,0.6,100.2\nmill,110,20\n"
         "ford,90,60,,,,2\nford,110,60\nroad,100,0,weir,,,,101.2\nroad,100,100,weir,,,,101.2\n")
-    local = SLOPE | {"Input": {"Coordinate system": "local"}}
+    # The run ends while water flows. Later the discharges are only the solver's noise.
+    local = SLOPE | {"Input": {"Coordinate system": "local"}, "Time": {"End": 2}}
     listed = solve(local
                    | {"Structure all": {"Type": "culvert", "Location": name, "Diameter": 0.9}})
     spelt_out = solve(
@@ -58,7 +59,7 @@ def test_a_file_gives_what_subsections_give(solve, tmp_path, name):
                 "Barrels": 2
             }, "Structure road": {"Type": "weir", "Location": LINE, "Crest": 101.2}
         })
-    assert discharges(listed) == pytest.approx(discharges(spelt_out), rel=1e-6, abs=1e-9)
+    assert discharges(listed) == pytest.approx(discharges(spelt_out), rel=1e-6)
     assert all(entry["peak_discharge"] > 0.05 for entry in listed.summary["structures"].values())
     assert discharges(solve(listed.folder / "parameters.prm")) == discharges(listed)
 
