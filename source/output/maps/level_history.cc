@@ -70,15 +70,15 @@ void LevelHistory::save(const std::vector<LevelHistory> &histories, const Mesh &
                         Archive &checkpoint)
 {
   std::vector<double> &numbers = checkpoint.rows(entry, numbers_per_moment);
-  for (unsigned int cell = 0; cell < n_owned_cells(mesh); ++cell)
-    for (const Moment &m : histories[cell].kept)
-      numbers.insert(numbers.end(),
-                     {double(key_of(mesh, cell)), m.time, m.surface[0], m.surface[1], m.surface[2],
-                      m.sheet, m.drawdown, m.deepest, m.drive, m.slack});
   std::vector<double> &levels = checkpoint.rows(levels_entry, 2);
   for (unsigned int cell = 0; cell < n_owned_cells(mesh); ++cell)
     for (const Moment &m : histories[cell].kept)
-      levels.insert(levels.end(), {double(key_of(mesh, cell)), m.highest});
+    {
+      const auto key = double(key_of(mesh, cell));
+      numbers.insert(numbers.end(), {key, m.time, m.surface[0], m.surface[1], m.surface[2], m.sheet,
+                                     m.drawdown, m.deepest, m.drive, m.slack});
+      levels.insert(levels.end(), {key, m.highest});
+    }
 }
 
 std::vector<LevelHistory> LevelHistory::load(const Archive &checkpoint, const Mesh &mesh)

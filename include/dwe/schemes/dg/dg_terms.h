@@ -3,8 +3,6 @@
 #include <dwe/cut_cell/level_rule.h>
 #include <dwe/schemes/secant.h>
 
-#include <optional>
-
 /// The terms of the DG weak form, for standard and cut-cell DG and for any number type. Both
 /// assemblies take them from here. doc/method.md has the form as a whole.
 namespace dwe::dg
@@ -241,16 +239,14 @@ EdgeFlux<Number> edge_flux(const Form &form, const Side<Number> &first, const Si
                     bed_step,
                     form.penalty / length,
                     form.cut && !form.published ? weighted_slope(form, first, second)
-                                                : average(first.slope, second.slope),
-                    {nullptr, nullptr},
-                    1};
+                                                : average(first.slope, second.slope)};
 
   // In the paper the level on dry ground is the bed, and so is its gradient.
-  std::optional<std::array<Vector<Number>, 2>> if_dry;
+  std::array<Vector<Number>, 2> if_dry;
   if (form.cut && form.published)
   {
     if_dry = {average(first.bed_slope, second.slope), average(first.slope, second.bed_slope)};
-    edge.slope_if_dry = {&if_dry->front(), &if_dry->back()};
+    edge.slope_if_dry = {&if_dry[0], &if_dry[1]};
   }
   edge.secant = secant_at(typical_gradient(form, edge));
 

@@ -130,7 +130,6 @@ EdgeFlux<Number> sampled_edge_flux(const Form &form, const WetPacks &packs,
                                    double length, const SecantAt &secant_at)
 {
   // Each side's mean conveyance C_e.
-
   Lanes conveyances[2]{}, jumps{};
   for (const CrossingPack &at : packs)
   {
