@@ -1,4 +1,3 @@
-#include <dwe/base/batches.h>
 #include <dwe/schemes/structures/structure_flow.h>
 #include <dwe/solvers/transport.h>
 
@@ -13,8 +12,7 @@ double runoff(const Problem &problem, const std::vector<double> &discharges)
   return sum;
 }
 
-Transport::Transport(const Scheme &scheme)
-    : scheme(scheme), layout(scheme.layout), share(layout.n_nodes, 1), touched(layout.n_nodes)
+Transport::Transport(const Scheme &scheme) : scheme(scheme), layout(scheme.layout), limiter(scheme)
 {
   Subset open(layout.n_nodes);
   for (const Forcing::Opening &opening : scheme.forcing->openings)
@@ -33,16 +31,14 @@ void Transport::advance(const Indices &region, double duration, std::vector<doub
                         Ledger &ledger)
 {
   if (scheme.keeps_depth_positive)
-    limit(region, duration, moments);
+    limiter.limit(region, duration, moments);
 
   const unsigned int block = layout.block;
   for (const unsigned int node : region)
   {
-    const bool limited = touched.contains(node);
-    const Corners outflow = limited ? limited_outflow(node) : Corners{};
+    const Corners outflow = limiter.net_outflow(node);
     for (unsigned int i = 0; i < block; ++i)
-      moments[block * node + i] -=
-          duration * (limited ? outflow[i] : scheme.net_outflow[block * node + i]);
+      moments[block * node + i] -= duration * outflow[i];
   }
   book(duration, ledger);
   measure_crossings(ledger);
@@ -50,10 +46,7 @@ void Transport::advance(const Indices &region, double duration, std::vector<doub
     ledger.section_volumes[k] += duration * ledger.section_discharges[k];
   for (std::size_t k = 0; k < ledger.structure_volumes.size(); ++k)
     ledger.structure_volumes[k] += duration * ledger.structure_discharges[k];
-
-  for (const unsigned int node : touched.list())
-    share[node] = 1;
-  touched.clear();
+  limiter.release();
 }
 
 void Transport::measure_crossings(Ledger &ledger) const
@@ -61,10 +54,10 @@ void Transport::measure_crossings(Ledger &ledger) const
   ledger.section_volumes.resize(sections.size());
   ledger.section_discharges.clear();
   for (const SectionFlow &section : sections)
-    ledger.section_discharges.push_back(section.discharge(share));
+    ledger.section_discharges.push_back(section.discharge(limiter.shares()));
   ledger.structure_volumes.resize(scheme.problem.structures.size());
   if (scheme.structures != nullptr)
-    ledger.structure_discharges = scheme.structures->discharges(share);
+    ledger.structure_discharges = scheme.structures->discharges(limiter.shares());
 }
 
 void Transport::book_filling(unsigned int node, double volume, double discharge,
@@ -78,88 +71,6 @@ void Transport::book_filling(unsigned int node, double volume, double discharge,
   }
 }
 
-void Transport::limit(const Indices &region, double duration, const std::vector<double> &moments)
-{
-  Subset suspects(layout.n_nodes);
-  Batches(region).for_each(
-      [&](unsigned int node)
-      {
-        suspects.set(node, layout.total(moments, node) <
-                               duration * layout.total(scheme.net_outflow, node));
-      });
-
-  const auto reduce = [&](unsigned int node, double value)
-  {
-    if (value >= share[node])
-      return;
-    Assert(value >= 0, ExcMessage("An outflow cannot be reversed."));
-    share[node] = value;
-    touched.insert(node);
-    for (const unsigned int other : scheme.neighbours[node])
-      suspects.insert(other);
-  };
-
-  // A shortfall passes downstream. Where it goes round in circles, nodes stop counting on their
-  // inflow, after which none is reduced twice.
-  constexpr unsigned int patience = 50;
-  constexpr double rounding = 1e-13; // A share that falls by less has not changed.
-  for (unsigned int round = 0; mpi::sum(suspects.size(), layout.comm) > 0; ++round)
-  {
-    touched.insert(suspects);
-    suspects.keep_below(layout.n_owned);
-    const Indices nodes = suspects.list();
-    suspects.clear();
-    for (const unsigned int node : nodes)
-    {
-      const double volume = layout.total(moments, node);
-      if (!scheme.is_imposed(node) &&
-          affordable_share(node, duration, volume, true) < share[node] * (1 - rounding))
-        reduce(node, affordable_share(node, duration, volume, round < patience));
-    }
-    layout.exchange(
-        1, [&](unsigned int node, unsigned int) { return share[node]; },
-        [&](unsigned int node, unsigned int, double value) { reduce(node, value); });
-  }
-}
-
-double Transport::affordable_share(unsigned int node, double duration, double volume,
-                                   bool count_inflow)
-{
-  const Forcing &forcing = *scheme.forcing;
-  const Corners available = scheme.availability(node);
-  double in = layout.total(forcing.gain, node), out = 0;
-  for (unsigned int i = 0; i < layout.block; ++i)
-    out += available[i] * forcing.demand[layout.block * node + i];
-  scheme.assembly->transfers(node, transfers);
-  for (const Transfer &transfer : transfers)
-    if (transfer.discharge > 0)
-      out += transfer.discharge;
-    else if (count_inflow)
-      in -= share_of(node, transfer) * transfer.discharge;
-  return out > 0 ? std::clamp((volume / duration + in) / out, 0.0, 1.0) : 1;
-}
-
-double Transport::share_of(unsigned int node, const Transfer &transfer) const
-{
-  if (transfer.discharge >= 0)
-    return share[node];
-  return transfer.to == no_index ? 1 : share[transfer.to];
-}
-
-Corners Transport::limited_outflow(unsigned int node)
-{
-  const Forcing &forcing = *scheme.forcing;
-  Corners outflow = scheme.availability(node);
-  for (unsigned int i = 0; i < layout.block; ++i)
-    outflow[i] = share[node] * outflow[i] * forcing.demand[layout.block * node + i] -
-                 forcing.gain[layout.block * node + i];
-  scheme.assembly->transfers(node, transfers);
-  for (const Transfer &transfer : transfers)
-    for (unsigned int i = 0; i < layout.block; ++i)
-      outflow[i] += share_of(node, transfer) * transfer.moments[i];
-  return outflow;
-}
-
 void Transport::book(double duration, Ledger &ledger)
 {
   std::fill(ledger.discharge.begin(), ledger.discharge.end(), 0);
@@ -168,7 +79,8 @@ void Transport::book(double duration, Ledger &ledger)
     scheme.assembly->transfers(node, transfers);
     for (const Transfer &transfer : transfers)
       if (transfer.to == no_index)
-        ledger.book(transfer.term, -share_of(node, transfer) * transfer.discharge, duration);
+        ledger.book(transfer.term, -limiter.share_of(node, transfer) * transfer.discharge,
+                    duration);
   }
 
   const Forcing &forcing = *scheme.forcing;
@@ -194,7 +106,8 @@ void Transport::book(double duration, Ledger &ledger)
       available = scheme.has_demand(node) ? scheme.availability(node) : Corners{};
     }
     const unsigned int first = layout.block * node;
-    const double rate = load.gain - share[node] * available[load.unknown - first] * load.demand;
+    const double rate =
+        load.gain - limiter.shares()[node] * available[load.unknown - first] * load.demand;
     if (rates[load.term] == 0)
       pending.push_back(load.term);
     rates[load.term] += rate;

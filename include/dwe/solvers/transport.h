@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dwe/schemes/section_flow.h>
+#include <dwe/solvers/outflow_limiter.h>
 
 namespace dwe
 {
@@ -36,9 +37,7 @@ double runoff(const Problem &problem, const std::vector<double> &discharges);
 
 /// Moves water by a scheme's current fluxes. Whatever one node loses, another gains or the ledger
 /// records, so volume is conserved however well the fluxes' stage was solved.
-///
-/// The second DIRK stage extrapolates the first one's fluxes, which can overdraw a node. Such a
-/// node's outflows are scaled back until it is just empty, and those downstream receive less.
+/// The OutflowLimiter keeps the fluxes from overdrawing a node.
 class Transport
 {
 public:
@@ -55,17 +54,12 @@ public:
   void book_filling(unsigned int node, double volume, double discharge, Ledger &ledger) const;
 
 private:
-  void limit(const Indices &region, double duration, const std::vector<double> &moments);
-  double affordable_share(unsigned int node, double duration, double volume, bool count_inflow);
-  double share_of(unsigned int node, const Transfer &transfer) const;
-  Corners limited_outflow(unsigned int node);
   void book(double duration, Ledger &ledger);
 
   const Scheme &scheme;
   const NodeLayout &layout;
-  Indices open_nodes;        ///< The owned nodes with fluxes to the outside.
-  std::vector<double> share; ///< Of its outflows, that each node delivers.
-  Subset touched;            ///< The limited nodes and their neighbours.
+  Indices open_nodes; ///< The owned nodes with fluxes to the outside.
+  OutflowLimiter limiter;
   std::vector<Transfer> transfers;
   std::vector<SectionFlow> sections;
 };
