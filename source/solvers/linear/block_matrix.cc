@@ -82,6 +82,23 @@ DWE_KERNEL void residual_rows(const BlockMatrix<B> &a, std::size_t first, std::s
     store<B>(minus<B>(b + B * i, row_times(a, i, x)), r + B * i);
 }
 
+/// Stretched and sheared cells give the continuous functions positive couplings. The pivots D of
+/// the factorization M can then fall to nothing, and a sweep magnifies the error. A sweep converges
+/// if 2 M - A is positive definite, and for a symmetric A with the diagonal A_d
+///   2 M - A = (D + 2 L) D^-1 (D + 2 U) / 2 + (3 D / 2 - A_d).
+/// So it is enough that a pivot keeps two thirds of its diagonal. Without positive couplings no
+/// help is needed, and along a channel it would spoil an exact factorization. So the @p pivot of a
+/// row is raised by no more than their sum.
+double safe_pivot(const BlockMatrix<1> &a, std::size_t row, double pivot)
+{
+  const double enough = 2. / 3 * a.diagonal[row][0];
+  if (pivot >= enough)
+    return pivot;
+  for (unsigned int k = a.rows[row].lower; k < a.rows[row].end; ++k)
+    pivot += std::max(0.0, a.blocks[k][0]);
+  return std::min(pivot, enough);
+}
+
 template <unsigned int B>
 DWE_KERNEL void factorize_rows(BlockMatrix<B> &a, std::size_t first, std::size_t last)
 {
@@ -100,6 +117,8 @@ DWE_KERNEL void factorize_rows(BlockMatrix<B> &a, std::size_t first, std::size_t
       for (unsigned int e = 0; e < B * B; ++e)
         pivot[e] -= product[e];
     }
+    if constexpr (B == 1)
+      pivot[0] = safe_pivot(a, i, pivot[0]);
     a.inverse_pivots[i] = inverse(pivot);
   }
 }

@@ -17,6 +17,11 @@ constexpr double strong_share = 0.05;
 /// A row whose couplings sum to less than this share of its diagonal is left to the smoother.
 constexpr double least_ties = 0.8;
 
+/// A function that is constant on each aggregate has about twice the energy of the smooth one that
+/// it stands for, so its correction falls short by up to half on each level. The level of a whole
+/// pond would then hardly converge, and its discharge would swing. A factor below two is stable.
+constexpr double over_correction = 1.5;
+
 /// Fewer groups than this take less time than handing them to another thread.
 template <unsigned int B>
 constexpr std::size_t groups_a_task = B == 1 ? 500 : 100;
@@ -287,6 +292,9 @@ void Multilevel<B>::apply(const double *b, double *x, bool smooth_first) const
     std::fill_n(x, work.size(), 0);
   restrict_to_groups(smooth_first ? work.data() : b, coarse_b);
   coarse->apply(coarse_b.data(), coarse_x.data(), true);
+  if constexpr (B == 1)
+    for (double &correction : coarse_x)
+      correction *= over_correction;
   add_from_groups(coarse_x, x);
   smooth(b, x);
 }
