@@ -21,6 +21,8 @@ SIGNAL = 0.03
 SHORTEST, FIRST, LONGEST = 0.02, 0.1, 0.25
 # The search ends with a move shorter than this: 0.5 % of a value whose bounds are a decade apart.
 PRECISION = 2e-3
+# Slopes over those distances are off by up to a third, so four steps leave 1 % of the way.
+POLISHING_STEPS = 4
 # Levels are not observed more finely than this, in m.
 NOTICEABLE = 0.005
 
@@ -154,6 +156,23 @@ class Search:
         self.last_slopes = slopes = (np.array(beside) - here).T / steps
         return slopes
 
+    def polish(self) -> None:
+        """Takes Gauss-Newton steps from the best run, whether or not they lower the misfit.
+
+        Near the end, the noise of a single reading can hide the gain of a good step, and the search
+        then stops short. The slopes are hardly touched by that noise, and still point the way.
+        """
+        places = self.best[0]
+        for _ in range(POLISHING_STEPS):
+            if self.last_slopes is None or len(self.known) >= self.max_runs:
+                return
+            step = np.linalg.lstsq(self.last_slopes, -self.known[tuple(places)], rcond=None)[0]
+            if not PRECISION / 4 < np.linalg.norm(step) < LONGEST:
+                return
+            places = (places + step).clip(0, 1)
+            if not np.isfinite(self.residuals(places)).all():
+                return
+
     def undetermined(self) -> list[str]:
         """The keys that can cross their whole range, alone or together, without being noticed."""
         if self.last_slopes is None:
@@ -201,6 +220,7 @@ def calibrate(case: FilePath, parameters: Mapping[str, Sequence[float]],
         converged = not search.slopes(start - 1).any() or least_squares(
             lambda x: search.residuals(x - 1), start, lambda x: search.slopes(x - 1), (1, 2),
             xtol=PRECISION / np.linalg.norm(start), ftol=1e-4, gtol=1e-14).success
+        search.polish()
     except OutOfRuns:
         converged = False
 
