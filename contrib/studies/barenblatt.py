@@ -7,7 +7,8 @@ import numpy as np
 from figures import panels
 from runs import ROOT, SCHEMES, Run, Solver, table
 
-METHODS = ("cut-cell DG", "published", "DG", "finite volume")
+PAPERS_SCHEME = "published, no slope storage"
+METHODS = ("cut-cell DG", "published", PAPERS_SCHEME, "DG", "finite volume")
 
 
 @dataclass
@@ -22,12 +23,14 @@ class Plane:
     errors: Sequence[Sequence[float]]
 
     def paper(self, method: str) -> Sequence[float]:
-        return self.errors[0 if method == "published" else SCHEMES.index(method)]
+        return self.errors[0 if method.startswith("published") else SCHEMES.index(method)]
 
     def settings(self, method: str, level: int) -> list[str]:
         """Both DG schemes with our defaults; the others as the paper has them."""
         settings = [f"Mesh/Refinements={level}", f"Time/Step={self.step / 2 ** level}"]
-        if method == "published":
+        if method == PAPERS_SCHEME:
+            settings.append("Regularization/Slope storage=0")
+        if method.startswith("published"):
             return [*settings, f"Regularization/Delta 2={self.delta_2[level]}"]
         settings += [f"Regularization/{key}=auto" for key in ("Delta 1", "Delta 2", "Dry depth")]
         settings.append(f"Discretization/Scheme={method}")
@@ -101,7 +104,7 @@ def study(solver: Solver, plane: Plane, levels: int) -> str:
     rows = []
     for name, series in {**runs, "cut-cell DG, unstructured": unstructured}.items():
         rows.append(error_row(name, [run.summary["l2_error"] for run in series], levels))
-        if name in METHODS[1:]:
+        if name in METHODS[2:]:
             rows.append(error_row("in the paper", plane.paper(name)[:levels], levels))
     cost = [[method, *(f"{run.iterations()}, {run.summary['rejected_steps']}, "
                        f"{run.summary['stepping_seconds']:.2f}" for run in series)]

@@ -6,6 +6,7 @@ from runs import FINITE_VOLUMES, ROOT, Run, Solver, table
 
 CASE = ROOT / "prm" / "obstacle.prm"
 SECTIONS = {"x200": "y (m), at x = 200", "y500": "x (m), at y = 500"}
+PAPERS_SCHEME = ("Discretization/Variant=published", "Regularization/Slope storage=0")
 PLACES = np.arange(0.125, 1000, 0.25)
 
 
@@ -27,6 +28,8 @@ def run_to_1000(solver: Solver, name: str, size: float, level: int, *settings: s
 def study(solver: Solver, size: float, levels: int) -> str:
     runs = {f"finite volume, h = {size / 2 ** level:g}":
             run_to_1000(solver, "volumes", size, level, FINITE_VOLUMES) for level in range(levels)}
+    runs[f"DG, published, no slope storage, h = {size:g}"] = run_to_1000(
+        solver, "published", size, 0, *PAPERS_SCHEME)
     for level in range(2):
         runs[f"cut-cell DG, h = {size / 2 ** level:g}"] = run_to_1000(solver, "cut", size, level)
     *others, (finest_name, finest) = runs.items()
@@ -41,6 +44,7 @@ def study(solver: Solver, size: float, levels: int) -> str:
             front = PLACES[depths(finest, section) > 0.01][-1]
             zoom.set(xlim=(front - 4 * size, front + 4 * size), ylim=(-0.01, 0.3))
         axes[0].legend(fontsize="small")
-    return table([f"Distance from {finest_name} (mm)", *SECTIONS],
-                 [[name, *(f"{1000 * distance(run, finest, section):.1f}" for section in SECTIONS)]
+    return table([f"Distance from {finest_name} (mm)", *SECTIONS, "rejected steps"],
+                 [[name, *(f"{1000 * distance(run, finest, section):.1f}" for section in SECTIONS),
+                   run.summary["rejected_steps"]]
                   for name, run in others])

@@ -4,12 +4,13 @@
 import barenblatt
 import manufactured
 import obstacle
+import steady
 import valley
 from runs import Solver, parser_for, report
 
 
 def main() -> None:
-    parts = ("flat", "slope", "manufactured", "obstacle", "valley")
+    parts = ("flat", "slope", "manufactured", "jumps", "obstacle", "valley")
     options = parser_for(__doc__, "paper", parts).parse_args()
     solver = Solver(options.solver, options.output)
     quick = options.quick
@@ -17,6 +18,7 @@ def main() -> None:
         "flat": lambda: barenblatt.study(solver, barenblatt.FLAT, 2 if quick else 5),
         "slope": lambda: barenblatt.study(solver, barenblatt.SLOPE, 2 if quick else 5),
         "manufactured": lambda: manufactured.study(solver, 2 if quick else 4),
+        "jumps": lambda: steady.study(solver, 2 if quick else 4),
         "obstacle": lambda: obstacle.study(solver, 50 if quick else 10, 3),
         "valley": lambda: valley.study(solver, options.data / "ea5", 1 if quick else 3)}
     for part in options.only:

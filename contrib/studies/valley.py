@@ -15,13 +15,16 @@ def study(solver: Solver, folder: Path, levels: int) -> str:
              f"Boundary breach/Value={folder / 'inflow.csv'}",
              f"Output/Gauges={folder / 'output_points.csv'}"]
     runs = {}
-    for scheme, count in (("cut-cell DG", min(2, levels)), ("finite volume", levels)):
+    for scheme, count in (("cut-cell DG", min(2, levels)), ("published DG", 1),
+                          ("finite volume", levels)):
         for level in range(count):
-            values = PAPER[level] if scheme == "cut-cell DG" else ("auto",) * 3
+            values = PAPER[level] if "DG" in scheme else ("auto",) * 3
             settings = [f"Regularization/{key}={value}"
                         for key, value in zip(REGULARIZATION, values)]
             if scheme == "finite volume":
                 settings.append(FINITE_VOLUMES)
+            if scheme == "published DG":
+                settings.append("Discretization/Variant=published")
             runs[f"{scheme}, level {level}"] = solver.run(
                 f"valley {scheme} {level}", ROOT / "prm" / "valley.prm",
                 [*files, f"Mesh/Refinements={level}", *settings])
@@ -35,6 +38,8 @@ def study(solver: Solver, folder: Path, levels: int) -> str:
                            label=name, linewidth=1)
             panel.set(title=f"gauge {gauge}", xlabel="time (h)", ylabel="depth (m)")
         axes[0].legend(fontsize="small")
-    return table(["Peak level (m) at gauge", *gauges, "cells", "least depth"],
+    return table(["Peak level (m) at gauge", *gauges, "cells", "least depth", "greatest depth",
+                  "rejected steps"],
                  [[name, *(f"{peak:.2f}" for peak in run.peaks()), run.summary["cells"],
-                   f"{run.summary['min_depth']:g}"] for name, run in runs.items()])
+                   f"{run.summary['min_depth']:g}", f"{run.summary['max_depth']:.2f}",
+                   run.summary["rejected_steps"]] for name, run in runs.items()])

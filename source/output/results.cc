@@ -2,6 +2,7 @@
 #include <dwe/base/mpi.h>
 #include <dwe/output/checkpoint/checkpoint_format.h>
 #include <dwe/output/encoding.h>
+#include <dwe/output/gentle_flow.h>
 #include <dwe/output/maps/geotiff.h>
 #include <dwe/output/maps/ugrid.h>
 #include <dwe/output/maps/vtu.h>
@@ -124,6 +125,7 @@ struct Results::Parts
   const output::Balance *balance = nullptr;
   const output::StructureTable *structures = nullptr;
   output::Extremes *extremes = nullptr;
+  const output::GentleFlow *gentle_flow = nullptr;
   const output::Summary *summary = nullptr;
   const output::Report *report = nullptr;
   std::optional<output::NewtonTrace> trace;
@@ -144,6 +146,7 @@ Results::Results(const Settings &settings, const std::string &parameters, const 
   parts->balance = &balance;
   parts->structures = &parts->add<StructureTable>(settings, folder);
   parts->extremes = &parts->add<Extremes>(settings);
+  parts->gentle_flow = &parts->add<GentleFlow>(settings);
   parts->summary = &parts->add<Summary>(settings, notes, gauges, balance, sections,
                                         *parts->structures, *parts->extremes);
   if (!settings.sections.empty())
@@ -239,8 +242,9 @@ void Results::checkpoint(const Snapshot &now, Archive solver_state)
 std::vector<std::string> Results::Parts::warnings(const Snapshot &now) const
 {
   std::vector<std::string> found = structures->warnings(now);
-  if (const std::string warning = extremes->warning(); !warning.empty())
-    found.push_back(warning);
+  for (const std::string &warning : {extremes->warning(), gentle_flow->warning()})
+    if (!warning.empty())
+      found.push_back(warning);
   for (std::size_t b = 0; b < settings.boundaries.size(); ++b)
     if (const Settings::Boundary &boundary = settings.boundaries[b]; boundary.has_curve())
       if (const double peak = balance->peak_discharge(b),

@@ -12,7 +12,29 @@ double film_depth(const Scales &scales)
 {
   return scales.depth * std::clamp(scales.resolution * scales.resolution, 1e-5, 2e-3);
 }
+
+/// The epsilon that costs no more than a negligible head on a way across the whole domain.
+double gradient_epsilon(const Settings &settings, const Scales &scales)
+{
+  // That head is a hundredth of the error that a step may make in the deepest water. Shallow floods
+  // count as 1 m deep, since their ponds are deeper than their flows.
+  const double tolerance = settings.time.tolerance.value_or(default_tolerance);
+  const double head = 0.01 * tolerance * std::max(scales.deepest, 1.0);
+
+  // With less than a micrometre, the fall across one cell would come near the rounding of its
+  // level. And in a flume, more than this epsilon would be a slope that drives real flow.
+  constexpr double least_head = 1e-6, steepest = 1e-5;
+  return std::min(steepest, epsilon_for_head(std::clamp(head, least_head, negligible_head),
+                                             scales.extent, settings.discretization.published));
+}
 } // namespace
+
+double epsilon_for_head(double head, double length, bool published)
+{
+  // Whatever the discharge, a law of the root needs at most this many epsilons more slope for it.
+  const double most_added = published ? 1 : 0.3;
+  return head / (most_added * length);
+}
 
 Problem::Problem(const Settings &settings)
     : settings(settings),
@@ -53,13 +75,15 @@ void Problem::set_scales(const Scales &new_scales)
   r.delta_2 = given.delta_2.value_or(std::max(uses_nu ? film : 0, 10 * given.delta_1.value_or(0)));
   r.delta_1 = given.delta_1.value_or(r.delta_2 / 10);
   r.dry_depth = given.dry_depth.value_or(0);
-  r.gradient_epsilon = given.gradient_epsilon.value_or(
-      std::clamp(1e-2 * scales.deepest / scales.length, 2e-6, 1e-5));
+  r.gradient_epsilon = given.gradient_epsilon.value_or(gradient_epsilon(settings, scales));
 
   // The slope storage must stay small beside the wet share. Otherwise a stream's surface tilts too
   // slowly, and its discharge overshoots. Below a tenth of it Newton's method begins to fail.
   r.slope_storage =
       given.slope_storage.value_or(cut ? 3e-2 * std::clamp(narrowest_stream, 0.1, 1.0) : 0);
+
+  // A shore of a fifth of the depth scale conveys a fifteenth of the flow's discharge per width.
+  r.shore_depth = 0.2 * scales.depth;
   update_scales(new_scales);
 }
 

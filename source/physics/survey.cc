@@ -269,6 +269,7 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
   const double area = total_area(mesh);
   Scales of_mesh;
   of_mesh.length = std::sqrt(area);
+  of_mesh.extent = norm(mesh.extent().upper - mesh.extent().lower);
   of_mesh.resolution = std::sqrt(2.0 / n_whole_cells(mesh)) / (1U << settings.adaptivity.levels);
   scales.assign(period_ends(settings.time.start, settings.time.end).size(), of_mesh);
 

@@ -20,8 +20,9 @@ void declare_discretization(Declarations &prm)
       "Variant", method.published, choice<bool>({{"robust", false}, {"published", true}}), "robust",
       "`published` has the paper's terms; with Slope storage = 0 it is the paper's scheme. "
       "`robust` suits real terrain.");
-  s.add_parameter("Penalty", method.penalty, number(Sign::positive), "10",
-                  "The factor of the interior penalty of the DG schemes.");
+  s.add_parameter("Penalty", method.penalty, number(Sign::positive), "auto",
+                  "The factor of the interior penalty of the DG schemes. `auto` is 10; with "
+                  "`published` cut cells it is more on steep ground.");
 
   // The program itself has no terms to add, so only one that registers some has the key.
   const std::vector<PluginInfo> &known = terms().list();

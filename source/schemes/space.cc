@@ -1,7 +1,6 @@
 #include <dwe/base/mpi.h>
 #include <dwe/base/subset.h>
 #include <dwe/base/threads.h>
-#include <dwe/cut_cell/front_quadrature.h>
 #include <dwe/cut_cell/moments.h>
 #include <dwe/discretization/partition.h>
 #include <dwe/mesh/part.h>
@@ -176,32 +175,6 @@ double greatest_initial_depth(const Settings &settings, const Mesh &mesh)
                               greatest = std::max(greatest, water.greatest_depth(c));
                           });
   return mpi::max(greatest, comm_of(mesh));
-}
-
-double l2_error(const Flood &flood, const Field &exact_depth)
-{
-  const Mesh &mesh = *flood.mesh;
-  FrontQuadrature quadrature(cell_shape(mesh));
-  double sum = 0;
-  const auto add_cell = [&](unsigned int c)
-  {
-    quadrature.integrate(
-        flood.v[c],
-        [&](const Corners &lambda) { return exact_depth.value(mesh.point(c, lambda), flood.time); },
-        [&](const Corners &lambda, double weight, double exact)
-        {
-          const double error =
-              (mesh.subgrid ? flood.at(c, lambda).depth : flood.depth(c, lambda)) - exact;
-          sum += mesh.area(c) * weight * error * error;
-        });
-  };
-  mpi::with_shared_errors(comm_of(mesh),
-                          [&]
-                          {
-                            for (unsigned int c = 0; c < n_owned_cells(mesh); ++c)
-                              add_cell(c);
-                          });
-  return std::sqrt(mpi::sum(sum, comm_of(mesh)));
 }
 
 std::vector<double> lowest_beds(const Mesh &mesh)

@@ -105,8 +105,10 @@ void Console::closing(const Snapshot &now, const Outcome &outcome,
             << " at t = " << show(now.flood.time) << " s, after " << effort.steps << " steps ("
             << effort.rejected_steps << " rejected) in " << show(outcome.wall_seconds, 3)
             << " s.\n";
-  if (outcome.l2_error)
-    std::cout << "L2 error of the depth: " << show(*outcome.l2_error, 4) << '\n';
+  if (outcome.errors)
+    std::cout << "L2 error of the depth: " << show(outcome.errors->l2, 4) << '\n'
+              << "L1 error: " << show(outcome.errors->l1, 4)
+              << ", maximum error: " << show(outcome.errors->max, 4) << '\n';
   if (outcome.status == "interrupted")
     std::cout << "Add --resume to the same command to go on.\n";
   if (!where.empty())
@@ -118,13 +120,22 @@ void Console::convergence(const std::vector<StudyLevel> &levels) const
 {
   if (silent)
     return;
-  std::printf("\n%9s %11s %11s %6s %8s %9s\n", "cells", "step", "L2 error", "rate", "Newton",
-              "seconds");
-  for (const StudyLevel &level : levels)
-    std::printf("%9zu %11s %11.3e %6s %8lu %9.2f\n", level.cells,
-                level.step ? show(*level.step, 4).c_str() : "adaptive", level.l2_error,
-                level.rate ? show(*level.rate, 3).c_str() : "", level.newton_iterations,
-                level.wall_seconds);
+  std::printf("\n%9s %11s %11s %6s %8s %9s %11s %6s %11s %6s\n", "cells", "step", "L2 error",
+              "rate", "Newton", "seconds", "L1 error", "rate", "max error", "rate");
+  for (std::size_t k = 0; k < levels.size(); ++k)
+  {
+    const StudyLevel &level = levels[k];
+    const auto rate_of = [&](double DepthErrors::*norm)
+    {
+      const double rate = k > 0 ? std::log2(levels[k - 1].errors.*norm / level.errors.*norm) : NAN;
+      return std::isfinite(rate) ? show(rate, 3) : "";
+    };
+    std::printf("%9zu %11s %11.3e %6s %8lu %9.2f %11.3e %6s %11.3e %6s\n", level.cells,
+                level.step ? show(*level.step, 4).c_str() : "adaptive", level.errors.l2,
+                rate_of(&DepthErrors::l2).c_str(), level.newton_iterations, level.wall_seconds,
+                level.errors.l1, rate_of(&DepthErrors::l1).c_str(), level.errors.max,
+                rate_of(&DepthErrors::max).c_str());
+  }
   std::fflush(stdout);
 }
 

@@ -3,6 +3,7 @@
 #include <dwe/discretization/discretization.h>
 #include <dwe/mesh/part.h>
 #include <dwe/physics/plausibility.h>
+#include <dwe/schemes/dg/penalty.h>
 #include <dwe/simulation/bookkeeping.h>
 #include <dwe/simulation/case_mesh.h>
 #include <dwe/simulation/flood_problem.h>
@@ -28,13 +29,13 @@ bool follows_adaptation(const Settings::Adaptivity &adaptivity, std::size_t step
          steps % adaptivity.interval == 0;
 }
 
-/// Each level of a study halves the cells' size and a fixed step.
+/// Each level of a study halves the cells' size and the steps.
 Settings for_level(Settings settings, unsigned int level)
 {
   settings.mesh.refinements += level;
   settings.verification.levels -= std::min(level, settings.verification.levels - 1);
-  if (settings.time.step)
-    *settings.time.step /= 1U << level;
+  for (unsigned int k = 0; k < level; ++k)
+    settings.time = with_halved_steps(settings.time);
   return settings;
 }
 } // namespace
@@ -62,6 +63,13 @@ FloodProblem<dim>::FloodProblem(const Case &parsed, Notes case_notes, const RunO
   Notes own;
   check_links(problem, portion.placement->links, own);
   setup_system(std::move(portion), true);
+  if (const std::optional<InputError> unstable = dg::find_unstable_penalty(*scheme))
+  {
+    // A checkpoint must open, even if its run was unstable.
+    if (!options.resume)
+      throw InputError(*unstable);
+    notes.warnings.emplace_back(unstable->what());
+  }
   note_raster_gaps(parsed, own);
   gather_notes(own, comm, notes);
   if (!options.resume)
@@ -349,12 +357,12 @@ void FloodProblem<dim>::finish(const std::string &status, const std::string &mes
     write_checkpoint();
   if (settings.verification.exact_depth && outcome.status == "finished")
   {
-    outcome.l2_error = l2_error(now.flood, *settings.verification.exact_depth);
+    outcome.errors = depth_errors(now.flood, *settings.verification.exact_depth);
     StudyLevel level{
-        n_whole_cells(*now.flood.mesh), settings.time.step, *outcome.l2_error, std::nullopt,
+        n_whole_cells(*now.flood.mesh), settings.time.step, *outcome.errors, std::nullopt,
         now.effort.newton_iterations,   watch.seconds()};
-    if (!study.empty() && study.back().l2_error > 0 && level.l2_error > 0)
-      level.rate = std::log2(study.back().l2_error / level.l2_error);
+    if (!study.empty() && study.back().errors.l2 > 0 && level.errors.l2 > 0)
+      level.rate = std::log2(study.back().errors.l2 / level.errors.l2);
     study.push_back(level);
   }
   if (parsed.settings.verification.levels > 1)
@@ -372,6 +380,9 @@ void FloodProblem<dim>::give_up(const StepAttempt &attempt) const
 {
   std::string remedy =
       "Look for a fault in the terrain, the mesh or the boundary data there. Otherwise try ";
+  if (stepper->newton.linear_solver_failed &&
+      settings.solver.linear_solver != Settings::Solver::Linear::direct)
+    remedy += "Solver/Linear solver = direct, since linear systems were left unsolved, or ";
   if (settings.discretization.published)
     remedy += "Discretization/Variant = robust, or ";
   remedy += "a Regularization/Delta 2 above " + show(problem.regularization.delta_2, 2) + " m";

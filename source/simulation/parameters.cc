@@ -24,11 +24,12 @@ void declare_verification(Declarations &prm)
 {
   Settings::Verification &verification = prm.settings.verification;
   Subsection &s = prm.add_subsection("Verification", "Comparison with an exact solution.");
-  s.add_parameter("Exact depth", verification.exact_depth, formula(), "",
-                  "The depth, in m, against which the L2 error at the end is taken.");
   s.add_parameter(
-      "Levels", verification.levels, count(1, 12), "1",
-      "The number of meshes in a convergence study. Each halves the size and a fixed Step.");
+      "Exact depth", verification.exact_depth, formula(), "",
+      "The depth, in m, against which the L1, L2 and maximum errors at the end are taken.");
+  s.add_parameter("Levels", verification.levels, count(1, 12), "1",
+                  "The number of meshes in a convergence study. Each halves the size and the "
+                  "steps: a fixed Step, or adaptive ones by a quarter of the Tolerance.");
   s.check = [&verification](const Checker &checker)
   {
     if (verification.levels > 1 && !verification.exact_depth)

@@ -14,6 +14,9 @@ const std::string structures_entry = "solver/structure names";
 /// A run on triangles does not write it.
 const std::string cells_entry = "mesh/kind";
 
+/// Each finished level's L1 and maximum error. A checkpoint without it has them as NaN.
+const std::string study_norms_entry = "solver/study norms";
+
 /// As fingerprint(), in sums that do not depend on the ranks.
 std::vector<double> fingerprint_of_squares(const Mesh &mesh)
 {
@@ -254,27 +257,42 @@ void save(const Scales &scales, Archive &archive)
 Scales load_scales(const Archive &archive, Scales scales)
 {
   const std::vector<double> &values = archive.array("solver/scales", 4);
-  return {values[0], values[1], values[2], values[3], scales.crossing_time};
+  return {values[0], values[1], values[2], values[3], scales.crossing_time, scales.extent};
 }
 
 // A step or a rate that a level lacks is stored as NaN.
 void save(const std::vector<StudyLevel> &levels, Archive &archive)
 {
   std::vector<double> &values = archive.arrays["solver/study"];
+  std::vector<double> &norms = archive.arrays[study_norms_entry];
   for (const StudyLevel &level : levels)
+  {
     values.insert(values.end(), {static_cast<double>(level.cells), level.step.value_or(NAN),
-                                 level.l2_error, level.rate.value_or(NAN),
+                                 level.errors.l2, level.rate.value_or(NAN),
                                  static_cast<double>(level.newton_iterations), level.wall_seconds});
+    norms.insert(norms.end(), {level.errors.l1, level.errors.max});
+  }
 }
 
 std::vector<StudyLevel> load_study(const Archive &archive)
 {
   const auto optional = [](double x) { return std::isnan(x) ? std::nullopt : std::optional(x); };
   const std::vector<double> &values = archive.array("solver/study");
+  const std::size_t n_levels = values.size() / 6;
+  const std::vector<double> norms = archive.arrays.count(study_norms_entry) > 0
+                                        ? archive.array(study_norms_entry, 2 * n_levels)
+                                        : std::vector<double>(2 * n_levels, NAN);
   std::vector<StudyLevel> levels;
-  for (std::size_t k = 0; k + 6 <= values.size(); k += 6)
-    levels.push_back({count(archive, values[k]), optional(values[k + 1]), values[k + 2],
-                      optional(values[k + 3]), count(archive, values[k + 4]), values[k + 5]});
+  for (std::size_t k = 0; k < n_levels; ++k)
+  {
+    const double *const row = &values[6 * k];
+    levels.push_back({count(archive, row[0]),
+                      optional(row[1]),
+                      {norms[2 * k], row[2], norms[2 * k + 1]},
+                      optional(row[3]),
+                      count(archive, row[4]),
+                      row[5]});
+  }
   return levels;
 }
 } // namespace dwe::restart

@@ -10,9 +10,6 @@ namespace
 {
 // The `auto` values.
 
-/// The error of a step. It is about that of the depth on a usual mesh.
-constexpr double default_tolerance = 1e-2;
-
 /// The first step, in crossing times. A flood that starts at once needs it so short.
 constexpr double first_step = 0.01;
 
@@ -81,6 +78,13 @@ constexpr double least_share_of_first = 1e-7;
 
 /// Times that differ by less than this share of their size are the same.
 constexpr double time_rounding = 1e-12;
+
+double default_maximum_step(const Settings::Time &time)
+{
+  const double duration = time.end - time.start;
+  return std::max(time.newton_control ? duration / least_steps_without_error : duration,
+                  time.initial_step.value_or(0));
+}
 } // namespace
 
 StepLimits::StepLimits(const Settings &settings, const Scales &scales)
@@ -89,9 +93,7 @@ StepLimits::StepLimits(const Settings &settings, const Scales &scales)
 {
   const Settings::Time &time = settings.time;
   const double duration = time.end - time.start;
-  maximum_step = time.step.value_or(time.maximum_step.value_or(
-      std::max(time.newton_control ? duration / least_steps_without_error : duration,
-               time.initial_step.value_or(0))));
+  maximum_step = time.step.value_or(time.maximum_step.value_or(default_maximum_step(time)));
   initial_step =
       std::min(maximum_step,
                time.step.value_or(time.initial_step.value_or(first_step * scales.crossing_time)));
@@ -106,10 +108,28 @@ StepLimits::StepLimits(const Settings &settings, const Scales &scales)
   }
 
   const Settings::Solver &solver = settings.solver;
-  newton.relative =
-      solver.nonlinear_tolerance.value_or(newton_share * std::min(default_tolerance, accuracy));
+  // The film of `Dry depth` is an error of its own depth. To solve more closely would gain nothing,
+  // and on a slope it would mean following each cell's film into its lowest corner.
+  const double of_film =
+      settings.regularization.dry_depth.value_or(0) / (NewtonTolerance::dry_share * scales.depth);
+  newton.relative = solver.nonlinear_tolerance.value_or(
+      std::min(newton_share * default_tolerance, std::max(newton_share * accuracy, of_film)));
   newton.linear = solver.linear_tolerance.value_or(default_linear_tolerance);
   newton.maximum_iterations = solver.maximum_iterations.value_or(default_maximum_iterations);
+}
+
+Settings::Time with_halved_steps(Settings::Time time)
+{
+  if (time.newton_control && !time.step && !time.maximum_step)
+    time.maximum_step = default_maximum_step(time);
+  for (std::optional<double> *const step : {&time.step, &time.initial_step, &time.maximum_step})
+    if (*step)
+      **step /= 2;
+
+  // The estimate of a step's error grows as its square.
+  if (!time.step)
+    time.tolerance = time.tolerance.value_or(default_tolerance) / 4;
+  return time;
 }
 
 StepControl::StepControl(const Settings::Time &settings, const StepLimits &limits,

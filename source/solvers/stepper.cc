@@ -166,7 +166,7 @@ void Stepper::predict(double weight, double ahead)
   if (scheme.tilt_control)
     Batches(nodes).for_each(
         [&](unsigned int node)
-        { scheme.tilt_control->note_ceiling(node, layout.at(old_state.solution, node)); });
+        { scheme.tilt_control->begin_move(node, layout.at(old_state.solution, node)); });
 
   const auto predict_node = [&](unsigned int node)
   {

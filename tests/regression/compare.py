@@ -37,6 +37,8 @@ def digest(solver, case, folder):
                                             "l2_error") if key in summary}
     for key in ("initial", "final", "inflow", "outflow"):
         values[f"volume/{key}"] = summary["volume"][key]
+    for name, structure in summary["structures"].items():
+        values[f"{name}/volume"] = structure["volume"]
     lines = [f"{key} {value:.8g}" for key, value in values.items()]
     header, *rows = (folder / "gauges.csv").read_text().splitlines()
     lines.append(header)

@@ -49,9 +49,9 @@ def test_bad_input_exits_with_2_and_names_file_and_line(solve, tmp_path, right, 
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_run_that_cannot_go_on_exits_with_3_and_keeps_its_results(solve, ranks):
-    """A penalty this small makes the scheme unstable."""
-    run = solve(EXAMPLES / "dam-break.prm", "Mesh/Size=150", "Discretization/Penalty=1e-3",
-                "Discretization/Variant=published", status=3, ranks=ranks)
+    """One iteration never solves a stage so closely."""
+    run = solve(EXAMPLES / "dam-break.prm", "Mesh/Size=150", "Solver/Maximum iterations=1",
+                "Solver/Nonlinear tolerance=1e-12", status=3, ranks=ranks)
     assert re.search(r"from t = \S+ s.*worst place is \(.*try", run.stderr, re.DOTALL)
     assert run.stderr.count("Error:") == 1
     assert run.summary["status"] == "failed"

@@ -7,7 +7,7 @@ from conftest import EXAMPLES, NON_NEGATIVE, ROOT, SOLVER
 
 import manufactured
 import obstacle
-from barenblatt import FLAT, SLOPE, fitted_order
+from barenblatt import FLAT, PAPERS_SCHEME, SLOPE, fitted_order
 from runs import FINITE_VOLUMES
 
 planes = pytest.mark.parametrize("plane", [FLAT, SLOPE], ids=["flat", "slope"])
@@ -37,6 +37,49 @@ def test_the_papers_schemes_stay_below_its_errors(solver, plane, method, flat, s
         assert run["l2_error"] <= (flat if plane is FLAT else slope) * paper
         assert (run["min_depth"] < 0) == (method == "DG")
         assert run["volume"]["relative_error"] < 1e-8
+
+
+@planes
+def test_the_papers_own_scheme_takes_its_steps_and_stays_below_its_errors(solver, plane):
+    for level, run in enumerate(summaries(solver, plane, PAPERS_SCHEME, 2)):
+        assert run["l2_error"] < plane.paper(PAPERS_SCHEME)[level] / 3
+        assert run["rejected_steps"] <= 2
+        assert run["min_depth"] >= 0 and run["max_depth"] < 0.21
+        assert run["volume"]["relative_error"] < 1e-8
+
+
+def test_the_papers_own_scheme_does_not_depend_on_how_it_is_solved(solver):
+    usual, close = (FLAT.run(solver, PAPERS_SCHEME, 0, *settings).summary["l2_error"] for settings
+                    in ([], ["Solver/Nonlinear tolerance=1e-5", "Solver/Linear solver=direct"]))
+    assert usual == pytest.approx(close, rel=0.02)
+
+
+def test_the_papers_own_scheme_floods_the_obstacle(solver):
+    robust = obstacle.run_to_1000(solver, "cut", 25, 0)
+    published = obstacle.run_to_1000(solver, "published", 25, 0, *obstacle.PAPERS_SCHEME)
+    assert published.is_sound()
+    assert published.peaks()[:2] == pytest.approx(robust.peaks()[:2], abs=0.01)
+
+
+def test_the_errors_are_the_three_norms(solve):
+    """A lake 1 m deep is compared with a depth that is x / 10 more, on 10 m by 4 m."""
+    run = solve({"Mesh": {"Rectangle": "0, 0, 10, 4", "Subdivisions": "5, 2"},
+                 "Terrain": {"Elevation": 0}, "Friction": {"Coefficient": 0.03},
+                 "Initial condition": {"Depth": 1}, "Time": {"End": 1},
+                 "Verification": {"Exact depth": "1 + x / 10"}})
+    assert [run.summary[key] for key in ("l1_error", "l2_error", "max_error")] == pytest.approx(
+        [20, (40 / 3) ** 0.5, 1])
+    assert "L1 error: 20, maximum error: 1" in run.stdout
+
+
+def test_a_study_with_adaptive_steps_shows_the_second_order(solve):
+    run = solve(EXAMPLES / "barenblatt-slope.prm", "Discretization/Variant=robust", "Time/Step=",
+                *(f"Regularization/{key}=auto" for key in ("Delta 1", "Delta 2", "Dry depth")),
+                "Verification/Levels=3", "Output/Formats=none")
+    levels = run.summary["convergence"]
+    for norm in ("l1_error", "l2_error"):
+        assert fitted_order([level[norm] for level in levels]) > 1.8
+    assert f"{levels[0]['max_error']:.3e}" in run.stdout
 
 
 def test_a_study_reports_its_levels_and_rates(solve):
@@ -79,6 +122,18 @@ def test_a_front_on_a_level_plane_converges(solve, scheme):
                 f"Discretization/Scheme={scheme}")
     run.assert_sound()
     assert fitted_order([level["l2_error"] for level in run.summary["convergence"]]) > 0.6
+
+
+def test_a_spreading_front_under_mannings_law_has_the_best_order_of_linear_elements(solve):
+    """Barenblatt's solution for that law rises as the distance from the front to the power 3/7."""
+    depth = ("t^(-12/23) * (7/9 * (6/23 * 0.05)^2"
+             " * max(0, 20^3 - (sqrt(x^2 + y^2) / t^(6/23))^3))^(3/7)")
+    run = solve({"Mesh": {"Rectangle": "0, 0, 100, 100", "Subdivisions": "8, 8"},
+                 "Terrain": {"Elevation": 0}, "Friction": {"Coefficient": 0.05},
+                 "Initial condition": {"Depth": depth}, "Time": {"Start": 10, "End": 200},
+                 "Verification": {"Exact depth": depth, "Levels": 3}}, "Output/Formats=none")
+    assert fitted_order([level["l2_error"] for level in run.summary["convergence"]]
+                        ) == pytest.approx(3 / 7 + 1 / 2, abs=0.1)
 
 
 def test_the_quick_study_draws_its_figures(tmp_path):

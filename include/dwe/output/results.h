@@ -5,6 +5,7 @@
 #include <dwe/output/extremes.h>
 #include <dwe/output/observer.h>
 #include <dwe/parameters/settings.h>
+#include <dwe/schemes/depth_errors.h>
 #include <dwe/solvers/newton/newton_iteration.h>
 
 #include <mpi.h>
@@ -22,8 +23,8 @@ struct StudyLevel
 {
   std::size_t cells = 0;
   std::optional<double> step;
-  double l2_error = 0;
-  std::optional<double> rate;
+  DepthErrors errors;
+  std::optional<double> rate; ///< The order of the L2 error, from the level before.
   unsigned long newton_iterations = 0;
   double wall_seconds = 0;
 };
@@ -34,7 +35,7 @@ struct Outcome
   std::string status;  ///< "finished", "interrupted" or "failed".
   std::string message; ///< Why it failed.
   double wall_seconds = 0;
-  std::optional<double> l2_error;
+  std::optional<DepthErrors> errors; ///< With an Exact depth.
   std::vector<StudyLevel> convergence;
   std::vector<std::string> warnings; ///< Those that arose after set-up.
 };

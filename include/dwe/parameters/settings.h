@@ -140,7 +140,7 @@ struct Settings
     };
     Scheme scheme = Scheme::cut_cell_dg;
     bool published = false; ///< The Variant.
-    double penalty = 10;
+    std::optional<double> penalty;
     std::vector<std::string> terms = {}; ///< Those that a program has added to the equation.
     Options options = {};                ///< Their keys.
   };

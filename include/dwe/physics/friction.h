@@ -172,6 +172,15 @@ public:
     return chain(f.value, scale * value_of(x), x, scale * value_of(y), y);
   }
 
+  /// The slope that drives @p ratio times the flow of a unit slope: ratio^(1 / gamma).
+  template <typename Number>
+  Number slope_for(const Number &ratio) const
+  {
+    const double per_ratio =
+        gamma == 0.5 ? value_of(ratio) : std::pow(value_of(ratio), 1 / gamma - 1);
+    return chain(per_ratio * value_of(ratio), per_ratio / gamma, ratio);
+  }
+
   /// |q| on a surface that falls by @p slope, and its derivative with respect to the depth.
   ValueAndSlope uniform_flow(double conductivity, double depth, double slope) const
   {

@@ -16,7 +16,18 @@ struct Scales
   double length = 1;        ///< The square root of the domain's area.
   double resolution = 1;    ///< The finest mesh's mean cell size over the length.
   double crossing_time = 1; ///< In which the front of the deepest flow passes one such cell.
+  double extent = 1;        ///< The diagonal of the box around the domain.
 };
+
+/// `Time/Tolerance = auto`. This error of a step is about that of the depth on a usual mesh.
+constexpr double default_tolerance = 1e-2;
+
+/// A level is read to a millimetre at best.
+constexpr double negligible_head = 1e-3;
+
+/// The greatest `Gradient epsilon` with which no flow loses more than @p head, in m, on a way of
+/// this @p length.
+double epsilon_for_head(double head, double length, bool published);
 
 /// A case with its plug-ins made: all that a scheme needs besides a mesh.
 struct Problem

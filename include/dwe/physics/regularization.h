@@ -13,6 +13,7 @@ struct Regularization
   double gradient_epsilon = 0; ///< Keeps the friction law finite on a level surface.
   double slope_storage = 0;    ///< See Moments.
   double sink_depth = 0;       ///< Sinks fade out below this depth.
+  double shore_depth = 1;      ///< The penalty of `published` holds shores of this depth and more.
 
   /// The paper's nu: 0 below delta_1, the depth above delta_2, and a cubic that joins them in C¹.
   ValueAndSlope nu(double depth) const

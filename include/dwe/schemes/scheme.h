@@ -4,6 +4,7 @@
 #include <dwe/discretization/coupling_graph.h>
 #include <dwe/schemes/assembly.h>
 #include <dwe/schemes/dg/tilt_control.h>
+#include <dwe/schemes/dg/tilt_damping.h>
 #include <dwe/schemes/forcing/forcing.h>
 #include <dwe/schemes/storage.h>
 #include <dwe/subgrid/subgrid.h>
@@ -104,6 +105,7 @@ public:
   std::unique_ptr<Storage> storage;
   std::unique_ptr<Assembly> assembly;
   std::unique_ptr<TiltControl> tilt_control; ///< Only in cut-cell DG.
+  std::unique_ptr<TiltDamping> tilt_damping; ///< Only there, and with little slope storage.
   StructureFlow *structures = nullptr;       ///< The assembly, if the case has structures.
 };
 

@@ -57,9 +57,6 @@ std::unique_ptr<Space> make_space(const Problem &problem, const Mesh &mesh);
 /// The greatest depth of the initial condition at the mesh's vertices. Collective.
 double greatest_initial_depth(const Settings &settings, const Mesh &mesh);
 
-/// The L2 norm of the depth's error. Collective.
-double l2_error(const Flood &flood, const Field &exact_depth);
-
 /// The bed of each vertex for finite volumes: the lowest that meets there.
 std::vector<double> lowest_beds(const Mesh &mesh);
 } // namespace dwe

@@ -18,6 +18,9 @@ struct StepLimits
   NewtonTolerance newton;
 };
 
+/// The `Time` subsection with which the steps are half as long, whatever controls them.
+Settings::Time with_halved_steps(Settings::Time time);
+
 /// Chooses the steps: fixed ones, by the paper's rule, or by their error.
 class StepControl
 {

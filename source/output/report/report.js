@@ -165,9 +165,10 @@ function showSolver({ curves, summary }, timeline) {
   };
   select("#solver").append(table(Object.keys(totals), [Object.values(totals).map((x) => number(x))]));
   if (summary.convergence) {
-    const keys = ["cells", "step", "l2_error", "rate", "newton_iterations", "wall_seconds"];
+    const keys = ["cells", "step", "l2_error", "rate", "l1_error", "max_error", "newton_iterations", "wall_seconds"];
     select("#solver").append(
-      table(["Triangles", "Step (s)", "L² error", "Rate", "Newton iterations", "Run time (s)"],
+      table(["Triangles", "Step (s)", "L² error", "Rate", "L¹ error", "Greatest error (m)",
+             "Newton iterations", "Run time (s)"],
             summary.convergence.map((level) => keys.map((key) => number(level[key], 3)))));
   }
 }

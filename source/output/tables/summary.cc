@@ -110,14 +110,19 @@ Json describe(const Balance::Volumes &volumes)
           {"relative_error", volumes.relative_error()}};
 }
 
+Json describe(const DepthErrors &errors)
+{
+  return {{"l1_error", errors.l1}, {"l2_error", errors.l2}, {"max_error", errors.max}};
+}
+
 Json describe(const StudyLevel &level)
 {
-  return {{"cells", level.cells},
-          {"step", or_null(level.step)},
-          {"l2_error", level.l2_error},
-          {"rate", or_null(level.rate)},
-          {"newton_iterations", level.newton_iterations},
-          {"wall_seconds", level.wall_seconds}};
+  Json object{{"cells", level.cells}, {"step", or_null(level.step)}};
+  object.update(describe(level.errors));
+  object.update({{"rate", or_null(level.rate)},
+                 {"newton_iterations", level.newton_iterations},
+                 {"wall_seconds", level.wall_seconds}});
+  return object;
 }
 } // namespace
 
@@ -216,8 +221,8 @@ std::string Summary::json(const Snapshot &now, const Outcome &outcome, const Fit
                {"warnings", all_warnings}};
   if (fit != nullptr)
     summary["fit"] = describe(*fit);
-  if (outcome.l2_error)
-    summary["l2_error"] = *outcome.l2_error;
+  if (outcome.errors)
+    summary.update(describe(*outcome.errors));
   for (const StudyLevel &level : outcome.convergence)
     summary["convergence"].push_back(describe(level));
   return summary.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';

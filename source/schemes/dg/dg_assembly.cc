@@ -1,5 +1,6 @@
 #include <dwe/base/batches.h>
 #include <dwe/schemes/dg/dg_assembly.h>
+#include <dwe/schemes/dg/penalty.h>
 #include <dwe/schemes/flow_fit.h>
 
 #include <numeric>
@@ -18,15 +19,14 @@ dg::Form dg::form_of(const Problem &problem)
 {
   const Settings::Discretization &method = problem.settings.discretization;
   return {Friction(*problem.law, problem.regularization, method.published),
-          method.scheme == Settings::Discretization::Scheme::cut_cell_dg, method.published,
-          method.penalty};
+          method.scheme == Settings::Discretization::Scheme::cut_cell_dg, method.published};
 }
 
 DgAssembly::DgAssembly(const Scheme &scheme)
     : scheme(scheme), subgrid(scheme.offline_data.mesh.subgrid.get()),
       offline_data(scheme.offline_data), form(dg::form_of(scheme.problem)),
-      cells(offline_data.cells.size()), active_cells(cells.size()),
-      opening_indices(offline_data.faces.size(), no_index)
+      penalties(dg::penalties_of(scheme.problem, offline_data)), cells(offline_data.cells.size()),
+      active_cells(cells.size()), opening_indices(offline_data.faces.size(), no_index)
 {
   const Mesh &mesh = offline_data.mesh;
   for (unsigned int c = 0; c < cells.size(); ++c)
@@ -55,7 +55,7 @@ dg::EdgeFlux<DgAssembly::FaceNumber> DgAssembly::outflow_flux(const Forcing::Ope
 
 dg::EdgeFlux<DgAssembly::FaceNumber>
 DgAssembly::flux_over_crest(unsigned int f, std::array<dg::Side<FaceNumber>, 2> sides,
-                            const std::array<double, 2> &bed_step, double conductivity,
+                            const std::array<double, 2> &bed_step,
                             const std::function<double(const Point &)> &secant_at) const
 {
   if (scheme.sills.empty())
@@ -74,12 +74,11 @@ DgAssembly::flux_over_crest(unsigned int f, std::array<dg::Side<FaceNumber>, 2> 
   for (dg::Side<FaceNumber> &side : sides)
     side.v = {side.v.first - height(0), side.v.last - height(1)};
 
-  dg::EdgeFlux<FaceNumber> flux =
-      sill.is_weir
-          ? dg::crest_flux(form, sides[0], sides[1], bed_step, secant_at)
-          : dg::edge_flux(form, sides[0], sides[1], true, bed_step, face.length, secant_at);
-  for (FaceNumber *const part : {&flux.moments[0], &flux.moments[1], &flux.symmetry})
-    *part = (sill.is_weir ? sill.width : conductivity) * *part;
+  if (!sill.is_weir)
+    return dg::edge_flux(form, sides[0], sides[1], true, bed_step, penalties[f], secant_at);
+  dg::EdgeFlux<FaceNumber> flux = dg::crest_flux(form, sides[0], sides[1], bed_step, secant_at);
+  for (FaceNumber &moment : flux.moments)
+    moment = sill.width * moment;
   return flux;
 }
 

@@ -48,41 +48,18 @@ void DgStorage::recover(unsigned int node, const double *moments, Tilt tilt)
   if (help.held)
     return set_values(node, storage_of(node).with_mean_depth(values(node), total(wanted)).data());
 
-  if (scheme.keeps_depth_positive && slope_storage == 0)
-    wanted = attainable(node, wanted);
+  double g = slope_storage + help.extra_storage;
+  if (const TiltDamping *const damping = scheme.tilt_damping.get())
+  {
+    g += damping->weight(node);
+    for (unsigned int i = 0; i < 3; ++i)
+      wanted[i] += damping->anchored_moments(node)[i];
+  }
 
-  Corners v = storage_of(node).inverse(wanted, slope_storage + help.extra_storage, values(node));
+  Corners v = storage_of(node).inverse(wanted, g, values(node));
   if (tilt == Tilt::by_degrees && storage_of(node).is_cut(v))
     v = tilted_by_degrees(node, v, total(wanted));
   set_values(node, v.data());
-}
-
-/// Without slope storage, moments belong to some v only if their centre lies in the cell: if the
-/// moment about each side is positive. One iteration may take nine tenths of each. One that is
-/// below 1e-4 of their sum would need a sliver steeper than rounding.
-Corners DgStorage::attainable(unsigned int cell, Corners wanted) const
-{
-  constexpr double least_kept = 0.1, least_share = 1e-4;
-  const Corners now =
-      scaled(load<3>(scheme.layout.at(scheme.moments, cell)), 1 / scheme.area[cell]);
-  if (!scheme.offline_data.mesh.squares)
-  {
-    for (unsigned int i = 0; i < 3; ++i)
-      wanted[i] = std::max({wanted[i], least_kept * now[i], least_share * total(wanted)});
-    return wanted;
-  }
-
-  // The moments about a square's sides are the volume plus and minus those of xi and eta.
-  const double volume = total(wanted);
-  if (!(volume > 0))
-    return {};
-  Point centre = 1 / volume * frame::place_of(wanted);
-  const Point before = total(now) > 0 ? 1 / total(now) * frame::place_of(now) : Point{};
-  for (const auto axis : {&Point::x, &Point::y})
-    centre.*axis =
-        std::clamp(centre.*axis, std::max(least_share, least_kept * (1 + before.*axis)) - 1,
-                   1 - std::max(least_share, least_kept * (1 - before.*axis)));
-  return scaled(frame::lambda_at(centre.x, centre.y), volume);
 }
 
 /// In a cut cell a small change of the moments can tilt v a hundredfold, far beyond where the
@@ -134,15 +111,25 @@ bool DgStorage::prefers_change_of_solution(unsigned int node, const double *chan
          storage.mean_depth(after) < most_growth * scheme.volume(node) / scheme.area[node];
 }
 
+/// The cell's dm/dv per unit area, as Newton's method uses it.
+Block<3> DgStorage::damped_derivative(unsigned int cell) const
+{
+  Block<3> derivative = derivatives[cell];
+  if (scheme.tilt_damping)
+    add_slope_storage(scheme.tilt_damping->weight(cell), derivative);
+  return derivative;
+}
+
 void DgStorage::add_derivative(unsigned int node, double *block) const
 {
+  const Block<3> derivative = damped_derivative(node);
   for (unsigned int k = 0; k < 9; ++k)
-    block[k] += scheme.area[node] * derivatives[node][k];
+    block[k] += scheme.area[node] * derivative[k];
 }
 
 void DgStorage::linear_change(unsigned int node, const double *change, double *moments) const
 {
-  store<3>(scaled(multiply<3>(derivatives[node], change), scheme.area[node]), moments);
+  store<3>(scaled(multiply<3>(damped_derivative(node), change), scheme.area[node]), moments);
 }
 
 /// The share is min(1, H / sink depth), tested with each shape function: the moments of v, less

@@ -230,7 +230,6 @@ void MeshLoopAssembly<dim>::face_worker(const FaceOfCell<Iterator> &here,
                        second_bed = view.trace(1, offline_data.mesh.cells[second].bed);
   const std::array<double, 2> bed_step{second_bed.first - first_bed.first,
                                        second_bed.last - first_bed.last};
-  const double K = harmonic_mean(conductivity(first), conductivity(second));
 
   Secant &secant = result.secant = face_residuals[face].secant;
   const bool pond = cells[first].pond || cells[second].pond;
@@ -238,12 +237,12 @@ void MeshLoopAssembly<dim>::face_worker(const FaceOfCell<Iterator> &here,
   { return secant.update(gradient, form.friction, linearization, pond); };
 
   if (subgrid != nullptr)
-    test_flux(view, sampled_flux(face, sides[0], sides[1], secant_at), 1, result);
+    test_flux(view, sampled_flux(face, sides[0], sides[1], secant_at), result);
   else if (scheme.is_crest(face))
-    test_flux(view, flux_over_crest(face, sides, bed_step, K, secant_at), 1, result);
+    test_flux(view, flux_over_crest(face, sides, bed_step, secant_at), result);
   else
     test_flux(view,
-              dg::edge_flux(form, sides[0], sides[1], true, bed_step, view.length(), secant_at), K,
+              dg::edge_flux(form, sides[0], sides[1], true, bed_step, penalties[face], secant_at),
               result);
   if (!added_terms.empty())
     add_face_terms(view, face, sides, result);
@@ -286,13 +285,13 @@ void MeshLoopAssembly<dim>::assemble_opening(unsigned int face, const ScratchDat
   { return secant.update(gradient, form.friction, linearization, cells[node].pond); };
 
   if (subgrid != nullptr)
-    return test_flux(view, sampled_flux(face, inside, {}, secant_at), 1, result);
+    return test_flux(view, sampled_flux(face, inside, {}, secant_at), result);
   if (opening.kind == BoundaryCondition::Kind::outflow)
-    return test_flux(view, outflow_flux(opening, inside.v), 1, result);
+    return test_flux(view, outflow_flux(opening, inside.v), result);
   const dg::Side<FaceNumber> outside{
       {outside_value(opening, 0), outside_value(opening, 1)}, {}, {}, {}};
-  test_flux(view, dg::edge_flux(form, inside, outside, false, {}, view.length(), secant_at),
-            conductivity(node), result);
+  test_flux(view, dg::edge_flux(form, inside, outside, false, {}, penalties[face], secant_at),
+            result);
 }
 
 /// The traces of one of the face's cells.
@@ -313,14 +312,15 @@ dg::Side<DgAssembly::FaceNumber> MeshLoopAssembly<dim>::side_of(const FaceView<d
           {slope(v, normal) + bed_slope.x, slope(v, tangent) + bed_slope.y},
           bed_slope,
           {state.conveyance.value, side, state.conveyance.d[0]},
-          state.wet_throughout};
+          state.wet_throughout,
+          conductivity(node)};
 }
 
-/// Multiplies a face's flux, times @p scale, with each test function. [w] is linear along the face,
+/// Multiplies a face's flux with each test function. [w] is linear along the face,
 /// so the flux's moments at the two ends give that integral exactly.
 template <int dim>
 void MeshLoopAssembly<dim>::test_flux(const FaceView<dim> &view,
-                                      const dg::EdgeFlux<FaceNumber> &flux, double scale,
+                                      const dg::EdgeFlux<FaceNumber> &flux,
                                       FaceResidual &result) const
 {
   result.active = flux.active;
@@ -328,10 +328,9 @@ void MeshLoopAssembly<dim>::test_flux(const FaceView<dim> &view,
       [&](unsigned int i)
       {
         const Linear<double> jump = view.jump_in_shape_values(i);
-        return scale * view.length() *
-               (flux.moments[0] * jump.first + flux.moments[1] * jump.last -
-                flux.symmetry *
-                    (view.fe_iv.average_of_shape_gradients(i, 0) * view.fe_iv.normal(0)));
+        return view.length() * (flux.moments[0] * jump.first + flux.moments[1] * jump.last -
+                                flux.symmetry * (view.fe_iv.average_of_shape_gradients(i, 0) *
+                                                 view.fe_iv.normal(0)));
       });
 }
 

@@ -48,6 +48,9 @@ void set_up_dg(Scheme &scheme, const Discretization<2> &discretization, const Pl
                                                    : signed_storage(cell_shape(offline_data.mesh)));
   if (form.cut)
     scheme.tilt_control = std::make_unique<TiltControl>(scheme);
+  if (const double g = scheme.problem.regularization.slope_storage;
+      form.cut && g < TiltDamping::enough_slope_storage)
+    scheme.tilt_damping = std::make_unique<TiltDamping>(layout.n_nodes, g);
 
   if (settings.solver.assembly == Settings::Solver::Assembly::mesh_loop)
     scheme.assembly = make_mesh_loop_assembly(scheme, discretization);

@@ -47,9 +47,6 @@ TableAssembly::TableAssembly(const Scheme &scheme)
   for (unsigned int f = 0; f < faces.size(); ++f)
   {
     const FaceGeometry &face = offline_data.faces[f];
-    faces[f].conductance =
-        face.length * harmonic_mean(tables[face.cells[0]].conductivity,
-                                    tables[face.cells[face.n_sides() - 1]].conductivity);
     for (unsigned int end = 0; end < 2 && face.is_interior(); ++end)
       faces[f].bed_step[end] = at_rim(mesh.cells[face.cells[1]].bed, face.corners[1][end]) -
                                at_rim(mesh.cells[face.cells[0]].bed, face.corners[0][end]);
@@ -133,7 +130,8 @@ dg::Side<DgAssembly::FaceNumber> TableAssembly::side_of(const FaceGeometry &face
            {cross(n, cell.slope), side, shape_derivatives(geometry, {-n.y, n.x})}},
           {dot(n, table.bed_slope), cross(n, table.bed_slope)},
           {cell.conveyance.value, side, cell.conveyance.d[0]},
-          cell.wet_throughout};
+          cell.wet_throughout,
+          table.conductivity};
 }
 
 dg::Side<DgAssembly::FaceNumber> TableAssembly::outside_of(unsigned int f) const
@@ -153,12 +151,12 @@ void TableAssembly::evaluate_face(unsigned int f, Linearization linearization)
     return state.secant.forget();
   }
 
-  const auto keep = [&](const dg::EdgeFlux<FaceNumber> &mean, double scale)
+  const auto keep = [&](const dg::EdgeFlux<FaceNumber> &mean)
   {
     state.active = mean.active;
-    state.moments = {scale * mean.moments[0], scale * mean.moments[1]};
+    state.moments = {face.length * mean.moments[0], face.length * mean.moments[1]};
     if (form.published)
-      symmetry[f] = scale * mean.symmetry;
+      symmetry[f] = face.length * mean.symmetry;
   };
   const auto secant_at = [&](const Point &gradient) {
     return state.secant.update(gradient, form.friction, linearization, first.pond || second.pond);
@@ -166,20 +164,15 @@ void TableAssembly::evaluate_face(unsigned int f, Linearization linearization)
 
   if (subgrid != nullptr)
     keep(sampled_flux(f, side_of(face, 0),
-                      face.is_interior() ? side_of(face, 1) : dg::Side<FaceNumber>(), secant_at),
-         face.length);
+                      face.is_interior() ? side_of(face, 1) : dg::Side<FaceNumber>(), secant_at));
   else if (scheme.is_crest(f))
-    keep(flux_over_crest(f, {side_of(face, 0), side_of(face, 1)}, state.bed_step,
-                         state.conductance / face.length, secant_at),
-         face.length);
+    keep(flux_over_crest(f, {side_of(face, 0), side_of(face, 1)}, state.bed_step, secant_at));
   else if (face.is_interior())
-    keep(dg::edge_flux(form, side_of(face, 0), side_of(face, 1), true, state.bed_step, face.length,
-                       secant_at),
-         state.conductance);
+    keep(dg::edge_flux(form, side_of(face, 0), side_of(face, 1), true, state.bed_step, penalties[f],
+                       secant_at));
   else if (is_outflow(f))
-    keep(outflow_flux(*opening_of(f), side_of(face, 0).v), face.length);
+    keep(outflow_flux(*opening_of(f), side_of(face, 0).v));
   else
-    keep(dg::edge_flux(form, side_of(face, 0), outside_of(f), false, {}, face.length, secant_at),
-         state.conductance);
+    keep(dg::edge_flux(form, side_of(face, 0), outside_of(f), false, {}, penalties[f], secant_at));
 }
 } // namespace dwe

@@ -127,8 +127,10 @@ TiltControl::Past TiltControl::past_of(unsigned int cell, const Corners &old_v) 
 }
 
 /// The maximum principle: water in a cell was there before, or came from a higher level next door.
-void TiltControl::note_ceiling(unsigned int cell, const double *old_v)
+void TiltControl::begin_move(unsigned int cell, const double *old_v)
 {
+  if (scheme.tilt_damping)
+    scheme.tilt_damping->anchor(cell, values(cell));
   if (!pasts.empty() && values(cell) == load<3>(old_v))
     pasts[cell] = {values(cell), scheme.depth_range(cell).shallowest > 0, highest_level_now(cell)};
 
@@ -235,6 +237,8 @@ bool TiltControl::make_horizontal(unsigned int cell)
 
 bool TiltControl::release(unsigned int cell)
 {
+  if (scheme.tilt_damping)
+    scheme.tilt_damping->reset(cell);
   const Remedy remedy = std::exchange(remedies[cell], {});
   if (remedy.extra_storage > 0)
     scheme.storage->update(cell);

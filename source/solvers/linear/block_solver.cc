@@ -35,7 +35,7 @@ public:
     levels.has_corners = scheme.offline_data.mesh.squares != nullptr;
   }
 
-  unsigned int solve(const System &system, std::vector<double> &change) override
+  LinearOutcome solve(const System &system, std::vector<double> &change) override
   {
     number(system.nodes);
     parallel_for(order.size(), rows_a_task,
@@ -45,14 +45,14 @@ public:
       levels.coarsen();
     else
       share_groups();
-    const unsigned int iterations =
+    const LinearOutcome outcome =
         solve_krylov(*this, solution, system.reduction, system.floor, layout.comm);
     parallel_for_each(order, 5 * rows_a_task,
                       [&](unsigned int node) {
                         std::copy_n(&solution[B * std::exchange(position[node], no_index)], B,
                                     &change[B * node]);
                       });
-    return iterations;
+    return outcome;
   }
 
 private:

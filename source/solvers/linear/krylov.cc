@@ -9,8 +9,8 @@ namespace dwe
 {
 namespace
 {
-/// A system takes two or three iterations. One that has taken this many is better met by a shorter
-/// step.
+/// A system takes two or three iterations. After this many, Newton's method does better to go on
+/// from the last iterate, or to have the step shortened.
 constexpr unsigned int most_iterations = 40;
 
 /// A system that yields to one iteration is cheap to solve this much better, which saves Newton
@@ -51,11 +51,14 @@ public:
       initial_val = residual;
 
     const double wanted = (step == 1 ? extra_reduction : 1) * reduction * initial_val;
-    return residual > std::min(least_reduction * initial_val, std::max(tol, wanted)) &&
-                   step < maxsteps && Interrupt::signal(comm) == 0
+    has_converged = residual <= std::min(least_reduction * initial_val, std::max(tol, wanted));
+    return !has_converged && !std::isnan(residual) && step < maxsteps &&
+                   Interrupt::signal(comm) == 0
                ? iterate
                : success;
   }
+
+  bool has_converged = false;
 
 private:
   double reduction;
@@ -63,7 +66,8 @@ private:
 };
 
 template <typename Vector>
-unsigned int run(const LinearOperator &system, Vector &rhs, std::vector<double> &x, Control control)
+LinearOutcome run(const LinearOperator &system, Vector &rhs, std::vector<double> &x,
+                  Control control)
 {
   Vector solution(rhs);
   std::copy(x.begin(), x.end(), rhs.begin());
@@ -72,17 +76,17 @@ unsigned int run(const LinearOperator &system, Vector &rhs, std::vector<double> 
       .solve(Action{system, &LinearOperator::multiply}, solution, rhs,
              Action{system, &LinearOperator::precondition});
   x.assign(solution.begin(), solution.end());
-  return control.last_step();
+  return {control.last_step(), control.has_converged};
 }
 } // namespace
 
-unsigned int solve_krylov(const LinearOperator &system, std::vector<double> &x, double reduction,
-                          double floor, MPI_Comm comm)
+LinearOutcome solve_krylov(const LinearOperator &system, std::vector<double> &x, double reduction,
+                           double floor, MPI_Comm comm)
 {
   if (mpi::n_ranks(comm) == 1)
   {
     if (x.empty())
-      return 0; // deal.II's vectors refuse to be empty.
+      return {}; // deal.II's vectors refuse to be empty.
     dealii::Vector<double> rhs(x.size());
     return run(system, rhs, x, {reduction, floor, comm});
   }

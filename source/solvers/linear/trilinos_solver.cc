@@ -23,19 +23,19 @@ public:
     mpi::start();
   }
 
-  unsigned int solve(const System &system, std::vector<double> &change) override
+  LinearOutcome solve(const System &system, std::vector<double> &change) override
   {
     const dealii::IndexSet rows = number(system.nodes);
     if (rows.size() == 0)
-      return 0;
+      return {};
     std::size_t most_neighbours = 0;
     for (const unsigned int node : system.nodes)
       most_neighbours = std::max(most_neighbours, scheme.neighbours[node].size());
     Trilinos::SparseMatrix matrix(rows, layout.comm, layout.block * (1 + most_neighbours));
     Trilinos::MPI::Vector rhs(rows, layout.comm), solution(rhs);
 
-    unsigned int iterations = 0;
-    if (!assemble(system, matrix, rhs) || !solve(system, matrix, rhs, solution, iterations))
+    LinearOutcome outcome{0, false};
+    if (!assemble(system, matrix, rhs) || !solve(system, matrix, rhs, solution, outcome))
       std::fill(solution.begin(), solution.end(), NAN); // Newton then rejects the step.
 
     const double *value = solution.begin();
@@ -45,7 +45,7 @@ public:
       value += layout.block;
       first_row[node] = absent;
     }
-    return iterations;
+    return outcome;
   }
 
 private:
@@ -101,7 +101,7 @@ private:
   /// Returns false if Trilinos has found the matrix singular.
   bool solve(const System &system, const Trilinos::SparseMatrix &matrix,
              const Trilinos::MPI::Vector &rhs, Trilinos::MPI::Vector &solution,
-             unsigned int &iterations) const
+             LinearOutcome &outcome) const
   {
     // A system that has taken this many is better met by a shorter step. Whatever the floor, the
     // residual must at least be halved, or Newton would not move.
@@ -121,7 +121,9 @@ private:
     {
       return false;
     }
-    iterations = direct ? 1 : control.last_step();
+    outcome = direct
+                  ? LinearOutcome{1, true}
+                  : LinearOutcome{control.last_step(), control.last_value() <= control.tolerance()};
     return true;
   }
 

@@ -82,7 +82,7 @@ void LimitedUpdate::prepare(const Indices &nodes, const GhostedVector &old_solut
                     [&](unsigned int node)
                     {
                       if (scheme.tilt_control)
-                        scheme.tilt_control->note_ceiling(node, layout.at(old_solution, node));
+                        scheme.tilt_control->begin_move(node, layout.at(old_solution, node));
                       if (measure_stiffness && residual.tells_stiffness(node))
                         residual.note_stiffness(node, size_of_change(node));
                       prepare(node, residual);

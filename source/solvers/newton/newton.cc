@@ -44,6 +44,7 @@ Newton::Newton(Scheme &scheme, Subset &region, const GhostedVector &old_solution
 bool Newton::solve(const std::vector<double> &rhs, double weight, bool last)
 {
   trace.clear();
+  linear_solver_failed = false;
   region.list(nodes);
   const bool finite = std::isfinite(residual.begin(rhs, weight).after);
   record(0);
@@ -81,13 +82,23 @@ bool Newton::solve(const std::vector<double> &rhs, double weight, bool last)
   return false;
 }
 
+/// Finds the change of the chosen nodes. The arguments are as in LinearSolver::System.
+LinearOutcome Newton::solve_linear(const std::vector<double> &units, double reduction, double floor)
+{
+  const LinearOutcome outcome = linear_solver->solve(
+      {nodes, residual.weight, residual.values, units, reduction, floor}, update.change);
+  counts.linear += outcome.iterations;
+  linear_solver_failed = linear_solver_failed || !outcome.converged;
+  return outcome;
+}
+
 /// One inexact step on the chosen nodes. Returns whether the residual is still finite.
 bool Newton::iterate(Tilt tilt)
 {
-  const unsigned int linear_iterations = linear_solver->solve(
-      {nodes, residual.weight, residual.values, residual.allowed, tolerance.linear, linear_floor},
-      update.change);
-  counts.linear += linear_iterations;
+  for (const unsigned int node : scheme.tilt_damping ? nodes : Indices())
+    scheme.tilt_damping->adapt(node, residual.scaled[node] * residual.allowed[node],
+                               residual.unsolved.contains(node));
+  const LinearOutcome linear = solve_linear(residual.allowed, tolerance.linear, linear_floor);
   update.prepare(nodes, old_solution, residual, true);
   const double merit = line_search(
       [&](double length)
@@ -95,11 +106,12 @@ bool Newton::iterate(Tilt tilt)
         update.apply(nodes, length, tilt);
         return residual.update(nodes, Fluxes::evaluated);
       });
-  record(linear_iterations);
+  record(linear.iterations);
   return std::isfinite(merit);
 }
 
-/// Returns false if the change was too large to close the stage; it then was an ordinary iteration.
+/// Returns false if the change was too large or too inexact to close the stage. It then was an
+/// ordinary iteration.
 bool Newton::close(double tightening)
 {
   const NodeLayout &layout = scheme.layout;
@@ -124,12 +136,9 @@ bool Newton::close(double tightening)
   if (test.residual_norm() <= std::min(target, 1.0))
     return true;
 
-  const unsigned int linear_iterations =
-      linear_solver->solve({nodes, residual.weight, residual.values, residual.tolerance,
-                            tightening * tolerance.linear * tolerance.linear, target},
-                           update.change);
+  const LinearOutcome linear =
+      solve_linear(residual.tolerance, tightening * tolerance.linear * tolerance.linear, target);
   ++counts.global;
-  counts.linear += linear_iterations;
   test.add_changes(Batches(nodes).reduce(
       empty,
       [&](ClosingTest &part, unsigned int node) {
@@ -138,17 +147,17 @@ bool Newton::close(double tightening)
       },
       std::mem_fn(&ClosingTest::add_changes)));
 
-  const bool small = test.is_change_small();
+  const bool small = linear.converged && test.is_change_small();
   if (small)
     scheme.extrapolate(residual.coupled, update.change);
   update.prepare(nodes, old_solution, residual, !small);
   update.apply(nodes, 1, Tilt::free);
   residual.update(nodes, small ? Fluxes::along_tangents : Fluxes::evaluated);
-  record(linear_iterations);
+  record(linear.iterations);
   if (!small || residual.distance() == 0)
     return small;
 
-  // The linear solver has given up, or a node could not follow its tangent.
+  // A node could not follow its tangent.
   residual.update(nodes, Fluxes::evaluated);
   return false;
 }

@@ -151,18 +151,62 @@ private:
                            { return trace(face_values.get_fe_face_values(side), c, q).v; });
   }
 
+  struct Averages
+  {
+    double conductivity;
+    std::array<double, 2> weights{0.5, 0.5};
+    double across = 1; ///< The factor on the normal part of the mean gradient.
+  };
+
+  /// The averages of `robust` on the present face, between these cells.
+  Averages robust_averages(const std::array<unsigned int, 2> &cells) const
+  {
+    const auto at = [&](unsigned int side, unsigned int q)
+    { return trace(face_values.get_fe_face_values(side), cells[side], q); };
+    const auto over_sill = [&](unsigned int side, unsigned int q)
+    { return at(side, q).bed + at(side, q).v - std::max(at(0, q).bed, at(1, q).bed); };
+
+    // The first and the last point stand for the face's ends.
+    double depth = 0, step = 0;
+    for (const unsigned int q : {0U, face_values.n_quadrature_points - 1})
+    {
+      depth += 0.5 * std::max({0.0, over_sill(0, q), over_sill(1, q)});
+      step += 0.5 * (at(1, q).bed - at(0, q).bed);
+    }
+    std::array<double, 2> k{}, c{};
+    double of_edge = 0;
+    for (unsigned int side = 0; side < 2; ++side)
+    {
+      const double below = std::max(0.0, side == 0 ? step : -step);
+      const double beta = depth > 0 ? std::pow(depth / (depth + below), alpha) : 1;
+      k[side] = conductivity(cells[side]) / beta;
+      c[side] = cut ? conveyances[cells[side]] * beta : 1;
+      if (cut)
+        of_edge =
+            std::max(of_edge, edge_conveyance([&](unsigned int q) { return over_sill(side, q); }));
+    }
+    const unsigned int easy = k[0] > k[1] ? 0 : 1, tight = 1 - easy;
+    const double rho = k[tight] / k[easy];
+    const double mu =
+        std::clamp(rho * mobility(1, gradient(at(tight, 0))) / mobility(1, gradient(at(easy, 0))),
+                   std::pow(rho, 1 / gamma), rho);
+    const double sum = std::max(c[0] + c[1] + 1e-100, 0.3 * of_edge);
+    return {k[tight],
+            {c[0] / sum, c[1] / sum},
+            1 / std::max(0.3, (c[tight] + mu * c[easy]) / (c[0] + c[1] + 1e-100))};
+  }
+
   void add_interior(unsigned int a, unsigned int b)
   {
-    const double sum = std::max({conveyances[a] + conveyances[b] + 1e-100,
-                                 0.3 * edge_conveyance(0, a), 0.3 * edge_conveyance(1, b)});
-    const double first = cut && !published ? conveyances[a] / sum : 0.5;
-    const double second = cut && !published ? conveyances[b] / sum : 0.5;
-    const double k = 2 / (1 / conductivity(a) + 1 / conductivity(b));
+    const Averages mean = published ? Averages{2 / (1 / conductivity(a) + 1 / conductivity(b))}
+                                    : robust_averages({a, b});
     for (unsigned int q = 0; q < face_values.n_quadrature_points; ++q)
     {
       const Trace inner = trace(face_values.get_fe_face_values(0), a, q),
                   outer = trace(face_values.get_fe_face_values(1), b, q);
-      add_point({a, b}, q, k, first * gradient(inner) + second * gradient(outer), level(inner),
+      const Gradient n = face_values.normal(q);
+      const Gradient g = mean.weights[0] * gradient(inner) + mean.weights[1] * gradient(outer);
+      add_point({a, b}, q, mean.conductivity, g + (mean.across - 1) * (g * n) * n, level(inner),
                 level(outer), std::max(inner.bed, outer.bed));
     }
   }

@@ -48,7 +48,14 @@ TEST(LinearSolvers, SolveTheSystemOfTheChosenNodesAndLeaveTheOthers)
       for (std::size_t k = 0; k < matrix.size(); ++k)
         residual[k / n] -= matrix[k] * expected[k % n];
 
-      make_linear_solver(scheme)->solve({nodes, 5, residual, tolerance, 1e-12, 0}, change);
+      const auto solver = make_linear_solver(scheme);
+
+      // No iteration reaches a residual below zero, and it must say so.
+      if (choice != Linear::direct)
+      {
+        EXPECT_FALSE(solver->solve({nodes, 5, residual, tolerance, -1, -1}, change).converged);
+      }
+      EXPECT_TRUE(solver->solve({nodes, 5, residual, tolerance, 1e-12, 0}, change).converged);
       for (std::size_t i = 0; i < n; ++i)
         ASSERT_NEAR(change[i], expected[i], 1e-8) << i;
     }
@@ -100,6 +107,74 @@ TEST(Newton, FindsTheSolutionThatARightHandSideWasMadeFrom)
     for (std::size_t i = 0; i < rhs.size(); ++i)
       ASSERT_NEAR(scheme.solution[i], expected[i], 1e-7) << i;
   }
+}
+
+// The damping must leave no trace in the solution, also where the shore cuts the cells.
+TEST(Newton, FindsThePapersSolutionWithoutSlopeStorage)
+{
+  Rough rough(Method::cut_cell_dg, true, "Darcy", 3);
+  rough.problem->regularization.slope_storage = 0;
+  Scheme &scheme = rough.make();
+  ASSERT_NE(scheme.tilt_damping, nullptr);
+  for (unsigned int i = 0; i < scheme.solution.size(); ++i)
+    scheme.solution[i] =
+        i % 3 == i / 3 % 3 ? rough.random.uniform(0.2, 0.6) : rough.random.uniform(-2, 0.3);
+  Rough::evaluate(scheme);
+  const GhostedVector expected = scheme.solution;
+  const double weight = 1e-3;
+  std::vector<double> rhs = scheme.moments;
+  for (std::size_t i = 0; i < rhs.size(); ++i)
+    rhs[i] += weight * scheme.net_outflow[i];
+
+  for (double &v : scheme.solution)
+    v *= rough.random.uniform(0.7, 1.3);
+  Rough::evaluate(scheme);
+  Subset region = everywhere(scheme);
+  Newton newton(scheme, region, expected, {1e-10, 1e-3, 80});
+  ASSERT_TRUE(newton.solve(rhs, weight, false));
+  for (std::size_t i = 0; i < rhs.size(); ++i)
+    ASSERT_NEAR(scheme.solution[i], expected[i], 1e-5) << i;
+}
+
+// Random water on a random bed makes Newton's method stall in a long step. Whichever cells then get
+// remedies, each one's volume must solve its equation, and no remedy may outlast the step.
+TEST(Stepper, GetsPastStalledStagesWithEachVolumeSolved)
+{
+  unsigned int stalled = 0;
+  for (unsigned int seed = 0; seed < 20; ++seed)
+  {
+    SCOPED_TRACE(seed);
+    Rough rough(Method::cut_cell_dg, false, "Manning", seed);
+    rough.settings.time.implicit_euler = true;
+    Scheme &scheme = rough.make();
+    const Indices nodes = Rough::all_nodes(scheme);
+    const auto n_treated = [&]
+    {
+      return std::count_if(nodes.begin(), nodes.end(),
+                           [&](unsigned int node)
+                           { return scheme.tilt_control->remedy(node).extra_storage > 0; });
+    };
+    const std::vector<double> before = scheme.moments;
+    const double step = 10;
+    Stepper stepper(scheme, rough.state_at_rest(), 0, {1e-6, 0.03, 80});
+    if (stepper.attempt({0, step, step}).converged)
+    {
+      stalled += n_treated() > 0 ? 1 : 0;
+      for (const unsigned int node : nodes)
+        EXPECT_NEAR(scheme.volume(node),
+                    scheme.layout.total(before, node) -
+                        step * scheme.layout.total(scheme.net_outflow, node),
+                    1e-4 * scheme.area[node]);
+      stepper.accept();
+    }
+    else
+    {
+      stepper.reject();
+      EXPECT_EQ(scheme.moments, before);
+    }
+    EXPECT_EQ(n_treated(), 0);
+  }
+  EXPECT_GE(stalled, 10);
 }
 
 TEST(Stepper, ConservesVolumeAndKeepsItPositiveOnRandomBeds)

@@ -49,7 +49,7 @@ EdgeFlux<Number> crest_flux(const Form &form, const Side<Number> &first, const S
 template <typename Number, typename SecantAt>
 EdgeFlux<Number> sampled_crest_flux(const Form &form, const Crossings &crossings,
                                     const Side<Number> &first, const Side<Number> &second,
-                                    double length, const SecantAt &secant_at)
+                                    double penalty, const SecantAt &secant_at)
 {
   Crossings gaps, crest;
   double jump = 0;
@@ -61,7 +61,7 @@ EdgeFlux<Number> sampled_crest_flux(const Form &form, const Crossings &crossings
   }
   std::optional<double> secant;
   EdgeFlux<Number> flux =
-      sampled_edge_flux(form, WetPacks(gaps, form.friction), first, second, length,
+      sampled_edge_flux(form, WetPacks(gaps, form.friction), first, second, penalty,
                         [&](const Point &gradient) { return secant.emplace(secant_at(gradient)); });
   const double factor = secant ? *secant : secant_at(Point{jump, 0});
   for (unsigned int k = 0; k < crest.size(); ++k)

@@ -96,10 +96,10 @@ protected:
   dg::EdgeFlux<FaceNumber> outflow_flux(const Forcing::Opening &opening,
                                         const Linear<FaceNumber> &v) const;
 
-  /// The flux over a crest between planar beds, with the factor K, which is @p conductivity.
+  /// The flux over a crest between planar beds.
   dg::EdgeFlux<FaceNumber>
   flux_over_crest(unsigned int f, std::array<dg::Side<FaceNumber>, 2> sides,
-                  const std::array<double, 2> &bed_step, double conductivity,
+                  const std::array<double, 2> &bed_step,
                   const std::function<double(const Point &)> &secant_at) const;
 
   /// On the fine terrain, which of the face's samples lie on a crest.
@@ -128,7 +128,7 @@ protected:
     return {at_rim(v, face.corners[side][0]), at_rim(v, face.corners[side][1])};
   }
 
-  /// The flux through any face on the fine terrain, with the factor K. Outside a boundary @p second
+  /// The flux through any face on the fine terrain. Outside a boundary @p second
   /// is zero.
   template <typename SecantAt>
   dg::EdgeFlux<FaceNumber> sampled_flux(unsigned int f, const dg::Side<FaceNumber> &first,
@@ -136,11 +136,9 @@ protected:
                                         const SecantAt &secant_at) const
   {
     if (crests_of(f).any())
-      return dg::sampled_crest_flux(form, crossings(f), first, second, offline_data.faces[f].length,
-                                    secant_at);
+      return dg::sampled_crest_flux(form, crossings(f), first, second, penalties[f], secant_at);
     if (!is_outflow(f))
-      return dg::sampled_edge_flux(form, wet_packs(f), first, second, offline_data.faces[f].length,
-                                   secant_at);
+      return dg::sampled_edge_flux(form, wet_packs(f), first, second, penalties[f], secant_at);
     const Forcing::Opening &opening = *opening_of(f);
     return dg::sampled_outflow_flux(
         form, crossings(f), first.v,
@@ -154,6 +152,7 @@ protected:
   const Subgrid *const subgrid; ///< Null on planar beds.
   const OfflineData<2> &offline_data;
   const dg::Form form;
+  const std::vector<double> penalties; ///< Each face's sigma / h.
   std::vector<CellState> cells;
   Subset active_cells; ///< An assembly keeps it equal to the cells' flags.
 

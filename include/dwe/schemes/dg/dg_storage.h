@@ -5,8 +5,8 @@
 
 namespace dwe
 {
-/// The Storage of the DG schemes: a CellStorage times each cell's area, with TiltControl's remedies
-/// and with the caution that Newton's method needs in a cut cell.
+/// The Storage of the DG schemes: a CellStorage times each cell's area, with TiltControl's
+/// remedies, the TiltDamping, and the caution that Newton's method needs in a cut cell.
 class DgStorage final : public Storage
 {
 public:
@@ -40,7 +40,7 @@ private:
     return subgrid != nullptr ? subgrid->cells[cell]->relief : planar;
   }
 
-  Corners attainable(unsigned int cell, Corners wanted) const;
+  Block<3> damped_derivative(unsigned int cell) const;
   Corners tilted_by_degrees(unsigned int cell, const Corners &v, double mean_depth) const;
 
   Scheme &scheme;

@@ -1,33 +1,13 @@
 #pragma once
 
 #include <dwe/cut_cell/level_rule.h>
+#include <dwe/schemes/dg/edge_average.h>
 #include <dwe/schemes/secant.h>
 
 /// The terms of the DG weak form, for standard and cut-cell DG and for any number type. Both
 /// assemblies take them from here. doc/method.md has the form as a whole.
 namespace dwe::dg
 {
-template <typename Number>
-struct Vector
-{
-  Number x, y;
-};
-
-/// What sets the DG schemes and their variants apart.
-struct Form
-{
-  Friction friction;
-  bool cut;       ///< The level is bed + max(0, v); otherwise it is bed + v.
-  bool published; ///< Plain averages, the symmetry term, and no nu in the cell term.
-  double penalty; ///< sigma
-
-  /// The least depth that enters any term.
-  double threshold() const { return published ? 0 : friction.regularization.delta_1; }
-};
-
-/// Stands for zero in a denominator: the conveyance of a dry cell.
-constexpr double no_conveyance = 1e-100;
-
 /// c(H) in the cell term.
 template <typename Number>
 Number conveyance(const Form &form, const Number &depth)
@@ -42,70 +22,6 @@ Number diffusivity(const Form &form, double conductivity, const Number &conveyan
                    const Vector<Number> &gradient, double secant)
 {
   return conductivity * conveyance * form.friction.slope_factor(gradient.x, gradient.y, secant);
-}
-
-/// An edge's mean of c(H) for one side's v.
-template <typename Number>
-Number edge_conveyance(const Form &form, const Linear<Number> &v)
-{
-  Interval<Number> wet;
-  wet.keep(v, 1, form.threshold());
-  Number sum = 0;
-  wet.integrate([&](const auto &s, const auto &weight)
-                { sum += weight * form.friction.conveyance(v(s)); });
-  return sum;
-}
-
-/// One side of an edge. Vectors have a part along the normal, and one along the edge. Outside a
-/// boundary with a given depth, that depth is v, and all else is zero.
-template <typename Number>
-struct Side
-{
-  Linear<Number> v;
-  Vector<Number> slope; ///< grad u
-  Point bed_slope;
-  Number conveyance;           ///< The cell's mean of c(H).
-  bool wet_throughout = false; ///< Whether the cell is.
-};
-
-/// Of an edge's conveyance, in the weights below.
-constexpr double least_share = 0.3;
-
-/// {grad u} of the robust cut-cell scheme. Its weights come from the cells' conveyances C_0 and
-/// C_1, and the edge's C_e on its deeper side:
-///   w_i = C_i / max(C_0 + C_1, 0.3 C_e).
-/// The cell terms then bound the edge's term, so a sliver's steep and arbitrary v drives no water.
-/// A cell that is wet throughout has more than 0.3 C_e, so only between slivers is w_0 + w_1 < 1.
-template <typename Number>
-Vector<Number> weighted_slope(const Side<Number> &first, const Side<Number> &second,
-                              const Number &of_edge)
-{
-  Number sum = first.conveyance + second.conveyance + no_conveyance;
-  if (least_share * value_of(of_edge) > value_of(sum))
-    sum = least_share * of_edge;
-  const Number w0 = first.conveyance / sum, w1 = second.conveyance / sum;
-  return {w0 * first.slope.x + w1 * second.slope.x, w0 * first.slope.y + w1 * second.slope.y};
-}
-
-/// The same on a planar bed.
-template <typename Number>
-Vector<Number> weighted_slope(const Form &form, const Side<Number> &first,
-                              const Side<Number> &second)
-{
-  const auto of_side = [&](const Side<Number> &side)
-  {
-    return side.wet_throughout ? 0
-                               : edge_conveyance(form, Linear<double>{value_of(side.v.first),
-                                                                      value_of(side.v.last)});
-  };
-  const double of_first = of_side(first), of_second = of_side(second);
-
-  // The derivatives are dear, and seldom needed.
-  const bool counts = least_share * std::max(of_first, of_second) >
-                      value_of(first.conveyance) + value_of(second.conveyance);
-  return weighted_slope(first, second,
-                        counts ? edge_conveyance(form, of_second > of_first ? second.v : first.v)
-                               : Number(0));
 }
 
 /// What the flux through an edge depends on, once the sides' gradients are averaged.
@@ -142,7 +58,7 @@ Point typical_gradient(const Form &form, const Edge<Number> &edge)
           value_of(edge.slope.y)};
 }
 
-/// Means over an edge, without the factor K.
+/// Means over an edge.
 template <typename Number>
 struct EdgeFlux
 {
@@ -222,30 +138,25 @@ void add_flux_from(const Form &form, const Edge<Number> &edge, EdgeFlux<Number> 
     add_upwind_flux(form, edge, wet, direction, depth, jump, edge.slope, flux);
 }
 
-/// The edge term, c(H upwind) G^(gamma - 1) (D [w] - theta {grad w . n} [u]), between two cells or
-/// at a boundary with a given depth. @p bed_step is as in Edge. @p secant_at(gradient) gives the
-/// factor of the edge's Secant.
+/// The edge term, <K> c(H upwind) G^(gamma - 1) (D [w] - theta {grad w . n} [u]), between two cells
+/// or at a boundary with a given depth. @p bed_step and @p penalty are as in Edge.
+/// @p secant_at(gradient) gives the factor of the edge's Secant.
 template <typename Number, typename SecantAt>
 EdgeFlux<Number> edge_flux(const Form &form, const Side<Number> &first, const Side<Number> &second,
-                           bool is_interior, const std::array<double, 2> &bed_step, double length,
+                           bool is_interior, const std::array<double, 2> &bed_step, double penalty,
                            const SecantAt &secant_at)
 {
-  const auto average = [&](const auto &inner, const auto &outer)
-  {
-    return is_interior ? Vector<Number>{0.5 * (inner.x + outer.x), 0.5 * (inner.y + outer.y)}
-                       : Vector<Number>{inner.x, inner.y};
-  };
-  Edge<Number> edge{{first.v, second.v},
-                    bed_step,
-                    form.penalty / length,
-                    form.cut && !form.published ? weighted_slope(form, first, second)
-                                                : average(first.slope, second.slope)};
+  const EdgeAverage<Number> average = edge_average(form, first, second, is_interior, bed_step);
+  Edge<Number> edge{{first.v, second.v}, bed_step, penalty, average.slope};
 
   // In the paper the level on dry ground is the bed, and so is its gradient.
   std::array<Vector<Number>, 2> if_dry;
   if (form.cut && form.published)
   {
-    if_dry = {average(first.bed_slope, second.slope), average(first.slope, second.bed_slope)};
+    if_dry = {mean_of<Number>(first.bed_slope, second.slope),
+              mean_of<Number>(first.slope, second.bed_slope)};
+    if (!is_interior)
+      if_dry = {Vector<Number>{first.bed_slope.x, first.bed_slope.y}, first.slope};
     edge.slope_if_dry = {&if_dry[0], &if_dry[1]};
   }
   edge.secant = secant_at(typical_gradient(form, edge));
@@ -253,6 +164,10 @@ EdgeFlux<Number> edge_flux(const Form &form, const Side<Number> &first, const Si
   EdgeFlux<Number> flux;
   add_flux_from<0>(form, edge, flux);
   add_flux_from<1>(form, edge, flux);
+  for (Number &moment : flux.moments)
+    moment = average.conductivity * moment;
+  if (form.published)
+    flux.symmetry = average.conductivity * flux.symmetry;
   return flux;
 }
 

@@ -88,7 +88,7 @@ private:
                                    const std::array<CellNumber, dofs_per_cell> &v,
                                    double threshold) const;
   dg::Side<FaceNumber> side_of(const FaceView<dim> &view, unsigned int side) const;
-  void test_flux(const FaceView<dim> &view, const dg::EdgeFlux<FaceNumber> &flux, double scale,
+  void test_flux(const FaceView<dim> &view, const dg::EdgeFlux<FaceNumber> &flux,
                  FaceResidual &result) const;
   void add_cell_terms(const ScratchData<dim> &scratch, unsigned int node,
                       const std::array<CellNumber, dofs_per_cell> &v,

@@ -120,14 +120,14 @@ struct EndSums
   Lanes first{}, last{};
 };
 
-/// As edge_flux(), with the factor K. At each sample
+/// The edge term of edge_flux() on the fine terrain. At each sample
 ///   q = K c(H upwind) G^(gamma - 1) D,     D = -{grad u . n} + sigma / h [H],
 /// where both depths count from the sample, which lies on the higher ground or on a crest. Equal
 /// levels then give no jump, whatever lies below.
 template <typename Number, typename SecantAt>
 EdgeFlux<Number> sampled_edge_flux(const Form &form, const WetPacks &packs,
                                    const Side<Number> &first, const Side<Number> &second,
-                                   double length, const SecantAt &secant_at)
+                                   double penalty, const SecantAt &secant_at)
 {
   // Each side's mean conveyance C_e.
   Lanes conveyances[2]{}, jumps{};
@@ -149,8 +149,7 @@ EdgeFlux<Number> sampled_edge_flux(const Form &form, const WetPacks &packs,
     tangent.add(at.s, at.conveyance_slope[deeper]);
   const Vector<Number> slope =
       weighted_slope(first, second, tangent.of(means[deeper], deeper == 0 ? first.v : second.v));
-  const double penalty = form.penalty / length, across = value_of(slope.x),
-               along = value_of(slope.y);
+  const double across = value_of(slope.x), along = value_of(slope.y);
   const double secant =
       secant_at(Point{across - penalty * lanes::sum_of(jumps) / (means[0] + means[1]), along});
 

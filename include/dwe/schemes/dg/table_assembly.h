@@ -37,10 +37,9 @@ private:
   struct FaceState
   {
     std::array<double, 2> bed_step{};
-    double conductance = 0; ///< The harmonic mean of K, times the length.
     bool active = false;
     Secant secant;
-    std::array<FaceNumber, 2> moments; ///< As in dg::EdgeFlux, but integrals, with the factor K.
+    std::array<FaceNumber, 2> moments; ///< The integrals that go with dg::EdgeFlux's means.
   };
 
   double discharge(unsigned int f) const override

@@ -48,8 +48,9 @@ public:
   /// Notes the levels outside and the cells that get water. Call it after Forcing::set_time().
   void begin_stage();
 
-  /// Notes how high the cell's water may climb in its next move. No cell may move meanwhile.
-  void note_ceiling(unsigned int cell, const double *old_v);
+  /// Notes where the cell's next move starts, and how high its water may climb in it. No cell may
+  /// move meanwhile.
+  void begin_move(unsigned int cell, const double *old_v);
 
   /// @p v, turned toward the horizontal if it climbs above the noted ceiling. A cell that keeps
   /// climbing has its tilt held.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dwe/base/mpi.h>
+#include <dwe/solvers/linear/outcome.h>
 
 #include <vector>
 
@@ -15,9 +16,8 @@ public:
   virtual void precondition(const double *b, double *x) const = 0;
 };
 
-/// Runs BiCGStab until the residual's norm has fallen by @p reduction or below @p floor, and
-/// returns the number of iterations. @p x comes as the right-hand side, and leaves as the solution,
-/// which the caller judges. Collective.
-unsigned int solve_krylov(const LinearOperator &system, std::vector<double> &x, double reduction,
-                          double floor, MPI_Comm comm);
+/// Runs BiCGStab until the residual's norm has fallen by @p reduction or below @p floor. @p x comes
+/// as the right-hand side, and leaves as the last iterate. Collective.
+LinearOutcome solve_krylov(const LinearOperator &system, std::vector<double> &x, double reduction,
+                           double floor, MPI_Comm comm);
 } // namespace dwe

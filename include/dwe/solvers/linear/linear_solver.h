@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dwe/schemes/scheme.h>
+#include <dwe/solvers/linear/outcome.h>
 
 namespace dwe
 {
@@ -21,8 +22,8 @@ public:
 
   virtual ~LinearSolver() = default;
 
-  /// Sets the nodes' entries of @p change, and returns the number of iterations. Collective.
-  virtual unsigned int solve(const System &system, std::vector<double> &change) = 0;
+  /// Sets the nodes' entries of @p change. Collective.
+  virtual LinearOutcome solve(const System &system, std::vector<double> &change) = 0;
 };
 
 /// A node's blocks of J as in Scheme::linearize(), with TiltControl's damping.

@@ -34,11 +34,13 @@ public:
   Point worst_place() const { return residual.worst_node().place; }
 
   Counts counts;
+  bool linear_solver_failed = false; ///< Whether it fell short at least once in the last solve.
 
   /// With `Solver/Trace`, the iterations of the last solve.
   std::vector<NewtonIteration> trace;
 
 private:
+  LinearOutcome solve_linear(const std::vector<double> &units, double reduction, double floor);
   bool iterate(Tilt tilt);
   bool close(double tightening);
   bool treat_stalled_cells(unsigned int iteration);
