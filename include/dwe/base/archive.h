@@ -11,7 +11,7 @@ namespace dwe
 /// prefix such as "gauges/". Counts and indices are stored as numbers, which is exact.
 struct Archive
 {
-  std::string file; ///< Where it was read from, for messages.
+  std::string file; ///< The file that the archive was read from, for messages.
   std::map<std::string, std::vector<double>> arrays;
   std::map<std::string, std::string> texts;
 
@@ -30,12 +30,12 @@ struct Archive
 
   std::map<std::string, Table> tables = {};
 
-  /// If it is set, the tables are still in a file, and this passes one to its second argument piece
-  /// by piece.
+  /// If this function is set, the tables are still in a file. It passes the named table to its
+  /// second argument piece by piece.
   std::function<void(const std::string &, const std::function<void(const Table &)> &)> read_table =
       {};
 
-  /// The numbers of a table, to which rows are appended.
+  /// Returns the numbers of a table, to which the caller appends rows.
   std::vector<double> &rows(const std::string &name, std::size_t width);
 
   /// Passes the rows that all ranks have written; none if the table is absent. Collective.

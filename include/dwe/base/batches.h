@@ -30,7 +30,7 @@ public:
                  [&](std::size_t first, std::size_t last) { body(cut(first), cut(last)); });
   }
 
-  /// Calls body(index) for each.
+  /// Calls body(index) for each index.
   template <typename Body>
   void for_each(const Body &body) const
   {

@@ -37,7 +37,7 @@ struct Dual
     return d[triangle][0] * change[0] + d[triangle][1] * change[1] + d[triangle][2] * change[2];
   }
 
-  /// f(a), given f and f' there.
+  /// Returns f(a) by the chain rule, given the values of f and f' at a.
   friend Dual chain(double f, double df_da, const Dual &a)
   {
     Dual result(f);
@@ -46,7 +46,7 @@ struct Dual
     return result;
   }
 
-  /// f(a, b), given f and its partial derivatives there.
+  /// Returns f(a, b) by the chain rule, given the values of f and its partial derivatives there.
   friend Dual chain(double f, double df_da, const Dual &a, double df_db, const Dual &b)
   {
     Dual result(f);

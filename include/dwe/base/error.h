@@ -9,7 +9,7 @@ namespace dwe
 struct Origin
 {
   std::string file;      ///< A path, or "--set"; empty for a default.
-  unsigned int line = 0; ///< From 1; 0 where the file has no lines.
+  unsigned int line = 0; ///< The line, counted from 1; 0 where the file has no lines.
 };
 
 /// A fault that the user can act on. Its text is complete, and is printed as it is.

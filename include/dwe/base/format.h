@@ -6,10 +6,10 @@
 
 namespace dwe
 {
-/// A number for people: at most @p digits significant digits.
+/// Formats a number for people, with at most @p digits significant digits.
 std::string show(double value, int digits = 6);
 
-/// "(x, y)", to a centimetre at map coordinates.
+/// Formats a point as "(x, y)", to a centimetre at map coordinates.
 std::string show(const Point &point);
 
 /// The shortest text that reads back as the same number.

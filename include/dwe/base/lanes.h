@@ -10,7 +10,8 @@ namespace dwe::lanes
 {
 using Floats = float __attribute__((vector_size(16), aligned(4)));
 
-/// Written out, this is one instruction. GCC makes four of __builtin_convertvector().
+/// Converts four floats to doubles. Written out, this is one instruction, whereas GCC makes four of
+/// __builtin_convertvector().
 inline Lanes widened(const Floats &x)
 {
   return Lanes{x[0], x[1], x[2], x[3]};

@@ -5,7 +5,8 @@
 
 namespace dwe
 {
-/// Of an even count, the upper of the two in the middle. There must be a value.
+/// Returns the median. For an even count, that is the upper of the two values in the middle. There
+/// must be at least one value.
 inline double median(std::vector<double> values)
 {
   const auto middle = values.begin() + values.size() / 2;

@@ -36,7 +36,7 @@ inline bool is_first_rank(MPI_Comm comm)
 /// Runs @p work, which must not communicate. If it throws an Error on any rank, all throw that one.
 void with_shared_errors(MPI_Comm comm, const std::function<void()> &work);
 
-/// As with_shared_errors(), but only the first rank works.
+/// Runs @p work on the first rank only. If it throws an Error, all ranks throw that one.
 void on_first_rank(MPI_Comm comm, const std::function<void()> &work);
 
 /// Replaces each entry of an array of doubles by its sum over the ranks.
@@ -119,7 +119,7 @@ Lists<T> all_gather(const std::vector<T> &values, MPI_Comm comm)
   return all;
 }
 
-/// For each rank the sum of @p count over those before it, and then the sum over all.
+/// Returns for each rank the sum of @p count over the ranks before it, and then the sum over all.
 std::vector<std::size_t> offsets(std::size_t count, MPI_Comm comm);
 
 inline bool any(bool holds_here, MPI_Comm comm)
@@ -150,7 +150,7 @@ Messages<T> some_to_some(Messages<T> messages, MPI_Comm comm)
   return messages;
 }
 
-/// On the first rank, all ranks' values one after the other; elsewhere nothing.
+/// Returns all ranks' values one after the other on the first rank, and nothing elsewhere.
 /// Utilities::MPI::gather() would compress each message, which takes longer than a time step.
 template <typename T>
 std::vector<T> gather(std::vector<T> values, MPI_Comm comm)
@@ -175,8 +175,8 @@ auto scatter(const Make &make, MPI_Comm comm)
   return std::move(some_to_some(std::move(messages), comm)[0]);
 }
 
-/// Cuts a list anew that runs through the ranks in order, so that this one has @p count rows of @p
-/// width entries.
+/// Redistributes a list that runs through the ranks in order, so that this rank has @p count rows
+/// of @p width entries.
 template <typename T>
 std::vector<T> recut(const std::vector<T> &rows, std::size_t width, std::size_t count,
                      MPI_Comm comm)

@@ -30,7 +30,8 @@ public:
   }
 
 private:
-  /// About a river's width in pixels. The pointers then take an eighth of a byte for each entry.
+  /// A page is about a river's width in pixels. The pointers then take an eighth of a byte for each
+  /// entry.
   static constexpr std::size_t page_size = 64;
 
   std::vector<std::unique_ptr<std::array<T, page_size>>> pages;

@@ -20,15 +20,15 @@ struct PluginKey
   /// How the value is read. Users may name a unit; the plug-in gets SI units.
   enum class Kind
   {
-    text,   ///< As it was written.
+    text,   ///< The value is kept as it was written.
     number, ///< This and the next two are for Options::number().
     length,
     time,
-    flag,             ///< For Options::flag().
+    flag,             ///< True or false, for Options::flag().
     point,            ///< One row of x and y, in Options::rows().
     level,            ///< A map or a series. This and the next two are for Options::field().
-    length_series,    ///< Never negative.
-    discharge_series, ///< Likewise.
+    length_series,    ///< A series of lengths, which is never negative.
+    discharge_series, ///< A series of discharges, which is never negative.
     discharge_curve   ///< A table file: rows of a length and a discharge, by ascending length.
   };
 
@@ -62,7 +62,7 @@ struct Options
     Rows rows = {};
   };
   std::map<std::string, Entry> entries;
-  std::string title = {}; ///< Such as "Structure pipe", for messages.
+  std::string title = {}; ///< The subsection's title for messages, such as "Structure pipe".
 
   bool has(const std::string &key) const { return !entries.at(key).text.empty(); }
 

@@ -30,7 +30,7 @@ public:
     words[i / 64] |= bit(i);
   }
 
-  /// The same, while other threads may do so too.
+  /// Inserts an index while other threads may be inserting too.
   void insert_shared(unsigned int i)
   {
     AssertIndexRange(i / 64, words.size());

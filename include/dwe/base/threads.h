@@ -38,7 +38,7 @@ void parallel_for(std::size_t n, std::size_t grain, const Body &body)
     internal::run_in_parallel(n, grain, std::cref(body));
 }
 
-/// Calls body(item) for each of the items, likewise.
+/// Calls body(item) for each of the items, in parallel as parallel_for() does.
 template <typename Items, typename Body>
 void parallel_for_each(const Items &items, std::size_t grain, const Body &body)
 {
