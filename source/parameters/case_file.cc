@@ -81,7 +81,7 @@ private:
   std::map<std::string, const Subsection *> by_title;
 };
 
-using Assignments = std::map<std::string, Assignment>; ///< By path.
+using Assignments = std::map<std::string, Assignment>; ///< The assignments by their keys' paths.
 
 std::multimap<std::string, std::string> rivals_in(const Declarations &declarations)
 {
@@ -113,12 +113,13 @@ void displace_rivals(const Case &parsed, const std::string &path, const Origin &
     }
 }
 
-/// The last word on each key. Notes where each subsection opens.
+/// Returns the last assignment to each key, and notes where each subsection opens.
 Assignments gather(const std::vector<Block> &blocks, const Declarations &declarations, Case &parsed)
 {
   const Matcher matcher(declarations);
   Assignments given;
-  std::map<std::pair<std::string, std::string>, unsigned int> lines; // By file and path.
+  // The line that first sets a key, by file and path.
+  std::map<std::pair<std::string, std::string>, unsigned int> lines;
   for (const Block &block : blocks)
   {
     const Subsection &s = matcher.subsection(block);

@@ -16,7 +16,7 @@ std::string set_line(const std::string &key, const std::string &value)
   return "  set " + key + " =" + (value.empty() ? "" : " " + protect(value)) + "\n";
 }
 
-/// Comment lines of at most 100 columns.
+/// Wraps a text into comment lines of at most 100 columns.
 std::string comment(std::string text, const std::string &indent)
 {
   std::string lines;

@@ -84,7 +84,7 @@ std::vector<double> numbers_in(const Value &value)
   return numbers;
 }
 
-/// @p size values that each follow @p part.
+/// Returns the syntax of a list of @p size values that each follow @p part.
 Syntax list_of(const Syntax &part, unsigned int size, const std::string &name)
 {
   return {name, std::make_shared<Patterns::List>(*part.pattern, size, size),

@@ -21,14 +21,14 @@ struct Case
   struct Entry
   {
     std::string path;
-    std::string text;               ///< With the default filled in, and file names absolute.
-    std::vector<std::string> files; ///< Those that were read for it.
+    std::string text; ///< The value, with the default filled in and file names absolute.
+    std::vector<std::string> files; ///< The files that were read for this key.
   };
 
   /// Every key, in the order of declaration.
   std::vector<Entry> values;
 
-  /// For a key's path, those of the keys that may not be given beside it.
+  /// Maps a key's path to the paths of the keys that may not be given beside it.
   std::multimap<std::string, std::string> rivals;
 
   /// Every raster that the settings use.
@@ -45,10 +45,12 @@ void note_raster_gaps(const Case &parsed, Notes &notes);
 /// Warns of a map that has nothing in the @p domain, where it would pass for dry or for paved.
 void note_maps_off_domain(const Case &parsed, const Box &domain, Notes &notes);
 
-/// A case file that runs again as it is, from any folder. @p resolved replaces values, by path.
+/// Returns a case file that runs again as it is, from any folder. @p resolved replaces values, by
+/// path.
 std::string write_case(const Case &parsed, const std::map<std::string, std::string> &resolved);
 
-/// Every key with its default and description, as a case file, as the manual's page, and as JSON.
+/// These list every key with its default and description: as a case file, as the manual's page, and
+/// as JSON.
 std::string describe_parameters(Declare declare);
 std::string describe_parameters_as_markdown(Declare declare);
 std::string describe_parameters_as_json(Declare declare);

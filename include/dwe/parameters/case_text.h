@@ -36,7 +36,7 @@ using Include = std::function<IncludedFile(const std::string &name, const Origin
 std::vector<Block> parse_case_text(std::string_view bytes, const std::string &file,
                                    const Include &include);
 
-/// "Time/End=600" as a block of one assignment.
+/// Parses an override such as "Time/End=600" into a block of one assignment.
 Block parse_override(const std::string &text);
 
 /// The value as a case file must spell it for the first pass to give it back.

@@ -19,13 +19,14 @@ public:
   [[noreturn]] void refuse(const std::string &key, const std::string &cause,
                            const std::string &remedy) const;
 
-  /// "KEY has no effect with CIRCUMSTANCE"
+  /// Warns "KEY has no effect with CIRCUMSTANCE" if the key is given.
   void warn_if_given(const std::string &key, const std::string &circumstance) const;
 
-  /// For fields that are sampled once. Null ones are passed over.
+  /// Throws InputError if a field varies in time. This is for fields that are sampled only once.
+  /// Null ones are passed over.
   static void require_steady(const std::vector<FieldPtr> &fields);
 
-  /// The key Location of the subsection with this title.
+  /// Throws InputError unless the subsection with this title has a usable key Location.
   void require_location(const std::string &title, const Settings::Location &location) const;
 
   const Settings &settings;

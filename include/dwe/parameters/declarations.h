@@ -12,10 +12,12 @@ namespace dwe::input
 struct Key
 {
   std::string name;
-  std::string default_value; ///< Empty for none. `auto` leaves the setting empty too.
+  /// The default, or empty for none. `auto` leaves the setting empty too.
+  std::string default_value;
   std::string description;
   Syntax syntax;
-  std::function<void(Value &)> store; ///< Called in the order of declaration.
+  /// Fills the setting. Keys are stored in the order of declaration.
+  std::function<void(Value &)> store;
   bool store_if_empty = false;
   bool store_first = false; ///< Whether keys that are declared earlier need it.
 };
@@ -24,15 +26,17 @@ struct Key
 struct Subsection
 {
   std::string kind;
-  std::string name; ///< Of a zone, a boundary, a source or a section.
+  std::string name; ///< The NAME of a zone, a boundary, a source or a section.
   std::string description;
   std::vector<Key> keys = {};
-  std::vector<std::pair<std::string, std::string>> exclusive_keys = {}; ///< Pairs of names.
+  /// The pairs of keys, by name, that may not be given together.
+  std::vector<std::pair<std::string, std::string>> exclusive_keys = {};
   std::function<void(const Checker &)> check = {}; ///< Called when all subsections are read.
 
   std::string title() const { return name.empty() ? kind : kind + " " + name; }
 
-  /// As ParameterHandler::add_parameter(). @p target must outlive the declaration.
+  /// Declares a key that fills @p target, like ParameterHandler::add_parameter(). The target must
+  /// outlive the declaration.
   template <typename Target, typename T>
   void add_parameter(const std::string &key, Target &target, const Form<T> &form,
                      const std::string &default_value, const std::string &text)
@@ -63,8 +67,8 @@ public:
     return subsections.emplace_back(Subsection{kind, "", description});
   }
 
-  /// For a kind of which a case may have several: makes one item for each name in the case, and
-  /// calls declare(subsection, item) on it.
+  /// Declares a kind of subsection of which a case may have several. It makes one item for each
+  /// name in the case, and calls declare(subsection, item) on it.
   template <typename Item, typename Declare>
   void add_named_subsections(const std::string &kind, const std::string &description,
                              std::vector<Item> &items, const Declare &declare)

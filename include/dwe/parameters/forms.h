@@ -16,12 +16,13 @@ namespace dwe::input
 struct Value
 {
   std::string key;
-  /// As the user wrote it, and as parameters.prm will show it. Reading may respell it: a choice as
-  /// it is declared, a path absolute.
+  /// The value as the user wrote it, and as parameters.prm will show it. Reading may respell it: a
+  /// choice as it is declared, a path absolute.
   std::string text;
   Origin origin;
   Context &context;
-  std::string standard = {}; ///< As its Pattern takes it: in SI units, with a decimal point.
+  /// The value as its Pattern takes it: in SI units, with a decimal point.
+  std::string standard = {};
 
   /// The NAME of a key in a subsection such as "Zone NAME"; else empty.
   std::string subject() const;
@@ -34,7 +35,7 @@ struct Value
 /// letter case, so the text is standardized first; and they need a remedy, which a Pattern lacks.
 struct Syntax
 {
-  std::string name; ///< As the manual has it.
+  std::string name; ///< The name of the syntax in the manual.
   std::shared_ptr<const dealii::Patterns::PatternBase> pattern;
   std::function<std::string(Value &)> standardize;
   std::function<void(const Value &)> explain; ///< Throws for a value that does not match.
@@ -42,7 +43,7 @@ struct Syntax
   /// Sets Value::standard, or throws InputError.
   void accept(Value &value) const;
 
-  /// For data, which only its reader can judge.
+  /// Returns a syntax that accepts any text. It is for data, which only its reader can judge.
   static Syntax of_data(const std::string &name);
 };
 
@@ -60,13 +61,13 @@ enum class Sign
   any,
   not_negative,
   positive,
-  fraction ///< Above 0 and below 1.
+  fraction ///< The number must be above 0 and below 1.
 };
 
 /// A number, or a formula without variables; lengths and times may name their unit.
 Form<double> number(Sign sign, Dimension dimension = Dimension::none);
 Form<double> length();
-Form<double> length_or_off(); ///< `off` is 0.
+Form<double> length_or_off(); ///< A length, or `off`, which is read as 0.
 Form<double> duration();
 Form<unsigned int> count(unsigned int lowest, unsigned int highest);
 Form<bool> flag();
@@ -84,7 +85,7 @@ void require_sign(Value value, double constant, Sign sign);
 Form<std::string> one_of(const std::vector<std::string> &names);
 Form<std::vector<std::string>> some_of(const std::vector<std::string> &names);
 
-/// One of the names, as what it stands for.
+/// One of the names, converted to the value that it stands for.
 template <typename T>
 Form<T> choice(const std::vector<std::pair<std::string, T>> &choices)
 {
@@ -108,7 +109,7 @@ Form<std::string> encoding();
 /// then taken at the start.
 Form<FieldPtr> field(Sign sign, const Quantity &quantity);
 
-/// The same for the friction law's coefficient.
+/// A field of the friction law's coefficient, which must be positive.
 Form<FieldPtr> roughness(const Settings::Friction &friction);
 
 /// A number, a formula or a table. Only if @p in_space may the formula name x and y.

@@ -21,7 +21,7 @@ public:
   Handler &operator=(const Handler &) = delete;
   ~Handler();
 
-  /// @p standard must match the key's Pattern.
+  /// Sets a key's value. @p standard must match the key's Pattern.
   void set(const Subsection &subsection, const Key &key, const std::string &standard);
   std::string get(const Subsection &subsection, const Key &key) const;
 

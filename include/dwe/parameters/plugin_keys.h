@@ -7,7 +7,7 @@ namespace dwe::input
 /// The keys of all these plug-ins, each once, and without Key::store.
 std::vector<Key> keys_of(const std::vector<PluginInfo> &plugins);
 
-/// Null if the plug-in of that name has no such key.
+/// Returns a plug-in's key, or null if the plug-in of that name has no such key.
 const PluginKey *find_key(const std::vector<PluginInfo> &plugins, const std::string &plugin,
                           const std::string &key);
 

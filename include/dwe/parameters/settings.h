@@ -25,7 +25,7 @@ struct Settings
 
   struct Mesh
   {
-    bool squares = false; ///< The Cells.
+    bool squares = false; ///< Whether the key Cells asks for squares, not triangles.
     std::filesystem::path file;
     std::optional<Box> rectangle;
     Geometry outline;
@@ -33,7 +33,7 @@ struct Settings
     std::optional<std::array<unsigned int, 2>> subdivisions;
     unsigned int refinements = 0;
     Geometry breaklines;
-    Geometry banks;             ///< The lines of those that set-up has found in the terrain.
+    Geometry banks;             ///< The lines of the banks that set-up has found in the terrain.
     bool is_remembered = false; ///< Whether later runs of this process may take the same mesh.
   };
 
@@ -63,8 +63,8 @@ struct Settings
     FieldPtr initial_level;
     std::optional<double> mesh_size;
     bool hole = false;
-    FieldPtr rain = {};              ///< m/s
-    FieldPtr infiltration_rate = {}; ///< m/s
+    FieldPtr rain = {};              ///< The zone's rain, in m/s.
+    FieldPtr infiltration_rate = {}; ///< The zone's infiltration rate, in m/s.
   };
 
   struct InitialCondition
@@ -98,8 +98,8 @@ struct Settings
   {
     std::string name;
     std::string type;
-    Geometry location;       ///< Lines. A culvert or a pump has one.
-    bool is_barrier = false; ///< Whether it stands along those, and the mesh is cut there.
+    Geometry location;       ///< The structure's lines. A culvert or a pump has one.
+    bool is_barrier = false; ///< Whether it stands along its lines, and the mesh is cut there.
     Options options;
   };
 
@@ -115,13 +115,13 @@ struct Settings
       initial_and_continuing
     };
     Model model = Model::none;
-    FieldPtr rate;              ///< m/s; for Green-Ampt the saturated conductivity.
-    FieldPtr suction_head;      ///< m
-    FieldPtr moisture_deficit;  ///< A fraction of the soil's volume.
-    FieldPtr initial_rate = {}; ///< m/s
-    FieldPtr decay = {};        ///< 1/s
+    FieldPtr rate;              ///< The rate in m/s; for Green-Ampt the saturated conductivity.
+    FieldPtr suction_head;      ///< Green-Ampt's suction at the wetting front, in m.
+    FieldPtr moisture_deficit;  ///< Green-Ampt's deficit, as a fraction of the soil's volume.
+    FieldPtr initial_rate = {}; ///< Horton's rate of the dry soil, in m/s.
+    FieldPtr decay = {};        ///< Horton's decay constant, in 1/s.
     FieldPtr curve_number = {};
-    FieldPtr initial_loss = {}; ///< m
+    FieldPtr initial_loss = {}; ///< The rain that is lost before any runs off, in m.
 
     /// Whether the model takes a part of the rain as it falls, and no standing water.
     bool acts_on_rain() const
@@ -139,10 +139,10 @@ struct Settings
       finite_volume
     };
     Scheme scheme = Scheme::cut_cell_dg;
-    bool published = false; ///< The Variant.
+    bool published = false; ///< Whether the key Variant is `published`.
     std::optional<double> penalty;
-    std::vector<std::string> terms = {}; ///< Those that a program has added to the equation.
-    Options options = {};                ///< Their keys.
+    std::vector<std::string> terms = {}; ///< The terms that a program has added to the equation.
+    Options options = {};                ///< The keys of those terms.
   };
 
   struct Regularization
@@ -162,9 +162,10 @@ struct Settings
     std::optional<double> initial_step;
     std::optional<double> maximum_step;
     std::optional<double> tolerance;
-    bool newton_control = false;               ///< The Control.
-    bool implicit_euler = false;               ///< The Method.
-    std::optional<double> reference_date = {}; ///< Of t = 0, in seconds since 1970.
+    /// Whether the key Control lets Newton's method set the step size.
+    bool newton_control = false;
+    bool implicit_euler = false;               ///< Whether the key Method asks for implicit Euler.
+    std::optional<double> reference_date = {}; ///< The date of t = 0, in seconds since 1970.
   };
 
   struct Solver
@@ -192,14 +193,14 @@ struct Settings
   {
     unsigned int levels = 0;
     std::vector<std::string> indicators;
-    unsigned int interval = 10; ///< Steps.
+    unsigned int interval = 10; ///< The number of steps between two adaptations of the mesh.
     Options options;            ///< The keys of all chosen indicators.
   };
 
   struct Output
   {
-    std::filesystem::path
-        directory; ///< Empty if the tables stay in memory, and no file is written.
+    /// The folder of the results. It is empty if the tables stay in memory, and no file is written.
+    std::filesystem::path directory;
     std::optional<double> interval;
     Geometry gauges;
     std::optional<double> gauge_interval;
@@ -209,7 +210,7 @@ struct Settings
     bool report = true;
     std::optional<double> raster_size;
     double wet_depth = 0.05;
-    std::optional<double> checkpoint_interval; ///< Simulated seconds.
+    std::optional<double> checkpoint_interval; ///< The simulated time between checkpoints, in s.
     bool maps = false; ///< Whether the maps are made even if no format needs them.
 
     bool has_maps() const { return maps || geotiff || report; }
@@ -232,10 +233,10 @@ struct Settings
     };
 
     std::vector<Record> records;
-    Geometry marks;                  ///< Points.
-    std::vector<double> mark_levels; ///< One for each.
-    Geometry flooded;                ///< The extent as polygons,
-    FieldPtr flooded_map;            ///< or as a raster.
+    Geometry marks;                  ///< The high-water marks, as points.
+    std::vector<double> mark_levels; ///< The observed level at each mark.
+    Geometry flooded;     ///< The observed extent of the flood, if it is given as polygons.
+    FieldPtr flooded_map; ///< The observed extent of the flood, if it is given as a raster.
 
     bool has_extent() const { return !flooded.empty() || flooded_map; }
     bool empty() const { return records.empty() && marks.empty() && !has_extent(); }
@@ -248,9 +249,9 @@ struct Settings
   };
 
   std::filesystem::path case_file;
-  std::string coordinate_system;  ///< WKT; empty where no input names one.
+  std::string coordinate_system;  ///< The case's system as WKT; empty where no input names one.
   bool local_coordinates = false; ///< Whether the user vouches that all coordinates are metres.
-  std::vector<std::string> input_files; ///< All that were read, but for the case file.
+  std::vector<std::string> input_files; ///< All files that were read, except the case file.
 
   Mesh mesh;
   Terrain terrain;
@@ -260,7 +261,7 @@ struct Settings
   std::vector<Boundary> boundaries;
   std::vector<Source> sources;
   std::vector<Structure> structures;
-  FieldPtr rain;            ///< m/s; zero, and not null, if only zones have rain.
+  FieldPtr rain;            ///< The rain in m/s. It is zero, and not null, if only zones have rain.
   bool roofs_drain = false; ///< Whether the rain on holes runs off to their edges.
   Infiltration infiltration;
   Discretization discretization;
@@ -277,7 +278,7 @@ struct Settings
   /// Where the keys that were given stand, by paths such as "Mesh/Size" or "Zone road/Hole".
   std::map<std::string, Origin> origins;
 
-  /// The key's place, or else the case file.
+  /// Returns where a key was given, or else the case file.
   Origin origin(const std::string &key) const
   {
     const auto found = origins.find(key);
