@@ -59,7 +59,7 @@ struct NormalDepth : Condition<Kind::outflow, Value::optional>
   }
 };
 
-/// q = sqrt(g H³)
+/// Water leaves at the critical depth: q = sqrt(g H³).
 struct CriticalDepth : Condition<Kind::outflow, Value::unused>
 {
   ValueAndSlope outflow(const BoundarySite & /*site*/, double depth) const override
@@ -69,7 +69,7 @@ struct CriticalDepth : Condition<Kind::outflow, Value::unused>
   }
 };
 
-/// Its Value is no series, and comes as the rows of an option.
+/// The outflow follows a rating curve. Its Value is no series, and comes as the rows of an option.
 struct RatingCurve : Condition<Kind::outflow, Value::unused>
 {
   explicit RatingCurve(const Options &options) : rows(options.rows("Value")) {}

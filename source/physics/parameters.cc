@@ -23,7 +23,7 @@ Quantity quantity_of(const std::string &boundary_type)
   return quantity;
 }
 
-/// The built-in one, and not a user's of that name.
+/// Whether the type is the built-in rating curve, and not a user's plug-in of that name.
 bool is_rating_curve(const std::string &type)
 {
   const std::vector<PluginInfo> &types = boundary_conditions().list();

@@ -14,10 +14,10 @@ namespace
 /// A reach ends where its bed has changed by a river's depth, for the water feels about that far.
 constexpr double enough_fall = 1;
 
-/// It has at least so many points, so that one bump cannot decide.
+/// A reach has at least so many points, so that one bump cannot decide.
 constexpr std::size_t fewest_points = 10;
 
-/// It stays within this share of the domain, short of the slopes that close a valley's head.
+/// A reach stays within this share of the domain, short of the slopes that close a valley's head.
 constexpr double most_of_domain = 0.75;
 
 /// The outward normal times the length.
@@ -30,6 +30,7 @@ Point normal_of(const Mesh &mesh, unsigned int side)
 /// The median of the slopes between pairs of points (Theil and Sen), which a bump does not move.
 double median_slope(const std::vector<Point> &profile)
 {
+  // The pairs grow with the square of the points, so at most 300 points are taken.
   const std::size_t stride = 1 + profile.size() / 300;
   std::vector<double> slopes;
   for (std::size_t i = 0; i < profile.size(); i += stride)

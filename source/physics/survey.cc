@@ -117,6 +117,7 @@ std::vector<Course> follow(const Field &field, const Settings::Time &time,
   for (std::size_t k = 0; k + 1 < times.size(); ++k)
   {
     const double span = times[k + 1] - times[k], before = course.integral;
+    // These are the two Gauss points of the interval.
     for (const double s : {0.21132486540518713, 0.78867513459481287})
       for (std::size_t p = 0; p < probes.size(); ++p)
       {
@@ -169,7 +170,8 @@ void set_depths(const std::vector<double> &depths, Scales &scales)
 /// Gives the first periods, if they are dry, the scales of the first with water.
 void fill_dry_periods(std::vector<Scales> &scales)
 {
-  // Less than this is the tail of a formula, and a case without any water needs some scale.
+  // Less water than least_water is the tail of a formula. A case without any water still needs some
+  // scale.
   constexpr double least_water = 1e-5, without_water = 0.01;
   if (scales.back().deepest == 0)
     scales.back().depth = scales.back().deepest = without_water;

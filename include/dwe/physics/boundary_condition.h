@@ -9,11 +9,12 @@ struct BoundarySite
 {
   std::optional<double> value; ///< The subsection's `Value` there and then.
   double bed = 0;
-  double bed_slope = 0;    ///< Positive where the bed falls outward.
-  double conductivity = 0; ///< K
-  double length = 0;       ///< Of the whole named boundary.
+  double bed_slope = 0;    ///< The slope of the bed, positive where it falls outward.
+  double conductivity = 0; ///< The friction law's K.
+  double length = 0;       ///< The length of the whole named boundary.
   const FrictionLaw *law = nullptr;
-  /// As bed_slope, but of the whole reach inside. Only for outflows and spreading supplies.
+  /// The slope of the whole reach inside, with the sign of bed_slope. It is set only for outflows
+  /// and for supplies that spread by conveyance.
   double reach_slope = 0;
 };
 
@@ -43,17 +44,18 @@ public:
   /// Whether the subsection's `Value` is read.
   virtual Value value() const { return Value::unused; }
 
-  /// Negative where the level outside lies below the bed.
+  /// Returns the depth outside, which is negative where the level there lies below the bed.
   virtual double depth(const BoundarySite & /*site*/) const { return 0; }
 
-  /// m²/s inward. A negative supply takes only the water that is there.
+  /// Returns the inward flux in m²/s. A negative supply takes only the water that is there.
   virtual double supply(const BoundarySite & /*site*/) const { return 0; }
 
   /// Whether the supply, which must then be the same all along the boundary, is gathered and spread
   /// again by the conveyance of the boundary's cross-section.
   virtual bool spreads_by_conveyance() const { return false; }
 
-  /// m²/s outward at a positive depth, and its derivative. It must vanish with the depth.
+  /// Returns the outward flux in m²/s at a positive depth, and its derivative. The flux must vanish
+  /// with the depth.
   virtual ValueAndSlope outflow(const BoundarySite & /*site*/, double /*depth*/) const
   {
     return {0, 0};
@@ -63,7 +65,7 @@ public:
   /// K c(H), by which that is shared.
   virtual bool is_rated() const { return false; }
 
-  /// m³/s outward at a level, and its derivative.
+  /// Returns the outward discharge in m³/s at a level, and its derivative.
   virtual ValueAndSlope rating(double /*level*/) const { return {0, 0}; }
 };
 

@@ -11,7 +11,8 @@
 
 namespace dwe
 {
-/// x^(-1/3) to rounding, from a @p root that is within 4 % of it. Each round has order four.
+/// Returns x^(-1/3) to rounding, from a @p root that is within 4 % of it. Each round has order
+/// four.
 template <typename Number>
 Number polished_inverse_cube_root(Number x, Number root)
 {
@@ -23,7 +24,8 @@ Number polished_inverse_cube_root(Number x, Number root)
   return root;
 }
 
-/// For normal x > 0, without a division or a call. A third of the exponent gives the start.
+/// Returns x^(-1/3) for a normal x > 0, without a division or a call. A third of the exponent gives
+/// the first guess.
 inline double inverse_cube_root(double x)
 {
   std::uint64_t bits = 0;
@@ -34,7 +36,7 @@ inline double inverse_cube_root(double x)
   return polished_inverse_cube_root(x, root);
 }
 
-/// Likewise, for numbers in the range of a float.
+/// Returns x^(-1/3) for four positive numbers in the range of a float.
 inline Lanes inverse_cube_roots(const Lanes &x)
 {
   using Bits = std::uint32_t __attribute__((vector_size(16)));
@@ -60,7 +62,7 @@ inline ValueAndSlope power_conveyance(double depth, double alpha)
 class Friction
 {
 public:
-  /// The law as it is: G = |grad u|.
+  /// Evaluates the law without regularization: G = |grad u|.
   explicit Friction(const FrictionLaw &law) : Friction(law, {}, false) {}
 
   /// The paper takes G = |grad u| + epsilon; otherwise G² = |grad u|² + epsilon², which is smooth.
@@ -72,7 +74,7 @@ public:
 
   bool depends_on_slope() const { return gamma != 1; }
 
-  /// c(H), and 0 on dry ground.
+  /// Returns the conveyance c(H) and its derivative. Both are 0 on dry ground.
   ValueAndSlope conveyance_of(double depth) const
   {
     if (!(depth > negligible))
@@ -80,7 +82,7 @@ public:
     return alpha > 0 ? power_conveyance(depth, alpha) : law->conveyance(depth);
   }
 
-  /// c(nu(H))
+  /// Returns c(nu(H)), the conveyance of the flowing depth, and its derivative.
   ValueAndSlope flowing_conveyance_of(double depth) const
   {
     const ValueAndSlope nu = regularization.nu(depth);
@@ -93,7 +95,7 @@ public:
     Lanes values, slopes;
   };
 
-  /// The same for four depths.
+  /// Evaluates flowing_conveyance_of() for four depths.
   ValuesAndSlopes flowing_conveyances_of(const Lanes &depths) const
   {
     if (alpha != 5. / 3)
@@ -128,7 +130,7 @@ public:
     return {f, 0.5 * (gamma - 1) * f * inverse};
   }
 
-  /// The same for four squares.
+  /// Evaluates slope_factor_of() for four squared gradients.
   ValuesAndSlopes slope_factors_of(const Lanes &squares) const
   {
     if (published || gamma != 0.5)
@@ -139,7 +141,7 @@ public:
     return {f, 0.5 * (gamma - 1) * f * inverse};
   }
 
-  /// c(H)
+  /// Returns the conveyance c(H) of the whole depth.
   template <typename Number>
   Number plain_conveyance(const Number &depth) const
   {
@@ -147,7 +149,7 @@ public:
     return chain(c.value, c.slope, depth);
   }
 
-  /// nu(H)
+  /// Returns the flowing depth nu(H).
   template <typename Number>
   Number flowing_depth(const Number &depth) const
   {
@@ -155,7 +157,7 @@ public:
     return chain(nu.value, nu.slope, depth);
   }
 
-  /// c(nu(H))
+  /// Returns the conveyance c(nu(H)) of the flowing depth.
   template <typename Number>
   Number conveyance(const Number &depth) const
   {
@@ -214,12 +216,12 @@ private:
   static constexpr double negligible = 1e-100;
 
   const FrictionLaw *law;
-  double alpha; ///< 0 if the law is no power law.
+  double alpha; ///< The exponent of the depth, or 0 if the law is no power law.
   double gamma;
   bool published;
 };
 
-/// K between two places, as for resistances in series.
+/// Returns the conductivity K between two places, as for resistances in series.
 inline double harmonic_mean(double a, double b)
 {
   return 2 * a * b / (a + b);

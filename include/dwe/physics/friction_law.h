@@ -13,7 +13,7 @@ struct ValueAndSlope
   double slope;
 };
 
-/// The same, by the name that version 0.1 gave it.
+/// Another name of ValueAndSlope, for plug-ins that were written for version 0.1.
 using Sloped = ValueAndSlope;
 
 /// The discharge per unit width, q = -K c(H) |grad u|^(gamma - 1) grad u, for depth H and level u.
@@ -28,7 +28,7 @@ public:
   /// c(H) for H > 0. It must rise from c(0) = 0. Called from several threads at once.
   virtual ValueAndSlope conveyance(double depth) const = 0;
 
-  /// In (0, 1].
+  /// Returns the exponent of the surface slope, which must lie in (0, 1].
   virtual double gamma() const = 0;
 
   /// The exponent if c(H) = H^alpha, which lets the schemes choose a faster kernel.

@@ -17,10 +17,11 @@ public:
   /// already taken the depth @p soaked.
   double capacity(double soaked, double step) const;
 
-  /// How much runs off of a @p depth of rain that falls evenly in a step, after @p rained.
+  /// Returns how much runs off of a @p depth of rain that falls evenly in a step, after the depth
+  /// @p rained has already fallen.
   double runoff(double rained, double depth, double step) const;
 
-  /// The share that runs off at one moment.
+  /// Returns the share of the rain that runs off at one moment.
   double runoff_share(double rained, double intensity) const;
 
   /// The depth of rain before any runs off.
@@ -31,9 +32,11 @@ private:
   double horton(double soaked, double step) const;
 
   Settings::Infiltration::Model model;
-  double rate = 0;        ///< K, Horton's final rate, or the continuing loss.
-  double storage = 0;     ///< Green-Ampt's suction times deficit, Horton's (f0 - fc) / k, or S.
+  /// The constant rate, Green-Ampt's K, Horton's final rate, or the continuing loss.
+  double rate = 0;
+  /// Green-Ampt's suction times deficit, Horton's (f0 - fc) / k, or the curve number's S.
+  double storage = 0;
   double decay = 0;       ///< Horton's k.
-  double abstraction = 0; ///< Ia.
+  double abstraction = 0; ///< The initial loss, which is Ia for the curve number.
 };
 } // namespace dwe

@@ -11,15 +11,17 @@ namespace dwe
 /// The sizes that `auto` values follow.
 struct Scales
 {
-  double depth = 1;         ///< Of the shallowest kind of flow that the case drives.
-  double deepest = 1;       ///< Of the deepest kind.
-  double length = 1;        ///< The square root of the domain's area.
-  double resolution = 1;    ///< The finest mesh's mean cell size over the length.
-  double crossing_time = 1; ///< In which the front of the deepest flow passes one such cell.
-  double extent = 1;        ///< The diagonal of the box around the domain.
+  double depth = 1;      ///< The depth of the shallowest kind of flow that the case drives.
+  double deepest = 1;    ///< The depth of the deepest kind of flow.
+  double length = 1;     ///< The square root of the domain's area.
+  double resolution = 1; ///< The finest mesh's mean cell size over the length.
+  /// The time in which the front of the deepest flow passes a cell of that size.
+  double crossing_time = 1;
+  double extent = 1; ///< The diagonal of the box around the domain.
 };
 
-/// `Time/Tolerance = auto`. This error of a step is about that of the depth on a usual mesh.
+/// The value of `Time/Tolerance = auto`. This error of a step is about that of the depth on a usual
+/// mesh.
 constexpr double default_tolerance = 1e-2;
 
 /// A level is read to a millimetre at best.
@@ -50,8 +52,8 @@ struct Problem
   std::shared_ptr<const FrictionLaw> law;
   std::vector<std::unique_ptr<BoundaryCondition>> conditions; ///< One for each Settings::Boundary.
   std::vector<std::unique_ptr<Structure>> structures;         ///< One for each Settings::Structure.
-  std::vector<Switches> switches;                             ///< Likewise.
-  std::vector<Reach> reaches; ///< Of the open boundaries, on the first mesh.
+  std::vector<Switches> switches; ///< The switching state of each structure.
+  std::vector<Reach> reaches;     ///< The reaches of the open boundaries, found on the first mesh.
   Scales scales;
   /// The share of a cell that the narrowest stream covers; below 1 only on the fine terrain.
   double narrowest_stream = 1;

@@ -12,10 +12,10 @@ struct Rains
   Rains(const Settings &settings, const Mesh &mesh);
 
   std::vector<const Field *> fields;
-  std::vector<unsigned int> of_region; ///< An index into those.
+  std::vector<unsigned int> of_region; ///< For each region, the index of its rain in `fields`.
 };
 
-/// The cells on which one of them falls.
+/// The cells on which one of the rains falls.
 struct RainedGround
 {
   const Field *rain;
@@ -23,7 +23,8 @@ struct RainedGround
   double area = 0;
 };
 
-/// With the area of the roofs, if they drain. Warns if they do not.
+/// Returns the ground under each rain. Its area includes the roofs if they drain; if they do not,
+/// this warns.
 std::vector<RainedGround> find_rained_ground(const Settings &settings, const Mesh &mesh,
                                              Notes &notes);
 } // namespace dwe

@@ -13,8 +13,8 @@ struct Reach
 
   int boundary;  ///< An index into Settings::boundaries.
   Point outward; ///< The side's mean normal.
-  double slope;  ///< Positive where the bed falls outward.
-  double length; ///< Over which it was measured.
+  double slope;  ///< The slope of the reach, positive where the bed falls outward.
+  double length; ///< The length over which the slope was measured.
 };
 
 /// One reach for a boundary that faces one way; otherwise one for each point of the compass that it

@@ -11,7 +11,7 @@ struct Regularization
   double delta_2 = 0;          ///< Water above this depth flows freely.
   double dry_depth = 0;        ///< The film that dry ground starts with.
   double gradient_epsilon = 0; ///< Keeps the friction law finite on a level surface.
-  double slope_storage = 0;    ///< See Moments.
+  double slope_storage = 0;    ///< The weight g of the slope storage; see Moments.
   double sink_depth = 0;       ///< Sinks fade out below this depth.
   double shore_depth = 1;      ///< The penalty of `published` holds shores of this depth and more.
 

@@ -12,12 +12,14 @@ struct Survey
 {
   Survey(const Problem &problem, const Mesh &mesh, double initial_depth);
 
-  /// For each of period_ends(), the scales of all that happens until then. While the domain is
-  /// still dry, they are those of the first period with water.
+  /// The scales of all that happens until each of period_ends(). While the domain is still dry,
+  /// they are those of the first period with water.
   std::vector<Scales> scales;
-  std::vector<Breakpoint> breakpoints; ///< Of all that changes in time, ascending.
-  double inflow_volume = 0;            ///< Through given fluxes and sources, in m³.
-  double rain_volume = 0; ///< In m³, estimated from some hundred places if it varies in space.
+  /// The breakpoints of all inputs that change in time, in ascending order.
+  std::vector<Breakpoint> breakpoints;
+  double inflow_volume = 0; ///< The volume that enters through given fluxes and sources, in m³.
+  /// The volume of the rain in m³, estimated from some hundred places if it varies in space.
+  double rain_volume = 0;
   Notes notes;
 };
 

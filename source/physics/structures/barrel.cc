@@ -50,7 +50,7 @@ Number power(const Number &x, double p)
 template <typename Function>
 Number root_of(const Function &function, double guess, double high)
 {
-  // The last step doubles these bits.
+  // The root is found to this many bits, and the last Newton step doubles them.
   constexpr int bits = 20;
   constexpr unsigned int lane = 2;
   const auto with_slope = [&](double x)
@@ -75,7 +75,7 @@ Barrel::Barrel(const Dimensions &dimensions, const InletShape &inlet)
   const double area = section(size.rise).area.value;
   full_radius = area / (size.span ? 2 * (*size.span + size.rise) : M_PI * size.rise);
   unit_discharge = area * std::sqrt(size.rise) / Ku;
-  // That depth is near three quarters of the rise in both shapes.
+  // The last free depth is near three quarters of the rise in both shapes.
   last_free_depth = root_of([&](const Number &depth)
                             { return critical(depth).discharge - free_until * unit_discharge; },
                             0.75 * size.rise, 0.9 * size.rise)
@@ -83,7 +83,8 @@ Barrel::Barrel(const Dimensions &dimensions, const InletShape &inlet)
   last_free = critical(last_free_depth);
 }
 
-/// With a free surface. A circle's wet arc has the angle 2 a, where cos a = 1 - 2 depth / D.
+/// Returns the section under a free surface. A circle's wet arc has the angle 2 a, where cos a = 1
+/// - 2 depth / D.
 Barrel::Section Barrel::section(const Number &depth) const
 {
   if (size.span)
@@ -100,7 +101,7 @@ Barrel::Section Barrel::section(const Number &depth) const
           chain(D * a, 2 * D / top, depth)};
 }
 
-/// Q² T = g a³, and the head is the depth plus a / (2 T).
+/// At the critical depth Q² T = g a³, and the head is the depth plus a / (2 T).
 Barrel::Critical Barrel::critical(const Number &depth) const
 {
   const Section wet = section(depth);

@@ -55,7 +55,7 @@ public:
 private:
   const Options options;
   const double soffit, deck;
-  std::vector<double> widths; ///< By station.
+  std::vector<double> widths; ///< The open width of each station.
 };
 } // namespace
 

@@ -48,9 +48,9 @@ private:
   const Options options;
   const double coefficient;
   const FieldPtr openings;
-  double level = 0; ///< Of the sill.
+  double level = 0; ///< The level of the sill.
   double opening = 0;
-  std::vector<double> widths; ///< By station.
+  std::vector<double> widths; ///< The open width of each station.
 };
 } // namespace
 

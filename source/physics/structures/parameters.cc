@@ -29,12 +29,13 @@ struct Group
 
   std::string name;
   std::vector<LineList::Item> features = {};
-  std::vector<Settings::Structure> structures = {}; ///< By feature.
+  std::vector<Settings::Structure> structures = {}; ///< One structure for each feature.
   std::set<std::string> used_fields = {};
   bool has_one_type = true;
 };
 
-/// Such as "Diameter", "inlet_invert", "Diameter_mm", and in a shapefile "Inlet inve".
+/// Whether a field's name stands for a key, as do "Diameter", "inlet_invert", "Diameter_mm", and in
+/// a shapefile "Inlet inve".
 bool stands_for(const std::string &field, const std::string &key)
 {
   if (starts_with(fold(field), fold(key)))
@@ -71,7 +72,8 @@ std::string Group::attribute(std::size_t feature, const std::string &key, Kind k
   return "";
 }
 
-/// A feature's own name if it has one in words; else the subsection's, and the feature's number.
+/// Makes a structure of each feature. It takes the feature's own name if that is in words; else the
+/// subsection's name and the feature's number.
 void Group::read_location(Value &value)
 {
   features = LineList(value.text, name, value.origin, value.context).items;

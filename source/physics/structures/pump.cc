@@ -57,7 +57,7 @@ public:
     return end == 0 && switches_by_level ? std::min(off, stations[0].ground) : stations[end].ground;
   }
 
-  /// About the size of a pumping station's forebay.
+  /// The mouth is about the size of a pumping station's forebay.
   double mouth() const override { return 3; }
 
   void set_time(double time, const Switches &switches) override
@@ -66,7 +66,7 @@ public:
     present_rate = rate ? std::max(0.0, rate->value({}, time)) : 0;
   }
 
-  /// Below the curve's first lift it has the first discharge.
+  /// Below the curve's first lift the pump has the curve's first discharge.
   Number discharge(unsigned int /*station*/, const Number &first,
                    const Number &second) const override
   {

@@ -78,7 +78,7 @@ private:
   const double coefficient;
   const FieldPtr given_crest;
   const bool has_breach;
-  std::vector<double> crests; ///< By station.
+  std::vector<double> crests; ///< The level of the crest at each station.
   std::optional<Breach> breach;
 };
 
@@ -94,7 +94,7 @@ void Weir::place(Notes &notes)
   const auto [low, high] = std::minmax_element(crests.begin(), crests.end());
   notes.facts.push_back(show(length_of(stations), 4) + " m long, crest " + show(*low) +
                         (show(*high) == show(*low) ? "" : " to " + show(*high)) + " m");
-  // Less than this, in m, is what two surveys of one crest differ by.
+  // Two surveys of one crest may differ by up to this height, in m.
   constexpr double disagreement = 0.25;
   double cut = 0;
   for (std::size_t k = 0; k < stations.size(); ++k)

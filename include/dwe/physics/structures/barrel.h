@@ -9,10 +9,10 @@ struct InletShape
 {
   const char *name;
   bool is_box;
-  bool adds_critical_head; ///< HDS-5's form 1; otherwise its form 2.
+  bool adds_critical_head; ///< Whether the inlet follows HDS-5's form 1, and not its form 2.
   double K, M, c, Y;
   double entrance_loss;
-  double slope_factor; ///< Ks
+  double slope_factor; ///< HDS-5's Ks, the factor on the barrel's slope.
 };
 
 /// The first of each kind is the default of a pipe, and of a box.
@@ -27,7 +27,7 @@ public:
 
   struct Dimensions
   {
-    std::optional<double> span; ///< A pipe has none.
+    std::optional<double> span; ///< The width of a box. A pipe has none.
     double rise;
     double length;
     double roughness; ///< Manning's n.
@@ -35,7 +35,8 @@ public:
 
   Barrel(const Dimensions &dimensions, const InletShape &inlet);
 
-  /// For an @p upper level that is not below the @p lower one, and the inverts at those two ends.
+  /// Returns the discharge for an @p upper level that is not below the @p lower one, given the
+  /// inverts at those two ends.
   Number discharge(const Number &upper, const Number &lower, double upper_invert,
                    double lower_invert) const;
 
@@ -59,8 +60,8 @@ private:
 
   Dimensions size;
   InletShape inlet;
-  double full_radius;     ///< The hydraulic one.
-  double unit_discharge;  ///< That at which HDS-5's x is 1.
+  double full_radius;     ///< The hydraulic radius of the full barrel.
+  double unit_discharge;  ///< The discharge at which HDS-5's x is 1.
   double last_free_depth; ///< The critical depth where the inlet begins to submerge.
   Critical last_free;
 };

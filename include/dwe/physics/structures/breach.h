@@ -27,7 +27,7 @@ public:
   /// Whether the options ask for a breach. Throws InputError if they describe only part of one.
   static bool is_given(const Options &options);
 
-  /// @p crests has the weir's level at each station.
+  /// Places the breach in its weir. @p crests has the weir's level at each station.
   Breach(const Options &options, const std::vector<Station> &stations,
          const std::vector<double> &crests, Notes &notes);
 
@@ -35,10 +35,11 @@ public:
   std::optional<Trigger> trigger(const Switches &switches) const;
   double next_stop(double time, const Switches &switches) const;
 
-  /// The lowest level that it will have at a station.
+  /// Returns the lowest level that the breach will have at a station.
   double sill(const Station &station) const;
 
-  /// Over a station of the weir, with what the breach has left of its @p crest.
+  /// Returns the discharge over a station of the weir, with what the breach has left of its
+  /// @p crest.
   Number discharge(double coefficient, const Station &station, double crest, const Number &first,
                    const Number &second) const;
 
@@ -47,10 +48,10 @@ private:
   double start(const Switches &switches) const;
 
   unsigned int station_at_centre = 0;
-  double centre = 0; ///< Along the line.
+  double centre = 0; ///< The distance of the breach's centre along the line.
   double top = 0, floor = 0;
   double bottom_width = 0, side_slope = 0, duration = 0;
   std::optional<double> start_time, start_level;
-  double grown = 0; ///< f
+  double grown = 0; ///< The share f of the duration that has passed.
 };
 } // namespace dwe::structures

@@ -25,7 +25,7 @@ const Number &greater(const Number &a, const Number &b)
   return value_of(b) > value_of(a) ? b : a;
 }
 
-/// x^1.5, and 0 below 0.
+/// Returns x^1.5, or 0 for a negative x.
 template <typename Number>
 Number three_halves(const Number &x)
 {

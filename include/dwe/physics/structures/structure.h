@@ -14,12 +14,13 @@ namespace dwe
 struct Station
 {
   Point point;
-  double from = 0, to = 0; ///< Along the line, in m. They are equal at a conduit's end.
-  double ground = 0;       ///< The terrain's level. On a ridge, that of its top.
+  /// The station's ends, as distances along the line in m. They are equal at a conduit's end.
+  double from = 0, to = 0;
+  double ground = 0; ///< The terrain's level. On a ridge, that of its top.
   /// On an embankment, the level of the higher of its two toes; elsewhere the ground. At a
   /// conduit's end, the lowest ground nearby.
   double floor = 0;
-  std::optional<double> z; ///< The line's own.
+  std::optional<double> z; ///< The line's own z coordinate, if it has one.
 
   double length() const { return to - from; }
 };
@@ -36,7 +37,8 @@ struct Trigger
 {
   double level;
   bool rising; ///< Whether it fires above that level, or below.
-  /// Where a barrier reads the higher of its two sides. A conduit reads its first end.
+  /// The station at which a barrier reads the higher of its two sides. A conduit reads its first
+  /// end.
   unsigned int station = 0;
 };
 
@@ -72,8 +74,8 @@ public:
   /// Called before each stage of a step.
   virtual void set_time(double /*time*/, const Switches & /*switches*/) {}
 
-  /// In m³/s from the first side to the second: through one station of a barrier, or through all of
-  /// a conduit, whose @p station is 0.
+  /// Returns the discharge in m³/s from the first side to the second: through one station of a
+  /// barrier, or through all of a conduit, whose @p station is 0.
   virtual Number discharge(unsigned int station, const Number &first,
                            const Number &second) const = 0;
 
@@ -89,17 +91,17 @@ public:
     return std::nullopt;
   }
 
-  /// The next time after this one at which a step must end. Those of the keys' series are known
-  /// without it.
+  /// Returns the next time after this one at which a step must end. The breakpoints of the keys'
+  /// series are known without it.
   virtual double next_stop(double /*time*/, const Switches & /*switches*/) const
   {
     return HUGE_VAL;
   }
 
   // These are set before place() is called.
-  std::vector<Station>
-      stations;          ///< A barrier's, in the order of its line; or a conduit's two ends.
-  double start_time = 0; ///< The run's.
+  /// A barrier's stations, in the order of its line; or a conduit's two ends.
+  std::vector<Station> stations;
+  double start_time = 0; ///< The time at which the run starts.
 };
 
 /// The choices of `Structure/Type`. Add to it before a case is read.
