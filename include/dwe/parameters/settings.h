@@ -162,7 +162,7 @@ struct Settings
     std::optional<double> initial_step;
     std::optional<double> maximum_step;
     std::optional<double> tolerance;
-    /// Whether the key Control lets Newton's method set the step size.
+    /// Whether the key Control lets the success of Newton's method set the step size.
     bool newton_control = false;
     bool implicit_euler = false;               ///< Whether the key Method asks for implicit Euler.
     std::optional<double> reference_date = {}; ///< The date of t = 0, in seconds since 1970.
