@@ -14,7 +14,8 @@ FrontQuadrature::FrontQuadrature(CellShape shape) : shape(shape)
       smooth.back().lambda[i] = 1 - 2 * a;
     }
 
-  // The same on each of n² parts. A kink's error falls like 1 / n², here to 3 % of one rule's.
+  // The fine rule repeats Radon's on each of n² parts. A kink's error falls like 1 / n², here to 3
+  // % of one rule's.
   constexpr double n = 6;
   const auto lattice = [](unsigned int i, unsigned int j) {
     return Corners{1 - (i + j) / n, i / n, j / n};

@@ -27,10 +27,10 @@ double depth_with_two_wet(double p, double q, double n)
 }
 
 /// The water in a square over which v falls by `much` along one axis and by `little` along the
-/// other. With the depth x at the deepest corner, the shore cuts off that corner, crosses two
-/// opposite sides, or cuts off the driest corner:
-///   mean depth = x³ / (6 much little),   (x² - x little + little² / 3) / (2 much),   mean v + y³ /
-///   (6 much little),
+/// other. With the depth x at the deepest corner, the mean depth is
+///   x³ / (6 much little)                      if the shore cuts off that corner,
+///   (x² - x little + little² / 3) / (2 much)  if it crosses two opposite sides,
+///   mean v + y³ / (6 much little)             if it cuts off the driest corner,
 /// where y = much + little - x.
 struct SquareWedge
 {
@@ -53,7 +53,7 @@ struct SquareWedge
     return x - 0.5 * (much + little) + (y > 0 ? y * y * y / (6 * much * little) : 0);
   }
 
-  /// Its inverse.
+  /// Returns the depth at the deepest corner for a mean depth: the inverse of mean_depth().
   double deepest(double depth) const
   {
     const double half_range = 0.5 * (much + little);

@@ -12,7 +12,7 @@ double highest_level(const Corners &v, const Corners &bed, CellShape shape, doub
     beds[i] = at_rim(bed, corner_of(shape, i));
   }
 
-  // The level is linear, so it is highest at a corner or where the part's rim meets a side.
+  // The level is linear, so it is highest at a corner or where the part's boundary meets a side.
   double level = -HUGE_VAL;
   for (unsigned int i = 0; i < n; ++i)
   {

@@ -8,8 +8,8 @@ namespace dwe
 /// The least and the greatest height of a surface over a cell's ground.
 struct DepthRange
 {
-  double shallowest; ///< Negative in a cut cell.
-  double deepest;    ///< Not positive in a dry one.
+  double shallowest; ///< The least height, which is negative in a cut cell.
+  double deepest;    ///< The greatest height, which is not positive in a dry cell.
 
   double width() const { return deepest - shallowest; }
 };
@@ -36,7 +36,7 @@ public:
 
   virtual double mean_depth(const Corners &v) const = 0;
 
-  /// v, raised or lowered to come as near to this mean depth as it can.
+  /// Returns v, raised or lowered to come as near to this mean depth as it can.
   virtual Corners with_mean_depth(const Corners &v, double depth) const = 0;
 
   virtual DepthRange depth_range(const Corners &v) const = 0;
@@ -49,8 +49,8 @@ public:
   virtual double roughness() const { return 0; }
 };
 
-/// Added to the diagonal of a cut cell's dm/dv. It is far above the rounding of a wet cell's
-/// entries, and far below any wet share that matters.
+/// This share is added to the diagonal of a cut cell's dm/dv. It is far above the rounding of a wet
+/// cell's entries, and far below any wet share that matters.
 constexpr double least_wet_share = 1e-12;
 
 /// Cut-cell DG on a planar bed: H = max(0, v).

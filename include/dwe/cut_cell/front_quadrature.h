@@ -50,7 +50,7 @@ private:
   void cut(const Rule &rule, const Corners &v);
 
   const CellShape shape;
-  Rule smooth; ///< For a cell that the front does not cross.
+  Rule smooth; ///< The rule for a cell that the front does not cross.
   Rule fine;
   Rule points;
 };

@@ -10,8 +10,8 @@ namespace dwe
 template <typename Number>
 struct Linear
 {
-  Number first; ///< At s = 0.
-  Number last;  ///< At s = 1.
+  Number first; ///< The value at s = 0.
+  Number last;  ///< The value at s = 1.
 
   template <typename Position>
   Number operator()(const Position &s) const

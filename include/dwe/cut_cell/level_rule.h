@@ -35,14 +35,15 @@ struct MiddleContour
     lower_share = is_flat ? Number(0.5) : (v[middle] - v[low]) / range;
   }
 
-  unsigned int low = 0, middle = 1, high = 2; ///< Corners.
-  bool is_flat;                               ///< Then v has no contours.
+  unsigned int low = 0, middle = 1, high = 2; ///< The corners, in the order of their values.
+  bool is_flat;                               ///< Whether v is constant, and so has no contours.
   /// The lower triangle's share of the area. The contour ends this far from `low` toward `high`.
   Number lower_share;
 };
 
-/// The same in a square. The contours through its two middle corners part it into a triangle at the
-/// lowest corner, a parallelogram, and a triangle at the highest corner.
+/// The counterpart of MiddleContour in a square. The contours through the two middle corners part
+/// the square into a triangle at the lowest corner, a parallelogram, and a triangle at the highest
+/// corner.
 template <typename Number>
 struct MiddleContours
 {
@@ -59,15 +60,16 @@ struct MiddleContours
     values = {plane.mean + (much + little), plane.mean + (much - little),
               plane.mean - (much - little), plane.mean - (much + little)};
 
-    constexpr double least_range = 1e-8; // As in MiddleContour.
+    // Below this relative range, rounding would swamp the derivative of the share.
+    constexpr double least_range = 1e-8;
     is_flat = !(value_of(much) > least_range * std::abs(value_of(plane.mean)));
     tips_share = is_flat ? Number(0) : little / much;
   }
 
   Point steep, gentle;          ///< The axes in (xi, eta), each in the direction in which v rises.
-  std::array<Number, 4> values; ///< At the corners, from the highest down.
+  std::array<Number, 4> values; ///< The values at the corners, from the highest down.
   bool is_flat;
-  Number tips_share; ///< Of the area, that of both triangles.
+  Number tips_share; ///< The share of the area that the two triangles cover together.
 };
 
 /// The mean over a cell of f(v) where the linear function v exceeds @p threshold, and 0 elsewhere.

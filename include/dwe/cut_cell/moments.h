@@ -26,7 +26,7 @@ class Moments
 public:
   Moments(double slope_storage, CellShape shape) : g(slope_storage), shape(shape) {}
 
-  /// dm/dv. The map is homogeneous, so m = derivative(v) v.
+  /// Returns dm/dv. The map is homogeneous, so m = derivative(v) v.
   Block<3> derivative(const Corners &v) const;
 
   Corners operator()(const Corners &v) const { return multiply<3>(derivative(v), v.data()); }
@@ -39,13 +39,13 @@ private:
   CellShape shape;
 };
 
-/// Moments::inverse() if the cell is wet throughout, or if v may be negative. It holds for both
-/// shapes.
+/// Returns what Moments::inverse() gives if the cell is wet throughout, or if v may be negative. It
+/// holds for both shapes.
 Corners linear_inverse(const Corners &moments, double slope_storage = 0);
 
 /// The mean of max(0, v) over a cell.
 double mean_depth(const Corners &v, CellShape shape);
 
-/// v, raised or lowered to have this mean depth.
+/// Returns v, raised or lowered to have this mean depth.
 Corners with_mean_depth(const Corners &v, double depth, CellShape shape);
 } // namespace dwe

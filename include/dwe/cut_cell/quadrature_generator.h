@@ -48,7 +48,7 @@ public:
   {
   }
 
-  /// The cell is wet where the level set exceeds the threshold.
+  /// Makes both quadratures. The cell is wet where the level set exceeds the threshold.
   void generate(const VertexValues &level_set, double threshold = 0)
   {
     wet.clear();

@@ -10,7 +10,7 @@ namespace dwe
 /// is no such part.
 double highest_level(const Corners &v, const Corners &bed, CellShape shape, double least_depth = 0);
 
-/// The v of a horizontal surface with this mean depth.
+/// Returns the v of a horizontal surface with this mean depth.
 Corners horizontal_surface(const Corners &bed, double mean_depth, const CellStorage &storage);
 
 /// Turns the surface toward the horizontal, with its volume kept, until it is nowhere above

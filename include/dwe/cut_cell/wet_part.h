@@ -15,7 +15,7 @@ inline double lowest(const Corners &v)
 {
   return std::min(v[0], std::min(v[1], v[2]));
 }
-/// The same over a cell of either shape.
+/// Returns the greatest value of v over a cell of either shape.
 inline double highest(const Corners &v, CellShape shape)
 {
   if (shape == CellShape::triangle)
@@ -50,7 +50,7 @@ inline Corners shifted(const Corners &v, double by)
 struct SubTriangle
 {
   std::array<Corners, 3> corners; ///< Barycentric coordinates.
-  double fraction;                ///< Of the cell's area.
+  double fraction;                ///< The triangle's share of the cell's area.
 };
 
 /// The part of a cell where a linear function is positive, as up to two triangles in each of its
