@@ -145,7 +145,8 @@ std::vector<Segment> without_spurs(const std::vector<Segment> &chain)
   return kept;
 }
 
-/// @p inside is the line's length in the domain.
+/// Returns the error for a barrier that finds no edge. @p inside is the line's length in the
+/// domain.
 InputError no_edge(const Settings::Structure &structure, double inside)
 {
   return {structure.location.origin,

@@ -22,7 +22,7 @@ public:
   struct Foot
   {
     unsigned int edge;
-    double position; ///< The distance along its loop.
+    double position; ///< The distance of the point along its loop.
     double gap;
   };
 
@@ -97,10 +97,10 @@ private:
 /// What a line covers of the boundary.
 struct Shadow
 {
-  std::map<unsigned int, double> covered; ///< Metres, by edge.
-  double near_length = 0;                 ///< Of the line, within the snapping distance.
-  double widest_gap = 0;                  ///< Within the snapping distance.
-  Point nearest;                          ///< The line's point that is nearest to the boundary.
+  std::map<unsigned int, double> covered; ///< The covered length of each edge, in m.
+  double near_length = 0; ///< The length of the line that lies within the snapping distance.
+  double widest_gap = 0;  ///< The widest gap to the boundary along that length.
+  Point nearest;          ///< The line's point that is nearest to the boundary.
   double least_gap = std::numeric_limits<double>::infinity();
 };
 

@@ -120,7 +120,7 @@ std::vector<Segment> edges_along(const Geometry &breaklines, const Mesh &mesh, N
 std::optional<double> crest(const Field &terrain, const Segment &breakline, const Point &point,
                             double mesh_size)
 {
-  constexpr int samples = 16; // On each side of the line.
+  constexpr int samples = 16; // The profile has this many samples on each side of the line.
   const auto *const raster = dynamic_cast<const RasterField *>(&terrain);
   const double reach = raster != nullptr ? 3 * raster->pixel_size() : mesh_size / 2;
   const Point along = breakline.to - breakline.from;

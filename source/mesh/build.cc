@@ -66,7 +66,8 @@ double choose_size(double domain_area, const Settings &settings, Notes &notes)
   const auto size_for = [&](double cells)
   {
     const double size = std::sqrt(cells_to_cover(domain_area, 1) / cells);
-    const double unit = std::pow(10, std::floor(std::log10(size)) - 1); // Two digits.
+    // The size is rounded to two digits.
+    const double unit = std::pow(10, std::floor(std::log10(size)) - 1);
     return unit * std::round(size / unit);
   };
   const double size = raster != nullptr

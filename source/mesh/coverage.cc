@@ -33,7 +33,7 @@ std::pair<Point, unsigned int> Coverage::place_near(const Point &point, const Po
     return {triangles->point(cell, lambda), triangles->cells[cell].region};
   }
 
-  // The rim of squares runs along the axes.
+  // The boundary of a mesh of squares runs along the axes.
   for (const Point &place : {point, Point{point.x, inside.y}, Point{inside.x, point.y}})
     if (const std::optional<unsigned int> region = region_at(place))
       return {place, *region};

@@ -10,7 +10,8 @@ namespace dwe
 bool is_crest(const Segment &edge, double fraction, double level, double reach,
               const std::function<std::optional<double>(unsigned int side, const Point &)> &ground)
 {
-  // A little less than the lowest bank that is sought in a terrain, in m.
+  // A crest is at least this high, in m: a little less than the lowest bank that is sought in a
+  // terrain.
   constexpr double least_height = 0.2;
   const Point along = edge.to - edge.from, left = (1 / edge.length()) * Point{-along.y, along.x};
   const auto falls_on = [&](unsigned int side)

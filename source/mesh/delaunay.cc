@@ -17,7 +17,7 @@ struct Corner
   int boundary;
   unsigned int twin;
 
-  /// The same corner at the start of a new interior side.
+  /// Returns a copy of this corner for the start of a new interior side, whose twin is @p side.
   Corner facing(unsigned int side) const
   {
     return {vertex, bed, friction, Mesh::no_boundary, side};
@@ -126,8 +126,9 @@ private:
     ++flips;
   }
 
-  /// The middle, or next to a given vertex a power of two from it: otherwise the two sides of a
-  /// sharp corner can split each other for ever (Ruppert's concentric shells).
+  /// Returns where to split a side: in the middle, or, next to a given vertex, at a distance from
+  /// it that is a power of two. Otherwise the two sides of a sharp corner can split each other for
+  /// ever (Ruppert's concentric shells).
   double split_fraction(unsigned int side) const
   {
     const bool from_given = first_vertex(mesh, side) < n_given_vertices;
@@ -170,7 +171,7 @@ private:
     const unsigned int added = mesh.cells.size();
     const unsigned int region = mesh.cells[cell].region;
     const Point &point = mesh.vertices.back();
-    // Written alike from both sides of the edge, to give the same double.
+    // The new bed is computed alike from both sides of the edge, to give the same double.
     const bool forward = a.vertex < b.vertex;
     const Corner &low = forward ? a : b;
     const Corner &high = forward ? b : a;

@@ -70,7 +70,7 @@ public:
       add_line_outside(line);
   }
 
-  /// False if the polygon covers none of the domain.
+  /// Adds a polygon. Returns false if it covers none of the domain.
   bool add_polygon(const Polygon &polygon)
   {
     const double inside = add_ring(polygon.outer, 1);
@@ -125,7 +125,7 @@ private:
     return norm(mesh.point(hit.cell, hit.lambda) - point);
   }
 
-  /// From the whole mesh.
+  /// Returns the distance from a point to the whole mesh. Collective.
   double gap(const Point &point) const
   {
     return mpi::min(mesh.cells.empty() ? HUGE_VAL : gap(point, locator.nearest(point)), comm);

@@ -114,7 +114,8 @@ void Ground::fit_to_raster(Mesh &mesh) const
 
   struct Misfit
   {
-    double volume = 0; ///< Of the raster above the mesh, weighted by the vertex's basis function.
+    /// The volume of the raster above the mesh, weighted by the vertex's basis function.
+    double volume = 0;
     double area = 0;
     double down = 0, up = 0; ///< How far the raster nearby lies below and above the vertex.
   };
@@ -129,7 +130,7 @@ void Ground::fit_to_raster(Mesh &mesh) const
                     sample(*raster, mesh.corner(c, 2))};
     const int n = std::clamp(static_cast<int>(pixels) + 1, 3, 8);
     const double weight = mesh.area(c) / (n * n);
-    for (int k = 0; k < n * n; ++k) // The centres of n² like triangles.
+    for (int k = 0; k < n * n; ++k) // The samples are the centres of n² similar triangles.
     {
       const int i = k / n, j = k % n;
       const Point place =

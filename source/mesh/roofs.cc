@@ -25,7 +25,7 @@ bool is_open(const Settings &settings, const Mesh &mesh, unsigned int side)
   return boundary != Mesh::no_boundary && settings.boundaries[boundary].type != "wall";
 }
 
-/// The zones' holes that cut into the domain's @p rims.
+/// Finds the zones' holes that cut into the domain's outer boundaries, the @p rims.
 std::vector<Roof> find_notches(const Settings &settings, const Mesh &mesh,
                                const std::vector<Sides> &rims)
 {

@@ -12,9 +12,9 @@ namespace dwe
 /// Mesh::barriers. Throws InputError for a line that finds no edge.
 void cut_along_barriers(Mesh &mesh, const Settings &settings, Notes &notes);
 
-/// As boundary_loops(), but as if the mesh had not been cut.
+/// Returns the loops that boundary_loops() would give if the mesh had not been cut.
 std::vector<Indices> outline_loops(const Mesh &mesh);
 
-/// The faults that cut_along_barriers() finds, for a mesh that has been cut otherwise.
+/// Reports the faults that cut_along_barriers() would find, for a mesh that has been cut otherwise.
 void check_barriers(const Mesh &mesh, const Settings &settings, Notes &notes);
 } // namespace dwe

@@ -16,10 +16,11 @@ class Coverage
 public:
   explicit Coverage(const Mesh &mesh);
 
-  /// None outside the domain.
+  /// Returns the region at a point, or none outside the domain.
   std::optional<unsigned int> region_at(const Point &point) const;
 
-  /// A point of the domain, with its region: this one, or else one near it, such as @p inside.
+  /// Returns a point of the domain with its region: @p point itself, or else one near it, such as
+  /// @p inside.
   std::pair<Point, unsigned int> place_near(const Point &point, const Point &inside) const;
 
   /// Calls visit(pixel, region) for the pixels whose centres lie in the domain.

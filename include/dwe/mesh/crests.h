@@ -18,7 +18,8 @@ constexpr double widest_half_crest = 20;
 bool is_crest(const Segment &edge, double fraction, double level, double reach,
               const std::function<std::optional<double>(unsigned int side, const Point &)> &ground);
 
-/// On planar beds, the sides that follow a breakline along a crest, as 3 cell + side, ascending.
+/// Returns the sides that follow a breakline along a crest, as 3 cell + side, ascending. A mesh
+/// with a subgrid has none.
 Indices find_crest_sides(const Mesh &mesh);
 
 /// A planar square's side that stands for a breakline with a crest. No vertex lies on the line, so
@@ -26,11 +27,11 @@ Indices find_crest_sides(const Mesh &mesh);
 struct Sill
 {
   unsigned int cell, side;
-  std::array<double, 2> levels; ///< At the side's ends.
+  std::array<double, 2> levels; ///< The crest's levels at the side's two ends.
   bool is_weir;
   double width; ///< The line's length over the side's.
 };
 
-/// By cell and side, ascending.
+/// Returns the sills of a mesh of squares, in ascending order of cell and side.
 std::vector<Sill> find_sills(const Settings &settings, const Mesh &squares);
 } // namespace dwe

@@ -13,8 +13,8 @@ struct Share
 };
 
 /// Spreads a source evenly over its points, disc, lines or polygons. The weights sum to one. In a
-/// triangle none is negative. Of a mesh that is spread over ranks, each gets the shares of its own
-/// cells; it is then collective. Throws InputError for a source off the domain.
+/// triangle none is negative. If the mesh is spread over ranks, the call is collective, and each
+/// rank gets the shares of its own cells. Throws InputError for a source off the domain.
 std::vector<Share> footprint(const Settings::Source &source, const Mesh &mesh,
                              const Locator &locator);
 } // namespace dwe

@@ -33,10 +33,11 @@ public:
   /// The terrain itself, at any point of a region that has an elevation.
   double level(unsigned int region, const Point &point) const;
 
-  /// The same at any point at all, where the terrain has data of its own.
+  /// Returns the terrain's level at any point, even outside the domain, if the terrain has data of
+  /// its own there.
   std::optional<double> known_level(unsigned int region, const Point &point) const;
 
-  /// A level of the region's elevation, with what zones raise it by.
+  /// Returns a @p level of the region's elevation, plus what zones raise it by.
   double raised(unsigned int region, const Point &point, double level) const;
 
   /// The crest of the nearest breakline beside the point: its z, or else the top of the ridge that
@@ -45,7 +46,7 @@ public:
 
   double friction(unsigned int region, const Point &point) const;
 
-  /// Null where the mesh file's z is the bed.
+  /// Returns a region's elevation, or null where the mesh file's z is the bed.
   const Field *elevation(unsigned int region) const { return layers[region].elevation.get(); }
 
   /// Whether zones have built the region up, as a house or a wall, whose edges the mesh follows.
@@ -61,7 +62,7 @@ private:
   /// What the zones leave of the case's fields in a region.
   struct Layers
   {
-    FieldPtr elevation; ///< Null for the mesh file's z.
+    FieldPtr elevation; ///< The bed's level, or null for the mesh file's z.
     std::vector<FieldPtr> raises;
     FieldPtr friction;
 
@@ -83,7 +84,7 @@ private:
   std::vector<Layers> layers;
   SegmentIndex breakline_edges;
   SegmentIndex drawn_breaklines;
-  std::map<Point, double, ByPosition> surveyed; ///< The z at their corners.
+  std::map<Point, double, ByPosition> surveyed; ///< The z at the corners of the drawn breaklines.
   mutable std::optional<Data> data; ///< Read only if a smoothed outline passes beyond it.
 };
 } // namespace dwe

@@ -32,40 +32,44 @@ struct Mesh
 
   struct Cell
   {
-    std::array<unsigned int, 3> vertices{}; ///< Counter-clockwise.
-    Corners bed{};                          ///< It may jump from one cell to the next.
-    Corners friction{};                     ///< The coefficient as the user gave it: n, C or K.
-    /// For side i, from corner i to corner i + 1: an index into Settings::boundaries.
+    std::array<unsigned int, 3> vertices{}; ///< The corners' vertices, in counter-clockwise order.
+    Corners bed{};      ///< The bed's level at the corners. It may jump from one cell to the next.
+    Corners friction{}; ///< The coefficient as the user gave it: n, C or K.
+    /// The boundary of each side, as an index into Settings::boundaries. Side i runs from corner i
+    /// to corner i + 1.
     std::array<int, 3> boundary{no_boundary, no_boundary, no_boundary};
     unsigned int region = 0; ///< An index into Mesh::regions.
   };
 
-  std::vector<Point> vertices; ///< Map coordinates.
+  std::vector<Point> vertices; ///< The vertices, in map coordinates.
   std::vector<Cell> cells;
 
-  /// For each region the zones that cover it, as ascending indices into Settings::zones.
+  /// The zones that cover each region, as ascending indices into Settings::zones.
   std::vector<std::vector<unsigned int>> regions{1};
 
   /// The edges of the unrefined mesh that follow breaklines.
   std::vector<Segment> breaklines;
 
-  /// The Size that it was generated with, given or chosen; 0 for a file or Subdivisions.
+  /// The Size that the mesh was generated with, given or chosen; 0 for a file or Subdivisions.
   double size = 0;
 
   /// The terrain inside the cells, if `Terrain/Subgrid` is on. A cell's bed is then the plane that
   /// fits its terrain best.
   std::shared_ptr<const Subgrid> subgrid = {};
 
-  /// For each of Settings::structures that stands along its line, the edges of the first mesh that
-  /// do, in its direction. The mesh is cut there: each side has its own vertices, and a wall.
+  /// The edges of the first mesh that follow each of Settings::structures, in the direction of its
+  /// line, if it stands along that. The mesh is cut there: each side has its own vertices, and a
+  /// wall.
   std::vector<std::vector<Segment>> barriers = {};
 
-  // The solver's own meshes may have these. Those that plug-ins and observers get have no squares.
+  // Only the solver's own meshes may have the next two members. The meshes that plug-ins and
+  // observers get have no squares.
 
-  /// With `Mesh/Cells = squares`. The cells above are then the squares' frames; see cell_shape.h.
+  /// The squares, with `Mesh/Cells = squares`. The cells above are then the squares' frames; see
+  /// cell_shape.h.
   std::shared_ptr<const Squares> squares = {};
 
-  /// If these are only some cells of the case's mesh.
+  /// What is known of the whole mesh, if these are only some of its cells; else null.
   std::shared_ptr<const MeshPart> part = {};
 
   const Point &corner(unsigned int cell, unsigned int i) const
@@ -98,7 +102,7 @@ struct Mesh
     return (1 / cross(a, b)) * Point{rise_a * b.y - rise_b * a.y, rise_b * a.x - rise_a * b.x};
   }
 
-  /// Of the whole mesh, if this is a part.
+  /// Returns the bounding box of the whole mesh, even if this is only a part of it.
   Box extent() const;
 
 private:

@@ -16,24 +16,26 @@ struct MeshPart
 {
   MPI_Comm comm = MPI_COMM_SELF;
   unsigned int n_owned = 0;
-  Indices whole_index; ///< For each cell, as in NodeLayout.
+  Indices whole_index; ///< The index of each cell in the whole mesh, as in NodeLayout.
 
-  // Of the whole mesh.
+  // The next three members describe the whole mesh.
   std::size_t n_cells = 0;
   double area = 0;
   Box extent;
 
-  // Only in an excerpt.
+  // The remaining members are used only in an excerpt.
 
-  /// In Mesh::Cell::boundary: the mesh goes on beyond this side, but the excerpt does not.
+  /// This value of Mesh::Cell::boundary says that the mesh goes on beyond the side, but the excerpt
+  /// does not.
   static constexpr int torn = -2;
-  unsigned int n_typical = 0; ///< So many cells come first, which are spread evenly over the whole.
+  /// The number of cells at the start of the list that are spread evenly over the whole mesh.
+  unsigned int n_typical = 0;
   std::vector<double> region_areas;
-  double complete_inland =
-      HUGE_VAL; ///< Within this distance of an open boundary no cell is missing.
+  /// No cell is missing within this distance of an open boundary.
+  double complete_inland = HUGE_VAL;
 };
 
-// These also take a whole mesh, which one process has alone.
+// These functions also take a whole mesh, which one process has alone.
 
 inline MPI_Comm comm_of(const Mesh &mesh)
 {
@@ -50,7 +52,7 @@ inline std::size_t n_whole_cells(const Mesh &mesh)
   return mesh.part ? mesh.part->n_cells : mesh.cells.size();
 }
 
-/// The first so many cells are a fair sample of the whole.
+/// Returns how many cells at the start of the list form a fair sample of the whole mesh.
 inline unsigned int n_typical_cells(const Mesh &mesh)
 {
   return mesh.part && mesh.part->n_typical > 0 ? mesh.part->n_typical : mesh.cells.size();
@@ -71,7 +73,7 @@ class CellsByKey
 public:
   explicit CellsByKey(const Mesh &mesh);
 
-  /// no_index if this rank does not have it.
+  /// Returns the cell with this key, or no_index if this rank does not have it.
   unsigned int operator()(double key) const;
 
 private:
@@ -90,7 +92,8 @@ void for_each_named_side(const Mesh &mesh, const Visit &visit)
           visit(c, k, side);
 }
 
-/// That of the owned cells. Where there are none, its lower corner lies above its upper one.
+/// Returns the bounding box of the owned cells. Where there are none, its lower corner lies above
+/// its upper one.
 Box owned_bounds(const Mesh &mesh);
 
 /// Describes the part of a mesh that this rank has. Its cells must be in place. Collective.

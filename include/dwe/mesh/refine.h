@@ -4,6 +4,6 @@
 
 namespace dwe
 {
-/// Divides each cell into four like it. Regions and boundaries are inherited.
+/// Refines each cell into four similar ones. Regions and boundaries are inherited.
 void refine_uniformly(Mesh &mesh, const Ground &ground);
 } // namespace dwe

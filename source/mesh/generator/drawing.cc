@@ -46,7 +46,7 @@ Drawing collect(const std::vector<Polygon> &outline, const Settings &settings)
   return drawing;
 }
 
-/// The ends of Boundary lines, moved onto the outline or the rim of a hole.
+/// Returns the ends of Boundary lines, moved onto the outline or the boundary of a hole.
 std::vector<Sketch::Pin> boundary_ends(const Drawing &drawing, double size,
                                        const Settings &settings)
 {
@@ -75,7 +75,8 @@ Drawing draw(const std::vector<Polygon> &outline, double size, const Settings &s
                                      [](const Settings::Zone &zone) { return zone.mesh_size; });
 
   std::vector<Sketch::Stroke> strokes;
-  std::vector<std::pair<Line *, bool>> targets; // With whether it is a ring.
+  // The line that each stroke comes from, and whether it is a ring.
+  std::vector<std::pair<Line *, bool>> targets;
   const auto add = [&](Line &line, bool ring, double finest, bool is_outline)
   {
     for (std::size_t i = 0; i < line.size() && !one_size; ++i)

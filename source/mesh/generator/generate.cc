@@ -35,7 +35,8 @@ public:
 
   double limit(double size, const Point &point) const
   {
-    constexpr double growth = 0.35; // Metres of size for each metre of distance.
+    // The size grows by this many metres for each metre of distance.
+    constexpr double growth = 0.35;
     for (const Class &members : classes)
       if (members.finest < size)
       {
@@ -62,7 +63,8 @@ public:
   Model(const Layout &layout, const Origin &origin)
       : layout(layout), origin(origin), grading(layout.details)
   {
-    // Whole metres, and only far from zero, so that taking it off and adding it again is exact.
+    // The offset is in whole metres, and used only far from zero, so that taking it off and adding
+    // it again is exact.
     std::vector<Polygon> polygons;
     for (const Layout::Face &face : layout.faces)
       polygons.push_back({face.polygon.outer, {}});
@@ -107,7 +109,7 @@ private:
     return found->second;
   }
 
-  /// Negative against the curve's direction.
+  /// Returns the tag of an edge's curve, which is negative if the edge runs against the curve.
   int curve_tag(const Segment &edge, double size)
   {
     const int from = point_tag(edge.from);

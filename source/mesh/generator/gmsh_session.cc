@@ -48,7 +48,8 @@ public:
   }
 
 private:
-  std::string locale = std::setlocale(LC_ALL, nullptr); ///< Gmsh changes it.
+  /// The locale to restore, since Gmsh changes it.
+  std::string locale = std::setlocale(LC_ALL, nullptr);
 };
 } // namespace
 
@@ -77,7 +78,7 @@ void with_gmsh(const std::function<void()> &work, const Origin &origin, const st
   }
   if (const std::string logged = Session::first_error(); !logged.empty())
     reason = logged;
-  // This one names a working copy, and no cause.
+  // This message of Gmsh names a working copy, and no cause.
   if (reason.rfind("Error loading", 0) == 0)
     reason = "a section has fewer or other values than it announces";
   if (!reason.empty())

@@ -12,9 +12,9 @@ namespace dwe
 {
 namespace
 {
-/// Cells are at most this many times as long as a gap or an edge beside them ...
+/// Cells are at most this many times as long as a gap or an edge beside them.
 constexpr double longest_stretch = 3;
-/// ... but a hair-thin shape does not bring them below this part of the local size.
+/// Even a hair-thin shape does not bring the cells below this part of the local size.
 constexpr double finest_detail = 1. / 32;
 
 struct ByEnds
@@ -38,7 +38,7 @@ public:
   {
   }
 
-  /// None off the domain and in holes.
+  /// Returns the zones at a point, or none off the domain and in holes.
   std::optional<ZoneSet> zones_at(const Point &point)
   {
     if (outline.containing(point).empty())

@@ -10,7 +10,7 @@ namespace
 /// A case with banks is meshed twice, and a program may go back and forth between two cases.
 constexpr std::size_t most_remembered = 4;
 
-/// All that the mesh depends on.
+/// Returns all numbers of a layout that its mesh depends on.
 std::vector<double> numbers_of(const Layout &layout)
 {
   std::vector<double> numbers;

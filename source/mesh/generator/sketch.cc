@@ -150,7 +150,7 @@ std::vector<Sketch::Edge> Sketch::edges() const
                      strokes[s].tolerance,
                      strokes[s].outline,
                      {}});
-  // Of the strokes that share an edge, the most exacting one speaks for it.
+  // Where several strokes share an edge, the most exacting one sets its tolerance and size.
   std::sort(all.begin(), all.end(),
             [](const Edge &a, const Edge &b)
             {

@@ -88,7 +88,7 @@ struct Locator::Index
 {
   const Mesh &mesh;
   Indices cells;
-  BoxIndex boxes; ///< Of those.
+  BoxIndex boxes; ///< The bounding boxes of those cells.
   Box extent;
   double tolerance;
 

@@ -9,8 +9,8 @@ namespace dwe
 {
 namespace
 {
-/// For each side that has one, the start of an open side that lies inside it, nearest to its
-/// middle.
+/// Finds the hanging nodes. It maps each side that has any to the open side that starts at the one
+/// nearest to its middle.
 std::map<unsigned int, unsigned int> find_hanging_nodes(const Mesh &mesh)
 {
   std::vector<unsigned int> open;
@@ -28,8 +28,8 @@ std::map<unsigned int, unsigned int> find_hanging_nodes(const Mesh &mesh)
   for (std::size_t e = 0; e < edges.size(); ++e)
   {
     const Segment &edge = edges[e];
-    double off_middle =
-        0.5 - 10 * touching_distance; // Nearer to an end, it is meant to be that end.
+    // A node that is nearer to an end is meant to be that end.
+    double off_middle = 0.5 - 10 * touching_distance;
     for (const unsigned int o :
          index.meeting(widened(bounds(edge), touching_distance * edge.length())))
       if (const double off = std::abs(nearest_fraction(edge, edges[o].from) - 0.5);
@@ -48,7 +48,7 @@ std::map<unsigned int, unsigned int> find_hanging_nodes(const Mesh &mesh)
 std::vector<unsigned int> split_at_hanging_nodes(Mesh &mesh)
 {
   std::vector<unsigned int> parents;
-  // A round divides each cell once. Twenty bridge a million to one.
+  // A round splits each cell once. Twenty rounds bridge sizes of a million to one.
   constexpr int most_rounds = 20;
   for (int round = 0; round < most_rounds; ++round)
   {

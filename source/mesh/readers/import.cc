@@ -75,7 +75,8 @@ void assign_named_zones(const MeshFile &contents, MendedMesh &mended, const Sett
   }
 }
 
-using Ends = std::pair<unsigned int, unsigned int>; ///< The lower vertex first.
+/// The two vertices of an edge, the lower index first.
+using Ends = std::pair<unsigned int, unsigned int>;
 
 std::map<Ends, unsigned int> boundary_sides(const Mesh &mesh)
 {

@@ -128,7 +128,8 @@ private:
       return;
     }
 
-    // The diagonal that leaves the better triangles; the first, unless the second is clearly so.
+    // Take the diagonal that leaves the better triangles: the first, unless the second is clearly
+    // better.
     const auto quality = [&](unsigned int i)
     {
       const double first = shape({v[i], v[i + 1], v[i + 2]});

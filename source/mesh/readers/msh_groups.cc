@@ -34,7 +34,8 @@ bool regroup_lines(std::string_view text, std::string &result)
 /// nodes.
 bool regroup_blocks(std::string_view bytes, std::string &result)
 {
-  // By type: lines, triangles and quadrilaterals of first and second order, and points.
+  // The number of nodes of each element type: lines, triangles and quadrilaterals of first and
+  // second order, and points.
   constexpr std::array<int, 17> nodes_of_type{0, 2, 3, 4, 0, 0, 0, 0, 3, 6, 9, 0, 0, 0, 0, 1, 8};
   std::vector<std::int32_t> numbers(bytes.size() / 4 + 1);
   std::memcpy(numbers.data(), bytes.data(), bytes.size());

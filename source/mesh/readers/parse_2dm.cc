@@ -226,7 +226,8 @@ private:
   std::vector<std::array<Id, 4>> corner_ids;
   std::vector<NodeString> strings;
   std::unordered_set<Id> mid_side_nodes;
-  bool has_real_beds = false; ///< Whole numbers alone are further materials.
+  /// Whether any element's bed is a real number. Whole numbers alone are further materials.
+  bool has_real_beds = false;
 };
 } // namespace
 

@@ -162,7 +162,8 @@ private:
   }
 
   Origin origin;
-  bool has_physical_groups = false; ///< Without them, curves and surfaces go by their own tags.
+  /// Whether the file has physical groups. Without them, curves and surfaces go by their own tags.
+  bool has_physical_groups = false;
   MeshFile mesh;
   std::unordered_map<std::size_t, unsigned int> node_of_tag;
   std::map<int, MeshFile::Region> regions;

@@ -12,8 +12,8 @@ namespace
 /// Every rank holds all squares of level 0, so there are no more than this.
 constexpr double most_trees = 1024;
 
-/// A rank holds no more squares, which take about 30 GB. All together have 32-bit numbers for their
-/// unknowns.
+/// A rank holds at most the first number of squares, which take about 30 GB. The second number lets
+/// the unknowns of all ranks have 32-bit indices.
 constexpr double most_squares_a_rank = 1e7, most_squares_in_all = 1e9;
 
 /// A length within this share of a whole number of squares is that number.
@@ -93,7 +93,8 @@ bool SquareLayout::has_ground(const Point &point) const
   return !outline || !outline->containing(point).empty();
 }
 
-/// From a lattice of probes, of which each rank takes some rows.
+/// Estimates the share of a box that has ground, from a lattice of probes, of which each rank takes
+/// some rows.
 double SquareLayout::covered_share(const Box &box, MPI_Comm comm) const
 {
   constexpr unsigned int n = 100;
@@ -135,8 +136,8 @@ void SquareLayout::plan_grid(MPI_Comm comm, Notes &notes)
     side = {size, size};
   }
 
-  // A rectangle is covered exactly. Any other domain has a staircase for its rim in any case, so
-  // its squares keep their Size, and begin at the north-west corner as a raster's pixels do.
+  // A rectangle is covered exactly. Any other domain has a staircase for its boundary in any case,
+  // so its squares keep their Size, and begin at the north-west corner as a raster's pixels do.
   if (share == 1)
     side = {span.x / counts.x, span.y / counts.y};
   grid.origin = {extent.lower.x, share == 1 ? extent.lower.y : extent.upper.y - counts.y * side.y};
@@ -237,7 +238,7 @@ bool SquareLayout::is_above_roots(const SquareId &id) const
   return level_for(local_size(zones_at(grid.centre(id)), settings, coarsest)) > id.level;
 }
 
-/// Null outside the domain.
+/// Returns the region of a root, or null outside the domain.
 const unsigned int *SquareLayout::region_of(const SquareId &root) const
 {
   if (!has_ground(grid.centre(root)))

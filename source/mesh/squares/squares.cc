@@ -7,7 +7,8 @@ namespace dwe
 {
 Point Square::Side::place_beyond() const
 {
-  // Well within the smallest neighbour, and far above the rounding of map coordinates.
+  // This step ends well within the smallest neighbour, and is far above the rounding of map
+  // coordinates.
   constexpr double step = 1. / 64;
   const Point &from = square_rim[ends[0] - first_of_square],
               &to = square_rim[ends[1] - first_of_square];

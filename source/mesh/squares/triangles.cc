@@ -9,8 +9,8 @@ namespace dwe
 {
 namespace
 {
-/// The same for all squares that share the point: its column and row among the corners of the
-/// finest squares that there can be.
+/// Returns a number for a point on which all squares that share it agree: its column and row among
+/// the corners of the finest squares that there can be.
 std::uint64_t name_of(const SquareId &id, const Point &place, unsigned int finest)
 {
   const auto count = [&](unsigned int index, double x)
@@ -42,7 +42,7 @@ SquareTriangles::SquareTriangles(const Mesh &squares, bool marks_tears)
     finest = std::max(finest, square.id.level);
 
   std::unordered_map<std::uint64_t, unsigned int> numbers(2 * cells.size());
-  std::vector<Square::Beyond> beyond; // By the triangles' sides.
+  std::vector<Square::Beyond> beyond; // What lies beyond each side of the triangles.
   for (unsigned int c = 0; c < cells.size(); ++c)
   {
     const Square &square = cells[c];

@@ -12,7 +12,7 @@ struct Layout
     Polygon polygon;
     ZoneSet zones;
     double size;
-    std::vector<Segment> inner_edges; ///< Breaklines that do not divide it.
+    std::vector<Segment> inner_edges; ///< The breaklines inside the face that do not divide it.
   };
 
   /// A place that needs small cells; around it they grow.

@@ -4,7 +4,7 @@
 
 namespace dwe
 {
-/// As generate(), but a layout that this process has lately meshed is not meshed again. Call it
-/// with the libraries locked.
+/// Meshes a layout like generate(), but reuses the mesh if this process has lately meshed the same
+/// layout. Call it with the libraries locked.
 Mesh generate_or_recall(const Layout &layout, const Origin &origin, Notes &notes);
 } // namespace dwe

@@ -12,7 +12,7 @@ public:
   struct Stroke
   {
     Line line;
-    double size;      ///< Of the cells along it.
+    double size;      ///< The size of the cells along the stroke.
     double tolerance; ///< How far it may be moved.
     bool outline;     ///< The outline stays where it is, and the others move onto it.
   };
@@ -24,7 +24,7 @@ public:
     double tolerance;
   };
 
-  /// The outline's strokes come first.
+  /// Snaps the strokes together. Those of the outline must come first.
   Sketch(std::vector<Stroke> strokes, const std::vector<Pin> &pins);
 
   Line line(unsigned int stroke) const;
@@ -39,7 +39,8 @@ private:
     double tolerance;
   };
 
-  using Ends = std::pair<unsigned int, unsigned int>; ///< The lower node first.
+  /// The two nodes of an edge, the lower index first.
+  using Ends = std::pair<unsigned int, unsigned int>;
 
   struct Edge
   {

@@ -23,14 +23,14 @@ inline CellShape cell_shape(const Mesh &mesh)
 ///
 /// In the frame's barycentric coordinates a square then has a triangle's mean, (v_0 + v_1 + v_2) /
 /// 3, and its mass matrix, (1 + delta_ij) / 12. So all that concerns a wet cell is the same for
-/// both shapes. Only the rim differs, and with it the shore. Near the square's corners a coordinate
-/// is negative.
+/// both shapes. Only the cell's boundary differs, and with it the shore. Near the square's corners
+/// a coordinate is negative.
 ///
 /// A place in the square is given by (xi, eta), which run from -1 to 1.
 namespace frame
 {
-constexpr double radius = 1.6329931618554521;     ///< sqrt(8 / 3)
-constexpr double half_width = 1.4142135623730951; ///< sqrt(2)
+constexpr double radius = 1.6329931618554521;     ///< The frame's circumradius, sqrt(8 / 3).
+constexpr double half_width = 1.4142135623730951; ///< Half of the frame's side, sqrt(2).
 constexpr std::array<Point, 3> corners{
     {{0, radius}, {-half_width, -radius / 2}, {half_width, -radius / 2}}};
 
@@ -60,7 +60,7 @@ struct Plane
 
   Number at(double xi, double eta) const { return mean + (xi * x + eta * y); }
 
-  /// At the frame's corners.
+  /// Returns the function's values at the frame's corners.
   std::array<Number, 3> values() const
   {
     return {at(corners[0].x, corners[0].y), at(corners[1].x, corners[1].y),
@@ -94,7 +94,7 @@ constexpr std::array<Corners, 11> rim_points = []
   return points;
 }();
 
-/// The value there of the linear function with the three values @p v.
+/// Returns the value at point @p k of the linear function with the three values @p v.
 inline double at_rim(const double *v, RimPoint k)
 {
   return k < first_of_square
@@ -112,7 +112,7 @@ constexpr unsigned int n_corners(CellShape shape)
   return shape == CellShape::square ? 4 : 3;
 }
 
-/// They run counter-clockwise, and @p k may go round again.
+/// Returns corner @p k of a cell. The corners run counter-clockwise, and @p k may go round again.
 constexpr RimPoint corner_of(CellShape shape, unsigned int k)
 {
   return shape == CellShape::square ? first_of_square + 2 * (k % 4) : k % 3;
@@ -133,7 +133,7 @@ constexpr Inlay piece_of(CellShape shape, unsigned int k)
           rim_points[corner_of(shape, k + 2)]};
 }
 
-/// The cell's barycentric coordinates of a point that has these in the inlay.
+/// Converts a point's barycentric coordinates in the inlay into those in the cell.
 inline Corners in_cell(const Inlay &inlay, const Corners &lambda)
 {
   Corners result{};
@@ -157,17 +157,17 @@ inline Corners on_piece(const Corners &v, CellShape shape, unsigned int k)
   return shape == CellShape::triangle ? v : on_inlay(v, piece_of(shape, k));
 }
 
-/// The barycentric coordinates of a point of the cell that is near to these, or these if they are
-/// in it.
+/// Returns @p lambda if that point lies in the cell, and else the barycentric coordinates of a
+/// point of the cell near it.
 Corners clamped_into(CellShape shape, Corners lambda);
 
-/// A stretch of a cell's rim with one neighbour, or none. A square has up to eight, since a
+/// A stretch of a cell's boundary with one neighbour, or none. A square has up to eight, since a
 /// neighbour may be half its size.
 struct CellSide
 {
-  std::array<RimPoint, 2> ends; ///< Counter-clockwise.
+  std::array<RimPoint, 2> ends; ///< The side's ends, in counter-clockwise order.
   Segment segment;
-  int boundary; ///< As in Mesh::Cell.
+  int boundary; ///< An index into Settings::boundaries, or Mesh::no_boundary.
 };
 
 constexpr unsigned int most_sides = 8;
@@ -175,13 +175,14 @@ constexpr unsigned int most_sides = 8;
 unsigned int n_sides(const Mesh &mesh, unsigned int cell);
 CellSide cell_side(const Mesh &mesh, unsigned int cell, unsigned int k);
 
-/// In map coordinates. Cells that share the point agree on it to the last bit.
+/// Returns the map coordinates of a cell's point @p k. Cells that share the point agree on it to
+/// the last bit.
 Point rim_position(const Mesh &mesh, unsigned int cell, RimPoint k);
 
 Box cell_bounds(const Mesh &mesh, unsigned int cell);
 
-/// The friction coefficient at a point of the rim. A square's is its mean, since a plane through
-/// its samples could turn negative there.
+/// Returns the friction coefficient at a point of a cell's boundary. A square's is its mean, since
+/// a plane through its samples could turn negative there.
 inline double friction_at(const Mesh::Cell &cell, RimPoint k)
 {
   return k < first_of_square ? cell.friction[k]

@@ -5,7 +5,8 @@
 /// The operations that GEOS does for us, through OGR.
 namespace dwe
 {
-/// Without the points that lie within @p tolerance of the rest (Douglas and Peucker).
+/// Returns the line without the points that lie within @p tolerance of the rest (Douglas and
+/// Peucker).
 Line simplified(const Line &line, double tolerance);
 
 /// The area that lies in any of the @p polygons and in the @p frame.

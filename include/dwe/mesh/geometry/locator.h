@@ -23,21 +23,23 @@ public:
   struct Piece
   {
     unsigned int cell;
-    Corners from, to;     ///< Barycentric coordinates.
-    double start, length; ///< Along the line.
+    Corners from, to; ///< The barycentric coordinates of the piece's ends.
+    /// The distance along the line at which the piece starts, and its length.
+    double start, length;
   };
 
   explicit Locator(const Mesh &mesh);
 
-  /// Knows only these @p cells, which are ascending.
+  /// Makes a locator that knows only these @p cells, which are ascending.
   Locator(const Mesh &mesh, std::vector<unsigned int> cells);
   ~Locator();
 
-  /// Points on edges and on the boundary are found, within rounding.
+  /// Returns the cell that holds a point, if any. Points on edges and on the boundary are found,
+  /// within rounding.
   std::optional<Hit> find(const Point &point) const;
 
-  /// As find(), but throws an InputError that gives the distance to the domain and its extent.
-  /// @p what is such as "gauge 3".
+  /// Finds a point that must lie in the mesh. Otherwise it throws an InputError that gives the
+  /// distance to the domain and its extent. @p what names the point, such as "gauge 3".
   Hit require(const Point &point, const std::string &what, const Origin &origin) const;
 
   /// The point of the mesh that is nearest to @p point.

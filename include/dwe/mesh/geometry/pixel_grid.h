@@ -52,7 +52,8 @@ struct PixelGrid
     return std::uint32_t(row) * columns + column;
   }
 
-  /// Those of its pixels that lie from @p left and @p top to before @p right and @p bottom.
+  /// Returns the grid of the pixels that lie from @p left and @p top to before @p right and
+  /// @p bottom.
   PixelGrid window(int left, int top, int right, int bottom) const;
 
   Point centre(std::uint32_t pixel) const
@@ -61,14 +62,15 @@ struct PixelGrid
     return corner + size * Point{column + 0.5, -(row + 0.5)};
   }
 
-  /// The eight around a pixel that is not on the rim, counter-clockwise from the east.
+  /// Returns the eight pixels around one that is not on the grid's boundary, counter-clockwise from
+  /// the east.
   std::array<unsigned int, 8> neighbours(unsigned int pixel) const
   {
     const unsigned int north = pixel - columns, south = pixel + columns;
     return {pixel + 1, north + 1, north, north - 1, pixel - 1, south - 1, south, south + 1};
   }
 
-  Point corner; ///< The north-west one.
+  Point corner; ///< The grid's north-west corner.
   double size = 1;
   int columns = 0;
   int rows = 0;

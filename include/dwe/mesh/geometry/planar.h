@@ -26,7 +26,8 @@ double nearest_fraction(const Segment &segment, const Point &point);
 Point nearest_point(const Segment &segment, const Point &point);
 double distance(const Segment &segment, const Point &point);
 
-/// Where each segment passes from one side of the other to its other side.
+/// Returns the point at which each segment passes from one side of the other to its other side, if
+/// there is one.
 std::optional<Point> crossing(const Segment &a, const Segment &b);
 
 /// Whether the way crosses a piece of a line. A corner of the line that lies on the way counts for
@@ -42,7 +43,7 @@ inline double alignment(const Segment &a, const Segment &b)
 /// Lengths below this are lost in the rounding of coordinates such as @p point's.
 double rounding(const Point &point);
 
-/// Positive for a counter-clockwise ring.
+/// Returns a ring's area, which is positive if it runs counter-clockwise.
 double signed_area(const Line &ring);
 double area(const Polygon &polygon);
 double area(const std::vector<Polygon> &polygons);
@@ -70,10 +71,10 @@ Polygon as_polygon(const Box &box);
 
 Corners barycentric(const Mesh &mesh, unsigned int cell, const Point &point);
 
-/// Of the whole mesh, if this is a part.
+/// Returns the area of the whole mesh, even if @p mesh is only a part of it.
 double total_area(const Mesh &mesh);
 
-/// "x from 0 to 10 and y from 0 to 5".
+/// Formats a box as "x from 0 to 10 and y from 0 to 5".
 std::string show_extent(const Box &box);
 
 /// The error for something that lies @p gap metres off a domain with the given extent.

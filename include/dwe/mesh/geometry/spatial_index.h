@@ -55,7 +55,7 @@ class PolygonIndex
 public:
   explicit PolygonIndex(const std::vector<Polygon> &polygons);
 
-  /// Ascending.
+  /// Returns the polygons that contain the point, in ascending order.
   std::vector<unsigned int> containing(const Point &point) const;
 
 private:

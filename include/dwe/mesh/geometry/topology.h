@@ -44,7 +44,7 @@ std::vector<unsigned int> connected_parts(const Mesh &mesh);
 /// would let water through a shared one.
 void separate_pinches(Mesh &mesh);
 
-/// The same, where sides that have no entry in @p twins count as boundary.
+/// Separates the pinches where all sides that have no twin in @p twins count as boundary.
 void separate_pinches(Mesh &mesh, const std::vector<unsigned int> &twins);
 
 /// Keeps the cells given, in their order, and numbers the vertices as those first use them.

@@ -23,7 +23,7 @@ MendedMesh mend(const MeshFile &contents, const std::string &file, Notes &notes)
 /// Returns the cell that each new one was cut from.
 std::vector<unsigned int> split_at_hanging_nodes(Mesh &mesh);
 
-/// In lengths of an edge, how far from it a node may lie and still be on it. Files round
-/// coordinates.
+/// How far from an edge a node may lie and still be on it, in lengths of that edge. Files round
+/// their coordinates.
 constexpr double touching_distance = 1e-4;
 } // namespace dwe

@@ -23,16 +23,16 @@ struct MeshFile
   struct Element
   {
     std::array<unsigned int, 4> nodes;
-    unsigned int n_nodes;           ///< 3 or 4.
-    unsigned int line;              ///< Where it stands in the file, or 0.
-    std::optional<double> bed = {}; ///< A real number after its nodes.
+    unsigned int n_nodes;           ///< The number of corners, 3 or 4.
+    unsigned int line;              ///< The element's line in the file, or 0.
+    std::optional<double> bed = {}; ///< A real number after the element's nodes, which is its bed.
   };
 
   /// A material or a physical surface.
   struct Region
   {
     std::string id;
-    std::string name; ///< May be empty.
+    std::string name; ///< The region's name, which may be empty.
     std::vector<unsigned int> elements;
   };
 
@@ -40,7 +40,7 @@ struct MeshFile
   struct Curve
   {
     std::string id;
-    std::string name; ///< May be empty.
+    std::string name; ///< The curve's name, which may be empty.
     std::vector<std::array<unsigned int, 2>> edges;
   };
 

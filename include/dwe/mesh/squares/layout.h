@@ -30,7 +30,7 @@ public:
   {
     Segment segment;
     int boundary;
-    double roof; ///< In m² for each metre.
+    double roof; ///< The area of roof that drains along the edge, in m² for each metre.
   };
 
   static double most_squares(MPI_Comm comm);
@@ -56,28 +56,30 @@ public:
     unsigned int region;
   };
 
-  /// None outside the domain.
+  /// Returns the root that holds a point, or none outside the domain.
   std::optional<Root> root_at(const Point &point) const;
 
-  /// Also none for a square that is larger than the roots.
+  /// Returns the root that holds a square. There is none outside the domain, or for a square that
+  /// is larger than the roots.
   std::optional<Root> root_of(const SquareId &id) const;
 
-  /// That beyond a side that is not on the rim.
+  /// Returns the root beyond a side that is not on the domain's boundary.
   Root root_beyond(const Square &square, unsigned int side) const
   {
     return root_at(grid.point(square.id, square.sides[side].place_beyond())).value();
   }
 
-  /// A square of the domain. @p finer has a bit for each side, counter-clockwise from the south, at
-  /// which the neighbours are smaller.
+  /// Describes a square of the domain. @p finer has a bit for each side, counter-clockwise from the
+  /// south, at which the neighbours are smaller.
   Square describe(const SquareId &id, const std::bitset<4> &finer) const;
 
   void set_rim(std::vector<RimEdge> edges);
 
-  /// Gives the square's sides on the rim their boundaries, which describe() does too.
+  /// Assigns the square's sides on the domain's boundary to their Boundary subsections, which
+  /// describe() does too.
   void name_sides(Square &square) const;
 
-  /// That which holds the point; null if none does.
+  /// Returns the boundary edge that holds the point, or null if none does.
   const RimEdge *rim_at(const Point &point) const;
 
   /// The piece of a barrier's line that runs between two points, and that barrier's index in
@@ -88,8 +90,8 @@ public:
   std::optional<Segment> breakline_between(const Point &a, const Point &b) const;
 
   SquareGrid grid;
-  double size = 0;             ///< As Mesh::size.
-  unsigned int base_level = 0; ///< That of the roots outside the zones with a Mesh size.
+  double size = 0;             ///< The Size, given or chosen; 0 with Subdivisions.
+  unsigned int base_level = 0; ///< The level of the roots outside the zones with a Mesh size.
 
 private:
   void plan_grid(MPI_Comm comm, Notes &notes);
@@ -103,7 +105,7 @@ private:
   const unsigned int *region_of(const SquareId &root) const;
 
   const Settings &settings;
-  const RasterField *const raster; ///< If its data are the domain.
+  const RasterField *const raster; ///< The terrain raster if its data are the domain; else null.
   Box extent;
   double coarsest = 0; ///< The Size, given or chosen, or that of the Subdivisions.
   std::optional<PolygonIndex> outline;
@@ -111,13 +113,15 @@ private:
 
   std::optional<PolygonIndex> zones;
   std::vector<unsigned int> zone_of_polygon;
-  SegmentIndex sized_sides; ///< Of the zones with a Mesh size.
+  SegmentIndex sized_sides; ///< The sides of the zones that have a Mesh size.
   std::vector<unsigned int> level_of_side;
   unsigned int finest_level = 0;
 
-  mutable std::map<ZoneSet, unsigned int> region_numbers; ///< Of all that have been met, holes too.
+  /// The region's number for each set of zones that has been met, holes too.
+  mutable std::map<ZoneSet, unsigned int> region_numbers;
   std::vector<ZoneSet> region_list;
-  mutable std::optional<Root> last_root; ///< Most questions are about the same root as the last.
+  /// The last root that was found. Most questions are about the same root as the last.
+  mutable std::optional<Root> last_root;
 
   std::vector<RimEdge> rim;
   SegmentIndex rim_index, barriers, breaklines;

@@ -12,7 +12,7 @@ namespace dwe
 /// the grid's south-west corner.
 struct SquareId
 {
-  static constexpr unsigned int bits = 24; ///< Of a column or a row.
+  static constexpr unsigned int bits = 24; ///< The number of bits of a column or a row in a key.
 
   unsigned int level = 0, column = 0, row = 0;
 
@@ -24,7 +24,7 @@ struct SquareId
     return {unsigned(key >> 2 * bits), unsigned(key >> bits & mask), unsigned(key & mask)};
   }
 
-  /// In deal.II's order: south-west, south-east, north-west, north-east.
+  /// Returns child @p k, in deal.II's order: south-west, south-east, north-west, north-east.
   SquareId child(unsigned int k) const { return {level + 1, 2 * column + k % 2, 2 * row + k / 2}; }
 
   SquareId ancestor(unsigned int its_level) const
@@ -52,7 +52,7 @@ struct SquareGrid
 
   double area(unsigned int level) const { return sides_at(level).x * sides_at(level).y; }
 
-  /// At the place (xi, eta) of cell_shape.h.
+  /// Returns the map coordinates of the place (xi, eta) in a square; see cell_shape.h.
   Point point(const SquareId &id, const Point &place) const
   {
     const Point size = sides_at(id.level);
@@ -64,7 +64,7 @@ struct SquareGrid
 
   Box box(const SquareId &id) const { return {point(id, {-1, -1}), point(id, {1, 1})}; }
 
-  /// None beyond the grid.
+  /// Returns the square of this level that holds a point, or none beyond the grid.
   std::optional<SquareId> at(const Point &point, unsigned int level) const
   {
     const double x = (point.x - origin.x) / sides_at(level).x,
@@ -97,13 +97,13 @@ struct Square
   };
 
   SquareId id;
-  unsigned int root_level = 0; ///< That of its ancestor in the first mesh.
+  unsigned int root_level = 0; ///< The level of the square's ancestor in the first mesh.
   unsigned int n_sides = 0;
-  std::array<Side, most_sides> sides; ///< Counter-clockwise.
+  std::array<Side, most_sides> sides; ///< The sides, in counter-clockwise order.
 
   SquareId root() const { return id.ancestor(root_level); }
 
-  /// Whether both have their sides in the same parts.
+  /// Whether both squares have their sides split into the same parts.
   bool is_cut_like(const Square &other) const;
 };
 
@@ -113,12 +113,12 @@ class SquareLayout;
 struct Squares
 {
   std::shared_ptr<const SquareLayout> layout;
-  SquareGrid grid; ///< The layout's.
+  SquareGrid grid; ///< A copy of the layout's grid.
   std::vector<Square> cells;
 };
 
-/// For each square, the cell beyond each of its sides; no_index where the mesh has none, or a
-/// barrier stands.
+/// Returns for each square the cell beyond each of its sides; no_index where the mesh has none, or
+/// a barrier stands.
 Lists<unsigned int> find_neighbours(const Mesh &squares);
 
 /// The mesh of these squares. @p ground has an entry for each, whose vertices are not read.

@@ -10,15 +10,16 @@ namespace dwe
 /// or a fan round its centre if it has smaller neighbours.
 struct SquareTriangles
 {
-  /// Without a subgrid. Where the squares' neighbours are missing, the boundary is MeshPart::torn
-  /// if @p marks_tears.
+  /// Makes the triangles, without a subgrid. Where the squares' neighbours are missing, the
+  /// boundary is MeshPart::torn if @p marks_tears.
   explicit SquareTriangles(const Mesh &squares, bool marks_tears = false);
 
   Mesh mesh;
-  Indices first{0}; ///< For each square its first triangle, and then their number.
-  Indices twins;    ///< As from find_twins().
+  Indices first{0}; ///< The first triangle of each square, and then the number of triangles.
+  Indices twins;    ///< The twin of each side, or no_twin; see find_twins().
 
-  /// For each triangle, where its corners lie in its square: a RimPoint, or `centre`.
+  /// `corners` tells where each triangle's corners lie in its square: at a RimPoint, or at
+  /// `centre`.
   static constexpr RimPoint centre = rim_points.size();
   std::vector<std::array<RimPoint, 3>> corners;
 
