@@ -16,7 +16,7 @@ namespace
 const std::string file_name = "observations.csv", computed_entry = "fit/gauge ",
                   observed_entry = "fit/marks";
 
-/// The extent is compared on no more pixels, which take a few seconds.
+/// The extent is compared on at most this many pixels, which take a few seconds.
 constexpr double most_compared_pixels = 4e6;
 } // namespace
 

@@ -27,7 +27,7 @@ void check(const std::error_code &error, const fs::path &path)
     cannot_write(path, error.value());
 }
 
-/// Also true of a link that leads nowhere.
+/// Whether anything has this path, even a link that leads nowhere.
 bool is_taken(const fs::path &path)
 {
   std::error_code ignored;

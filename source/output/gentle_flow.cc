@@ -13,7 +13,7 @@ namespace
 /// Flow is gentle where it needs this much more slope than the true law asks for.
 constexpr double gentle_from = 1.03;
 
-/// Every flood has some still water at its rims. This share of the flow is more than that.
+/// Every flood has some still water at its edges. This share of the flow is more than that.
 constexpr double alarming_share = 0.1;
 
 const std::string entry = "gentle flow/totals";

@@ -25,8 +25,8 @@ constexpr double most_pixels = 5e7;
 constexpr double most_automatic_pixels = 4e6;
 constexpr double most_automatic_pixels_per_cell = 64;
 
-/// The fine terrain's maps cost only their flooded pixels, of which rain makes all. Those take 1 GB
-/// at the second number.
+/// The fine terrain's maps cost only their flooded pixels, and rain floods all of them. As many
+/// flooded pixels as the second number take 1 GB.
 constexpr double most_fine_pixels = 4e8, most_automatic_rained_pixels = 2.5e7;
 
 /// The candidate that is the smallest factor away from @p value.
@@ -54,7 +54,7 @@ double round_up(double value)
   return *std::lower_bound(numbers.begin(), numbers.end(), value * (1 - 1e-9));
 }
 
-/// Long intervals are round on the clock.
+/// Rounds an interval. Long ones are made round on the clock.
 double round_interval(double seconds)
 {
   constexpr double hour = 3600;
@@ -67,7 +67,8 @@ double round_interval(double seconds)
                            3 * hour, 4 * hour, 6 * hour, 12 * hour, day});
 }
 
-/// The terrain's own pixel or spacing, or a whole multiple if that would be too many.
+/// Returns the terrain's own pixel size or spacing, or a whole multiple if that would give too many
+/// pixels.
 double fine_raster_size(const Settings &settings, const Mesh &mesh, Notes &notes)
 {
   const auto *const terrain = dynamic_cast<const RasterField *>(settings.terrain.elevation.get());
@@ -83,7 +84,8 @@ double fine_raster_size(const Settings &settings, const Mesh &mesh, Notes &notes
   return size;
 }
 
-/// About three pixels to the median cell; the terrain's own pixel if that is not far from it.
+/// Returns a size that gives about three pixels to the median cell, or the terrain's own pixel size
+/// if that is not far from it.
 double automatic_raster_size(const Settings &settings, const Mesh &mesh)
 {
   std::vector<double> areas(n_typical_cells(mesh));

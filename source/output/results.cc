@@ -117,7 +117,8 @@ struct Results::Parts
   Settings settings;
   std::string parameters;
   output::Folder folder;
-  std::vector<std::shared_ptr<Observer>> observers; ///< Each may read those before it.
+  /// The observers of this rank's part. Each may read those before it.
+  std::vector<std::shared_ptr<Observer>> observers;
   std::vector<std::shared_ptr<Observer>> whole_observers;
   const output::Gauges *gauges = nullptr;
   output::FloodMaps *maps = nullptr;
@@ -267,7 +268,7 @@ std::filesystem::path Results::finish(const Snapshot &now, Outcome &outcome, con
   const std::string summary = parts->summary->json(now, outcome, parts->fit);
   if (parts->report != nullptr)
     parts->folder.replace(report_name, parts->report->html(now, summary, parts->parameters));
-  // Last, so that a summary vouches for all other files.
+  // The summary is written last, so that it vouches for all other files.
   parts->folder.replace(summary_name, summary);
   parts->folder.close();
   parts->folder.share_fault();

@@ -21,7 +21,7 @@ public:
 
   void write(std::string_view bytes);
 
-  /// Into a file of which other processes write other parts.
+  /// Writes at an offset, into a file of which other processes write other parts.
   void write_at(std::size_t offset, std::string_view bytes);
 
   /// Has the system begin to put the file on the disk, so that a later sync() waits less.
@@ -33,7 +33,8 @@ public:
   /// Reports the faults that network file systems hold back until now.
   void close();
 
-  /// False if another process holds the lock. It lasts until the file is closed.
+  /// Takes the lock, which lasts until the file is closed. Returns false if another process holds
+  /// it.
   bool try_lock();
 
 private:

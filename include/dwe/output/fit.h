@@ -13,14 +13,15 @@ void place_observations(Settings &settings, const Mesh &mesh, Notes &notes);
 class Fit : public Observer
 {
 public:
-  /// Of computed less observed levels, in m.
+  /// Statistics of the computed less the observed levels, in m.
   struct Errors
   {
     Errors(const std::vector<double> &observed, const std::vector<double> &computed);
 
     std::size_t count = 0;
     double rmse = NAN, bias = NAN;
-    double nse = NAN; ///< Nash and Sutcliffe's: 1 - the mean square error / the record's variance.
+    /// The Nash-Sutcliffe efficiency: 1 - the mean square error / the record's variance.
+    double nse = NAN;
   };
 
   enum class Agreement : std::uint8_t
@@ -40,7 +41,8 @@ public:
   void save(Archive &checkpoint) override;
   void resume(const Snapshot &now, const Archive &checkpoint) override;
 
-  /// For each pixel of any grid, after finish(). Collective; the first rank gets it.
+  /// Returns the agreement at each pixel of any grid, after finish(). Collective; the first rank
+  /// gets the result.
   std::vector<Agreement> compare_extent(const Mesh &mesh, const PixelGrid &grid) const;
 
   /// The critical success index: hits / (hits + misses + false alarms).
@@ -50,9 +52,10 @@ public:
 
   const Settings::Observations &observed;
   const Gauges &gauges;
-  std::vector<std::vector<double>> computed; ///< As the records; NaN where the run has not been.
+  /// The computed level at each time of each record; NaN where the run has not been.
+  std::vector<std::vector<double>> computed;
   Gauges marks;
-  std::array<double, 4> areas{}; ///< By Agreement, in m², after finish().
+  std::array<double, 4> areas{}; ///< The area of each Agreement in m², after finish().
   std::vector<std::string> warnings;
 
 private:
@@ -62,6 +65,6 @@ private:
   Folder &folder;
   const FloodMaps *maps;
   double previous_time = 0;
-  std::vector<double> previous_levels; ///< By record.
+  std::vector<double> previous_levels; ///< The level at each record's gauge at previous_time.
 };
 } // namespace dwe::output

@@ -12,7 +12,8 @@ namespace dwe::output
 {
 inline const std::string checkpoint_name = "checkpoint.dwe";
 inline const std::string parameters_name = "parameters.prm";
-inline const std::string partial_name = ".dwe-partial"; ///< Of a file until it is whole.
+/// The name that a file has until it is whole.
+inline const std::string partial_name = ".dwe-partial";
 
 /// The output folder. A manifest names each file before it is made, so that after a kill at any
 /// moment we know which files are ours. Checkpoints record how far each file had been written.
@@ -52,8 +53,8 @@ public:
   /// Puts a whole file in place atomically.
   void replace(const std::string &name, std::string_view bytes);
 
-  /// The same for a file that all ranks write together: each one's first section, then each one's
-  /// second, and so on. Collective.
+  /// Puts a file in place atomically that all ranks write together: each one's first section, then
+  /// each one's second, and so on. Collective.
   void replace_together(const std::string &name, const std::vector<std::string> &sections,
                         bool durable = false);
 

@@ -19,7 +19,7 @@ public:
   void save(Archive &checkpoint) override;
   void resume(const Snapshot &now, const Archive &checkpoint) override;
 
-  /// Empty unless much of the flow was gentle.
+  /// Returns a warning if much of the flow was gentle, and else an empty text.
   std::string warning() const;
 
 private:

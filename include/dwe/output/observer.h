@@ -18,29 +18,32 @@ struct BalanceTerm
   };
   Kind kind = Kind::boundary;
   std::string name;     ///< The subsection's NAME, or "rain", or "infiltration".
-  double gained = 0;    ///< m³ since the start.
-  double lost = 0;      ///< m³ since the start.
-  double discharge = 0; ///< m³/s into the domain, now.
+  double gained = 0;    ///< The volume that has entered since the start, in m³.
+  double lost = 0;      ///< The volume that has left since the start, in m³.
+  double discharge = 0; ///< The present discharge into the domain, in m³/s.
 };
 
-/// A structure's first side is a culvert's inlet, a pump's intake, or the left of a line.
+/// The flow through a structure. Its first side is a culvert's inlet, a pump's intake, or the left
+/// of a line.
 struct StructureState
 {
-  double discharge = 0;           ///< m³/s from the first side to the second, now.
-  double volume = 0;              ///< m³ likewise, since the start.
-  std::array<double, 2> levels{}; ///< On the two sides. Where one is dry, its ground.
+  double discharge = 0; ///< The present discharge from the first side to the second, in m³/s.
+  double volume = 0; ///< The net volume that has passed in that direction since the start, in m³.
+  /// The water levels on the two sides. Where one is dry, this is its ground.
+  std::array<double, 2> levels{};
   Switches switches;
-  double worst_miss = 0; ///< By how much the level had passed a Trigger when that fired, in m.
+  /// The most by which the level had passed a Trigger when that fired, in m.
+  double worst_miss = 0;
 };
 
-/// Totals since the start.
+/// The solver's work, in totals since the start.
 struct Effort
 {
   unsigned long steps = 0;
   unsigned long rejected_steps = 0;
   unsigned long stages = 0;
-  unsigned long newton_iterations = 0; ///< Those over all wet cells.
-  unsigned long local_iterations = 0;  ///< Those over a few cells, mostly at the front.
+  unsigned long newton_iterations = 0; ///< The iterations over all wet cells.
+  unsigned long local_iterations = 0;  ///< The iterations over a few cells, mostly at the front.
   unsigned long linear_iterations = 0;
   double stepping_seconds = 0;
 };
@@ -50,16 +53,19 @@ struct Snapshot
 {
   Flood flood;
   double step = 0;   ///< The length of the step that led here; 0 at the start.
-  double volume = 0; ///< m³ of water in the domain, as the depth shows it.
-  /// m³ that the fluxes have delivered but the depth does not show yet, within Newton's tolerance.
-  /// The next step takes it up; after the last step the depth shows it all.
+  double volume = 0; ///< The water in the domain as the depth shows it, in m³.
+  /// The volume in m³ that the fluxes have delivered but the depth does not show yet, within
+  /// Newton's tolerance. The next step takes it up; after the last step the depth shows it all.
   double carried_volume = 0;
   std::size_t unknowns = 0;
   std::vector<BalanceTerm> balance;
-  std::vector<double> section_discharges; ///< m³/s, from left to right of each section's line.
+  /// The discharge across each section, from left to right of its line, in m³/s.
+  std::vector<double> section_discharges;
   Effort effort;
-  std::vector<double> section_step_volumes;    ///< m³ that crossed each section in the last step.
-  std::vector<StructureState> structures = {}; ///< In the order of structures.csv.
+  /// The volume that crossed each section in the last step, in m³.
+  std::vector<double> section_step_volumes;
+  /// The state of each structure, in the order of structures.csv.
+  std::vector<StructureState> structures = {};
 };
 
 /// Follows a run. It cannot change the run: steps do not land on output times, so an observer

@@ -35,9 +35,9 @@ struct Outcome
   std::string status;  ///< "finished", "interrupted" or "failed".
   std::string message; ///< Why it failed.
   double wall_seconds = 0;
-  std::optional<DepthErrors> errors; ///< With an Exact depth.
+  std::optional<DepthErrors> errors; ///< The errors, if the case gives an Exact depth.
   std::vector<StudyLevel> convergence;
-  std::vector<std::string> warnings; ///< Those that arose after set-up.
+  std::vector<std::string> warnings; ///< The warnings that arose after set-up.
 };
 
 /// Fills in the `auto` values of the Output subsection, and checks gauges, sections and the limits
@@ -58,7 +58,7 @@ void share_plan(Settings &settings, MPI_Comm comm);
 class Results
 {
 public:
-  /// @p settings have been through plan_output(); @p parameters is the text of parameters.prm.
+  /// @p settings must have been through plan_output(); @p parameters is the text of parameters.prm.
   Results(const Settings &settings, const std::string &parameters, const Notes &notes,
           MPI_Comm comm = MPI_COMM_SELF);
   ~Results();
@@ -69,10 +69,11 @@ public:
   void resume(const Snapshot &now, const Archive &checkpoint, const Snapshot *whole = nullptr);
   void accept(const Snapshot &now, const Snapshot *whole = nullptr);
 
-  /// As accept(), where the ranks have other parts of the same mesh.
+  /// Passes a snapshot to the observers of each rank's own part alone. It is for when the ranks
+  /// have other parts of the same mesh than before.
   void accept_part(const Snapshot &now);
 
-  /// Its shares must be moved along with the cells.
+  /// Returns the observer of the extremes, whose shares the caller must move along with the cells.
   output::Extremes &extremes();
 
   /// Adds an attempted step's iterations to newton.csv, if the case asks for it.
@@ -87,12 +88,12 @@ public:
   std::filesystem::path finish(const Snapshot &now, Outcome &outcome,
                                const Snapshot *whole = nullptr);
 
-  /// After that: lets maps() give the whole maps on the first rank.
+  /// Lets maps() give the whole maps on the first rank. Call it after finish().
   void collect_maps();
 
   const output::Gauges &gauges() const;
 
-  /// Null if no format needs them.
+  /// Returns the flood maps, or null if no format needs them.
   const output::FloodMaps *maps() const;
 
   /// The files of a run without a folder, by name.
@@ -106,8 +107,8 @@ private:
 /// Throws InputError if the run would remove or replace a file that the case reads.
 void require_inputs_elsewhere(const Settings &settings);
 
-/// The first release counted gauges whose only id is their feature's. A run that it began keeps
-/// those names.
+/// Numbers the gauges from 1 if the checkpoint does so. A checkpoint of the first release counts
+/// the gauges whose only id is their feature's, and a run that resumes from it keeps those names.
 void keep_counted_gauges(Settings &settings, const Archive &checkpoint);
 
 } // namespace dwe

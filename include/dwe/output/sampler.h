@@ -4,7 +4,8 @@
 
 namespace dwe::output
 {
-/// (1 - weight) before + weight after: exact at weight 1, and where nothing has changed.
+/// Returns (1 - weight) before + weight after. It is exact at weight 1, and where nothing has
+/// changed.
 inline Corners blend(const Corners &before, const Corners &after, double weight)
 {
   Corners value;

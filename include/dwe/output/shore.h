@@ -22,9 +22,9 @@ public:
 
   struct Triangle
   {
-    std::array<unsigned int, 3> nodes; ///< Counter-clockwise.
+    std::array<unsigned int, 3> nodes; ///< The triangle's nodes, in counter-clockwise order.
     bool wet;
-    double share; ///< Of the cell's area.
+    double share; ///< The triangle's share of the cell's area.
   };
 
   explicit ShoreCut(const Corners &v);

@@ -17,7 +17,8 @@ constexpr std::string_view signature = "DWECKPT\n";
 constexpr std::uint64_t format_version = 2;
 constexpr std::size_t word = sizeof(std::uint64_t);
 
-/// The signature, the version and the length; from version 2 on also the head's length.
+/// The header holds the signature, the version and the length; from version 2 on also the head's
+/// length.
 constexpr std::size_t first_header_size = 3 * word, header_size = 4 * word;
 
 /// A table is cut into pieces of at most so many numbers, so that reading it takes little memory.

@@ -43,13 +43,13 @@ std::map<std::string, Archive::Table> take_tables_of_version_1(Archive &archive)
   number_the_rows("solver/flow", 2);
   number_the_rows("solver/drive", 2);
 
-  // These had their keys already.
+  // These arrays have their keys in version 1 already.
   for (const auto &[name, width] : {std::pair{"extremes/cells", 3U}, {"maps/histories", 10U}})
     convert(name, width, width,
             [width = width](std::size_t, const double *numbers, std::vector<double> &rows)
             { rows.insert(rows.end(), numbers, numbers + width); });
 
-  // The first release had no Froude numbers; they then count from the checkpoint's time.
+  // A checkpoint may lack the Froude numbers; they then count from its time.
   const auto froude = archive.arrays.extract("maps/froude");
   convert("maps/pixels", 8, 9,
           [&](std::size_t k, const double *numbers, std::vector<double> &rows)

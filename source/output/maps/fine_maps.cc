@@ -18,7 +18,8 @@ void FloodMaps::record(const Flood &now, unsigned int cell, bool has_moved)
     history.add({previous, cell, previous.time, false});
   history.add({now, cell, now.time, has_moved});
 
-  // A moment takes about as much memory as a pixel. Fewer than this are not worth a visit.
+  // A moment takes about as much memory as a pixel. Fewer moments than this are not worth a visit
+  // to the cell's pixels.
   constexpr double fewest = 64;
   if (double(history.moments().size()) >
       std::max(fewest, now.mesh->area(cell) / (pixel_size * pixel_size)))

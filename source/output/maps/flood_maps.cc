@@ -211,7 +211,8 @@ void FloodMaps::append_rows(std::vector<double> &rows) const
   }
 }
 
-/// Of a pixel's parts, at most one is still wet.
+/// Merges a saved or received part of a pixel into this rank's. At most one of a pixel's parts is
+/// still wet.
 void FloodMaps::merge_row(const double *row)
 {
   Pixel &pixel = flood_pixel(std::uint32_t(row[0]));

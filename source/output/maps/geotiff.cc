@@ -88,8 +88,8 @@ public:
     GDALSetRasterUnitType(band, map.unit);
   }
 
-  /// A row of tiles. It leaves out the dry ones, which GDAL then fills with copies of a single
-  /// compressed one.
+  /// Writes a row of tiles. It leaves out the dry ones, which GDAL then fills with copies of a
+  /// single compressed one.
   void add_strip(int top, std::vector<double> &values)
   {
     const int height = values.size() / columns;
@@ -111,7 +111,7 @@ public:
       band = nullptr;
   }
 
-  /// Empty after a fault.
+  /// Returns the file's bytes, or nothing after a fault.
   std::string finish()
   {
     dataset.reset();
@@ -142,7 +142,7 @@ GeoTiffs::GeoTiffs(const Settings &settings, Folder &folder, const FloodMaps &ma
     folder.reserve(map.file);
 }
 
-/// The ranks each compress another map at the same time.
+/// Each rank compresses a different map, all at the same time.
 void GeoTiffs::finish(const Snapshot & /*now*/)
 {
   GDALRegister_GTiff();

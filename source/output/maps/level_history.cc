@@ -6,7 +6,7 @@ namespace dwe::output
 {
 namespace
 {
-/// What a map may lose: of a level in m, and of a speed as a share.
+/// The errors that a map may have: in a level, in m, and in a speed, as a share.
 constexpr double level_tolerance = 1e-3, speed_tolerance = 1e-2;
 
 /// The root of the slope of a pond that runs at under a centimetre a second.
@@ -92,7 +92,7 @@ std::vector<LevelHistory> LevelHistory::load(const Archive &checkpoint, const Me
                               histories[cell].kept.emplace_back(row + 1);
                           });
 
-  // Format 1 lacks these.
+  // A checkpoint of format 1 lacks the highest levels.
   Indices counts(histories.size());
   checkpoint.for_each_row(levels_entry, 2,
                           [&](const double *row)

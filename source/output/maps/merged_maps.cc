@@ -7,7 +7,8 @@
 
 namespace dwe::output
 {
-/// Durations add up. Of arrivals the least counts, and of all else the greatest.
+/// Merges the ranks' values. Durations add up, the earliest arrival counts, and in all other layers
+/// the greatest value.
 std::vector<double> FloodMaps::merged(std::vector<double> own, Layer layer, unsigned int root) const
 {
   if (mpi::n_ranks(comm) == 1)

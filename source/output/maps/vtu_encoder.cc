@@ -11,7 +11,7 @@ namespace dwe::output
 {
 namespace
 {
-/// In triangles.
+/// The number of triangles in a block.
 constexpr unsigned int block_cells = 256;
 
 /// The array that shows the water too on the fine terrain; see shown_bed().
@@ -19,13 +19,13 @@ constexpr std::size_t bed_array = 6;
 
 struct Array
 {
-  const char *opening; ///< The tags before it.
+  const char *opening; ///< The tags that come before the array.
   const char *attributes;
   std::size_t bytes_per_cell;
   bool shows_water;
 };
 
-/// In the order of Surface::bytes().
+/// The file's arrays, in the order of Surface::bytes().
 constexpr std::array<Array, 8> arrays{
     {{"<Points>\n", R"(type="Float64" NumberOfComponents="3")", 72, false},
      {"</Points>\n<Cells>\n", R"(type="Int32" Name="connectivity")", 12, true},
@@ -148,7 +148,8 @@ struct Blocks
 
 using AllBlocks = std::array<Blocks, arrays.size()>;
 
-/// @p number is that of the block's first triangle in the file.
+/// Encodes the block that begins at triangle @p first. @p number is that triangle's number in the
+/// file.
 void add_block(const Flood &frame, unsigned int first, std::size_t number,
                std::vector<std::string> &dry, Surface &shore, AllBlocks &blocks)
 {

@@ -18,10 +18,12 @@ using Layer = FloodMaps::Layer;
 
 // With the limits on frames and curves, these keep the page under 15 MB.
 constexpr std::size_t most_gauge_charts = 48;
-constexpr std::size_t most_discharge_charts = 24; // Of sections, and of the balance's terms.
+// At most this many sections get a chart, and as many terms of the balance.
+constexpr std::size_t most_discharge_charts = 24;
 constexpr std::size_t most_list_entries = 500;
 constexpr std::size_t most_structures = 1000;
-constexpr std::size_t most_structure_points = 40'000; // Of one quantity, for all together.
+// All structures together keep at most this many points of one quantity.
+constexpr std::size_t most_structure_points = 40'000;
 constexpr std::size_t most_line_points = 200;
 constexpr std::size_t most_drawn_cells = 100'000;
 constexpr std::size_t most_bank_points = 50'000;
@@ -151,7 +153,7 @@ Json describe(const Settings::Structure &structure)
   return {{"name", structure.name}, {"type", structure.type}, {"lines", std::move(lines)}};
 }
 
-/// Each as a line of points, to a decimetre.
+/// Describes each bank as a line of points, to a decimetre.
 Json describe_banks(const Mesh &mesh)
 {
   Json lines = Json::array();

@@ -60,7 +60,8 @@ void StructureTable::resume(const Snapshot & /*now*/, const Archive &checkpoint)
 
 std::vector<std::string> StructureTable::warnings(const Snapshot &now) const
 {
-  constexpr double promised = 0.02; // m
+  // A structure is promised to switch within this distance of its level, in m.
+  constexpr double promised = 0.02;
   std::vector<std::string> found;
   for (std::size_t k = 0; k < names.size(); ++k)
     if (const StructureState &state = now.structures[k]; state.worst_miss > promised)

@@ -11,8 +11,8 @@ namespace dwe
 /// The bytes of a checkpoint file, as doc/checkpoints.md lays them out.
 std::string encode_checkpoint(Archive archive);
 
-/// The same in two parts. The file is one head, which takes the arrays and texts, and then the
-/// tables of any number of archives.
+/// These two encode a checkpoint in parts. The file is one head, which takes the arrays and texts,
+/// and then the tables of any number of archives.
 std::string encode_tables(std::map<std::string, Archive::Table> tables);
 std::string encode_head(Archive archive, std::size_t bytes_of_tables);
 
@@ -28,7 +28,7 @@ public:
   void read_tables(const std::optional<std::string> &name,
                    const std::function<void(const std::string &, const Archive::Table &)> &visit);
 
-  Archive head; ///< Without tables.
+  Archive head; ///< The checkpoint's arrays and texts, without its tables.
 
 private:
   std::string take(std::size_t count);
@@ -36,7 +36,8 @@ private:
   std::istream &stream;
   const std::size_t size;
   std::size_t position = 0, first_table = 0;
-  std::map<std::string, Archive::Table> migrated; ///< From the arrays of version 1.
+  /// The tables that were made from the arrays of a version 1 file.
+  std::map<std::string, Archive::Table> migrated;
 };
 
 /// Throws InputError, naming @p file, unless @p bytes are a whole checkpoint.

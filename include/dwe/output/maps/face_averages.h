@@ -10,8 +10,8 @@ struct FaceWater
 {
   double wet_area = 0;
   double volume = 0;
-  double level_integral = 0; ///< Over the wet area.
-  Point velocity_integral;   ///< Over the volume.
+  double level_integral = 0; ///< The integral of the level over the wet area.
+  Point velocity_integral;   ///< The integral of the velocity over the volume.
 };
 
 /// Gathers a flood on any mesh of the same domain in the triangles of @p faces. No water is lost,

@@ -45,13 +45,13 @@ public:
   /// This rank's part of a map's value at a pixel. All of these are for after finish().
   double value(std::size_t pixel, Layer layer) const;
 
-  // These are in merged_maps.cc, and collective.
+  // The next four functions are collective, and defined in merged_maps.cc.
 
-  /// On the @p root, a map's values at so many pixels from the first.
+  /// Returns, on the @p root, a map's values at @p count pixels from @p first on.
   std::vector<double> values(Layer layer, std::size_t first, std::size_t count,
                              unsigned int root) const;
 
-  /// On the first rank, the values of the nearest pixels to those of another grid.
+  /// Returns, on the first rank, a map's values at the pixels nearest to those of another grid.
   std::vector<double> values_on(const PixelGrid &other, Layer layer) const;
 
   double greatest_depth() const;
@@ -63,7 +63,7 @@ public:
   double film_depth() const { return std::min(wet_depth, 1e-3); }
 
 private:
-  /// Times count from the start.
+  /// What is kept for a pixel. Its times count from the start of the run.
   struct Pixel
   {
     float depth = 0;
@@ -71,7 +71,7 @@ private:
     float speed = 0;
     float hazard = 0;
     float froude = 0;
-    float arrival = -1; ///< Negative until the pixel is wet.
+    float arrival = -1; ///< The time of arrival, which is negative until the pixel is wet.
     bool wet = false;
     double duration = 0; ///< The times of drying less those of wetting.
   };
@@ -79,7 +79,7 @@ private:
   /// What bounds the depths and the speed in a cell.
   struct Flow
   {
-    std::array<double, 4> v{}; ///< At the corners.
+    std::array<double, 4> v{}; ///< The values of v at the cell's corners.
     Motion motion;
 
     bool within(const Flow &other) const;
@@ -88,7 +88,7 @@ private:
   /// What is kept for a cell from when it first holds water.
   struct Footprint
   {
-    std::size_t begin, end; ///< In `samples`.
+    std::size_t begin, end; ///< The range of the cell's pixels in `samples`.
     Flow mapped;            ///< The last flow that went into the maxima.
   };
 
@@ -108,7 +108,7 @@ private:
   Pixel &flood_pixel(std::uint32_t index);
   void note_motion(Pixel &pixel, double depth, double speed, double froude) const;
 
-  // On the fine terrain; in fine_maps.cc.
+  // The next three functions map the fine terrain, and are defined in fine_maps.cc.
   void record(const Flood &now, unsigned int cell, bool has_moved);
   void replay(unsigned int cell);
   void replay_all();
@@ -121,10 +121,12 @@ private:
   PixelGrid pixel_grid;
   PagedArray<Pixel> pixels;
   std::vector<std::uint32_t> flooded; ///< The pixels that have held more than a film.
-  std::vector<int> footprint_of;      ///< By cell; negative where there is none.
+  /// The index of each cell's footprint; negative where there is none.
+  std::vector<int> footprint_of;
   std::vector<Footprint> footprints;
   std::vector<PixelGrid::Sample> samples;
-  std::vector<LevelHistory> histories; ///< By cell: what the pixels do not show yet.
+  /// The history of each cell that its pixels do not show yet.
+  std::vector<LevelHistory> histories;
   Flood previous;
 };
 } // namespace dwe::output

@@ -9,7 +9,7 @@ namespace dwe::output
 class GeoTiffs : public Observer
 {
 public:
-  /// By their files' names, without ".tif".
+  /// Returns the layers by their files' names, without ".tif".
   static std::map<std::string, FloodMaps::Layer> layers();
 
   GeoTiffs(const Settings &settings, Folder &folder, const FloodMaps &maps);

@@ -13,14 +13,14 @@ namespace dwe::output
 class LevelHistory
 {
 public:
-  /// Most members are those of Flood::Fine.
+  /// The cell's water at one time. Most members are those of Flood::Fine.
   struct Moment
   {
     double time;
     double highest = HUGE_VAL;
     std::array<float, 3> surface;
     float sheet, drawdown, deepest;
-    float drive; ///< Its size.
+    float drive; ///< The magnitude of Flood::Fine::drive.
     /// The most by which the moments that were left out before this one differ from the line to it,
     /// in tolerances.
     float slack = 0;
@@ -37,7 +37,7 @@ public:
   /// Keeps only the last moment.
   void restart();
 
-  /// There is a history for each of the mesh's cells.
+  /// Saves the histories, of which there is one for each of the mesh's cells.
   static void save(const std::vector<LevelHistory> &histories, const Mesh &mesh,
                    Archive &checkpoint);
   static std::vector<LevelHistory> load(const Archive &checkpoint, const Mesh &mesh);

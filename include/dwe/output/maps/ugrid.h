@@ -23,7 +23,7 @@ private:
   Folder &folder;
   std::string title;
   std::string coordinate_system;
-  double date; ///< Of t = 0; 1970 if the case has none.
+  double date; ///< The date of t = 0; the start of 1970 if the case has none.
   std::shared_ptr<const Mesh> faces;
   std::unique_ptr<Locator> locator;
   std::uint32_t records = 0;

@@ -18,6 +18,7 @@ public:
 
 private:
   std::shared_ptr<const Mesh> mesh;
-  std::vector<std::vector<std::string>> dry_blocks; ///< By block and array; empty until needed.
+  /// The compressed blocks without water, by block and array; each is empty until it is needed.
+  std::vector<std::vector<std::string>> dry_blocks;
 };
 } // namespace dwe::output

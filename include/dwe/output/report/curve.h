@@ -10,9 +10,10 @@ struct Curve
 {
   static constexpr std::size_t most_points = 1000;
 
-  /// Times must ascend. One of many curves may be kept to fewer points, from ten up.
+  /// Adds a point; the times must ascend. One of many curves may be kept to fewer points, from ten
+  /// up.
   void add(double time, double value, std::size_t most = most_points);
 
-  std::vector<double> points; ///< Time and value by turns.
+  std::vector<double> points; ///< The points' times and values, by turns.
 };
 } // namespace dwe::output

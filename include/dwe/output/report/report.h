@@ -21,8 +21,8 @@ public:
   void save(Archive &checkpoint) override;
   void resume(const Snapshot &now, const Archive &checkpoint) override;
 
-  /// @p summary and @p parameters are the texts of summary.json and parameters.prm. Collective; the
-  /// first rank gets the page.
+  /// Returns the page. @p summary and @p parameters are the texts of summary.json and
+  /// parameters.prm. Collective; the first rank gets the page.
   std::string html(const Snapshot &now, const std::string &summary,
                    const std::string &parameters) const;
 
@@ -34,7 +34,7 @@ private:
   const Gauges &gauges;
   const Balance &balance;
   const ReportMap &map;
-  const Fit *fit; ///< Null without observations.
+  const Fit *fit; ///< The fit to the observations, or null without any.
   std::map<std::string, Curve> curves;
   unsigned long newton_iterations = 0;
 };

@@ -33,14 +33,14 @@ public:
 
   const PixelGrid &grid() const { return pixel_grid; }
 
-  /// Evenly thinned where they would be too many, but for the last. A depth has one byte,
-  /// ceil(255 sqrt(depth / high)).
+  /// Returns the frames. Where they would be too many they are evenly thinned, but the last is
+  /// kept. A depth has one byte, ceil(255 sqrt(depth / high)).
   const std::vector<Frame> &frames() const { return kept; }
 
   /// One of the maps over all steps, coded as a frame's depth is, between `low` and `high`.
   Picture layer(FloodMaps::Layer layer) const;
 
-  /// Two bytes a pixel, 1 + 65534 (bed - low) / (high - low).
+  /// Returns the terrain's picture, with two bytes a pixel: 1 + 65534 (bed - low) / (high - low).
   Picture terrain(const Mesh &mesh) const;
 
 private:
@@ -51,8 +51,8 @@ private:
   PixelGrid pixel_grid;
   std::vector<Frame> kept;
   std::shared_ptr<const Mesh> probed_mesh;
-  std::vector<std::vector<PixelProbe>>
-      probes; ///< On the fine terrain, for its cells that have been wet.
+  /// The probes of the pixels of each cell that has been wet, on the fine terrain.
+  std::vector<std::vector<PixelProbe>> probes;
   unsigned long stride = 1;
 };
 } // namespace dwe::output

@@ -5,7 +5,7 @@
 
 namespace dwe::output
 {
-/// Such as "boundary west", "source pump" or "rain".
+/// Returns a term's name in the results, such as "boundary west", "source pump" or "rain".
 std::string label(const BalanceTerm &term);
 
 /// Writes balance.csv, a row a step, and keeps each term's peak discharge.

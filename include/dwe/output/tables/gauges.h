@@ -15,8 +15,8 @@ public:
   struct Gauge
   {
     NamedPoint site;
-    std::optional<Probe> place = {};        ///< On the rank that reads it.
-    double depth = 0, level = 0, speed = 0; ///< After the last step.
+    std::optional<Probe> place = {}; ///< The gauge's probe, which only the rank that reads it has.
+    double depth = 0, level = 0, speed = 0; ///< The readings after the last step.
     double peak_depth = 0;
     double peak_level = -HUGE_VAL;
     double arrival_time = NAN; ///< Not a number until the gauge is wet.
@@ -45,6 +45,7 @@ private:
   double wet_depth;
   std::vector<Gauge> gauges;
   Flood between;
-  Flood previous; ///< Current only in the gauges' cells.
+  /// The flood after the last step, which is kept current only in the gauges' cells.
+  Flood previous;
 };
 } // namespace dwe::output

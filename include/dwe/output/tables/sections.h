@@ -14,9 +14,9 @@ public:
   struct Total
   {
     std::string name;
-    double discharge = 0; ///< After the last step.
-    double peak = 0;      ///< A magnitude.
-    double volume = 0;    ///< Net, from left to right.
+    double discharge = 0; ///< The discharge after the last step.
+    double peak = 0;      ///< The greatest magnitude of the discharge so far.
+    double volume = 0;    ///< The net volume that has crossed from left to right.
   };
 
   SectionDischarges(const Settings &settings, Folder &folder);
@@ -49,6 +49,7 @@ private:
   Folder &folder;
   std::vector<Settings::Section> sections;
   std::shared_ptr<const Mesh> traced_mesh;
-  std::vector<std::vector<Locator::Piece>> traces; ///< By section.
+  /// The pieces of each section's line in traced_mesh.
+  std::vector<std::vector<Locator::Piece>> traces;
 };
 } // namespace dwe::output

@@ -17,11 +17,11 @@ public:
   void save(Archive &checkpoint) override;
   void resume(const Snapshot &now, const Archive &checkpoint) override;
 
-  /// Of the structures that have switched too far from their levels.
+  /// Returns a warning for each structure that has switched too far from its level.
   std::vector<std::string> warnings(const Snapshot &now) const;
 
   std::vector<std::string> names;
-  std::vector<double> peaks; ///< Magnitudes.
+  std::vector<double> peaks; ///< The greatest magnitude of each structure's discharge so far.
 
 private:
   void record(const Snapshot &now);

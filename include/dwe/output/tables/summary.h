@@ -24,7 +24,7 @@ public:
   void save(Archive &checkpoint) override;
   void resume(const Snapshot &now, const Archive &checkpoint) override;
 
-  /// After finish(). Collective.
+  /// Returns the text of summary.json. Call it after finish(). Collective.
   std::string json(const Snapshot &now, const Outcome &outcome, const Fit *fit) const;
 
 private:
