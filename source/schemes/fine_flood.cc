@@ -62,7 +62,7 @@ unsigned int owner_of(const Point &point, const Mesh &mesh, unsigned int cell,
 Probe probe_at(const Mesh &mesh, unsigned int owner, unsigned int region, const Point &point,
                double bed)
 {
-  // Beyond its cell a surface is not continued, but has the level of the cell's rim.
+  // Beyond its cell a surface is not continued, but has the level at the cell's boundary.
   const Corners lambda = clamped_into(cell_shape(mesh), barycentric(mesh, owner, point));
   const FineTerrain &terrain = *mesh.subgrid->terrain;
   const double hollow = terrain.settings.rain ? terrain.drainage_at(point).spill - bed : 0;
@@ -153,7 +153,7 @@ void set_fine_water(unsigned int cell, const Corners &surface, const DetainedRai
   // A dry cell's surface touches its lowest sample, and may pass over a pixel that is lower still.
   // A mean depth below this, in m, is the rounding of that touch.
   constexpr double rounding = 1e-12;
-  constexpr double fewest_points = 28; // Of the coarsest lattice.
+  constexpr double fewest_points = 28; // The coarsest lattice of a cell has this many points.
   const double spacing = subgrid.terrain->spacing;
   flood.fine[cell].deepest =
       water.value > rounding

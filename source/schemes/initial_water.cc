@@ -24,8 +24,8 @@ struct Bounds
   }
 };
 
-/// @p v with as much of its tilt as keeps each corner within its bounds, and with its volume.
-/// A shore is no undershoot.
+/// Returns @p v with as much of its tilt as keeps each corner within its bounds, and with its
+/// volume. A shore is no undershoot.
 Corners bounded(const Corners &v, const std::array<Bounds, 4> &bounds, CellShape shape, bool cut)
 {
   const auto with_tilt = [&](double share)
@@ -58,8 +58,9 @@ InitialWater::InitialWater(const Settings &settings, const Mesh &mesh)
         local_value(zones, settings, &Settings::Zone::initial_level, settings.initial.level));
 }
 
-/// Nothing where a map of the level has no data on the cell's side of the corner. Its pixels, and
-/// those of the terrain, may stop short of the mesh's edge.
+/// Returns the given level at a corner, or nothing where a map of the level has no data on the
+/// cell's side of the corner. Its pixels, and those of the terrain, may stop short of the mesh's
+/// edge.
 std::optional<double> InitialWater::level_at(unsigned int c, unsigned int corner) const
 {
   const double time = settings.time.start;

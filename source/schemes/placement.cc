@@ -30,7 +30,8 @@ std::vector<std::vector<Share>> find_footprints(const Settings &settings, const 
   return footprints;
 }
 
-/// As roof_areas(), from what that has found on the rim of the first mesh.
+/// Returns the shares of the roofs on a mesh of squares, from what roof_areas() has found on the
+/// boundary of the first mesh.
 std::vector<Share> roofs_of_squares(const Mesh &mesh)
 {
   std::vector<Share> shares;

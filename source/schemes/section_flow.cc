@@ -42,7 +42,8 @@ SectionFlow::SectionFlow(const Scheme &scheme, const Line &line) : scheme(scheme
   Subset seen(layout.n_nodes);
   for (const Forcing::Opening &opening : scheme.forcing->openings)
   {
-    // Far enough outside that a line along the boundary is crossed, whatever its rounding.
+    // This share of a face's length is far enough outside that a line along the boundary is
+    // crossed, whatever its rounding.
     constexpr double share_of_length = 0.05;
     const FaceGeometry &face = scheme.offline_data.faces[opening.face];
     const Point outside =

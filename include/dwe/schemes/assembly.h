@@ -11,10 +11,11 @@ namespace dwe
 /// One way in which water leaves a node.
 struct Transfer
 {
-  unsigned int to;  ///< A neighbour; the node itself for flow within it; no_index for the outside.
-  int term;         ///< If it goes outside, the term of the balance that books it.
-  Corners moments;  ///< Its part of the node's net outflow.
-  double discharge; ///< Their sum, and exactly opposite to what the neighbour sees.
+  unsigned int to; ///< A neighbour; the node itself for flow within it; no_index for the outside.
+  int term;        ///< If it goes outside, the term of the balance that books it.
+  Corners moments; ///< This transfer's part of the node's net outflow.
+  /// The sum of the moments, which is exactly opposite to what the neighbour sees.
+  double discharge;
 };
 
 /// A cell's entry of Flood::flow, or on the fine terrain its Flood::Fine::drive.
@@ -44,7 +45,7 @@ public:
   /// CouplingGraph. The blocks come filled with zeros.
   virtual void linearize(unsigned int node, double weight, double *blocks) const = 0;
 
-  /// The node's fluxes one by one.
+  /// Lists the node's fluxes one by one.
   virtual void transfers(unsigned int node, std::vector<Transfer> &list) const = 0;
 
   /// Adds to each flux its derivatives times the @p change of the @p moved nodes, ghosts included.
@@ -57,8 +58,9 @@ public:
   /// The flows that the present fluxes make in this rank's cells with moving water.
   virtual std::vector<CellFlow> cell_flows() const = 0;
 
-  /// If the node lies in a pond, where the level is stiffly tied to the neighbours', the vertex at
-  /// each of its corners. The preconditioner ties together the cells at one vertex.
+  /// pond_vertices() returns the vertex at each corner of a node that lies in a pond, where the
+  /// level is stiffly tied to the neighbours'. The preconditioner ties together the cells at one
+  /// vertex.
   using Vertices = std::array<unsigned int, 4>;
   virtual std::optional<Vertices> pond_vertices(unsigned int /*node*/, double /*weight*/) const
   {

@@ -8,11 +8,11 @@ namespace dwe
 /// The norms of the difference between a flood's depth and an exact one.
 struct DepthErrors
 {
-  double l1 = 0;  ///< In m³.
-  double l2 = 0;  ///< In m².
-  double max = 0; ///< In m, over the quadrature points and the cells' corners.
+  double l1 = 0;  ///< The L1 norm, in m³.
+  double l2 = 0;  ///< The L2 norm, in m².
+  double max = 0; ///< The greatest error at the quadrature points and the cells' corners, in m.
 };
 
-/// Collective.
+/// Measures the error of a flood's depth over the whole mesh. Collective.
 DepthErrors depth_errors(const Flood &flood, const Field &exact_depth);
 } // namespace dwe

@@ -14,7 +14,7 @@ struct Probe
   unsigned int cell;
   Corners lambda;
   double bed;
-  double relief = 0;       ///< That less the cell's plane.
+  double relief = 0;       ///< The bed less the cell's plane.
   double conductivity = 0; ///< K, on the fine terrain.
   double hollow = 0;       ///< The depth here of a small hollow when it is full.
 
@@ -51,14 +51,14 @@ struct PixelProbe
 /// which may be a ghost.
 std::vector<PixelProbe> pixel_probes(const Mesh &mesh, unsigned int cell, const PixelGrid &grid);
 
-/// In one cell, on any bed. Not positive where that is dry.
+/// Returns the greatest depth in one cell, on any bed. It is not positive where the cell is dry.
 double greatest_depth(const Flood &flood, unsigned int cell);
 
 /// The rain that a node holds besides its own water, in mean depths.
 struct DetainedRain
 {
   double sheet = 0, hollows = 0;
-  double filled = 0; ///< The share of their room that the hollows hold.
+  double filled = 0; ///< The share of the hollows' room that is filled.
 
   DetainedRain() = default;
   DetainedRain(const Subgrid &subgrid, unsigned int node, double area, double sheet_volume,
@@ -76,10 +76,10 @@ Corners spread_over_plane(const Mesh &mesh, unsigned int cell, const Corners &su
 /// Sets a cell's Fine::drive, and the Flood::flow with which its v carries the same discharge.
 void set_drive(unsigned int cell, const Point &drive, Flood &flood);
 
-/// For files that show one linear depth a cell: its bed, which on the fine terrain is moved so that
-/// bed + v is the true level.
+/// Returns a cell's bed for the files that show one linear depth a cell. On the fine terrain it is
+/// moved so that bed + v is the true level.
 Corners shown_bed(const Flood &flood, unsigned int cell);
 
-/// The flood of a mesh of triangles on those beds.
+/// Returns the flood of a mesh of triangles on the beds of shown_bed(), without the fine terrain.
 Flood on_planes(Flood flood);
 } // namespace dwe

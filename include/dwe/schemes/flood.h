@@ -13,7 +13,8 @@ namespace dwe
 /// linear function v, whose positive part is the depth and whose zero line is the shore.
 struct Flood
 {
-  std::shared_ptr<const Mesh> mesh; ///< Another pointer whenever the mesh has changed.
+  /// The mesh. It is another pointer whenever the mesh has changed.
+  std::shared_ptr<const Mesh> mesh;
   std::shared_ptr<const FrictionLaw> law;
   double time = 0;
   std::vector<Corners> v;
@@ -21,7 +22,7 @@ struct Flood
   /// The cells whose v may differ from the previous step's; all, at the start and on a new mesh.
   std::vector<unsigned int> changed;
 
-  /// Standard DG takes v itself for the depth, also where it is negative.
+  /// Whether v itself is the depth, also where it is negative, as in standard DG.
   bool signed_depth = false;
 
   /// In each cell the discharge per unit width over the conveyance c(H), from the fluxes that have
@@ -38,13 +39,13 @@ struct Flood
     double drawdown = 0;
     /// No point is deeper under the surface than all the cell's water would stand on it.
     double deepest = 0;
-    /// Nor is the water anywhere above this level, where its plane passes over higher ground.
+    /// The water is nowhere above this level, even where its plane passes over higher ground.
     double highest = HUGE_VAL;
   };
 
-  /// Empty unless `Terrain/Subgrid` is on. Then v is the water spread over the cell's plane, with
-  /// its true volume, and bed + v is its level only where all the cell is wet. at() gives the
-  /// truth.
+  /// Each cell's water on the fine terrain; empty unless `Terrain/Subgrid` is on. Then v is the
+  /// water spread over the cell's plane, with its true volume, and bed + v is its level only where
+  /// all the cell is wet. at() gives the truth.
   std::vector<Fine> fine = {};
 
   /// The ground and the water at a point.
@@ -57,7 +58,8 @@ struct Flood
     double level() const { return bed + depth; }
   };
 
-  /// On the fine terrain if there is one, which it reads; so call it from one thread only.
+  /// Returns the ground and the water at a point of a cell. It reads the fine terrain if there is
+  /// one, so call it from one thread only.
   Water at(unsigned int cell, const Corners &lambda) const;
 
   /// The plane of the cell's water, less its bed.

@@ -11,7 +11,7 @@ class InitialWater
 public:
   InitialWater(const Settings &settings, const Mesh &mesh);
 
-  /// Negative where a level lies below the bed.
+  /// Returns v at a cell's corners, which is negative where a level lies below the bed.
   Corners at_corners(unsigned int c) const;
 
   /// The v of the DG schemes. A depth that varies in space is projected, since nodal values would
@@ -36,6 +36,6 @@ private:
 
   const Settings &settings;
   const Mesh &mesh;
-  std::vector<const Field *> levels; ///< By region.
+  std::vector<const Field *> levels; ///< The initial level in each region, or null.
 };
 } // namespace dwe

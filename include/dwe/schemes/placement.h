@@ -20,16 +20,17 @@ struct Placement
 
   std::vector<double> boundary_lengths;
 
-  /// For each boundary its faces, if it spreads its supply by conveyance.
+  /// The faces of each boundary that spreads its supply by conveyance.
   std::vector<std::vector<Inlet::Face>> inlets;
-  std::vector<RatedOutlet::Section> rated_sections; ///< By boundary; empty without a rating curve.
+  /// The cross-section of each boundary; empty without a rating curve.
+  std::vector<RatedOutlet::Section> rated_sections;
 
-  // Of squares, a rank has only those of the following that concern it.
+  // On a mesh of squares, a rank has only the entries of the following members that concern it.
   std::vector<std::vector<Share>> footprints;
-  std::vector<Share> roofs; ///< In m², if their rain runs off.
-  std::vector<Link> links;  ///< Of the structures.
-  Indices crests;           ///< As from find_crest_sides().
-  std::vector<Sill> sills;  ///< By this rank's own numbers of the squares.
+  std::vector<Share> roofs; ///< The areas of the roofs in m², if their rain runs off.
+  std::vector<Link> links;  ///< The structures' links.
+  Indices crests;           ///< The sides on crests, from find_crest_sides().
+  std::vector<Sill> sills;  ///< The sills, which name the squares by this rank's own numbers.
 
 private:
   void measure_boundaries(const Problem &problem, const Mesh &mesh, MPI_Comm comm);

@@ -10,8 +10,8 @@ namespace dwe
 enum class Linearization
 {
   exact,
-  first_iterate, ///< Of a Newton solve: exact, but Picard's in ponds.
-  later_iterate  ///< With each Secant's correction.
+  first_iterate, ///< For a Newton solve's first iterate: exact, but Picard's in ponds.
+  later_iterate  ///< For its later iterates: with each Secant's correction.
 };
 
 /// Corrects the derivative of G^(gamma - 1) in one cell or face.

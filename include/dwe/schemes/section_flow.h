@@ -9,10 +9,11 @@ namespace dwe
 class SectionFlow
 {
 public:
-  /// Collective.
+  /// Finds the fluxes that cross the line. Collective.
   SectionFlow(const Scheme &scheme, const Line &line);
 
-  /// This rank's part, where each node delivers its entry of @p shares of its outflows.
+  /// Returns this rank's part of the discharge, where each node delivers its entry of @p shares of
+  /// its outflows.
   double discharge(const std::vector<double> &shares) const;
 
   /// 1 or -1 if what enters the node from outside crosses the line, from the left or the right.

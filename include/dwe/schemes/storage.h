@@ -7,8 +7,9 @@ namespace dwe
 /// How far Storage::recover() may tilt a cut cell.
 enum class Tilt
 {
-  free,      ///< As far as the moments ask.
-  by_degrees ///< Only as far as a linearization can be trusted. The volume is still met.
+  free, ///< The cell tilts as far as the moments ask.
+  /// The cell tilts only as far as a linearization can be trusted. The volume is still met.
+  by_degrees
 };
 
 /// The part of a Scheme that is local to a node: the map from its solution v to the moments m(v) of

@@ -26,7 +26,7 @@ struct WetCell
   std::array<Point, 3> shape_gradients;
   Point bed_gradient;
   std::array<Number, 2> level_gradient;
-  std::vector<QuadraturePoint> points; ///< Exact for quadratic integrands.
+  std::vector<QuadraturePoint> points; ///< The quadrature, which is exact for quadratic integrands.
 };
 
 /// A face between two cells. Its six unknowns are those of side 0, then those of side 1.
@@ -37,14 +37,15 @@ struct WetFace
   struct QuadraturePoint
   {
     Point position;
-    Number depth; ///< On the side to which the point belongs.
+    Number depth; ///< The depth on the side to which the point belongs.
     Number JxW;
-    std::array<Number, 6> jump_in_shape_values; ///< Side 0 less side 1.
+    /// Each shape function's value on side 0 less that on side 1.
+    std::array<Number, 6> jump_in_shape_values;
   };
 
   double time;
-  Point normal; ///< From side 0 to side 1.
-  /// For each side, the points of the part where it is wet. Exact for cubic integrands.
+  Point normal; ///< The unit normal, from side 0 to side 1.
+  /// The quadrature points of the part where each side is wet. They are exact for cubic integrands.
   std::array<std::vector<QuadraturePoint>, 2> points;
 };
 
@@ -64,7 +65,8 @@ public:
   {
   }
 
-  /// Likewise for a face. Boundaries are left to a BoundaryCondition.
+  /// Adds the face's part of a(v; w) for each shape function w of its two cells. Boundaries are
+  /// left to a BoundaryCondition.
   virtual void add_face(const WetFace & /*face*/,
                         std::array<WetFace::Number, 6> & /*residual*/) const
   {

@@ -157,9 +157,9 @@ void DgAssembly::extrapolate_cell(unsigned int node, const double *change)
       std::max(cell.conveyance.change_along(0, change), -most_loss * cell.conveyance.value);
 }
 
-/// In a wet cell that is the cell term's. A cut cell's slope may be limited, or be a sliver's, so
-/// its flow is fitted to the discharges through its faces, each over the conveyance of its deeper
-/// side.
+/// Returns a cell's flow q / c(H). In a wet cell that is the cell term's. A cut cell's slope may be
+/// limited, or be a sliver's, so its flow is fitted to the discharges through its faces, each over
+/// the conveyance of its deeper side.
 Point DgAssembly::flow(unsigned int c) const
 {
   const CellState &cell = cells[c];
@@ -223,7 +223,7 @@ std::optional<Assembly::Vertices> DgAssembly::pond_vertices(unsigned int node, d
 
   // Diffusion is stiff where it reaches a third of the way across the wet part within the stage. It
   // outweighs transport where the water is about half as deep as its surface falls across that
-  // part. These are the squares.
+  // part. The two constants are the squares of those ratios.
   constexpr double least_reach = 0.1, least_depth = 0.2;
   if (weight * cell.diffusivity <= least_reach * wet_area ||
       depth * depth <= least_depth * wet_area * dot(cell.slope, cell.slope))

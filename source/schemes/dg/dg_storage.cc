@@ -93,10 +93,10 @@ void DgStorage::set_volume(unsigned int node, double volume)
   update(node);
 }
 
-/// The two iterates differ only in a cut cell, and at second order. A large change is safer in the
-/// moments. But at a pond's shore the fluxes are stiff and nearly linear in v, and would magnify
-/// that small difference a thousandfold. Small is up to half of the depth and of the tilt, as long
-/// as the volume does not double.
+/// The iterate that moves in v and the one that moves in the moments differ only in a cut cell, and
+/// at second order. A large change is safer in the moments. But at a pond's shore the fluxes are
+/// stiff and nearly linear in v, and would magnify that small difference a thousandfold. A change
+/// is small up to half of the depth and of the tilt, as long as the volume does not double.
 bool DgStorage::prefers_change_of_solution(unsigned int node, const double *change) const
 {
   constexpr double small = 0.5, most_growth = 2;

@@ -109,7 +109,8 @@ void MeshLoopAssembly<dim>::assemble_faces()
     face_worker({cell, f, sf}, {neighbor, nf, nsf}, scratch, copy);
   };
 
-  // The rim of squares also runs through the triangulation, along the cells outside the domain.
+  // The boundary of a domain of squares also runs through the triangulation, along the cells
+  // outside the domain.
   const auto in_cell = [this](const Iterator &cell, ScratchData<dim> &scratch, FaceCopyData &copy)
   {
     for (const unsigned int f : cell->face_indices())
@@ -270,8 +271,9 @@ void MeshLoopAssembly<dim>::boundary_worker(const Iterator &cell, unsigned int f
     }
 }
 
-/// As between cells, with a given depth as the second side; or the integral of a law's outflow
-/// times w. Supplies do not depend on the solution, and belong to the Forcing.
+/// Assembles a face on an open boundary. A given depth is treated as the second side of a face
+/// between cells; an outflow gives the integral of its law times w. Supplies do not depend on the
+/// solution, and belong to the Forcing.
 template <int dim>
 void MeshLoopAssembly<dim>::assemble_opening(unsigned int face, const ScratchData<dim> &scratch,
                                              FaceResidual &result) const
@@ -408,7 +410,7 @@ template class MeshLoopAssembly<2>;
 std::unique_ptr<Assembly> make_mesh_loop_assembly(const Scheme &scheme,
                                                   const Discretization<2> &discretization)
 {
-  mpi::start(); // For Trilinos.
+  mpi::start(); // Trilinos needs MPI.
   return std::make_unique<MeshLoopAssembly<2>>(scheme, discretization);
 }
 } // namespace dwe

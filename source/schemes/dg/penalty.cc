@@ -10,10 +10,11 @@ using Method = Settings::Discretization::Scheme;
 /// The sigma of `auto`. The symmetric form needs 3 on half squares, and 6 beside a given depth.
 constexpr double usual_factor = 10;
 
-/// The h of `robust`: the edge's length, but beside a thin cell a multiple of that cell's height.
-/// The form without the symmetry term is stable from sigma / h = length / (2 area) on, even if that
-/// cell alone gives {grad u} on both of its long sides. This h gives that with the usual sigma, and
-/// no more, since a larger penalty stiffens sheared meshes. It acts on triangles from 10 to 1 on.
+/// Returns the h of `robust`: the edge's length, but beside a thin cell a multiple of that cell's
+/// height. The form without the symmetry term is stable from sigma / h = length / (2 area) on, even
+/// if that cell alone gives {grad u} on both of its long sides. This h gives that with the usual
+/// sigma, and no more, since a larger penalty stiffens sheared meshes. It acts on triangles that
+/// are stretched 10 to 1 or more.
 double robust_length(double length, double least_area)
 {
   return std::min(length, 2 * usual_factor * least_area / length);

@@ -17,7 +17,8 @@ unsigned int SampledTriangle::upwind(unsigned int k) const
   return level(from).value >= level(to).value ? from : to;
 }
 
-/// Over the link's length. No sample counts as lower than the upwind volume's own ground.
+/// Returns the integral of K c(H upwind) over the ground that link @p k crosses, divided by the
+/// link's length. No sample counts as lower than the upwind volume's own ground.
 Dual<1> SampledTriangle::conveyance(const Friction &friction, unsigned int k,
                                     const CrestMarks &left_out) const
 {

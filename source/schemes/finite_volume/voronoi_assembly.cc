@@ -35,9 +35,10 @@ private:
     std::array<unsigned int, 3> vertices;
     bool active = false;
     std::array<Point, 3> gradients;
-    Corners base;        ///< The vertices' beds, from the first one's.
-    Corners sill;        ///< Each link's bed, likewise.
-    Corners weight;      ///< The length of its Voronoi edge in the triangle, over its own.
+    Corners base; ///< The vertices' beds, over that of the first vertex.
+    Corners sill; ///< Each link's bed, over that of the first vertex.
+    /// The length of each link's Voronoi edge in the triangle, over its own length.
+    Corners weight;
     Corners conductance; ///< The harmonic mean of K, times the Voronoi weight.
     Secant secant;
     std::array<Dual<1>, 3> discharge;
@@ -56,7 +57,7 @@ private:
   {
     const Forcing::Opening *opening;
     unsigned int end;
-    double bed; ///< The vertex's.
+    double bed; ///< The bed at the vertex.
   };
 
   double depth(unsigned int node) const { return scheme.solution.local_element(node); }
@@ -72,7 +73,8 @@ private:
   const Scheme &scheme;
   const Friction friction;
   std::vector<Triangle> triangles;
-  std::vector<std::array<Secant, 3>> link_secants; ///< Only on the fine terrain.
+  /// The Secants of each triangle's links, only on the fine terrain.
+  std::vector<std::array<Secant, 3>> link_secants;
   std::vector<std::array<std::array<double, 2>, 3>> crest_widths;
   Lists<Fan> fans;
   Lists<Outlet> outlets;

@@ -67,7 +67,7 @@ VoronoiGeometry::crest_widths(const OfflineData<2> &offline_data,
 void VoronoiGeometry::add_face(const OfflineData<2> &offline_data, const FaceGeometry &face,
                                const Origin &origin)
 {
-  // Half the cotangent of the opposite angle.
+  // An edge's weight in a cell is half the cotangent of the opposite angle.
   std::array<double *, 2> weight{};
   double sum = 0;
   for (unsigned int side = 0; side < face.n_sides(); ++side)

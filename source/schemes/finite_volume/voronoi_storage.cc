@@ -42,7 +42,7 @@ public:
     *moments = volume(node, depth(node)).slope * *change;
   }
 
-  /// min(1, v / sink depth)
+  /// The share is min(1, v / sink depth).
   void availability(unsigned int node, double *share, double *derivative) const override
   {
     const double fade = scheme.problem.regularization.sink_depth;

@@ -19,9 +19,8 @@ public:
   {
   }
 
-  /// One tap for each node under the pool, at the centre of its points, with its share of those.
-  /// None if the pool reaches
-  /// beyond a rank's part of the mesh.
+  /// Returns one tap for each node under the pool, at the centre of its points, with its share of
+  /// those. There are none if the pool reaches beyond a rank's part of the mesh.
   std::vector<std::pair<Tap, double>> taps_of(const Pool &pool) const
   {
     std::map<unsigned int, std::vector<Tap>> by_node;
@@ -83,7 +82,8 @@ private:
 
   const Mesh &mesh;
   const Locator locator;
-  const std::vector<double> vertex_beds; ///< Only for finite volumes.
+  /// The lowest bed at each vertex, only for finite volumes.
+  const std::vector<double> vertex_beds;
 };
 } // namespace
 

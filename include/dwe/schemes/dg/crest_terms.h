@@ -20,7 +20,8 @@ void add_overflow(const Form &form, const Position &s, const Weight &weight, con
   flux.moments[1] += s * q;
 }
 
-/// As edge_flux(), on a planar bed. K has no part in it.
+/// Returns the flux over a crest between planar beds, in place of edge_flux(). The conductivity K
+/// has no part in it.
 template <typename Number, typename SecantAt>
 EdgeFlux<Number> crest_flux(const Form &form, const Side<Number> &first, const Side<Number> &second,
                             const std::array<double, 2> &bed_step, const SecantAt &secant_at)
@@ -45,7 +46,8 @@ EdgeFlux<Number> crest_flux(const Form &form, const Side<Number> &first, const S
   return flux;
 }
 
-/// As sampled_edge_flux(), which the samples in the crest's gaps still follow.
+/// Returns the flux over a crest on the fine terrain. The samples on the crest follow the weir's
+/// law, and those in its gaps still follow sampled_edge_flux().
 template <typename Number, typename SecantAt>
 EdgeFlux<Number> sampled_crest_flux(const Form &form, const Crossings &crossings,
                                     const Side<Number> &first, const Side<Number> &second,

@@ -28,14 +28,14 @@ public:
   Point sampled_flow(unsigned int c) const;
 
 protected:
-  /// With derivatives for a cell's unknowns, and for those of both cells of a face.
+  /// These numbers have derivatives for a cell's unknowns, and for those of both cells of a face.
   using CellNumber = Dual<1>;
   using FaceNumber = Dual<2>;
 
   /// The flow in a cell at its last evaluation. A ghost has only what its faces need.
   struct CellState
   {
-    Point slope; ///< grad u
+    Point slope; ///< The gradient of the level, grad u.
     bool active = false;
     bool wet_throughout = false;
     bool pond = false; ///< Whether the water is deeper than its surface falls across the cell.
@@ -47,7 +47,7 @@ protected:
 
   explicit DgAssembly(const Scheme &scheme);
 
-  /// From the face's first cell to the second, in m³/s.
+  /// Returns the discharge from the face's first cell to the second, in m³/s.
   virtual double discharge(unsigned int face) const = 0;
 
   Corners values(unsigned int cell) const
@@ -68,7 +68,8 @@ protected:
   /// The part of Assembly::extrapolate() that concerns the CellState.
   void extrapolate_cell(unsigned int node, const double *change);
 
-  /// Assembly::share_fluxes(), for so many numbers of each face: value(face, k).
+  /// Does Assembly::share_fluxes() for @p per_face numbers of each face, which value(face, k)
+  /// gives.
   void share_face_values(unsigned int per_face,
                          const std::function<double &(unsigned int, unsigned int)> &value) const;
 
@@ -112,7 +113,7 @@ protected:
   /// The face's wet samples.
   dg::Crossings crossings(unsigned int f) const;
 
-  /// The same in packs.
+  /// Returns the face's wet samples in packs of four.
   dg::WetPacks wet_packs(unsigned int f) const
   {
     const FaceGeometry &face = offline_data.faces[f];
@@ -149,18 +150,18 @@ protected:
   }
 
   const Scheme &scheme;
-  const Subgrid *const subgrid; ///< Null on planar beds.
+  const Subgrid *const subgrid; ///< The fine terrain, or null on planar beds.
   const OfflineData<2> &offline_data;
   const dg::Form form;
   const std::vector<double> penalties; ///< Each face's sigma / h.
   std::vector<CellState> cells;
-  Subset active_cells; ///< An assembly keeps it equal to the cells' flags.
+  Subset active_cells; ///< The active cells. An assembly keeps this set equal to the cells' flags.
 
 private:
   Point flow(unsigned int c) const;
 
-  Indices opening_indices;  ///< By face.
-  dg::EdgePacks edge_packs; ///< On the fine terrain.
+  Indices opening_indices;  ///< The index of each face's opening, or no_index.
+  dg::EdgePacks edge_packs; ///< The samples of the interior faces, on the fine terrain only.
 };
 
 std::unique_ptr<Assembly> make_mesh_loop_assembly(const Scheme &scheme,

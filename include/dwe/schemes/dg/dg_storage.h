@@ -47,6 +47,6 @@ private:
   const CellStorage &planar;
   const Subgrid *const subgrid;
   const double slope_storage;
-  std::vector<Block<3>> derivatives; ///< dm/dv per unit area.
+  std::vector<Block<3>> derivatives; ///< Each cell's dm/dv per unit area.
 };
 } // namespace dwe

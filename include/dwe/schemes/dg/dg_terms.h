@@ -8,7 +8,7 @@
 /// assemblies take them from here. doc/method.md has the form as a whole.
 namespace dwe::dg
 {
-/// c(H) in the cell term.
+/// Returns the conveyance c(H) that the cell term uses.
 template <typename Number>
 Number conveyance(const Form &form, const Number &depth)
 {
@@ -29,10 +29,10 @@ template <typename Number>
 struct Edge
 {
   std::array<Linear<Number>, 2> v;
-  std::array<double, 2> bed_step; ///< At each end, the second side's bed less the first's.
-  double penalty;                 ///< sigma / h
+  std::array<double, 2> bed_step; ///< The second side's bed less the first's, at each end.
+  double penalty;                 ///< The interior penalty sigma / h.
   Vector<Number> slope;           ///< {grad u}, along the normal and along the edge.
-  /// The same where this side is dry, if that makes a difference.
+  /// For each side, the slope that holds where that side is dry; null if it makes no difference.
   std::array<const Vector<Number> *, 2> slope_if_dry{};
   double secant = 1;
 };
@@ -58,13 +58,14 @@ Point typical_gradient(const Form &form, const Edge<Number> &edge)
           value_of(edge.slope.y)};
 }
 
-/// Means over an edge.
+/// The terms of an edge's flux, as means over the edge.
 template <typename Number>
 struct EdgeFlux
 {
-  /// Of the flux Q + M [u] from the first side to the second, times each end's basis function.
+  /// The means of the flux Q + M [u] from the first side to the second, times each end's basis
+  /// function.
   std::array<Number, 2> moments{};
-  Number symmetry{}; ///< Of c(H) G^(gamma - 1) [u], which P multiplies with -{grad w . n}.
+  Number symmetry{}; ///< The mean of c(H) G^(gamma - 1) [u], which P multiplies with -{grad w . n}.
   bool active = false;
 };
 

@@ -12,7 +12,7 @@ template <typename Number>
 struct Side
 {
   Linear<Number> v;
-  Vector<Number> slope; ///< grad u
+  Vector<Number> slope; ///< The gradient of the level, grad u.
   Point bed_slope;
   Number conveyance;           ///< The cell's mean of c(H).
   bool wet_throughout = false; ///< Whether the cell is wet throughout.

@@ -36,14 +36,15 @@ public:
   }
 
 private:
-  /// Four samples, member by member. Copies without weight fill up the last.
+  /// Four samples, member by member. Copies without weight fill up a face's last pack.
   struct Pack
   {
     lanes::Floats s, weight, rise, conductivity;
-    lanes::Floats feet[2]; ///< Over each cell's bed.
+    lanes::Floats feet[2]; ///< The samples' feet over each of the two cells' beds.
   };
 
   Lists<Pack> packs;
-  std::vector<Linear<double>> bed_steps; ///< The second cell's bed less the first's.
+  /// The second cell's bed less the first's, along each face.
+  std::vector<Linear<double>> bed_steps;
 };
 } // namespace dwe::dg

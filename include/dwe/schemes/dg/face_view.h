@@ -22,7 +22,7 @@ Number derivative(const ScratchData<dim> &scratch, const dealii::FEValuesBase<di
 }
 
 /// FEInterfaceValues, read at the two ends of one of OfflineData's faces. deal.II's face may run
-/// the other way, and at the rim of squares it may be twice as long.
+/// the other way, and on the boundary of a mesh of squares it may be twice as long.
 template <int dim>
 class FaceView
 {
@@ -71,8 +71,8 @@ public:
     return {along(places[0]), along(places[1])};
   }
 
-  /// Evaluates @p tested(i) for each of FEInterfaceValues' shape functions. Returns the same for
-  /// the unknowns of the first node, and then of the second.
+  /// Evaluates @p tested(i) for each of FEInterfaceValues' shape functions. Returns the results
+  /// converted to the unknowns of the first node, and then of the second.
   template <typename Number, typename Tested>
   std::array<Number, 2 * (dim + 1)> for_unknowns(const Tested &tested) const
   {
@@ -93,6 +93,7 @@ public:
   const FaceGeometry &face;
 
 private:
-  std::array<double, 2> places; ///< Of the two ends, from deal.II's first point to its second.
+  /// The places of the two ends, from 0 at deal.II's first point to 1 at its second.
+  std::array<double, 2> places;
 };
 } // namespace dwe

@@ -14,8 +14,10 @@ struct Vector
 struct Form
 {
   Friction friction;
-  bool cut;       ///< The level is bed + max(0, v); otherwise it is bed + v.
-  bool published; ///< Plain averages, the symmetry term, and no nu in the cell term.
+  bool cut; ///< Whether the level is bed + max(0, v); otherwise it is bed + v.
+  /// Whether the form is the paper's: with plain averages, the symmetry term, and no nu in the cell
+  /// term.
+  bool published;
 
   /// The least depth that enters any term.
   double threshold() const { return published ? 0 : friction.regularization.delta_1; }

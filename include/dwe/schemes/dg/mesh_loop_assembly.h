@@ -40,15 +40,17 @@ private:
 
   struct CellResidual
   {
-    std::array<CellNumber, dofs_per_cell> diffusion; ///< These sum to zero.
-    std::array<CellNumber, dofs_per_cell> added;     ///< Of the case's Terms.
+    /// The residuals of the cell term, which sum to zero.
+    std::array<CellNumber, dofs_per_cell> diffusion;
+    std::array<CellNumber, dofs_per_cell> added; ///< The residuals of the case's added Terms.
   };
 
   struct FaceResidual
   {
     bool active = false;
     Secant secant;
-    std::array<FaceNumber, 2 * dofs_per_cell> residual; ///< The first cell's, then the second's.
+    /// The first cell's residuals, then the second's.
+    std::array<FaceNumber, 2 * dofs_per_cell> residual;
   };
 
   struct CellCopyData
@@ -65,7 +67,7 @@ private:
   struct WetPoint
   {
     std::array<CellNumber, dofs_per_cell> lambda;
-    CellNumber weight; ///< Those of a whole cell sum to one.
+    CellNumber weight; ///< The point's weight. The weights of a whole cell sum to one.
     CellNumber depth;
     double conductivity; ///< A sample's own K; 1 on a planar bed.
   };
@@ -96,7 +98,7 @@ private:
   void add_face_terms(const FaceView<dim> &view, unsigned int f,
                       const std::array<dg::Side<FaceNumber>, 2> &sides, FaceResidual &result) const;
 
-  /// 1 on the fine terrain, where each sample has its own.
+  /// Returns a cell's mean K, or 1 on the fine terrain, where each sample has its own.
   double conductivity(unsigned int node) const
   {
     return subgrid != nullptr
@@ -111,13 +113,13 @@ private:
   const dealii::QGauss<1> gauss;
   std::vector<std::unique_ptr<Term>> added_terms;
 
-  // Of the present call of evaluate().
+  // The next three members belong to the present call of evaluate().
   Linearization linearization = Linearization::exact;
   Subset changed_cells;
-  Subset affected_cells; ///< Those and their neighbours.
+  Subset affected_cells; ///< The changed cells and their neighbours.
 
   std::vector<CellResidual> cell_residuals;
   std::vector<FaceResidual> face_residuals;
-  dealii::TrilinosWrappers::SparseMatrix jacobian; ///< dF/dv
+  dealii::TrilinosWrappers::SparseMatrix jacobian; ///< The derivative of the fluxes, dF/dv.
 };
 } // namespace dwe

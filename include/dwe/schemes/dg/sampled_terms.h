@@ -11,12 +11,12 @@ namespace dwe::dg
 struct Crossing
 {
   const Sample *sample;
-  double s;                      ///< Its place on the edge, from 0 to 1.
-  std::array<double, 2> heights; ///< Of each side's surface over the sample's foot.
+  double s;                      ///< The sample's place on the edge, from 0 to 1.
+  std::array<double, 2> heights; ///< The height of each side's surface over the sample's foot.
   bool is_crest = false;
 };
 
-/// Those of an edge's samples that are wet on either side.
+/// A list of the samples of an edge that are wet on either side.
 class Crossings
 {
 public:
@@ -38,7 +38,7 @@ private:
 /// Four crossings, member by member, and the water on each side of them.
 struct CrossingPack
 {
-  /// @p weight includes K.
+  /// Fills the pack from the samples' members. @p weight includes K.
   void set(const Lanes &places, const Lanes (&heights)[2], const Lanes &rise, const Lanes &weight,
            const Friction &friction)
   {
@@ -56,13 +56,13 @@ struct CrossingPack
   }
 
   Lanes s;
-  Lanes jump; ///< [H]
+  Lanes jump; ///< The jump of the depth, [H].
   Lanes wet[2];
   Lanes conveyance[2];       ///< The sample's part of the edge's mean of K c(H).
   Lanes conveyance_slope[2]; ///< Its derivative with respect to the level.
 };
 
-/// Those of an edge's packs that have water.
+/// A list of the packs of an edge that have water.
 class WetPacks
 {
 public:
@@ -183,8 +183,9 @@ EdgeFlux<Number> sampled_edge_flux(const Form &form, const WetPacks &packs,
   return flux;
 }
 
-/// As outflow_flux(). @p outflow(sample, depth) is the law at one sample,
-/// and @p factor(sample, height) is that on it under a surface so high over its foot.
+/// Returns the flux through an outflow boundary on the fine terrain, like outflow_flux().
+/// @p outflow(sample, depth) is the law at one sample, and @p factor(sample, height) is the factor
+/// on that law under a surface so high over the sample's foot.
 template <typename Number, typename Outflow, typename Factor>
 EdgeFlux<Number> sampled_outflow_flux(const Form &form, const Crossings &crossings,
                                       const Linear<Number> &v, const Outflow &outflow,

@@ -31,7 +31,8 @@ private:
   struct CellTable
   {
     Point bed_slope;
-    double conductivity = 0; ///< 1 on the fine terrain, where each sample has its own.
+    /// The cell's K; 1 on the fine terrain, where each sample has its own.
+    double conductivity = 0;
   };
 
   struct FaceState
@@ -76,7 +77,8 @@ private:
 
   std::vector<CellTable> tables;
   std::vector<FaceState> faces;
-  std::vector<FaceNumber> symmetry; ///< Of each face, in the published variant alone.
+  /// The symmetry term of each face, in the published variant alone.
+  std::vector<FaceNumber> symmetry;
   Subset stale;
   Indices stale_faces;
 };

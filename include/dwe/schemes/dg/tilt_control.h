@@ -85,8 +85,8 @@ private:
   struct Past
   {
     Corners v{HUGE_VAL, 0, 0};
-    bool was_wet = false; ///< Throughout.
-    double level = 0;     ///< Its highest.
+    bool was_wet = false; ///< Whether the cell was wet throughout.
+    double level = 0;     ///< The highest level of its water.
   };
 
   Past past_of(unsigned int cell, const Corners &old_v) const;
@@ -107,9 +107,10 @@ private:
   const bool has_maximum_principle;
   std::vector<Remedy> remedies;
   std::vector<double> ceilings;
-  std::vector<Past> pasts; ///< Kept only on the fine terrain.
+  std::vector<Past> pasts; ///< Each cell at the step's start, kept only on the fine terrain.
   double overall_ceiling = -HUGE_VAL;
-  std::vector<double> outside_levels; ///< The step's highest at the cell's boundary faces.
+  /// The step's highest level outside each cell's boundary faces.
+  std::vector<double> outside_levels;
   Subset supplied; ///< The cells that get rain, a discharge or pumped water in this step.
 };
 } // namespace dwe

@@ -13,10 +13,10 @@ class SampledTriangle
 public:
   SampledTriangle(const Mesh &mesh, unsigned int cell, const Corners &depths);
 
-  /// The discharge along each link, as in VoronoiAssembly:
-  ///   Q = (the integral of K c(H upwind) over the ground between the two) G^(gamma - 1) [u] /
-  ///   length.
-  /// Where that ground is a crest, it is a weir's.
+  /// Returns the discharge along each link, as in VoronoiAssembly:
+  ///   Q = (the integral of K c(H upwind) over the ground between the two vertices)
+  ///       x G^(gamma - 1) [u] / length.
+  /// Where that ground is a crest, the discharge is a weir's.
   std::array<Dual<1>, 3> discharges(const Friction &friction, std::array<Secant, 3> &secants,
                                     Linearization linearization) const;
 
@@ -43,6 +43,6 @@ private:
   const unsigned int cell;
   const FineLinks &links;
   const Corners depths;
-  Corners beds; ///< Of the vertices, over the cell's bed at its first corner.
+  Corners beds; ///< The vertices' beds, over the cell's bed at its first corner.
 };
 } // namespace dwe::finite_volume

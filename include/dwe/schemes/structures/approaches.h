@@ -8,8 +8,8 @@ namespace dwe
 /// Where one side of a structure's station reads its level, and takes or gives its water.
 struct Pool
 {
-  Line points;           ///< They share the discharge evenly.
-  double highest_ground; ///< Higher ground is avoided.
+  Line points;           ///< The places, which share the discharge evenly.
+  double highest_ground; ///< Ground that is higher than this level is avoided.
 };
 
 /// On an embankment the law's levels are taken on its sides, and those of the results at its toes.

@@ -24,10 +24,11 @@ struct Link
   double share;
   std::array<Tap, 2> taps;
   Purpose purpose;
-  std::array<unsigned int, 2>
-      name{}; ///< Its approach, and its number in that. All ranks agree on it.
+  /// The index of the link's approach, and its number in that. All ranks agree on it.
+  std::array<unsigned int, 2> name{};
 
-  /// Both taps may lie in one node, which then has nothing to pass on.
+  /// Whether the link passes water. It does not if it only serves for readings, or if both taps lie
+  /// in one node.
   bool carries() const { return purpose != Purpose::reading && taps[0].node != taps[1].node; }
 };
 

@@ -39,9 +39,9 @@ public:
   /// shares of its outflows.
   std::vector<double> discharges(const std::vector<double> &shares) const;
 
-  /// For each structure the levels on its two sides: the mean where they are wet, weighted by
-  /// the depth's square, and else the lowest ground. A barrier that has an entry in @p stations is
-  /// read only there. Collective.
+  /// Returns the levels on the two sides of each structure: the mean where they are wet, weighted
+  /// by the depth's square, and else the lowest ground. A barrier that has an entry in @p stations
+  /// is read only there. Collective.
   std::vector<std::array<double, 2>>
   levels(const std::map<unsigned int, unsigned int> &stations = {}) const;
 
@@ -61,9 +61,11 @@ private:
     bool is_current = false;
     bool active = false;
     std::array<double, 2> levels{};
-    std::array<double, 2> slopes{};  ///< Of the discharge, with respect to those.
-    std::array<double, 2> changes{}; ///< Of those, while they are being extrapolated.
-    double discharge = 0;            ///< From the first tap to the second.
+    /// The derivatives of the discharge with respect to the two levels.
+    std::array<double, 2> slopes{};
+    /// The changes of the two levels, while they are being extrapolated.
+    std::array<double, 2> changes{};
+    double discharge = 0; ///< The discharge from the first tap to the second.
   };
 
   /// One end of a passage.
@@ -81,8 +83,8 @@ private:
   const Scheme &scheme;
   const std::unique_ptr<Assembly> surface;
   std::vector<Passage> passages;
-  Lists<End> ends;          ///< By node.
-  bool spans_ranks = false; ///< Whether any rank's link does.
-  Indices its_structures;   ///< Those that have a passage.
+  Lists<End> ends;          ///< The ends of passages at each node.
+  bool spans_ranks = false; ///< Whether any rank has a link to another rank's node.
+  Indices its_structures;   ///< The structures that have a passage on this rank.
 };
 } // namespace dwe

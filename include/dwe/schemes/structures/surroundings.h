@@ -10,8 +10,8 @@ struct Footing
 {
   Point point;
   unsigned int cell;
-  double terrain; ///< As surveyed.
-  double bed;     ///< As the scheme has it.
+  double terrain; ///< The level of the ground as it was surveyed.
+  double bed;     ///< The level of the ground as the scheme has it.
 };
 
 /// The ground that water can reach from a structure, without passing a wall or another barrier.
@@ -23,10 +23,10 @@ public:
   {
   }
 
-  /// None outside the domain.
+  /// Returns the footing at a point, or none outside the domain.
   std::optional<Footing> at(const Point &point) const;
 
-  /// None if the straight way there is barred.
+  /// Returns the footing at the point @p to, or none if the straight way there is barred.
   std::optional<Footing> reach(const Footing &from, const Point &to) const;
 
   /// The start, and places ever farther from it in a direction of unit length. They end at the toe
