@@ -73,7 +73,8 @@ constexpr double unresolvable = 1e3;
 constexpr unsigned int counted_failures = 200;
 constexpr double least_progress = 1e-4;
 
-/// A step that has failed 23 times in a row from the first one's length is below this share of it.
+/// A step that has failed 23 times in a row, starting from the first step's length, is below this
+/// share of that length.
 constexpr double least_share_of_first = 1e-7;
 
 /// Times that differ by less than this share of their size are the same.
@@ -160,7 +161,8 @@ double StepControl::next_stop() const
   double stop = next != breakpoints.end() && *next < settings.end - rounding ? *next : settings.end;
   if (settings.step)
   {
-    constexpr double typed_rounding = 1e-6; // Of a step such as 0.333333.
+    // A typed step such as 0.333333 is off by up to this share.
+    constexpr double typed_rounding = 1e-6;
     const double ticks =
         std::floor((memory.time - settings.start) / *settings.step + typed_rounding);
     const double tick = settings.start + *settings.step * (ticks + 1);
@@ -174,7 +176,9 @@ double StepControl::next_stop() const
 double StepControl::propose(double limit) const
 {
   Assert(limit > memory.time, ExcMessage("The limit lies in the past."));
-  constexpr double most_stretch = 1e-5; // More than the rounding that next_stop() passes over.
+  // A step may be stretched by this share, which is more than the rounding that next_stop() passes
+  // over.
+  constexpr double most_stretch = 1e-5;
   const double stop = std::min(next_stop(), limit);
   const double left = stop - memory.time;
   const double step = std::min(memory.step, limits.maximum_step);

@@ -29,9 +29,9 @@ public:
   struct Memory
   {
     double time;
-    double step;                       ///< The next one, unless a breakpoint comes first.
-    double successes = 0;              ///< In a row.
-    double reachable_level = HUGE_VAL; ///< For the next StepRequest.
+    double step;                       ///< The next step's length, unless a breakpoint comes first.
+    double successes = 0;              ///< The number of steps in a row that have succeeded.
+    double reachable_level = HUGE_VAL; ///< The reachable level for the next StepRequest.
   };
 
   StepControl(const Settings::Time &settings, const StepLimits &limits,

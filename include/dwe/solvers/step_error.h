@@ -13,14 +13,14 @@ namespace dwe
 class StepError
 {
 public:
-  /// All but the area are mean depths.
+  /// One node's part of the estimate. All members but the area are mean depths.
   struct Node
   {
     double area;
-    double depth; ///< At the step's end.
+    double depth; ///< The depth at the step's end.
     double change;
     double predicted_change;
-    double carry; ///< At the step's start.
+    double carry; ///< The carry at the step's start.
   };
 
   /// The error is @p factor times the distance.
@@ -34,7 +34,7 @@ public:
   /// Adds the nodes of another estimate.
   void add_nodes(const StepError &other);
 
-  /// Nothing if all water is at rest. Collective.
+  /// Returns the step's error, or nothing if all water is at rest. Collective.
   std::optional<double> norm(MPI_Comm comm) const;
 
 private:
@@ -46,7 +46,7 @@ private:
   const Scales &scales;
   const NewtonTolerance &tolerance;
   const double factor;
-  std::vector<Sample> samples; ///< Those with an error.
+  std::vector<Sample> samples; ///< The nodes that have an error.
   double moving_area = 0, moving_volume = 0, n_changed = 0;
 };
 } // namespace dwe

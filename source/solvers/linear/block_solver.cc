@@ -102,7 +102,7 @@ private:
     for (unsigned int k = 0; k < layout.n_ghosts(); ++k)
       position[layout.n_owned + k] = n + k;
 
-    // Never shrunk, since growing again would fill them with zeros.
+    // These arrays are never shrunk, since growing again would fill them with zeros.
     matrix.columns.resize(std::max<std::size_t>(entries, matrix.columns.size()));
     matrix.blocks.resize(matrix.columns.size());
     matrix.diagonal.resize(std::max(n, matrix.diagonal.size()));
@@ -117,7 +117,7 @@ private:
   /// which suits the cache.
   void put_slivers_first(std::size_t first)
   {
-    constexpr int shallowest = -24, deepest = 2; // From 60 nm to 4 m.
+    constexpr int shallowest = -24, deepest = 2; // These exponents span depths from 60 nm to 4 m.
 
     const auto class_of = [&](unsigned int node) -> unsigned int
     {
@@ -300,11 +300,11 @@ private:
   Indices order;    ///< The node of each row.
   Indices position; ///< The row of each node, or no_index.
   Indices vertex_group;
-  Indices vertices; ///< One for each group.
+  Indices vertices; ///< The vertex of each group.
   Multilevel<B> levels;
-  std::vector<double> solution; ///< At first the right-hand side.
+  std::vector<double> solution; ///< The solution, which at first holds the right-hand side.
 
-  // With several ranks.
+  // The remaining members are used only with several ranks.
   BlockMatrix<1> part;
   std::unique_ptr<SharedLevel> shared;
   mutable std::vector<double> extended, coarse_b, coarse_x;

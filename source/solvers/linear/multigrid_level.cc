@@ -84,7 +84,7 @@ private:
     return owned;
   }
 
-  std::vector<dealii::types::global_dof_index> rows; ///< Of this rank's names.
+  std::vector<dealii::types::global_dof_index> rows; ///< The row of each of this rank's names.
   Trilinos::SparseMatrix matrix;
   Trilinos::PreconditionAMG multigrid;
   mutable Trilinos::MPI::Vector rhs, solution, with_ghosts;

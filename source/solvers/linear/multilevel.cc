@@ -26,7 +26,7 @@ constexpr double over_correction = 1.5;
 template <unsigned int B>
 constexpr std::size_t groups_a_task = B == 1 ? 500 : 100;
 
-/// The same for the entries of vectors.
+/// Fewer entries of a vector than this take less time than handing them to another thread.
 constexpr std::size_t entries_a_task = 3000;
 
 /// For each corner of a square, the three unknowns of the function that is one there.

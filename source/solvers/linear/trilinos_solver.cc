@@ -103,8 +103,8 @@ private:
              const Trilinos::MPI::Vector &rhs, Trilinos::MPI::Vector &solution,
              LinearOutcome &outcome) const
   {
-    // A system that has taken this many is better met by a shorter step. Whatever the floor, the
-    // residual must at least be halved, or Newton would not move.
+    // A system that has taken this many iterations is better met by a shorter step. Whatever the
+    // floor, the residual must at least be halved, or Newton would not move.
     constexpr unsigned int most_iterations = 100;
     const double initial = rhs.l2_norm();
     dealii::IterationNumberControl control(
@@ -140,7 +140,7 @@ private:
     Trilinos::PreconditionAMG multigrid;
     multigrid.initialize(matrix, options);
 
-    // From the right, so that the residual which it tests is the true one.
+    // GMRES is preconditioned from the right, so that the residual which it tests is the true one.
     using Solver = dealii::SolverGMRES<Trilinos::MPI::Vector>;
     Solver::AdditionalData from_the_right;
     from_the_right.right_preconditioning = true;
@@ -152,7 +152,9 @@ private:
   const Scheme &scheme;
   const NodeLayout &layout;
   const bool direct;
-  std::vector<double> first_row; ///< Of each node. Ghosts are exchanged as doubles.
+  /// The first row of each node, or `absent`. It is a double, since ghosts are exchanged as
+  /// doubles.
+  std::vector<double> first_row;
 };
 } // namespace
 

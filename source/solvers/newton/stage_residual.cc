@@ -148,7 +148,9 @@ double StageResidual::distance() const
 
 NewtonIteration StageResidual::worst_node() const
 {
-  constexpr double not_finite = 1e300; // Worse than all others, and still a number in newton.csv.
+  // A residual that is not finite counts as this: worse than all others, and still a number in
+  // newton.csv.
+  constexpr double not_finite = 1e300;
   NewtonIteration worst;
   for (const unsigned int node : region.list())
     if (const double residual = std::isfinite(scaled[node]) ? scaled[node] : not_finite;

@@ -21,10 +21,10 @@ struct BlockMatrix
   /// The part of `columns` and `blocks` that is in use, with any gaps between rows.
   std::size_t n_entries() const { return rows.empty() ? 0 : rows.back().end; }
 
-  /// y = A x, where x goes on with the ghosts' values.
+  /// Sets y = A x, where x goes on with the ghosts' values.
   void multiply(const double *x, double *y) const;
 
-  /// r = b - A x, likewise.
+  /// Sets r = b - A x, where x goes on with the ghosts' values.
   void residual(const double *b, const double *x, double *r) const;
 
   /// Computes the pivots D of the incomplete factorization (D + L) D^-1 (D + U).

@@ -12,12 +12,12 @@ public:
   /// J change = -residual, where J is the derivative of m + weight N.
   struct System
   {
-    const Indices &nodes; ///< Owned ones, ascending.
+    const Indices &nodes; ///< The owned nodes that take part, in ascending order.
     double weight;
-    const std::vector<double> &residual;  ///< For all unknowns.
-    const std::vector<double> &tolerance; ///< For all nodes: the residual that counts as one.
-    double reduction;                     ///< Enough, for the norm of the residual.
-    double floor;                         ///< Enough, for that norm itself.
+    const std::vector<double> &residual;  ///< The residual of all unknowns.
+    const std::vector<double> &tolerance; ///< The residual that counts as one, for all nodes.
+    double reduction; ///< The solve may end once the residual's norm has fallen by this factor.
+    double floor;     ///< The solve may also end once that norm is below this value.
   };
 
   virtual ~LinearSolver() = default;
@@ -35,7 +35,7 @@ inline void jacobian_blocks(const Scheme &scheme, const LinearSolver::System &sy
     scheme.tilt_control->regularize(node, scheme.layout.at(system.residual, node), blocks);
 }
 
-/// The one that `Solver/Linear solver` asks for: either of the two below.
+/// Returns the solver that `Solver/Linear solver` asks for: either of the two below.
 std::unique_ptr<LinearSolver> make_linear_solver(const Scheme &scheme);
 std::unique_ptr<LinearSolver> make_block_solver(const Scheme &scheme);
 std::unique_ptr<LinearSolver> make_trilinos_solver(const Scheme &scheme, bool direct);

@@ -21,10 +21,10 @@ public:
   /// x = M^-1 b. On the finest level, smoothing before the coarse correction does not pay.
   void apply(const double *b, double *x, bool smooth_first) const;
 
-  /// The coarse matrix: the sums of each group's rows and columns.
+  /// Computes the coarse matrix: the sums of each group's rows and columns.
   void sum_groups(BlockMatrix<1> &sums);
 
-  /// After that, the sum of each group's residuals.
+  /// Computes the sum of each group's residuals. sum_groups() must have been called.
   void restrict_to_groups(const double *residual, std::vector<double> &sums) const;
 
   /// Adds each group's value to its members.
@@ -34,8 +34,9 @@ public:
   void smooth(const double *b, double *x) const;
 
   BlockMatrix<B> matrix;
-  std::vector<double> row_scales; ///< Times these, the rows are volumes again; empty if they are.
-  Indices groups;                 ///< For each unknown, ghosts too, its aggregate or no_index.
+  /// The factors that turn the rows into volumes again; empty if they are volumes.
+  std::vector<double> row_scales;
+  Indices groups; ///< The aggregate of each unknown, ghosts too, or no_index.
   unsigned int n_groups = 0;
 
   /// Whether the rows are squares. `groups` then has an entry for each of a row's four corners, and

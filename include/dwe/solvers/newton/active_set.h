@@ -13,9 +13,9 @@ class ActiveSet
 public:
   ActiveSet(const NodeLayout &layout, const CouplingGraph &neighbours);
 
-  /// Rings grow only through @p coupled nodes. If that comes to most of those, it takes them all
-  /// and returns true. Both sets hold owned nodes. @p nodes leaves with owned ones, ascending.
-  /// Collective.
+  /// Sets @p nodes to the chosen nodes, which are owned and ascending. Rings grow only through
+  /// @p coupled nodes. If that comes to most of those, it takes them all and returns true. Both
+  /// sets hold owned nodes. Collective.
   bool choose(const Subset &unsolved, const Subset &coupled, unsigned int rings, Indices &nodes);
 
 private:

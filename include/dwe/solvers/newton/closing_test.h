@@ -30,7 +30,7 @@ public:
   /// The norm of the residual, in tolerances.
   double residual_norm() const { return std::sqrt(totals[squared_residuals]); }
 
-  /// The norm down to which the solve must bring it.
+  /// Returns the norm down to which the solve must bring the residual.
   double target() const;
 
   /// Adds a node after the solve, with the root mean square of its change of moments.
@@ -38,14 +38,14 @@ public:
 
   void add_changes(const ClosingTest &other);
 
-  /// Collective.
+  /// Whether the change is small enough to be taken for linear. Collective.
   bool is_change_small() const;
 
 private:
   enum Total
   {
     count,
-    squared_residuals, ///< In tolerances.
+    squared_residuals, ///< The sum of the squared residuals, each in tolerances.
     tolerances,
     squared_tolerances,
     moved_volume,

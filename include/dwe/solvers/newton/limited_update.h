@@ -13,7 +13,8 @@ double trusted_share_of_gain(double gain, double depth, double nearby, const Sca
 Corners moved_but_not_emptied(const double *from, const double *by, double length,
                               unsigned int block);
 
-/// Gives a node the moments @p from + @p length @p by, likewise if the scheme keeps depth positive.
+/// Gives a node the moments @p from + @p length @p by. If the scheme keeps the depth positive, the
+/// move is shortened by moved_but_not_emptied().
 void move_moments(Scheme &scheme, unsigned int node, const double *from, const double *by,
                   double length, Tilt tilt);
 

@@ -10,8 +10,9 @@ struct Merit
   double before;
   double after;
 
-  /// An unsolved node's part. A few cells at the front have huge residuals on the way to the
-  /// solution, and must not hide the progress of all others. So it grows only linearly.
+  /// Returns an unsolved node's part of the merit. A few cells at the front have huge residuals on
+  /// the way to the solution, and must not hide the progress of all others. So it grows only
+  /// linearly.
   static double of(double scaled_residual) { return scaled_residual <= 1 ? 0 : scaled_residual; }
 };
 

@@ -17,8 +17,8 @@ class Newton
 public:
   struct Counts
   {
-    unsigned long global = 0; ///< Iterations over most of the wet nodes.
-    unsigned long local = 0;  ///< The others.
+    unsigned long global = 0; ///< The iterations over most of the wet nodes.
+    unsigned long local = 0;  ///< The iterations over fewer nodes.
     unsigned long linear = 0;
   };
 
@@ -34,9 +34,10 @@ public:
   Point worst_place() const { return residual.worst_node().place; }
 
   Counts counts;
-  bool linear_solver_failed = false; ///< Whether it fell short at least once in the last solve.
+  /// Whether the linear solver fell short at least once in the last solve.
+  bool linear_solver_failed = false;
 
-  /// With `Solver/Trace`, the iterations of the last solve.
+  /// The iterations of the last solve, which are kept only with `Solver/Trace`.
   std::vector<NewtonIteration> trace;
 
 private:
@@ -54,6 +55,6 @@ private:
   StageResidual residual;
   ActiveSet active_set;
   LimitedUpdate update;
-  Indices nodes; ///< Those of the present iteration.
+  Indices nodes; ///< The nodes of the present iteration.
 };
 } // namespace dwe

@@ -29,7 +29,8 @@ public:
   /// Updates the ghosts, and the residuals that the @p moved nodes enter. They are ascending.
   Merit update(const Indices &moved, Fluxes fluxes);
 
-  /// Below a third of what is allowed, a node's change is its neighbours' doing.
+  /// Whether a node's change shows its own stiffness. Below a third of the allowed residual, the
+  /// change is its neighbours' doing.
   bool tells_stiffness(unsigned int node) const { return scaled[node] > 0.3; }
 
   /// It is the error of depth that counts, and a stiff node's is far below its residual. So a node
@@ -43,16 +44,16 @@ public:
 
   const std::vector<double> *rhs = nullptr;
   double weight = 0;
-  std::vector<double> values; ///< R, for each unknown.
+  std::vector<double> values; ///< The residual R of each unknown.
 
-  // For each node.
-  std::vector<double> tolerance; ///< As a volume.
+  // The next four arrays have an entry for each node.
+  std::vector<double> tolerance; ///< The node's tolerance, as a volume.
   std::vector<double> allowed;   ///< The residual at which the node is left to the closing solve.
-  std::vector<double> scaled;    ///< The root mean square of its residuals, over that.
-  std::vector<double> depth;     ///< Its mean depth.
+  std::vector<double> scaled;    ///< The root mean square of the node's residuals, over `allowed`.
+  std::vector<double> depth;     ///< The node's mean depth.
 
   Subset coupled;  ///< The owned nodes whose equations depend on the solution of others.
-  Subset unsolved; ///< Those whose scaled residual is above one.
+  Subset unsolved; ///< The owned nodes whose scaled residual is above one.
 
 private:
   Merit update(const Indices &moved, Fluxes fluxes, Linearization linearization);

@@ -15,7 +15,7 @@ public:
   {
   }
 
-  /// Also if the distance is no number.
+  /// Whether the distance has grown beyond recovery, or is no number.
   bool has_diverged(double distance) const { return !(distance <= hopeless); }
 
   void record(double distance)
@@ -27,17 +27,19 @@ public:
   /// The iterations since the last one that made progress.
   unsigned int count() const { return without_progress; }
 
-  /// A single iteration without progress is usual when the front enters a new cell.
+  /// Whether the last two iterations made no progress. A single such iteration is usual when the
+  /// front enters a new cell.
   bool is_stalled() const { return without_progress >= 2; }
 
-  /// After the equations have been changed, the distances so far say nothing.
+  /// Starts anew from this distance. After the equations have been changed, the distances so far
+  /// say nothing.
   void restart(double distance)
   {
     best = distance;
     without_progress = 0;
   }
 
-  /// The same, where the next distance is not known yet.
+  /// Starts anew where the next distance is not known yet.
   void restart() { restart(hopeless); }
 
 private:

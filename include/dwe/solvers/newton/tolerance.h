@@ -11,7 +11,7 @@ struct NewtonTolerance
   double linear;   ///< The factor by which a linear solve reduces its residual.
   unsigned int maximum_iterations;
 
-  /// That error, in m.
+  /// Returns the error that may be left in a node with this depth around it, in m.
   double at_depth(double depth, const Scales &scales) const
   {
     return relative * (depth + dry_share * scales.depth);
