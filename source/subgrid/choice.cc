@@ -25,7 +25,7 @@ constexpr double fewest_pixels_for_auto = 3;
 /// the next.
 constexpr unsigned int probe_order = 8;
 
-/// Of a finer mesh only so many cells are probed, evenly spread.
+/// On a mesh with more cells only so many are probed, evenly spread.
 constexpr std::size_t most_probed_cells = 50'000;
 
 /// A single odd cell decides nothing.
@@ -35,14 +35,16 @@ constexpr std::size_t fewest_cells = 3;
 /// formula's into the third number.
 constexpr double fewest_parts = 8, most_parts = 64, parts_for_formula = 24;
 
-/// Half an hour of sampling.
+/// So many points take half an hour to sample.
 constexpr double most_points = 1e10;
 
 /// How far the terrain strays from a smooth surface in the cells.
 struct Misfit
 {
-  std::size_t probed = 0, rough = 0, rough_and_wide = 0; ///< Cells.
-  double worst = 0;                                      ///< m
+  /// The numbers of cells that were probed, that are rough, and that are also wide enough for
+  /// `auto`.
+  std::size_t probed = 0, rough = 0, rough_and_wide = 0;
+  double worst = 0; ///< The greatest misfit, in m.
   Point place;
 };
 
@@ -81,7 +83,7 @@ std::pair<double, Point> worst_in(const Inlay &piece, const Mesh &mesh, unsigned
   return worst;
 }
 
-/// On the owned cells.
+/// Measures the misfit on the owned cells.
 Misfit measure_misfit(const Settings &settings, const Mesh &mesh, double tolerance)
 {
   const Ground ground(settings, mesh);
@@ -159,7 +161,8 @@ double automatic_spacing(const Settings &settings, double cell_size)
           : std::clamp(raster->pixel_size(), cell_size / most_parts, cell_size / fewest_parts);
   if (raster != nullptr && spacing == raster->pixel_size())
     return spacing;
-  const double unit = std::pow(10, 1 - std::floor(std::log10(spacing))); // Two digits.
+  // The spacing is rounded to two digits.
+  const double unit = std::pow(10, 1 - std::floor(std::log10(spacing)));
   return std::round(spacing * unit) / unit;
 }
 } // namespace

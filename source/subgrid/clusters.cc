@@ -165,7 +165,7 @@ std::vector<GroundPoint> cluster(const std::vector<GroundPoint> &points,
   for (const Cluster &each : clusters)
     result.push_back(each.summary(gradients.size()));
 
-  // Those that get wet together then lie together, and dry ones are passed over four at a time.
+  // Clusters that get wet together then lie together, and dry ones are passed over four at a time.
   std::stable_sort(result.begin(), result.end(),
                    [](const GroundPoint &a, const GroundPoint &b) { return a.level < b.level; });
   return result;

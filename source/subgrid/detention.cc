@@ -38,7 +38,7 @@ double lowest_on_side(const Mesh &mesh, const Subgrid &subgrid, unsigned int cel
   return level;
 }
 
-/// The last list is the outside's.
+/// Lists the ways from each node. The last list is the outside's.
 Lists<Way> ways_between_nodes(const Mesh &mesh, const Subgrid &subgrid, unsigned int n_nodes)
 {
   const auto for_each_way = [&](const auto &add)

@@ -12,11 +12,12 @@ struct Drainage::Work
     double area = 0, volume = 0, catchment = 0;
   };
 
-  std::vector<float> levels; ///< Not a number outside the mesh.
-  std::vector<float> filled; ///< With each hollow full.
+  std::vector<float> levels; ///< The pixels' levels; not a number outside the mesh.
+  std::vector<float> filled; ///< The levels with each hollow full.
   Indices upward;            ///< The pixels in the order of their filled levels.
-  Indices outlets;   ///< For each, the neighbour from which it was flooded; on the rim itself.
-  Indices hollow_of; ///< no_index outside them.
+  /// The neighbour from which each pixel was flooded; on the boundary, the pixel itself.
+  Indices outlets;
+  Indices hollow_of; ///< The hollow of each pixel, or no_index outside the hollows.
   std::vector<Hollow> hollows;
 };
 
@@ -135,7 +136,7 @@ void Drainage::route(Work &work)
     for (unsigned int d = 0; d < 8; ++d)
       if (const double fall = work.filled[*k] - work.filled[around[d]]; !std::isnan(fall))
       {
-        // On the rim the way down may lead outside, where the slope is taken to go on.
+        // On the boundary the way down may lead outside, where the slope is taken to go on.
         const double slope = fall / (d % 2 == 0 ? grid.size : std::sqrt(2.0) * grid.size);
         all += slopes[d] = std::max(0.0, slope);
         pixel.slope =

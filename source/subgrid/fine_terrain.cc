@@ -104,7 +104,8 @@ FineTerrain::Lines FineTerrain::lines_on(const Mesh &mesh, unsigned int cell,
     return {};
   std::array<Point, 2> centres{layout.grid.centre(square.root()),
                                layout.grid.centre(layout.root_beyond(square, side).id)};
-  std::sort(centres.begin(), centres.end(), ByPosition()); // So both cells find the same.
+  // Sorted, the centres give both cells the same answer.
+  std::sort(centres.begin(), centres.end(), ByPosition());
   Lines lines{bank_lines.separate(anchor_at(centres[0]), anchor_at(centres[1])),
               square.sides[side].is_breakline};
   if (lines.breakline || lines.bank)
@@ -140,7 +141,7 @@ void FineTerrain::report(Notes &notes) const
         ". If it matters, use a smaller Size there");
 }
 
-/// The parts of a square are on their root's side.
+/// A refined square lies on the same side of the banks as its root.
 CellGround::CellGround(const FineTerrain &terrain, const Mesh &mesh, unsigned int cell)
     : CellGround(terrain, mesh.cells[cell].region,
                  mesh.squares ? mesh.squares->grid.centre(mesh.squares->cells[cell].root())

@@ -9,15 +9,15 @@ namespace dwe
 {
 namespace
 {
-/// Rain is followed on no more pixels, which take 400 MB and three seconds. Squares have at least
-/// the second number along a side all the same, since ranks share them.
+/// Rain is followed on at most this many pixels, which take 400 MB and three seconds. Squares have
+/// at least the second number along a side all the same, since ranks share them.
 constexpr double most_pixels = 1e7, fewest_pixels_a_square = 8;
 
-/// The mesh holds a hollow of this many triangles by itself, but for a little at its rim.
+/// The mesh holds a hollow of this many triangles by itself, but for a little at its edge.
 constexpr double cells_of_large_hollow = 50;
 
-/// In squares. The margin is wider than such a hollow, and than the longest way that a sheet is
-/// followed.
+/// The side of a tile and its margin, in squares. The margin is wider than such a hollow, and than
+/// the longest way that a sheet is followed.
 constexpr double squares_a_tile = 64, squares_of_margin = 8;
 } // namespace
 

@@ -44,7 +44,7 @@ struct Placed
   Lanes x; ///< The surface's height over the foot.
 };
 
-/// The same with its water.
+/// A pack under a surface, with the depths and the wet shares of its samples.
 struct Wetted : Placed, lanes::Wetting
 {
   Wetted(const Relief::Pack &pack, const Corners &v) : Placed(pack, v), Wetting(x, rise) {}
@@ -55,7 +55,7 @@ struct Wetted : Placed, lanes::Wetting
 template <typename Add>
 void for_each_wet(const Packs &packs, const Corners &v, const Add &add)
 {
-  constexpr std::size_t batch = 32; // More than a cell has.
+  constexpr std::size_t batch = 32; // A batch has room for more packs than a cell has.
   for (std::size_t first = 0; first < packs.size(); first += batch)
   {
     std::array<const Relief::Pack *, batch> wet;
@@ -121,7 +121,7 @@ struct MomentSums
     thirds += wet * at.third * at.third;
   }
 
-  /// With the slope storage g.
+  /// Returns the moments and sets their derivative, with the slope storage g added.
   Corners result(const Corners &v, double g, Block<3> &derivative) const
   {
     const Corners all = by_all.result();

@@ -11,7 +11,8 @@ namespace dwe
 {
 namespace
 {
-/// With its edges' that makes up to 80 samples in a cell. More hardly change a river's levels.
+/// With the samples of its edges, this makes up to 80 in a cell. More hardly change a river's
+/// levels.
 constexpr unsigned int most_inner_samples = 44;
 
 /// A square has the area of two triangles.
@@ -96,7 +97,7 @@ std::vector<GroundPoint> sample_side(const Segment &side, const CellGround &grou
 
   if (other && lines.bank)
   {
-    // Both cells must choose the same one.
+    // Both cells must choose the same gap.
     const auto key = [](const SpotLevel &gap)
     { return std::tuple(gap.level, gap.point.x, gap.point.y); };
     copy_gap(key(ground.gap()) < key(other->gap()) ? ground.gap() : other->gap(),
@@ -150,8 +151,8 @@ Corners best_plane(const std::vector<GroundPoint> &points)
   return shifted(multiply<3>(inverse(mass), moments.data()), points[0].level);
 }
 
-/// The gradient of a channel through the cell: along the line from the lowest point of the rim to
-/// the lowest of another side, and level across it.
+/// Returns the gradient of a channel through the cell: along the line from the lowest point of the
+/// cell's boundary to the lowest of another side, and level across it.
 Point channel_gradient(const Lattice &lattice)
 {
   std::vector<const Lattice::Node *> lows(n_corners(lattice.shape));
@@ -244,7 +245,7 @@ std::shared_ptr<const FineCell> sample_cell(const FineTerrain &terrain, const Me
   for (GroundPoint &point : points)
     point.place = {lattice.lambda(point.place)[1], lattice.lambda(point.place)[2]};
 
-  // The sides' own samples take the place of the lattice's rim.
+  // The sides' own samples take the place of the lattice's outermost nodes.
   for (unsigned int k = 0; k < sides.size(); ++k)
   {
     const auto [from, to] = cell_side(mesh, c, k).ends;

@@ -152,7 +152,7 @@ public:
   }
 
 private:
-  /// From the middle of link k to the meeting point.
+  /// Samples the profile from the middle of link k to the meeting point.
   Profile between_volumes(unsigned int k) const
   {
     const Segment link = segment(mesh, 3 * c + (k + 1) % 3);
@@ -198,7 +198,7 @@ private:
       }
   }
 
-  /// Of the triangle's banks; -infinity without any.
+  /// Returns the level of the lowest crest of the triangle's banks; -infinity without any.
   double lowest_crest() const
   {
     double level = HUGE_VAL;
@@ -216,7 +216,8 @@ private:
   const Corners meeting;
 };
 
-/// @p points have areas as their weights, and the vertex has the sums over its area.
+/// Sets the vertex's bed and relief from the @p points, which have areas as their weights. The
+/// vertex comes with the sums over its area.
 void finish(std::vector<GroundPoint> points, FineVertex &vertex)
 {
   for (GroundPoint &point : points)

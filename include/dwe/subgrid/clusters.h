@@ -11,10 +11,10 @@ struct GroundPoint
   double weight = 0;
   double level = 0;
   double conductivity = 0;
-  double rise = 0;  ///< As in Sample, around the level.
+  double rise = 0;  ///< The range of the heights, which is centred on the level; see Sample::rise.
   double below = 0; ///< On an edge: how far this side's ground lies under the level.
 
-  /// As a sample over a plane that is at @p datum here.
+  /// Returns the point as a sample over a plane that is at @p datum here.
   Sample over(double datum) const;
 };
 

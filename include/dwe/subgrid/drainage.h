@@ -10,14 +10,14 @@
 namespace dwe
 {
 /// Where rain runs on the terrain, pixel by pixel, and the hollows that it fills on its way. The
-/// whole rim of the domain and of the grid is an outlet.
+/// whole boundary of the domain and of the grid is an outlet.
 class Drainage
 {
 public:
   struct Pixel
   {
-    float upstream = 0; ///< The area that drains through it, over its width.
-    float slope = 0;    ///< The steepest way down.
+    float upstream = 0; ///< The area that drains through the pixel, over its width.
+    float slope = 0;    ///< The slope of the steepest way down.
     /// In a hollow: the level at which that spills, and its catchment over its volume.
     float spill = -HUGE_VALF, supply = 0;
   };
@@ -26,7 +26,7 @@ public:
   Drainage(const Coverage &coverage, const Ground &ground, const PixelGrid &grid,
            double largest_hollow);
 
-  /// The pixels in a box, for another rank.
+  /// Packs the pixels in a box, for another rank.
   void pack(const Box &box, Packer &pack) const;
   explicit Drainage(Unpacker &unpack) { unpack(grid, pixels); }
 

@@ -15,11 +15,11 @@ namespace dwe
 class FineTerrain
 {
 public:
-  /// A point on a cell's rim is moved inward by this share of the cell's size, so that a step in a
-  /// formula's terrain lies on one side of it. That is above the rounding of map coordinates.
+  /// A point on a cell's boundary is moved inward by this share of the cell's size, so that a step
+  /// in a formula's terrain lies on one side of it. That is above the rounding of map coordinates.
   static constexpr double inset = 1e-6;
 
-  /// No side is sampled in more parts. That is half a million points in a cell.
+  /// No side is sampled in more parts than this, which gives half a million points in a cell.
   static constexpr unsigned int most_parts = 1000;
 
   /// An edge of @p mesh stands for a bank if that runs between its cells' anchors. So do the parts
@@ -27,10 +27,11 @@ public:
   FineTerrain(const Settings &settings, const Mesh &mesh,
               std::shared_ptr<const FrictionLaw> its_law, double spacing, std::vector<Bank> banks);
 
-  /// What another rank needs to show results on the owned @p part of the first one's triangles.
+  /// Packs what another rank needs to show results on the owned @p part of the first one's
+  /// triangles.
   void pack(const Box &part, Packer &pack) const;
 
-  /// From that. It cannot sample cells.
+  /// Makes a terrain from what pack() has written. Such a terrain cannot sample cells.
   FineTerrain(const Settings &settings, const Mesh &mesh,
               std::shared_ptr<const FrictionLaw> its_law, Unpacker &unpack);
 
@@ -50,11 +51,11 @@ public:
   /// The size of the smallest forms that the samples can show: their spacing, or a larger pixel.
   double detail() const;
 
-  /// Into how many parts a length is sampled.
+  /// Returns the number of parts in which a length is sampled.
   unsigned int parts_of(double length) const;
 
-  /// Likewise for a line that water crosses. Its lowest point dams all that is behind it, so it is
-  /// sampled three times as closely.
+  /// Returns the number of parts for a line that water crosses. Its lowest point dams all that is
+  /// behind it, so it is sampled three times as closely.
   unsigned int parts_of_sill(double length) const { return parts_of(3 * length); }
 
   /// The lines for which a cell's side stands.
@@ -79,7 +80,7 @@ public:
     return anchors.at(centre).value_or(Anchor{centre}).point;
   }
 
-  /// Only in a case with rain.
+  /// Returns the drainage at a point, which exists only in a case with rain.
   const Drainage::Pixel &drainage_at(const Point &point) const
   {
     return rain_ways.value().at(point);
@@ -92,7 +93,7 @@ public:
   const std::shared_ptr<const FrictionLaw> law;
   const SheetLaw sheet_law;
   const double spacing;
-  const std::vector<Bank> banks; ///< Those that were found in the terrain.
+  const std::vector<Bank> banks; ///< The banks that were found in the terrain.
   const BankLines bank_lines;
   const Ground ground;
   const Anchors anchors;
@@ -109,7 +110,7 @@ class CellGround
 public:
   CellGround(const FineTerrain &terrain, const Mesh &mesh, unsigned int cell);
 
-  /// Of the cell that holds this point.
+  /// Makes the ground of the cell that holds the point @p inside.
   CellGround(const FineTerrain &terrain, unsigned int region, const Point &inside)
       : terrain(terrain), region(region), inside(inside), anchor(terrain.anchors.at(inside))
   {

@@ -5,8 +5,8 @@
 
 namespace dwe
 {
-/// The terrain at the corners of the n² like triangles of a triangle, or at the centres of the n²
-/// like squares of a square. Those are its pixels, if it holds a block of them.
+/// The terrain at the corners of the n² similar triangles of a triangle, or at the centres of the
+/// n² equal squares of a square. Those are its pixels, if it holds a block of them.
 struct Lattice
 {
   struct Node
@@ -16,10 +16,11 @@ struct Lattice
     double conductivity;
   };
 
-  /// With sides no longer than the terrain's spacing.
+  /// Samples a cell on a lattice whose sides are no longer than the terrain's spacing.
   Lattice(const FineTerrain &terrain, const Mesh &mesh, unsigned int cell);
 
-  /// From 0 to 1 along the cell's first side, and along its last one backward.
+  /// Returns a node's place. It runs from 0 to 1 along the cell's first side, and along its last
+  /// one backward.
   Point place(const Node &node) const { return {(node.i + offset()) / n, (node.j + offset()) / n}; }
 
   Point point(const Node &node) const
@@ -30,13 +31,13 @@ struct Lattice
   /// The barycentric coordinates of a place.
   Corners lambda(const Point &place) const;
 
-  /// Its share of the area, by the trapezoidal rule or the midpoint rule.
+  /// Returns a node's share of the area, by the trapezoidal rule or the midpoint rule.
   double weight(const Node &node) const;
 
-  /// The part of that for which the samples of the cell's sides stand.
+  /// Returns the part of a node's weight for which the samples of the cell's sides stand.
   double rim_share(const Node &node) const;
 
-  /// Whether it is the nearest to the cell's side from corner k to the next.
+  /// Whether a node is among those nearest to the cell's side from corner k to the next.
   bool is_at_side(const Node &node, unsigned int k) const;
 
   unsigned int nearest_corner(const Node &node) const;
@@ -47,7 +48,7 @@ struct Lattice
 
   unsigned int n;
   Point origin;
-  Point along_i, along_j; ///< From one node to the next, in m.
+  Point along_i, along_j; ///< The steps from one node to the next, in m.
   std::vector<Node> nodes;
 };
 } // namespace dwe

@@ -16,7 +16,7 @@ class RainWays
 public:
   RainWays(const Settings &settings, const Mesh &mesh, const Ground &ground, double spacing);
 
-  /// Of triangles, only the pixels in a box.
+  /// Packs the pixels in a box, for another rank. It serves only under triangles.
   void pack(const Box &box, Packer &pack) const { tiles.begin()->second.pack(box, pack); }
   RainWays(const Ground &ground, Unpacker &unpack);
 
@@ -27,7 +27,7 @@ private:
   PixelGrid grid;
   double largest_hollow = 0;
 
-  // Only under squares. Lengths are in pixels.
+  // The remaining members divide the drainage into tiles under squares. Lengths are in pixels.
   std::optional<Coverage> coverage;
   int tile_side = 0, margin = 0;
 

@@ -13,10 +13,10 @@ namespace dwe
 struct Sample
 {
   float second, third; ///< Two barycentric coordinates of its centre. On an edge, `third` is 0.
-  float weight;        ///< Its share of the cell's area, or of the edge's length.
-  float foot;          ///< Over the plane of the bed.
-  float rise;          ///< Positive.
-  float conductivity;  ///< K
+  float weight;        ///< The patch's share of the cell's area, or of the edge's length.
+  float foot;          ///< The height of its lowest ground over the plane of the bed.
+  float rise;          ///< The range of its heights, which is positive.
+  float conductivity;  ///< The friction law's K.
 
   Corners lambda() const { return {1.0 - second - third, second, third}; }
   double ground() const { return foot + 0.5 * rise; }
@@ -42,7 +42,7 @@ struct Sample
 /// The ground that water must pass over to cross an edge. `second` runs along it from 0 to 1.
 using Profile = std::vector<Sample>;
 
-/// No profile has more samples.
+/// No profile has more samples than this.
 constexpr unsigned int most_profile_samples = 12;
 
 /// Which of a profile's samples lie on a crest, and so pass water as a weir. A link of finite

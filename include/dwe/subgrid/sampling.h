@@ -7,8 +7,8 @@
 namespace dwe
 {
 /// Samples the terrain in the mesh's cells, and gives them its best planes as their beds. Cells
-/// that have an entry in @p known are not sampled again. Of squares it takes the owned ones, and
-/// leaves the neighbours and the lost hollows until there are ghosts.
+/// that have an entry in @p known are not sampled again. On a mesh of squares it takes the owned
+/// cells, and leaves the neighbours and the lost hollows until there are ghosts.
 void add_subgrid(Mesh &mesh, const std::shared_ptr<const FineTerrain> &terrain,
                  std::vector<std::shared_ptr<const FineCell>> known = {});
 

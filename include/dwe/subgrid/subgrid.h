@@ -15,11 +15,11 @@ struct Detention
   /// Under the steady rain r, the sheet on its way has the mean depth `sheet` x r^(1 / alpha).
   double sheet = 0;
 
-  // Of the terrain's small hollows, when they are full.
+  // The remaining members describe the terrain's small hollows when they are full.
   double volume = 0;
   double area = 0;
   double catchment = 0; ///< The node's share of the area that drains into them.
-  double depth = 0;     ///< The greatest, in m.
+  double depth = 0;     ///< The greatest depth of the hollows, in m.
 };
 
 /// The terrain in one cell and along its sides.
@@ -27,16 +27,17 @@ struct FineCell
 {
   Corners bed; ///< The plane that fits the terrain best.
   Relief relief;
-  Detention detention; ///< Only in a case with rain.
+  Detention detention; ///< What holds rain back here, only in a case with rain.
 
-  /// In the order of cell_side(). The cell across it has the same samples in the same
-  /// order, over its own bed. They lie on the higher of the two grounds, or on a bank's crest.
+  /// The profile of each side, in the order of cell_side(). The cell across a side has the same
+  /// samples in the same order, over its own bed. They lie on the higher of the two grounds, or on
+  /// a bank's crest.
   std::vector<Profile> sides;
   std::array<bool, most_sides> is_bank{};
   std::array<CrestMarks, most_sides> crests{};
 
-  std::array<double, 4>
-      lows; ///< For each corner, the level of the lowest ground that is nearest to it.
+  /// The level of the lowest ground that is nearest to each corner.
+  std::array<double, 4> lows;
 };
 
 /// A triangle's part in finite volumes on the fine terrain.
@@ -58,26 +59,28 @@ struct FineVertex
   double bed = 0; ///< The level of its lowest ground, from which its relief counts.
   double area = 0;
   Relief relief;
-  Detention detention; ///< Only in a case with rain.
+  Detention detention; ///< What holds rain back here, only in a case with rain.
 };
 
 /// The terrain inside the cells of one mesh.
 struct Subgrid
 {
-  std::vector<std::shared_ptr<const FineCell>> cells; ///< An adapted mesh shares most of them.
+  /// The terrain in each cell. An adapted mesh shares most of these with the mesh before it.
+  std::vector<std::shared_ptr<const FineCell>> cells;
 
-  // Only for finite volumes.
+  // The links and the vertices are filled in only for finite volumes.
   std::vector<FineLinks> links;
   std::vector<FineVertex> vertices;
 
-  /// For each node, under rain: the mean depth that its hollows hold beyond what the node can. A
+  /// The mean depth that each node's hollows hold beyond what the node can, in a case with rain. A
   /// node has one surface, so it drains through its lowest way out, whatever lies in between.
   std::vector<double> lost_hollows;
 
-  // These are not sent to other ranks.
+  // The next three members are not sent to other ranks.
   std::shared_ptr<const FineTerrain> terrain; ///< What the cells were sampled from.
-  Indices twins;                              ///< Of triangles, as from find_twins().
-  Lists<unsigned int> neighbours;             ///< Of squares, as from find_neighbours().
+  Indices twins; ///< The twin of each side, on a mesh of triangles; see find_twins().
+  /// The neighbours of each cell, on a mesh of squares; see find_neighbours().
+  Lists<unsigned int> neighbours;
 
   const Detention &detention(unsigned int node) const
   {
@@ -87,7 +90,7 @@ struct Subgrid
   /// The subgrid of a mesh that is made of these cells and vertices.
   Subgrid part(const Indices &its_cells, const Indices &its_vertices) const;
 
-  /// For sending it to another rank.
+  /// Packs the subgrid for sending it to another rank.
   void pack(Packer &pack) const;
   static Subgrid unpack(Unpacker &unpack);
 };
