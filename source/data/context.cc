@@ -23,7 +23,7 @@ double Context::reference_for(double first_date, const Origin &file)
 
 std::string Context::show_time(double time) const
 {
-  constexpr double longest = 1e11; // Three thousand years.
+  constexpr double longest = 1e11; // No date is shown beyond these three thousand years.
   const bool dated = reference && std::abs(time) < longest;
   return show(time) + " s" + (dated ? " (" + show_date(*reference + time) + ")" : "");
 }

@@ -161,7 +161,7 @@ private:
   /// The parser would take "0,5" for a list and give 5, and "x = 1" for an assignment.
   void check_operators(const std::string &expression) const
   {
-    std::vector<bool> calls; // For each open bracket, whether a function's name precedes it.
+    std::vector<bool> calls; // Whether a function's name precedes each open bracket.
     char previous = ' ';
     for (std::size_t i = 0; i < expression.size(); ++i)
     {

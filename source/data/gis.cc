@@ -52,7 +52,7 @@ constexpr std::string_view network_drivers =
 
 bool has_gdal_to_itself = false;
 
-/// Returns the names of those that may open a file.
+/// Registers GDAL's drivers, and returns the names of those that may open a file.
 CPLStringList register_drivers(bool allow_network)
 {
   const auto lock = lock_libraries();

@@ -37,7 +37,8 @@ void find_numbered_header(Table &table)
   table.rows.erase(table.rows.begin());
 }
 
-/// 2 for "3" or "3 (m)", 1 for "Gauge 3", and 0 for the title of another gauge.
+/// Rates how well a title names a gauge: 2 for "3" or "3 (m)", 1 for "Gauge 3", and 0 for the title
+/// of another gauge.
 int likeness(const std::string &title, const std::string &id)
 {
   const Filter filter{"", id};

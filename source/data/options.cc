@@ -51,7 +51,7 @@ std::size_t find_option(const std::string &text, std::string_view mark, std::siz
   return std::min(at, text.size());
 }
 
-/// In quotes, if it would not read back as it is.
+/// Returns the value in quotes if it would not read back as it is.
 std::string protect(const std::string &value)
 {
   const bool safe = find_option(value, ",", 0) == value.size() &&

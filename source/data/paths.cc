@@ -33,7 +33,7 @@ bool matches_name(const std::string &pattern, const std::string &name)
   return fnmatch(plain(pattern).c_str(), plain(name).c_str(), FNM_PERIOD) == 0;
 }
 
-/// Without "..", unless that leads elsewhere because a folder is a link.
+/// Returns the path without "..", unless that leads elsewhere because a folder is a link.
 fs::path tidy(const fs::path &path)
 {
   std::error_code ignored;

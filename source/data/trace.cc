@@ -54,7 +54,8 @@ std::optional<double> find_jump(const Function &f, Point a, Point b, double slop
   for (int i = 0; i < 100 && excess(a, b) > least; ++i)
   {
     const double time = (a.x + b.x) / 2;
-    // Of the two neighbours, the one that the user wrote has the fewer digits.
+    // The jump lies between two neighbouring numbers. The one that the user wrote has the fewer
+    // digits.
     if (time <= a.x || time >= b.x)
       return show_exactly(a.x).size() < show_exactly(b.x).size() ? a.x : b.x;
     const Point middle{time, f(time)};

@@ -13,8 +13,9 @@ namespace dwe
 struct Breakpoint
 {
   double time;
-  /// A corner of a table's shape or a formula's jump, on which fixed steps land too. The other
-  /// breakpoints only trace a smooth formula, so that an adaptive step cannot pass over a pulse.
+  /// Whether this is a corner of a table's shape or a formula's jump, on which fixed steps land
+  /// too. The other breakpoints only trace a smooth formula, so that an adaptive step cannot pass
+  /// over a pulse.
   bool sharp;
   /// Whether a level outside turns so suddenly that the discharge jumps.
   bool abrupt = false;
@@ -38,8 +39,9 @@ class Field
 public:
   virtual ~Field() = default;
 
-  /// At a jump in time, the value just before it. Always finite: throws InputError with the
-  /// origin and the place where a formula is not, or a raster has no data nearby.
+  /// Returns the value at a point and a time; at a jump in time, the value just before it. It is
+  /// always finite: this throws InputError with the origin and the place where a formula is not, or
+  /// a raster has no data nearby.
   virtual double value(const Point &point, double time) const = 0;
 
   /// The value where a map has data of its own, without filling its gaps.
@@ -71,7 +73,7 @@ public:
   Origin origin;
 };
 
-/// Null where a key was not given.
+/// A shared field, which is null where its key was not given.
 using FieldPtr = std::shared_ptr<const Field>;
 
 FieldPtr constant_field(double value, const Origin &origin = {});

@@ -10,7 +10,7 @@ namespace dwe
 {
 using Line = std::vector<Point>;
 
-/// Rings are open: the first point is not repeated.
+/// A polygon whose rings are open: the first point is not repeated.
 struct Polygon
 {
   Line outer;
@@ -19,7 +19,7 @@ struct Polygon
 
 struct NamedPoint
 {
-  std::string name; ///< From an id or name column, else the count from 1.
+  std::string name; ///< The name from an id or name column, or else the count from 1.
   Point point;
 };
 

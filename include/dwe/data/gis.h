@@ -32,7 +32,7 @@ Dataset own_dataset(void *handle);
 /// many. This throws InputError for both. Returns the text if GDAL cannot read it as it is saved.
 std::optional<std::string> check_text_grid(const std::string &name, const Origin &origin);
 
-/// Such a grid, checked, in the format of Esri and in UTF-8.
+/// Returns an Esri or GRASS text grid, checked, in the format of Esri and in UTF-8.
 std::string recode_text_grid(std::string_view bytes, const std::string &file);
 
 /// These register GDAL's drivers at their first call, and throw InputError. The files that the
@@ -40,7 +40,7 @@ std::string recode_text_grid(std::string_view bytes, const std::string &file);
 Dataset open_raster(const std::string &name, const Origin &origin, Context &context);
 Dataset open_vector(const std::string &name, const Origin &origin, Context &context);
 
-/// A raster that open_raster() has accepted, without its checks.
+/// Opens a raster again that open_raster() has accepted, without its checks.
 Dataset reopen_raster(const std::string &name, bool allow_network);
 
 /// Whether GDAL knows the file as a raster of another format than a list of x, y and z.

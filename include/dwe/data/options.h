@@ -17,7 +17,7 @@ public:
   /// Throws InputError for an option that is unknown, empty or given twice.
   NamedFile(const std::string &text, Origin place);
 
-  /// For a name that may hold the word `with`.
+  /// Makes a file without options, for a name that may hold the word `with`.
   static NamedFile without_options(const std::string &name, const Origin &place);
 
   std::optional<std::string> option(std::string_view key) const;
@@ -35,10 +35,10 @@ public:
 
   void set(const std::string &key, const std::string &value);
 
-  /// With its options, as the constructor reads it.
+  /// Returns the name with its options, as the constructor reads it.
   std::string text() const;
 
-  /// For a message: what the case would say with this option too, in quotes.
+  /// Returns, for a message, what the case would say with this option too, in quotes.
   std::string with(const std::string &key, const std::string &value) const;
 
   /// Throws "the option 'KEY: VALUE' of NAME CAUSE".
@@ -60,7 +60,7 @@ struct Filter
 
   static std::vector<Filter> of(const NamedFile &file);
 
-  /// In any letter case, or as the same number.
+  /// Whether a cell holds the filter's value, in any letter case or as the same number.
   bool admits(const std::string &cell) const;
 };
 

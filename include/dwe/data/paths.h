@@ -11,7 +11,7 @@ bool looks_like_path(const std::string &text);
 /// working folder. Backslashes separate folders unless the file exists as it is spelt.
 std::filesystem::path locate(const std::string &text, const Origin &origin, const Context &context);
 
-/// As locate(), but throws InputError if there is no such file.
+/// Returns the path that locate() finds, but throws InputError if there is no such file.
 std::filesystem::path existing_file(const std::string &text, const Origin &origin,
                                     const Context &context);
 
@@ -27,7 +27,7 @@ NamedFile name_file(const std::string &text, const Origin &origin, const Context
 
 struct FoundFiles
 {
-  std::string pattern; ///< Absolute.
+  std::string pattern; ///< The name or the glob, as an absolute path.
   std::vector<std::filesystem::path> files;
 };
 
@@ -35,7 +35,8 @@ struct FoundFiles
 /// if there are none.
 FoundFiles find_files(const NamedFile &named, const Context &context);
 
-/// A URL or one of GDAL's virtual paths, which is not on the disk as it is spelt.
+/// Whether the text is a URL or one of GDAL's virtual paths, which is not on the disk as it is
+/// spelt.
 bool is_virtual(const std::string &text);
 
 /// Throws InputError if opening @p name would reach the network, also by way of VRT files, and the

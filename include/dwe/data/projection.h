@@ -14,8 +14,8 @@ namespace dwe::input
 struct Layer
 {
   std::string file;
-  const OGRSpatialReference *system; ///< Null if it declares none.
-  Box extent;                        ///< In its own coordinates.
+  const OGRSpatialReference *system; ///< The file's coordinate system, or null if it declares none.
+  Box extent;                        ///< The file's extent, in its own coordinates.
   bool raster;
 };
 
@@ -30,7 +30,7 @@ public:
   /// metres, the case gets the site's UTM zone, provided that all its coordinates have a system.
   Projection(const Layer &layer, const Origin &origin, Context &context);
 
-  /// From longitude and latitude in WGS 84.
+  /// Returns the projection from longitude and latitude in WGS 84.
   static Projection from_degrees(const std::string &file, const Box &extent, const Origin &origin,
                                  Context &context);
 
@@ -38,8 +38,8 @@ public:
   Point to_case(const Point &point) const { return apply(forward.get(), point); }
   Point from_case(const Point &point) const { return apply(backward.get(), point); }
 
-  /// As from_case(), but interpolated from a lattice, which is true to a millimetre and a hundred
-  /// times as fast.
+  /// Approximates from_case() by interpolation from a lattice, which is true to a millimetre and a
+  /// hundred times as fast.
   Point from_case_roughly(const Point &point) const;
 
 private:
@@ -48,7 +48,8 @@ private:
   std::string file;
   std::shared_ptr<OGRCoordinateTransformation> forward;
   std::shared_ptr<OGRCoordinateTransformation> backward;
-  mutable std::map<std::pair<double, double>, std::array<Point, 4>> lattice; ///< By square.
+  /// The transformed corners of each square of the lattice that has been used.
+  mutable std::map<std::pair<double, double>, std::array<Point, 4>> lattice;
 };
 
 /// The WKT of a projected system in metres, from "EPSG:27700", a PROJ string or WKT.

@@ -12,11 +12,11 @@ struct Quantity
   enum class Role
   {
     other,
-    terrain,    ///< Checked for degrees and feet.
-    level,      ///< Where it has no data, the ground is dry.
-    rain,       ///< May change in time, and come as depths.
-    mannings_n, ///< May come from the built-in tables of land cover.
-    mask,       ///< Yes or no, so a raster is not interpolated.
+    terrain,    ///< The map is checked for degrees and feet.
+    level,      ///< Where the map has no data, the ground is dry.
+    rain,       ///< The value may change in time, and come as depths.
+    mannings_n, ///< The value may come from the built-in tables of land cover.
+    mask,       ///< The value is yes or no, so a raster is not interpolated.
   };
 
   Dimension dimension = Dimension::none;
@@ -26,24 +26,25 @@ struct Quantity
   /// The unit where none is stated, in SI units; 0 for the dimension's usual one.
   double unit = 0;
   std::string subject = {}; ///< The name of the key's subsection.
-  std::string word = {};    ///< Such as "depth", where the dimension leaves a choice.
+  /// A word for the quantity, such as "depth", where the dimension leaves a choice.
+  std::string word = {};
 
   double default_unit() const { return unit > 0 ? unit : default_unit_size(dimension); }
 };
 
-/// From a file's numbers to SI units: factor x + offset.
+/// The conversion from a file's numbers to SI units: factor x + offset.
 struct Conversion
 {
   double factor = 1;
   double offset = 0;
 
-  /// For a file in a unit of this @p size, with the options `scale` and `offset`. The offset is
-  /// added last, so it is in the case's units unless it names its own.
+  /// Returns the conversion for a file in a unit of this @p size, with the options `scale` and
+  /// `offset`. The offset is added last, so it is in the case's units unless it names its own.
   static Conversion of(const NamedFile &file, double size, Dimension dimension);
 
   double operator()(double x) const { return factor * x + offset; }
 
-  /// For the account: "in cfs, times 0.0283 to m3/s".
+  /// Describes the conversion for the account: the stated unit, the factor and the offset.
   std::string text(const std::string &stated_unit, Dimension dimension) const;
 };
 
@@ -60,7 +61,7 @@ struct Range
   }
   bool empty() const { return least > most; }
 
-  /// "1 to 5"; with a dimension, in its usual unit.
+  /// Formats the range as "1 to 5"; with a dimension, in its usual unit.
   std::string text(int digits, Dimension dimension = Dimension::none) const;
 };
 

@@ -15,7 +15,7 @@ struct Samples
   static constexpr double least_pulse = 1e-3;
 
   std::vector<double> times;
-  std::vector<std::vector<double>> values; ///< By function.
+  std::vector<std::vector<double>> values; ///< The values of each function at those times.
   double range = 0;
   double noise = 0; ///< Departures below this are no shape, whatever the range.
 

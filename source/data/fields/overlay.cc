@@ -10,7 +10,8 @@ namespace dwe::input
 {
 namespace
 {
-/// @p Base is Field or RasterField.
+/// Layers of fields, of which the first that has data at a point counts. @p Base is Field or
+/// RasterField.
 template <typename Base>
 class Overlay : public Base
 {
@@ -86,7 +87,7 @@ public:
   {
   }
 
-  /// On the finest lattice, to which results are aligned.
+  /// The extent is rounded outward to the finest lattice, to which results are aligned.
   Box extent() const override
   {
     const Box own = finest->extent();
@@ -139,7 +140,7 @@ public:
 private:
   std::vector<const RasterField *> maps;
   const RasterField *finest;
-  Point corner; ///< Of its lattice.
+  Point corner; ///< The corner of the finest map's lattice.
 };
 } // namespace
 

@@ -16,7 +16,7 @@ namespace
 {
 using Files = std::vector<std::filesystem::path>;
 
-/// Some eight million points, whose triangulation takes 4 GB.
+/// A file of this size holds some eight million points, whose triangulation takes 4 GB.
 constexpr std::uintmax_t largest_survey = std::uintmax_t(256) << 20;
 
 bool is_point_table(const std::filesystem::path &file)

@@ -66,7 +66,7 @@ Bands::Bands(Dataset opened, std::string its_name, std::vector<int> bands, Marks
       marks(std::move(its_marks)), allow_network(allow_network),
       width(GDALGetRasterXSize(dataset.get())), height(GDALGetRasterYSize(dataset.get()))
 {
-  // Of CF's two marks GDAL heeds only _FillValue.
+  // GDAL heeds only _FillValue, so CF's other mark is read here.
   GDALRasterBandH band = GDALGetRasterBand(dataset.get(), chosen[0]);
   for (const std::string &word : split(metadata_item(band, "missing_value"), "{},"))
     if (const std::optional<double> mark = to_number(word))

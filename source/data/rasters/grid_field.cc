@@ -10,7 +10,8 @@ namespace dwe::input
 {
 namespace
 {
-/// In pixels. Rounding at map coordinates must not move a point off a centre or an edge.
+/// Positions within this share of a pixel count as equal. Rounding at map coordinates must not move
+/// a point off a centre or an edge.
 constexpr double rounding = 1e-7;
 
 /// The pixel whose centre is at or before the position, and the weight of the next.
@@ -50,7 +51,7 @@ GridField::GridField(Pixels opened, Description description)
 /// The far parts of such a map have no place in the case's system.
 bool GridField::is_wider_than_a_zone() const
 {
-  constexpr double widest = 30; // Degrees.
+  constexpr double widest = 30; // This width is in degrees.
   const auto &g = about.placement;
   return about.in_degrees &&
          std::abs(g[1]) * pixels.columns() + std::abs(g[2]) * pixels.rows() > widest;
@@ -160,7 +161,7 @@ void GridField::require_near(const Point &position, const Point &point) const
                        about.named.text() + " over VALUE'.");
 }
 
-/// Of the pixels that touch the position.
+/// Returns the share of the pixels that touch the position which have data.
 double GridField::share_with_data(const Point &position) const
 {
   const auto [left, right] = touching(position.x, pixels.columns());

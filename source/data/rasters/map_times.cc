@@ -27,7 +27,8 @@ std::optional<double> read_epoch(const std::string &text, const Calendar &calend
   return midnight && clock && offset ? std::optional(*midnight + *clock - *offset) : std::nullopt;
 }
 
-/// By the CF conventions: an axis in units such as "hours since 2024-01-01 00:00".
+/// Reads the maps' times by the CF conventions, from an axis in units such as "hours since
+/// 2024-01-01 00:00".
 std::vector<MapTime> netcdf_times(const RasterFile &file, const Context &context)
 {
   const NetcdfAxes::Axis *const axis = file.netcdf ? file.netcdf->time() : nullptr;
@@ -107,7 +108,8 @@ std::optional<MapTime> grib_time(void *band)
   return time;
 }
 
-/// As in "radar_20240601-0615.tif" or "rain_2024-06-01T06.asc".
+/// Returns the date in a file's name, such as "radar_20240601-0615.tif" or
+/// "rain_2024-06-01T06.asc".
 std::optional<double> date_in_name(const std::string &path)
 {
   const std::string name = std::filesystem::path(path).stem().string();

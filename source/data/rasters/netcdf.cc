@@ -10,7 +10,7 @@ namespace dwe::input
 {
 namespace
 {
-/// No axis of a raster is longer.
+/// No axis of a raster has more values than this.
 constexpr double most_values = 1 << 25;
 
 class Reader
@@ -28,7 +28,7 @@ public:
   Reader &operator=(const Reader &) = delete;
   ~Reader() { nc_close(id); }
 
-  /// -2 if there is none; -1 would stand for the file itself.
+  /// Returns a variable's id, or -2 if there is none; -1 would stand for the file itself.
   int find(const std::string &name) const
   {
     int variable = 0;
@@ -53,7 +53,7 @@ public:
     return trim(result.substr(0, result.find('\0')));
   }
 
-  /// Their names and lengths.
+  /// Returns the names and lengths of a variable's dimensions.
   std::vector<std::pair<std::string, std::size_t>> dimensions(int variable) const
   {
     int rank = 0;

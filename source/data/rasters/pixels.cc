@@ -13,7 +13,7 @@ namespace dwe::input
 namespace
 {
 constexpr int tile_side = 64;
-constexpr std::size_t most_tiles = 4096;     // 128 MB
+constexpr std::size_t most_tiles = 4096;     // So many tiles take 128 MB.
 constexpr std::size_t most_open_files = 100; // A process may have a thousand.
 constexpr int longest_side = 1 << 24;
 constexpr double most_outlined_pixels = 1e9;

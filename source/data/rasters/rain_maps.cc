@@ -203,7 +203,7 @@ private:
   }
 
   std::vector<MapTime> times;
-  std::vector<int> order; ///< The bands that are used, in time.
+  std::vector<int> order; ///< The bands that are used, in the order of time.
   const Pixels &pixels;
   bool depths;
   const NamedFile &named;

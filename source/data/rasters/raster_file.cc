@@ -252,7 +252,7 @@ void RasterFile::read_unit()
     system->GetAxis("VERT_CS", 0, &axis);
   const bool down = axis == OAO_Down || lower(metadata_item(band(0), "positive")) == "down" ||
                     starts_with(metadata_item(band(0), "standard_name"), "sea_floor_depth");
-  // A negative scale is the user's way to say the same.
+  // A negative scale is the user's own way to say that the values point downward.
   if (down && named.number("scale").value_or(1) > 0 &&
       (quantity.role == Quantity::Role::terrain || quantity.role == Quantity::Role::level))
   {

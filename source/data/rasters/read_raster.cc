@@ -41,7 +41,8 @@ struct Mosaic
       return Point{cross(offset, down) / cross(along, down),
                    cross(along, offset) / cross(along, down)};
     };
-    constexpr double slack = 0.01; // Of a pixel; headers round their corners.
+    // Headers round their corners, so a file may be off the lattice by this share of a pixel.
+    constexpr double slack = 0.01;
     const Point corner{std::round(position(0, 0).x), std::round(position(0, 0).y)};
     for (const Point &end :
          {Point{}, Point{double(bands.columns()), 0}, Point{0, double(bands.rows())}})

@@ -87,7 +87,7 @@ std::string grass_to_esri(const std::string &text, const std::string &file)
   };
   number("multiplier");
 
-  // All on the first line, so that a fault's line is that in the file.
+  // The whole header goes on the first line, so that a fault's line is that in the file.
   std::string head;
   for (const auto &[key, value] : {std::pair{"ncols ", number("cols")},
                                    {"nrows ", number("rows")},

@@ -37,7 +37,7 @@ std::string other_quantity(const std::string &title, Dimension wanted)
   return names_any(title, "temperature temp velocity") ? "something else" : "";
 }
 
-/// 2 if the title is the subject's name, 1 if it has that name among its words.
+/// Returns 2 if the title is the subject's name, and 1 if it has that name among its words.
 int likeness(const std::string &title, const std::string &subject)
 {
   const auto spaced = [](const std::string &text) { return " " + join(words_of(text), " ") + " "; };
@@ -49,7 +49,7 @@ int likeness(const std::string &title, const std::string &subject)
   return fold(subject) != "in" && contains(spaced(Heading(title).name), spaced(subject)) ? 1 : 0;
 }
 
-/// Each reason outweighs all that follow it.
+/// Scores how well a column suits the quantity. Each reason outweighs all that follow it.
 int suitability(const Table &table, std::size_t column, const Quantity &quantity)
 {
   const std::string title = table.title(column);
@@ -69,7 +69,7 @@ int suitability(const Table &table, std::size_t column, const Quantity &quantity
          (names_any(title, quantity.word) ? 4 : 0) + (is_rain && is_rate ? 2 : 0);
 }
 
-/// As the option `column` takes it.
+/// Returns a column's name as the option `column` takes it.
 std::string option_for(const Table &table, std::size_t column)
 {
   const std::vector<std::string> &titles = table.header.cells;

@@ -27,7 +27,7 @@ std::optional<std::size_t> titled(const Table &table, Dimension dimension, std::
   return std::nullopt;
 }
 
-/// Those of the length and of the discharge. Without titles they come in that order.
+/// Returns the columns of the length and of the discharge. Without titles they come in that order.
 std::array<std::size_t, 2> find_columns(const Table &table)
 {
   const std::optional<std::string> given = table.named.option("column");
@@ -59,7 +59,7 @@ std::array<std::size_t, 2> find_columns(const Table &table)
   return {length ? *length : others.front(), flow ? *flow : others.back()};
 }
 
-/// In SI units, with NaN in gaps.
+/// Reads a column in SI units, with NaN in gaps.
 std::vector<double> read_column(Table table, std::size_t column, Dimension dimension,
                                 std::vector<std::string> &account)
 {

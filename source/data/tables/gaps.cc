@@ -14,7 +14,8 @@ namespace
 constexpr std::size_t few_rows = 3;
 constexpr double short_time = 3600, small_share_of_run = 0.05;
 
-/// Those of spreadsheets, of data frames, and the USGS's for ice, faults and dry seasons.
+/// Whether the cell has a word for a lost reading: one of spreadsheets, of data frames, or of the
+/// USGS for ice, faults and dry seasons.
 bool is_gap_word(const std::string &cell)
 {
   return cell.find_first_not_of("-*?./ ") == std::string::npos ||

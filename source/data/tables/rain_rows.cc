@@ -48,7 +48,8 @@ bool says_accumulated(const std::string &text)
   return contains(lower(text), "accum") || names_any(text, "acc");
 }
 
-/// Throws InputError where the titles and the numbers leave it open.
+/// Whether the record is a running total. Throws InputError where the titles and the numbers leave
+/// it open.
 bool is_running_total(const Record &record)
 {
   const Table &table = record.table;
@@ -110,7 +111,7 @@ std::vector<double> rises_of(const Record &record, Context &context)
   std::size_t resets = 0, first_reset = 0;
   for (std::size_t i = 1; i < totals.size(); ++i)
   {
-    constexpr double wavering = 0.1; // Of the total.
+    constexpr double wavering = 0.1; // A total that falls by less than this share only wavers.
     if (totals[i] < (1 - wavering) * highest)
     {
       first_reset = resets++ == 0 ? i : first_reset;

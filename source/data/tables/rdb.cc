@@ -11,7 +11,7 @@ namespace
 {
 using Row = Table::Row;
 
-/// "15s", "20d" or "14n".
+/// Whether the cell is a field width, such as "15s", "20d" or "14n".
 bool is_width(const std::string &cell)
 {
   return !cell.empty() && contains("sdn", lower(cell.substr(cell.size() - 1))) &&

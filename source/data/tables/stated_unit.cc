@@ -29,7 +29,7 @@ std::pair<std::string, std::size_t> unit_at(const Words &words, std::size_t firs
   return {"", 1};
 }
 
-/// As words_of(), but "m3/s" and "s-1" stay whole.
+/// Splits a title into words like words_of(), but "m3/s" and "s-1" stay whole.
 Words unit_words(const std::string &title)
 {
   std::string text;
@@ -44,7 +44,8 @@ Words unit_words(const std::string &title)
   return words;
 }
 
-/// "0.1 mm", if the text has that, "1/10 mm" or "tenths of a mm" after the @p lead; else empty.
+/// Returns a unit such as "0.1 mm" if the text has that, "1/10 mm" or "tenths of a mm" after the
+/// @p lead; else nothing.
 std::string fractional_unit(const std::string &text, const std::string &lead)
 {
   const std::string lowered = lower(text);
@@ -69,7 +70,7 @@ std::string fractional_unit(const std::string &text, const std::string &lead)
   return "";
 }
 
-/// "Qcfs", "stageft" and "meanflowcfs".
+/// Returns the unit at the end of a word such as "Qcfs", "stageft" or "meanflowcfs".
 std::string unit_at_end(const std::string &word, Dimension dimension)
 {
   for (const std::string &name : split(usual_names(dimension), " "))
@@ -161,7 +162,8 @@ private:
                          unit_examples(quantity.dimension) + ".");
   }
 
-  /// Of several columns of units, each follows its values.
+  /// Returns the unit that a column of units gives. Where there are several such columns, each
+  /// follows its values.
   std::optional<StatedUnit> in_column() const
   {
     std::vector<std::size_t> found;

@@ -140,7 +140,8 @@ public:
   ~PlainCopy() { VSIUnlink(name.c_str()); }
 
   std::string name;
-  bool is_whole; ///< Not for another format, or a damaged file.
+  /// Whether the copy is complete, as it is not for another format or a damaged file.
+  bool is_whole;
 };
 
 /// A time without a date is counted from 30 December 1899, and a date without a time is at

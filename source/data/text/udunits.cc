@@ -13,7 +13,8 @@ namespace
 {
 using Unit = std::unique_ptr<ut_unit, void (*)(ut_unit *)>;
 
-/// Null if the text is no unit, or if the library's table of units is not installed.
+/// Parses a unit. Returns null if the text is none, or if the library's table of units is not
+/// installed.
 Unit parse(const std::string &text)
 {
   const ut_error_message_handler former = ut_set_error_message_handler(ut_ignore);

@@ -42,7 +42,8 @@ constexpr Unit units[] = {
     {Dimension::rate, 1e-3, "kgm-2s-1 kg/m2/s"},
     {Dimension::rate, 1e-7, "l/s/ha"}};
 
-/// Lower case, plain exponents, "/" for "per", and "feet3" for "cubic feet".
+/// Normalizes a unit to lower case and plain exponents, with "/" for "per" and "feet3" for "cubic
+/// feet".
 std::string simplify(const std::string &unit)
 {
   std::string text, power;
@@ -81,7 +82,7 @@ std::optional<double> numerator_size(const std::string &unit, Dimension dimensio
   return length ? std::optional(std::pow(*length, power)) : std::nullopt;
 }
 
-/// "m3/s", "m3s-1" or "mmday".
+/// Returns the size of a unit that is a quotient, such as "m3/s", "m3s-1" or "mmday".
 std::optional<double> quotient_size(std::string unit, Dimension dimension)
 {
   const bool has_power = unit.size() > 2 && ends_with(unit, "-1");
@@ -159,11 +160,11 @@ Heading::Heading(const std::string &title) : name(lower(trim(title.substr(0, 200
 {
   if (const std::size_t open = name.find_first_of("(["); open != std::string::npos)
   {
-    // Of several brackets, the one that holds a unit.
+    // Where there are several brackets, take the one that holds a unit.
     const std::vector<std::string> parts = split(name.substr(open), "()[]");
     const auto known = std::find_if(parts.begin(), parts.end(), is_unit);
     unit = known != parts.end() ? *known : parts.empty() ? "" : parts[0];
-    if (starts_with(unit, "in ") && !is_unit(unit)) // As in "Rain (in 0.1 mm)".
+    if (starts_with(unit, "in ") && !is_unit(unit)) // The title may be such as "Rain (in 0.1 mm)".
       unit = trim(unit.substr(3));
     name = trim(name.substr(0, open));
     return;

@@ -57,7 +57,7 @@ std::optional<std::array<std::size_t, 4>> find_ends(const Table &table)
   return std::nullopt;
 }
 
-/// With a decimal point, which is how the keys take numbers.
+/// Returns a row's cells with decimal points, which is how the keys take numbers.
 std::vector<std::string> plain_cells(const Table &table, const Table::Row &row)
 {
   std::vector<std::string> cells = row.cells;

@@ -11,7 +11,8 @@ namespace dwe::input
 {
 namespace
 {
-/// Of a line, or of a polygon's rings. A GIS writes zeros where it has no z.
+/// Adds the z at the corners of a line, or of a polygon's rings. A GIS writes zeros where it has no
+/// z.
 void add_levels(OGRGeometryH shape, Geometry &geometry)
 {
   for (int ring = 0; ring < OGR_G_GetGeometryCount(shape); ++ring)

@@ -79,7 +79,7 @@ Columns find_columns(const Table &table, std::size_t needed, Notes &notes)
   return guess_columns(table, id, needed, notes);
 }
 
-/// In the case's coordinates. @p unit holds for columns that name none.
+/// Returns the rows' places in the case's coordinates. @p unit holds for columns that name none.
 Line read_places(const Table &table, const Columns &columns, double unit, Context &context)
 {
   const auto unit_of = [&](std::size_t column)
@@ -138,7 +138,7 @@ std::optional<std::size_t> given_column(const Table &table)
   return name ? std::optional(column_named(table, *name, "column")) : std::nullopt;
 }
 
-/// The one with a usual title, or else the only other column of numbers.
+/// Returns the column of z: the one with a usual title, or else the only other column of numbers.
 std::size_t find_z(const Table &table, const Columns &columns, const Quantity &quantity,
                    Notes &notes)
 {

@@ -22,10 +22,11 @@ std::vector<std::string> find_layers(const std::string &text, const Origin &orig
 FieldPtr read_field(std::string &text, const Quantity &quantity, const Origin &origin,
                     Context &context);
 
-/// The series in a table, likewise.
+/// Reads the series in a table. Makes the path in @p text absolute.
 FieldPtr read_series(std::string &text, const Quantity &quantity, const Origin &origin,
                      Context &context);
 
-/// At each place the first of the @p layers that has data there. It is a RasterField if any is.
+/// Returns a field that has, at each place, the value of the first of the @p layers with data
+/// there. It is a RasterField if any of them is.
 FieldPtr overlay(const std::vector<FieldPtr> &layers);
 } // namespace dwe::input

@@ -21,7 +21,7 @@ public:
   struct Marks
   {
     std::vector<double> values;
-    bool for_rain = false; ///< Whether all that no rain can be does.
+    bool for_rain = false; ///< Whether every value that rain cannot have marks no data.
   };
 
   /// @p name opens the dataset again. @p chosen are GDAL's numbers of the bands to be read.
@@ -32,7 +32,7 @@ public:
   int rows() const { return height; }
   int count() const { return static_cast<int>(chosen.size()); }
 
-  /// Row by row. Opens the file if it was closed.
+  /// Returns a band's values in the window, row by row. Opens the file if it was closed.
   std::vector<double> read(int band, const Window &window);
 
   bool is_open() const { return dataset != nullptr; }

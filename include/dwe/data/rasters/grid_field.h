@@ -20,7 +20,8 @@ public:
     Projection projection;
     bool in_degrees = false;
     Conversion conversion;
-    std::optional<double> in_gaps; ///< As in Quantity.
+    /// The value where the raster has no data; see Quantity::in_gaps.
+    std::optional<double> in_gaps;
     std::shared_ptr<const Classes> classes;
     RainMaps rain;
     bool is_mask = false;
@@ -58,12 +59,12 @@ private:
 
   Pixels pixels;
   Description about;
-  Point sides; ///< Of a pixel, in metres.
+  Point sides; ///< The sides of a pixel, in metres.
   double shorter_side;
   double reach;
-  mutable std::size_t filled = 0; ///< Samples in gaps, since the last report.
+  mutable std::size_t filled = 0; ///< The number of samples in gaps since the last report.
   mutable double farthest = 0;
-  mutable std::optional<double> first_dry_time; ///< At which a rain map had no data.
+  mutable std::optional<double> first_dry_time; ///< The first time at which a rain map had no data.
   mutable bool reported_no_data = false, reported_gaps = false;
 };
 

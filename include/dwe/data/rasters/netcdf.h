@@ -12,16 +12,16 @@ struct NetcdfAxes
   {
     std::string name, units, calendar;
     std::vector<double> values;
-    std::vector<double> bounds; ///< Two for each value, or none.
+    std::vector<double> bounds; ///< Two bounds for each value, or none at all.
   };
 
-  /// No axes if the library cannot read the file.
+  /// Reads a variable's axes. There are none if the library cannot read the file.
   NetcdfAxes(const std::string &file, const std::string &variable);
 
   std::vector<Axis> axes; ///< The variable's dimensions, of which the last two are y and x.
   Axis scalar_time;       ///< A single map's time, which is no dimension.
 
-  /// The first whose unit is one of time, or null.
+  /// Returns the longest axis whose unit is one of time, or else the scalar time, or null.
   const Axis *time() const;
 };
 } // namespace dwe::input

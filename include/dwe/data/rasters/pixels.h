@@ -28,10 +28,10 @@ public:
   int columns() const { return width; }
   int rows() const { return height; }
 
-  /// NaN outside the raster too.
+  /// Returns a pixel's value, which is NaN for no data and outside the raster.
   double at(int band, int column, int row) const;
 
-  /// That pixel, the one to its right, and the two below them.
+  /// Returns the values of a pixel, of the one to its right, and of the two below them.
   std::array<double, 4> square_at(int band, int column, int row) const;
 
   /// The values of a band on a lattice of at most @p count squared pixels.
@@ -53,8 +53,8 @@ private:
   int width = 0;
   int height = 0;
   mutable std::unordered_map<std::uint64_t, std::vector<double>> tiles;
-  mutable std::uint64_t last_key =
-      ~std::uint64_t{0}; ///< Most pixels lie in the same tile as the last.
+  /// The key of the last tile that was read from. Most pixels lie in the same tile as the last.
+  mutable std::uint64_t last_key = ~std::uint64_t{0};
   mutable const double *last_tile = nullptr;
 };
 } // namespace dwe::input

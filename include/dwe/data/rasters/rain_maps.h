@@ -11,14 +11,15 @@ namespace dwe::input
 struct MapTime
 {
   double stamp;
-  std::optional<Calendar> calendar = {};            ///< Without one, the stamp counts from t = 0.
+  /// The stamp's calendar. Without one, the stamp counts from t = 0.
+  std::optional<Calendar> calendar = {};
   std::optional<std::array<double, 2>> bounds = {}; ///< The period that the map sums or averages.
-  bool ends_period = false;                         ///< By its provider's custom.
-  bool lacks_period = false;                        ///< Though its format asks for one.
+  bool ends_period = false;  ///< Whether the stamp ends its period, by its provider's custom.
+  bool lacks_period = false; ///< Whether the period is missing, though the format asks for one.
 };
 
-/// One for each of the file's bands; none if it says nothing. Only a file that is @p one_of_many
-/// may have its time in its name.
+/// Returns a time for each of the file's bands; none if it says nothing. Only a file that is
+/// @p one_of_many may have its time in its name.
 std::vector<MapTime> read_map_times(const RasterFile &file, bool one_of_many,
                                     const Context &context);
 
@@ -31,7 +32,7 @@ struct RainMaps
   {
     int band;
     double weight = 1;
-    int earlier = -1; ///< None, unless the bands are running totals.
+    int earlier = -1; ///< The band to subtract; none, unless the bands are running totals.
     double earlier_weight = 0;
   };
 

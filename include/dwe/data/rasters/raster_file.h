@@ -18,25 +18,27 @@ public:
   RasterFile(std::string its_path, const NamedFile &named, const Quantity &quantity,
              Context &context);
 
-  /// A GDALRasterBandH, among the chosen ones.
+  /// Returns the GDALRasterBandH at this index among the chosen bands.
   void *band(std::size_t index) const;
 
-  /// Its reader, for which @p marks are no data too.
+  /// Returns the file's reader, for which @p marks are no data too.
   Bands reader(const std::vector<double> &marks) const;
 
   [[noreturn]] void refuse(const std::string &cause, const std::string &remedy) const;
 
   std::string path;
   Dataset dataset;
-  std::vector<int> bands; ///< GDAL's numbers: one, or for rain all that show it.
+  /// GDAL's numbers of the chosen bands: one, or for rain all that show it.
+  std::vector<int> bands;
   std::optional<NetcdfAxes> netcdf;
 
-  std::array<double, 6> placement{};                 ///< GDAL's geotransform.
-  std::shared_ptr<const OGRSpatialReference> system; ///< Null if it declares none.
+  std::array<double, 6> placement{}; ///< GDAL's geotransform.
+  /// The file's coordinate system, or null if it declares none.
+  std::shared_ptr<const OGRSpatialReference> system;
 
-  std::string unit;    ///< As it is stated; may be empty.
-  double size = 1;     ///< Of that unit. Negative for depths that stand for heights.
-  Dimension dimension; ///< Rain may come as a length.
+  std::string unit;    ///< The unit as the file states it; may be empty.
+  double size = 1;     ///< The size of that unit. It is negative for depths that stand for heights.
+  Dimension dimension; ///< The unit's dimension. Rain may come as a length.
 
 private:
   void choose_variable();
@@ -51,6 +53,6 @@ private:
   const NamedFile &named;
   const Quantity &quantity;
   Context &context;
-  std::string name; ///< As GDAL opens it.
+  std::string name; ///< The name by which GDAL opens the file.
 };
 } // namespace dwe::input

@@ -9,16 +9,18 @@ namespace dwe::input
 class Classes
 {
 public:
-  /// A built-in table, or the user's file, whose name in @p named then becomes absolute.
+  /// Takes a built-in table, or reads the user's file, whose name in @p named then becomes
+  /// absolute.
   Classes(NamedFile &named, const Quantity &quantity, Context &context);
 
-  /// In SI units. Throws InputError, naming the map and the place, for a class that is not listed.
+  /// Returns a class's value in SI units. Throws InputError, naming the map and the place, for a
+  /// class that is not listed.
   double value(double code, const Point &place) const;
   double value(const std::string &name, const Point &place) const;
 
   /// The codes that stand for no data.
   std::vector<double> blank;
-  std::string table; ///< Its name.
+  std::string table; ///< The name of the built-in table, or the path of the user's.
 
 private:
   bool take_built_in(const std::string &name);

@@ -20,10 +20,11 @@ std::optional<std::size_t> find_column(const Table &table, std::string_view name
 /// Whether the column counts the rows, as data frames and spreadsheets write it.
 bool is_index_column(const Table &table, std::size_t column);
 
-/// Whether it has the title, the unit or the contents of a time.
+/// Whether the column has the title, the unit or the contents of a time.
 bool is_time_column(const Table &table, std::size_t column);
 
-/// That of the option `column`; else the one that suits the quantity and bears its subject's name.
+/// Returns the column that the option `column` names; else the one that suits the quantity and
+/// bears its subject's name.
 std::size_t find_value_column(const Table &table, const std::vector<std::size_t> &time_columns,
                               const Quantity &quantity, Notes &notes);
 

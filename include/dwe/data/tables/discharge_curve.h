@@ -8,8 +8,8 @@ namespace dwe::input
 /// A discharge against a length: a rating curve's level, or a pump's lift.
 struct DischargeCurve
 {
-  Options::Rows rows;          ///< Two or more, in SI units. The lengths rise strictly.
-  std::vector<Origin> origins; ///< Of each row.
+  Options::Rows rows;          ///< Two or more rows, in SI units. The lengths rise strictly.
+  std::vector<Origin> origins; ///< The place of each row in its file.
 };
 
 /// Reads the table that @p text names, and makes the path in it absolute. The options `offset` and

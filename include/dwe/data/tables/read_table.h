@@ -4,7 +4,7 @@
 
 namespace dwe::input
 {
-/// By its extension, and unless it begins as a text grid does.
+/// Whether a file is a table: it has a table's extension, and does not begin as a text grid does.
 bool is_table_file(const std::filesystem::path &file);
 
 /// Reads delimited text or a workbook's sheet, and notes what it leaves out. Of several sheets it

@@ -27,12 +27,14 @@ std::string bridge_gaps(Record &record, Context &context);
 /// How a rain table's rows are meant.
 struct RainRows
 {
-  bool depths = false;     ///< Of each row's interval; else intensities.
-  bool cumulative = false; ///< Running totals.
+  /// Whether the rows are the depths of their intervals; else they are intensities.
+  bool depths = false;
+  bool cumulative = false; ///< Whether the rows are running totals.
   bool stamped_at_end = false;
   bool in_blocks = false; ///< Whether each row holds for an interval, whatever Rain/Interpolation.
 
-  /// From the options and the titles. @p is_length and @p has_unit describe the column's unit.
+  /// Decides from the options and the titles. @p is_length and @p has_unit describe the column's
+  /// unit.
   RainRows(const Record &record, const std::vector<std::size_t> &time_columns, bool is_length,
            bool has_unit, Notes &notes);
 

@@ -59,7 +59,8 @@ constexpr std::size_t most_rises_of_a_storm = 3;
 std::vector<RainBlock> periods_of(const std::vector<double> &stamps, bool at_end,
                                   bool may_be_left_out);
 
-/// As rain_course() above, for ascending @p blocks, between which it is @p dry too.
+/// Returns the rain of ascending @p blocks, which is @p dry between them and outside the record.
+/// Warns where the record is shorter than the run.
 Course rain_course(const std::vector<RainBlock> &blocks, double dry, const std::string &file,
                    Context &context);
 

@@ -12,9 +12,9 @@ std::string unit_in_title(const std::string &title, Dimension dimension);
 /// A column's unit.
 struct StatedUnit
 {
-  std::string name; ///< Empty if the table states none.
+  std::string name; ///< The unit's name; empty if the table states none.
   double size;
-  Dimension dimension; ///< Rain may come as a length.
+  Dimension dimension; ///< The unit's dimension. Rain may come as a length.
   /// The size for each row, if a column of units has several.
   std::vector<double> by_row = {};
 };

@@ -21,9 +21,10 @@ struct Table
   struct Row
   {
     unsigned int line = 0;
-    std::vector<std::string> cells; ///< Trimmed, without quotes and without empty ones at the end.
+    /// The cells, trimmed, without quotes and without empty ones at the end.
+    std::vector<std::string> cells;
 
-    /// Empty beyond the row's end.
+    /// Returns a cell, or an empty text beyond the row's end.
     std::string cell(std::size_t column) const
     {
       return column < cells.size() ? cells[column] : "";
@@ -31,15 +32,16 @@ struct Table
   };
 
   std::string file;
-  Row header;            ///< No cells if there is none.
-  std::vector<Row> rows; ///< At least one.
+  Row header;            ///< The header, which has no cells if the table has none.
+  std::vector<Row> rows; ///< The rows of data, of which there is at least one.
   std::vector<Row> footer;
   std::vector<std::string> remarks; ///< The comments, and the other lines above the data.
-  /// For each column, its title in words, if the header has only a code for it.
+  /// Each column's title in words, if the header has only a code for it.
   std::vector<std::string> meanings;
   std::size_t columns = 0;
   DecimalMark decimal_mark = DecimalMark::unknown;
-  NamedFile named; ///< For its options, and for messages that suggest one.
+  /// The file as the case names it, for its options and for messages that suggest one.
+  NamedFile named;
 
   /// Throws InputError if the cell holds no number, or one that can be read in two ways.
   double number(const Row &row, std::size_t column) const;

@@ -11,7 +11,7 @@ std::vector<std::size_t> find_time_columns(const Table &table);
 /// The rows' times.
 struct Times
 {
-  std::vector<double> seconds; ///< Since 1970 if they are dates; else from t = 0.
+  std::vector<double> seconds; ///< Seconds since 1970 if the times are dates; else from t = 0.
   bool dated = false;
   std::string account = {}; ///< Their unit or zone, in words.
 };

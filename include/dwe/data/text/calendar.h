@@ -18,7 +18,7 @@ public:
   Calendar() = default;
   static std::optional<Calendar> named(const std::string &name);
 
-  /// Nothing if the calendar has no such day.
+  /// Returns the time at which a day begins, or nothing if the calendar has no such day.
   std::optional<double> midnight(const Day &day) const;
 
   /// The moment that has the same date and time of day in the @p other calendar.
@@ -30,7 +30,7 @@ public:
 private:
   int days_in(int year, int month) const;
 
-  int days_a_year = 0;        ///< 0 with leap years.
+  int days_a_year = 0; ///< The length of every year in days, or 0 for a calendar with leap years.
   bool julian_before = false; ///< Whether dates before 15 October 1582 are Julian.
 };
 } // namespace dwe::input

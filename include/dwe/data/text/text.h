@@ -22,7 +22,8 @@ std::string decode(std::string_view bytes, const std::string &file);
 /// The part of decode() that makes line ends and typographic characters plain.
 std::string plain(std::string_view text);
 
-/// Nothing if the bytes are not in the encoding, or iconv does not know it.
+/// Converts bytes to UTF-8. Returns nothing if they are not in the encoding, or iconv does not know
+/// it.
 std::optional<std::string> to_utf8(std::string_view bytes, const std::string &encoding);
 bool is_unicode(std::string_view bytes);
 
@@ -41,10 +42,10 @@ bool is_one_of(std::string_view word, std::string_view words);
 std::vector<std::string> split(std::string_view text, std::string_view separators);
 std::string join(const std::vector<std::string> &parts, const std::string &separator);
 
-/// For a message: the first dozen, with commas between them.
+/// Lists the first dozen names for a message, with commas between them.
 std::string list_some(const std::vector<std::string> &names);
 
-/// "1 gap" or "3 gaps".
+/// Formats a count as "1 gap" or "3 gaps".
 std::string count_of(std::size_t count, const std::string &thing);
 
 /// The text in quotes, shortened for a message.

@@ -20,8 +20,9 @@ enum class Dimension
 /// The unit's size in SI units, if it is a known unit of the dimension.
 std::optional<double> unit_size(const std::string &unit, Dimension dimension);
 
-/// For text that is sure to be a unit: as unit_size(), or else whatever UDUNITS-2 reads, such as
-/// "kg/(m^2 s)" or "0.1 mm". A kilogram of water on a square metre is a millimetre.
+/// Returns the size of a text that is sure to be a unit: that of unit_size(), or else of whatever
+/// UDUNITS-2 reads, such as "kg/(m^2 s)" or "0.1 mm". A kilogram of water on a square metre is a
+/// millimetre.
 std::optional<double> stated_unit_size(const std::string &unit, Dimension dimension);
 
 /// Whether it is a known unit of any dimension.
@@ -37,7 +38,7 @@ std::string unit_examples(Dimension dimension);
 /// A column's title such as "Time (min)", "t_h" or "Q [cfs]", taken apart.
 struct Heading
 {
-  std::string name; ///< In lower case.
+  std::string name; ///< The title without its unit, in lower case.
   std::string unit; ///< What is in brackets, or else a known unit at the end; may be empty.
 
   explicit Heading(const std::string &title);

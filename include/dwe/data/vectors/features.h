@@ -10,7 +10,7 @@ struct Features
   struct Feature
   {
     Geometry shapes;
-    std::vector<std::string> cells; ///< One for each field; empty where it is not set.
+    std::vector<std::string> cells; ///< The value of each field; empty where it is not set.
   };
 
   /// Heeds the options `layer` and `where`. Without them, a layer or features that are named as the
@@ -18,10 +18,10 @@ struct Features
   Features(const std::string &file, const NamedFile &named, const std::string &subject,
            Context &context);
 
-  /// In any letter case.
+  /// Returns the index of the field with this name in any letter case, if there is one.
   std::optional<std::size_t> find_field(const std::string &name) const;
 
-  /// As find_field(), but throws InputError about the @p option.
+  /// Returns the index that find_field() finds, or throws InputError about the @p option.
   std::size_t field(const std::string &name, const NamedFile &named,
                     const std::string &option) const;
 
@@ -30,7 +30,7 @@ struct Features
 
   std::vector<std::string> fields;
   std::vector<Feature> all;
-  double unit_of_z = 1; ///< In m, as the file has it.
+  double unit_of_z = 1; ///< The size in m of the unit that the file's z is in.
 
 private:
   void read(void *layer, const std::string &file);

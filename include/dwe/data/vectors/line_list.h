@@ -10,7 +10,7 @@ struct LineList
   struct Attribute
   {
     std::string name;
-    std::string value; ///< Empty where it is not set.
+    std::string value; ///< The value; empty where it is not set.
   };
 
   struct Item
@@ -18,11 +18,12 @@ struct LineList
     Geometry shapes;
     std::vector<Attribute> attributes;
     Origin origin;
-    double length_unit = 1; ///< In m: that of the file's z, which its other lengths share.
+    /// The size in m of the unit of the file's z, which its other lengths share.
+    double length_unit = 1;
   };
 
-  /// As read_geometry(). A table has a row for each line, with the x and y of both ends, or a row
-  /// for each corner.
+  /// Reads the lines that @p text names, like read_geometry(). A table has a row for each line,
+  /// with the x and y of both ends, or a row for each corner.
   LineList(std::string &text, const std::string &subject, const Origin &origin, Context &context);
 
   std::vector<Item> items;

@@ -21,7 +21,7 @@ inline Owned<OGRGeometryH> own(OGRGeometryH geometry)
 /// The points of a line, a ring or a point.
 Line points_of(OGRGeometryH curve);
 
-/// Its rings do not repeat their first point.
+/// Converts a polygon of OGR's to one whose rings do not repeat their first point.
 Polygon polygon_of(OGRGeometryH polygon);
 
 Owned<OGRGeometryH> to_ogr(const Line &line);

@@ -41,8 +41,8 @@ Geometry table_shapes(Table table, Shape shape, const std::string &subject, Cont
 /// A table of x, y and a value.
 std::vector<SpotLevel> table_spots(const Table &table, const Quantity &quantity, Context &context);
 
-/// The polygon, with a warning in parts if it touched itself. Throws InputError if it crosses
-/// itself.
+/// Returns the polygon, or, with a warning, its parts if it touches itself. Throws InputError if it
+/// crosses itself.
 std::vector<Polygon> valid_polygons(const Polygon &polygon, const Origin &origin, Notes &notes);
 
 /// Which reader a file of shapes needs.
