@@ -62,13 +62,14 @@ public:
   virtual void GetGridFaceNodes(int grid, int *nodes);
   virtual void GetGridNodesPerFace(int grid, int *counts);
 
-  /// As GetValuePtr(), for a caller that may keep it after Finalize().
+  /// Returns the values that GetValuePtr() points to, for a caller that may keep them after
+  /// Finalize().
   std::shared_ptr<std::vector<double>> shared_values(const std::string &name)
   {
     return variable(name).values;
   }
 
-  /// Asked before each step, as in Simulation::advance_to().
+  /// This function is asked before each step whether to stop, as in Simulation::advance_to().
   std::function<bool()> should_stop;
 
 private:
@@ -76,11 +77,12 @@ private:
   {
     std::string name, units;
     int grid;
-    /// GetValuePtr() hands out their address. They are shared so that a view can outlive the model.
+    /// The variable's values, whose address GetValuePtr() hands out. They are shared so that a view
+    /// can outlive the model.
     std::shared_ptr<std::vector<double>> values;
 
-    // Only for an input.
-    std::vector<Control> controls = {}; ///< With the values that the simulation has.
+    /// An input's controls, with the values that the simulation has. An output has none.
+    std::vector<Control> controls = {};
   };
 
   struct Grid
