@@ -16,7 +16,7 @@ double film_depth(const Scales &scales)
 /// The epsilon that costs no more than a negligible head on a way across the whole domain.
 double gradient_epsilon(const Settings &settings, const Scales &scales)
 {
-  // That head is a hundredth of the error that a step may make in the deepest water. Shallow floods
+  // The head is a hundredth of the error that a step may make in the deepest water. Shallow floods
   // count as 1 m deep, since their ponds are deeper than their flows.
   const double tolerance = settings.time.tolerance.value_or(default_tolerance);
   const double head = 0.01 * tolerance * std::max(scales.deepest, 1.0);

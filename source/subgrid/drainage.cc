@@ -23,6 +23,7 @@ struct Drainage::Work
 
 SheetLaw::SheetLaw(const FrictionLaw &law)
 {
+  // The law is fitted at this depth of sheet flow, in m.
   constexpr double usual_depth = 0.01;
   const ValueAndSlope c = law.conveyance(usual_depth);
   alpha = c.slope * usual_depth / c.value;

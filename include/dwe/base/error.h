@@ -44,6 +44,6 @@ public:
   OutputError(const std::string &file, const std::string &cause, const std::string &remedy);
 };
 
-/// "FILE:LINE: ", or as much of it as is known.
+/// Returns "FILE:LINE: " for a message, or as much of it as is known.
 std::string prefix(const Origin &origin);
 } // namespace dwe

@@ -56,7 +56,7 @@ struct Options
 
   struct Entry
   {
-    std::string text; ///< Empty if the key has neither a value nor a default.
+    std::string text; ///< The value as text; empty if the key has neither a value nor a default.
     Origin origin;
     std::shared_ptr<const Field> field = {};
     Rows rows = {};

@@ -9,8 +9,8 @@ namespace dwe::input
 /// Functions of time at common times, and the few of those times that give their shape.
 struct Samples
 {
-  /// As fractions of a function's range: its largest distance from the line between two
-  /// breakpoints, and the smallest pulse that gets a breakpoint.
+  /// A function's largest distance from the line between two breakpoints, and the smallest pulse
+  /// that gets a breakpoint. Both are fractions of the function's range.
   static constexpr double chord_tolerance = 0.03;
   static constexpr double least_pulse = 1e-3;
 

@@ -6,7 +6,7 @@
 
 namespace dwe
 {
-/// Ascending indices into Settings::zones.
+/// A set of zones, as ascending indices into Settings::zones.
 using ZoneSet = std::vector<unsigned int>;
 
 /// Throws InputError if a zone's Location is neither polygons nor names nor `all`.
@@ -37,8 +37,8 @@ void require_all_zones(const std::vector<ZoneSet> &regions, const std::vector<Po
 /// The index of the region with these zones, which is added if it is new.
 unsigned int region_with(const ZoneSet &zones, Mesh &mesh);
 
-/// For a mesh that was not made to follow the zones: adds to each cell the zones whose polygons
-/// hold its centre, and removes the holes.
+/// Adds to each cell the zones whose polygons hold its centre, and removes the holes. This is for a
+/// mesh that was not made to follow the zones.
 void assign_zones_by_centre(Mesh &mesh, const Settings &settings, Notes &notes);
 
 InputError nothing_left(const Settings &settings);

@@ -105,6 +105,7 @@ public:
     ValuesAndSlopes nu{depths > regularization.delta_1 ? depths : Lanes{}, Lanes{} + 1};
     if (lanes::any((nu.values > 0) & (depths < regularization.delta_2)))
       nu = one_by_one(depths, [&](double depth) { return regularization.nu(depth); });
+    // This floor keeps the depths of dry samples in the range that inverse_cube_roots() takes.
     constexpr double least_float = 1e-30;
     const Lanes per_depth =
         nu.values * inverse_cube_roots(lanes::greater(nu.values, Lanes{} + least_float));

@@ -12,7 +12,7 @@ struct Rains
   Rains(const Settings &settings, const Mesh &mesh);
 
   std::vector<const Field *> fields;
-  std::vector<unsigned int> of_region; ///< For each region, the index of its rain in `fields`.
+  std::vector<unsigned int> of_region; ///< The index in `fields` of each region's rain.
 };
 
 /// The cells on which one of the rains falls.

@@ -38,7 +38,8 @@ struct Probe
   Flood::Water read(const Flood &flood) const;
 };
 
-/// With @p on_pixel, the ground is that of the raster's pixel at the point.
+/// Makes the probe at a point of a cell. With @p on_pixel, the ground is that of the raster's pixel
+/// at the point.
 Probe make_probe(const Mesh &mesh, unsigned int cell, const Corners &lambda, bool on_pixel = false);
 
 struct PixelProbe

@@ -16,7 +16,7 @@ struct WetCell
 
   struct QuadraturePoint
   {
-    Point position; ///< In map coordinates, without derivatives.
+    Point position; ///< The point in map coordinates, without derivatives.
     Number depth;   ///< The depth that can flow: nu(H) of doc/method.md.
     Number JxW;
     std::array<Number, 3> shape_values;

@@ -18,7 +18,8 @@ public:
   {
     float upstream = 0; ///< The area that drains through the pixel, over its width.
     float slope = 0;    ///< The slope of the steepest way down.
-    /// In a hollow: the level at which that spills, and its catchment over its volume.
+    /// The level at which the pixel's hollow spills, and that hollow's catchment over its volume.
+    /// They are set only in a hollow.
     float spill = -HUGE_VALF, supply = 0;
   };
 

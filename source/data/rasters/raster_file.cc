@@ -178,7 +178,8 @@ void RasterFile::read_placement()
     system = std::make_shared<const OGRSpatialReference>(*declared);
 }
 
-/// By the CF conventions an axis's unit holds, whatever the grid mapping says or leaves out.
+/// Reads the axes of a netCDF file. In the CF conventions an axis's unit holds, whatever the grid
+/// mapping says or leaves out.
 void RasterFile::read_netcdf_axes()
 {
   const std::string variable = metadata_item(band(0), "NETCDF_VARNAME");

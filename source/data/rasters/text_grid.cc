@@ -58,7 +58,7 @@ void check_grid(std::istream &stream, const std::string &file)
 }
 
 /// GRASS marks no data by a star, or by any word that its header names, and GDAL reads those as 0.
-/// The same grid in Esri's format has a number for them.
+/// This returns the grid in Esri's format, which has a number for them.
 std::string grass_to_esri(const std::string &text, const std::string &file)
 {
   std::map<std::string, std::string> header{{"null", "*"}, {"multiplier", "1"}};

@@ -182,6 +182,7 @@ private:
       mesh.vertices.push_back(offset + Point{xyz[3 * i], xyz[3 * i + 1]});
     }
 
+    // This is Gmsh's element type for a triangle with three nodes.
     constexpr int triangle = 2;
     for (std::size_t f = 0; f < layout.faces.size(); ++f)
     {

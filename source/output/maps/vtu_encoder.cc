@@ -135,6 +135,7 @@ struct Blocks
   /// of deflate has five, and may follow a stream's header.
   std::string in_base64()
   {
+    // A zlib stream begins with a header of two bytes.
     constexpr std::size_t header = 2;
     const std::string empty_block("\0\0\0\xff\xff", 5);
     for (; data.size() % 3 != 0; sizes.back() += empty_block.size())

@@ -12,6 +12,7 @@ namespace dwe::output
 {
 namespace
 {
+/// These limits on the pictures and the frames help to keep the report under 15 MB.
 constexpr double longest_side = 1100;
 constexpr double most_pixels = 4e5;
 constexpr std::size_t most_frames = 130;

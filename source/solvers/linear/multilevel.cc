@@ -29,7 +29,7 @@ constexpr std::size_t groups_a_task = B == 1 ? 500 : 100;
 /// Fewer entries of a vector than this take less time than handing them to another thread.
 constexpr std::size_t entries_a_task = 3000;
 
-/// For each corner of a square, the three unknowns of the function that is one there.
+/// The three unknowns of the function that is one at a corner of a square, for each corner.
 const std::array<Corners, 4> corner_functions{frame::fit({1, 0, 0, 0}), frame::fit({0, 1, 0, 0}),
                                               frame::fit({0, 0, 1, 0}), frame::fit({0, 0, 0, 1})};
 

@@ -13,7 +13,7 @@ struct Times
 {
   std::vector<double> seconds; ///< Seconds since 1970 if the times are dates; else from t = 0.
   bool dated = false;
-  std::string account = {}; ///< Their unit or zone, in words.
+  std::string account = {}; ///< The times' unit or zone, in words.
 };
 
 /// Turns a dated table that has its newest row first. Throws InputError unless the times then

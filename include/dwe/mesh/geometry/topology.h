@@ -28,7 +28,7 @@ inline Segment segment(const Mesh &mesh, unsigned int side)
           mesh.vertices[first_vertex(mesh, next_side(side))]};
 }
 
-/// For each side, the side that runs the other way between the same vertices.
+/// Returns each side's twin: the side that runs the other way between the same vertices.
 std::vector<unsigned int> find_twins(const Mesh &mesh);
 
 /// The boundary's sides as closed loops, with the domain on their left. Those round the missing
@@ -37,7 +37,7 @@ std::vector<std::vector<unsigned int>> boundary_loops(const Mesh &mesh);
 
 std::vector<Point> ring_of(const Mesh &mesh, const std::vector<unsigned int> &loop);
 
-/// For each cell, the number of its part of the mesh; cells that share an edge are in one part.
+/// Returns the number of each cell's part of the mesh; cells that share an edge are in one part.
 std::vector<unsigned int> connected_parts(const Mesh &mesh);
 
 /// Where the domain touches itself at a vertex, gives each side a vertex of its own; finite volumes

@@ -19,7 +19,7 @@ public:
     double depth = 0, level = 0, speed = 0; ///< The readings after the last step.
     double peak_depth = 0;
     double peak_level = -HUGE_VAL;
-    double arrival_time = NAN; ///< Not a number until the gauge is wet.
+    double arrival_time = NAN; ///< The time of arrival; not a number until the gauge is wet.
   };
 
   Gauges(const Settings &settings, Folder &folder);

@@ -17,8 +17,8 @@ struct Station
   /// The station's ends, as distances along the line in m. They are equal at a conduit's end.
   double from = 0, to = 0;
   double ground = 0; ///< The terrain's level. On a ridge, that of its top.
-  /// On an embankment, the level of the higher of its two toes; elsewhere the ground. At a
-  /// conduit's end, the lowest ground nearby.
+  /// The level of the station's floor. On an embankment that is the higher of its two toes, and
+  /// elsewhere the ground. At a conduit's end it is the lowest ground nearby.
   double floor = 0;
   std::optional<double> z; ///< The line's own z coordinate, if it has one.
 

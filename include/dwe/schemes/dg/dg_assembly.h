@@ -103,7 +103,7 @@ protected:
                   const std::array<double, 2> &bed_step,
                   const std::function<double(const Point &)> &secant_at) const;
 
-  /// On the fine terrain, which of the face's samples lie on a crest.
+  /// Returns which of the face's samples lie on a crest, on the fine terrain.
   const CrestMarks &crests_of(unsigned int f) const
   {
     const FaceGeometry &face = offline_data.faces[f];

@@ -32,7 +32,7 @@ struct Edge
   std::array<double, 2> bed_step; ///< The second side's bed less the first's, at each end.
   double penalty;                 ///< The interior penalty sigma / h.
   Vector<Number> slope;           ///< {grad u}, along the normal and along the edge.
-  /// For each side, the slope that holds where that side is dry; null if it makes no difference.
+  /// The slope that holds where each side is dry; null if that makes no difference.
   std::array<const Vector<Number> *, 2> slope_if_dry{};
   double secant = 1;
 };

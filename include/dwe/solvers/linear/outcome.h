@@ -6,6 +6,6 @@ namespace dwe
 struct LinearOutcome
 {
   unsigned int iterations = 0;
-  bool converged = true; ///< False if the residual has not fallen as far as was asked.
+  bool converged = true; ///< Whether the residual has fallen as far as was asked.
 };
 } // namespace dwe
