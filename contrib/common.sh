@@ -5,6 +5,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 # Debian 12's packages. deal.II's bring MPI, Trilinos and Boost; GDAL's bring GEOS and PROJ.
 build_packages=(g++ cmake ninja-build libdeal.ii-dev libgdal-dev libgmsh-dev libnetcdf-dev
   libmetis-dev libtbb-dev libdeflate-dev libudunits2-dev nlohmann-json3-dev tzdata
+  libcctz-dev libboost-locale-dev
   pybind11-dev python3-dev python3-numpy python3-scipy)
 test_packages=(libgtest-dev libgmock-dev numdiff openmpi-bin gdal-bin netcdf-bin dpkg-dev file
   python3-pytest python3-numpy python3-matplotlib python3-meshio python3-gdal python3-netcdf4

@@ -7,6 +7,8 @@ find_library(GMSH_LIBRARY gmsh REQUIRED)
 find_library(NETCDF_LIBRARY netcdf REQUIRED)
 find_library(DEFLATE_LIBRARY deflate REQUIRED)
 find_library(UDUNITS_LIBRARY udunits2 REQUIRED)
+find_library(CCTZ_LIBRARY cctz REQUIRED)
+find_library(BOOST_LOCALE_LIBRARY boost_locale REQUIRED)
 
 # deal.II's own set-up macro would put its -g -O2 after our flags, so its parts are taken singly.
 if(CMAKE_BUILD_TYPE STREQUAL Debug)
@@ -25,7 +27,8 @@ target_compile_options(dwe_settings INTERFACE
 target_link_libraries(dwe_settings INTERFACE nlohmann_json::nlohmann_json)
 
 set(libraries ${DEAL_II_LIBRARIES_${flavour}} ${GDAL_LIBRARIES}
-  ${GMSH_LIBRARY} ${NETCDF_LIBRARY} ${DEFLATE_LIBRARY} ${UDUNITS_LIBRARY})
+  ${GMSH_LIBRARY} ${NETCDF_LIBRARY} ${DEFLATE_LIBRARY} ${UDUNITS_LIBRARY} ${CCTZ_LIBRARY}
+  ${BOOST_LOCALE_LIBRARY})
 set(link_options LINKER:--as-needed)
 
 # deal.II names some two hundred libraries, which the default linker is very slow to read.

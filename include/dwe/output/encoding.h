@@ -13,23 +13,23 @@ std::string_view bytes_of(const std::vector<Number> &values)
   return {reinterpret_cast<const char *>(values.data()), values.size() * sizeof(Number)};
 }
 
-/// A zlib stream, at the fastest level.
+/// Returns a zlib stream, compressed at the fastest level.
 std::string compress(std::string_view bytes);
 
-/// A zlib stream that holds the bytes as they are.
+/// Returns a zlib stream that holds the bytes as they are.
 std::string store(std::string_view bytes);
 
-/// zlib's CRC-32 of @p bytes, following bytes whose checksum is @p before.
+/// Returns zlib's CRC-32 of @p bytes, following bytes whose checksum is @p before.
 std::uint32_t checksum(std::string_view bytes, std::uint32_t before = 0);
 
 std::string base64(std::string_view bytes);
 
-/// A CSV cell that a spreadsheet takes for text, never for a formula.
+/// Returns a CSV cell that a spreadsheet takes for text, never for a formula.
 std::string csv_text(const std::string &text);
 
-/// A time without the noise of start + n * interval.
+/// Shows a time without the noise of start + n * interval.
 std::string show_time(double time);
 
-/// ",a,b,c", each in the digits that read back as the same number.
+/// Returns ",a,b,c", each in the digits that read back as the same number.
 std::string csv_numbers(std::initializer_list<double> values);
 } // namespace dwe::output

@@ -21,11 +21,11 @@ public:
       : survey(std::move(spots)), named(std::move(its_name)), in_gaps(in_gaps)
   {
     origin = named.origin;
-    if (survey.triangles.empty())
+    if (survey.size() == 0)
       throw InputError(origin, "the points of '" + named.name + "' cover no area",
                        "Give three or more that are not in line.");
     std::vector<double> shortest, longest;
-    for (unsigned int t = 0; t < survey.triangles.size(); ++t)
+    for (unsigned int t = 0; t < survey.size(); ++t)
     {
       const std::array<double, 3> sides = survey.side_lengths(t);
       shortest.push_back(*std::min_element(sides.begin(), sides.end()));

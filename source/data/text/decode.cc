@@ -1,11 +1,11 @@
 #include <dwe/data/text/text.h>
 
+#include <boost/locale/encoding.hpp>
+
 #include <algorithm>
-#include <array>
 #include <cerrno>
 #include <cstring>
 #include <fstream>
-#include <iconv.h>
 
 namespace dwe::input
 {
@@ -15,35 +15,7 @@ using namespace std::string_view_literals;
 
 constexpr std::size_t largest_file = std::size_t(256) << 20;
 
-/// Converts as far as it can, and leaves in @p bytes what it could not.
-std::string convert(std::string_view &bytes, const char *encoding)
-{
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1)
-    return "";
-  std::string text;
-  std::array<char, 4096> block{};
-  char *in = const_cast<char *>(bytes.data()); // iconv() only reads it.
-  std::size_t in_left = bytes.size();
-  for (bool full = in_left > 0; full;)
-  {
-    char *out = block.data();
-    std::size_t out_left = block.size();
-    full = iconv(converter, &in, &in_left, &out, &out_left) == std::size_t(-1) && errno == E2BIG;
-    text.append(block.data(), out);
-  }
-  iconv_close(converter);
-  bytes.remove_prefix(bytes.size() - in_left);
-  return text;
-}
-
-std::string from_code_page(std::string_view bytes)
-{
-  const std::optional<std::string> text = to_utf8(bytes, "CP1252");
-  return text ? *text : convert(bytes, "ISO-8859-1");
-}
-
-/// By the byte-order mark, or else by the zeros that wide encodings put beside ASCII characters.
+/// Tells UTF-16 and UTF-32 by the byte-order mark, or else by the zeros beside an ASCII character.
 const char *wide_encoding(std::string_view bytes)
 {
   if (bytes.size() < 2)
@@ -65,18 +37,18 @@ std::optional<std::string> recode(std::string_view bytes)
     return to_utf8(bytes, encoding);
   if (starts_with(bytes, "\xEF\xBB\xBF"))
     bytes.remove_prefix(3);
-  // A few stray bytes do not turn UTF-8 into a code page.
-  const auto wide =
-      std::count_if(bytes.begin(), bytes.end(), [](char c) { return (c & 0x80) != 0; });
-  std::string_view rest = bytes;
-  std::string text = convert(rest, "UTF-8");
-  for (int strays = 1; !rest.empty(); ++strays)
+
+  // Each line is in UTF-8 or else in Windows-1252, since a file may have passed through two
+  // editors.
+  std::string text;
+  for (std::string_view line; !bytes.empty(); bytes.remove_prefix(line.size()))
   {
-    if (strays > 100 || 3 * strays > wide)
-      return from_code_page(bytes);
-    text += from_code_page(rest.substr(0, 1));
-    rest.remove_prefix(1);
-    text += convert(rest, "UTF-8");
+    line = bytes.substr(0, std::min(bytes.find('\n'), bytes.size() - 1) + 1);
+    const bool is_utf8 =
+        std::all_of(line.begin(), line.end(), [](unsigned char c) { return c < 0x80; }) ||
+        to_utf8(line, "UTF-8");
+    text += is_utf8 ? std::string(line)
+                    : boost::locale::conv::to_utf<char>(line.begin(), line.end(), "CP1252");
   }
   return text;
 }
@@ -84,8 +56,15 @@ std::optional<std::string> recode(std::string_view bytes)
 
 std::optional<std::string> to_utf8(std::string_view bytes, const std::string &encoding)
 {
-  std::string text = convert(bytes, encoding.c_str());
-  return bytes.empty() ? std::optional(std::move(text)) : std::nullopt;
+  try
+  {
+    return boost::locale::conv::to_utf<char>(bytes.begin(), bytes.end(), encoding,
+                                             boost::locale::conv::stop);
+  }
+  catch (const std::runtime_error &) // The encoding is unknown, or the bytes are not in it.
+  {
+    return std::nullopt;
+  }
 }
 
 bool is_unicode(std::string_view bytes)

@@ -1,17 +1,17 @@
 #include <dwe/data/text/text.h>
 #include <dwe/data/text/time_zone.h>
 
+#include <cctz/time_zone.h>
+
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
-#include <ctime>
 
 namespace dwe::input
 {
 namespace
 {
-/// By hours ahead of UTC. CST and BST are the American and the British ones; IST has too many
-/// meanings.
+/// The abbreviations are listed by their hours ahead of UTC. CST and BST are the American and the
+/// British ones; IST has too many meanings.
 constexpr std::pair<double, const char *> abbreviations[] = {{0, "z ut utc gmt wet"},
                                                              {1, "cet mez bst west"},
                                                              {2, "cest mesz eet sast"},
@@ -34,37 +34,6 @@ constexpr std::pair<double, const char *> abbreviations[] = {{0, "z ut utc gmt w
                                                              {-8, "pst akdt"},
                                                              {-9, "akst"},
                                                              {-10, "hst"}};
-
-/// C++17 can ask for the time in another zone only by making that the process's own for a while.
-class ZoneScope
-{
-public:
-  explicit ZoneScope(const std::string &name)
-  {
-    if (const char *const own = std::getenv("TZ"))
-      former = own;
-    setenv("TZ", (":" + name).c_str(), 1);
-    tzset();
-  }
-  ZoneScope(const ZoneScope &) = delete;
-  ZoneScope &operator=(const ZoneScope &) = delete;
-  ~ZoneScope()
-  {
-    former ? setenv("TZ", former->c_str(), 1) : unsetenv("TZ");
-    tzset();
-  }
-
-  static double offset_at(double utc)
-  {
-    const auto seconds = static_cast<std::time_t>(utc);
-    std::tm local{};
-    localtime_r(&seconds, &local);
-    return local.tm_gmtoff;
-  }
-
-private:
-  std::optional<std::string> former;
-};
 } // namespace
 
 std::optional<double> to_utc_offset(const std::string &text)
@@ -91,24 +60,26 @@ std::optional<double> to_utc_offset(const std::string &text)
 
 bool is_place_zone(const std::string &name)
 {
-  const char *const folder = std::getenv("TZDIR");
-  return is_letter(name[0]) && contains(name, "/") && !contains(name, ".") &&
-         read_head(std::filesystem::path(folder != nullptr ? folder : "/usr/share/zoneinfo") / name,
-                   4) == "TZif";
+  // The library would also take the path of a file for a name.
+  cctz::time_zone zone;
+  return is_letter(name[0]) && contains(name, "/") &&
+         name.find_first_of(".:") == std::string::npos && cctz::load_time_zone(name, &zone);
 }
 
 void place_to_utc(const std::string &name, std::vector<double> &times)
 {
-  const ZoneScope scope(name);
-  constexpr double day = 86400; // No clock changes twice in two days.
+  cctz::time_zone zone;
+  cctz::load_time_zone(name, &zone);
   double last = -HUGE_VAL;
   for (double &time : times)
   {
-    const double before = ZoneScope::offset_at(time - day),
-                 after = ZoneScope::offset_at(time + day);
-    const bool fits_before = ZoneScope::offset_at(time - before) == before && time - before > last;
-    const bool fits_after = ZoneScope::offset_at(time - after) == after;
-    last = time -= fits_after && !fits_before ? after : before;
+    const double whole = std::floor(time);
+    const auto found = zone.lookup(cctz::civil_second() + static_cast<std::int64_t>(whole));
+    const auto seconds = [&](const auto &instant)
+    { return instant.time_since_epoch().count() + (time - whole); };
+    const bool is_second_pass =
+        found.kind == cctz::time_zone::civil_lookup::REPEATED && seconds(found.pre) <= last;
+    last = time = seconds(is_second_pass ? found.post : found.pre);
   }
 }
 } // namespace dwe::input
