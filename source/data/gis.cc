@@ -53,19 +53,24 @@ constexpr std::string_view network_drivers =
 bool has_gdal_to_itself = false;
 
 /// Registers GDAL's drivers, and returns the names of those that may open a file.
-CPLStringList register_drivers(bool allow_network)
+const CPLStringList &register_drivers(bool allow_network)
 {
   const auto lock = lock_libraries();
   static std::optional<bool> registered;
-  static CPLStringList allowed;
+  static std::array<CPLStringList, 2>
+      lists; // Other threads may be reading one, so it is filled only once.
+  CPLStringList &allowed = lists[allow_network ? 1 : 0];
   if (registered == allow_network)
     return allowed;
   GDALAllRegister();
-  allowed.Clear();
+  const bool is_new = allowed.empty();
   for (int k = 0; k < GDALGetDriverCount(); ++k)
     if (GDALDriverH driver = GDALGetDriver(k);
         allow_network || !is_one_of(GDALGetDriverShortName(driver), network_drivers))
-      allowed.AddString(GDALGetDriverShortName(driver));
+    {
+      if (is_new)
+        allowed.AddString(GDALGetDriverShortName(driver));
+    }
     else if (has_gdal_to_itself)
     {
       GDALDeregisterDriver(driver);
@@ -79,7 +84,7 @@ CPLStringList register_drivers(bool allow_network)
 Dataset open(const std::string &name, unsigned int kind, const Origin &origin, bool allow_network)
 {
   const GdalScope scope(allow_network);
-  const CPLStringList drivers = register_drivers(allow_network);
+  const CPLStringList &drivers = register_drivers(allow_network);
   // Text grids would otherwise be rounded to single precision, and GeoJSON would not tell its
   // features' own ids from a count. Other drivers ignore these options.
   const char *const options[] = {"@DATATYPE=Float64", "@NATIVE_DATA=YES", nullptr};
@@ -216,7 +221,7 @@ bool is_raster_file(const std::string &name, const Origin &origin, const Context
 {
   guard_network(name, origin, context);
   const GdalScope scope(context.allow_network);
-  const CPLStringList drivers = register_drivers(context.allow_network);
+  const CPLStringList &drivers = register_drivers(context.allow_network);
   GDALDriverH driver = GDALIdentifyDriverEx(name.c_str(), GDAL_OF_RASTER, drivers.List(), nullptr);
   return driver != nullptr && GDALGetDriverShortName(driver) != std::string("XYZ");
 }

@@ -72,16 +72,12 @@ Point GridField::to_position(const Point &point) const
   if (about.in_degrees)
     offset.x -=
         360 * std::round((offset.x - (g[1] * pixels.columns() + g[2] * pixels.rows()) / 2) / 360);
-  const Point along{g[1], g[4]};
-  const Point down{g[2], g[5]};
-  return {cross(offset, down) / cross(along, down), cross(along, offset) / cross(along, down)};
+  return position_at(g, offset);
 }
 
 Point GridField::to_point(const Point &position) const
 {
-  const auto &g = about.placement;
-  return about.projection.to_case(
-      {g[0] + position.x * g[1] + position.y * g[2], g[3] + position.x * g[4] + position.y * g[5]});
+  return about.projection.to_case(coordinates_of(about.placement, position));
 }
 
 Point GridField::centre_of_pixel(const Point &inside) const

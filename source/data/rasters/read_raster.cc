@@ -33,13 +33,10 @@ struct Mosaic
   /// The column and row of the file's corner, if it belongs here.
   std::optional<Point> corner_of(const RasterFile &file, const Bands &bands) const
   {
-    const Placement &g = placement, &h = file.placement;
-    const Point along{g[1], g[4]}, down{g[2], g[5]};
     const auto position = [&](double i, double j)
     {
-      const Point offset{h[0] + i * h[1] + j * h[2] - g[0], h[3] + i * h[4] + j * h[5] - g[3]};
-      return Point{cross(offset, down) / cross(along, down),
-                   cross(along, offset) / cross(along, down)};
+      return position_at(placement,
+                         coordinates_of(file.placement, {i, j}) - coordinates_of(placement, {}));
     };
     // Headers round their corners, so a file may be off the lattice by this share of a pixel.
     constexpr double slack = 0.01;
@@ -155,7 +152,7 @@ private:
     Line corners;
     for (const int j : {0, pixels.rows()})
       for (const int i : {0, pixels.columns()})
-        corners.push_back({g[0] + i * g[1] + j * g[2], g[3] + i * g[4] + j * g[5]});
+        corners.push_back(coordinates_of(g, {double(i), double(j)}));
     return bounds(corners);
   }
 

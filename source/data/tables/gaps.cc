@@ -101,14 +101,14 @@ std::vector<double> read_readings(const Table &table, std::size_t column, const 
       values.push_back(NAN);
     else if (quantity.role == Quantity::Role::rain && is_one_of(lower(cell), "t tr trace"))
       values.push_back(0);
-    else if (!Numeral(cell).valid())
+    else if (const Numeral reading(cell); !reading.valid())
       throw InputError({table.file, row.line},
                        "column " + table.label(column) + " holds " + quote(cell) + ", not a number",
                        "Give a number there. If it marks a lost reading, write " +
                            table.named.with("missing", cell) + ".");
     else
     {
-      const double value = table.number(row, column);
+      const double value = table.number(row, column, reading);
       values.push_back(value == marking_number ? NAN : value);
     }
   }

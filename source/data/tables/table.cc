@@ -366,8 +366,12 @@ Table parse_table(std::string_view bytes, const std::string &file, DecimalMark d
 
 double Table::number(const Row &row, std::size_t column) const
 {
+  return number(row, column, Numeral(row.cell(column)));
+}
+
+double Table::number(const Row &row, std::size_t column, const Numeral &numeral) const
+{
   const std::string cell = row.cell(column);
-  const Numeral numeral(cell);
   if (!numeral.valid())
     throw InputError({file, row.line},
                      "column " + label(column) +

@@ -7,6 +7,21 @@
 
 namespace dwe::input
 {
+/// Returns the coordinates of a @p position, which is a column and a row, under GDAL's
+/// geotransform.
+inline Point coordinates_of(const std::array<double, 6> &g, const Point &position)
+{
+  return {g[0] + position.x * g[1] + position.y * g[2],
+          g[3] + position.x * g[4] + position.y * g[5]};
+}
+
+/// Returns the column and the row that lie at this @p offset from the raster's first corner.
+inline Point position_at(const std::array<double, 6> &g, const Point &offset)
+{
+  const Point along{g[1], g[4]}, down{g[2], g[5]};
+  return {cross(offset, down) / cross(along, down), cross(along, offset) / cross(along, down)};
+}
+
 /// A raster as a field: bilinear between the centres of the pixels that have data. Classes are
 /// those of the nearest pixel.
 class GridField : public RasterField

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dwe/data/options.h>
+#include <dwe/data/text/text.h>
 
 #include <string_view>
 #include <vector>
@@ -45,6 +46,7 @@ struct Table
 
   /// Throws InputError if the cell holds no number, or one that can be read in two ways.
   double number(const Row &row, std::size_t column) const;
+  double number(const Row &row, std::size_t column, const Numeral &numeral) const;
 
   /// What the column holds: its meaning, or else its title.
   std::string title(std::size_t column) const;
