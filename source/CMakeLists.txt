@@ -1,6 +1,6 @@
 # One object library a folder, in the order in which data flows; doc/architecture.md has the jobs.
-set(folders base data parameters mesh physics cut_cell subgrid discretization schemes solvers
-  adaptivity output simulation)
+set(folders base data parameters mesh physics cut_cell subgrid discretization state schemes solvers
+  adaptivity domain output simulation)
 
 add_library(dwe STATIC)
 target_compile_features(dwe INTERFACE cxx_std_17)
@@ -22,30 +22,18 @@ endforeach()
 
 # Nearly every file of these folders needs deal.II's vectors, which take longer to read than the file.
 target_precompile_headers(dwe_discretization PRIVATE <deal.II/lac/la_parallel_vector.h> <filesystem>)
-foreach(folder schemes solvers output simulation)
+foreach(folder state schemes solvers adaptivity domain output simulation)
   target_precompile_headers(dwe_${folder} REUSE_FROM dwe_discretization)
 endforeach()
 target_precompile_headers(dwe_data PRIVATE <algorithm> <cmath> <filesystem> <functional> <map>
   <memory> <numeric> <optional> <set> <sstream> <unordered_map>)
-foreach(folder parameters mesh physics subgrid adaptivity)
+foreach(folder parameters mesh physics subgrid)
   target_precompile_headers(dwe_${folder} REUSE_FROM dwe_data)
 endforeach()
 
-# dwe_solver only loads the program, which is in this module; launcher.cc says why.
-add_library(dwe_program MODULE main.cc)
-target_link_libraries(dwe_program PRIVATE dwe dwe_settings)
-target_link_options(dwe_program PRIVATE LINKER:--exclude-libs,libdwe.a LINKER:--no-undefined)
-add_executable(dwe_solver launcher.cc)
-target_link_libraries(dwe_solver PRIVATE dwe_settings ${CMAKE_DL_LIBS})
-add_dependencies(dwe_solver dwe_program)
-set(built ${PROJECT_BINARY_DIR}/${CMAKE_SHARED_MODULE_PREFIX}dwe_program${CMAKE_SHARED_MODULE_SUFFIX})
-target_compile_definitions(dwe_solver PRIVATE DWE_PROGRAM_BUILT="${built}")
-set_source_files_properties(launcher.cc PROPERTIES OBJECT_DEPENDS ${built})
-# ccache does not see the file that the launcher includes as bytes.
-set_target_properties(dwe_solver PROPERTIES CXX_COMPILER_LAUNCHER "")
-set_target_properties(dwe_solver dwe_program PROPERTIES
-  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-include(${PROJECT_SOURCE_DIR}/contrib/cmake/load_order.cmake)
+add_executable(dwe_solver main.cc)
+target_link_libraries(dwe_solver PRIVATE dwe dwe_settings)
+set_target_properties(dwe_solver PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 add_subdirectory(bindings)
 

@@ -37,13 +37,14 @@ add_dependencies(test_bindings dwe_bmi)
 target_compile_definitions(test_bindings PRIVATE DWE_BMI_LIBRARY="$<TARGET_FILE:dwe_bmi>")
 
 find_program(MPIRUN mpirun REQUIRED)
-foreach(folder discretization simulation)
+foreach(folder discretization state simulation)
   add_labelled_test(unit.${folder}.ranks small
     ${MPIRUN} --oversubscribe --allow-run-as-root -np 3 $<TARGET_FILE:test_${folder}>)
 endforeach()
 
 # Ranks wait for each other by spinning, and crawl if another test holds a core.
-set_tests_properties(unit.discretization.ranks unit.simulation.ranks PROPERTIES PROCESSORS 3)
+set_tests_properties(unit.discretization.ranks unit.state.ranks unit.simulation.ranks
+  PROPERTIES PROCESSORS 3)
 
 set(regression ${DWE_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/regression/compare.py)
 file(GLOB cases CONFIGURE_DEPENDS regression/*.prm)

@@ -4,13 +4,9 @@ include(CMakePackageConfigHelpers)
 
 # One search path serves both places. To make room for a second, CMake would add an empty entry,
 # which means the working folder.
-set_target_properties(dwe_program PROPERTIES
+set_target_properties(dwe_solver PROPERTIES
   INSTALL_RPATH_USE_LINK_PATH ON BUILD_WITH_INSTALL_RPATH ON)
 install(TARGETS dwe_solver dwe_bmi)
-install(TARGETS dwe_program DESTINATION ${CMAKE_INSTALL_LIBDIR}/dwe-solver)
-file(RELATIVE_PATH to_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-target_compile_definitions(dwe_solver PRIVATE
-  DWE_PROGRAM="$<TARGET_FILE_NAME:dwe_program>" DWE_INSTALLED_IN="${to_libraries}/dwe-solver")
 if(DWE_PYTHON_MODULE)
   set(DWE_PYTHON_FOLDER lib/python3/dist-packages CACHE STRING "Where the module goes, under the prefix")
   install(TARGETS dwe_python LIBRARY DESTINATION ${DWE_PYTHON_FOLDER}/dwe)
@@ -60,6 +56,6 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # dpkg-shlibdeps finds what the program loads; these hold the files that the CMake config names.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-  "libdeal.ii-dev, libdeflate-dev, libgdal-dev, libgmsh-dev, libnetcdf-dev, libudunits2-dev, tzdata, python3, python3-numpy, python3-scipy")
+  "libboost-locale-dev, libcctz-dev, libdeal.ii-dev, libdeflate-dev, libgdal-dev, libgmsh-dev, libnetcdf-dev, libudunits2-dev, tzdata, python3, python3-numpy, python3-scipy")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, gdal-bin, python3-pandas, python3-xarray")
 include(CPack)

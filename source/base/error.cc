@@ -29,7 +29,7 @@ SolverError::SolverError(const std::string &cause, const std::string &remedy)
 
 OutputError::OutputError(const std::string &file, const std::string &cause,
                          const std::string &remedy)
-    : Error(4, prefix({file, 0}) + with_remedy(cause, remedy))
+    : Error(status, prefix({file, 0}) + with_remedy(cause, remedy))
 {
 }
 } // namespace dwe

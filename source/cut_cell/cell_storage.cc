@@ -82,13 +82,14 @@ public:
 
 const CellStorage &cut_storage(CellShape shape)
 {
-  static const CutStorage triangle(CellShape::triangle), square(CellShape::square);
-  return shape == CellShape::square ? square : triangle;
+  static const std::array storages{CutStorage(CellShape::triangle), CutStorage(CellShape::square)};
+  return storages[static_cast<unsigned int>(shape)];
 }
 
 const CellStorage &signed_storage(CellShape shape)
 {
-  static const SignedStorage triangle(CellShape::triangle), square(CellShape::square);
-  return shape == CellShape::square ? square : triangle;
+  static const std::array storages{SignedStorage(CellShape::triangle),
+                                   SignedStorage(CellShape::square)};
+  return storages[static_cast<unsigned int>(shape)];
 }
 } // namespace dwe

@@ -2,14 +2,18 @@
 
 namespace dwe
 {
-double highest_level(const Corners &v, const Corners &bed, CellShape shape, double least_depth)
+namespace
 {
-  const unsigned int n = n_corners(shape);
+/// Newton's method asks for this level in every cut cell, so the loops are unrolled for each shape.
+template <CellShape shape>
+double highest_level_on(const Corners &v, const Corners &bed, double least_depth)
+{
+  constexpr unsigned int n = n_corners(shape);
   std::array<double, 4> depths{}, beds{};
   for (unsigned int i = 0; i < n; ++i)
   {
-    depths[i] = at_rim(v, corner_of(shape, i));
-    beds[i] = at_rim(bed, corner_of(shape, i));
+    depths[i] = at_boundary_point(v, corner_of(shape, i));
+    beds[i] = at_boundary_point(bed, corner_of(shape, i));
   }
 
   // The level is linear, so it is highest at a corner or where the part's boundary meets a side.
@@ -26,6 +30,13 @@ double highest_level(const Corners &v, const Corners &bed, CellShape shape, doub
                                         (depths[i] - depths[j]));
   }
   return level;
+}
+} // namespace
+
+double highest_level(const Corners &v, const Corners &bed, CellShape shape, double least_depth)
+{
+  return shape == CellShape::triangle ? highest_level_on<CellShape::triangle>(v, bed, least_depth)
+                                      : highest_level_on<CellShape::square>(v, bed, least_depth);
 }
 
 Corners horizontal_surface(const Corners &bed, double mean_depth, const CellStorage &storage)

@@ -69,7 +69,7 @@ void add_tied_cells(const DoFHandler<dim> &dof_handler, const SquareForest<dim> 
   // Beside a bank, the water at a point may be that of a cell next door, and that cell may be twice
   // as large.
   constexpr double reach_in_sides = 2.1;
-  std::vector<std::array<DofIndex, 2>> members; // The tie, and a cell's first unknown.
+  std::vector<std::array<DofIndex, 2>> members; // A member is a tie and a cell's first unknown.
   std::vector<bool> is_ours(ties.size());
   std::vector<DofIndex> dofs(dim + 1);
   for (const auto &cell : dof_handler.active_cell_iterators())

@@ -122,6 +122,11 @@ void OfflineData<dim>::measure_triangles(const Discretization<dim> &discretizati
                         boundary_worker, face_worker);
   Assert(cells.empty() || faces.size() == discretization.triangulation->n_active_faces(),
          ExcMessage("Each face must be visited once."));
+
+  corner_vertices.reserve(cell_layout.n_owned);
+  for (unsigned int c = 0; c < cell_layout.n_owned; ++c)
+    corner_vertices.push_back(
+        {mesh.cells[c].vertices[0], mesh.cells[c].vertices[1], mesh.cells[c].vertices[2]});
 }
 
 /// A square's geometry is known without FEValues. The mesh loop finds which squares meet, hanging
@@ -132,7 +137,7 @@ void OfflineData<dim>::measure_squares(const Discretization<dim> &discretization
   using Iterator = typename dealii::DoFHandler<dim>::active_cell_iterator;
   const std::vector<Square> &squares = mesh.squares->cells;
 
-  // For each side of each square, most_sides node + side of the square beyond.
+  // A side has the number most_sides x node + side. This gives for each the side that faces it.
   Indices twins(most_sides * squares.size(), no_index);
   using Pairs = std::vector<std::array<unsigned int, 2>>;
   struct NoScratch
@@ -142,7 +147,7 @@ void OfflineData<dim>::measure_squares(const Discretization<dim> &discretization
   {
     if (discretization.has_node(cell))
       for (unsigned int k = 0; k < 4; ++k)
-        square_vertices[discretization.node_of(cell)][k] =
+        corner_vertices[discretization.node_of(cell)][k] =
             vertex_layout.node_of(cell->vertex_dof_index(k < 2 ? k : 5 - k, 0, 0));
   };
   const auto face_worker = [&](const Iterator &cell, unsigned int f, unsigned int sf,
@@ -167,7 +172,7 @@ void OfflineData<dim>::measure_squares(const Discretization<dim> &discretization
     }
   };
   namespace MeshWorker = dealii::MeshWorker;
-  square_vertices.resize(cell_layout.n_owned);
+  corner_vertices.resize(cell_layout.n_owned);
   const dealii::DoFHandler<dim> &dof_handler = discretization.continuous_dof_handler;
   MeshWorker::mesh_loop(
       dof_handler.begin_active(), dof_handler.end(), cell_worker, copier, NoScratch(), Pairs(),
@@ -195,17 +200,17 @@ void OfflineData<dim>::measure_squares(const Discretization<dim> &discretization
       if (other != no_index && cell_layout.whole_index[other] < cell_layout.whole_index[c])
         continue;
 
-      const Point way =
-          square_rim[side.ends[1] - first_of_square] - square_rim[side.ends[0] - first_of_square];
+      const Point way = square_boundary[side.ends[1] - first_of_square] -
+                        square_boundary[side.ends[0] - first_of_square];
       FaceGeometry face{{c, other},
                         {side.ends, {}},
                         side.boundary,
                         1 / norm(way) * Point{way.y, -way.x},
                         0.5 * std::abs(dot(way, sides)),
-                        {RimPoint(k), RimPoint(twin % most_sides)}};
+                        {BoundaryPoint(k), BoundaryPoint(twin % most_sides)}};
       if (face.is_interior())
       {
-        const std::array<RimPoint, 2> &theirs = squares[other].sides[face.sides[1]].ends;
+        const std::array<BoundaryPoint, 2> &theirs = squares[other].sides[face.sides[1]].ends;
         face.corners[1] = {theirs[1], theirs[0]};
       }
       for (unsigned int s = 0; s < face.n_sides(); ++s)

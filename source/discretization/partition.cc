@@ -21,7 +21,7 @@ constexpr idx_t least_cells_a_rank = 8;
 constexpr double heaviest_weight = 10;
 
 /// Newton's method spends most on a few moving places, and a rank with two pieces of the mesh is
-/// less often idle. With fewer busy cells than this, a piece would be mostly rim.
+/// less often idle. With fewer busy cells than this, a piece would be mostly boundary.
 constexpr double least_busy_cells_a_piece = 500;
 
 /// The work sets the time and must be even. The number of cells only sets the memory.
@@ -127,8 +127,8 @@ struct Partition
     }
   }
 
-  Indices owners;                       ///< By cell.
-  std::vector<Indices> cells, vertices; ///< By rank, with the ghosts.
+  Indices owners;                       ///< Each cell's rank.
+  std::vector<Indices> cells, vertices; ///< Each rank's cells and vertices, ghosts included.
 };
 } // namespace
 

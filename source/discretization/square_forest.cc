@@ -11,7 +11,7 @@ template <int dim>
 auto make_triangulation(MPI_Comm comm)
 {
   using Triangulation = dealii::parallel::distributed::Triangulation<dim>;
-  mpi::start(); // For p4est.
+  mpi::start(); // p4est needs MPI.
   return std::make_shared<Triangulation>(comm, dealii::Triangulation<dim>::none,
                                          Triangulation::no_automatic_repartitioning);
 }
@@ -28,7 +28,7 @@ SquareForest<dim>::SquareForest(const std::shared_ptr<SquareLayout> &its_layout,
       *triangulation, {grid.columns, grid.rows}, {},
       {grid.columns * grid.sides.x, grid.rows * grid.sides.y});
 
-  // Each round spreads the cells before it divides them, so no rank ever has many more than its
+  // Each round spreads the cells before it refines them, so no rank ever has many more than its
   // share.
   const auto flag_large_cells = [&]
   {
@@ -38,7 +38,7 @@ SquareForest<dim>::SquareForest(const std::shared_ptr<SquareLayout> &its_layout,
                             {
                               for (const auto &cell : triangulation->active_cell_iterators())
                                 if (cell->is_locally_owned() &&
-                                    layout->must_be_divided(id_of(cell)))
+                                    layout->must_be_refined(id_of(cell)))
                                 {
                                   cell->set_refine_flag();
                                   any = true;
@@ -65,23 +65,23 @@ SquareId SquareForest<dim>::id_of(const Cell &cell) const
 }
 
 template <int dim>
-bool SquareForest<dim>::mark(const std::function<Wish(const SquareId &)> &wish)
+bool SquareForest<dim>::flag(const std::function<Flag(const SquareId &)> &flag_of)
 {
   bool any = false;
   for (const auto &cell : triangulation->active_cell_iterators())
     if (cell->is_locally_owned() && layout->root_of(id_of(cell)))
     {
-      const Wish its = wish(id_of(cell));
-      if (its == Wish::divide)
+      const Flag its = flag_of(id_of(cell));
+      if (its == Flag::refine)
         cell->set_refine_flag();
-      if (its == Wish::merge)
+      if (its == Flag::coarsen)
         cell->set_coarsen_flag();
-      any = any || its != Wish::keep;
+      any = any || its != Flag::keep;
     }
   if (!mpi::any(any, comm))
     return false;
 
-  // This withdraws the merges that cannot be made.
+  // This withdraws the flags for coarsening that cannot be followed.
   triangulation->prepare_coarsening_and_refinement();
   any = false;
   for (const auto &cell : triangulation->active_cell_iterators())

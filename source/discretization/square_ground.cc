@@ -48,7 +48,7 @@ private:
   struct Node
   {
     Point point;
-    unsigned int region = no_index; ///< That for which it was last sampled.
+    unsigned int region = no_index; ///< The region for which the point was last sampled.
     double level = 0;
   };
 

@@ -25,7 +25,7 @@ public:
     {
       leaving.emplace(segment(mesh, side).from, side);
       if (twins[side] == no_twin)
-        on_rim.insert(first_vertex(mesh, side));
+        is_on_boundary.insert(first_vertex(mesh, side));
     }
   }
 
@@ -52,7 +52,7 @@ public:
     const auto starts_free = [&](unsigned int side)
     {
       const unsigned int vertex = first_vertex(mesh, side);
-      return is_cut[side] && cuts_at[vertex] == 1 && on_rim.count(vertex) == 0;
+      return is_cut[side] && cuts_at[vertex] == 1 && is_on_boundary.count(vertex) == 0;
     };
     // Dividing a cell moves its other sides to the end of the list, where they are met again.
     for (unsigned int side = 0; side < twins.size(); ++side)
@@ -130,7 +130,7 @@ private:
   Indices twins;
   std::vector<bool> is_cut;
   std::multimap<Point, unsigned int, ByPosition> leaving; ///< The sides, by their first points.
-  std::set<unsigned int> on_rim;
+  std::set<unsigned int> is_on_boundary;
 };
 
 /// A line that passes close by a vertex may send the chain there and straight back.
@@ -169,7 +169,7 @@ std::vector<Segment> mark_barrier(const Settings::Structure &structure, const Me
   const std::string &title = structure.options.title;
   const Origin &origin = structure.location.origin;
   std::vector<Segment> edges;
-  double inside = 0, on_rim = 0, chain = 0;
+  double inside = 0, is_on_boundary = 0, chain = 0;
   for (const Line &line : structure.location.lines)
   {
     const std::vector<Locator::Piece> pieces = locator.trace(line);
@@ -179,11 +179,11 @@ std::vector<Segment> mark_barrier(const Settings::Structure &structure, const Me
       if (cutter.mark(edge))
         chain += edges.emplace_back(edge).length();
       else
-        on_rim += edge.length();
+        is_on_boundary += edge.length();
   }
   if (inside == 0)
     locator.require(structure.location.lines[0][0], title + ": the line's start", origin);
-  if (chain == 0 && on_rim > 0)
+  if (chain == 0 && is_on_boundary > 0)
     throw InputError(origin, title + " lies on the boundary of the domain, and has only one side",
                      "Move it inward, or use a Boundary of Type = rating curve.");
   if (chain == 0)
@@ -230,7 +230,7 @@ void check_barriers(const Mesh &mesh, const Settings &settings, Notes &notes)
   for (const Indices &loop : outline_loops(mesh))
     for (const unsigned int side : loop)
       outline.push_back(segment(mesh, side));
-  const SegmentIndex rim(std::move(outline));
+  const SegmentIndex domain_boundary(std::move(outline));
   std::map<Point, unsigned int, ByPosition> cuts_at;
   for (const std::vector<Segment> &edges : mesh.barriers)
     for (const Segment &edge : edges)
@@ -256,7 +256,7 @@ void check_barriers(const Mesh &mesh, const Settings &settings, Notes &notes)
     // A slit is at most one cell wide, which is under two of its edges across a corner.
     for (const Segment &edge : mesh.barriers[s])
       for (const Point &end : {edge.from, edge.to})
-        if (const double gap = norm(rim.project(end) - end);
+        if (const double gap = norm(domain_boundary.project(end) - end);
             cuts_at[end] == 1 && gap > 1e-9 + 4 * rounding(end) && gap < 1.5 * edge.length())
           warn_of_slit(structures[s], gap, end, notes);
   }

@@ -15,7 +15,7 @@ namespace dwe
 namespace
 {
 /// The boundary's edges, in order along its loops.
-class Rim
+class DomainBoundary
 {
 public:
   /// The point of the boundary that is nearest to another.
@@ -26,7 +26,7 @@ public:
     double gap;
   };
 
-  explicit Rim(const Mesh &mesh)
+  explicit DomainBoundary(const Mesh &mesh)
   {
     std::vector<Segment> all;
     for (const std::vector<unsigned int> &loop : outline_loops(mesh))
@@ -106,17 +106,17 @@ struct Shadow
 
 /// Walks along the line and, in step with it, along the boundary, so that no edge of a staircase
 /// is left out.
-Shadow project(const Line &line, const Rim &rim, const Settings &settings)
+Shadow project(const Line &line, const DomainBoundary &domain_boundary, const Settings &settings)
 {
   const double coarsening = std::exp2(settings.mesh.refinements);
   const double least_reach = snapping_distance(settings, line, 0);
   Shadow shadow;
-  std::optional<Rim::Foot> last;
+  std::optional<DomainBoundary::Foot> last;
   Point last_point;
   const auto visit = [&](const Point &point, double step)
   {
-    const Rim::Foot foot = rim.foot(point);
-    const double edge_length = rim.edges[foot.edge].length;
+    const DomainBoundary::Foot foot = domain_boundary.foot(point);
+    const double edge_length = domain_boundary.edges[foot.edge].length;
     if (foot.gap < shadow.least_gap)
     {
       shadow.least_gap = foot.gap;
@@ -132,8 +132,8 @@ Shadow project(const Line &line, const Rim &rim, const Settings &settings)
       shadow.near_length += step;
       shadow.widest_gap = std::max(shadow.widest_gap, foot.gap);
       if (last)
-        rim.cover(*last, foot, 4 * (norm(point - last_point) + last->gap + foot.gap),
-                  shadow.covered);
+        domain_boundary.cover(*last, foot, 4 * (norm(point - last_point) + last->gap + foot.gap),
+                              shadow.covered);
       last = foot;
       last_point = point;
     }
@@ -165,10 +165,10 @@ InputError too_far(const Mesh &mesh, const Settings::Boundary &boundary, const S
 
 /// The edges of which the line covers at least half, or else the one of which it covers most.
 std::vector<unsigned int> edges_under(const Line &line, const Settings::Boundary &boundary,
-                                      const Mesh &mesh, const Rim &rim, const Settings &settings,
-                                      Notes &notes)
+                                      const Mesh &mesh, const DomainBoundary &domain_boundary,
+                                      const Settings &settings, Notes &notes)
 {
-  const Shadow shadow = project(line, rim, settings);
+  const Shadow shadow = project(line, domain_boundary, settings);
   if (shadow.covered.empty())
     throw too_far(mesh, boundary, shadow);
 
@@ -180,10 +180,10 @@ std::vector<unsigned int> edges_under(const Line &line, const Settings::Boundary
     total += part;
     if (part > most.second)
       most = {edge, part};
-    if (part >= 0.499 * rim.edges[edge].length)
+    if (part >= 0.499 * domain_boundary.edges[edge].length)
       edges.push_back(edge);
   }
-  if (total < 0.1 * shadow.near_length && length(line) > rim.edges[most.first].length)
+  if (total < 0.1 * shadow.near_length && length(line) > domain_boundary.edges[most.first].length)
     throw InputError(boundary.location.origin,
                      "boundary " + boundary.name + " runs across the domain's edge near " +
                          show(shadow.nearest) + ", not along it",
@@ -199,17 +199,18 @@ std::vector<unsigned int> edges_under(const Line &line, const Settings::Boundary
   else if (total > 1.8 * length(line))
     notes.warnings.push_back(subject + "its line of " + show(length(line), 3) +
                              " m is snapped to " + show(total, 3) + " m of the domain's edge");
-  else if (shadow.widest_gap > 2 * rim.edges[most.first].length)
+  else if (shadow.widest_gap > 2 * domain_boundary.edges[most.first].length)
     notes.warnings.push_back(subject + "its line is up to " + show(shadow.widest_gap, 3) +
                              " m from the domain's edge");
   return edges;
 }
 
-void report(const Mesh &mesh, const Rim &rim, const Settings &settings, Notes &notes)
+void report(const Mesh &mesh, const DomainBoundary &domain_boundary, const Settings &settings,
+            Notes &notes)
 {
   std::vector<double> lengths(settings.boundaries.size());
   std::vector<unsigned int> counts(settings.boundaries.size());
-  for (const Rim::Edge &edge : rim.edges)
+  for (const DomainBoundary::Edge &edge : domain_boundary.edges)
     if (const int b = mesh.cells[edge.side / 3].boundary[edge.side % 3]; b != Mesh::no_boundary)
     {
       lengths[b] += edge.length;
@@ -240,24 +241,25 @@ void assign_boundaries(Mesh &mesh, const Settings &settings, Notes &notes)
 {
   if (settings.boundaries.empty())
     return;
-  const Rim rim(mesh);
+  const DomainBoundary domain_boundary(mesh);
   for (int b = 0; b < static_cast<int>(settings.boundaries.size()); ++b)
   {
-    const auto take = [&](const Rim::Edge &edge)
+    const auto take = [&](const DomainBoundary::Edge &edge)
     {
       int &owner = mesh.cells[edge.side / 3].boundary[edge.side % 3];
       owner = std::max(owner, b);
     };
     const Settings::Boundary &boundary = settings.boundaries[b];
     if (boundary.location.all)
-      std::for_each(rim.edges.begin(), rim.edges.end(), take);
+      std::for_each(domain_boundary.edges.begin(), domain_boundary.edges.end(), take);
     std::vector<Line> lines = drawn_lines(boundary.location.geometry);
     for (const NamedPoint &point : boundary.location.geometry.points)
       lines.push_back({point.point});
     for (const Line &line : lines)
-      for (const unsigned int edge : edges_under(line, boundary, mesh, rim, settings, notes))
-        take(rim.edges[edge]);
+      for (const unsigned int edge :
+           edges_under(line, boundary, mesh, domain_boundary, settings, notes))
+        take(domain_boundary.edges[edge]);
   }
-  report(mesh, rim, settings, notes);
+  report(mesh, domain_boundary, settings, notes);
 }
 } // namespace dwe

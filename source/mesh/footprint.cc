@@ -94,9 +94,12 @@ public:
     const double scale = mpi::max(largest, comm);
     for (auto [cell, weights] : sums)
     {
+      // Only rounding takes a weight below what a point in the cell can have.
+      const double least =
+          reference_cell(mesh).least_lambda * std::abs(weights[0] + weights[1] + weights[2]);
       double sum = 0;
       for (double &weight : weights)
-        sum += weight = mesh.squares ? weight : std::max(weight, 0.);
+        sum += weight = std::max(weight, least);
       // What a hole leaves of its cells is rounding.
       if (sum <= 1e-12 * scale)
         continue;
@@ -172,8 +175,8 @@ private:
       Line part = ring;
       const CellShape shape = cell_shape(mesh);
       for (unsigned int k = 0; k < n_corners(shape); ++k)
-        part = clip(part, rim_position(mesh, cell, corner_of(shape, k)),
-                    rim_position(mesh, cell, corner_of(shape, k + 1)));
+        part = clip(part, position_of(mesh, cell, corner_of(shape, k)),
+                    position_of(mesh, cell, corner_of(shape, k + 1)));
       for (std::size_t i = 2; i < part.size(); ++i)
       {
         const double measure = orientation * cross(part[i - 1] - part[0], part[i] - part[0]) / 2;

@@ -2,6 +2,7 @@
 #include <dwe/mesh/breaklines.h>
 #include <dwe/mesh/generator/raster_outline.h>
 #include <dwe/mesh/ground.h>
+#include <dwe/mesh/zones.h>
 
 namespace dwe
 {
@@ -17,7 +18,10 @@ Ground::Ground(const Settings &settings, const Mesh &mesh)
     }
   for (const std::vector<unsigned int> &zones : mesh.regions)
   {
-    Layers top{settings.terrain.elevation, {}, settings.friction.coefficient};
+    Layers top{settings.terrain.elevation,
+               {},
+               local_value(zones, settings, &Settings::Zone::friction_coefficient,
+                           settings.friction.coefficient)};
     for (const unsigned int z : zones)
     {
       const Settings::Zone &zone = settings.zones[z];
@@ -25,25 +29,26 @@ Ground::Ground(const Settings &settings, const Mesh &mesh)
         top = {zone.elevation, {}, top.friction};
       if (zone.raise_by)
         top.raises.push_back(zone.raise_by);
-      if (zone.friction_coefficient)
-        top.friction = zone.friction_coefficient;
     }
     layers.push_back(std::move(top));
   }
 }
 
-std::vector<FieldPtr> Ground::Layers::fields() const
+std::vector<const Field *> Ground::Layers::fields() const
 {
-  std::vector<FieldPtr> all = raises;
-  all.insert(all.end(), {elevation, friction});
+  std::vector<const Field *> all;
+  all.reserve(raises.size() + 2);
+  for (const FieldPtr &raise : raises)
+    all.push_back(raise.get());
+  all.insert(all.end(), {elevation.get(), friction});
   return all;
 }
 
 void Ground::report(Notes &notes) const
 {
   for (const Layers &top : layers)
-    for (const FieldPtr &field : top.fields())
-      if (const auto *const raster = dynamic_cast<const RasterField *>(field.get()))
+    for (const Field *const field : top.fields())
+      if (const auto *const raster = dynamic_cast<const RasterField *>(field))
         raster->report(notes);
 
   for (const Line &line : drawn_lines(settings.mesh.breaklines))
@@ -63,17 +68,17 @@ void Ground::cover(Mesh &mesh) const
   for (const Mesh::Cell &cell : mesh.cells)
     for (const unsigned int vertex : cell.vertices)
       corners[cell.region].push_back(mesh.vertices[vertex]);
-  std::map<FieldPtr, Line> windows;
+  std::map<const Field *, Line> windows;
   for (unsigned int region = 0; region < layers.size(); ++region)
   {
     if (corners[region].empty())
       continue;
     const Box box = bounds(corners[region]);
-    for (const FieldPtr &field : layers[region].fields())
+    for (const Field *const field : layers[region].fields())
       windows[field].insert(windows[field].end(), {box.lower, box.upper});
   }
   for (const auto &[field, points] : windows)
-    if (field)
+    if (field != nullptr)
       field->prepare(bounds(points));
 
   struct Sample
@@ -164,8 +169,8 @@ double Ground::bed(unsigned int region, const Point &point, double interpolated)
 
 double Ground::friction(unsigned int region, const Point &point) const
 {
-  const FieldPtr &field = layers[region].friction;
-  if (!field)
+  const Field *const field = layers[region].friction;
+  if (field == nullptr)
     throw InputError(settings.origin("Friction/Coefficient"),
                      "no friction coefficient is given at " + show(point),
                      "Set Coefficient in subsection Friction.");
@@ -271,7 +276,7 @@ double Ground::sample(const Field &field, const Point &point) const
     }
     if (!data->area.containing(point).empty())
       throw;
-    return field.value(data->rim.project(point), settings.time.start);
+    return field.value(data->domain_boundary.project(point), settings.time.start);
   }
 }
 } // namespace dwe

@@ -4,6 +4,18 @@ namespace dwe::input
 {
 namespace
 {
+void check_squares(const Checker &checker)
+{
+  if (!checker.settings.mesh.file.empty())
+    checker.refuse(
+        "Mesh/Cells", "is squares, but a mesh File has its own cells",
+        "Give a Rectangle, an Outline or a raster in place of the File, or leave Cells out.");
+  if (checker.settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume)
+    checker.refuse("Mesh/Cells",
+                   "is squares, but the Scheme finite volume needs triangles for its Voronoi cells",
+                   "Choose a DG scheme, or leave Cells out.");
+}
+
 void check_mesh(const Checker &checker)
 {
   const Settings &settings = checker.settings;
@@ -11,15 +23,8 @@ void check_mesh(const Checker &checker)
   if (mesh.subdivisions && !mesh.rectangle)
     checker.refuse("Mesh/Subdivisions", "needs a Rectangle",
                    "Give a Rectangle, or a Size instead.");
-  if (mesh.squares && !mesh.file.empty())
-    checker.refuse(
-        "Mesh/Cells", "is squares, but a mesh File has its own cells",
-        "Give a Rectangle, an Outline or a raster in place of the File, or leave Cells out.");
-  if (mesh.squares &&
-      settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume)
-    checker.refuse("Mesh/Cells",
-                   "is squares, but the Scheme finite volume needs triangles for its Voronoi cells",
-                   "Choose a DG scheme, or leave Cells out.");
+  if (mesh.squares)
+    check_squares(checker);
   if (!mesh.file.empty())
     return checker.warn_if_given("Mesh/Size", "a mesh file; Refinements makes that finer");
   const bool raster =

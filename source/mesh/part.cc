@@ -21,7 +21,7 @@ Box bounds_of_first(const Mesh &mesh, unsigned int n_cells)
 
 std::uint64_t key_of(const Mesh &mesh, unsigned int cell)
 {
-  return mesh.squares ? mesh.squares->cells[cell].id.key() : whole_index_of(mesh, cell);
+  return tiling(mesh).key(mesh, cell);
 }
 
 CellsByKey::CellsByKey(const Mesh &mesh) : cells(mesh.cells.size())

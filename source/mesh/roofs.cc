@@ -25,9 +25,9 @@ bool is_open(const Settings &settings, const Mesh &mesh, unsigned int side)
   return boundary != Mesh::no_boundary && settings.boundaries[boundary].type != "wall";
 }
 
-/// Finds the zones' holes that cut into the domain's outer boundaries, the @p rims.
+/// Finds the zones' holes that cut into the domain's outer boundaries, the @p boundaries.
 std::vector<Roof> find_notches(const Settings &settings, const Mesh &mesh,
-                               const std::vector<Sides> &rims)
+                               const std::vector<Sides> &outer_loops)
 {
   std::vector<Polygon> holes;
   for (const Settings::Zone &zone : settings.zones)
@@ -43,8 +43,8 @@ std::vector<Roof> find_notches(const Settings &settings, const Mesh &mesh,
 
   // A wall has the hole just beyond it. On a given mesh the hole may start half a cell farther.
   std::map<unsigned int, Sides> walls;
-  for (const Sides &rim : rims)
-    for (const unsigned int side : rim)
+  for (const Sides &domain_boundary : outer_loops)
+    for (const unsigned int side : domain_boundary)
       for (const double step : {0.01, 0.5})
       {
         const Segment edge = segment(mesh, side);
@@ -88,7 +88,7 @@ std::vector<Share> roof_areas(const Settings &settings, const Mesh &mesh)
 
   // A part of the mesh inside a hole is a courtyard of the smallest such hole.
   const PolygonIndex index(rings);
-  std::vector<Sides> rims;
+  std::vector<Sides> outer_loops;
   for (const Sides &part : parts)
   {
     const std::vector<unsigned int> around = index.containing(mesh.centre(part[0] / 3));
@@ -97,14 +97,14 @@ std::vector<Share> roof_areas(const Settings &settings, const Mesh &mesh)
                                            { return area(rings[a]) < area(rings[b]); });
     if (smallest == around.end())
     {
-      rims.push_back(part);
+      outer_loops.push_back(part);
       continue;
     }
     Roof &roof = roofs[*smallest];
     roof.area -= signed_area(ring_of(mesh, part));
     roof.walls.insert(roof.walls.end(), part.begin(), part.end());
   }
-  for (const Roof &notch : find_notches(settings, mesh, rims))
+  for (const Roof &notch : find_notches(settings, mesh, outer_loops))
     roofs.push_back(notch);
 
   std::vector<Share> shares;

@@ -15,11 +15,11 @@ namespace
 InputError unused(const Settings::Zone &zone, const std::vector<Polygon> &domain)
 {
   const PolygonIndex inside(domain);
-  const SegmentIndex rim(sides(domain));
+  const SegmentIndex domain_boundary(sides(domain));
   double gap = std::numeric_limits<double>::infinity();
   for (const Segment &side : segments(drawn_lines(zone.location.geometry)))
     for (const Point &p : densified({side.from, side.to}, side.length() / 16))
-      gap = std::min(gap, inside.containing(p).empty() ? norm(rim.project(p) - p) : 0);
+      gap = std::min(gap, inside.containing(p).empty() ? norm(domain_boundary.project(p) - p) : 0);
 
   if (gap > 0 && std::isfinite(gap))
     return off_domain(zone.location.origin, "zone " + zone.name, gap, bounds(domain));

@@ -2,7 +2,6 @@
 #include <dwe/base/format.h>
 #include <dwe/base/mpi.h>
 #include <dwe/cut_cell/surface.h>
-#include <dwe/mesh/geometry/locator.h>
 #include <dwe/mesh/part.h>
 #include <dwe/output/extremes.h>
 #include <dwe/output/shore.h>
@@ -21,7 +20,11 @@ constexpr double alarming_froude = 2;
 constexpr double alarming_depth = 0.3;
 
 const std::string totals_entry = "extremes/totals";
-const std::string cells_entry = "extremes/cells";
+
+/// Each cell has the greatest share of its area that has been flooded, and the greatest while its
+/// flow was supercritical.
+const StateField shares_field{"extremes/cells", StateField::Place::cells(2),
+                              TransferRule::density()};
 } // namespace
 
 Motion::Motion(const Flood &flood, unsigned int cell, double wet_depth)
@@ -43,24 +46,26 @@ Motion::Motion(const Flood &flood, unsigned int cell, double wet_depth)
   froude = depth > wet_depth ? froude_number(depth, speed) : 0;
 }
 
-Extremes::Extremes(const Settings &settings) : wet_depth(settings.output.wet_depth) {}
-
-void Extremes::note(const Flood &flood, unsigned int cell, bool has_moved)
+Extremes::Extremes(const Settings &settings, State &state)
+    : state(state), wet_depth(settings.output.wet_depth)
 {
-  if (cell >= shares.size())
-    return;
+}
+
+void Extremes::note(const Flood &flood, unsigned int cell, bool has_moved, double *shares)
+{
+  const Mesh *const mesh = flood.mesh.get();
   const Corners &v = flood.surface(cell);
   const double level = storage_of(*mesh, cell).highest_level(v, mesh->cells[cell].bed, wet_depth);
   if (level == -HUGE_VAL)
     return;
   highest_water = std::max(highest_water, level);
-  float share = 0;
+  double share = 0;
   if (mesh->subgrid)
-    share = float(mesh->subgrid->cells[cell]->relief.water(shifted(v, -wet_depth)).slope);
+    share = mesh->subgrid->cells[cell]->relief.water(shifted(v, -wet_depth)).slope;
   else
     for (const SubTriangle &part : WetPart(shifted(v, -wet_depth), cell_shape(*mesh)))
-      share += float(part.fraction);
-  shares[cell].flooded = std::max(shares[cell].flooded, share);
+      share += part.fraction;
+  shares[0] = std::max(shares[0], share);
   if (!has_moved)
     return;
 
@@ -68,50 +73,30 @@ void Extremes::note(const Flood &flood, unsigned int cell, bool has_moved)
   if (motion.depth > wet_depth)
     fastest = std::max(fastest, motion.speed);
   if (motion.froude > 1)
-    shares[cell].supercritical = std::max(shares[cell].supercritical, share);
+    shares[1] = std::max(shares[1], share);
   if (motion.froude > worst.froude && mean_depth(flood.v[cell], cell_shape(*mesh)) > alarming_depth)
     worst = {motion.froude, flood.time, mesh->centre(cell), motion.depth, motion.speed};
 }
 
 void Extremes::start(const Snapshot &now)
 {
-  mesh = now.flood.mesh;
-  shares.assign(n_owned_cells(*mesh), {});
-  for (unsigned int cell = 0; cell < shares.size(); ++cell)
-    note(now.flood, cell, false);
+  double *const shares = state.field(shares_field).begin();
+  for (unsigned int cell = 0; cell < n_owned_cells(*now.flood.mesh); ++cell)
+    note(now.flood, cell, false, shares + 2 * cell);
 }
 
 void Extremes::accept(const Snapshot &now)
 {
-  if (now.flood.mesh != mesh)
-    shares =
-        next_shares ? *std::exchange(next_shares, {}) : shares_on(*now.flood.mesh, *mesh, shares);
-  mesh = now.flood.mesh;
-  AssertDimension(shares.size(), n_owned_cells(*mesh));
+  Assert(now.flood.mesh == state.mesh(), ExcMessage("The state must lie on the flood's mesh."));
+  double *const shares = state.field(shares_field).begin();
   for (const unsigned int cell : now.flood.changed)
-    note(now.flood, cell, now.step > 0);
-}
-
-std::vector<FloodedShares> shares_on(const Mesh &next, const Mesh &mesh,
-                                     const std::vector<FloodedShares> &shares)
-{
-  Indices once_wet;
-  for (unsigned int cell = 0; cell < shares.size(); ++cell)
-    if (shares[cell].flooded > 0)
-      once_wet.push_back(cell);
-  std::vector<FloodedShares> result(next.cells.size());
-  if (once_wet.empty())
-    return result;
-  const Locator locator(mesh, std::move(once_wet));
-  for (unsigned int cell = 0; cell < result.size(); ++cell)
-    if (const auto hit = locator.find(next.centre(cell)))
-      result[cell] = shares[hit->cell];
-  return result;
+    if (cell < n_owned_cells(*now.flood.mesh))
+      note(now.flood, cell, now.step > 0, shares + 2 * cell);
 }
 
 void Extremes::merge_ranks()
 {
-  const MPI_Comm comm = comm_of(*mesh);
+  const MPI_Comm comm = comm_of(*state.mesh());
   highest_water = mpi::max(highest_water, comm);
   fastest = mpi::max(fastest, comm);
   const std::vector<Worst> all = mpi::all_gather(std::vector{worst}, comm).entries;
@@ -126,14 +111,16 @@ std::optional<double> Extremes::max_level() const
 
 double Extremes::supercritical_share() const
 {
+  const Mesh &mesh = *state.mesh();
+  const double *const shares = state.field(shares_field).begin();
   double part = 0, whole = 0;
-  for (unsigned int cell = 0; cell < shares.size(); ++cell)
+  for (unsigned int cell = 0; cell < n_owned_cells(mesh); ++cell)
   {
-    part += shares[cell].supercritical * mesh->area(cell);
-    whole += shares[cell].flooded * mesh->area(cell);
+    whole += shares[2 * cell] * mesh.area(cell);
+    part += shares[2 * cell + 1] * mesh.area(cell);
   }
-  part = mpi::sum(part, comm_of(*mesh));
-  whole = mpi::sum(whole, comm_of(*mesh));
+  part = mpi::sum(part, comm_of(mesh));
+  whole = mpi::sum(whole, comm_of(mesh));
   return whole > 0 ? part / whole : 0;
 }
 
@@ -155,11 +142,6 @@ void Extremes::save(Archive &checkpoint)
   merge_ranks();
   checkpoint.arrays[totals_entry] = {highest_water, fastest,       worst.froude, worst.time,
                                      worst.place.x, worst.place.y, worst.depth,  worst.speed};
-  std::vector<double> &rows = checkpoint.rows(cells_entry, 3);
-  for (unsigned int cell = 0; cell < shares.size(); ++cell)
-    if (shares[cell].flooded > 0)
-      rows.insert(rows.end(),
-                  {double(key_of(*mesh, cell)), shares[cell].flooded, shares[cell].supercritical});
 }
 
 void Extremes::resume(const Snapshot &now, const Archive &checkpoint)
@@ -172,12 +154,5 @@ void Extremes::resume(const Snapshot &now, const Archive &checkpoint)
   highest_water = totals[0];
   fastest = totals[1];
   worst = {totals[2], totals[3], {totals[4], totals[5]}, totals[6], totals[7]};
-  const CellsByKey cells(*mesh);
-  checkpoint.for_each_row(cells_entry, 3,
-                          [&](const double *row)
-                          {
-                            if (const unsigned int cell = cells(row[0]); cell < shares.size())
-                              shares[cell] = {float(row[1]), float(row[2])};
-                          });
 }
 } // namespace dwe::output

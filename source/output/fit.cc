@@ -40,12 +40,12 @@ void place_observations(Settings &settings, const Mesh &mesh, Notes &notes)
         is_buried(gauge.point, *std::max_element(levels.begin(), levels.end())))
       buried.push_back("gauge " + gauge.name);
   const std::vector<NamedPoint> marks = std::exchange(seen.marks.points, {});
-  const std::vector<double> levels = std::exchange(seen.mark_levels, {});
+  const std::vector<SpotLevel> levels = std::exchange(seen.marks.levels, {});
   for (std::size_t k = 0; k < marks.size(); ++k)
     if (!locator.find(marks[k].point))
       outside.push_back(marks[k].name);
     else if (is_buried(seen.marks.points.emplace_back(marks[k]).point,
-                       seen.mark_levels.emplace_back(levels[k])))
+                       seen.marks.levels.emplace_back(levels[k]).level))
       buried.push_back("mark " + marks[k].name);
 
   if (!marks.empty() && seen.marks.empty())
@@ -191,7 +191,7 @@ void Fit::finish(const Snapshot &now)
   }
   for (std::size_t k = 0; k < marks.list().size(); ++k)
     rows += "mark," + csv_text(marks.list()[k].site.name) + ',' +
-            csv_numbers({observed.mark_levels[k], marks.list()[k].peak_level}) + '\n';
+            csv_numbers({observed.marks.levels[k].level, marks.list()[k].peak_level}) + '\n';
   folder.replace(file_name, rows);
   if (!observed.has_extent())
     return;

@@ -65,11 +65,7 @@ void declare_observations(Declarations &prm)
       settings.observations.records.push_back({gauge, record.times, record.values});
   };
   const auto marks = [&seen = settings.observations](Value &value)
-  {
-    seen.marks = read_marks(value.text, value.origin, value.context);
-    for (const SpotLevel &spot : seen.marks.levels)
-      seen.mark_levels.push_back(spot.level);
-  };
+  { seen.marks = read_marks(value.text, value.origin, value.context); };
   const auto extent = [&settings](Value &value)
   {
     settings.output.maps = true;

@@ -205,16 +205,12 @@ std::map<std::string, std::string> plan_output(Settings &settings, const Mesh &m
 
 void share_plan(Settings &settings, MPI_Comm comm)
 {
-  Settings::Observations &seen = settings.observations;
-  std::vector<Point> marks;
-  marks.reserve(seen.marks.points.size());
-  for (const NamedPoint &mark : seen.marks.points)
-    marks.push_back(mark.point);
-  mpi::share(comm, settings.output.interval, settings.output.raster_size, marks, seen.mark_levels);
+  Geometry &marks = settings.observations.marks;
+  mpi::share(comm, settings.output.interval, settings.output.raster_size, marks.levels);
 
   // Only the first rank's names reach a file.
-  seen.marks.points.resize(marks.size());
-  for (std::size_t k = 0; k < marks.size(); ++k)
-    seen.marks.points[k].point = marks[k];
+  marks.points.resize(marks.levels.size());
+  for (std::size_t k = 0; k < marks.levels.size(); ++k)
+    marks.points[k].point = marks.levels[k].point;
 }
 } // namespace dwe

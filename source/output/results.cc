@@ -2,6 +2,7 @@
 #include <dwe/base/mpi.h>
 #include <dwe/output/checkpoint/checkpoint_format.h>
 #include <dwe/output/encoding.h>
+#include <dwe/output/extremes.h>
 #include <dwe/output/gentle_flow.h>
 #include <dwe/output/maps/geotiff.h>
 #include <dwe/output/maps/ugrid.h>
@@ -66,7 +67,8 @@ std::map<std::string, std::string> layout(const Settings &settings, const Snapsh
 void check_layout(const Settings &settings, const Snapshot &now, const Archive &checkpoint)
 {
   for (const auto &[key, value] : layout(settings, now))
-    if (const std::string &saved = checkpoint.text("layout/" + key); saved != value)
+    if (const std::string &saved = checkpoint.text("layout/" + key);
+        saved != value && saved + "rain\n" != value) // A script that resumes a run may add rain.
     {
       const bool short_enough = !saved.empty() && saved.back() != '\n';
       throw InputError(settings.origin(key),
@@ -125,7 +127,7 @@ struct Results::Parts
   const output::Fit *fit = nullptr;
   const output::Balance *balance = nullptr;
   const output::StructureTable *structures = nullptr;
-  output::Extremes *extremes = nullptr;
+  const output::Extremes *extremes = nullptr;
   const output::GentleFlow *gentle_flow = nullptr;
   const output::Summary *summary = nullptr;
   const output::Report *report = nullptr;
@@ -133,7 +135,7 @@ struct Results::Parts
 };
 
 Results::Results(const Settings &settings, const std::string &parameters, const Notes &notes,
-                 MPI_Comm comm)
+                 State &state, MPI_Comm comm)
     : parts(std::make_unique<Parts>(settings, parameters, comm))
 {
   using namespace output;
@@ -146,7 +148,7 @@ Results::Results(const Settings &settings, const std::string &parameters, const 
   const auto &sections = parts->add<SectionDischarges>(settings, folder);
   parts->balance = &balance;
   parts->structures = &parts->add<StructureTable>(settings, folder);
-  parts->extremes = &parts->add<Extremes>(settings);
+  parts->extremes = &parts->add<Extremes>(settings, state);
   parts->gentle_flow = &parts->add<GentleFlow>(settings);
   parts->summary = &parts->add<Summary>(settings, notes, gauges, balance, sections,
                                         *parts->structures, *parts->extremes);
@@ -208,11 +210,6 @@ void Results::accept_part(const Snapshot &now)
 {
   parts->tell_all(now, nullptr,
                   [](Observer &observer, const Snapshot &seen) { observer.accept(seen); });
-}
-
-output::Extremes &Results::extremes()
-{
-  return *parts->extremes;
 }
 
 void Results::collect_maps()

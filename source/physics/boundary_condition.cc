@@ -119,7 +119,8 @@ Registry<BoundaryCondition> built_in_conditions()
   all.add<RatingCurve>({"rating curve",
                         "The value is a table of level and of the discharge that leaves at it.",
                         {},
-                        true});
+                        true,
+                        PluginKey::Kind::discharge_curve});
   return all;
 }
 } // namespace

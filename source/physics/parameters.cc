@@ -23,13 +23,15 @@ Quantity quantity_of(const std::string &boundary_type)
   return quantity;
 }
 
-/// Whether the type is the built-in rating curve, and not a user's plug-in of that name.
-bool is_rating_curve(const std::string &type)
+/// Returns whether a boundary of this type takes a curve of discharges for its Value.
+bool takes_curve(const std::string &type)
 {
   const std::vector<PluginInfo> &types = boundary_conditions().list();
-  return type == "rating curve" &&
-         std::any_of(types.begin(), types.end(),
-                     [&](const PluginInfo &info) { return info.name == type && info.yields; });
+  return std::any_of(types.begin(), types.end(),
+                     [&](const PluginInfo &info) {
+                       return info.name == type &&
+                              info.value_kind == PluginKey::Kind::discharge_curve;
+                     });
 }
 
 Options::Entry read_rating_curve(Value &value)
@@ -160,7 +162,7 @@ void declare_boundaries(Declarations &prm)
     s.keys.push_back({"Value", "", "What the Type prescribes.", in_time.syntax,
                       [&boundary, in_time](Value &value)
                       {
-                        if (is_rating_curve(boundary.type))
+                        if (takes_curve(boundary.type))
                           boundary.options.entries["Value"] = read_rating_curve(value);
                         else
                           boundary.value = in_time.convert(value);
@@ -169,7 +171,7 @@ void declare_boundaries(Declarations &prm)
     s.check = [&boundary, title = s.title()](const Checker &checker)
     {
       checker.require_location(title, boundary.location);
-      if (is_rating_curve(boundary.type))
+      if (takes_curve(boundary.type))
         checker.require(title + "/Value");
       if (boundary.value && !checker.given(title + "/Type"))
         checker.refuse(title + "/Value", "is given without a Type",

@@ -180,14 +180,14 @@ void fill_dry_periods(std::vector<Scales> &scales)
       scales[k] = scales[k + 1];
 }
 
-struct Rim
+struct DomainBoundary
 {
   std::vector<Point> points;
   std::vector<double> beds;
 };
 
 /// Some midpoints of a boundary's faces, the lowest among them.
-Rim sample_rim(const Mesh &mesh, int boundary)
+DomainBoundary sample_boundary(const Mesh &mesh, int boundary)
 {
   std::vector<std::pair<double, Point>> all;
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
@@ -195,13 +195,13 @@ Rim sample_rim(const Mesh &mesh, int boundary)
       if (mesh.cells[c].boundary[i] == boundary)
         all.emplace_back(0.5 * (mesh.cells[c].bed[i] + mesh.cells[c].bed[(i + 1) % 3]),
                          0.5 * (mesh.corner(c, i) + mesh.corner(c, (i + 1) % 3)));
-  Rim rim;
+  DomainBoundary domain_boundary;
   for (const unsigned int k : spread(all.size(), most_probes))
   {
-    rim.beds.push_back(all[k].first);
-    rim.points.push_back(all[k].second);
+    domain_boundary.beds.push_back(all[k].first);
+    domain_boundary.points.push_back(all[k].second);
   }
-  return rim;
+  return domain_boundary;
 }
 
 Point any_point(const Geometry &geometry)
@@ -290,13 +290,13 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
     if (!field)
       continue;
     const BoundaryCondition &condition = *problem.conditions[b];
-    const Rim rim = sample_rim(mesh, b);
+    const DomainBoundary domain_boundary = sample_boundary(mesh, b);
     const bool supplies = condition.kind() == BoundaryCondition::Kind::supply;
     const bool is_slope = settings.boundaries[b].type == "normal depth";
     input::Range given;
     const std::size_t first_breakpoint = breakpoints.size();
     const std::vector<Course> courses =
-        follow(*field, settings.time, rim.points, breakpoints,
+        follow(*field, settings.time, domain_boundary.points, breakpoints,
                [&](std::size_t p, double value)
                {
                  if (value < 0 && is_slope)
@@ -304,11 +304,13 @@ Survey::Survey(const Problem &problem, const Mesh &mesh, double initial_depth)
                                     "the slope of a normal depth boundary is " + show(value),
                                     "Give the fall per metre as a positive number.");
                  given.add(value);
-                 const BoundarySite site{value, rim.beds[p], 0, 1, lengths[b], problem.law.get()};
+                 const BoundarySite site{value,      domain_boundary.beds[p], 0, 1,
+                                         lengths[b], problem.law.get()};
                  return supplies ? condition.supply(site) * lengths[b] : condition.depth(site);
                });
-    if (condition.kind() == BoundaryCondition::Kind::depth && !rim.points.empty())
-      mark_abrupt_breakpoints(*field, rim.points[0], settings.time, first_breakpoint, breakpoints);
+    if (condition.kind() == BoundaryCondition::Kind::depth && !domain_boundary.points.empty())
+      mark_abrupt_breakpoints(*field, domain_boundary.points[0], settings.time, first_breakpoint,
+                              breakpoints);
     for (std::size_t k = 0; k < courses.size(); ++k)
       depths[k].push_back(supplies ? normal.depth(courses[k].peak / std::max(reach, lengths[b]))
                                    : courses[k].peak);

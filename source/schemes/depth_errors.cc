@@ -30,7 +30,8 @@ DepthErrors depth_errors(const Flood &flood, const Field &exact_depth)
     constexpr double inset = 1e-6;
     for (unsigned int k = 0; k < n_corners(shape); ++k)
     {
-      const Corners lambda = shifted(scaled(rim_points[corner_of(shape, k)], 1 - inset), inset / 3);
+      const Corners lambda =
+          shifted(scaled(boundary_points[corner_of(shape, k)], 1 - inset), inset / 3);
       add_point(lambda, 0, exact_at(lambda));
     }
   };

@@ -21,10 +21,8 @@ Indices cells_around(const Mesh &mesh, unsigned int cell)
     for (const unsigned int inner : Indices(cells))
       for (unsigned int k = 0; k < n_sides(mesh, inner); ++k)
       {
-        const unsigned int beyond =
-            mesh.squares ? subgrid.neighbours[inner][k] : subgrid.twins[3 * inner + k];
-        const unsigned int other = mesh.squares ? beyond : beyond / 3;
-        if (beyond == no_index || std::count(cells.begin(), cells.end(), other) > 0)
+        const unsigned int other = subgrid.neighbour(inner, k);
+        if (other == no_index || std::count(cells.begin(), cells.end(), other) > 0)
           continue;
         if (const Box its = cell_bounds(mesh, other);
             its.lower.x <= box.upper.x && its.upper.x >= box.lower.x &&
@@ -63,7 +61,7 @@ Probe probe_at(const Mesh &mesh, unsigned int owner, unsigned int region, const 
                double bed)
 {
   // Beyond its cell a surface is not continued, but has the level at the cell's boundary.
-  const Corners lambda = clamped_into(cell_shape(mesh), barycentric(mesh, owner, point));
+  const Corners lambda = tiling(mesh).clamped(barycentric(mesh, owner, point));
   const FineTerrain &terrain = *mesh.subgrid->terrain;
   const double hollow = terrain.settings.rain ? terrain.drainage_at(point).spill - bed : 0;
   return {owner,
@@ -205,16 +203,5 @@ Corners shown_bed(const Flood &flood, unsigned int c)
     for (unsigned int i = 0; i < 3; ++i)
       bed[i] += flood.surface(c)[i] - flood.v[c][i];
   return bed;
-}
-
-Flood on_planes(Flood flood)
-{
-  const auto mesh = std::make_shared<Mesh>(*flood.mesh);
-  for (unsigned int c = 0; c < flood.v.size(); ++c)
-    mesh->cells[c].bed = shown_bed(flood, c);
-  mesh->subgrid = nullptr;
-  flood.mesh = mesh;
-  flood.fine.clear();
-  return flood;
 }
 } // namespace dwe

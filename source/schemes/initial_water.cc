@@ -2,7 +2,6 @@
 #include <dwe/cut_cell/front_quadrature.h>
 #include <dwe/cut_cell/moments.h>
 #include <dwe/data/rasters/raster.h>
-#include <dwe/mesh/squares/layout.h>
 #include <dwe/mesh/zones.h>
 #include <dwe/schemes/initial_water.h>
 #include <dwe/subgrid/lattice.h>
@@ -36,7 +35,7 @@ Corners bounded(const Corners &v, const std::array<Bounds, 4> &bounds, CellShape
   const auto fits = [&](const Corners &x)
   {
     for (unsigned int k = 0; k < n_corners(shape); ++k)
-      if (const double value = at_rim(x, corner_of(shape, k));
+      if (const double value = at_boundary_point(x, corner_of(shape, k));
           value > bounds[k].high || (value < bounds[k].low && bounds[k].low > 0))
         return false;
     return true;
@@ -64,8 +63,7 @@ InitialWater::InitialWater(const Settings &settings, const Mesh &mesh)
 std::optional<double> InitialWater::level_at(unsigned int c, unsigned int corner) const
 {
   const double time = settings.time.start;
-  const Point point = rim_position(mesh, c, corner_of(cell_shape(mesh), corner)),
-              inward = mesh.centre(c) - point;
+  const Point point = corner_position(mesh, c, corner), inward = mesh.centre(c) - point;
   const auto *const map = dynamic_cast<const RasterField *>(level(c));
   const std::optional<double> own = level(c)->data_at(point, time);
   if (map == nullptr && own)
@@ -82,8 +80,10 @@ std::optional<double> InitialWater::level_at(unsigned int c, unsigned int corner
 
 bool InitialWater::has_whole_level(unsigned int c) const
 {
-  return level(c) != nullptr && level_at(c, 0) && level_at(c, 1) && level_at(c, 2) &&
-         (!mesh.squares || level_at(c, 3));
+  for (unsigned int k = 0; k < reference_cell(mesh).n_corners; ++k)
+    if (level(c) == nullptr || !level_at(c, k))
+      return false;
+  return true;
 }
 
 bool InitialWater::is_projected(unsigned int c) const
@@ -102,46 +102,27 @@ double InitialWater::depth(const Point &point) const
   return value;
 }
 
-/// The plane that fits what at_corners() would give at the square's four corners.
-Corners InitialWater::on_square(unsigned int c) const
+Corners InitialWater::at_corners(unsigned int c) const
 {
+  const ReferenceCell &reference = reference_cell(mesh);
   std::array<double, 4> values{};
   std::array<std::optional<double>, 4> given;
-  for (unsigned int k = 0; k < 4; ++k)
+  for (unsigned int k = 0; k < reference.n_corners; ++k)
     if (level(c) != nullptr)
       given[k] = level_at(c, k);
     else if (settings.initial.depth)
-      values[k] = depth(rim_position(mesh, c, corner_of(CellShape::square, k)));
+      values[k] = depth(corner_position(mesh, c, k));
   const std::optional<double> highest_given = *std::max_element(given.begin(), given.end());
   if (!highest_given)
-    return frame::fit(values);
+    return reference.fit(values);
 
-  const Corners &bed = mesh.cells[c].bed;
-  for (unsigned int k = 0; k < 4; ++k)
-    values[k] =
-        given[k].value_or(std::min(*highest_given, at_rim(bed, corner_of(CellShape::square, k))));
-  const Corners surface = frame::fit(values);
-  return {surface[0] - bed[0], surface[1] - bed[1], surface[2] - bed[2]};
-}
-
-Corners InitialWater::at_corners(unsigned int c) const
-{
-  if (mesh.squares)
-    return on_square(c);
-  Corners v{};
-  if (level(c) == nullptr)
-  {
-    for (unsigned int i = 0; i < 3 && settings.initial.depth; ++i)
-      v[i] = depth(mesh.corner(c, i));
-    return v;
-  }
-  const std::array given{level_at(c, 0), level_at(c, 1), level_at(c, 2)};
-  const std::optional<double> highest_given = *std::max_element(given.begin(), given.end());
   // A corner without data is dry, and the others' level shows where the shore is.
-  for (unsigned int i = 0; i < 3 && highest_given; ++i)
-    v[i] = given[i] ? *given[i] - mesh.cells[c].bed[i]
-                    : std::min(0.0, *highest_given - mesh.cells[c].bed[i]);
-  return v;
+  const Corners &bed = mesh.cells[c].bed;
+  for (unsigned int k = 0; k < reference.n_corners; ++k)
+    values[k] =
+        given[k].value_or(std::min(*highest_given, at_boundary_point(bed, reference.corners[k])));
+  const Corners surface = reference.fit(values);
+  return {surface[0] - bed[0], surface[1] - bed[1], surface[2] - bed[2]};
 }
 
 std::vector<double> InitialWater::linear_in_cells(const Problem &problem) const
@@ -176,19 +157,6 @@ std::vector<double> InitialWater::linear_in_cells(const Problem &problem) const
     store<3>(x, &v[3 * c]);
   }
 
-  // A square's neighbours may be another rank's, so the depth is read where their centres would be.
-  const auto widen_by_neighbours = [&](unsigned int c, unsigned int corner, Bounds &bounds)
-  {
-    const Point out = 2 * square_rim[2 * corner];
-    for (const Point &place : {Point{out.x, 0}, out, Point{0, out.y}})
-      if (const Point point = mesh.squares->grid.point(mesh.squares->cells[c].id, place);
-          mesh.squares->layout->root_at(point))
-      {
-        const double value = depth(point);
-        bounds.include({value, value});
-      }
-  };
-
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
   {
     // The projection of a step overshoots by a third. No corner may pass the depths in the cells
@@ -198,8 +166,9 @@ std::vector<double> InitialWater::linear_in_cells(const Problem &problem) const
     {
       const auto &[i, j, k] = mesh.cells[c].vertices;
       std::array<Bounds, 4> bounds{around[i], around[j], around[k], around[i]};
-      for (unsigned int corner = 0; corner < 4 && mesh.squares; ++corner)
-        widen_by_neighbours(c, corner, bounds[corner]);
+      for (unsigned int corner = 0; corner < n_corners(shape); ++corner)
+        for (const Point &place : tiling(mesh).places_around(mesh, c, corner))
+          bounds[corner].include({depth(place), depth(place)});
       x = bounded(x, bounds, shape, cut);
     }
     if (highest(x, shape) <= problem.regularization.dry_depth)

@@ -41,13 +41,14 @@ std::vector<Share> roofs_of_squares(const Mesh &mesh)
       if (mesh.squares->cells[c].sides[k].beyond != Square::Beyond::nothing)
         continue;
       const CellSide side = cell_side(mesh, c, k);
-      const SquareLayout::RimEdge *const edge = mesh.squares->layout->rim_at(side.segment.at(0.75));
+      const SquareLayout::BoundaryEdge *const edge =
+          mesh.squares->layout->boundary_edge_at(side.segment.at(0.75));
       if (edge == nullptr || edge->roof == 0)
         continue;
       Corners &weights = shares.emplace_back(Share{c, {}}).weights;
       for (unsigned int i = 0; i < 3; ++i)
         weights[i] = edge->roof * side.segment.length() *
-                     (rim_points[side.ends[0]][i] + rim_points[side.ends[1]][i]) / 2;
+                     (boundary_points[side.ends[0]][i] + boundary_points[side.ends[1]][i]) / 2;
     }
   return shares;
 }
@@ -59,7 +60,7 @@ std::vector<Inlet::Face> section_of(const Problem &problem, const Mesh &mesh, un
   const Mesh::Cell &cell = mesh.cells[c];
   const CellSide side = cell_side(mesh, c, k);
   const auto [from, to] = side.ends;
-  const double first = at_rim(cell.bed, from), last = at_rim(cell.bed, to);
+  const double first = at_boundary_point(cell.bed, from), last = at_boundary_point(cell.bed, to);
   const Point along = side.segment.to - side.segment.from;
   const double fall = -reach_slope(problem.reaches, side.boundary, {along.y, -along.x});
   const double slope = std::max(fall, Reach::least_slope);
@@ -83,24 +84,10 @@ std::vector<Inlet::Face> section_of(const Problem &problem, const Mesh &mesh, un
   return faces;
 }
 
-Placement::Placement(const Problem &problem, const Mesh *mesh, MPI_Comm comm,
-                     const std::vector<Approach> &approaches)
-    : inlets(problem.conditions.size()), rated_sections(inlets.size())
+Placement::Placement(const Problem &problem, const Mesh &mesh, MPI_Comm comm)
+    : boundary_lengths(dwe::boundary_lengths(mesh, problem.conditions.size())),
+      inlets(problem.conditions.size()), rated_sections(inlets.size())
 {
-  const Mesh no_cells;
-  measure_boundaries(problem, mesh != nullptr ? *mesh : no_cells, comm);
-  if (mesh != nullptr && mesh->squares)
-  {
-    place_on_squares(problem, *mesh, approaches);
-    return;
-  }
-  mpi::on_first_rank(comm, [&] { place_on_triangles(problem, *mesh, approaches); });
-  mpi::share(comm, footprints, roofs, links, crests);
-}
-
-void Placement::measure_boundaries(const Problem &problem, const Mesh &mesh, MPI_Comm comm)
-{
-  boundary_lengths = dwe::boundary_lengths(mesh, inlets.size());
   mpi::sum_in_place(boundary_lengths, comm);
   for_each_named_side(mesh,
                       [&](unsigned int c, unsigned int k, const CellSide &side)
@@ -117,36 +104,45 @@ void Placement::measure_boundaries(const Problem &problem, const Mesh &mesh, MPI
   }
 }
 
-void Placement::place_on_triangles(const Problem &problem, const Mesh &mesh,
-                                   const std::vector<Approach> &approaches)
+Placement Placement::on_triangles(const Problem &problem, const Mesh &mesh,
+                                  const std::vector<Approach> &approaches, MPI_Comm comm)
 {
   const Settings &settings = problem.settings;
-  links = find_links(problem, mesh, approaches);
-  crests = find_crest_sides(mesh);
-  if (settings.rain && settings.roofs_drain)
-    roofs = roof_areas(settings, mesh);
-  footprints = find_footprints(settings, mesh);
+  Placement placed(problem, mesh, comm);
+  mpi::on_first_rank(comm,
+                     [&]
+                     {
+                       placed.links = find_links(problem, mesh, approaches);
+                       placed.crests = find_crest_sides(mesh);
+                       if (settings.rain && settings.roofs_drain)
+                         placed.roofs = roof_areas(settings, mesh);
+                       placed.footprints = find_footprints(settings, mesh);
+                     });
+  mpi::share(comm, placed.footprints, placed.roofs, placed.links, placed.crests);
+  return placed;
 }
 
-void Placement::place_on_squares(const Problem &problem, const Mesh &mesh,
-                                 const std::vector<Approach> &approaches)
+Placement Placement::on_squares(const Problem &problem, const Mesh &mesh,
+                                const std::vector<Approach> &approaches)
 {
   const Settings &settings = problem.settings;
+  Placement placed(problem, mesh, comm_of(mesh));
   mpi::with_shared_errors(comm_of(mesh),
                           [&]
                           {
-                            links = find_links(problem, mesh, approaches);
-                            sills = find_sills(settings, mesh);
+                            placed.links = find_links(problem, mesh, approaches);
+                            placed.sills = find_sills(settings, mesh);
                             if (settings.rain && settings.roofs_drain)
-                              roofs = roofs_of_squares(mesh);
+                              placed.roofs = roofs_of_squares(mesh);
                           });
-  footprints = find_footprints(settings, mesh);
+  placed.footprints = find_footprints(settings, mesh);
   const auto renumber = [&](std::vector<Share> &shares)
   {
     for (Share &share : shares)
       share.cell = whole_index_of(mesh, share.cell);
   };
-  renumber(roofs);
-  std::for_each(footprints.begin(), footprints.end(), renumber);
+  renumber(placed.roofs);
+  std::for_each(placed.footprints.begin(), placed.footprints.end(), renumber);
+  return placed;
 }
 } // namespace dwe

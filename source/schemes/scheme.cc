@@ -1,14 +1,29 @@
 #include <dwe/base/block.h>
+#include <dwe/schemes/dg/tilt_control.h>
+#include <dwe/schemes/dg/tilt_damping.h>
 #include <dwe/schemes/structures/structure_flow.h>
 
 namespace dwe
 {
+void set_up_forcing(Scheme &scheme, const Placement &placement, State &state,
+                    const Forcing::Numbering &numbering, const Forcing::Sites &sites)
+{
+  LandStores stores(scheme.problem.settings, scheme.layout, state);
+  mpi::with_shared_errors(scheme.layout.comm,
+                          [&]
+                          {
+                            scheme.forcing = std::make_unique<Forcing>(
+                                scheme.problem, scheme.offline_data, placement, scheme.layout,
+                                numbering, sites, std::move(stores));
+                          });
+}
 
 Scheme::Scheme(const Problem &problem, const Discretization<2> &discretization,
-               const OfflineData<2> &offline_data, const Placement &placement)
+               const OfflineData<2> &offline_data, const Placement &placement, State &state)
     : problem(problem), offline_data(offline_data),
       layout(problem.has_finite_volumes() ? offline_data.vertex_layout : offline_data.cell_layout),
-      solution(layout.partitioner), moments(layout.n_unknowns()), net_outflow(moments.size())
+      vertex_layout(offline_data.vertex_layout), solution(layout.partitioner),
+      moments(layout.n_unknowns()), net_outflow(moments.size())
 {
   solution.update_ghost_values();
   for (std::size_t f = 0; f < offline_data.faces.size() && !placement.crests.empty(); ++f)
@@ -28,10 +43,18 @@ Scheme::Scheme(const Problem &problem, const Discretization<2> &discretization,
       sills[f] = sill;
     }
 
+  // In a pit of the fine terrain the volume grows three times as fast as the depth, relatively. And
+  // the water of such a cell lies in so small a part of it that its rate is no linear function.
+  if (offline_data.mesh.subgrid)
+  {
+    volume_per_depth = 3;
+    rule_for_rates = TransferRule::amount_by_water();
+  }
+
   if (problem.has_finite_volumes())
-    set_up_finite_volumes(*this, placement);
+    set_up_finite_volumes(*this, placement, state);
   else
-    set_up_dg(*this, discretization, placement);
+    set_up_dg(*this, discretization, placement, state);
   Assert(forcing && storage && assembly, ExcMessage("A scheme needs all three parts."));
   AssertDimension(area.size(), layout.n_nodes);
   if (problem.structures.empty())
@@ -41,6 +64,8 @@ Scheme::Scheme(const Problem &problem, const Discretization<2> &discretization,
   structures = with_structures.get();
   assembly = std::move(with_structures);
 }
+
+Scheme::~Scheme() = default;
 
 void Scheme::set_time(double time, double supply_time)
 {

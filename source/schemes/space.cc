@@ -6,6 +6,7 @@
 #include <dwe/mesh/part.h>
 #include <dwe/schemes/fine_flood.h>
 #include <dwe/schemes/finite_volume/sampled_links.h>
+#include <dwe/schemes/forcing/land_stores.h>
 #include <dwe/schemes/initial_water.h>
 #include <dwe/schemes/space.h>
 
@@ -19,13 +20,40 @@ namespace
 /// Fewer cells than this take less time than handing them to another thread.
 constexpr std::size_t cells_a_task = 200;
 
+/// Reads the rain that a state holds on the fine terrain, if it has any.
+class RainInState
+{
+public:
+  RainInState(const State &state, unsigned int block)
+      : subgrid(state.mesh()->subgrid.get()), block(block),
+        sheet(state.find(LandStores::sheet_name)), hollows(state.find(LandStores::hollows_name))
+  {
+  }
+
+  DetainedRain at(unsigned int node, double area) const
+  {
+    return {*subgrid, node, area, volume(sheet, node), volume(hollows, node)};
+  }
+
+private:
+  double volume(const GhostedVector *store, unsigned int node) const
+  {
+    return store == nullptr ? 0
+                            : std::accumulate(store->begin() + block * node,
+                                              store->begin() + block * (node + 1), 0.0);
+  }
+
+  const Subgrid *subgrid;
+  std::size_t block;
+  const GhostedVector *sheet, *hollows;
+};
+
 class DgSpace final : public Space
 {
 public:
   DgSpace(const Problem &problem, const Mesh &mesh) : problem(problem), mesh(mesh) {}
 
   std::size_t n_nodes() const override { return mesh.cells.size(); }
-  std::size_t n_unknowns() const override { return 3 * mesh.cells.size(); }
 
   std::vector<double> initial_values() const override
   {
@@ -33,16 +61,16 @@ public:
     return mesh.subgrid ? water.on_fine_cells(problem) : water.linear_in_cells(problem);
   }
 
-  void present(const ShownState &state, const Indices &nodes, Flood &flood) const override
+  void present(const State &state, const Indices &nodes, Flood &flood) const override
   {
     flood.changed = nodes;
+    const RainInState rains(state, 3);
     const auto present_cell = [&](unsigned int c)
     {
-      flood.v[c] = load<3>(&state.solution[3 * c]);
+      flood.v[c] = load<3>(state.solution().begin() + 3 * c);
       if (!mesh.subgrid)
         return;
-      const DetainedRain rain(*mesh.subgrid, c, mesh.area(c), total(load<3>(&state.sheet[3 * c])),
-                              total(load<3>(&state.hollows[3 * c])));
+      const DetainedRain rain = rains.at(c, mesh.area(c));
       set_fine_water(c, flood.v[c], rain, flood);
       flood.v[c] = spread_over_plane(mesh, c, flood.v[c], rain.sheet + rain.hollows);
     };
@@ -63,7 +91,6 @@ public:
   }
 
   std::size_t n_nodes() const override { return mesh.vertices.size(); }
-  std::size_t n_unknowns() const override { return mesh.vertices.size(); }
 
   std::vector<double> initial_values() const override
   {
@@ -72,7 +99,7 @@ public:
       return water.on_fine_vertices(problem);
 
     // A vertex on the edge of a zone takes the mean of the water on its lowest ground.
-    std::vector<double> v(n_unknowns()), area(v.size());
+    std::vector<double> v(n_nodes()), area(v.size());
     for (unsigned int c = 0; c < mesh.cells.size(); ++c)
     {
       const Corners depth = water.at_corners(c);
@@ -87,33 +114,32 @@ public:
     return v;
   }
 
-  void present(const ShownState &state, const Indices &nodes, Flood &flood) const override
+  void present(const State &state, const Indices &nodes, Flood &flood) const override
   {
     Subset cells(mesh.cells.size());
     for (const unsigned int node : nodes)
       for (const unsigned int corner : around[node])
         cells.insert(corner / 3);
     cells.list(flood.changed);
+    const RainInState rains(state, 1);
     for (const unsigned int c : flood.changed)
       if (mesh.subgrid)
-        present_fine(state, c, flood);
+        present_fine(state.solution().begin(), rains, c, flood);
       else
-        flood.v[c] = interpolant(state.solution, mesh.cells[c]);
+        flood.v[c] = interpolant(state.solution().begin(), mesh.cells[c]);
   }
 
 private:
   /// Flood::v is the interpolant of the finite volumes' mean depths.
-  void present_fine(const ShownState &state, unsigned int c, Flood &flood) const
+  void present_fine(const double *v, const RainInState &rains, unsigned int c, Flood &flood) const
   {
     const auto &vertices = mesh.cells[c].vertices;
-    const double *const v = state.solution;
     DetainedRain mean;
     for (unsigned int i = 0; i < 3; ++i)
     {
       const unsigned int node = vertices[owner_of(mesh, c, i)];
       const FineVertex &ground = mesh.subgrid->vertices[node];
-      const DetainedRain rain(*mesh.subgrid, node, ground.area, state.sheet[node],
-                              state.hollows[node]);
+      const DetainedRain rain = rains.at(node, ground.area);
       flood.v[c][i] =
           ground.relief.mean_depth({v[node], v[node], v[node]}) + rain.sheet + rain.hollows;
       mean.sheet += rain.sheet / 3;
@@ -124,7 +150,8 @@ private:
     set_fine_water(c, triangle.surface(), mean, flood);
   }
 
-  /// The paper's P1 interpolant, except that water does not climb toward a dry vertex on a bank.
+  /// Returns the paper's P1 interpolant, except that water does not climb toward a dry vertex on a
+  /// bank.
   Corners interpolant(const double *const v, const Mesh::Cell &cell) const
   {
     Corners depth;
@@ -133,8 +160,11 @@ private:
     const unsigned int deepest = std::max_element(depth.begin(), depth.end()) - depth.begin();
     if (depth[deepest] <= 0)
       return {};
+
+    // A vertex with less than this share of the deepest one's water has only a film.
+    constexpr double dry_share = 0.01;
     for (unsigned int i = 0; i < 3; ++i)
-      if (depth[i] < 0.01 * depth[deepest])
+      if (depth[i] < dry_share * depth[deepest])
         depth[i] = std::min(depth[i], depth[deepest] + (cell.bed[deepest] - cell.bed[i]));
     return depth;
   }
@@ -146,12 +176,11 @@ private:
 };
 } // namespace
 
-void Space::present_all(const std::shared_ptr<const Mesh> &mesh, const ShownState &state,
-                        Flood &flood) const
+void Space::present_all(const State &state, Flood &flood) const
 {
-  flood.mesh = mesh;
-  flood.v.resize(mesh->cells.size());
-  flood.fine.resize(mesh->subgrid ? flood.v.size() : 0);
+  flood.mesh = state.mesh();
+  flood.v.resize(flood.mesh->cells.size());
+  flood.fine.resize(flood.mesh->subgrid ? flood.v.size() : 0);
   Indices nodes(n_nodes());
   std::iota(nodes.begin(), nodes.end(), 0);
   present(state, nodes, flood);
@@ -162,6 +191,25 @@ std::unique_ptr<Space> make_space(const Problem &problem, const Mesh &mesh)
   if (problem.has_finite_volumes())
     return std::make_unique<VoronoiSpace>(problem, mesh);
   return std::make_unique<DgSpace>(problem, mesh);
+}
+
+State initial_state(const Problem &problem, const LocalCells &cells, MPI_Comm comm,
+                    const Archive *checkpoint)
+{
+  State state(cells, problem.has_finite_volumes() ? 1 : 3, comm, checkpoint);
+  if (checkpoint != nullptr)
+    return state;
+  GhostedVector &solution = state.solution();
+  mpi::with_shared_errors(comm,
+                          [&]
+                          {
+                            if (solution.locally_owned_size() > 0)
+                              std::copy_n(
+                                  make_space(problem, *cells.mesh)->initial_values().begin(),
+                                  solution.locally_owned_size(), solution.begin());
+                          });
+  solution.update_ghost_values();
+  return state;
 }
 
 double greatest_initial_depth(const Settings &settings, const Mesh &mesh)

@@ -1,20 +1,17 @@
 #include <dwe/base/format.h>
 #include <dwe/base/interrupt.h>
-#include <dwe/discretization/discretization.h>
 #include <dwe/mesh/part.h>
+#include <dwe/output/bookkeeping.h>
 #include <dwe/physics/plausibility.h>
 #include <dwe/schemes/dg/penalty.h>
-#include <dwe/simulation/bookkeeping.h>
-#include <dwe/simulation/case_mesh.h>
 #include <dwe/simulation/flood_problem.h>
-#include <dwe/simulation/input_record.h>
 #include <dwe/simulation/restart.h>
 
 namespace dwe
 {
 namespace
 {
-/// What a crash may cost, against the second or so that a checkpoint takes.
+/// A crash may cost so many seconds, against the second or so that a checkpoint takes.
 constexpr double seconds_between_checkpoints = 300;
 
 /// Water that was moved to a new mesh settles at once. That shows in the next step's error, however
@@ -22,7 +19,8 @@ constexpr double seconds_between_checkpoints = 300;
 /// count as one there.
 constexpr double settling_errors = 10;
 
-/// Not if every step does, for then no step's error would count in full.
+/// Returns whether the step after so many comes right after an adaptation. If every step does, none
+/// counts, for then no step's error would count in full.
 bool follows_adaptation(const Settings::Adaptivity &adaptivity, std::size_t steps)
 {
   return adaptivity.levels > 0 && adaptivity.interval > 1 && steps > 0 &&
@@ -47,22 +45,21 @@ FloodProblem<dim>::FloodProblem(const Case &parsed, Notes case_notes, const RunO
     : study(std::move(levels)), comm(comm), parsed(parsed), options(options),
       checkpoint(checkpoint), since_launch(since_launch),
       settings(for_level(parsed.settings, study.size())),
-      steering(options.steered ? std::optional<Steering>(std::in_place, settings) : std::nullopt),
+      steering(options.steered || (options.resume && Steering::is_saved_in(checkpoint))
+                   ? std::optional<Steering>(std::in_place, settings)
+                   : std::nullopt),
       notes(std::move(case_notes)), console(options, comm), problem(settings)
 {
   now.balance = bookkeeping::balance_terms(settings, options.steered);
   now.structures.resize(settings.structures.size());
-  std::vector<Approach> approaches = make_grid();
+  make_grid();
+  set_initial_state();
+
+  // The first rank's own flood may be the whole one, and on triangles.
   if ((options.keeps_whole_flood || !options.observers.empty() || settings.output.ugrid) &&
       (settings.mesh.squares || mpi::n_ranks(comm) > 1))
     whole = std::make_unique<WholeView>();
-  if (options.keeps_whole_flood)
-    coarse_mesh = domain->first_mesh();
-  Portion portion =
-      domain->start(std::move(approaches), *limits, options.resume ? &checkpoint : nullptr);
-  Notes own;
-  check_links(problem, portion.placement->links, own);
-  setup_system(std::move(portion), true);
+  setup_system(true, false);
   if (const std::optional<InputError> unstable = dg::find_unstable_penalty(*scheme))
   {
     // A checkpoint must open, even if its run was unstable.
@@ -70,8 +67,8 @@ FloodProblem<dim>::FloodProblem(const Case &parsed, Notes case_notes, const RunO
       throw InputError(*unstable);
     notes.warnings.emplace_back(unstable->what());
   }
-  note_raster_gaps(parsed, own);
-  gather_notes(own, comm, notes);
+  note_raster_gaps(parsed, own_notes);
+  gather_notes(own_notes, comm, notes);
   if (!options.resume)
     describe_water(problem, now, notes);
   if (mpi::is_first_rank(comm))
@@ -83,86 +80,18 @@ template <int dim>
 FloodProblem<dim>::~FloodProblem() = default;
 
 template <int dim>
-void FloodProblem<dim>::setup_system(Portion portion, bool is_new_mesh)
-{
-  discretization = std::move(portion.discretization);
-  offline_data = std::make_unique<OfflineData<dim>>(*discretization);
-  scheme = std::make_unique<Scheme>(problem, *discretization, *offline_data, *portion.placement);
-  stepper = std::make_unique<Stepper>(*scheme, ghosted(std::move(portion.state), scheme->layout),
-                                      now.flood.time, limits->newton);
-
-  // All this takes about as long as one step on all nodes.
-  const std::size_t n_nodes = mpi::sum(std::size_t{scheme->layout.n_owned}, comm);
-  waiting = -static_cast<double>(n_nodes);
-  measure_water();
-  now.unknowns = scheme->layout.block * n_nodes;
-
-  // A resumed run or a new partition keeps the last step's discharges and flows, which are those of
-  // moved water.
-  bookkeeping::add_start(stepper->ledger, comm, now);
-  view = std::make_unique<LocalView>(*scheme, discretization->mesh);
-  view->show(stepper->state(), portion.has_flows ? &portion.memory : nullptr, now.flood);
-  if (whole && is_new_mesh)
-  {
-    whole->move_to(domain->whole_mesh(now.flood.mesh));
-    whole->update(now);
-  }
-}
-
-template <int dim>
-bool FloodProblem<dim>::release_water(std::optional<double> horizon)
-{
-  std::vector<CellMemory> memory(n_owned_cells(*now.flood.mesh));
-  for (unsigned int c = 0; c < memory.size(); ++c)
-    memory[c] = {now.flood.flow[c], now.flood.fine.empty() ? Point{} : now.flood.fine[c].drive,
-                 output->extremes().shares[c]};
-  return domain->take(now.flood, scheme->layout, stepper->state(), std::move(memory), horizon);
-}
-
-template <int dim>
-void FloodProblem<dim>::rebuild(bool is_new_mesh, bool is_unbalanced)
-{
-  const Stopwatch stepping;
-
-  // Each part refers to those before it, and two sets of them would double the memory.
-  view.reset();
-  stepper.reset();
-  scheme.reset();
-  offline_data.reset();
-  discretization.reset();
-  Portion portion = domain->rebuild(is_unbalanced);
-  std::vector<output::FloodedShares> shares;
-  shares.reserve(portion.memory.size());
-  for (const CellMemory &cell : portion.memory)
-    shares.push_back(cell.shares);
-  const std::shared_ptr<const Mesh> before = now.flood.mesh;
-  setup_system(std::move(portion), is_new_mesh);
-  now.effort.stepping_seconds += stepping.seconds();
-  if (now.flood.mesh == before)
-    return;
-
-  // Observers see the same moment again on the new mesh, so they never interpolate between meshes.
-  output->extremes().next_shares = std::move(shares);
-  const double step = std::exchange(now.step, 0);
-  if (whole)
-    whole->now.step = 0;
-  is_new_mesh ? output_results() : output->accept_part(now);
-  now.step = step;
-  if (whole)
-    whole->now.step = step;
-}
-
-template <int dim>
 bool FloodProblem<dim>::advance_to(double time, const std::function<bool()> &should_stop)
 {
   Assert(time <= settings.time.end, ExcMessage("The forcing is known only until End."));
+  state().close_checkpoint();
   try
   {
     return take_steps(time, should_stop);
   }
   catch (const Error &error)
   {
-    finished = error.exit_status() == OutputError("", "", "").exit_status();
+    // Results that cannot be written cannot be finished either.
+    finished = error.exit_status() == OutputError::status;
     if (finished)
       console.end_progress();
     else
@@ -258,14 +187,14 @@ void FloodProblem<dim>::accept_step(double end)
   now.step = end - std::exchange(now.flood.time, end);
   const Indices changed = stepper->accept();
   control->memory.reachable_level = stepper->reachable_level;
-  bookkeeping::add_step(problem, stepper->ledger, comm, now);
+  bookkeeping::add_step(problem, stepper->ledger(), comm, now);
   ++now.effort.steps;
   measure_water();
-  view->update(stepper->state(), changed, now.flood);
+  view->update(changed);
 
   const dealii::Utilities::MPI::MinMaxAvg work =
       dealii::Utilities::MPI::min_max_avg(changed.size(), comm);
-  waiting += std::max(0.0, work.max - domain->tolerated_imbalance() * work.avg);
+  waiting += std::max(0.0, work.max - domain->tolerated_imbalance * work.avg);
 }
 
 template <int dim>
@@ -278,30 +207,9 @@ void FloodProblem<dim>::measure_water()
 }
 
 template <int dim>
-void FloodProblem<dim>::refine_mesh()
-{
-  const Stopwatch stepping;
-  const unsigned int interval = settings.adaptivity.interval;
-  const bool adapts = settings.adaptivity.levels > 0 && now.effort.steps % interval == 0;
-  const bool is_unbalanced = waiting > 0;
-  if (!adapts && !is_unbalanced)
-    return;
-
-  const bool is_new_mesh =
-      release_water(adapts ? std::optional(interval * control->memory.step) : std::nullopt);
-  now.effort.stepping_seconds += stepping.seconds();
-  if (is_new_mesh)
-    control->memory.reachable_level = HUGE_VAL; // The bed may have risen under the water.
-  if (is_new_mesh || is_unbalanced)
-    rebuild(is_new_mesh, is_unbalanced);
-  else
-    domain->drop();
-}
-
-template <int dim>
 void FloodProblem<dim>::open_results()
 {
-  output = std::make_unique<Results>(settings, parameters, notes, comm);
+  output = std::make_unique<Results>(settings, parameters, notes, state(), comm);
   for (const auto &observer : options.observers)
     output->add(observer);
   options.resume ? output->resume(now, checkpoint, whole_snapshot())
@@ -323,7 +231,7 @@ bool FloodProblem<dim>::is_checkpoint_due(double previous_time) const
   const std::optional<double> interval = settings.output.checkpoint_interval;
   if (!interval)
     return mpi::max(watch.seconds() - last_checkpoint, comm) > seconds_between_checkpoints;
-  constexpr double rounding = 1e-9; // Of a sum of steps that should meet the interval.
+  constexpr double rounding = 1e-9; // A sum of steps may miss the interval by this share.
   const auto count = [&](double time)
   { return std::floor((time - settings.time.start) / *interval + rounding); };
   return count(now.flood.time) > count(previous_time);
@@ -334,12 +242,14 @@ void FloodProblem<dim>::write_checkpoint()
 {
   if (settings.output.directory.empty())
     return;
-  Archive archive = identity;
-  restart::save(stepper->state(), scheme->layout, now.flood, archive);
+  Archive archive = domain->first.identity;
+  state().save(archive);
   restart::save(now, control->memory, archive);
   restart::save(first_scales, archive);
   restart::save(study, archive);
-  domain->save(*now.flood.mesh, archive);
+  if (steering)
+    steering->save(archive);
+  domain->save(archive);
   output->checkpoint(now, std::move(archive));
   last_checkpoint = watch.seconds();
 }

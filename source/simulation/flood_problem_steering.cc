@@ -1,4 +1,5 @@
 #include <dwe/simulation/flood_problem.h>
+#include <dwe/simulation/restart.h>
 #include <dwe/subgrid/sampling.h>
 
 // The part of FloodProblem that follows a caller's new values.
@@ -10,20 +11,14 @@ void FloodProblem<dim>::steer(Control::Kind kind, const std::string &name, doubl
 {
   const Steering::Change change =
       steering->set(kind, name, value, now.flood.time, problem.scales.deepest);
-  const bool resamples = change.starts_rain && domain->subgrid_spacing() > 0;
+  const bool resamples = change.starts_rain && domain->first.subgrid_spacing > 0;
   if (const bool has_new_scales = change.is_record && rescale();
       has_new_scales || change.starts_rain)
   {
-    release_water(std::nullopt);
     if (resamples)
-      domain->sample_for_rain();
+      domain->resample();
     rebuild(resamples, false);
   }
-
-  // Only the samples are new. So the first mesh stays the present one, and the water needs no
-  // search on it.
-  if (resamples)
-    coarse_mesh = snapshot().flood.mesh;
 
   // The steps so far say little of a new flow, and nothing if all was dry.
   constexpr double kept_share = 0.1;
@@ -33,18 +28,25 @@ void FloodProblem<dim>::steer(Control::Kind kind, const std::string &name, doubl
 }
 
 template <int dim>
-bool FloodProblem<dim>::rescale()
+std::vector<Scales> FloodProblem<dim>::scales_for(const Steering::Peaks &peaks) const
 {
   std::vector<Scales> found;
   mpi::on_first_rank(comm,
                      [&]
                      {
-                       const Settings peaks = steering->at_peaks();
-                       found = Survey(Problem(peaks), with_lowest_beds(domain->survey_mesh()),
-                                      domain->greatest_initial_depth())
+                       const Settings at_peaks = steering->with(peaks);
+                       found = Survey(Problem(at_peaks), with_lowest_beds(*domain->first.survey),
+                                      domain->first.greatest_initial_depth)
                                    .scales;
                      });
   mpi::broadcast(found, comm);
+  return found;
+}
+
+template <int dim>
+bool FloodProblem<dim>::rescale()
+{
+  const std::vector<Scales> found = scales_for(steering->peaks());
 
   // The scales are guesses, and serve as well if they are off by this factor.
   constexpr double slack = 2;
@@ -52,16 +54,38 @@ bool FloodProblem<dim>::rescale()
   { return std::abs(std::log(found.back().*depth / scales.back().*depth)) > std::log(slack); };
   if (!differ(&Scales::depth) && !differ(&Scales::deepest))
     return false;
+  steering->scaled_peaks = steering->peaks();
   scales = found;
-  problem.set_scales(first_scales = scales[0]);
-  const StepControl::Memory memory = control->memory;
-  limits.emplace(settings, problem.scales);
-  control.emplace(settings.time, *limits, breakpoints);
-  control->memory = memory;
+  set_scales(scales[0]);
   return true;
 }
 
-template void FloodProblem<2>::steer(Control::Kind, const std::string &, double);
-template bool FloodProblem<2>::rescale();
+template <int dim>
+void FloodProblem<dim>::resume_steering()
+{
+  const bool has_own_rain = settings.rain != nullptr;
+  if (steering)
+    steering->resume(checkpoint, notes);
+  if (steering && !steering->scaled_peaks.empty())
+  {
+    scales = scales_for(steering->scaled_peaks);
+    set_scales(restart::load_scales(checkpoint, scales[0]));
+  }
 
+  // Rain that has fallen still lies in its stores, even if no more is to fall.
+  for (const BalanceTerm &term : now.balance)
+    if (term.kind == BalanceTerm::Kind::rain && term.gained > 0 && !settings.rain)
+    {
+      settings.rain = constant_field(0);
+      if (steering)
+        steering->take_over(settings.rain);
+    }
+  if (!has_own_rain && settings.rain && domain->first.subgrid_spacing > 0)
+    domain->resample();
+}
+
+template void FloodProblem<2>::steer(Control::Kind, const std::string &, double);
+template std::vector<Scales> FloodProblem<2>::scales_for(const Steering::Peaks &) const;
+template bool FloodProblem<2>::rescale();
+template void FloodProblem<2>::resume_steering();
 } // namespace dwe

@@ -2,54 +2,93 @@
 // it.
 
 #include <dwe/base/format.h>
+#include <dwe/domain/first_mesh.h>
+#include <dwe/mesh/part.h>
+#include <dwe/output/checkpoint/input_record.h>
 #include <dwe/physics/plausibility.h>
-#include <dwe/simulation/case_mesh.h>
 #include <dwe/simulation/flood_problem.h>
-#include <dwe/simulation/input_record.h>
-#include <dwe/simulation/resolved_values.h>
 #include <dwe/simulation/restart.h>
+#include <dwe/subgrid/fine_terrain.h>
 #include <dwe/subgrid/subgrid.h>
 
 namespace dwe
 {
-template <int dim>
-std::vector<Approach> FloodProblem<dim>::make_grid()
+namespace
 {
-  domain = (settings.mesh.squares ? make_square_domain : make_triangle_domain)(
-      problem, options.resume ? &checkpoint : nullptr, identity, notes, comm);
-  std::vector<Approach> approaches;
-  mpi::on_first_rank(comm, [&] { approaches = survey_case(); });
+/// Returns Problem::narrowest_stream, for a stream that is as wide as the terrain's detail.
+double narrowest_stream(const Mesh &mesh)
+{
+  if (!mesh.subgrid)
+    return 1;
+  return mesh.subgrid->terrain->detail() /
+         std::sqrt(total_area(mesh) / double(n_whole_cells(mesh)));
+}
+
+/// Adds the values that the run has chosen for `auto` keys, by the keys' paths.
+void add_resolved_values(const Problem &problem, const StepLimits &limits,
+                         std::map<std::string, std::string> &values)
+{
+  const Settings &settings = problem.settings;
+  for (unsigned int b = 0; b < settings.boundaries.size(); ++b)
+    if (const std::vector<double> slopes = default_slopes(problem, b); slopes.size() == 1)
+      values["Boundary " + settings.boundaries[b].name + "/Value"] = show_exactly(slopes[0]);
+  const Regularization &r = problem.regularization;
+  if (r.delta_2 > 0)
+  {
+    values["Regularization/Delta 1"] = show_exactly(r.delta_1);
+    values["Regularization/Delta 2"] = show_exactly(r.delta_2);
+  }
+  values["Regularization/Dry depth"] = show_exactly(r.dry_depth);
+  values["Regularization/Gradient epsilon"] = show_exactly(r.gradient_epsilon);
+  values["Regularization/Slope storage"] = show_exactly(r.slope_storage);
+  values["Time/Tolerance"] = show_exactly(limits.tolerance);
+  values["Solver/Maximum iterations"] = std::to_string(limits.newton.maximum_iterations);
+  values["Solver/Nonlinear tolerance"] = show_exactly(limits.newton.relative);
+  values["Solver/Linear tolerance"] = show_exactly(limits.newton.linear);
+  if (!settings.time.step)
+  {
+    values["Time/Initial step"] = show_exactly(limits.initial_step);
+    values["Time/Maximum step"] = show_exactly(limits.maximum_step);
+  }
+}
+} // namespace
+
+template <int dim>
+void FloodProblem<dim>::make_grid()
+{
+  domain = make_domain(
+      {problem, comm, notes, options.resume ? &checkpoint : nullptr, options.keeps_whole_flood});
+  domain->before_change = [this] { clear_system(); };
+  mpi::on_first_rank(comm, [&] { survey_case(); });
   share_plan(settings, comm);
   share_scales();
-  return approaches;
 }
 
 template <int dim>
-std::vector<Approach> FloodProblem<dim>::survey_case()
+void FloodProblem<dim>::survey_case()
 {
-  const Mesh &mesh = domain->survey_mesh();
+  const Mesh &mesh = *domain->first.survey;
   check_roughness(settings, mesh, notes);
   resolved = plan_output(settings, mesh, notes, options.resume ? &checkpoint : nullptr);
-  resolved["Terrain/Subgrid"] = show_spacing(domain->subgrid_spacing());
+  resolved["Terrain/Subgrid"] = show_spacing(domain->first.subgrid_spacing);
   if (mesh.size > 0)
     resolved["Mesh/Size"] = show_exactly(mesh.size);
 
   // A river's depth and slope are those of its bed, which a cell's plane may lie far above.
   const Mesh lowered = mesh.subgrid ? with_lowest_beds(mesh) : Mesh();
   const Mesh &lowest = mesh.subgrid ? lowered : mesh;
-  const Survey survey(problem, lowest, domain->greatest_initial_depth());
+  const Survey survey(problem, lowest, domain->first.greatest_initial_depth);
   breakpoints = survey.breakpoints;
   scales = survey.scales;
   first_scales = options.resume ? restart::load_scales(checkpoint, scales[0]) : scales[0];
   problem.narrowest_stream = narrowest_stream(mesh);
   problem.set_scales(first_scales);
   problem.reaches = find_reaches(problem, lowest);
-  std::vector<Approach> approaches = place_structures(problem, mesh, notes);
+  approaches = place_structures(problem, mesh, notes);
   describe_problem(problem, survey, mpi::n_ranks(comm), notes);
   if (const FieldPtr &exact = settings.verification.exact_depth)
     for (const Point &vertex : mesh.vertices) // A bad formula should not wait until the end.
       exact->value(vertex, settings.time.end);
-  return approaches;
 }
 
 template <int dim>
@@ -59,7 +98,7 @@ void FloodProblem<dim>::record_input()
   add_resolved_values(problem, *limits, resolved);
   const InputRecord record(parsed, resolved, options.resume ? &checkpoint : nullptr,
                            now.flood.time);
-  record.save(identity);
+  record.save(domain->first.identity);
   notes.warnings.insert(notes.warnings.end(), record.changes.begin(), record.changes.end());
 
   // The levels of a study have values of their own, so there `auto` has to stay.
@@ -71,22 +110,35 @@ void FloodProblem<dim>::record_input()
 template <int dim>
 void FloodProblem<dim>::share_scales()
 {
-  first_scales = mpi::from_first_rank(first_scales, comm);
   problem.narrowest_stream = mpi::from_first_rank(problem.narrowest_stream, comm);
-  problem.set_scales(first_scales);
   mpi::broadcast(scales, comm);
   mpi::broadcast(problem.reaches, comm);
   mpi::broadcast(breakpoints, comm);
+  set_scales(mpi::from_first_rank(first_scales, comm));
   share_stations(problem, comm);
-  limits.emplace(settings, problem.scales);
-  control.emplace(settings.time, *limits, breakpoints);
   if (options.resume)
-    restart::load(checkpoint, now, control->memory);
+  {
+    restart::load(settings, checkpoint, now, control->memory);
+    resume_steering();
+  }
   now.flood.time = control->memory.time;
 }
 
-template std::vector<Approach> FloodProblem<2>::make_grid();
-template std::vector<Approach> FloodProblem<2>::survey_case();
+template <int dim>
+void FloodProblem<dim>::set_scales(const Scales &first)
+{
+  problem.set_scales(first_scales = first);
+  limits.emplace(settings, problem.scales);
+  const bool has_begun = control.has_value();
+  const StepControl::Memory memory = has_begun ? control->memory : StepControl::Memory();
+  control.emplace(settings.time, *limits, breakpoints);
+  if (has_begun)
+    control->memory = memory;
+}
+
+template void FloodProblem<2>::make_grid();
+template void FloodProblem<2>::survey_case();
 template void FloodProblem<2>::share_scales();
+template void FloodProblem<2>::set_scales(const Scales &);
 template void FloodProblem<2>::record_input();
 } // namespace dwe

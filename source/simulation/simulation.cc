@@ -1,10 +1,12 @@
 #include <dwe/base/format.h>
 #include <dwe/base/interrupt.h>
 #include <dwe/base/threads.h>
+#include <dwe/cut_cell/wet_part.h>
 #include <dwe/data/text/text.h>
+#include <dwe/output/maps/face_averages.h>
 #include <dwe/output/maps/geotiff.h>
+#include <dwe/output/maps/map_file.h>
 #include <dwe/output/tables/gauges.h>
-#include <dwe/simulation/cell_water.h>
 #include <dwe/simulation/flood_problem.h>
 #include <dwe/simulation/parameters.h>
 #include <dwe/simulation/restart.h>
@@ -28,9 +30,6 @@ void adjust(Settings &settings, const RunOptions &options)
   }
   output.maps = output.maps || options.maps;
   settings.mesh.is_remembered = options.shares_mesh;
-  // The adapter keeps the first mesh's samples, so these must be ready for rain.
-  if (options.steered && settings.adaptivity.levels > 0 && !settings.rain)
-    settings.rain = constant_field(0);
 }
 
 bool is_netcdf(const std::filesystem::path &file)
@@ -49,7 +48,7 @@ struct Simulation::Parts
     const Settings::Solver &solver = parsed.settings.solver;
     const bool uses_mpi = dealii::Utilities::MPI::job_supports_mpi() ||
                           parsed.settings.mesh.squares ||
-                          solver.assembly != Settings::Solver::Assembly::tables ||
+
                           solver.linear_solver != Settings::Solver::Linear::automatic;
     const auto &files = parsed.settings.input_files;
     const bool uses_netcdf =
@@ -236,7 +235,22 @@ const Snapshot &Simulation::now() const
 CellWater Simulation::water(bool on_first_mesh) const
 {
   parts->require_whole_flood();
-  return cell_water(now().flood, on_first_mesh ? parts->problem->first_mesh() : now().flood.mesh);
+  const Flood &flood = now().flood;
+  CellWater water{on_first_mesh ? parts->problem->first_mesh() : flood.mesh, {}, {}, {}, {}};
+  const Mesh &mesh = *water.mesh;
+
+  // A mesh that has as many cells as the first has not been refined.
+  const auto locator =
+      mesh.cells.size() == flood.v.size() ? nullptr : std::make_unique<Locator>(mesh);
+  for (const output::FaceWater &face : output::gather(flood, mesh, locator.get()))
+  {
+    const unsigned int c = water.depth.size();
+    water.depth.push_back(face.volume / mesh.area(c));
+    water.bed.push_back(total(mesh.cells[c].bed) / 3);
+    water.level.push_back(face.level_or(water.bed[c]));
+    water.velocity.push_back(face.velocity());
+  }
+  return water;
 }
 
 GaugeReading Simulation::gauge(const std::string &id) const
@@ -289,12 +303,8 @@ Map Simulation::map(const std::string &name) const
     throw InputError({}, "the simulation has no maps",
                      "Ask for them when it is opened, and finish it first.");
   const std::map<std::string, output::FloodMaps::Layer> layers = output::GeoTiffs::layers();
-  std::vector<std::string> names;
-  names.reserve(layers.size());
-  for (const auto &[known, layer] : layers)
-    names.push_back(known);
   if (layers.count(name) == 0)
-    throw unknown_name("map", name, names);
+    throw unknown_name("map", name, output::map_names());
 
   const PixelGrid &grid = maps->grid();
   Map result{grid.corner,

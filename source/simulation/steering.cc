@@ -36,6 +36,13 @@ void for_each_control(AnySettings &settings, const Visit &visit)
   visit(Kind::rain, "rain", Point{}, settings.rain, true);
 }
 
+const std::string entry_prefix = "steering/";
+
+std::string entry_of(Kind kind, const std::string &name)
+{
+  return entry_prefix + Steering::name_of(kind) + "/" + name;
+}
+
 /// A map of rain need not be defined at the place that stands for it.
 double value_of(const FieldPtr &field, const Point &place, double time)
 {
@@ -75,7 +82,7 @@ public:
   void prepare(const Box &window) const override { field->prepare(window); }
 
   FieldPtr field;
-  std::optional<double> peak; ///< The value for which the scales were last found.
+  std::optional<double> last, peak; ///< These are the last and the greatest value that was set.
 };
 
 InputError unknown_name(const std::string &what, const std::string &name,
@@ -108,11 +115,19 @@ Steering::Steering(Settings &settings) : settings(settings)
   for_each_control(settings,
                    [&](Kind, const std::string &, const Point &, FieldPtr &field, bool)
                    {
-                     if (!field)
-                       return;
-                     const auto setpoint = std::make_shared<Setpoint>(field);
-                     field = setpoints[setpoint.get()] = setpoint;
+                     if (field)
+                       setpoint_of(field);
                    });
+}
+
+Steering::Setpoint &Steering::setpoint_of(FieldPtr &field)
+{
+  if (setpoints.count(field.get()) == 0)
+  {
+    const auto setpoint = std::make_shared<Setpoint>(field ? field : constant_field(0));
+    field = setpoints[setpoint.get()] = setpoint;
+  }
+  return *setpoints.at(field.get());
 }
 
 Steering::Change Steering::set(Kind kind, const std::string &name, double value, double time,
@@ -147,17 +162,14 @@ Steering::Change Steering::set(Kind kind, const std::string &name, double value,
   Change change;
   if (!*field && value == 0)
     return change;
-  if (!*field)
-  {
-    const auto setpoint = std::make_shared<Setpoint>(constant_field(0));
-    *field = setpoints[setpoint.get()] = setpoint;
-    change.starts_rain = true;
-  }
-  Setpoint &setpoint = *setpoints.at(field->get());
+  change.starts_rain = !*field;
+  Setpoint &setpoint = setpoint_of(*field);
   const double before = value_of(setpoint.field, place, time);
   setpoint.field = constant_field(value, setpoint.origin);
+  setpoint.last = value;
 
-  // Half as much again, or a level that differs by half a depth, is another flow.
+  // The flow counts as another one if a discharge or a rate changes by half of itself, or a level
+  // by half of the depth.
   const auto differs = [&](double a, double b)
   {
     return std::abs(a - b) >
@@ -170,15 +182,70 @@ Steering::Change Steering::set(Kind kind, const std::string &name, double value,
   return change;
 }
 
-Settings Steering::at_peaks() const
+Steering::Peaks Steering::peaks() const
 {
-  Settings peaks = settings;
-  for_each_control(peaks,
-                   [&](Kind, const std::string &, const Point &, FieldPtr &field, bool)
+  Peaks all;
+  for_each_control(
+      settings,
+      [&](Kind kind, const std::string &name, const Point &, const FieldPtr &field, bool)
+      {
+        if (field && setpoints.at(field.get())->peak)
+          all[entry_of(kind, name)] = *setpoints.at(field.get())->peak;
+      });
+  return all;
+}
+
+Settings Steering::with(const Peaks &peaks) const
+{
+  Settings changed = settings;
+  for_each_control(changed,
+                   [&](Kind kind, const std::string &name, const Point &, FieldPtr &field, bool)
                    {
-                     if (field && setpoints.at(field.get())->peak)
-                       field = constant_field(*setpoints.at(field.get())->peak);
+                     if (const auto peak = peaks.find(entry_of(kind, name)); peak != peaks.end())
+                       field = constant_field(peak->second);
                    });
-  return peaks;
+  return changed;
+}
+
+// An entry has the last value, the greatest, and the one that the scales are for or else NaN.
+void Steering::save(Archive &checkpoint) const
+{
+  for_each_control(
+      settings,
+      [&](Kind kind, const std::string &name, const Point &, const FieldPtr &field, bool)
+      {
+        const std::string entry = entry_of(kind, name);
+        if (const Setpoint *const set = field ? setpoints.at(field.get()).get() : nullptr;
+            set != nullptr && set->last)
+          checkpoint.arrays[entry] = {*set->last, set->peak.value(),
+                                      scaled_peaks.count(entry) > 0 ? scaled_peaks.at(entry) : NAN};
+      });
+}
+
+void Steering::resume(const Archive &checkpoint, Notes &notes)
+{
+  for_each_control(settings,
+                   [&](Kind kind, const std::string &name, const Point &, FieldPtr &field, bool)
+                   {
+                     const std::string entry = entry_of(kind, name);
+                     if (checkpoint.arrays.count(entry) == 0)
+                       return;
+                     const std::vector<double> &saved = checkpoint.array(entry, 3);
+                     Setpoint &setpoint = setpoint_of(field);
+                     setpoint.field = constant_field(saved[0], setpoint.origin);
+                     setpoint.last = saved[0];
+                     setpoint.peak = saved[1];
+                     if (!std::isnan(saved[2]))
+                       scaled_peaks[entry] = saved[2];
+                     notes.facts.push_back("The " + name_of(kind) + " of " + input::quote(name) +
+                                           " stays at " + show(saved[0]) +
+                                           " in SI units, as a script has set it");
+                   });
+}
+
+bool Steering::is_saved_in(const Archive &checkpoint)
+{
+  const auto first = checkpoint.arrays.lower_bound(entry_prefix);
+  return first != checkpoint.arrays.end() && input::starts_with(first->first, entry_prefix);
 }
 } // namespace dwe

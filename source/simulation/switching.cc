@@ -4,8 +4,9 @@ namespace dwe
 {
 namespace
 {
-/// In m. A trigger fires from the first distance short of its level. Steps aim at the second beyond
-/// it, and are tried again beyond the third. That leaves room within the promised 2 cm.
+/// These distances are in m. A trigger fires from the first distance short of its level. Steps aim
+/// at the second beyond it, and are tried again beyond the third. That leaves room within the
+/// promised 2 cm.
 constexpr double near_enough = 0.002, aim = 0.002, too_far = 0.012;
 } // namespace
 

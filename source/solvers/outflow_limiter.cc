@@ -70,17 +70,10 @@ double OutflowLimiter::affordable_share(unsigned int node, double duration, doub
     if (transfer.discharge > 0)
       out += transfer.discharge;
     else
-      in -= share_of(node, transfer) * transfer.discharge;
+      in -= transfer.delivered_share(node, share) * transfer.discharge;
   if (!(out > 0))
     return 1;
   return grain * std::floor(std::clamp((volume / duration + in) / out, 0.0, 1.0) / grain);
-}
-
-double OutflowLimiter::share_of(unsigned int node, const Transfer &transfer) const
-{
-  if (transfer.discharge >= 0)
-    return share[node];
-  return transfer.to == no_index ? 1 : share[transfer.to];
 }
 
 Corners OutflowLimiter::net_outflow(unsigned int node)
@@ -99,7 +92,7 @@ Corners OutflowLimiter::net_outflow(unsigned int node)
   scheme.assembly->transfers(node, transfers);
   for (const Transfer &transfer : transfers)
     for (unsigned int i = 0; i < layout.block; ++i)
-      outflow[i] += share_of(node, transfer) * transfer.moments[i];
+      outflow[i] += transfer.delivered_share(node, share) * transfer.moments[i];
   return outflow;
 }
 } // namespace dwe

@@ -27,7 +27,7 @@ constexpr double newton_share = 0.1;
 /// Closer linear solves do not save Newton iterations, which the front's kinks decide.
 constexpr double default_linear_tolerance = 0.03;
 
-/// Enough for TiltControl's remedies to be tried in turn, and for a front to advance after them.
+/// Enough for the Safeguards' remedies to be tried in turn, and for a front to advance after them.
 constexpr unsigned int default_maximum_iterations = 80;
 
 // The control by error.

@@ -50,7 +50,7 @@ struct Misfit
 
 double side_for(double area, CellShape shape)
 {
-  return std::sqrt((shape == CellShape::square ? 1 : 4 / std::sqrt(3.0)) * area);
+  return std::sqrt(area / reference_cell(shape).unit_area);
 }
 
 /// A smooth bed is nearly quadratic in a cell, and planes converge to it at second order. What

@@ -30,7 +30,8 @@ double lowest_on_side(const Mesh &mesh, const Subgrid &subgrid, unsigned int cel
                       unsigned int side, const Counts &counts)
 {
   const auto [from, to] = cell_side(mesh, cell, side).ends;
-  const double first = at_rim(mesh.cells[cell].bed, from), last = at_rim(mesh.cells[cell].bed, to);
+  const double first = at_boundary_point(mesh.cells[cell].bed, from),
+               last = at_boundary_point(mesh.cells[cell].bed, to);
   double level = HUGE_VAL;
   for (const Sample &sample : subgrid.cells[cell]->sides[side])
     if (counts(sample))
@@ -44,20 +45,14 @@ Lists<Way> ways_between_nodes(const Mesh &mesh, const Subgrid &subgrid, unsigned
   const auto for_each_way = [&](const auto &add)
   {
     const auto any = [](const Sample &) { return true; };
-    for (unsigned int c = 0; mesh.squares && c < n_owned_cells(mesh); ++c)
+    for (unsigned int c = 0; subgrid.links.empty() && c < n_owned_cells(mesh); ++c)
       for (unsigned int k = 0; k < n_sides(mesh, c); ++k)
-        add(std::min(subgrid.neighbours[c][k], n_nodes),
+        add(std::min(subgrid.neighbour(c, k), n_nodes),
             Way{c, lowest_on_side(mesh, subgrid, c, k, any)});
 
-    for (unsigned int side = 0; side < subgrid.twins.size(); ++side)
+    for (unsigned int side = 0; side < 3 * subgrid.links.size(); ++side)
     {
       const unsigned int c = side / 3, twin = subgrid.twins[side];
-      if (subgrid.links.empty())
-      {
-        add(twin == no_twin ? n_nodes : twin / 3,
-            Way{c, lowest_on_side(mesh, subgrid, c, side % 3, any)});
-        continue;
-      }
       const auto &vertices = mesh.cells[c].vertices;
       const std::array<unsigned int, 2> ends{side % 3, next_side(side) % 3};
       double level = HUGE_VAL;

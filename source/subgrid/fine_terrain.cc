@@ -141,11 +141,8 @@ void FineTerrain::report(Notes &notes) const
         ". If it matters, use a smaller Size there");
 }
 
-/// A refined square lies on the same side of the banks as its root.
 CellGround::CellGround(const FineTerrain &terrain, const Mesh &mesh, unsigned int cell)
-    : CellGround(terrain, mesh.cells[cell].region,
-                 mesh.squares ? mesh.squares->grid.centre(mesh.squares->cells[cell].root())
-                              : mesh.centre(cell))
+    : CellGround(terrain, mesh.cells[cell].region, tiling(mesh).anchor(mesh, cell))
 {
 }
 } // namespace dwe

@@ -13,10 +13,8 @@ namespace
 {
 /// With the samples of its edges, this makes up to 80 in a cell. More hardly change a river's
 /// levels.
-constexpr unsigned int most_inner_samples = 44;
-
-/// A square has the area of two triangles.
-constexpr unsigned int most_inner_samples_of_square = 64;
+/// The entries are for a triangle and for a square, which has the area of two.
+constexpr std::array<unsigned int, 2> most_inner_samples{44, 64};
 
 Corners lambda_at(const Point &place)
 {
@@ -155,7 +153,7 @@ Corners best_plane(const std::vector<GroundPoint> &points)
 /// cell's boundary to the lowest of another side, and level across it.
 Point channel_gradient(const Lattice &lattice)
 {
-  std::vector<const Lattice::Node *> lows(n_corners(lattice.shape));
+  std::vector<const Lattice::Node *> lows(lattice.n_corners);
   for (const Lattice::Node &node : lattice.nodes)
     for (unsigned int side = 0; side < lows.size(); ++side)
       if (lattice.is_at_side(node, side) &&
@@ -210,18 +208,18 @@ std::shared_ptr<const FineCell> sample_cell(const FineTerrain &terrain, const Me
   const auto cell = std::make_shared<FineCell>();
   cell->lows.fill(HUGE_VAL);
   std::vector<GroundPoint> points;
-  double rim_weight = 0;
+  double boundary_weight = 0;
   for (const Lattice::Node &node : lattice.nodes)
   {
     double &low = cell->lows[lattice.nearest_corner(node)];
     low = std::min(low, node.level);
     if (terrain.settings.rain)
       add_detention(terrain, lattice, node, lattice.weight(node), cell->detention);
-    const double rim_share = lattice.rim_share(node);
-    if (rim_share < 1)
-      points.push_back({lattice.place(node), (1 - rim_share) * lattice.weight(node), node.level,
-                        node.conductivity});
-    rim_weight += rim_share * lattice.weight(node);
+    const double boundary_share = lattice.boundary_share(node);
+    if (boundary_share < 1)
+      points.push_back({lattice.place(node), (1 - boundary_share) * lattice.weight(node),
+                        node.level, node.conductivity});
+    boundary_weight += boundary_share * lattice.weight(node);
   }
 
   const CellGround ground(terrain, mesh, c);
@@ -241,7 +239,7 @@ std::shared_ptr<const FineCell> sample_cell(const FineTerrain &terrain, const Me
   const Corners plane = best_plane(points);
   points =
       cluster(points, {{}, {plane[1] - plane[0], plane[2] - plane[0]}, channel_gradient(lattice)},
-              mesh.squares ? most_inner_samples_of_square : most_inner_samples);
+              most_inner_samples[static_cast<unsigned int>(cell_shape(mesh))]);
   for (GroundPoint &point : points)
     point.place = {lattice.lambda(point.place)[1], lattice.lambda(point.place)[2]};
 
@@ -249,13 +247,14 @@ std::shared_ptr<const FineCell> sample_cell(const FineTerrain &terrain, const Me
   for (unsigned int k = 0; k < sides.size(); ++k)
   {
     const auto [from, to] = cell_side(mesh, c, k).ends;
-    const double share_of_rim = !mesh.squares ? 1. / 3 : (to - from) % 2 == 0 ? 1. / 4 : 1. / 8;
+    const double share_of_boundary =
+        (is_corner(from) && is_corner(to) ? 1. : 0.5) / reference_cell(mesh).n_corners;
     for (GroundPoint point : sides[k])
     {
       const double s = point.place.x;
-      point.place = (1 - s) * Point{rim_points[from][1], rim_points[from][2]} +
-                    s * Point{rim_points[to][1], rim_points[to][2]};
-      point.weight *= rim_weight * share_of_rim;
+      point.place = (1 - s) * Point{boundary_points[from][1], boundary_points[from][2]} +
+                    s * Point{boundary_points[to][1], boundary_points[to][2]};
+      point.weight *= boundary_weight * share_of_boundary;
       point.level -= point.below;
       points.push_back(point);
     }
@@ -277,7 +276,8 @@ std::shared_ptr<const FineCell> sample_cell(const FineTerrain &terrain, const Me
     {
       point.weight *= cell->crests[k][profile.size()] ? crest_widths[k] : 1;
       profile.push_back(
-          point.over(at_rim(bed, from) + point.place.x * (at_rim(bed, to) - at_rim(bed, from))));
+          point.over(at_boundary_point(bed, from) +
+                     point.place.x * (at_boundary_point(bed, to) - at_boundary_point(bed, from))));
     }
   }
   return cell;
@@ -302,7 +302,8 @@ void add_subgrid(Mesh &mesh, const std::shared_ptr<const FineTerrain> &terrain,
   subgrid->terrain = terrain;
   subgrid->cells = std::move(known);
   subgrid->cells.resize(mesh.cells.size());
-  const Indices &twins = subgrid->twins = mesh.squares ? Indices() : find_twins(mesh);
+  // A rank's part of a mesh gets its neighbours and its hollows later, together with its ghosts.
+  const Indices &twins = subgrid->twins = mesh.part ? Indices() : find_twins(mesh);
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
   {
     if (!subgrid->cells[c])
@@ -311,7 +312,7 @@ void add_subgrid(Mesh &mesh, const std::shared_ptr<const FineTerrain> &terrain,
   }
   if (terrain->settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume)
     sample_finite_volumes(mesh, *subgrid);
-  if (terrain->settings.rain && !mesh.squares)
+  if (terrain->settings.rain && !mesh.part)
     subgrid->lost_hollows = find_lost_hollows(mesh, *subgrid);
   mesh.subgrid = subgrid;
 }

@@ -72,7 +72,7 @@ struct Reader
 };
 
 /// The lowest ground at a corner of a square, at the middle of a side, or at its centre.
-double low_at(const FineCell &square, RimPoint point)
+double low_at(const FineCell &square, BoundaryPoint point)
 {
   if (point == SquareTriangles::centre)
     return *std::min_element(square.lows.begin(), square.lows.end());

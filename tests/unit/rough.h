@@ -1,7 +1,9 @@
 #pragma once
 
 #include <dwe/discretization/discretization.h>
-#include <dwe/simulation/domain.h>
+#include <dwe/domain/domain.h>
+#include <dwe/schemes/dg/tilt_control.h>
+#include <dwe/schemes/dg/tilt_damping.h>
 #include <dwe/solvers/stepper.h>
 #include <dwe/subgrid/sampling.h>
 
@@ -147,29 +149,32 @@ struct Rough
     problem = std::make_unique<Problem>(settings);
     problem->set_scales({});
 
-    Archive identity;
     Notes notes;
-    domain = make_square_domain(*problem, nullptr, identity, notes, MPI_COMM_SELF);
-    discretization = domain->start({}, {settings, problem->scales}, nullptr).discretization;
+    domain = make_square_domain({*problem, MPI_COMM_SELF, notes});
+    discretization = &domain->distribute({}, {}).discretization;
     offline_data.emplace(*discretization);
   }
 
   /// The scheme that the settings ask for, on dry ground at t = 0.
   std::unique_ptr<Scheme> make_dry()
   {
-    if (!discretization)
+    if (discretization == nullptr)
     {
-      discretization =
-          std::make_unique<Discretization<2>>(distribute(mesh, {}, MPI_COMM_SELF), MPI_COMM_SELF);
+      discretization = &triangles.emplace(distribute(mesh, {}, MPI_COMM_SELF), MPI_COMM_SELF);
       offline_data.emplace(*discretization);
       Notes notes;
       approaches = place_structures(*problem, *mesh, notes);
     }
-    auto made = std::make_unique<Scheme>(*problem, *discretization, *offline_data,
-                                         Placement(*problem,
-                                                   domain ? discretization->mesh.get() : mesh.get(),
-                                                   MPI_COMM_SELF, approaches));
-    made->forcing->begin_step(0, 1, made->solution, made->solution, made->solution, made->solution);
+    const NodeLayout &nodes =
+        problem->has_finite_volumes() ? discretization->vertex_layout : discretization->cell_layout;
+    State &state =
+        states.emplace_back(LocalCells{discretization->mesh, &nodes}, nodes.block, MPI_COMM_SELF);
+    auto made = std::make_unique<Scheme>(
+        *problem, *discretization, *offline_data,
+        domain ? Placement::on_squares(*problem, *discretization->mesh, approaches)
+               : Placement::on_triangles(*problem, *mesh, approaches, MPI_COMM_SELF),
+        state);
+    made->forcing->begin_step(0, 1, {}, made->solution, [](unsigned int) { return false; });
     made->set_time(0, 0);
     return made;
   }
@@ -224,10 +229,11 @@ struct Rough
     return matrix;
   }
 
-  State state_at_rest() const
+  /// Returns the state of the scheme that was made last, with that scheme's solution.
+  State &state_at_rest()
   {
-    const GhostedVector zero(scheme->layout.partitioner);
-    return {scheme->solution, zero, zero, zero, zero, zero};
+    states.back().solution() = scheme->solution;
+    return states.back();
   }
 
   Random random;
@@ -236,7 +242,9 @@ struct Rough
   std::unique_ptr<Problem> problem;
   std::vector<Approach> approaches;
   std::unique_ptr<Domain> domain;
-  std::unique_ptr<const Discretization<2>> discretization;
+  std::optional<Discretization<2>> triangles;
+  const Discretization<2> *discretization = nullptr;
+  std::list<State> states;
   std::optional<OfflineData<2>> offline_data;
   std::unique_ptr<Scheme> scheme;
 };

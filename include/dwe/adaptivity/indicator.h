@@ -10,7 +10,7 @@ namespace dwe
 /// are one rank's, with a layer of ghosts.
 struct Situation
 {
-  /// In `neighbours`, at the boundary.
+  /// This stands in `neighbours` for a side on the boundary.
   static constexpr unsigned int none = ~0U;
 
   const Flood &flood;
@@ -21,10 +21,11 @@ struct Situation
   /// For each cell, the neighbour across side i, which runs from corner i to corner i + 1.
   std::vector<std::array<unsigned int, 3>> neighbours;
 
-  /// For each cell, how fast its mean depth rises, in m/s. Empty at the start of the run.
+  /// For each cell, how fast its mean depth rises, in m/s. The list is empty at the start of the
+  /// run.
   std::vector<double> rise;
 
-  double finest = 0;      ///< `Adaptivity/Levels`
+  double finest = 0;      ///< The finest level is `Adaptivity/Levels`.
   double horizon = 0;     ///< About how many seconds the new mesh must last.
   double depth_scale = 0; ///< A typical depth of this case's flow.
   double accuracy = 0;    ///< The relative error that the case's time steps are fit for.

@@ -41,6 +41,9 @@ public:
 class OutputError : public Error
 {
 public:
+  /// The program ends with this exit status.
+  static constexpr int status = 4;
+
   OutputError(const std::string &file, const std::string &cause, const std::string &remedy);
 };
 

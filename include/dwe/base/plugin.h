@@ -47,6 +47,9 @@ struct PluginInfo
   /// Whether a later plug-in of this name takes its place. A built-in one that is newer than the
   /// registry does, since a user's program may have had the name first.
   bool yields = false;
+
+  /// The kind of a boundary condition's `Value`. It is a series, unless this is `discharge_curve`.
+  PluginKey::Kind value_kind = PluginKey::Kind::text;
 };
 
 /// The values of a plug-in's keys, defaults filled in.

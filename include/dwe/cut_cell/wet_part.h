@@ -26,7 +26,7 @@ inline double highest(const Corners &v, CellShape shape)
 
 inline double lowest(const Corners &v, CellShape shape)
 {
-  return shape == CellShape::triangle ? lowest(v) : -highest({-v[0], -v[1], -v[2]}, shape);
+  return -highest({-v[0], -v[1], -v[2]}, shape);
 }
 
 inline double total(const Corners &v)

@@ -41,7 +41,7 @@ public:
   /// Makes the `mesh` of these and the other ranks' ghosts. Collective.
   void set_own_squares(Mesh own);
 
-  /// Whether the cell is an owned one or a ghost, and lies in the domain.
+  /// Returns whether the cell is an owned one or a ghost, and lies in the domain.
   template <typename CellIterator>
   bool has_node(const CellIterator &cell) const
   {
@@ -63,8 +63,8 @@ public:
   dealii::DoFHandler<dim> dof_handler;
   dealii::DoFHandler<dim> continuous_dof_handler;
 
-  NodeLayout cell_layout;   ///< Of dof_handler.
-  NodeLayout vertex_layout; ///< Of continuous_dof_handler.
+  NodeLayout cell_layout;   ///< These are the nodes of dof_handler.
+  NodeLayout vertex_layout; ///< These are the nodes of continuous_dof_handler.
 
   /// The ground and the map coordinates of this rank's cells and vertices, in the order of those
   /// two layouts. Corner i of a triangle is its vertex i in the triangulation, and has its unknown
@@ -73,7 +73,8 @@ public:
   /// coefficients of FE_DGP.
   std::shared_ptr<const Mesh> mesh;
 
-  std::vector<Square> own_squares; ///< In the order of their nodes, until set_own_squares().
+  std::vector<Square>
+      own_squares; ///< The squares wait here, in the order of their nodes, for set_own_squares().
 
 private:
   Indices cell_nodes;

@@ -45,7 +45,7 @@ public:
     return &*values.begin() + block * node;
   }
 
-  /// The sum of those entries.
+  /// Returns the sum of a node's entries in such an array.
   template <typename Vector>
   double total(const Vector &values, unsigned int node) const
   {
@@ -71,14 +71,14 @@ public:
         write(node, k, buffer.local_element(width * node + k));
   }
 
-  /// The same for an array with @p width entries a node.
+  /// Updates the ghosts of an array with @p width entries a node.
   void update_ghosts(std::vector<double> &values, unsigned int width = 1) const;
 
   const MPI_Comm comm;
   const std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
   const unsigned int block;
   const unsigned int n_owned;
-  const unsigned int n_nodes; ///< With the ghosts.
+  const unsigned int n_nodes; ///< This count includes the ghosts.
 
   /// Each node's index in the whole mesh, which results and checkpoints use. Unlike the
   /// DoFHandler's numbers, it does not depend on the partition.

@@ -23,7 +23,7 @@ struct FacesOfCell
 struct CellGeometry
 {
   double area;
-  std::array<Point, 3> gradients; ///< Of the three shape functions.
+  std::array<Point, 3> gradients; ///< The gradients of the three shape functions.
   FacesOfCell faces;
 };
 
@@ -31,22 +31,23 @@ struct FaceGeometry
 {
   /// The first is that which comes first in the whole mesh. At the boundary the second is no_index.
   std::array<unsigned int, 2> cells;
-  /// corners[side][end] is the RimPoint of cells[side] at that end of the face. The ends follow the
-  /// first cell counter-clockwise.
-  std::array<std::array<RimPoint, 2>, 2> corners;
-  int boundary; ///< As in Mesh::Cell.
-  Point normal; ///< From the first cell to the second.
+  /// corners[side][end] is the BoundaryPoint of cells[side] at that end of the face. The ends
+  /// follow the first cell counter-clockwise.
+  std::array<std::array<BoundaryPoint, 2>, 2> corners;
+  int boundary; ///< An index into Settings::boundaries, or Mesh::no_boundary.
+  Point normal; ///< The normal points from the first cell to the second.
   double length;
 
-  std::array<unsigned char, 2> sides{}; ///< Its number among the sides of each cell.
+  std::array<unsigned char, 2> sides{}; ///< The face's number among the sides of each cell.
 
   bool is_interior() const { return cells[1] != no_index; }
   unsigned int n_sides() const { return is_interior() ? 2 : 1; }
   unsigned int side_of(unsigned int cell) const { return cells[0] == cell ? 0 : 1; }
 };
 
-/// The geometry that the fast kernels read, by node. MeshWorker::mesh_loop and FEInterfaceValues
-/// fill it once for each mesh, because one reinit() costs more than a whole kernel.
+/// The geometry that the fast kernels read, by node. MeshWorker::mesh_loop fills it once for each
+/// mesh, because one reinit() costs more than a whole kernel. Triangles are measured with
+/// FEInterfaceValues, and squares by formula.
 ///
 /// It covers the ghosts too, and all their faces: a Voronoi cell needs all that touch its vertex.
 /// The outer faces of the ghost layer count as walls. So do all faces of a square that touch no
@@ -65,8 +66,8 @@ public:
   std::vector<CellGeometry> cells;
   std::vector<FaceGeometry> faces;
 
-  /// The nodes of vertex_layout at each owned square's corners, counter-clockwise.
-  std::vector<std::array<unsigned int, 4>> square_vertices;
+  /// The nodes of vertex_layout at each owned cell's corners, counter-clockwise.
+  std::vector<std::array<unsigned int, 4>> corner_vertices;
 
 private:
   void measure_triangles(const Discretization<dim> &discretization);

@@ -17,7 +17,7 @@ struct Patch
   std::shared_ptr<const Mesh> mesh;
   Indices cell_owners;
   Indices whole_cells;    ///< Each cell's index in the whole mesh.
-  Indices whole_vertices; ///< Likewise.
+  Indices whole_vertices; ///< Each vertex's index in the whole mesh.
 };
 
 /// Pairs of cells that must have one owner, wherever they lie.

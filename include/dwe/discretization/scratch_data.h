@@ -26,10 +26,10 @@ struct ScratchData
 
   ScratchData(const ScratchData &other) : ScratchData(other.discretization) {}
 
-  /// Of the present cell.
+  /// Returns the area of the present cell.
   double area() const { return fe_values.n_quadrature_points * fe_values.JxW(0); }
 
-  /// Of the present face.
+  /// Returns the length of the present face.
   double length() const { return 2 * fe_interface_values.JxW(0); }
 
   /// The element's coefficients of the linear function with a node's three unknowns. FE_SimplexDGP
@@ -49,12 +49,10 @@ struct ScratchData
   template <typename Number>
   std::array<Number, dim + 1> for_unknowns(const std::array<Number, dim + 1> &tested) const
   {
-    if (discretization.shape == CellShape::triangle)
-      return tested;
     std::array<Number, dim + 1> result;
     for (unsigned int i = 0; i <= dim; ++i)
     {
-      const Corners c = coefficients(rim_points[i]);
+      const Corners c = coefficients(boundary_points[i]);
       result[i] = c[0] * tested[0] + c[1] * tested[1] + c[2] * tested[2];
     }
     return result;
@@ -70,7 +68,7 @@ private:
 
   static dealii::Quadrature<dim> cell_points(const Discretization<dim> &discretization)
   {
-    if (discretization.shape == CellShape::square)
+    if (!discretization.fe->has_support_points())
       return dealii::QMidpoint<dim>();
     constexpr double reference_area = 0.5;
     return {discretization.fe->get_unit_support_points(),

@@ -20,23 +20,23 @@ class SquareForest
 public:
   using Cell = typename dealii::Triangulation<dim>::cell_iterator;
 
-  /// With the layout's roots, spread evenly. It closes the layout's regions.
+  /// Starts with the layout's roots, spread evenly, and closes the layout's regions.
   SquareForest(const std::shared_ptr<SquareLayout> &layout, MPI_Comm comm);
 
   SquareId id_of(const Cell &cell) const;
 
-  enum class Wish
+  enum class Flag
   {
     keep,
-    divide,
-    merge
+    refine,
+    coarsen
   };
 
   /// Flags the owned leaves of the domain, and returns whether any rank's would change. Four are
-  /// merged if all wish it.
-  bool mark(const std::function<Wish(const SquareId &)> &wish);
+  /// coarsened if all are flagged so.
+  bool flag(const std::function<Flag(const SquareId &)> &flag_of);
 
-  /// Carries the flags out. More leaves may be divided, so that neighbours differ by one level at
+  /// Carries the flags out. More leaves may be refined, so that neighbours differ by one level at
   /// most. All stay on their rank.
   void execute() { triangulation->execute_coarsening_and_refinement(); }
 

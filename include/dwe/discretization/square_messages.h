@@ -11,7 +11,7 @@ Bytes pack_squares(const Mesh &mesh, const Indices &cells);
 /// The mesh with the packed squares after its own. Its subgrid has only cells and their terrain.
 Mesh with_squares(Mesh mesh, const mpi::Messages<char> &packed);
 
-/// On the first rank, one mesh of all ranks' first group of cells, then of their second, and so on.
-/// It is no part. Collective.
+/// Returns on the first rank one mesh of all ranks' first group of cells, then of their second, and
+/// so on. That mesh has no MeshPart. Collective.
 Mesh gather_squares(const Mesh &mesh, const std::vector<Indices> &groups);
 } // namespace dwe

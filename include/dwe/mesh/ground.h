@@ -64,16 +64,16 @@ private:
   {
     FieldPtr elevation; ///< The bed's level, or null for the mesh file's z.
     std::vector<FieldPtr> raises;
-    FieldPtr friction;
+    const Field *friction;
 
-    std::vector<FieldPtr> fields() const;
+    std::vector<const Field *> fields() const;
   };
 
   /// The part of the terrain raster that has data.
   struct Data
   {
     PolygonIndex area;
-    SegmentIndex rim;
+    SegmentIndex domain_boundary;
   };
 
   double sample_bed(unsigned int region, const Point &point, double file_z) const;

@@ -87,9 +87,8 @@ void for_each_named_side(const Mesh &mesh, const Visit &visit)
 {
   for (unsigned int c = 0; c < n_owned_cells(mesh); ++c)
     for (unsigned int k = 0, n = n_sides(mesh, c); k < n; ++k)
-      if (mesh.squares || mesh.cells[c].boundary[k] >= 0)
-        if (const CellSide side = cell_side(mesh, c, k); side.boundary >= 0)
-          visit(c, k, side);
+      if (tiling(mesh).side_boundary(mesh, c, k) >= 0)
+        visit(c, k, cell_side(mesh, c, k));
 }
 
 /// Returns the bounding box of the owned cells. Where there are none, its lower corner lies above

@@ -2,6 +2,7 @@
 
 #include <dwe/output/observer.h>
 #include <dwe/parameters/settings.h>
+#include <dwe/state/state.h>
 
 namespace dwe::output
 {
@@ -25,23 +26,13 @@ struct Motion
   double froude = 0;
 };
 
-/// Of a cell's area, the greatest share that has been flooded, and the greatest while its flow was
-/// supercritical.
-struct FloodedShares
-{
-  float flooded = 0, supercritical = 0;
-};
-
-/// Each triangle of the @p next whole mesh takes the shares of the old one at its centre.
-std::vector<FloodedShares> shares_on(const Mesh &next, const Mesh &mesh,
-                                     const std::vector<FloodedShares> &shares);
-
 /// Follows the highest level and speed of water deeper than `Wet depth`, and where its flow is
 /// supercritical. The equation has no inertia, so far above a Froude number of 1 it does not hold.
 class Extremes : public Observer
 {
 public:
-  explicit Extremes(const Settings &settings);
+  /// The @p state must lie on the mesh of each snapshot, and outlive this.
+  Extremes(const Settings &settings, State &state);
 
   void start(const Snapshot &now) override;
   void accept(const Snapshot &now) override;
@@ -49,22 +40,16 @@ public:
   void save(Archive &checkpoint) override;
   void resume(const Snapshot &now, const Archive &checkpoint) override;
 
-  std::vector<FloodedShares> shares; ///< By owned cell.
+  // On several ranks these are collective, and may be called only after finish().
 
-  /// Those on the mesh of the next accept(). Without them, both meshes must be whole ones of
-  /// triangles.
-  std::optional<std::vector<FloodedShares>> next_shares;
-
-  // On several ranks these are collective, and for after finish().
-
-  /// Empty if no water has been deep enough.
+  /// There is no level if no water has been deep enough.
   std::optional<double> max_level() const;
   double max_speed() const { return fastest; }
 
-  /// Of the area that has been flooded, the share where the Froude number has passed 1.
+  /// Returns the share of the area that has been flooded on which the Froude number has passed 1.
   double supercritical_share() const;
 
-  /// Empty if the equation has held.
+  /// The warning is empty if the equation has held.
   std::string warning() const;
 
 private:
@@ -78,13 +63,13 @@ private:
     double speed = 0;
   };
 
-  void note(const Flood &flood, unsigned int cell, bool has_moved);
+  void note(const Flood &flood, unsigned int cell, bool has_moved, double *shares);
   void merge_ranks();
 
+  State &state;
   double wet_depth;
   double highest_water = -HUGE_VAL;
   double fastest = 0;
   Worst worst;
-  std::shared_ptr<const Mesh> mesh;
 };
 } // namespace dwe::output

@@ -2,7 +2,6 @@
 
 #include <dwe/base/notes.h>
 #include <dwe/output/checkpoint/read_checkpoint.h>
-#include <dwe/output/extremes.h>
 #include <dwe/output/observer.h>
 #include <dwe/parameters/settings.h>
 #include <dwe/schemes/depth_errors.h>
@@ -12,6 +11,8 @@
 
 namespace dwe
 {
+class State;
+
 namespace output
 {
 class FloodMaps;
@@ -59,7 +60,8 @@ class Results
 {
 public:
   /// @p settings must have been through plan_output(); @p parameters is the text of parameters.prm.
-  Results(const Settings &settings, const std::string &parameters, const Notes &notes,
+  /// Observers register in the @p state what they keep for each cell.
+  Results(const Settings &settings, const std::string &parameters, const Notes &notes, State &state,
           MPI_Comm comm = MPI_COMM_SELF);
   ~Results();
 
@@ -72,9 +74,6 @@ public:
   /// Passes a snapshot to the observers of each rank's own part alone. It is for when the ranks
   /// have other parts of the same mesh than before.
   void accept_part(const Snapshot &now);
-
-  /// Returns the observer of the extremes, whose shares the caller must move along with the cells.
-  output::Extremes &extremes();
 
   /// Adds an attempted step's iterations to newton.csv, if the case asks for it.
   void trace(const std::vector<NewtonIteration> &iterations);

@@ -233,8 +233,7 @@ struct Settings
     };
 
     std::vector<Record> records;
-    Geometry marks;                  ///< The high-water marks, as points.
-    std::vector<double> mark_levels; ///< The observed level at each mark.
+    Geometry marks;       ///< Each high-water mark has a point, and a level of the same index.
     Geometry flooded;     ///< The observed extent of the flood, if it is given as polygons.
     FieldPtr flooded_map; ///< The observed extent of the flood, if it is given as a raster.
 

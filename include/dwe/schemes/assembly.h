@@ -16,6 +16,13 @@ struct Transfer
   Corners moments; ///< This transfer's part of the node's net outflow.
   /// The sum of the moments, which is exactly opposite to what the neighbour sees.
   double discharge;
+
+  /// Returns the share of this transfer from @p node that is delivered, in either direction, if
+  /// each node delivers its entry of @p shares of its outflows.
+  double delivered_share(unsigned int node, const std::vector<double> &shares) const
+  {
+    return discharge >= 0 ? shares[node] : to == no_index ? 1 : shares[to];
+  }
 };
 
 /// A cell's entry of Flood::flow, or on the fine terrain its Flood::Fine::drive.

@@ -80,7 +80,4 @@ void set_drive(unsigned int cell, const Point &drive, Flood &flood);
 /// Returns a cell's bed for the files that show one linear depth a cell. On the fine terrain it is
 /// moved so that bed + v is the true level.
 Corners shown_bed(const Flood &flood, unsigned int cell);
-
-/// Returns the flood of a mesh of triangles on the beds of shown_bed(), without the fine terrain.
-Flood on_planes(Flood flood);
 } // namespace dwe

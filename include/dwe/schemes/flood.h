@@ -35,7 +35,8 @@ struct Flood
     Corners surface{}; ///< The level less the cell's bed.
     Point drive;       ///< The discharge per unit width over K c(H).
     double sheet = 0;  ///< The mean depth of the rain that runs over its dry part.
-    /// How far below their rims the terrain's small hollows stand, which rain fills on its way.
+    /// How far below their boundaries the terrain's small hollows stand, which rain fills on its
+    /// way.
     double drawdown = 0;
     /// No point is deeper under the surface than all the cell's water would stand on it.
     double deepest = 0;

@@ -26,7 +26,6 @@ public:
 
 private:
   Corners with_given_depth(unsigned int c) const;
-  Corners on_square(unsigned int c) const;
 
   const Field *level(unsigned int c) const { return levels[mesh.cells[c].region]; }
   std::optional<double> level_at(unsigned int c, unsigned int corner) const;

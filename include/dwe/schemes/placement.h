@@ -13,10 +13,14 @@ namespace dwe
 /// What a Scheme needs to know of the whole mesh. Cells and nodes go by their indices in that.
 struct Placement
 {
-  /// The @p mesh is the whole one of triangles on the first rank and null elsewhere, or each rank's
-  /// part of the squares. Collective. Throws InputError for a source off the domain.
-  Placement(const Problem &problem, const Mesh *mesh, MPI_Comm comm,
-            const std::vector<Approach> &approaches = {});
+  /// The @p mesh is the whole one on the first rank, and empty elsewhere. Collective. Throws
+  /// InputError for a source off the domain.
+  static Placement on_triangles(const Problem &problem, const Mesh &mesh,
+                                const std::vector<Approach> &approaches, MPI_Comm comm);
+
+  /// Does the same from each rank's part of the squares.
+  static Placement on_squares(const Problem &problem, const Mesh &mesh,
+                              const std::vector<Approach> &approaches);
 
   std::vector<double> boundary_lengths;
 
@@ -33,11 +37,8 @@ struct Placement
   std::vector<Sill> sills;  ///< The sills, which name the squares by this rank's own numbers.
 
 private:
-  void measure_boundaries(const Problem &problem, const Mesh &mesh, MPI_Comm comm);
-  void place_on_triangles(const Problem &problem, const Mesh &mesh,
-                          const std::vector<Approach> &approaches);
-  void place_on_squares(const Problem &problem, const Mesh &mesh,
-                        const std::vector<Approach> &approaches);
+  /// Measures the boundaries.
+  Placement(const Problem &problem, const Mesh &mesh, MPI_Comm comm);
 };
 
 /// A cell's side on a boundary, as parts of an inlet.

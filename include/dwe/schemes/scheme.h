@@ -3,9 +3,8 @@
 #include <dwe/base/subset.h>
 #include <dwe/discretization/coupling_graph.h>
 #include <dwe/schemes/assembly.h>
-#include <dwe/schemes/dg/tilt_control.h>
-#include <dwe/schemes/dg/tilt_damping.h>
 #include <dwe/schemes/forcing/forcing.h>
+#include <dwe/schemes/safeguards.h>
 #include <dwe/schemes/storage.h>
 #include <dwe/subgrid/subgrid.h>
 
@@ -14,6 +13,8 @@
 namespace dwe
 {
 class StructureFlow;
+class TiltControl;
+class TiltDamping;
 
 /// The equation after its discretization in space,
 ///   d m(v) / dt + N(v, t) = 0,    N = F(v) - gain + demand x availability(v),
@@ -21,16 +22,18 @@ class StructureFlow;
 /// volume of water, and N is its net outflow.
 ///
 /// It has three parts, each of which can be replaced alone: the Storage gives m, the Assembly gives
-/// the fluxes F, and the Forcing gives the gains and demands. The solvers see only these
-/// interfaces.
+/// the fluxes F, and the Forcing gives the gains and demands. It may also have Safeguards. The
+/// solvers see only these interfaces, and the plain arrays below.
 ///
 /// Functions that take a node may be called for different nodes at once.
 class Scheme
 {
 public:
-  /// With the parts that the case asks for. Collective.
+  /// Makes the parts that the case asks for, which register their fields in the @p state.
+  /// Collective.
   Scheme(const Problem &problem, const Discretization<2> &discretization,
-         const OfflineData<2> &offline_data, const Placement &placement);
+         const OfflineData<2> &offline_data, const Placement &placement, State &state);
+  ~Scheme();
 
   /// Moves boundary data and loads to a time. Collective.
   void set_time(double time, double supply_time);
@@ -38,7 +41,8 @@ public:
   /// Sums the fluxes and loads into net_outflow. Returns whether any of them depends on v.
   bool update_net_outflow(unsigned int node);
 
-  /// The derivatives of m + weight N: one block for the node itself, then one for each neighbour.
+  /// Writes the derivatives of m + weight N: one block for the node itself, then one for each
+  /// neighbour.
   void linearize(unsigned int node, double weight, double *blocks) const;
 
   /// Moves the fluxes along their tangents, for this @p change of the solution of these owned
@@ -51,17 +55,15 @@ public:
     return demand[0] != 0 || (layout.block == 3 && (demand[1] != 0 || demand[2] != 0));
   }
 
-  /// The share of its demand that each of the node's unknowns can meet.
+  /// Returns the share of its demand that each of the node's unknowns can meet.
   Corners availability(unsigned int node) const;
 
-  /// Of the node's solution, as of the last Storage::update().
+  /// Returns the range of the node's depth, as of the last Storage::update().
   DepthRange depth_range(unsigned int node) const
   {
     if (!depth_ranges.empty())
       return depth_ranges[node];
-    const double *const v = layout.at(solution, node);
-    return layout.block == 1 ? DepthRange{v[0], v[0]}
-                             : DepthRange{lowest(load<3>(v)), highest(load<3>(v))};
+    return {solution.local_element(node), solution.local_element(node)};
   }
 
   /// Whether the node has water that can flow.
@@ -83,32 +85,59 @@ public:
   const OfflineData<2> &offline_data;
   const NodeLayout &layout;
 
+  /// The vertices carry the continuous functions, which are the preconditioner's coarse space.
+  const NodeLayout &vertex_layout;
+
   GhostedVector solution;
-  std::vector<double> moments; ///< Of the ghosts too.
-  std::vector<DepthRange>
-      depth_ranges;                ///< Kept by the storage of squares, and on the fine terrain.
-  std::vector<double> net_outflow; ///< Of the owned nodes.
+  std::vector<double> moments;     ///< Ghosts have their moments too.
+  std::vector<double> net_outflow; ///< Only owned nodes have a net outflow.
 
-  std::vector<bool> crests;           ///< By face; empty if there are none.
-  std::map<unsigned int, Sill> sills; ///< By face.
+  /// The storage keeps these, unless a node has only one depth.
+  std::vector<DepthRange> depth_ranges;
 
-  // What each scheme's set-up function fills in.
+  /// The storage keeps these for DG cells on the fine terrain, where finding one takes long.
+  std::vector<double> highest_levels;
+
+  /// These two go by face, and are empty in a case without crests.
+  std::vector<bool> crests;
+  std::map<unsigned int, Sill> sills;
+
+  // Each scheme's set-up function fills in the rest.
   CouplingGraph neighbours;
   std::vector<double> area;
-  std::vector<int> imposed_by; ///< For each node that boundary; empty if there are none.
+  std::vector<int> imposed_by; ///< For each node, the boundary that imposes it. It may be empty.
   double flow_threshold = 0;   ///< Water that is no deeper enters no flux.
   bool keeps_depth_positive = true;
-  std::vector<double>
-      highest_levels; ///< Of DG cells on the fine terrain, where finding one takes long.
+
+  /// Whether a node's sinks fade out within micrometres of the ground, and not with its wet area.
+  bool sinks_fade_abruptly = true;
+
+  /// A node's volume may grow so many times as fast as its depth, relatively.
+  double volume_per_depth = 1;
+
+  /// If a node has four corners but three unknowns, this has for each corner the unknowns of the
+  /// continuous function that is one there.
+  std::optional<std::array<Corners, 4>> corner_functions;
+
+  /// This says how the rates of change of the moments pass to an adapted mesh.
+  TransferRule rule_for_rates = TransferRule::moments();
 
   std::unique_ptr<Forcing> forcing;
   std::unique_ptr<Storage> storage;
   std::unique_ptr<Assembly> assembly;
-  std::unique_ptr<TiltControl> tilt_control; ///< Only in cut-cell DG.
-  std::unique_ptr<TiltDamping> tilt_damping; ///< Only there, and with little slope storage.
-  StructureFlow *structures = nullptr;       ///< The assembly, if the case has structures.
+  Safeguards *safeguards = nullptr;
+
+  // Only the schemes' own parts use these.
+  std::unique_ptr<TiltControl> tilt_control; ///< These are the safeguards of cut-cell DG.
+  std::unique_ptr<TiltDamping> tilt_damping; ///< Cut-cell DG has it with little slope storage.
+  StructureFlow *structures = nullptr;       ///< This is the assembly, if the case has structures.
 };
 
-void set_up_dg(Scheme &scheme, const Discretization<2> &discretization, const Placement &placement);
-void set_up_finite_volumes(Scheme &scheme, const Placement &placement);
+void set_up_dg(Scheme &scheme, const Discretization<2> &discretization, const Placement &placement,
+               State &state);
+void set_up_finite_volumes(Scheme &scheme, const Placement &placement, State &state);
+
+/// Gives a scheme that has its areas its Forcing. Collective.
+void set_up_forcing(Scheme &scheme, const Placement &placement, State &state,
+                    const Forcing::Numbering &numbering, const Forcing::Sites &sites);
 } // namespace dwe

@@ -56,6 +56,13 @@ public:
 
   void forget() { has_last = false; }
 
+  /// Returns what an evaluation may remember of this secant. A new solve starts afresh, even where
+  /// no water crosses yet, for a run that resumes would have no memory there.
+  Secant for_evaluation(Linearization linearization) const
+  {
+    return linearization == Linearization::later_iterate ? *this : Secant();
+  }
+
 private:
   Point last;
   float factor = 1;

@@ -29,7 +29,7 @@ class Console
 public:
   Console(const RunOptions &options, MPI_Comm comm);
 
-  /// What was understood of the case.
+  /// Prints what was understood of the case.
   void account(const Settings &settings, const Notes &notes) const;
 
   /// A bar with the time left on a terminal, and a line for every tenth of the run elsewhere.

@@ -1,15 +1,14 @@
 #pragma once
 
-#include <dwe/adaptivity/adapter.h>
-#include <dwe/base/mpi.h>
+#include <dwe/domain/domain.h>
+#include <dwe/output/whole_view.h>
 #include <dwe/parameters/case_file.h>
+#include <dwe/schemes/flood_view.h>
 #include <dwe/simulation/console.h>
-#include <dwe/simulation/domain.h>
-#include <dwe/simulation/local_view.h>
 #include <dwe/simulation/steering.h>
 #include <dwe/simulation/switching.h>
-#include <dwe/simulation/whole_view.h>
 #include <dwe/solvers/step_control.h>
+#include <dwe/solvers/stepper.h>
 
 namespace dwe
 {
@@ -20,7 +19,8 @@ namespace dwe
 ///   make_grid();  setup_system();  output_results();
 ///   until End:  solve_time_step();  output_results();  refine_mesh();
 ///
-/// The Domain spreads the cells over the ranks, and each rank finds the results on its own.
+/// The Domain has the cells, and the State has all numbers on them. Each rank finds the results on
+/// its own cells.
 template <int dim>
 class FloodProblem
 {
@@ -39,7 +39,7 @@ public:
   /// step fails, it finishes before it throws.
   bool advance_to(double time, const std::function<bool()> &should_stop);
 
-  /// As Simulation::set(). It is in flood_problem_steering.cc.
+  /// Sets a control; see Simulation::set().
   void steer(Control::Kind kind, const std::string &name, double value);
 
   /// Writes the last checkpoint and the remaining results.
@@ -48,37 +48,54 @@ public:
   bool is_finished() const { return finished; }
   const Settings &current_settings() const { return settings; }
 
-  /// With the whole flood on the first rank, if that is kept.
+  /// A field that is registered here before the first step is read from the checkpoint, if the run
+  /// resumes.
+  State &state() { return its_state.value(); }
+
+  /// On the first rank the snapshot has the whole flood, if that is kept.
   const Snapshot &snapshot() const { return whole ? whole->now : now; }
   const Notes &account() const { return notes; }
 
   // These are null but on the first rank.
   const Results *results() const { return mpi::is_first_rank(comm) ? output.get() : nullptr; }
-  const std::shared_ptr<const Mesh> &first_mesh() const { return coarse_mesh; }
+  const std::shared_ptr<const Mesh> &first_mesh() const { return domain->first.whole; }
 
-  /// With this run's level once it has finished.
+  /// The study gets this run's level once that has finished.
   std::vector<StudyLevel> study;
 
 private:
-  /// Builds the mesh, and finds the case's scales and the places of its structures. These four are
-  /// in flood_problem_survey.cc.
-  std::vector<Approach> make_grid();
+  // These five are in flood_problem_survey.cc. survey_case() and record_input() are for the first
+  // rank.
 
-  /// Of that, the first rank's part.
-  std::vector<Approach> survey_case();
+  /// Builds the mesh, and finds the case's scales and the places of its structures.
+  void make_grid();
+  void survey_case();
   void share_scales();
 
-  /// Completes the account of the input, and compares that with the checkpoint's. On the first
-  /// rank.
+  /// Derives the regularization and the limits of the steps from the scales of the @p first period.
+  void set_scales(const Scales &first);
+
+  /// Completes the account of the input, and compares that with the checkpoint's.
   void record_input();
 
-  /// Builds all that belongs to this rank's part of a mesh.
-  void setup_system(Portion portion, bool is_new_mesh);
+  // These six are in flood_problem_mesh.cc.
 
-  /// Hands the water to the domain; see Domain::take().
-  bool release_water(std::optional<double> horizon);
+  /// Takes the state from the checkpoint, or from the initial condition on a mesh that fits it.
+  void set_initial_state();
 
-  /// Takes it back, on the next mesh or partition, and shows that to the observers.
+  /// Spreads the cells and the state over the ranks, and builds all that belongs to this rank's
+  /// part.
+  void setup_system(bool is_new_mesh, bool is_unbalanced);
+  void clear_system();
+
+  /// Adapts the mesh, or partitions it anew, if either is due.
+  void refine_mesh();
+
+  /// Marks, refines and coarsens the cells, and transfers the state. Returns whether they have
+  /// changed.
+  bool adapt();
+
+  /// Sets up the system on the next mesh or partition, and shows that to the observers.
   void rebuild(bool is_new_mesh, bool is_unbalanced);
 
   bool take_steps(double time, const std::function<bool()> &should_stop);
@@ -90,11 +107,12 @@ private:
   bool judge(double end, const StepAttempt &attempt);
   void accept_step(double end);
 
-  /// Adapts the mesh, or partitions it anew, if either is due.
-  void refine_mesh();
-
   /// Takes the scales of the greatest values that have been set. Returns whether they are others.
   bool rescale();
+  std::vector<Scales> scales_for(const Steering::Peaks &peaks) const;
+
+  /// Sets again what had been set when the checkpoint was written.
+  void resume_steering();
 
   /// Shows the present state to the observers.
   void output_results();
@@ -113,40 +131,41 @@ private:
   Settings settings;
   std::optional<Steering> steering;
   Notes notes;
+  Notes own_notes; ///< What this rank has found during set-up, until the first gathers it.
   Console console;
   Problem problem;
   Stopwatch watch;
 
   std::vector<Breakpoint> breakpoints;
-  Scales first_scales;        ///< Those that the regularization follows.
-  std::vector<Scales> scales; ///< By period, as in Survey.
+  Scales first_scales;        ///< The regularization follows these scales.
+  std::vector<Scales> scales; ///< Each of the Survey's periods has its scales.
   std::optional<StepLimits> limits;
   std::optional<StepControl> control;
 
-  // On the first rank only.
-  std::shared_ptr<const Mesh> coarse_mesh;     ///< Of squares, only if the whole flood is kept.
+  // Only the first rank has these.
   std::map<std::string, std::string> resolved; ///< The values of `auto` keys.
   std::string parameters;                      ///< The text of parameters.prm.
-  Archive identity;
+  std::vector<Approach> approaches;
 
   std::unique_ptr<Domain> domain;
+  std::optional<State> its_state;
+  std::optional<Marking> marking;
   std::unique_ptr<WholeView> whole;
   std::unique_ptr<Results> output;
 
   // These live as long as the mesh and its partition.
-  std::unique_ptr<const Discretization<dim>> discretization;
   std::unique_ptr<const OfflineData<dim>> offline_data;
   std::unique_ptr<Scheme> scheme;
   std::unique_ptr<Stepper> stepper;
-  std::unique_ptr<LocalView> view;
+  std::unique_ptr<FloodView> view;
 
   /// How long ranks have waited for each other, less the cost of a new partition, in steps of one
   /// node.
   double waiting = 0;
 
-  Snapshot now; ///< With this rank's part of the flood.
+  Snapshot now; ///< The snapshot has this rank's part of the flood.
   Switching switching{problem, now.structures};
-  double last_checkpoint = 0; ///< On the watch.
+  double last_checkpoint = 0; ///< The time on the watch at the last checkpoint.
   bool finished = false;
 };
 

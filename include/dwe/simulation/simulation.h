@@ -13,13 +13,13 @@ namespace dwe
 struct RunOptions
 {
   std::filesystem::path case_file;
-  std::vector<std::string> overrides; ///< Such as "Time/End=600".
+  std::vector<std::string> overrides; ///< Each override is a text such as "Time/End=600".
   std::filesystem::path output;       ///< Replaces Output/Directory, unless it is empty.
   unsigned int threads = 0;           ///< 0 is all cores, or one thread a rank under MPI.
   bool check = false;                 ///< Stop after the account of the case.
   bool resume = false;
   bool quiet = false;
-  std::vector<std::shared_ptr<Observer>> observers; ///< Besides those that the case asks for.
+  std::vector<std::shared_ptr<Observer>> observers; ///< These observers come on top of the case's.
 
   /// The ranks that share the run, as MPI_Comm_c2f() of their communicator. The caller has then
   /// started MPI, and all of those ranks call run_case(). Without it this process runs the case
@@ -30,7 +30,7 @@ struct RunOptions
   enum class Writing
   {
     always,
-    if_named, ///< By `output`, or by the case's Output/Directory.
+    if_named, ///< The folder is named by `output`, or by the case's Output/Directory.
     never
   };
   Writing writing = Writing::always;
@@ -40,7 +40,8 @@ struct RunOptions
 
   /// Whether a Simulation may be steered, and so has a balance of rain even if its case has none.
   bool steered = true;
-  /// Whether it keeps its generated mesh for later ones in this process, and takes theirs.
+  /// Whether a Simulation keeps its generated mesh for later ones in this process, and takes
+  /// theirs.
   bool shares_mesh = true;
 
   /// Whether Simulation::now(), water() and map() are wanted. The first rank then gathers the whole
@@ -53,16 +54,17 @@ struct Control
 {
   enum class Kind
   {
-    discharge, ///< m³/s, into the domain at a `discharge` boundary or a source, or through a pump.
-    level,     ///< m, at a `level` boundary.
-    rain,      ///< m/s, wherever no zone has its own. Its name is "rain".
-    opening    ///< m, of a gate.
+    discharge, ///< A discharge in m³/s goes into the domain at a `discharge` boundary or a source,
+               ///< or through a pump.
+    level,     ///< A level in m holds at a `level` boundary.
+    rain,      ///< Rain in m/s falls wherever no zone has its own. Its name is "rain".
+    opening    ///< A gate's opening is in m.
   };
 
   Kind kind;
-  std::string name; ///< Its subsection's.
-  Point place;      ///< Its first point; the origin if it has none.
-  double value;     ///< There, now.
+  std::string name; ///< The name is that of the control's subsection.
+  Point place;      ///< The control's first point, or the origin if it has none.
+  double value;     ///< The present value at that place.
 };
 
 /// The water, with one value for each cell of a mesh.
@@ -70,8 +72,8 @@ struct CellWater
 {
   std::shared_ptr<const Mesh> mesh;
   std::vector<double> depth; ///< The volume over the cell's whole area.
-  std::vector<double> level; ///< The mean over its wet part. In a dry cell, the bed.
-  std::vector<double> bed;   ///< The mean.
+  std::vector<double> level; ///< The mean level of the wet part, or a dry cell's bed.
+  std::vector<double> bed;   ///< The mean level of the bed.
   std::vector<Point> velocity;
 };
 
@@ -121,7 +123,7 @@ public:
 
   std::vector<Control> controls() const;
 
-  /// Whether the case's Coupling/Inputs has this kind.
+  /// Returns whether the case's Coupling/Inputs has this kind.
   bool is_coupled(Control::Kind kind) const;
 
   /// The value holds from now on, in place of the case's.
@@ -129,15 +131,17 @@ public:
 
   const Snapshot &now() const;
 
-  /// In m³.
+  /// Returns the stored water in m³.
   double volume() const { return now().volume + now().carried_volume; }
 
-  /// On the present mesh; or with @p on_first_mesh, on the one that adaptivity starts from.
+  /// Returns the water on the present mesh, or with @p on_first_mesh, on the one that adaptivity
+  /// starts from.
   CellWater water(bool on_first_mesh = false) const;
 
   GaugeReading gauge(const std::string &id) const;
 
-  /// In m³/s: into the domain at a boundary or a source, or through a structure or a section.
+  /// Returns the discharge in m³/s: into the domain at a boundary or a source, or through a
+  /// structure or a section.
   double discharge(const std::string &name) const;
 
   /// The account of the case, and all warnings so far.
@@ -146,10 +150,11 @@ public:
   /// The output folder; empty if nothing is written.
   std::filesystem::path folder() const;
 
-  /// If nothing is written: the texts of the tables, and after finish() of summary.json, by name.
+  /// If nothing is written, this returns the texts of the tables, and after finish() of
+  /// summary.json, by name.
   const std::map<std::string, std::string> &files() const;
 
-  /// After finish(): one of the maps, by its file's name without ".tif".
+  /// After finish(), this returns one of the maps, by its file's name without ".tif".
   Map map(const std::string &name) const;
 
 private:

@@ -13,23 +13,24 @@ public:
   /// No step is cut below this, in s. A pump whose own drawdown turns it off would stall the run.
   static constexpr double shortest_step = 0.5;
 
-  /// @p states must outlive it.
+  /// The @p states must outlive this object.
   Switching(Problem &problem, std::vector<StructureState> &states)
       : problem(problem), states(states)
   {
   }
 
-  /// Before an attempt: fires the triggers whose levels are reached, and returns whether any has.
+  /// Call this before an attempt. It fires the triggers whose levels are reached, and returns
+  /// whether any has.
   bool begin_step(const StructureFlow &flow, double time);
 
   /// Where the attempt must end at the latest, if not at @p limit.
   double next_stop(double time, double limit) const;
 
-  /// After an attempt of this length that has converged.
+  /// What the triggers say of an attempt that has converged.
   struct Verdict
   {
-    bool has_overshot; ///< Whether it must be tried again.
-    double step;       ///< The longest for that, or else for the next step.
+    bool has_overshot; ///< Whether the step must be tried again.
+    double step;       ///< The longest step for that try, or else for the next step.
   };
   Verdict judge(const StructureFlow &flow, double step) const;
 
@@ -39,6 +40,7 @@ private:
 
   Problem &problem;
   std::vector<StructureState> &states;
-  std::map<unsigned int, double> gaps; ///< At the step's start.
+  std::map<unsigned int, double>
+      gaps; ///< How far each trigger was from its level at the step's start.
 };
 } // namespace dwe

@@ -28,13 +28,10 @@ public:
   /// Sets all shares back to one.
   void release();
 
-  /// The share of its outflows that each node delivers, ghosts included.
+  /// Returns the share of its outflows that each node delivers, ghosts included.
   const std::vector<double> &shares() const { return share; }
 
-  /// The share that is delivered of one of a node's transfers, in either direction.
-  double share_of(unsigned int node, const Transfer &transfer) const;
-
-  /// The node's Scheme::net_outflow under the shares.
+  /// Returns the node's Scheme::net_outflow under the shares.
   Corners net_outflow(unsigned int node);
 
 private:

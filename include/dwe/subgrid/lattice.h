@@ -21,11 +21,11 @@ struct Lattice
 
   /// Returns a node's place. It runs from 0 to 1 along the cell's first side, and along its last
   /// one backward.
-  Point place(const Node &node) const { return {(node.i + offset()) / n, (node.j + offset()) / n}; }
+  Point place(const Node &node) const { return {(node.i + offset) / n, (node.j + offset) / n}; }
 
   Point point(const Node &node) const
   {
-    return origin + ((node.i + offset()) * along_i + (node.j + offset()) * along_j);
+    return origin + ((node.i + offset) * along_i + (node.j + offset) * along_j);
   }
 
   /// The barycentric coordinates of a place.
@@ -35,17 +35,19 @@ struct Lattice
   double weight(const Node &node) const;
 
   /// Returns the part of a node's weight for which the samples of the cell's sides stand.
-  double rim_share(const Node &node) const;
+  double boundary_share(const Node &node) const;
 
   /// Whether a node is among those nearest to the cell's side from corner k to the next.
   bool is_at_side(const Node &node, unsigned int k) const;
 
   unsigned int nearest_corner(const Node &node) const;
 
-  double offset() const { return shape == CellShape::square ? 0.5 : 0; }
+  /// The pattern has all that depends on the cell's shape.
+  struct Pattern;
+  const Pattern &pattern;
 
-  CellShape shape;
-
+  unsigned int n_corners;
+  double offset; ///< The first node lies so many steps inside the first corner.
   unsigned int n;
   Point origin;
   Point along_i, along_j; ///< The steps from one node to the next, in m.

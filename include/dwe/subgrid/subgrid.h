@@ -82,6 +82,14 @@ struct Subgrid
   /// The neighbours of each cell, on a mesh of squares; see find_neighbours().
   Lists<unsigned int> neighbours;
 
+  /// Returns the cell beyond a cell's side, or no_index.
+  unsigned int neighbour(unsigned int cell, unsigned int side) const
+  {
+    if (twins.empty())
+      return neighbours[cell][side];
+    return twins[3 * cell + side] == no_index ? no_index : twins[3 * cell + side] / 3;
+  }
+
   const Detention &detention(unsigned int node) const
   {
     return vertices.empty() ? cells[node]->detention : vertices[node].detention;

@@ -77,6 +77,9 @@ class Bmi:
     def face_nodes(self, grid: int) -> _Ints: ...
 
 
+def map_names() -> list[str]: ...
+
+
 def read_map(file: bytes) -> _MapParts: ...
 
 

@@ -16,8 +16,7 @@ from .errors import InputError
 from .opening import FilePath
 
 TABLES = ["gauges", "balance", "sections", "profiles", "structures", "observations", "newton"]
-MAPS = ["max_depth", "max_level", "max_speed", "max_hazard", "max_froude", "arrival_time",
-        "duration"]
+MAPS = _core.map_names()
 NAME_COLUMNS = {"gauge", "section", "structure", "kind", "name"}
 
 

@@ -54,15 +54,15 @@ std::vector<Sketch::Pin> boundary_ends(const Drawing &drawing, double size,
   for (std::size_t p = 0; p < drawing.zone_polygons.size(); ++p)
     if (settings.zones[drawing.zone_of_polygon[p]].hole)
       walls.push_back(drawing.zone_polygons[p]);
-  const SegmentIndex rim(sides(walls));
+  const SegmentIndex domain_boundary(sides(walls));
 
   std::vector<Sketch::Pin> pins;
   for (const Settings::Boundary &boundary : settings.boundaries)
     for (const Line &line : boundary.location.geometry.lines)
       for (const Point &end : {line.front(), line.back()})
         if (length(line) > 0 &&
-            norm(rim.project(end) - end) <= snapping_distance(settings, line, size))
-          pins.push_back({rim.project(end), snapping_tolerance(size, length(line))});
+            norm(domain_boundary.project(end) - end) <= snapping_distance(settings, line, size))
+          pins.push_back({domain_boundary.project(end), snapping_tolerance(size, length(line))});
   return pins;
 }
 } // namespace

@@ -1,53 +1,72 @@
 #include <dwe/mesh/geometry/cell_shape.h>
-#include <dwe/mesh/squares/squares.h>
+#include <dwe/mesh/part.h>
 
 #include <algorithm>
 
 namespace dwe
 {
-Corners clamped_into(CellShape shape, Corners lambda)
+namespace
 {
-  if (shape == CellShape::square)
-  {
-    const Point place = frame::place_of(lambda);
-    return frame::lambda_at(std::clamp(place.x, -1.0, 1.0), std::clamp(place.y, -1.0, 1.0));
-  }
-  double sum = 0;
-  for (double &value : lambda)
-    sum += value = std::max(value, 0.0);
-  for (double &value : lambda)
-    value /= sum;
-  return lambda;
-}
+class TriangleTiling final : public Tiling
+{
+  unsigned int n_sides(const Mesh &, unsigned int) const override { return 3; }
 
-unsigned int n_sides(const Mesh &mesh, unsigned int cell)
+  std::array<BoundaryPoint, 2> side_ends(const Mesh &, unsigned int, unsigned int k) const override
+  {
+    return {BoundaryPoint(k), BoundaryPoint((k + 1) % 3)};
+  }
+
+  int side_boundary(const Mesh &mesh, unsigned int cell, unsigned int k) const override
+  {
+    return mesh.cells[cell].boundary[k];
+  }
+
+  Point position(const Mesh &mesh, unsigned int cell, BoundaryPoint k) const override
+  {
+    return mesh.corner(cell, k);
+  }
+
+  std::uint64_t key(const Mesh &mesh, unsigned int cell) const override
+  {
+    return whole_index_of(mesh, cell);
+  }
+
+  Point anchor(const Mesh &mesh, unsigned int cell) const override { return mesh.centre(cell); }
+
+  Corners clamped(Corners lambda) const override
+  {
+    double sum = 0;
+    for (double &value : lambda)
+      sum += value = std::max(value, 0.0);
+    return {lambda[0] / sum, lambda[1] / sum, lambda[2] / sum};
+  }
+
+  std::vector<Point> places_around(const Mesh &, unsigned int, unsigned int) const override
+  {
+    return {};
+  }
+};
+} // namespace
+
+const Tiling &triangle_tiling()
 {
-  return mesh.squares ? mesh.squares->cells[cell].n_sides : 3;
+  static const TriangleTiling tiling;
+  return tiling;
 }
 
 CellSide cell_side(const Mesh &mesh, unsigned int cell, unsigned int k)
 {
-  const std::array<RimPoint, 2> ends = mesh.squares
-                                           ? mesh.squares->cells[cell].sides[k].ends
-                                           : std::array{RimPoint(k), RimPoint((k + 1) % 3)};
-  return {ends,
-          {rim_position(mesh, cell, ends[0]), rim_position(mesh, cell, ends[1])},
-          mesh.squares ? mesh.squares->cells[cell].sides[k].boundary
-                       : mesh.cells[cell].boundary[k]};
-}
-
-Point rim_position(const Mesh &mesh, unsigned int cell, RimPoint k)
-{
-  return mesh.squares ? mesh.squares->grid.point(mesh.squares->cells[cell].id,
-                                                 square_rim[k - first_of_square])
-                      : mesh.corner(cell, k);
+  const auto [from, to] = tiling(mesh).side_ends(mesh, cell, k);
+  return {{from, to},
+          {position_of(mesh, cell, from), position_of(mesh, cell, to)},
+          tiling(mesh).side_boundary(mesh, cell, k)};
 }
 
 Box cell_bounds(const Mesh &mesh, unsigned int cell)
 {
-  if (mesh.squares)
-    return mesh.squares->grid.box(mesh.squares->cells[cell].id);
-  const Point &a = mesh.corner(cell, 0), &b = mesh.corner(cell, 1), &c = mesh.corner(cell, 2);
+  // Three corners of a square span it too.
+  const Point a = corner_position(mesh, cell, 0), b = corner_position(mesh, cell, 1),
+              c = corner_position(mesh, cell, 2);
   return {{std::min({a.x, b.x, c.x}), std::min({a.y, b.y, c.y})},
           {std::max({a.x, b.x, c.x}), std::max({a.y, b.y, c.y})}};
 }

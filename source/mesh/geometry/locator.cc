@@ -13,21 +13,17 @@ namespace
 {
 Segment whole_side(const Mesh &mesh, unsigned int cell, unsigned int k)
 {
-  const CellShape shape = cell_shape(mesh);
-  return {rim_position(mesh, cell, corner_of(shape, k)),
-          rim_position(mesh, cell, corner_of(shape, k + 1))};
+  return {corner_position(mesh, cell, k), corner_position(mesh, cell, k + 1)};
 }
 
+/// A point lies in a cell if it lies to the right of none of its sides.
 bool holds(const Mesh &mesh, unsigned int cell, const Point &point)
 {
-  if (mesh.squares)
-  {
-    const Box box = cell_bounds(mesh, cell);
-    return point.x >= box.lower.x && point.x <= box.upper.x && point.y >= box.lower.y &&
-           point.y <= box.upper.y;
-  }
-  const Corners lambda = barycentric(mesh, cell, point);
-  return *std::min_element(lambda.begin(), lambda.end()) >= 0;
+  for (unsigned int k = 0; k < n_corners(cell_shape(mesh)); ++k)
+    if (const Segment side = whole_side(mesh, cell, k);
+        cross(side.to - side.from, point - side.from) < 0)
+      return false;
+  return true;
 }
 
 Point nearest_in_cell(const Mesh &mesh, unsigned int cell, const Point &point)
@@ -111,7 +107,7 @@ struct Locator::Index
 
   Hit hit(unsigned int cell, const Point &point) const
   {
-    return {cell, clamped_into(cell_shape(mesh), barycentric(mesh, cell, point))};
+    return {cell, tiling(mesh).clamped(barycentric(mesh, cell, point))};
   }
 
   std::vector<Span> spans(const Segment &segment) const
@@ -147,7 +143,7 @@ std::optional<Locator::Hit> Locator::find(const Point &point) const
   const std::vector<unsigned int> near = cells_near(widened({point, point}, index->tolerance));
   for (const unsigned int cell : near)
     if (holds(index->mesh, cell, point))
-      return Hit{cell, barycentric(index->mesh, cell, point)};
+      return index->hit(cell, point);
   for (const unsigned int cell : near)
     if (index->distance(cell, point) <= index->tolerance)
       return index->hit(cell, point);

@@ -33,16 +33,31 @@ PixelGrid::PixelGrid(const Box &box, double size, const Point &anchor) : size(si
 
 void PixelGrid::cover(const Mesh &mesh, unsigned int cell, std::vector<Sample> &samples) const
 {
-  std::array<Point, 3> p;
-  for (unsigned int i = 0; i < 3; ++i)
-    p[i] = locate(mesh.corner(cell, i));
-  const Point first = p[0];
-  const double scale = 1 / cross(p[1] - first, p[2] - first);
-  const Point a = scale * (p[1] - first);
-  const Point b = scale * (p[2] - first);
+  const Point first = locate(mesh.corner(cell, 0));
+  const Point to_second = locate(mesh.corner(cell, 1)) - first,
+              to_third = locate(mesh.corner(cell, 2)) - first;
+  const double scale = 1 / cross(to_second, to_third);
+  const Point a = scale * to_second, b = scale * to_third;
 
-  const auto add_row = [&](int row, double from, double to)
+  const unsigned int n = n_corners(cell_shape(mesh));
+  std::array<Point, 5> outline;
+  for (unsigned int k = 0; k <= n; ++k)
+    outline[k] = locate(corner_position(mesh, cell, k));
+  const auto by_row = [](const Point &u, const Point &v) { return u.y < v.y; };
+  const auto [north, south] = std::minmax_element(outline.begin(), outline.begin() + n, by_row);
+
+  // A cell is convex, so each row of pixels enters it through one side and leaves through another.
+  for (int row = first_from(north->y, rows), last = first_from(south->y, rows); row < last; ++row)
   {
+    double from = HUGE_VAL, to = -HUGE_VAL;
+    for (unsigned int k = 0; k < n; ++k)
+      if (const auto [top, bottom] = std::minmax(outline[k], outline[k + 1], by_row);
+          top.y <= row && row < bottom.y)
+      {
+        const double x = x_on_edge(top, bottom, row);
+        from = std::min(from, x);
+        to = std::max(to, x);
+      }
     for (int column = first_from(from, columns), end = first_from(to, columns); column < end;
          ++column)
     {
@@ -50,24 +65,6 @@ void PixelGrid::cover(const Mesh &mesh, unsigned int cell, std::vector<Sample> &
       samples.push_back({std::uint32_t(row * columns + column), float(cross(offset, b)),
                          float(cross(a, offset))});
     }
-  };
-
-  if (mesh.squares)
-  {
-    const Box box = cell_bounds(mesh, cell);
-    const Point south_west = locate(box.lower), north_east = locate(box.upper);
-    for (int row = first_from(north_east.y, rows); row < first_from(south_west.y, rows); ++row)
-      add_row(row, south_west.x, north_east.x);
-    return;
-  }
-
-  std::sort(p.begin(), p.end(), [](const Point &u, const Point &v) { return u.y < v.y; });
-  const int last_row = first_from(p[2].y, rows);
-  for (int row = first_from(p[0].y, rows); row < last_row; ++row)
-  {
-    const double one = x_on_edge(p[0], p[2], row);
-    const double other = row < p[1].y ? x_on_edge(p[0], p[1], row) : x_on_edge(p[1], p[2], row);
-    add_row(row, std::min(one, other), std::max(one, other));
   }
 }
 

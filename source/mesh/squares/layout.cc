@@ -259,7 +259,7 @@ bool SquareLayout::has_domain(const SquareId &id) const
          has_domain(id.child(3));
 }
 
-bool SquareLayout::must_be_divided(const SquareId &id) const
+bool SquareLayout::must_be_refined(const SquareId &id) const
 {
   // A root is looked at too, so that its region is met.
   return has_domain(id) && is_above_roots(id);
@@ -324,7 +324,7 @@ Square SquareLayout::describe(const SquareId &id, const std::bitset<4> &finer) c
   const auto side_from = [&](unsigned int from, unsigned int to)
   {
     Square::Side side;
-    side.ends = {RimPoint(first_of_square + from), RimPoint(first_of_square + to % 8)};
+    side.ends = {BoundaryPoint(first_of_square + from), BoundaryPoint(first_of_square + to % 8)};
     if (const std::optional<Root> other = root_at(grid.point(id, side.place_beyond())))
     {
       side.beyond = barrier_between(centre, grid.centre(other->id)) ? Square::Beyond::barrier
@@ -357,27 +357,28 @@ void SquareLayout::name_sides(Square &square) const
 {
   for (unsigned int k = 0; k < square.n_sides; ++k)
     if (Square::Side &side = square.sides[k]; side.beyond == Square::Beyond::nothing)
-      if (const RimEdge *const edge =
-              rim_at(grid.point(square.id, 0.25 * square_rim[side.ends[0] - first_of_square] +
-                                               0.75 * square_rim[side.ends[1] - first_of_square])))
+      if (const BoundaryEdge *const edge = boundary_edge_at(
+              grid.point(square.id, 0.25 * square_boundary[side.ends[0] - first_of_square] +
+                                        0.75 * square_boundary[side.ends[1] - first_of_square])))
         side.boundary = edge->boundary;
 }
 
-void SquareLayout::set_rim(std::vector<RimEdge> edges)
+void SquareLayout::set_domain_boundary(std::vector<BoundaryEdge> edges)
 {
-  rim = std::move(edges);
+  domain_boundary = std::move(edges);
   std::vector<Segment> all;
-  all.reserve(rim.size());
-  for (const RimEdge &edge : rim)
+  all.reserve(domain_boundary.size());
+  for (const BoundaryEdge &edge : domain_boundary)
     all.push_back(edge.segment);
-  rim_index = SegmentIndex(std::move(all));
+  boundary_edge_index = SegmentIndex(std::move(all));
 }
 
-const SquareLayout::RimEdge *SquareLayout::rim_at(const Point &point) const
+const SquareLayout::BoundaryEdge *SquareLayout::boundary_edge_at(const Point &point) const
 {
-  const Indices found =
-      rim.empty() ? Indices() : rim_index.within(1e-9 + 4 * rounding(point), point);
-  return found.empty() ? nullptr : &rim[found.front()];
+  const Indices found = domain_boundary.empty()
+                            ? Indices()
+                            : boundary_edge_index.within(1e-9 + 4 * rounding(point), point);
+  return found.empty() ? nullptr : &domain_boundary[found.front()];
 }
 
 std::optional<std::pair<Segment, unsigned int>> SquareLayout::barrier_between(const Point &a,

@@ -46,14 +46,15 @@ SquareTriangles::SquareTriangles(const Mesh &squares, bool marks_tears)
   for (unsigned int c = 0; c < cells.size(); ++c)
   {
     const Square &square = cells[c];
-    const auto add = [&](const std::array<RimPoint, 3> &points)
+    const auto add = [&](const std::array<BoundaryPoint, 3> &points)
     {
       corners.push_back(points);
       Mesh::Cell &cell = mesh.cells.emplace_back(squares.cells[c]);
       cell.bed = on_inlay(cell.bed, inlay(corners.size() - 1));
       for (unsigned int i = 0; i < 3; ++i)
       {
-        const Point place = points[i] == centre ? Point{} : square_rim[points[i] - first_of_square];
+        const Point place =
+            points[i] == centre ? Point{} : square_boundary[points[i] - first_of_square];
         const auto [entry, is_new] =
             numbers.try_emplace(name_of(square.id, place, finest), mesh.vertices.size());
         if (is_new)
@@ -93,8 +94,8 @@ Inlay SquareTriangles::inlay(unsigned int triangle) const
 {
   Inlay result;
   for (unsigned int i = 0; i < 3; ++i)
-    result[i] =
-        corners[triangle][i] == centre ? frame::lambda_at(0, 0) : rim_points[corners[triangle][i]];
+    result[i] = corners[triangle][i] == centre ? frame::lambda_at(0, 0)
+                                               : boundary_points[corners[triangle][i]];
   return result;
 }
 } // namespace dwe

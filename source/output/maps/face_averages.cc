@@ -1,6 +1,8 @@
+#include <dwe/cut_cell/moments.h>
 #include <dwe/output/maps/face_averages.h>
 #include <dwe/output/sampler.h>
 #include <dwe/output/shore.h>
+#include <dwe/subgrid/subgrid.h>
 
 namespace dwe::output
 {
@@ -8,6 +10,29 @@ namespace
 {
 /// A triangle in a cell, by the barycentric coordinates of its corners.
 using Patch = std::array<Corners, 3>;
+
+/// Adds all the water of a cell to a face.
+void add_cell(const Flood &flood, unsigned int cell, const Point &velocity, FaceWater &face)
+{
+  const Mesh &mesh = *flood.mesh;
+  const Corners &v = flood.v[cell], &surface = flood.surface(cell);
+  Corners wet{}; // These are the integrals of the shape functions over the wet part, per unit area.
+  if (mesh.subgrid)
+    wet = mesh.subgrid->cells[cell]->relief.wet_moments(surface);
+  else
+    for (const SubTriangle &part : WetPart(v, CellShape::triangle))
+      for (const Corners &lambda : part.corners)
+        for (unsigned int i = 0; i < 3; ++i)
+          wet[i] += part.fraction * lambda[i] / 3;
+
+  const double area = mesh.area(cell),
+               volume = area * (flood.signed_depth ? mean(v) : mean_depth(v, CellShape::triangle));
+  face.wet_area += area * total(wet);
+  face.volume += volume;
+  face.level_integral +=
+      area * (interpolate(surface, wet) + interpolate(mesh.cells[cell].bed, wet));
+  face.velocity_integral = face.velocity_integral + volume * velocity;
+}
 
 /// Hands the water of one cell to the faces under it.
 struct Deposit
@@ -48,25 +73,37 @@ struct Deposit
         add({patch[i], middle[i], middle[(i + 2) % 3]}, area / 4);
       return;
     }
-    const double depth = flood.depth(cell, centre);
+    const double depth = std::max(0.0, interpolate(flood.v[cell], centre));
     FaceWater &face = water[hit->cell];
     face.wet_area += area;
     face.volume += area * depth;
-    face.level_integral += area * (interpolate(flood.mesh->cells[cell].bed, centre) + depth);
+    face.level_integral += area * (interpolate(flood.mesh->cells[cell].bed, centre) +
+                                   interpolate(flood.surface(cell), centre));
     face.velocity_integral = face.velocity_integral + area * depth * velocity;
   }
 };
 } // namespace
 
-std::vector<FaceWater> gather(const Flood &flood, const Mesh &faces, const Locator &locator)
+std::vector<FaceWater> gather(const Flood &flood, const Mesh &faces, const Locator *locator)
 {
   std::vector<FaceWater> water(faces.cells.size());
   for (unsigned int cell = 0; cell < flood.v.size(); ++cell)
   {
-    if (highest(flood.v[cell]) <= 0)
+    if (highest(flood.v[cell]) <= 0 && !flood.signed_depth)
       continue;
     const Point velocity = flood.velocity(cell, mean_wet_depth(flood.v[cell], CellShape::triangle));
-    const Deposit deposit{flood, cell, velocity, faces, locator, water};
+    if (locator == nullptr)
+    {
+      add_cell(flood, cell, velocity, water[cell]);
+      continue;
+    }
+    const Deposit deposit{flood, cell, velocity, faces, *locator, water};
+    if (const unsigned int face = locator->nearest(flood.mesh->centre(cell)).cell;
+        deposit.inside(piece_of(CellShape::triangle, 0), face))
+    {
+      add_cell(flood, cell, velocity, water[face]);
+      continue;
+    }
     const ShoreCut cut(flood.v[cell]);
     for (const auto &[nodes, wet, share] : cut)
       if (wet)

@@ -138,7 +138,7 @@ void FloodMaps::update(const Flood &now, unsigned int cell, bool has_moved)
 
   // The slopes of an initial or a transferred state have moved no water yet. And for most of a run
   // most water is falling and sets no maximum.
-  const auto at = [&](unsigned int k) { return at_rim(v, corner_of(shape, k)); };
+  const auto at = [&](unsigned int k) { return at_boundary_point(v, corner_of(shape, k)); };
   const Flow flow{{at(0), at(1), at(2), at(3)},
                   has_moved ? Motion(now, cell, wet_depth) : Motion()};
   if (!flow.within(footprint.mapped))

@@ -1,10 +1,10 @@
 #include <dwe/base/mpi.h>
 #include <dwe/data/gis.h>
 #include <dwe/output/maps/geotiff.h>
+#include <dwe/output/maps/map_file.h>
 
 #include <cpl_vsi.h>
 #include <gdal.h>
-#include <gdal_frmts.h>
 
 #include <optional>
 
@@ -66,24 +66,22 @@ private:
 class Encoder
 {
 public:
-  static constexpr int tile_side = 128;
+  static constexpr int tile_side = map_tile_side;
 
-  Encoder(const MapKind &map, const PixelGrid &grid, GDALDataType type,
+  Encoder(const MapKind &map, const PixelGrid &grid, bool is_double,
           const std::string &coordinate_system)
-      : columns(grid.columns)
+      : columns(grid.columns), dataset(create_map(file.path(),
+                                                  {grid.corner,
+                                                   grid.size,
+                                                   unsigned(grid.rows),
+                                                   unsigned(grid.columns),
+                                                   coordinate_system,
+                                                   {}},
+                                                  is_double))
   {
-    const std::array<const char *, 6> options{"COMPRESS=DEFLATE", "ZLEVEL=1",       "TILED=YES",
-                                              "BLOCKXSIZE=128",   "BLOCKYSIZE=128", nullptr};
-    dataset = input::own_dataset(GDALCreate(GDALGetDriverByName("GTiff"), file.path().c_str(),
-                                            grid.columns, grid.rows, 1, type, options.data()));
     if (!dataset)
       return;
-    std::array<double, 6> transform{grid.corner.x, grid.size, 0, grid.corner.y, 0, -grid.size};
-    GDALSetGeoTransform(dataset.get(), transform.data());
-    if (!coordinate_system.empty())
-      GDALSetProjection(dataset.get(), coordinate_system.c_str());
     band = GDALGetRasterBand(dataset.get(), 1);
-    GDALSetRasterNoDataValue(band, FloodMaps::no_data);
     GDALSetDescription(band, map.description);
     GDALSetRasterUnitType(band, map.unit);
   }
@@ -126,11 +124,20 @@ private:
 };
 } // namespace
 
+std::vector<std::string> map_names()
+{
+  std::vector<std::string> names;
+  names.reserve(all_maps.size());
+  for (const MapKind &map : all_maps)
+    names.push_back(std::filesystem::path(map.file).stem().string());
+  return names;
+}
+
 std::map<std::string, Layer> GeoTiffs::layers()
 {
   std::map<std::string, Layer> named;
-  for (const MapKind &map : all_maps)
-    named[std::filesystem::path(map.file).stem().string()] = map.layer;
+  for (const std::string &name : map_names())
+    named.emplace(name, all_maps.at(named.size()).layer);
   return named;
 }
 
@@ -145,7 +152,7 @@ GeoTiffs::GeoTiffs(const Settings &settings, Folder &folder, const FloodMaps &ma
 /// Each rank compresses a different map, all at the same time.
 void GeoTiffs::finish(const Snapshot & /*now*/)
 {
-  GDALRegister_GTiff();
+
   const PixelGrid &grid = maps.grid();
   const unsigned int rank = mpi::this_rank(folder.comm), n_ranks = mpi::n_ranks(folder.comm);
   for (std::size_t first = 0; first < all_maps.size(); first += n_ranks)
@@ -154,8 +161,7 @@ void GeoTiffs::finish(const Snapshot & /*now*/)
     const MapKind *const own = rank < count ? &all_maps[first + rank] : nullptr;
     std::optional<Encoder> encoder;
     if (own != nullptr)
-      encoder.emplace(*own, grid,
-                      late_start && own->layer == Layer::arrival_time ? GDT_Float64 : GDT_Float32,
+      encoder.emplace(*own, grid, late_start && own->layer == Layer::arrival_time,
                       coordinate_system);
 
     for (int top = 0; top < grid.rows; top += Encoder::tile_side)

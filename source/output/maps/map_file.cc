@@ -37,27 +37,36 @@ Map read_map(const std::string &file)
   return map;
 }
 
+input::Dataset create_map(const std::string &file, const Map &like, bool is_double)
+{
+  GDALRegister_GTiff();
+  const std::string side = std::to_string(map_tile_side), width = "BLOCKXSIZE=" + side,
+                    height = "BLOCKYSIZE=" + side;
+  const std::array<const char *, 6> options{"COMPRESS=DEFLATE", "ZLEVEL=1",     "TILED=YES",
+                                            width.c_str(),      height.c_str(), nullptr};
+  input::Dataset dataset = input::own_dataset(
+      GDALCreate(GDALGetDriverByName("GTiff"), file.c_str(), like.columns, like.rows, 1,
+                 is_double ? GDT_Float64 : GDT_Float32, options.data()));
+  if (!dataset)
+    return dataset;
+  std::array<double, 6> transform{like.corner.x,   like.pixel_size, 0, like.corner.y, 0,
+                                  -like.pixel_size};
+  GDALSetGeoTransform(dataset.get(), transform.data());
+  if (!like.coordinate_system.empty())
+    GDALSetProjection(dataset.get(), like.coordinate_system.c_str());
+  GDALSetRasterNoDataValue(GDALGetRasterBand(dataset.get(), 1), FloodMaps::no_data);
+  return dataset;
+}
+
 void write_map(const std::string &file, Map map)
 {
   const input::GdalScope scope(false);
-  GDALRegister_GTiff();
-  const std::array<const char *, 3> options{"COMPRESS=DEFLATE", "TILED=YES", nullptr};
-  input::Dataset dataset =
-      input::own_dataset(GDALCreate(GDALGetDriverByName("GTiff"), file.c_str(), map.columns,
-                                    map.rows, 1, GDT_Float32, options.data()));
-  if (dataset)
-  {
-    std::array<double, 6> transform{map.corner.x,   map.pixel_size, 0, map.corner.y, 0,
-                                    -map.pixel_size};
-    GDALSetGeoTransform(dataset.get(), transform.data());
-    GDALSetProjection(dataset.get(), map.coordinate_system.c_str());
-    GDALSetRasterNoDataValue(GDALGetRasterBand(dataset.get(), 1), FloodMaps::no_data);
-    std::replace_if(
-        map.values.begin(), map.values.end(), [](float value) { return std::isnan(value); },
-        FloodMaps::no_data);
-    if (transfer(dataset.get(), GF_Write, map))
-      GDALFlushCache(dataset.get());
-  }
+  const input::Dataset dataset = create_map(file, map, false);
+  std::replace_if(
+      map.values.begin(), map.values.end(), [](float value) { return std::isnan(value); },
+      FloodMaps::no_data);
+  if (dataset && transfer(dataset.get(), GF_Write, map))
+    GDALFlushCache(dataset.get());
   if (!dataset || CPLGetLastErrorType() == CE_Failure)
     throw OutputError(file, "cannot be written: " + input::GdalScope::last_error("no reason"),
                       "Check its folder, and the room on the disk.");

@@ -4,7 +4,6 @@
 #include <dwe/output/maps/grid_mapping.h>
 #include <dwe/output/maps/ugrid.h>
 #include <dwe/output/shore.h>
-#include <dwe/schemes/fine_flood.h>
 #include <dwe/schemes/space.h>
 
 #include <fcntl.h>
@@ -269,14 +268,13 @@ void UgridFile::write_frame(const Flood &frame)
   if (!locator)
     locator = std::make_unique<Locator>(*faces);
   std::vector<double> depth, level, velocity_x, velocity_y;
-  for (const FaceWater &water :
-       gather(frame.fine.empty() ? frame : on_planes(frame), *faces, *locator))
+  for (const FaceWater &water : gather(frame, *faces, locator.get()))
   {
-    const bool wet = water.volume > 0;
+
     depth.push_back(water.volume / faces->area(depth.size()));
-    level.push_back(wet ? water.level_integral / water.wet_area : fill_value);
-    velocity_x.push_back(wet ? water.velocity_integral.x / water.volume : 0);
-    velocity_y.push_back(wet ? water.velocity_integral.y / water.volume : 0);
+    level.push_back(water.level_or(fill_value));
+    velocity_x.push_back(water.velocity().x);
+    velocity_y.push_back(water.velocity().y);
   }
   Dataset file(folder.path(file_name), false);
   file.put("time", records, {frame.time});

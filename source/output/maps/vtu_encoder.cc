@@ -83,7 +83,7 @@ struct Surface
 
     std::array<std::int32_t, 5> point{};
     for (unsigned int i = 0; i < 3; ++i)
-      point[i] = add_point(rim_position(mesh, cell, corner_of(shape, i == 0 ? 0 : piece + i)),
+      point[i] = add_point(position_of(mesh, cell, corner_of(shape, i == 0 ? 0 : piece + i)),
                            ground[i], cut.nodes[i].depth);
     for (unsigned int i = 3; i < cut.node_count; ++i)
       point[i] =

@@ -1,4 +1,5 @@
 #include <dwe/base/mpi.h>
+#include <dwe/mesh/geometry/planar.h>
 #include <dwe/mesh/part.h>
 #include <dwe/output/encoding.h>
 #include <dwe/output/report/report.h>
@@ -49,19 +50,15 @@ Json describe_edges(const Mesh &mesh, const PixelGrid &grid)
   const CellShape shape = cell_shape(mesh);
   std::vector<float> places;
   std::vector<std::uint32_t> corners;
-  Indices numbers(mesh.vertices.size(), no_index);
+  std::map<Point, std::uint32_t, ByPosition> numbers;
   for (unsigned int c = 0; c < n_owned_cells(mesh); ++c)
     for (unsigned int k = 0; k < n_corners(shape); ++k)
     {
-      unsigned int unshared = no_index,
-                   &number = mesh.squares ? unshared : numbers[mesh.cells[c].vertices[k]];
-      if (number == no_index)
-      {
-        number = places.size() / 2;
-        const Point place = grid.locate(rim_position(mesh, c, corner_of(shape, k)));
+      const auto [vertex, is_new] =
+          numbers.try_emplace(corner_position(mesh, c, k), numbers.size());
+      if (const Point place = grid.locate(vertex->first); is_new)
         places.insert(places.end(), {float(place.x + 0.5), float(place.y + 0.5)});
-      }
-      corners.push_back(number);
+      corners.push_back(vertex->second);
     }
   const MPI_Comm comm = comm_of(mesh);
   const std::size_t first = mpi::offsets(places.size() / 2, comm)[mpi::this_rank(comm)];
@@ -81,7 +78,7 @@ void add_observations(const Fit &fit, const Mesh &mesh, const PixelGrid &grid, J
     data["marks"].push_back({{"name", mark.site.name},
                              {"x", mark.site.point.x},
                              {"y", mark.site.point.y},
-                             {"observed", fit.observed.mark_levels[k]},
+                             {"observed", fit.observed.marks.levels[k].level},
                              {"computed", mark.peak_level},
                              {"dry", std::isnan(mark.arrival_time)}});
   }

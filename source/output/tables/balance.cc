@@ -5,7 +5,7 @@ namespace dwe::output
 {
 namespace
 {
-const std::string file_name = "balance.csv";
+const std::string file_name = "balance.csv", later_peaks_entry = "balance/later peaks";
 }
 
 std::string label(const BalanceTerm &term)
@@ -41,7 +41,7 @@ Balance::Volumes Balance::volumes(const Snapshot &now) const
 void Balance::start(const Snapshot &now)
 {
   initial_volume = now.volume;
-  peaks.assign(now.balance.size(), 0);
+  peaks.assign(n_listed = now.balance.size(), 0);
   std::string header = "time,storage,inflow,outflow,relative_error,carried";
   for (const BalanceTerm &term : now.balance)
     for (const char *const quantity : {" gained", " lost", " discharge"})
@@ -66,7 +66,8 @@ void Balance::record(const Snapshot &now)
   {
     const BalanceTerm &term = now.balance.at(i);
     peaks[i] = std::max(peaks[i], std::abs(term.discharge));
-    row += csv_numbers({term.gained, term.lost, term.discharge});
+    if (i < n_listed)
+      row += csv_numbers({term.gained, term.lost, term.discharge});
   }
   folder.append(file_name, row + '\n');
 }
@@ -74,12 +75,19 @@ void Balance::record(const Snapshot &now)
 void Balance::save(Archive &checkpoint)
 {
   checkpoint.arrays["balance/initial volume"] = {initial_volume};
-  checkpoint.arrays["balance/peaks"] = peaks;
+  checkpoint.arrays["balance/peaks"] = {peaks.begin(), peaks.begin() + std::ptrdiff_t(n_listed)};
+  checkpoint.arrays[later_peaks_entry] = {peaks.begin() + std::ptrdiff_t(n_listed), peaks.end()};
 }
 
 void Balance::resume(const Snapshot &now, const Archive &checkpoint)
 {
   initial_volume = checkpoint.array("balance/initial volume", 1)[0];
-  peaks = checkpoint.array("balance/peaks", now.balance.size());
+  peaks = checkpoint.array("balance/peaks");
+  n_listed = peaks.size();
+  if (checkpoint.arrays.count(later_peaks_entry) > 0)
+    for (const double peak : checkpoint.array(later_peaks_entry))
+      peaks.push_back(peak);
+  peaks.resize(now.balance.size());
+  n_listed = std::min(n_listed, peaks.size());
 }
 } // namespace dwe::output

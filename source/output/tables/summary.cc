@@ -84,7 +84,10 @@ Json describe(const Fit &fit)
   }
   if (const std::vector<Gauges::Gauge> &marks = fit.marks.list(); !marks.empty())
   {
-    const Fit::Errors errors(fit.observed.mark_levels, fit.mark_peaks());
+    std::vector<double> observed;
+    for (const SpotLevel &mark : fit.observed.marks.levels)
+      observed.push_back(mark.level);
+    const Fit::Errors errors(observed, fit.mark_peaks());
     object["marks_rmse"] = errors.rmse;
     object["marks_bias"] = errors.bias;
     object["marks_dry"] =

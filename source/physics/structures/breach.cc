@@ -193,13 +193,14 @@ Number Breach::discharge(double coefficient, const Station &station, double cres
 
   // From the centre outward the crest is level, rises along the side, and is level again.
   const double foot = half + side_slope * (lowest - bottom),
-               rim = half + side_slope * (crest - bottom);
+               domain_boundary = half + side_slope * (crest - bottom);
   Number sum;
   for (const auto &[near, far] : {std::pair(station.from - centre, station.to - centre),
                                   std::pair(centre - station.to, centre - station.from)})
     for (const auto &[from, to, level, rise] :
-         {std::tuple(0.0, foot, lowest, 0.0), std::tuple(foot, rim, lowest, crest - lowest),
-          std::tuple(rim, HUGE_VAL, crest, 0.0)})
+         {std::tuple(0.0, foot, lowest, 0.0),
+          std::tuple(foot, domain_boundary, lowest, crest - lowest),
+          std::tuple(domain_boundary, HUGE_VAL, crest, 0.0)})
       if (const double a = std::max(near, from), b = std::min(far, to); b > a)
       {
         const double gradient = rise / (to - from);

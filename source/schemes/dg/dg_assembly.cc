@@ -66,10 +66,10 @@ DgAssembly::flux_over_crest(unsigned int f, std::array<dg::Side<FaceNumber>, 2> 
   const Sill &sill = scheme.sills.at(f);
   const auto height = [&](unsigned int end)
   {
-    return std::max(0.0,
-                    sill.levels[end] -
-                        at_rim(offline_data.mesh.cells[face.cells[0]].bed, face.corners[0][end]) -
-                        std::max(0.0, bed_step[end]));
+    return std::max(0.0, sill.levels[end] -
+                             at_boundary_point(offline_data.mesh.cells[face.cells[0]].bed,
+                                               face.corners[0][end]) -
+                             std::max(0.0, bed_step[end]));
   };
   for (dg::Side<FaceNumber> &side : sides)
     side.v = {side.v.first - height(0), side.v.last - height(1)};
@@ -88,8 +88,8 @@ dg::Crossings DgAssembly::crossings(unsigned int f) const
   const auto bed = [&](unsigned int side)
   {
     const Corners &at_corners = offline_data.mesh.cells[face.cells[side]].bed;
-    return Linear<double>{at_rim(at_corners, face.corners[side][0]),
-                          at_rim(at_corners, face.corners[side][1])};
+    return Linear<double>{at_boundary_point(at_corners, face.corners[side][0]),
+                          at_boundary_point(at_corners, face.corners[side][1])};
   };
   const auto profile = [&](unsigned int side) -> const Profile &
   { return subgrid->cells[face.cells[side]]->sides[face.sides[side]]; };
@@ -126,7 +126,7 @@ dg::Crossings DgAssembly::crossings(unsigned int f) const
 void DgAssembly::share_face_values(
     unsigned int per_face, const std::function<double &(unsigned int, unsigned int)> &value) const
 {
-  const unsigned int width = offline_data.mesh.squares ? most_sides : 3;
+  const unsigned int width = reference_cell(offline_data.mesh).most_sides;
   const auto face_of = [&](unsigned int c, unsigned int k)
   {
     const FacesOfCell &own = offline_data.cells[c].faces;
@@ -231,16 +231,14 @@ std::optional<Assembly::Vertices> DgAssembly::pond_vertices(unsigned int node, d
 
   // A dry corner goes with the deepest one: its own vertex may lie between two ponds.
   const CellShape shape = cell_shape(offline_data.mesh);
-  const auto &[a, b, c] = offline_data.mesh.cells[node].vertices;
-  Vertices vertices =
-      shape == CellShape::square ? offline_data.square_vertices[node] : Vertices{a, b, c};
+  Vertices vertices = offline_data.corner_vertices[node];
   std::array<double, 4> depths{};
   for (unsigned int k = 0; k < n_corners(shape); ++k)
   {
-    depths[k] = at_rim(v, corner_of(shape, k));
+    depths[k] = at_boundary_point(v, corner_of(shape, k));
     if (subgrid != nullptr)
-      depths[k] +=
-          at_rim(subgrid->cells[node]->bed, corner_of(shape, k)) - subgrid->cells[node]->lows[k];
+      depths[k] += at_boundary_point(subgrid->cells[node]->bed, corner_of(shape, k)) -
+                   subgrid->cells[node]->lows[k];
   }
   const unsigned int deepest =
       vertices[std::max_element(depths.begin(), depths.begin() + n_corners(shape)) -

@@ -1,5 +1,6 @@
 #include <dwe/cut_cell/moments.h>
 #include <dwe/schemes/dg/dg_storage.h>
+#include <dwe/schemes/dg/tilt_damping.h>
 
 namespace dwe
 {
@@ -7,8 +8,8 @@ DgStorage::DgStorage(Scheme &scheme, const CellStorage &planar)
     : scheme(scheme), planar(planar), subgrid(scheme.offline_data.mesh.subgrid.get()),
       slope_storage(scheme.problem.regularization.slope_storage), derivatives(scheme.layout.n_nodes)
 {
-  if (subgrid != nullptr || scheme.offline_data.mesh.squares)
-    scheme.depth_ranges.resize(scheme.layout.n_nodes);
+
+  scheme.depth_ranges.resize(scheme.layout.n_nodes);
   if (subgrid != nullptr)
     scheme.highest_levels.resize(scheme.layout.n_nodes);
 }
@@ -30,8 +31,8 @@ void DgStorage::update(unsigned int node)
   else
   {
     stored = planar.moments(v, g, derivatives[node]);
-    if (!scheme.depth_ranges.empty())
-      scheme.depth_ranges[node] = planar.depth_range(v);
+
+    scheme.depth_ranges[node] = planar.depth_range(v);
   }
   for (unsigned int i = 0; i < 3; ++i)
     scheme.moments[3 * node + i] =

@@ -21,7 +21,8 @@ EdgePacks::EdgePacks(const OfflineData<2> &offline_data)
     const auto bed_of = [&](unsigned int side)
     {
       const Corners &bed = mesh.cells[face.cells[side]].bed;
-      return Linear<double>{at_rim(bed, face.corners[side][0]), at_rim(bed, face.corners[side][1])};
+      return Linear<double>{at_boundary_point(bed, face.corners[side][0]),
+                            at_boundary_point(bed, face.corners[side][1])};
     };
     const Linear<double> bed = bed_of(0);
     bed_steps.back() = {bed_of(1).first - bed.first, bed_of(1).last - bed.last};

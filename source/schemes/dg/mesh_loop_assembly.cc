@@ -1,9 +1,7 @@
 #include <dwe/schemes/dg/mesh_loop_assembly.h>
 #include <dwe/schemes/dg/mesh_loop_sums.template.h>
 
-#include <deal.II/dofs/dof_tools.h>
 #include <deal.II/grid/filtered_iterator.h>
-#include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/meshworker/mesh_loop.h>
 
 namespace dwe
@@ -48,17 +46,6 @@ MeshLoopAssembly<dim>::MeshLoopAssembly(const Scheme &scheme,
   const Settings::Discretization &method = scheme.problem.settings.discretization;
   for (const std::string &name : method.terms)
     added_terms.push_back(terms().create(name, method.options));
-  setup_system();
-}
-
-template <int dim>
-void MeshLoopAssembly<dim>::setup_system()
-{
-  const dealii::DoFHandler<dim> &dof_handler = discretization.dof_handler;
-  dealii::DynamicSparsityPattern pattern(
-      dealii::DoFTools::extract_locally_relevant_dofs(dof_handler));
-  dealii::DoFTools::make_flux_sparsity_pattern(dof_handler, pattern);
-  jacobian.reinit(dof_handler.locally_owned_dofs(), pattern, scheme.layout.comm);
 }
 
 template <int dim>
@@ -78,8 +65,6 @@ void MeshLoopAssembly<dim>::evaluate(const Indices &changed, Linearization new_l
   // A face weighs the gradients of its two cells by their conveyances, so all cells come first.
   assemble_cells();
   assemble_faces();
-  affected_cells.keep_below(scheme.layout.n_owned);
-  assemble_jacobian();
 }
 
 template <int dim>
@@ -114,7 +99,7 @@ void MeshLoopAssembly<dim>::assemble_faces()
   const auto in_cell = [this](const Iterator &cell, ScratchData<dim> &scratch, FaceCopyData &copy)
   {
     for (const unsigned int f : cell->face_indices())
-      if (offline_data.mesh.squares && !cell->at_boundary(f))
+      if (!cell->at_boundary(f))
         boundary_worker(cell, f, scratch, copy);
   };
   const auto copier = [this](const FaceCopyData &copy)
@@ -232,7 +217,7 @@ void MeshLoopAssembly<dim>::face_worker(const FaceOfCell<Iterator> &here,
   const std::array<double, 2> bed_step{second_bed.first - first_bed.first,
                                        second_bed.last - first_bed.last};
 
-  Secant &secant = result.secant = face_residuals[face].secant;
+  Secant &secant = result.secant = face_residuals[face].secant.for_evaluation(linearization);
   const bool pond = cells[first].pond || cells[second].pond;
   const auto secant_at = [&](const Point &gradient)
   { return secant.update(gradient, form.friction, linearization, pond); };
@@ -260,9 +245,7 @@ void MeshLoopAssembly<dim>::boundary_worker(const Iterator &cell, unsigned int f
   // A square's face may be two sides, which have the same normal.
   const FacesOfCell &own = offline_data.cells[node].faces;
   const unsigned int first = side_on_face(offline_data.mesh, node, f);
-  const bool is_halved =
-      offline_data.mesh.squares &&
-      (offline_data.mesh.squares->cells[node].sides[first].ends[1] - first_of_square) % 2 == 1;
+  const bool is_halved = !is_corner(cell_side(offline_data.mesh, node, first).ends[1]);
   for (unsigned int side = first; side <= first + (is_halved ? 1 : 0); ++side)
     if (opening_of(own[side]) != nullptr)
     {
@@ -282,7 +265,7 @@ void MeshLoopAssembly<dim>::assemble_opening(unsigned int face, const ScratchDat
   const FaceView<dim> view(scratch, offline_data.faces[face]);
   const unsigned int node = view.face.cells[0];
   const dg::Side<FaceNumber> inside = side_of(view, 0);
-  Secant &secant = result.secant = face_residuals[face].secant;
+  Secant &secant = result.secant = face_residuals[face].secant.for_evaluation(linearization);
   const auto secant_at = [&](const Point &gradient)
   { return secant.update(gradient, form.friction, linearization, cells[node].pond); };
 
@@ -410,7 +393,7 @@ template class MeshLoopAssembly<2>;
 std::unique_ptr<Assembly> make_mesh_loop_assembly(const Scheme &scheme,
                                                   const Discretization<2> &discretization)
 {
-  mpi::start(); // Trilinos needs MPI.
+
   return std::make_unique<MeshLoopAssembly<2>>(scheme, discretization);
 }
 } // namespace dwe

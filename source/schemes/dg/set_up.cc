@@ -1,10 +1,12 @@
 #include <dwe/schemes/dg/dg_storage.h>
 #include <dwe/schemes/dg/table_assembly.h>
+#include <dwe/schemes/dg/tilt_damping.h>
 #include <dwe/schemes/structures/structure_flow.h>
 
 namespace dwe
 {
-void set_up_dg(Scheme &scheme, const Discretization<2> &discretization, const Placement &placement)
+void set_up_dg(Scheme &scheme, const Discretization<2> &discretization, const Placement &placement,
+               State &state)
 {
   const Settings &settings = scheme.problem.settings;
   const OfflineData<2> &offline_data = scheme.offline_data;
@@ -13,6 +15,10 @@ void set_up_dg(Scheme &scheme, const Discretization<2> &discretization, const Pl
 
   scheme.keeps_depth_positive = form.cut;
   scheme.flow_threshold = form.threshold();
+  scheme.sinks_fade_abruptly = offline_data.mesh.subgrid != nullptr;
+  if (const ReferenceCell &cell = reference_cell(offline_data.mesh); cell.n_corners > layout.block)
+    scheme.corner_functions = {cell.fit({1, 0, 0, 0}), cell.fit({0, 1, 0, 0}),
+                               cell.fit({0, 0, 1, 0}), cell.fit({0, 0, 0, 1})};
   scheme.area.reserve(layout.n_nodes);
   for (const CellGeometry &cell : offline_data.cells)
     scheme.area.push_back(cell.area);
@@ -36,18 +42,13 @@ void set_up_dg(Scheme &scheme, const Discretization<2> &discretization, const Pl
                          layout.is_owned(c) ? scheme.area[c] / 3 : 0};
   };
   const auto numbering = [](unsigned int c, unsigned int i) { return 3 * c + i; };
-  mpi::with_shared_errors(layout.comm,
-                          [&]
-                          {
-                            scheme.forcing = std::make_unique<Forcing>(
-                                scheme.problem, offline_data, placement, layout, numbering, site);
-                          });
+  set_up_forcing(scheme, placement, state, numbering, site);
 
   scheme.storage =
       std::make_unique<DgStorage>(scheme, form.cut ? cut_storage(cell_shape(offline_data.mesh))
                                                    : signed_storage(cell_shape(offline_data.mesh)));
   if (form.cut)
-    scheme.tilt_control = std::make_unique<TiltControl>(scheme);
+    scheme.safeguards = (scheme.tilt_control = std::make_unique<TiltControl>(scheme)).get();
   if (const double g = scheme.problem.regularization.slope_storage;
       form.cut && g < TiltDamping::enough_slope_storage)
     scheme.tilt_damping = std::make_unique<TiltDamping>(layout.n_nodes, g);

@@ -48,8 +48,9 @@ TableAssembly::TableAssembly(const Scheme &scheme)
   {
     const FaceGeometry &face = offline_data.faces[f];
     for (unsigned int end = 0; end < 2 && face.is_interior(); ++end)
-      faces[f].bed_step[end] = at_rim(mesh.cells[face.cells[1]].bed, face.corners[1][end]) -
-                               at_rim(mesh.cells[face.cells[0]].bed, face.corners[0][end]);
+      faces[f].bed_step[end] =
+          at_boundary_point(mesh.cells[face.cells[1]].bed, face.corners[1][end]) -
+          at_boundary_point(mesh.cells[face.cells[0]].bed, face.corners[0][end]);
   }
 }
 
@@ -120,9 +121,10 @@ dg::Side<DgAssembly::FaceNumber> TableAssembly::side_of(const FaceGeometry &face
   const double *const v = scheme.layout.at(scheme.solution, face.cells[side]);
   const auto at_end = [&](unsigned int end)
   {
-    const RimPoint k = face.corners[side][end];
-    return FaceNumber(at_rim(v, k), side,
-                      Lanes{rim_points[k][0], rim_points[k][1], rim_points[k][2], 0});
+    const BoundaryPoint k = face.corners[side][end];
+    return FaceNumber(
+        at_boundary_point(v, k), side,
+        Lanes{boundary_points[k][0], boundary_points[k][1], boundary_points[k][2], 0});
   };
   const Point &n = face.normal;
   return {{at_end(0), at_end(1)},
@@ -151,6 +153,7 @@ void TableAssembly::evaluate_face(unsigned int f, Linearization linearization)
     return state.secant.forget();
   }
 
+  state.secant = state.secant.for_evaluation(linearization);
   const auto keep = [&](const dg::EdgeFlux<FaceNumber> &mean)
   {
     state.active = mean.active;

@@ -1,5 +1,7 @@
 #include <dwe/base/batches.h>
 #include <dwe/cut_cell/surface.h>
+#include <dwe/schemes/dg/tilt_control.h>
+#include <dwe/schemes/dg/tilt_damping.h>
 #include <dwe/schemes/structures/structure_flow.h>
 
 namespace dwe
@@ -117,6 +119,14 @@ void TiltControl::begin_stage()
       double &level = outside_levels[opening.unknowns[0] / 3];
       level = std::max(level, opening.highest_level_outside());
     }
+}
+
+void TiltControl::begin_iteration(const Indices &cells, const Subset &unsolved,
+                                  const std::function<double(unsigned int)> &residual)
+{
+  if (scheme.tilt_damping)
+    for (const unsigned int cell : cells)
+      scheme.tilt_damping->adapt(cell, residual(cell), unsolved.contains(cell));
 }
 
 TiltControl::Past TiltControl::past_of(unsigned int cell, const Corners &old_v) const
@@ -239,6 +249,8 @@ bool TiltControl::release(unsigned int cell)
 {
   if (scheme.tilt_damping)
     scheme.tilt_damping->reset(cell);
+  // A cell that the water reaches in a later step must not meet this step's ceiling.
+  ceilings[cell] = HUGE_VAL;
   const Remedy remedy = std::exchange(remedies[cell], {});
   if (remedy.extra_storage > 0)
     scheme.storage->update(cell);

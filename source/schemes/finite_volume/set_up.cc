@@ -3,7 +3,7 @@
 
 namespace dwe
 {
-void set_up_finite_volumes(Scheme &scheme, const Placement &placement)
+void set_up_finite_volumes(Scheme &scheme, const Placement &placement, State &state)
 {
   const Problem &problem = scheme.problem;
   const OfflineData<2> &offline_data = scheme.offline_data;
@@ -30,12 +30,7 @@ void set_up_finite_volumes(Scheme &scheme, const Placement &placement)
   const auto site = [&](unsigned int node) {
     return Forcing::Site{mesh.vertices[node], layout.is_owned(node) ? scheme.area[node] : 0};
   };
-  mpi::with_shared_errors(layout.comm,
-                          [&]
-                          {
-                            scheme.forcing = std::make_unique<Forcing>(
-                                problem, offline_data, placement, layout, numbering, site);
-                          });
+  set_up_forcing(scheme, placement, state, numbering, site);
 
   // Where two boundaries with a given depth meet, the later one holds.
   scheme.imposed_by.assign(layout.n_nodes, Mesh::no_boundary);

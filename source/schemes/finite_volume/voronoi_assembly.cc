@@ -173,6 +173,8 @@ void VoronoiAssembly::evaluate_triangle(unsigned int c, Linearization linearizat
     return triangle.secant.forget();
   if (!link_secants.empty())
   {
+    for (Secant &secant : link_secants[c])
+      secant = secant.for_evaluation(linearization);
     triangle.discharge = sampled(c).discharges(friction, link_secants[c], linearization);
     return;
   }

@@ -36,12 +36,12 @@ double Forcing::Opening::highest_level_outside() const
 
 Forcing::Forcing(const Problem &problem, const OfflineData<2> &offline_data,
                  const Placement &placement, const NodeLayout &layout, const Numbering &numbering,
-                 Sites sites)
+                 Sites sites, LandStores stores)
     : terms(problem.settings), sites(std::move(sites)), gain(layout.n_unknowns()),
       demand(gain.size()), settings(problem.settings), offline_data(offline_data), layout(layout),
       inlets(placement.inlets.size()), inlet_levels(inlets.size(), -HUGE_VAL),
       land(settings, offline_data.mesh, gain.size(), numbering, this->sites),
-      live_land(layout.n_owned), sheet_law(*problem.law)
+      stores(std::move(stores)), live_land(layout.n_owned), sheet_law(*problem.law)
 {
   for (unsigned int node = 0; node < layout.n_owned && !land.empty(); ++node)
     live_land.insert(node);
@@ -69,11 +69,11 @@ Forcing::Forcing(const Problem &problem, const OfflineData<2> &offline_data,
                            .first->second;
     for (unsigned int end = 0; end < 2; ++end)
     {
-      const RimPoint k = face.corners[0][end];
-      opening.points[end] = rim_position(mesh, c, k);
-      opening.unknowns[end] = numbering(c, mesh.squares ? 0 : k);
+      const BoundaryPoint k = face.corners[0][end];
+      opening.points[end] = position_of(mesh, c, k);
+      opening.unknowns[end] = numbering(c, layout.block == 1 ? k : 0);
       opening.sites[end] = {std::nullopt,
-                            at_rim(cell.bed, k),
+                            at_boundary_point(cell.bed, k),
                             -dot(mesh.gradient(c, cell.bed), face.normal),
                             problem.law->conductivity(friction_at(cell, k)),
                             placement.boundary_lengths[face.boundary],
@@ -87,7 +87,7 @@ Forcing::Forcing(const Problem &problem, const OfflineData<2> &offline_data,
   if (!placement.footprints.empty() || !placement.roofs.empty())
     find_outlets(placement, numbering);
 
-  capacity.resize(land.soaks() ? gain.size() : 0);
+  capacity.resize(land.soaks() ? layout.n_owned : 0);
   if (mesh.subgrid)
     wet_ground.emplace(mesh, layout);
   if (mesh.subgrid && settings.rain)
@@ -111,10 +111,10 @@ void Forcing::find_outlets(const Placement &placement, const Numbering &numberin
     for (unsigned int i = 0; i < 3 && c != cells.end() && whole_index[*c] == share.cell; ++i)
       if (share.weights[i] != 0 && sites(numbering(*c, i)).area > 0)
       {
-        // From a square's very corner, a sink would weigh the water in the opposite one negatively.
-        constexpr double toward_centre = 1. / 3;
-        const double weight = share.weights[i],
-                     offset = mesh.squares ? weight - total(share.weights) / 3 : 0;
+        // Where a barycentric coordinate can be negative, a sink in one corner would weigh the
+        // water in the opposite one negatively. So it draws from a place nearer to the centre.
+        const double toward_centre = reference_cell(mesh).least_lambda < 0 ? 1. / 3 : 0;
+        const double weight = share.weights[i], offset = weight - total(share.weights) / 3;
         list.push_back({numbering(*c, i), source_in(*c), weight, weight - toward_centre * offset,
                         mesh.centre(*c)});
       }
@@ -128,15 +128,19 @@ void Forcing::find_outlets(const Placement &placement, const Numbering &numberin
         share, [&](unsigned int c) { return land.rains.of_region[mesh.cells[c].region]; }, eaves);
 }
 
-void Forcing::begin_step(double from, double to, const GhostedVector &solution,
-                         const GhostedVector &soaked, const GhostedVector &sheet,
-                         const GhostedVector &hollows)
+void Forcing::begin_step(double from, double to, const std::vector<SupplyTime> &times,
+                         const GhostedVector &solution,
+                         const std::function<bool(unsigned int)> &idle)
 {
   step_start = from;
   step_end = to;
+  for (const unsigned int node : stores.gains.empty() ? Indices() : live_land.list())
+    stores.gains[node] = {};
+  leave_dry_land(idle);
+  if (settings.infiltration.acts_on_rain())
+    plan_runoff(times);
   find_inlet_levels(solution);
 
-  soaked_depths = &soaked;
   for (const unsigned int node : live_land.list())
   {
     if (wet_ground)
@@ -153,7 +157,7 @@ void Forcing::begin_step(double from, double to, const GhostedVector &solution,
   }
 
   if (!detained.empty())
-    plan_detention(sheet, hollows);
+    plan_detention();
 }
 
 /// An inlet's level is that at its lowest point, which a film on its banks does not raise.
@@ -170,9 +174,9 @@ void Forcing::find_inlet_levels(const GhostedVector &solution)
     {
       const double *const v = solution.begin() + opening.unknowns[end];
       return opening.sites[end].bed +
-             (offline_data.mesh.squares
-                  ? at_rim(v, offline_data.faces[opening.face].corners[0][end])
-                  : *v);
+             (layout.block == 1
+                  ? *v
+                  : at_boundary_point(v, offline_data.faces[opening.face].corners[0][end]));
     };
     return (1 - place) * at_end(0) + place * at_end(1);
   };
@@ -269,12 +273,10 @@ void Forcing::add_boundaries(double supply_time)
     {
       if (sites(opening.unknowns[end]).area == 0)
         continue;
-      if (!offline_data.mesh.squares)
-        add(opening.unknowns[end], face.boundary, 1, parts[end]);
-      else
-        for (unsigned int i = 0; i < 3; ++i)
-          add(opening.unknowns[end] + i, face.boundary, rim_points[face.corners[0][end]][i],
-              parts[end]);
+      for (unsigned int i = 0; i < layout.block; ++i)
+        if (const double weight = layout.block == 1 ? 1 : boundary_points[face.corners[0][end]][i];
+            weight != 0)
+          add(opening.unknowns[end] + i, face.boundary, weight, parts[end]);
     }
   }
 }

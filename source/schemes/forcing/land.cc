@@ -8,8 +8,8 @@ namespace dwe
 {
 namespace
 {
-/// The part of a cell that is nearest to corner i: (|ij|² cot k + |ik|² cot j) / 8. Beside an
-/// obtuse angle it can be negative.
+/// Returns the part of a cell that is nearest to corner i: (|ij|² cot k + |ik|² cot j) / 8. Beside
+/// an obtuse angle it can be negative.
 double voronoi_part(const Mesh &mesh, unsigned int c, unsigned int i)
 {
   const Point a = mesh.corner(c, (i + 1) % 3) - mesh.corner(c, i),
@@ -49,14 +49,15 @@ Land::Land(const Settings &settings, const Mesh &mesh, std::size_t n_unknowns,
     if (is_uneven)
       points.push_back(site.point);
     for (unsigned int p = first_patch[unknown]; has_soil && p < first_patch[unknown + 1]; ++p)
-      soils.emplace_back(settings.infiltration, rates[patches[p].region],
-                         mesh.squares ? mesh.centre(unknown / 3) : site.point, settings.time.start);
+      soils.emplace_back(settings.infiltration, rates[patches[p].region], site.point,
+                         settings.time.start);
   }
 }
 
 void Land::find_patches(const Mesh &mesh, const Numbering &numbering)
 {
-  std::vector<std::tuple<unsigned int, unsigned int, double>> parts; // Unknown, region and area.
+  // Each part has its unknown, its region and its area.
+  std::vector<std::tuple<unsigned int, unsigned int, double>> parts;
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
     for (unsigned int i = 0; i < 3; ++i)
       parts.emplace_back(numbering(c, i), mesh.cells[c].region, voronoi_part(mesh, c, i));

@@ -4,7 +4,7 @@
 // The part of Forcing that falls on all ground: rain, evaporation and infiltration.
 namespace dwe
 {
-/// The intensity of each of the land's rains that is the same everywhere.
+/// Returns the intensity of each of the land's rains that is the same everywhere.
 std::vector<double> Forcing::even_rains(double supply_time)
 {
   std::vector<double> even;
@@ -14,16 +14,17 @@ std::vector<double> Forcing::even_rains(double supply_time)
   return even;
 }
 
-void Forcing::plan_runoff(double from, double to, const std::vector<SupplyTime> &times,
-                          const GhostedVector &rained)
+/// For the losses that act on rain, this fixes the share of it that runs off, from the depth that
+/// each unknown has had. The step's runoff is then the model's, whatever its length.
+void Forcing::plan_runoff(const std::vector<SupplyTime> &times)
 {
-  step_start = from;
-  step_end = to;
-  const double step = to - from;
+  const double from = step_start, step = step_end - step_start;
   const std::size_t n_owned = layout.block * layout.n_owned;
   rain_depths.assign(n_owned, 0);
   runoffs.assign(n_owned, {});
-  std::vector<double> centres(n_owned); // Of the rain, as shares of the step, times its depth.
+
+  // These are the times of the rain's centres, as shares of the step, multiplied by its depths.
+  std::vector<double> centres(n_owned);
   for (const auto &[moment, duration] : times)
   {
     const std::vector<double> even = even_rains(moment);
@@ -37,7 +38,7 @@ void Forcing::plan_runoff(double from, double to, const std::vector<SupplyTime> 
 
   for (unsigned int unknown = 0; unknown < n_owned; ++unknown)
   {
-    const double depth = rain_depths[unknown], before = rained.local_element(unknown);
+    const double depth = rain_depths[unknown], before = stores.soaked(unknown);
     if (depth == 0)
       continue;
     const double mean =
@@ -71,27 +72,35 @@ double Forcing::runoff_share(unsigned int unknown, double supply_time) const
                     0.0, 1.0);
 }
 
+/// A node has one soil, which is the mean of those at its unknowns. The shape functions of some
+/// cells are negative in places, so their unknowns cannot each stand for a piece of ground.
 void Forcing::plan_soil(unsigned int node)
 {
-  for (unsigned int i = 0; i < layout.block && land.soaks(); ++i)
+  if (!land.soaks())
+    return;
+  const unsigned int first = layout.block * node, end = first + layout.block;
+  double soaked = 0, share = 0, sum = 0;
+  for (unsigned int unknown = first; unknown < end; ++unknown)
   {
     // Without rain, only the wet part of the fine terrain has soaked up water.
-    const unsigned int unknown = layout.block * node + i;
-    const double share = wet_ground && !settings.rain ? wet_ground->soaking_share(unknown) : 1;
-    const auto of_soil = [&](const Soil &soil)
-    { return soil.capacity(soaked_depths->local_element(unknown) / share, step_end - step_start); };
-    capacity[unknown] = share > 0 ? land.mean_of_soils(unknown, of_soil) : 0;
+    share += wet_ground && !settings.rain ? wet_ground->wet_share(unknown) : 1;
+    soaked += stores.soaked(unknown);
   }
+  for (unsigned int unknown = first; unknown < end && share > 0; ++unknown)
+    sum += land.mean_of_soils(unknown, [&](const Soil &soil)
+                              { return soil.capacity(soaked / share, step_end - step_start); });
+  capacity[node] = sum / layout.block;
 }
 
-void Forcing::leave_dry_land(const std::function<bool(unsigned int node)> &is_left)
+/// Without rain, the soil matters only where there is water. So this forgets that of idle nodes.
+void Forcing::leave_dry_land(const std::function<bool(unsigned int)> &idle)
 {
   for (const unsigned int node : settings.rain ? Indices() : live_land.list())
-    if (is_left(node))
+    if (idle(node))
     {
       live_land.set(node, false);
       if (land.soaks())
-        std::fill_n(layout.at(capacity, node), layout.block, 0);
+        capacity[node] = 0;
     }
 }
 
@@ -110,7 +119,7 @@ void Forcing::reach(const Indices &nodes)
       plan_soil(node);
       for (unsigned int unknown = layout.block * node; unknown < layout.block * (node + 1);
            ++unknown)
-        if (const double intake = land.areas[unknown] * capacity[unknown]; intake != 0)
+        if (const double intake = land.areas[unknown] * capacity[node]; intake != 0)
         {
           loads.push_back({unknown, terms.infiltration, 0, intake});
           demand[unknown] += intake;
@@ -129,7 +138,7 @@ void Forcing::sort_loads()
   first_reached_load = loads.size();
 }
 
-void Forcing::plan_detention(const GhostedVector &sheet, const GhostedVector &hollows)
+void Forcing::plan_detention()
 {
   const Subgrid &subgrid = *offline_data.mesh.subgrid;
   const double step = step_end - step_start, middle = step_start + step / 2;
@@ -138,13 +147,13 @@ void Forcing::plan_detention(const GhostedVector &sheet, const GhostedVector &ho
   {
     double area = 0, runoff = 0;
     Losses on_dry_ground;
-    SheetFlow::Situation now{layout.total(sheet, node), 0, 0, 0, step};
+    SheetFlow::Situation now{stores.sheet(node), 0, 0, 0, step};
     for (unsigned int unknown = layout.block * node; unknown < layout.block * (node + 1); ++unknown)
     {
       const double dry = 1 - wet_ground->wet_share(unknown),
                    rain = land.rain_on(unknown, even, middle);
       const double excess = runoff_share(unknown, middle) * std::max(0.0, rain) -
-                            (land.soaks() ? areas[unknown] * capacity[unknown] : 0);
+                            (land.soaks() ? areas[unknown] * capacity[node] : 0);
       area += areas[unknown];
       runoff += std::max(0.0, excess);
       now.dry_area += dry * areas[unknown];
@@ -160,8 +169,7 @@ void Forcing::plan_detention(const GhostedVector &sheet, const GhostedVector &ho
     plan.from_sheet = {plan.sheet.met * on_dry_ground.soil, plan.sheet.met * on_dry_ground.air};
 
     // The hollows fill as fast as the rain on their catchment brings water.
-    const double held = std::max(0.0, layout.total(hollows, node)),
-                 room = subgrid.lost_hollows[node];
+    const double held = std::max(0.0, stores.hollows(node)), room = subgrid.lost_hollows[node];
     plan.overflow = std::max(0.0, held - area * room) / step;
     if (room > 0)
       plan.into_hollows = std::clamp((area * room - held) / step, 0.0,
@@ -212,11 +220,11 @@ void Forcing::add_land(unsigned int node, const std::vector<double> &even, doubl
       list.push_back({unknown, terms.infiltration, -lost, 0});
       runoff[i] -= lost;
     }
-    if (!land.soaks() || capacity[unknown] == 0)
+    if (!land.soaks() || capacity[node] == 0)
       continue;
 
     // The soil takes the rain first, so light rain leaves the ground exactly dry.
-    const double greatest_intake = land.areas[unknown] * capacity[unknown];
+    const double greatest_intake = land.areas[unknown] * capacity[node];
     const double from_rain = std::clamp(rain, 0.0, greatest_intake);
     list.push_back({unknown, terms.infiltration, -from_rain, wet * (greatest_intake - from_rain)});
     runoff[i] -= from_rain;

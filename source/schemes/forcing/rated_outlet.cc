@@ -19,9 +19,9 @@ constexpr unsigned int n_depths = 700;
 /// A part of the boundary whose bed runs from `foot` to `foot + rise`.
 struct Strip
 {
-  double conductance; ///< K times its width.
+  double conductance; ///< The conductance is K times the width.
   double foot, rise;
-  bool is_sample; ///< Whether it conveys as its mean depth does.
+  bool is_sample; ///< Whether the strip conveys as its mean depth does.
 };
 
 double conveyance(const Strip &strip, const Friction &friction, double level)
@@ -44,9 +44,9 @@ void add_strips(const Problem &problem, const Mesh &mesh, unsigned int c, unsign
 {
   const CellSide side = cell_side(mesh, c, k);
   const auto [from, to] = side.ends;
-  const double first = at_rim(mesh.cells[c].bed, from), last = at_rim(mesh.cells[c].bed, to),
-               length = side.segment.length();
-  const auto half = [&](RimPoint end)
+  const double first = at_boundary_point(mesh.cells[c].bed, from),
+               last = at_boundary_point(mesh.cells[c].bed, to), length = side.segment.length();
+  const auto half = [&](BoundaryPoint end)
   { return 0.5 * length * problem.law->conductivity(friction_at(mesh.cells[c], end)); };
   if (mesh.subgrid)
     for (const Sample &sample : mesh.subgrid->cells[c]->sides[k])

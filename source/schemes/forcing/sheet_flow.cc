@@ -3,8 +3,8 @@
 namespace dwe
 {
 WetGround::WetGround(const Mesh &mesh, const NodeLayout &layout)
-    : subgrid(*mesh.subgrid), layout(layout), is_square(mesh.squares != nullptr),
-      wet_shares(layout.n_unknowns()), water_shares(layout.n_unknowns(), 1.0 / layout.block),
+    : subgrid(*mesh.subgrid), layout(layout), wet_shares(layout.n_unknowns()),
+      water_shares(layout.n_unknowns(), 1.0 / layout.block),
       whole_moments(layout.block > 1 ? layout.n_nodes : 0)
 {
 }
@@ -24,9 +24,7 @@ void WetGround::update(unsigned int node, const GhostedVector &solution)
     constexpr double above_all = 1e9;
     all = relief.wet_moments({above_all, above_all, above_all});
   }
-  Corners wet = relief.wet_moments(load<3>(v));
-  if (!is_square)
-    wet[0] = std::max(0.0, wet[0]); // It is a difference, and may be rounded below zero.
+  const Corners wet = relief.wet_moments(load<3>(v));
   store<3>(total(wet) > 0 ? scaled(wet, 1 / total(wet))
                           : relief.deepest_sample(load<3>(v)).lambda(),
            layout.at(water_shares, node));
@@ -40,7 +38,7 @@ SheetFlow::SheetFlow(const Situation &now, const Detention &detention, double al
   if (volume == 0 && now.inflow == 0)
     return;
 
-  // Q / V. A store that drains a thousand times within the step is as good as empty.
+  // The rate is Q / V. A store that drains a thousand times within the step is as good as empty.
   const double fastest = 1000 / now.step;
   const auto rate_at = [&](double stored)
   {

@@ -29,10 +29,10 @@ class BlockSolver final : public LinearSolver, private LinearOperator
 public:
   explicit BlockSolver(const Scheme &scheme)
       : scheme(scheme), layout(scheme.layout), position(layout.n_nodes, no_index),
-        vertex_group(scheme.offline_data.vertex_layout.n_nodes, no_index)
+        vertex_group(scheme.vertex_layout.n_nodes, no_index)
   {
     AssertDimension(layout.block, B);
-    levels.has_corners = scheme.offline_data.mesh.squares != nullptr;
+    levels.corner_functions = scheme.corner_functions ? &*scheme.corner_functions : nullptr;
   }
 
   LinearOutcome solve(const System &system, std::vector<double> &change) override
@@ -229,8 +229,8 @@ private:
   void share_groups()
   {
     Indices names;
-    std::unordered_map<unsigned int, unsigned int> at_rim;
-    const NodeLayout &vertex_layout = scheme.offline_data.vertex_layout;
+    std::unordered_map<unsigned int, unsigned int> at_boundary_point;
+    const NodeLayout &vertex_layout = scheme.vertex_layout;
     for (const unsigned int vertex : vertices)
       names.push_back(vertex_layout.dof_of(vertex));
     const unsigned int width = levels.groups_a_row();
@@ -239,14 +239,15 @@ private:
     {
       const unsigned int g =
           position[node] == no_index ? no_index : levels.groups[width * position[node] + k];
-      return g == no_index ? no_index : at_rim.try_emplace(names[g], g).first->first;
+      return g == no_index ? no_index : at_boundary_point.try_emplace(names[g], g).first->first;
     };
     layout.exchange(width, name_of,
                     [&](unsigned int node, unsigned int k, double name)
                     {
                       if (name == no_index)
                         return;
-                      const auto [place, is_new] = at_rim.try_emplace(name, names.size());
+                      const auto [place, is_new] =
+                          at_boundary_point.try_emplace(name, names.size());
                       if (is_new)
                         names.push_back(name);
                       levels.groups[width * position[node] + k] = place->second;

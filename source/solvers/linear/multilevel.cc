@@ -29,19 +29,16 @@ constexpr std::size_t groups_a_task = B == 1 ? 500 : 100;
 /// Fewer entries of a vector than this take less time than handing them to another thread.
 constexpr std::size_t entries_a_task = 3000;
 
-/// The three unknowns of the function that is one at a corner of a square, for each corner.
-const std::array<Corners, 4> corner_functions{frame::fit({1, 0, 0, 0}), frame::fit({0, 1, 0, 0}),
-                                              frame::fit({0, 0, 1, 0}), frame::fit({0, 0, 0, 1})};
-
-/// The projection loses a square's twist, so a chequerboard of corner values would have no energy.
-/// The coarse matrix gives the twist this share of the stiffness of the square's own slopes.
+/// The projection loses a cell's twist, so a chequerboard of corner values would have no energy.
+/// The coarse matrix gives the twist this share of the stiffness of the cell's own slopes.
 constexpr double twist_stiffness = 0.5;
 
-/// Calls visit(column, value) for the entries of the row of an unknown, or of a square's corner.
+/// Calls visit(column, value) for the entries of the row of an unknown, or of a cell's corner.
 template <unsigned int B, typename Visit>
-void for_each_entry(const BlockMatrix<B> &a, bool has_corners, unsigned int unknown,
-                    const Visit &visit)
+void for_each_entry(const BlockMatrix<B> &a, const std::array<Corners, 4> *corner_functions,
+                    unsigned int unknown, const Visit &visit)
 {
+  const bool has_corners = corner_functions != nullptr;
   const unsigned int row = has_corners ? unknown / 4 : unknown / B,
                      i = has_corners ? unknown % 4 : unknown % B;
   const auto visit_block = [&](const Block<B> &block, unsigned int column)
@@ -51,7 +48,7 @@ void for_each_entry(const BlockMatrix<B> &a, bool has_corners, unsigned int unkn
       {
         Corners tested;
         for (unsigned int j = 0; j < 3; ++j)
-          tested[j] = interpolate({block[j], block[3 + j], block[6 + j]}, corner_functions[i]);
+          tested[j] = interpolate({block[j], block[3 + j], block[6 + j]}, (*corner_functions)[i]);
         const double twist = column != row
                                  ? 0
                                  : twist_stiffness *
@@ -60,7 +57,7 @@ void for_each_entry(const BlockMatrix<B> &a, bool has_corners, unsigned int unkn
                                        16;
         for (unsigned int k = 0; k < 4; ++k)
           visit(4 * column + k,
-                interpolate(tested, corner_functions[k]) + ((i + k) % 2 == 0 ? twist : -twist));
+                interpolate(tested, (*corner_functions)[k]) + ((i + k) % 2 == 0 ? twist : -twist));
         return;
       }
     for (unsigned int j = 0; j < B; ++j)
@@ -95,7 +92,7 @@ void Multilevel<B>::sum_groups(BlockMatrix<1> &result)
     unsigned int entries = room.back();
     for (const unsigned int unknown : members[g])
     {
-      const auto &row = matrix.rows[has_corners ? unknown / 4 : unknown / B];
+      const auto &row = matrix.rows[row_of(unknown)];
       entries += width * (1 + row.end - row.lower);
     }
     room.push_back(entries);
@@ -123,9 +120,8 @@ void Multilevel<B>::sum_rows(unsigned int first, unsigned int last, unsigned int
     seen_in[g] = seen_in[nowhere] = g;
     for (const unsigned int unknown : members[g])
     {
-      const double scale =
-          row_scales.empty() ? 1 : row_scales[has_corners ? unknown / 4 : unknown / B];
-      for_each_entry(matrix, has_corners, unknown,
+      const double scale = row_scales.empty() ? 1 : row_scales[row_of(unknown)];
+      for_each_entry(matrix, corner_functions, unknown,
                      [&](unsigned int column, double value)
                      {
                        const unsigned int other = std::min(groups[column], nowhere);
@@ -225,9 +221,9 @@ void Multilevel<B>::restrict_to_groups(const double *residual, std::vector<doubl
   sums.resize(n_groups);
   const auto of_member = [&](unsigned int k)
   {
-    if (has_corners)
+    if (corner_functions != nullptr)
       return row_scales[k / 4] *
-             interpolate(load<3>(residual + 3 * (k / 4)), corner_functions[k % 4]);
+             interpolate(load<3>(residual + 3 * (k / 4)), (*corner_functions)[k % 4]);
     return (row_scales.empty() ? 1 : row_scales[k / B]) * residual[k];
   };
   parallel_for(n_groups, groups_a_task<1>,
@@ -248,11 +244,11 @@ void Multilevel<B>::add_from_groups(const std::vector<double> &values, double *x
 {
   const auto add_to_rows = [&](std::size_t first, std::size_t last)
   {
-    if (has_corners)
+    if (corner_functions != nullptr)
     {
       for (std::size_t corner = 4 * first; corner < 4 * last; ++corner)
         for (unsigned int i = 0; i < 3 && groups[corner] != no_index; ++i)
-          x[3 * (corner / 4) + i] += corner_functions[corner % 4][i] * values[groups[corner]];
+          x[3 * (corner / 4) + i] += (*corner_functions)[corner % 4][i] * values[groups[corner]];
       return;
     }
     for (std::size_t unknown = B * first; unknown < B * last; ++unknown)

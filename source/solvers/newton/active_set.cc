@@ -20,8 +20,8 @@ bool ActiveSet::choose(const Subset &unsolved, const Subset &coupled, unsigned i
   const auto is_most = [&](std::size_t count) { return mpi::sum(count, layout.comm) > most_local; };
 
   chosen = unsolved;
-  Indices rim = chosen.list(), next;
-  std::size_t count = rim.size();
+  Indices domain_boundary = chosen.list(), next;
+  std::size_t count = domain_boundary.size();
   bool global = is_most(count);
   for (unsigned int ring = 0; ring < rings && !global; ++ring)
   {
@@ -30,10 +30,10 @@ bool ActiveSet::choose(const Subset &unsolved, const Subset &coupled, unsigned i
         [&](unsigned int ghost, unsigned int, double is_chosen)
         {
           if (is_chosen != 0)
-            rim.push_back(ghost);
+            domain_boundary.push_back(ghost);
         });
     next.clear();
-    for (const unsigned int node : rim)
+    for (const unsigned int node : domain_boundary)
       for (const unsigned int other : neighbours[node])
         if (coupled.contains(other) && !chosen.contains(other))
         {
@@ -41,7 +41,7 @@ bool ActiveSet::choose(const Subset &unsolved, const Subset &coupled, unsigned i
           next.push_back(other);
         }
     count += next.size();
-    rim.swap(next);
+    domain_boundary.swap(next);
     global = is_most(count);
   }
   if (global)

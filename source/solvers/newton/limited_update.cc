@@ -69,8 +69,8 @@ double LimitedUpdate::size_of_change(unsigned int node) const
 {
   Corners moments{};
   scheme.storage->linear_change(node, layout.at(change, node), moments.data());
-  if (scheme.tilt_control)
-    scheme.tilt_control->reduce(node, moments.data());
+  if (scheme.safeguards != nullptr)
+    scheme.safeguards->reduce(node, moments.data());
   return std::sqrt((moments[0] * moments[0] + moments[1] * moments[1] + moments[2] * moments[2]) /
                    layout.block);
 }
@@ -81,8 +81,8 @@ void LimitedUpdate::prepare(const Indices &nodes, const GhostedVector &old_solut
   parallel_for_each(nodes, nodes_a_task,
                     [&](unsigned int node)
                     {
-                      if (scheme.tilt_control)
-                        scheme.tilt_control->begin_move(node, layout.at(old_solution, node));
+                      if (scheme.safeguards != nullptr)
+                        scheme.safeguards->begin_move(node, layout.at(old_solution, node));
                       if (measure_stiffness && residual.tells_stiffness(node))
                         residual.note_stiffness(node, size_of_change(node));
                       prepare(node, residual);
@@ -96,7 +96,7 @@ void LimitedUpdate::prepare(const Indices &nodes, const GhostedVector &old_solut
 bool LimitedUpdate::stop_where_sinks_fade(unsigned int node, double weight, double *by) const
 {
   const double demand = weight * layout.total(scheme.forcing->demand, node);
-  if (!(demand > 0) || (layout.block > 1 && !scheme.offline_data.mesh.subgrid))
+  if (!(demand > 0) || !scheme.sinks_fade_abruptly)
     return false;
   const double fade = scheme.problem.regularization.sink_depth;
   const double deepest = scheme.depth_range(node).deepest;
@@ -114,7 +114,7 @@ bool LimitedUpdate::stop_where_sinks_fade(unsigned int node, double weight, doub
 
 void LimitedUpdate::prepare(unsigned int node, const StageResidual &residual)
 {
-  const std::vector<double> &depth = residual.depth;
+
   double *const by = layout.at(change, node);
   const bool in_solution = stop_where_sinks_fade(node, residual.weight, by) ||
                            scheme.storage->prefers_change_of_solution(node, by);
@@ -128,12 +128,12 @@ void LimitedUpdate::prepare(unsigned int node, const StageResidual &residual)
   scheme.storage->linear_change(node, by, moments.data());
   double nearby = 0;
   for (const unsigned int other : scheme.neighbours[node])
-    nearby = std::max(nearby, depth[other]);
+    if (layout.is_owned(other))
+      nearby = std::max(nearby, std::abs(scheme.volume(other)) / scheme.area[other]);
 
-  // In a pit of the fine terrain the volume grows three times as fast as the depth, relatively.
-  const double volume_per_depth = scheme.offline_data.mesh.subgrid ? 3 : 1;
-  const double share = trusted_share_of_gain(total(moments) / scheme.area[node] / volume_per_depth,
-                                             depth[node], nearby, scheme.problem.scales);
+  const double share =
+      trusted_share_of_gain(total(moments) / scheme.area[node] / scheme.volume_per_depth,
+                            residual.depth[node], nearby, scheme.problem.scales);
   for (unsigned int i = 0; i < layout.block; ++i)
     by[i] = share * moments[i];
 }

@@ -95,9 +95,10 @@ LinearOutcome Newton::solve_linear(const std::vector<double> &units, double redu
 /// One inexact step on the chosen nodes. Returns whether the residual is still finite.
 bool Newton::iterate(Tilt tilt)
 {
-  for (const unsigned int node : scheme.tilt_damping ? nodes : Indices())
-    scheme.tilt_damping->adapt(node, residual.scaled[node] * residual.allowed[node],
-                               residual.unsolved.contains(node));
+  if (scheme.safeguards != nullptr)
+    scheme.safeguards->begin_iteration(nodes, residual.unsolved,
+                                       [&](unsigned int node)
+                                       { return residual.scaled[node] * residual.allowed[node]; });
   const LinearOutcome linear = solve_linear(residual.allowed, tolerance.linear, linear_floor);
   update.prepare(nodes, old_solution, residual, true);
   const double merit = line_search(
@@ -162,11 +163,11 @@ bool Newton::close(double tightening)
   return false;
 }
 
-/// Gives the worst cells TiltControl's remedies. Returns whether one was made horizontal.
+/// Gives the worst cells the Safeguards' remedies. Returns whether one was made horizontal.
 bool Newton::treat_stalled_cells(unsigned int iteration)
 {
-  TiltControl *const tilts = scheme.tilt_control.get();
-  if (tilts == nullptr || iteration < raise_storage_after)
+  Safeguards *const safeguards = scheme.safeguards;
+  if (safeguards == nullptr || iteration < raise_storage_after)
     return false;
   const Indices unsolved = residual.unsolved.list();
   double worst = 0;
@@ -178,13 +179,13 @@ bool Newton::treat_stalled_cells(unsigned int iteration)
   unsigned int n_horizontal = 0;
   for (const unsigned int node : unsolved)
     if (iteration >= horizontal_after && residual.scaled[node] > horizontal_from * worst &&
-        tilts->make_horizontal(node))
+        safeguards->make_horizontal(node))
     {
       nodes.push_back(node);
       ++n_horizontal;
     }
     else if (residual.scaled[node] > raise_storage_from * worst &&
-             tilts->raise_slope_storage(node, scheme.layout.at(old_solution, node)))
+             safeguards->raise_slope_storage(node, scheme.layout.at(old_solution, node)))
       nodes.push_back(node);
   residual.update(nodes, Fluxes::evaluated);
   return mpi::sum(n_horizontal, scheme.layout.comm) > 0;
@@ -199,8 +200,8 @@ void Newton::record(unsigned long linear_iterations)
   row.nodes = nodes.size();
   row.linear_iterations = linear_iterations;
   row.unsolved = residual.unsolved.size();
-  for (const unsigned int node : scheme.tilt_control ? region.list() : Indices())
-    row.held += scheme.tilt_control->remedy(node).held ? 1 : 0;
+  for (const unsigned int node : scheme.safeguards != nullptr ? region.list() : Indices())
+    row.held += scheme.safeguards->is_held(node) ? 1 : 0;
   for (unsigned long *const count : {&row.nodes, &row.unsolved, &row.held})
     *count = mpi::sum(*count, scheme.layout.comm);
   trace.push_back(row);

@@ -60,7 +60,6 @@ Merit StageResidual::update(const Indices &moved, Fluxes fluxes, Linearization l
       });
   affected_set.keep_below(layout.n_owned);
   affected_set.list(affected);
-  region.insert(affected_set);
   scheme.forcing->reach(affected);
 
   using Sums = std::array<double, 2>;
@@ -68,7 +67,8 @@ Merit StageResidual::update(const Indices &moved, Fluxes fluxes, Linearization l
       Sums{},
       [&](Sums &sums, unsigned int node)
       {
-        if (linearization == Linearization::first_iterate)
+        // A node that joins the region late must not bring the stiffness of an earlier stage.
+        if (linearization == Linearization::first_iterate || !region.contains(node))
           stiffness[node] = 1;
         sums[0] += unsolved.contains(node) ? Merit::of(scaled[node]) : 0;
         update_node(node);
@@ -77,6 +77,7 @@ Merit StageResidual::update(const Indices &moved, Fluxes fluxes, Linearization l
       [](Sums &sums, const Sums &part) {
         sums = {sums[0] + part[0], sums[1] + part[1]};
       });
+  region.insert(affected_set);
   mpi::sum_in_place(merit, layout.comm);
   return {merit[0], merit[1]};
 }
@@ -123,8 +124,8 @@ void StageResidual::update_node(unsigned int node)
   const unsigned int first = layout.block * node;
   for (unsigned int i = first; i < first + layout.block; ++i)
     values[i] = free ? (scheme.moments[i] - (*rhs)[i]) + weight * scheme.net_outflow[i] : 0;
-  if (scheme.tilt_control)
-    scheme.tilt_control->reduce(node, &values[first]);
+  if (scheme.safeguards != nullptr)
+    scheme.safeguards->reduce(node, &values[first]);
   double square = 0;
   for (unsigned int i = first; i < first + layout.block; ++i)
     square += values[i] * values[i];

@@ -12,7 +12,7 @@ namespace dwe
 {
 namespace
 {
-/// A cell's rim is searched a little inside it, by this share of the way to its centre.
+/// A cell's boundary is searched a little inside it, by this share of the way to its centre.
 constexpr double inset = 1e-3;
 
 /// Ground that takes more of a cell's size to rise by that much is a swell in the plain.
@@ -71,7 +71,7 @@ public:
   }
 
 private:
-  /// The lowest points of a cell's rim on its centre's side of the banks, and beyond them.
+  /// The lowest points of a cell's boundary on its centre's side of the banks, and beyond them.
   std::array<Spot, 2> lowest_on_rim(const Cell &cell) const
   {
     std::array<Spot, 2> lowest;

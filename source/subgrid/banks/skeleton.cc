@@ -85,14 +85,14 @@ bool Skeleton::is_simple(unsigned int pixel) const
 
 void Skeleton::thin_to_middle()
 {
-  Indices rim;
+  Indices domain_boundary;
   unsigned int layer = 1;
   const auto expose = [&](unsigned int pixel)
   {
     const std::array<unsigned int, 8> around = ridges.grid.neighbours(pixel);
     if (contains(pixel) && states[pixel].layer == 0 &&
         !(contains(around[0]) && contains(around[2]) && contains(around[4]) && contains(around[6])))
-      states.write(rim.emplace_back(pixel)).layer = std::min(layer, 255U);
+      states.write(domain_boundary.emplace_back(pixel)).layer = std::min(layer, 255U);
   };
   std::for_each(pixels.begin(), pixels.end(), expose);
 
@@ -103,7 +103,7 @@ void Skeleton::thin_to_middle()
     for (const unsigned int side : {0, 4, 2, 6})
     {
       Indices facing;
-      std::copy_if(rim.begin(), rim.end(), std::back_inserter(facing),
+      std::copy_if(domain_boundary.begin(), domain_boundary.end(), std::back_inserter(facing),
                    [&](unsigned int pixel)
                    { return contains(pixel) && !contains(ridges.grid.neighbours(pixel)[side]); });
       for (const unsigned int pixel : facing)
@@ -118,9 +118,9 @@ void Skeleton::thin_to_middle()
         std::for_each(around.begin(), around.end(), expose);
       }
     }
-    rim.erase(std::remove_if(rim.begin(), rim.end(),
-                             [&](unsigned int pixel) { return !contains(pixel); }),
-              rim.end());
+    domain_boundary.erase(std::remove_if(domain_boundary.begin(), domain_boundary.end(),
+                                         [&](unsigned int pixel) { return !contains(pixel); }),
+                          domain_boundary.end());
   }
   forget_removed();
 }

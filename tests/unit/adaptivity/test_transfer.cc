@@ -1,110 +1,140 @@
-#include "random.h"
+#include "small_case.h"
 
-#include <dwe/adaptivity/transfer.h>
-#include <dwe/cut_cell/moments.h>
+#include <dwe/adaptivity/transfer/transfer.h>
+#include <dwe/base/block.h>
+#include <dwe/schemes/flood_view.h>
+#include <dwe/subgrid/subgrid.h>
 
-#include <gtest/gtest.h>
+#include <numeric>
 
 namespace dwe::testing
 {
 namespace
 {
-class Transfers : public ::testing::Test
+using Place = StateField::Place;
+
+class StateTransfers : public SmallDomain
 {
 protected:
-  Corners any(double low, double high)
+  void adapt_to(double level, bool still = false)
   {
-    return {random.uniform(low, high), random.uniform(low, high), random.uniform(low, high)};
+    const StateTransfer transfer(problem, state, std::vector<bool>(mesh().cells.size(), still));
+    Flags flags = flags_for(level);
+    flags.may_coarsen = [&](const CellRange &cells) { return transfer.may_coarsen(cells); };
+    ASSERT_TRUE(domain->adapt(flags, [&](const std::shared_ptr<Mesh> &next)
+                              { state = transfer.onto(next); }));
   }
 
-  static std::array<Corners, 2> halves_of(const Corners &bed, double bend)
+  double volume(unsigned int c) const
   {
-    const double middle = 0.5 * (bed[1] + bed[2]) + bend;
-    return {restrict_to_child(bed, 0, middle), restrict_to_child(bed, 1, middle)};
+    return mesh().area(c) *
+           storage_of(mesh(), c).mean_depth(load<3>(state.solution().begin() + 3 * c));
   }
 
-  static double depth_of(const std::array<Water, 2> &halves)
-  {
-    return 0.5 * (mean_depth(halves[0].v, CellShape::triangle) +
-                  mean_depth(halves[1].v, CellShape::triangle));
-  }
-
-  Random random{1};
-  Settings settings;
-  Problem problem{settings};
-  WaterTransfer transfer{problem};
-};
-} // namespace
-
-TEST_F(Transfers, KeepTheVolumeOfWetCutAndDryCells)
-{
-  for (int trial = 0; trial < 2000; ++trial)
-  {
-    const Water parent{any(100, 103), any(-3, 2)};
-    const auto halves = transfer.divide(parent, halves_of(parent.bed, random.uniform(-1, 1)));
-    ASSERT_NEAR(depth_of(halves), mean_depth(parent.v, CellShape::triangle), 1e-12);
-
-    const auto beds = halves_of(parent.bed, 0);
-    const std::array<Water, 2> unlike{Water{beds[0], any(-9, 1)}, Water{beds[1], any(-9, 1)}};
-    const std::optional<Water> merged = transfer.merge(unlike, parent.bed);
-    ASSERT_NEAR(mean_depth(merged.value().v, CellShape::triangle), depth_of(unlike), 1e-12);
-  }
-}
-
-TEST_F(Transfers, LeaveAPlaneBedAsItIs)
-{
-  for (int trial = 0; trial < 2000; ++trial)
-  {
-    const Water parent{any(100, 103), any(-3, 2)};
-    const auto beds = halves_of(parent.bed, 0);
-    const auto halves = transfer.divide(parent, beds);
-    for (unsigned int i = 0; i < 6; ++i)
-      ASSERT_NEAR(halves[i / 3].bed[i % 3], beds[i / 3][i % 3], 1e-9);
-  }
-}
-
-TEST_F(Transfers, KeepTheLevelAtASteepShore)
-{
-  const Water parent{{100, 101, 130}, {3, 2, -27}};
-  for (const Water &half : transfer.divide(parent, halves_of(parent.bed, -8)))
-    for (unsigned int i = 0; i < 3; ++i)
-      EXPECT_NEAR(half.bed[i] + half.v[i], 103, 1e-9);
-}
-
-TEST_F(Transfers, KeepTheVolumeOfSquares)
-{
-  const auto depth_of_four = [](const std::array<Water, 4> &children)
+  double volume() const
   {
     double sum = 0;
-    for (const Water &child : children)
-      sum += mean_depth(child.v, CellShape::square) / 4;
+    for (unsigned int c = 0; c < mesh().cells.size(); ++c)
+      sum += volume(c);
     return sum;
-  };
-  unsigned int n_merged = 0;
-  for (int trial = 0; trial < 2000; ++trial)
-  {
-    const Water parent{any(100, 103), any(-3, 2)};
-    std::array<Water, 4> children =
-        transfer.divide<4>(parent, {any(100, 103), any(100, 103), any(100, 103), any(100, 103)});
-    ASSERT_NEAR(depth_of_four(children), mean_depth(parent.v, CellShape::square), 1e-12);
-
-    for (Water &child : children)
-      child = {{100, 100, 100}, any(-9, 1)};
-    if (const std::optional<Water> merged = transfer.merge<4>(children, {100, 100, 100}))
-    {
-      ASSERT_NEAR(mean_depth(merged->v, CellShape::square), depth_of_four(children), 1e-12);
-      ++n_merged;
-    }
   }
-  EXPECT_EQ(n_merged, 2000);
+
+  void fill_to(double level)
+  {
+    for (unsigned int k = 0; k < 3 * mesh().cells.size(); ++k)
+      state.solution()[k] = level - mesh().cells[k / 3].bed[k % 3];
+  }
+
+  State state = initial_state(problem, domain->leaves(), MPI_COMM_SELF);
+};
+INSTANTIATE_TEST_SUITE_P(, StateTransfers, all_mesh_kinds());
+} // namespace
+
+TEST_P(StateTransfers, FindFamiliesThatCoverTheSameGround)
+{
+  const std::shared_ptr<const Mesh> old = domain->leaves().mesh;
+  domain->adapt(flags_for(2), {});
+  const std::vector<Family> families = find_families(*old, mesh());
+  ASSERT_EQ(families.size(), old->cells.size());
+  for (const Family &family : families)
+  {
+    Point moment;
+    for (unsigned int c = family.after.first; c < family.after.end; ++c)
+      moment = moment + mesh().area(c) * (mesh().centre(c) - old->centre(family.before.first));
+    EXPECT_NEAR(area_of(mesh(), family.after), old->area(family.before.first), 1e-6);
+    EXPECT_NEAR(norm(moment), 0, 1e-5);
+  }
 }
 
-TEST_F(Transfers, KeepTheLevelAtASteepShoreInASquare)
+TEST_P(StateTransfers, KeepTheVolumeOfMovingWater)
 {
-  const Water parent{{100, 101, 130}, {3, 2, -27}};
-  for (const Water &child :
-       transfer.divide<4>(parent, {any(95, 110), any(95, 110), any(95, 110), any(95, 130)}))
-    for (unsigned int i = 0; i < 3 && mean_depth(child.v, CellShape::square) > 0; ++i)
-      EXPECT_NEAR(child.bed[i] + child.v[i], 103, 1e-9);
+  const double before = volume();
+  for (const double level : {2, 0})
+  {
+    adapt_to(level);
+    EXPECT_NEAR(volume(), before, 1e-12 * before);
+  }
+}
+
+TEST_P(StateTransfers, KeepALakesLevelAndVolume)
+{
+  // The shore lies near x = 400,025, within the cells that change.
+  fill_to(99.5);
+  const double before = volume();
+  for (const double level : {2, 0})
+  {
+    adapt_to(level, true);
+    EXPECT_NEAR(volume(), before, 1e-12 * before);
+    for (unsigned int k = 0; k < 3 * mesh().cells.size(); ++k)
+      if (volume(k / 3) > 0)
+      {
+        ASSERT_NEAR(mesh().cells[k / 3].bed[k % 3] + state.solution()[k], 99.5, 1e-10);
+      }
+  }
+}
+
+TEST_P(StateTransfers, GiveAnAmountOnlyToWetCells)
+{
+  const StateField salt{"salt", Place::cells(), TransferRule::amount_by_water()};
+  fill_to(99.5);
+  for (unsigned int c = 0; c < mesh().cells.size(); ++c)
+    state.field(salt)[c] = 35 * volume(c);
+  adapt_to(2, true);
+  for (unsigned int c = 0; c < mesh().cells.size(); ++c)
+    EXPECT_NEAR(state.field(salt)[c], 35 * volume(c), 1e-8);
+}
+
+TEST_P(StateTransfers, KeepTheMomentsOfALinearFunctionAndResetWhatAsksForIt)
+{
+  const StateField moments{"moments", Place::unknowns(), TransferRule::moments()},
+      cache{"cache", Place::cells(), TransferRule::reset()};
+  const auto exact = [&](unsigned int k)
+  {
+    const auto f = [](const Point &p) { return 1 + (p.x - 400000) / 50 - (p.y - 6000000) / 30; };
+    return mesh().area(k / 3) * (f(mesh().corner(k / 3, k % 3)) + 3 * f(mesh().centre(k / 3))) / 12;
+  };
+  fill_to(110);
+  state.field(cache) = 1;
+  for (unsigned int k = 0; k < 3 * mesh().cells.size(); ++k)
+    state.field(moments)[k] = exact(k);
+  for (const double level : {2, 0})
+  {
+    adapt_to(level);
+    for (unsigned int k = 0; k < 3 * mesh().cells.size(); ++k)
+      ASSERT_NEAR(state.field(moments)[k], exact(k), 1e-6);
+    EXPECT_TRUE(state.field(cache).all_zero());
+  }
+}
+
+TEST_P(StateTransfers, FollowFlagsThatAreFinestAtTheShoreAndZeroFarFromWater)
+{
+  const Marking marking(problem, 0.01, MPI_COMM_SELF);
+  const auto [flags, still] = marking.mark(domain->leaves(), flood_of(problem, state, 0), state, 0);
+  for (unsigned int c = 0; c < mesh().cells.size(); ++c)
+  {
+    EXPECT_FALSE(still[c]);
+    EXPECT_TRUE(mesh().centre(c).x < 400080 || flags.levels[c] == 0);
+  }
+  EXPECT_EQ(*std::max_element(flags.levels.begin(), flags.levels.end()), 2);
 }
 } // namespace dwe::testing

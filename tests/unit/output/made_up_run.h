@@ -1,8 +1,10 @@
 #pragma once
 
-#include <dwe/output/results.h>
-
+// GoogleMock has a function Assert, and so must come before deal.II's macro of that name.
 #include <gmock/gmock.h>
+
+#include <dwe/output/results.h>
+#include <dwe/state/state.h>
 
 #include <scratch.h>
 #include <sstream>
@@ -101,12 +103,13 @@ public:
     now.section_step_volumes.assign(settings.sections.size(), -now.step * (time - now.step / 2));
   }
 
-  void open()
+  void open(const Archive *checkpoint = nullptr)
   {
     results.reset();
+    state.emplace(LocalCells{now.flood.mesh}, 3, MPI_COMM_SELF, checkpoint);
     notes = {};
     plan_output(settings, *now.flood.mesh, notes);
-    results = std::make_unique<Results>(settings, "# parameters\n", notes);
+    results = std::make_unique<Results>(settings, "# parameters\n", notes, *state);
   }
 
   void start()
@@ -117,8 +120,16 @@ public:
 
   void resume()
   {
-    open();
-    results->resume(now, read_checkpoint(settings.output.directory));
+    const Archive saved = read_checkpoint(settings.output.directory);
+    open(&saved);
+    results->resume(now, saved);
+    state->close_checkpoint();
+  }
+
+  void checkpoint(Archive archive = {})
+  {
+    state->save(archive);
+    results->checkpoint(now, std::move(archive));
   }
 
   void step_through(const std::vector<double> &times)
@@ -134,6 +145,7 @@ public:
   void remesh(unsigned int n)
   {
     now.flood.mesh = square(n);
+    *state = State({now.flood.mesh}, 3, MPI_COMM_SELF);
     move_to(now.flood.time);
     results->accept(now);
   }
@@ -170,6 +182,7 @@ public:
   Settings settings;
   Notes notes;
   Snapshot now;
+  std::optional<State> state;
   std::unique_ptr<Results> results;
 };
 } // namespace dwe::testing

@@ -36,7 +36,7 @@ protected:
     step_through({7});
     remesh(8);
     step_through({33});
-    results->checkpoint(now, {});
+    checkpoint();
     const Snapshot saved = now;
     step_through({60, 77});
     finish();
@@ -79,7 +79,7 @@ TEST_F(OutputFolder, EndsAfterAResumeWithTheBytesOfAnUninterruptedRun)
   for (MadeUpRun *const run : {&whole, static_cast<MadeUpRun *>(this)})
   {
     run->step_through({44});
-    run->results->checkpoint(run->now, {});
+    run->checkpoint();
     run->finish();
   }
 

@@ -216,7 +216,7 @@ TEST(FaceAverages, AreExactFromAFinerMeshAndLoseNoWaterFromAnother)
     MadeUpRun run;
     run.now.flood.mesh = square(n);
     run.move_to(47);
-    return gather(run.now.flood, *faces, locator);
+    return gather(run.now.flood, *faces, &locator);
   };
   const std::vector<FaceWater> own = gathered(5);
   EXPECT_NEAR(own[0].volume, 200 * (47 - 40. / 3) / 50, 1e-10);

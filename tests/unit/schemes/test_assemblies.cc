@@ -208,7 +208,7 @@ TEST(AddedTerm, DrainsALakeExponentiallyAndIsBooked)
   {
     ASSERT_TRUE(stepper.attempt({1.0 * step, step + 1.0, 1}).converged);
     stepper.accept();
-    booked += stepper.ledger.lost[scheme.forcing->terms.added_terms];
+    booked += stepper.ledger().lost[scheme.forcing->terms.added_terms];
   }
   const double volume = stepper.volume() + stepper.carried_volume();
   EXPECT_NEAR(volume / initial, std::exp(-20 * Leak::rate), 2e-6);

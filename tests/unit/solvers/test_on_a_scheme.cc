@@ -201,10 +201,11 @@ TEST(Stepper, ConservesVolumeAndKeepsItPositiveOnRandomBeds)
       }
       stepper.accept();
       time += std::exchange(step, std::min(1.5 * step, 20.0));
-      for (std::size_t term = 0; term < stepper.ledger.gained.size(); ++term)
-        expected += stepper.ledger.gained[term] - stepper.ledger.lost[term];
+      for (std::size_t term = 0; term < stepper.ledger().gained.size(); ++term)
+        expected += stepper.ledger().gained[term] - stepper.ledger().lost[term];
       for (unsigned int node = 0; node < layout.n_nodes; ++node)
-        ASSERT_GE(scheme.volume(node) + layout.total(stepper.state().carry, node),
+        ASSERT_GE(scheme.volume(node) +
+                      layout.total(*rough.states.back().find("solver/carry"), node),
                   -1e-12 * initial);
     }
 

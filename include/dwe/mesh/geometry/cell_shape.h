@@ -3,6 +3,7 @@
 #include <dwe/mesh/mesh.h>
 
 #include <array>
+#include <cstdint>
 
 namespace dwe
 {
@@ -82,40 +83,90 @@ inline Corners fit(const std::array<double, 4> &z)
 /// The points at which a cell's sides can end, by their barycentric coordinates: a triangle's
 /// corners, and then a square's corners and the middles of its sides, counter-clockwise from the
 /// south-west.
-using RimPoint = unsigned char;
-constexpr RimPoint first_of_square = 3;
-constexpr std::array<Point, 8> square_rim{
+using BoundaryPoint = unsigned char;
+constexpr BoundaryPoint first_of_square = 3;
+constexpr std::array<Point, 8> square_boundary{
     {{-1, -1}, {0, -1}, {1, -1}, {1, 0}, {1, 1}, {0, 1}, {-1, 1}, {-1, 0}}};
-constexpr std::array<Corners, 11> rim_points = []
+constexpr std::array<Corners, 11> boundary_points = []
 {
   std::array<Corners, 11> points{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-  for (unsigned int k = 0; k < square_rim.size(); ++k)
-    points[first_of_square + k] = frame::lambda_at(square_rim[k].x, square_rim[k].y);
+  for (unsigned int k = 0; k < square_boundary.size(); ++k)
+    points[first_of_square + k] = frame::lambda_at(square_boundary[k].x, square_boundary[k].y);
   return points;
 }();
 
 /// Returns the value at point @p k of the linear function with the three values @p v.
-inline double at_rim(const double *v, RimPoint k)
+inline double at_boundary_point(const double *v, BoundaryPoint k)
 {
-  return k < first_of_square
-             ? v[k]
-             : v[0] + (rim_points[k][1] * (v[1] - v[0]) + rim_points[k][2] * (v[2] - v[0]));
+  return k < first_of_square ? v[k]
+                             : v[0] + (boundary_points[k][1] * (v[1] - v[0]) +
+                                       boundary_points[k][2] * (v[2] - v[0]));
 }
 
-inline double at_rim(const Corners &v, RimPoint k)
+inline double at_boundary_point(const Corners &v, BoundaryPoint k)
 {
-  return at_rim(v.data(), k);
+  return at_boundary_point(v.data(), k);
+}
+
+/// What all cells of one shape have in common. Code that asks this table serves every shape.
+struct ReferenceCell
+{
+  unsigned int n_corners;
+  std::array<BoundaryPoint, 4> corners; ///< The corners, counter-clockwise.
+  unsigned int most_sides;
+
+  /// Returns the linear function that fits these values at the corners best.
+  Corners (*fit)(const std::array<double, 4> &values);
+
+  /// The least barycentric coordinate of a point in the cell.
+  double least_lambda;
+
+  /// The area of the regular cell whose sides have unit length.
+  double unit_area;
+};
+
+constexpr std::array<ReferenceCell, 2> reference_cells{
+    {{3,
+      {0, 1, 2},
+      3,
+      [](const std::array<double, 4> &z) {
+        return Corners{z[0], z[1], z[2]};
+      },
+      0,
+      0.4330127018922193 /* sqrt(3) / 4 */},
+     {4,
+      {first_of_square, first_of_square + 2, first_of_square + 4, first_of_square + 6},
+      8,
+      frame::fit,
+      frame::lambda_at(1, 1)[1],
+      1}}};
+
+constexpr const ReferenceCell &reference_cell(CellShape shape)
+{
+  return reference_cells[static_cast<unsigned int>(shape)];
+}
+
+inline const ReferenceCell &reference_cell(const Mesh &mesh)
+{
+  return reference_cell(cell_shape(mesh));
 }
 
 constexpr unsigned int n_corners(CellShape shape)
 {
-  return shape == CellShape::square ? 4 : 3;
+  return reference_cell(shape).n_corners;
 }
 
-/// Returns corner @p k of a cell. The corners run counter-clockwise, and @p k may go round again.
-constexpr RimPoint corner_of(CellShape shape, unsigned int k)
+/// Returns corner @p k of a cell. The corners run counter-clockwise, and @p k may go round once
+/// more.
+constexpr BoundaryPoint corner_of(CellShape shape, unsigned int k)
 {
-  return shape == CellShape::square ? first_of_square + 2 * (k % 4) : k % 3;
+  return reference_cell(shape).corners[k < n_corners(shape) ? k : k - n_corners(shape)];
+}
+
+/// Returns whether a point is a corner, and not the middle of a square's side.
+constexpr bool is_corner(BoundaryPoint k)
+{
+  return k < first_of_square || (k - first_of_square) % 2 == 0;
 }
 
 /// A triangle in a cell, by the barycentric coordinates of its corners.
@@ -129,8 +180,8 @@ constexpr unsigned int n_pieces(CellShape shape)
 
 constexpr Inlay piece_of(CellShape shape, unsigned int k)
 {
-  return {rim_points[corner_of(shape, 0)], rim_points[corner_of(shape, k + 1)],
-          rim_points[corner_of(shape, k + 2)]};
+  return {boundary_points[corner_of(shape, 0)], boundary_points[corner_of(shape, k + 1)],
+          boundary_points[corner_of(shape, k + 2)]};
 }
 
 /// Converts a point's barycentric coordinates in the inlay into those in the cell.
@@ -157,33 +208,78 @@ inline Corners on_piece(const Corners &v, CellShape shape, unsigned int k)
   return shape == CellShape::triangle ? v : on_inlay(v, piece_of(shape, k));
 }
 
-/// Returns @p lambda if that point lies in the cell, and else the barycentric coordinates of a
-/// point of the cell near it.
-Corners clamped_into(CellShape shape, Corners lambda);
-
 /// A stretch of a cell's boundary with one neighbour, or none. A square has up to eight, since a
 /// neighbour may be half its size.
 struct CellSide
 {
-  std::array<RimPoint, 2> ends; ///< The side's ends, in counter-clockwise order.
+  std::array<BoundaryPoint, 2> ends; ///< The side's ends, in counter-clockwise order.
   Segment segment;
   int boundary; ///< An index into Settings::boundaries, or Mesh::no_boundary.
 };
 
 constexpr unsigned int most_sides = 8;
 
-unsigned int n_sides(const Mesh &mesh, unsigned int cell);
+/// Says how the cells of one shape lie in a mesh. The functions below it are short for its own.
+class Tiling
+{
+public:
+  virtual ~Tiling() = default;
+
+  virtual unsigned int n_sides(const Mesh &mesh, unsigned int cell) const = 0;
+  virtual std::array<BoundaryPoint, 2> side_ends(const Mesh &mesh, unsigned int cell,
+                                                 unsigned int k) const = 0;
+  virtual int side_boundary(const Mesh &mesh, unsigned int cell, unsigned int k) const = 0;
+
+  /// Returns the map coordinates of a cell's point @p k. Cells that share the point agree on it to
+  /// the last bit.
+  virtual Point position(const Mesh &mesh, unsigned int cell, BoundaryPoint k) const = 0;
+
+  /// Returns the number by which checkpoints know a cell.
+  virtual std::uint64_t key(const Mesh &mesh, unsigned int cell) const = 0;
+
+  /// Returns the place that decides on which side of a bank a cell lies.
+  virtual Point anchor(const Mesh &mesh, unsigned int cell) const = 0;
+
+  /// Returns @p lambda if that point lies in the cell, and else the barycentric coordinates of a
+  /// point of the cell near it.
+  virtual Corners clamped(Corners lambda) const = 0;
+
+  /// Returns a place in each cell around a corner that does not share a vertex with this one.
+  virtual std::vector<Point> places_around(const Mesh &mesh, unsigned int cell,
+                                           unsigned int corner) const = 0;
+};
+
+const Tiling &triangle_tiling();
+const Tiling &square_tiling();
+
+inline const Tiling &tiling(const Mesh &mesh)
+{
+  static const std::array tilings{&triangle_tiling(), &square_tiling()};
+  return *tilings[static_cast<unsigned int>(cell_shape(mesh))];
+}
+
+inline unsigned int n_sides(const Mesh &mesh, unsigned int cell)
+{
+  return tiling(mesh).n_sides(mesh, cell);
+}
+
+inline Point position_of(const Mesh &mesh, unsigned int cell, BoundaryPoint k)
+{
+  return tiling(mesh).position(mesh, cell, k);
+}
+
+/// Returns the map coordinates of corner @p k, which may go round once more.
+inline Point corner_position(const Mesh &mesh, unsigned int cell, unsigned int k)
+{
+  return position_of(mesh, cell, corner_of(cell_shape(mesh), k));
+}
+
 CellSide cell_side(const Mesh &mesh, unsigned int cell, unsigned int k);
-
-/// Returns the map coordinates of a cell's point @p k. Cells that share the point agree on it to
-/// the last bit.
-Point rim_position(const Mesh &mesh, unsigned int cell, RimPoint k);
-
 Box cell_bounds(const Mesh &mesh, unsigned int cell);
 
 /// Returns the friction coefficient at a point of a cell's boundary. A square's is its mean, since
 /// a plane through its samples could turn negative there.
-inline double friction_at(const Mesh::Cell &cell, RimPoint k)
+inline double friction_at(const Mesh::Cell &cell, BoundaryPoint k)
 {
   return k < first_of_square ? cell.friction[k]
                              : (cell.friction[0] + cell.friction[1] + cell.friction[2]) / 3;

@@ -26,7 +26,7 @@ class SquareLayout
 {
 public:
   /// An edge of the domain that belongs to a Boundary subsection, or along which a roof drains.
-  struct RimEdge
+  struct BoundaryEdge
   {
     Segment segment;
     int boundary;
@@ -42,9 +42,9 @@ public:
   bool has_domain(const SquareId &id) const;
 
   /// Whether the square is larger than a root, and has one of the domain in it.
-  bool must_be_divided(const SquareId &id) const;
+  bool must_be_refined(const SquareId &id) const;
 
-  /// Numbers the regions, once must_be_divided() has been asked of all squares by some rank.
+  /// Numbers the regions, once must_be_refined() has been asked of all squares by some rank.
   /// Collective.
   void close_regions(MPI_Comm comm);
 
@@ -73,14 +73,14 @@ public:
   /// south, at which the neighbours are smaller.
   Square describe(const SquareId &id, const std::bitset<4> &finer) const;
 
-  void set_rim(std::vector<RimEdge> edges);
+  void set_domain_boundary(std::vector<BoundaryEdge> edges);
 
   /// Assigns the square's sides on the domain's boundary to their Boundary subsections, which
   /// describe() does too.
   void name_sides(Square &square) const;
 
   /// Returns the boundary edge that holds the point, or null if none does.
-  const RimEdge *rim_at(const Point &point) const;
+  const BoundaryEdge *boundary_edge_at(const Point &point) const;
 
   /// The piece of a barrier's line that runs between two points, and that barrier's index in
   /// Settings::structures.
@@ -123,8 +123,8 @@ private:
   /// The last root that was found. Most questions are about the same root as the last.
   mutable std::optional<Root> last_root;
 
-  std::vector<RimEdge> rim;
-  SegmentIndex rim_index, barriers, breaklines;
+  std::vector<BoundaryEdge> domain_boundary;
+  SegmentIndex boundary_edge_index, barriers, breaklines;
   std::vector<unsigned int> structure_of_barrier;
 };
 } // namespace dwe

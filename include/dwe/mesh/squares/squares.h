@@ -87,7 +87,7 @@ struct Square
 
   struct Side
   {
-    std::array<RimPoint, 2> ends{};
+    std::array<BoundaryPoint, 2> ends{};
     Beyond beyond = Beyond::nothing;
     bool is_breakline = false;
     int boundary = Mesh::no_boundary;

@@ -18,10 +18,10 @@ struct SquareTriangles
   Indices first{0}; ///< The first triangle of each square, and then the number of triangles.
   Indices twins;    ///< The twin of each side, or no_twin; see find_twins().
 
-  /// `corners` tells where each triangle's corners lie in its square: at a RimPoint, or at
+  /// `corners` tells where each triangle's corners lie in its square: at a BoundaryPoint, or at
   /// `centre`.
-  static constexpr RimPoint centre = rim_points.size();
-  std::vector<std::array<RimPoint, 3>> corners;
+  static constexpr BoundaryPoint centre = boundary_points.size();
+  std::vector<std::array<BoundaryPoint, 3>> corners;
 
   Inlay inlay(unsigned int triangle) const;
 };

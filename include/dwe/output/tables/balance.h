@@ -42,5 +42,9 @@ private:
   Folder &folder;
   double initial_volume = 0;
   std::vector<double> peaks;
+
+  /// So many terms have columns in the file. A script that resumes a run may add rain, which then
+  /// shows only in the totals.
+  std::size_t n_listed = 0;
 };
 } // namespace dwe::output

@@ -126,7 +126,8 @@ protected:
   Linear<double> trace(const FaceGeometry &face, unsigned int side) const
   {
     const double *const v = scheme.layout.at(scheme.solution, face.cells[side]);
-    return {at_rim(v, face.corners[side][0]), at_rim(v, face.corners[side][1])};
+    return {at_boundary_point(v, face.corners[side][0]),
+            at_boundary_point(v, face.corners[side][1])};
   }
 
   /// The flux through any face on the fine terrain. Outside a boundary @p second

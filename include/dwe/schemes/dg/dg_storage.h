@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dwe/cut_cell/cell_storage.h>
+#include <dwe/schemes/dg/tilt_control.h>
 #include <dwe/schemes/scheme.h>
 
 namespace dwe

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <dwe/base/threads.h>
 #include <dwe/cut_cell/interval.h>
 #include <dwe/schemes/dg/form.h>
 
@@ -112,9 +113,12 @@ Number ratio_of_slopes(const Friction &friction, const Vector<Number> &easy,
 /// estimates that side's slope from both: with the weights w and with mu from ratio_of_slopes(),
 ///   slope across = {grad u . n} / (w_tight + mu w_easy).
 /// That is exact for any true flow, at any angle, and so keeps the second order.
+///
+/// Most edges have no jump, and their kernel is a tenth faster if this is not inlined into it.
 template <typename Number>
-EdgeAverage<Number> average_at_jump(const Form &form, std::array<Side<Number>, 2> sides,
-                                    const std::array<double, 2> &bed_step)
+[[gnu::noinline]] DWE_KERNEL EdgeAverage<Number>
+average_at_jump(const Form &form, std::array<Side<Number>, 2> sides,
+                const std::array<double, 2> &bed_step)
 {
   // The edge's depth counts from the higher bed.
   for (unsigned int i = 0; i < 2; ++i)

@@ -40,7 +40,7 @@ public:
     const Point start = frame::place_of(lambda_at(0)), way = frame::place_of(lambda_at(1)) - start;
     for (unsigned int end = 0; end < 2; ++end)
       places[end] =
-          std::round(2 * dot(frame::place_of(rim_points[face.corners[0][end]]) - start, way) /
+          std::round(2 * dot(frame::place_of(boundary_points[face.corners[0][end]]) - start, way) /
                      dot(way, way)) /
           2;
   }

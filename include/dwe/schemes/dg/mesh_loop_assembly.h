@@ -6,8 +6,6 @@
 #include <dwe/schemes/dg/face_view.h>
 #include <dwe/schemes/term.h>
 
-#include <deal.II/lac/trilinos_sparse_matrix.h>
-
 namespace dwe
 {
 /// `Assembly = mesh loop`, the general one, in the manner of step-74. Workers under
@@ -15,9 +13,9 @@ namespace dwe
 /// FEValues, FEInterfaceValues and the QuadratureGenerator. doc/walk_through.md goes through it.
 ///
 /// A worker gives one residual for each test function, as a dual number whose derivatives are a row
-/// of the local Jacobian. Those rows are summed into a Trilinos matrix. The local residuals are
-/// kept too: the time stepper moves water face by face, and an iteration assembles only what has
-/// changed.
+/// of the local Jacobian. The local residuals are kept, and summed when a solver asks for a node's
+/// equations or blocks: the time stepper moves water face by face, and an iteration assembles only
+/// what has changed.
 ///
 /// mesh_loop_assembly.cc has the loops and the workers, and mesh_loop_sums.template.h all that
 /// reads their results.
@@ -72,11 +70,9 @@ private:
     double conductivity; ///< A sample's own K; 1 on a planar bed.
   };
 
-  void setup_system();
   void assemble_cells();
   void extrapolate_node(unsigned int node, const double *change);
   void assemble_faces();
-  void assemble_jacobian();
 
   void cell_worker(const Iterator &cell, ScratchData<dim> &scratch, CellCopyData &copy) const;
   void face_worker(const FaceOfCell<Iterator> &here, const FaceOfCell<Iterator> &there,
@@ -120,6 +116,5 @@ private:
 
   std::vector<CellResidual> cell_residuals;
   std::vector<FaceResidual> face_residuals;
-  dealii::TrilinosWrappers::SparseMatrix jacobian; ///< The derivative of the fluxes, dF/dv.
 };
 } // namespace dwe

@@ -2,7 +2,8 @@
 
 #include <dwe/schemes/dg/mesh_loop_assembly.h>
 
-// How MeshLoopAssembly's local residuals become equations, a matrix and transfers of water.
+// These functions turn MeshLoopAssembly's local residuals into equations, the Jacobian's blocks and
+// transfers of water.
 namespace dwe
 {
 template <int dim>
@@ -24,61 +25,35 @@ bool MeshLoopAssembly<dim>::sum_fluxes(unsigned int node, double *sum) const
   return active;
 }
 
-/// Writes the rows of the affected cells anew. Adding only the changes would pile up rounding
-/// errors.
-template <int dim>
-void MeshLoopAssembly<dim>::assemble_jacobian()
-{
-  const NodeLayout &layout = scheme.layout;
-  std::vector<dealii::types::global_dof_index> columns;
-  std::vector<double> row;
-  for (const unsigned int node : affected_cells.list())
-    for (unsigned int i = 0; i < dofs_per_cell; ++i)
-    {
-      columns.clear();
-      row.clear();
-      const auto append = [&](unsigned int other, const Lanes &derivatives)
-      {
-        for (unsigned int j = 0; j < dofs_per_cell; ++j)
-        {
-          columns.push_back(layout.dof_of(other, j));
-          row.push_back(derivatives[j]);
-        }
-      };
-
-      Lanes own = cell_residuals[node].diffusion[i].d[0] + cell_residuals[node].added[i].d[0];
-      for (const unsigned int f : offline_data.cells[node].faces)
-      {
-        const FaceGeometry &face = offline_data.faces[f];
-        const unsigned int side = face.side_of(node);
-        const FaceNumber &residual = face_residuals[f].residual[dofs_per_cell * side + i];
-        own += residual.d[side];
-        if (face.is_interior())
-          append(face.cells[1 - side], residual.d[1 - side]);
-      }
-      append(node, own);
-
-      // An iterate that is not finite ends the Newton solve, by its residual.
-      for (double &entry : row)
-        entry = std::isfinite(entry) ? entry : 0;
-      jacobian.set(layout.dof_of(node, i), columns, row);
-    }
-  jacobian.compress(dealii::VectorOperation::insert);
-}
-
+/// The derivatives of a local residual are a row of the local Jacobian. A node's own block sums
+/// those of its cell and its faces, and each face adds to the block of the neighbour beyond it.
 template <int dim>
 void MeshLoopAssembly<dim>::linearize(unsigned int node, double weight, double *blocks) const
 {
-  const NodeLayout &layout = scheme.layout;
-  const auto copy_block = [&](unsigned int other)
+  constexpr unsigned int block_size = dofs_per_cell * dofs_per_cell;
+  const auto &neighbours = scheme.neighbours[node];
+  std::fill_n(blocks, block_size * (1 + neighbours.size()), 0);
+  const auto add_row = [&](std::size_t block, unsigned int i, const Lanes &derivatives)
   {
-    for (unsigned int i = 0; i < dofs_per_cell; ++i)
-      for (unsigned int j = 0; j < dofs_per_cell; ++j)
-        *blocks++ = weight * jacobian.el(layout.dof_of(node, i), layout.dof_of(other, j));
+    for (unsigned int j = 0; j < dofs_per_cell; ++j)
+      blocks[block_size * block + dofs_per_cell * i + j] += weight * derivatives[j];
   };
-  copy_block(node);
-  for (const unsigned int other : scheme.neighbours[node])
-    copy_block(other);
+
+  for (unsigned int i = 0; i < dofs_per_cell; ++i)
+    add_row(0, i, cell_residuals[node].diffusion[i].d[0] + cell_residuals[node].added[i].d[0]);
+  for (const unsigned int f : offline_data.cells[node].faces)
+  {
+    const FaceGeometry &face = offline_data.faces[f];
+    const unsigned int side = face.side_of(node);
+    const auto beyond = std::find(neighbours.begin(), neighbours.end(), face.cells[1 - side]);
+    for (unsigned int i = 0; i < dofs_per_cell; ++i)
+    {
+      const FaceNumber &residual = face_residuals[f].residual[dofs_per_cell * side + i];
+      add_row(0, i, residual.d[side]);
+      if (face.is_interior())
+        add_row(1 + (beyond - neighbours.begin()), i, residual.d[1 - side]);
+    }
+  }
 }
 
 template <int dim>

@@ -68,7 +68,7 @@ private:
     const double sign = side == 0 ? 1 : -1;
     for (unsigned int end = 0; end < 2; ++end)
       for (unsigned int i = 0; i < 3; ++i)
-        add(i, sign * rim_points[face.corners[side][end]][i], faces[f].moments[end]);
+        add(i, sign * boundary_points[face.corners[side][end]][i], faces[f].moments[end]);
     if (form.published)
       for (unsigned int i = 0; i < 3; ++i)
         add(i, -dot(offline_data.cells[cell].gradients[i], face.normal) / face.n_sides(),

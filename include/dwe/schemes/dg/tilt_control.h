@@ -1,11 +1,7 @@
 #pragma once
 
-#include <dwe/base/subset.h>
 #include <dwe/cut_cell/cell_storage.h>
-#include <dwe/discretization/node_layout.h>
-#include <dwe/mesh/mesh.h>
-
-#include <functional>
+#include <dwe/schemes/safeguards.h>
 
 namespace dwe
 {
@@ -23,7 +19,7 @@ class Scheme;
 /// None of these moves water between cells. `Variant = published` has only the first.
 ///
 /// Functions that take a cell may be called for different cells at once.
-class TiltControl
+class TiltControl final : public Safeguards
 {
 public:
   /// What has been done to a cell in this step.
@@ -42,43 +38,27 @@ public:
 
   const Remedy &remedy(unsigned int cell) const { return remedies[cell]; }
 
-  /// Takes the last step's reachable_level(), and forgets what fed that step.
-  void begin_step(double reachable_before);
-
   /// Notes the levels outside and the cells that get water. Call it after Forcing::set_time().
   void begin_stage();
 
-  /// Notes where the cell's next move starts, and how high its water may climb in it. No cell may
-  /// move meanwhile.
-  void begin_move(unsigned int cell, const double *old_v);
-
-  /// @p v, turned toward the horizontal if it climbs above the noted ceiling. A cell that keeps
-  /// climbing has its tilt held.
+  /// Returns @p v, turned toward the horizontal if it climbs above the ceiling that begin_move()
+  /// has noted. A cell that keeps climbing has its tilt held.
   Corners below_ceiling(unsigned int cell, const Corners &v);
 
-  /// Adapts a cell's blocks of the Jacobian, as Scheme::linearize() gives them.
-  void regularize(unsigned int cell, const double *residual, double *blocks) const;
-
-  /// Replaces the three moments by their mean, if the cell's tilt is held.
-  void reduce(unsigned int cell, double *moments) const;
-
-  /// The two remedies for a stall. Each returns whether it has changed the cell.
-  bool raise_slope_storage(unsigned int cell, const double *old_v);
-  bool make_horizontal(unsigned int cell);
-
-  /// Ends a cell's remedies, and returns whether its tilt was held.
-  bool release(unsigned int cell);
-
-  /// The maximum principle for a step that has changed these cells: the highest level lies at its
-  /// start, on a boundary, or where water is supplied. @p before is the last step's result, so that
-  /// an error in one step does not raise the bound for the next. Collective.
+  void begin_step(double reachable_before) override;
+  void begin_iteration(const Indices &cells, const Subset &unsolved,
+                       const std::function<double(unsigned int)> &residual) override;
+  void begin_move(unsigned int cell, const double *old_v) override;
+  void regularize(unsigned int cell, const double *residual, double *blocks) const override;
+  bool is_held(unsigned int cell) const override { return remedies[cell].held; }
+  void reduce(unsigned int cell, double *moments) const override;
+  bool raise_slope_storage(unsigned int cell, const double *old_v) override;
+  bool make_horizontal(unsigned int cell) override;
+  bool release(unsigned int cell) override;
   double reachable_level(const Indices &cells, const GhostedVector &old_solution,
-                         double before) const;
-
-  /// Limits the tilts of these cells, and returns those that it has limited. A horizontal surface
-  /// that is still above the @p ceiling is lowered if that takes no more than @p error(mean depth),
-  /// and the caller must then carry that water.
-  Indices limit(const Indices &cells, double ceiling, const std::function<double(double)> &error);
+                         double before) const override;
+  Indices limit(const Indices &cells, double ceiling,
+                const std::function<double(double)> &error) override;
 
 private:
   /// A cell at the step's start.

@@ -7,6 +7,7 @@
 #include <dwe/physics/problem.h>
 #include <dwe/schemes/forcing/inlet.h>
 #include <dwe/schemes/forcing/land.h>
+#include <dwe/schemes/forcing/land_stores.h>
 #include <dwe/schemes/forcing/rated_outlet.h>
 #include <dwe/schemes/forcing/sheet_flow.h>
 #include <dwe/schemes/placement.h>
@@ -52,15 +53,15 @@ public:
     unsigned int face;
     const BoundaryCondition *condition;
     BoundaryCondition::Kind kind;
-    std::array<BoundarySite, 2> sites; ///< At its ends.
+    std::array<BoundarySite, 2> sites; ///< The sites and the points lie at the face's ends.
     std::array<Point, 2> points;
-    std::array<unsigned int, 2> unknowns; ///< Those at its ends; of a square, its first twice.
+    std::array<unsigned int, 2> unknowns; ///< For each end this has the first unknown of its node.
     std::vector<Inlet::Face> section;
-    const Profile *profile = nullptr; ///< On the fine terrain.
+    const Profile *profile = nullptr; ///< Only the fine terrain has a profile.
 
-    const RatedOutlet *rated = nullptr; ///< With a rating curve.
+    const RatedOutlet *rated = nullptr; ///< This is null without a rating curve.
 
-    /// The factor on the condition's outflow under this level.
+    /// Returns the factor on the condition's outflow under this level.
     template <typename Number>
     Number factor(const Number &level) const
     {
@@ -69,10 +70,11 @@ public:
       return chain(f.value, f.slope, level);
     }
 
-    /// The site at the foot of one of the profile's samples.
+    /// Returns the site at the foot of one of the profile's samples.
     BoundarySite site_at(const Sample &sample) const;
 
-    /// Of a boundary with a given depth; -infinity if it is dry outside.
+    /// Returns the highest level that a boundary with a given depth has here, or -infinity if it is
+    /// dry outside.
     double highest_level_outside() const;
   };
 
@@ -83,51 +85,53 @@ public:
   {
     unsigned int unknown;
     unsigned int term;
-    double gain;   ///< Whatever the depth.
-    double demand; ///< Taken as far as there is water.
+    double gain;   ///< The gain is given whatever the depth.
+    double demand; ///< The demand is taken as far as there is water.
   };
   using Loads = std::vector<Load>;
 
   Forcing(const Problem &problem, const OfflineData<2> &offline_data, const Placement &placement,
-          const NodeLayout &layout, const Numbering &numbering, Sites sites);
+          const NodeLayout &layout, const Numbering &numbering, Sites sites, LandStores stores);
 
-  /// Fixes what holds for a whole step: the soil's capacity, from the depth that each unknown has
-  /// soaked up; the level at the inlets, from the solution; and what the sheet flow gives off.
-  /// Collective.
-  void begin_step(double from, double to, const GhostedVector &solution,
-                  const GhostedVector &soaked, const GhostedVector &sheet,
-                  const GhostedVector &hollows);
+  /// Fixes what holds for a whole step, which takes its supplies at these @p times: the losses, the
+  /// level at the inlets, and what the sheet flow gives off. Nodes that are @p idle are dry, and
+  /// stay so unless water reaches them. Collective.
+  void begin_step(double from, double to, const std::vector<SupplyTime> &times,
+                  const GhostedVector &solution, const std::function<bool(unsigned int)> &idle);
 
-  /// Before begin_step(), for the losses that act on rain: fixes the share of it that runs off,
-  /// from the depth that each unknown has had. The step's runoff is then the model's, whatever its
-  /// length.
-  void plan_runoff(double from, double to, const std::vector<SupplyTime> &times,
-                   const GhostedVector &rained);
+  /// Notes that the loads of one term have given a node of this @p area a @p volume, which is
+  /// negative if they took it.
+  void note_delivery(unsigned int node, unsigned int term, double volume, double area)
+  {
+    if (term == terms.infiltration)
+      stores.gains[node].soaked -= volume / area;
+    else if (term >= terms.sheet)
+      (term == terms.sheet ? stores.gains[node].sheet : stores.gains[node].hollows) -= volume;
+  }
+
+  /// Lets the land remember the step's deliveries. Collective.
+  void accept_step() { stores.accept(live_land.list(), rain_depths); }
+
+  /// Returns the volume that the forcing holds back at a node, and will still deliver.
+  double held_volume(unsigned int node) const { return stores.detained(node); }
 
   /// Depths outside are taken at @p time, and all that supplies water at @p supply_time.
   void set_time(double time, double supply_time);
 
-  /// Without rain, the soil matters only where there is water. So before begin_step(), this forgets
-  /// that of the nodes which are dry and stay so unless water reaches them.
-  void leave_dry_land(const std::function<bool(unsigned int node)> &is_left);
-
-  /// Gives these owned nodes their soil's loads again, which sort_loads() puts in their places.
+  /// Gives these owned nodes their loads again if they were idle, which sort_loads() puts in their
+  /// places.
   void reach(const Indices &nodes);
   void sort_loads();
 
-  /// The owned nodes on which rain may fall or the soil may take water.
-  Indices land_nodes() const { return live_land.list(); }
-
   const BalanceIndex terms;
   const Sites sites;
-  double time = 0; ///< The last that was set.
+  double time = 0; ///< The time that was last set.
   std::vector<Opening> openings;
   Loads loads;
-  std::vector<double> gain;   ///< The loads' sum for each unknown.
-  std::vector<double> demand; ///< Likewise.
+  std::vector<double> gain, demand; ///< These are the loads' sums for each unknown.
+
   /// The most by which a supply, relative to its size, differs from the record that it smooths.
   double supply_noise = 0;
-  std::vector<double> rain_depths; ///< Of the step, by unknown; from plan_runoff().
 
 private:
   struct Outlet
@@ -156,8 +160,10 @@ private:
   {
     SheetFlow sheet;
     Losses from_sheet, from_hollows;
-    double into_hollows = 0; ///< m³/s, as far as the node has water.
-    double overflow = 0;     ///< m³/s out of them, where an adapted mesh can hold more by itself.
+    double into_hollows = 0; ///< The hollows take so many m³/s, as far as the node has water.
+
+    /// The hollows give up so many m³/s, where an adapted mesh can hold more by itself.
+    double overflow = 0;
   };
 
   void find_outlets(const Placement &placement, const Numbering &numbering);
@@ -169,30 +175,40 @@ private:
   double runoff_share(unsigned int unknown, double supply_time) const;
   void add_roofs(const std::vector<double> &even, double supply_time);
   void add_rain_and_infiltration(double supply_time);
+  void leave_dry_land(const std::function<bool(unsigned int)> &idle);
+  void plan_runoff(const std::vector<SupplyTime> &times);
   void plan_soil(unsigned int node);
   void add_land(unsigned int node, const std::vector<double> &even, double supply_time,
                 Loads &list) const;
   void add_detention(unsigned int node, const Corners &runoff, double supply_time,
                      Loads &list) const;
   void find_inlet_levels(const GhostedVector &solution);
-  void plan_detention(const GhostedVector &sheet, const GhostedVector &hollows);
+  void plan_detention();
 
   const Settings &settings;
   const OfflineData<2> &offline_data;
   const NodeLayout &layout;
   double step_start = 0, step_end = 0;
-  std::vector<std::optional<Inlet>> inlets; ///< By boundary.
-  std::vector<double> inlet_levels;         ///< Of their water at the step's start.
-  std::map<int, RatedOutlet> rated_outlets; ///< By boundary.
+
+  /// These three go by boundary. An inlet's level is that of its water at the step's start.
+  std::vector<std::optional<Inlet>> inlets;
+  std::vector<double> inlet_levels;
+  std::map<int, RatedOutlet> rated_outlets;
+
   std::vector<Outlet> outlets, eaves;
   const Land land;
-  Subset live_land;
+  LandStores stores;
+  Subset live_land; ///< On these owned nodes rain may fall, or the soil may take water.
   std::size_t first_land_load = 0, first_reached_load = 0;
-  const GhostedVector *soaked_depths = nullptr; ///< At the step's start.
-  std::vector<double> capacity;
+  std::vector<double>
+      capacity; ///< For each node, the most that its soil takes in this step, in m/s.
+
+  /// For losses that act on rain, these have each unknown's rain and runoff in this step.
+  std::vector<double> rain_depths;
   std::vector<Runoff> runoffs;
-  std::optional<WetGround> wet_ground; ///< On the fine terrain.
-  std::vector<Detained> detained;      ///< By node, if it rains on that.
+
+  std::optional<WetGround> wet_ground; ///< Only the fine terrain has it.
+  std::vector<Detained> detained; ///< Each owned node has one, if it rains on the fine terrain.
   const SheetLaw sheet_law;
 };
 } // namespace dwe

@@ -16,21 +16,21 @@ public:
   struct Face
   {
     double length;
-    std::array<double, 2> bed; ///< At its ends.
-    double conductivity;       ///< K
-    double slope;              ///< Of the reach; positive.
+    std::array<double, 2> bed; ///< The bed at the face's ends.
+    double conductivity;       ///< The friction law's K.
+    double slope;              ///< The slope of the reach, which is positive.
     /// Where its ends lie along the mesh's face, of which it may be one sample.
     std::array<double, 2> places{0, 1};
   };
 
-  /// @p faces are those of the whole boundary.
+  /// The @p faces make up the whole boundary.
   Inlet(std::vector<Face> faces, const FrictionLaw &law);
 
   /// Takes the level at which uniform flow carries the discharge, or @p water_level if that is
   /// higher. The former needs no water, so it serves on dry ground.
   void set_discharge(double discharge, double water_level);
 
-  /// The shares of the discharge for the two ends of a face. Those of all faces sum to one.
+  /// Returns the shares of the discharge for the two ends of a face. All faces' shares sum to one.
   std::array<double, 2> shares(const Face &face) const;
 
   double lowest_bed() const { return bottom; }
@@ -42,7 +42,7 @@ private:
   std::vector<Face> faces;
   Friction friction;
   double bottom;
-  double depth = 0; ///< Over the lowest bed.
+  double depth = 0; ///< The depth over the lowest bed.
   double total = 0;
 };
 } // namespace dwe

@@ -13,14 +13,14 @@ public:
   struct Site
   {
     Point point;
-    double area = 0; ///< Zero for another rank's unknown.
+    double area = 0; ///< The area is zero for another rank's unknown.
   };
 
   /// A scheme's unknown at a corner of a cell.
   using Numbering = std::function<unsigned int(unsigned int cell, unsigned int corner)>;
   using Sites = std::function<Site(unsigned int unknown)>;
 
-  /// It is empty without rain and infiltration.
+  /// The land is empty without rain and infiltration.
   Land(const Settings &settings, const Mesh &mesh, std::size_t n_unknowns,
        const Numbering &numbering, const Sites &sites);
 
@@ -28,10 +28,10 @@ public:
   bool has_uneven_rain() const { return !points.empty(); }
   bool soaks() const { return !soils.empty(); }
 
-  /// In m³/s. @p even has the intensity of each of the rains that is the same everywhere.
+  /// Returns the rain in m³/s. @p even has the intensity of each rain that is the same everywhere.
   double rain_on(unsigned int unknown, const std::vector<double> &even, double time) const;
 
-  /// The mean over an unknown's ground of a function of the Soil.
+  /// Returns the mean over an unknown's ground of a function of the Soil.
   template <typename Function>
   double mean_of_soils(unsigned int unknown, const Function &function) const
   {
@@ -41,7 +41,7 @@ public:
     return mean;
   }
 
-  std::vector<double> areas; ///< By unknown.
+  std::vector<double> areas; ///< Each unknown stands for this much ground.
   const Rains rains;
 
 private:
@@ -53,9 +53,9 @@ private:
 
   void find_patches(const Mesh &mesh, const Numbering &numbering);
 
-  std::vector<unsigned int> first_patch; ///< By unknown, and one more.
+  std::vector<unsigned int> first_patch; ///< Each unknown's patches start here.
   std::vector<Patch> patches;
-  std::vector<Soil> soils;   ///< By patch.
-  std::vector<Point> points; ///< By unknown; only for uneven rain.
+  std::vector<Soil> soils;   ///< Each patch has a soil.
+  std::vector<Point> points; ///< Uneven rain is read at these places of the unknowns.
 };
 } // namespace dwe

@@ -14,13 +14,13 @@ namespace dwe
 class RatedOutlet
 {
 public:
-  /// C at depths over the lowest bed that grow by a fixed factor, by the quadrature that the scheme
-  /// uses on the boundary.
+  /// A section tabulates C at depths over the lowest bed that grow by a fixed factor, by the
+  /// quadrature that the scheme uses on the boundary.
   struct Section
   {
     Section() = default;
 
-    /// From the owned cells of all ranks' meshes. Collective.
+    /// Sums the owned cells of all ranks' meshes. Collective.
     Section(const Problem &problem, const Mesh &mesh, int boundary, MPI_Comm comm);
 
     double lowest_bed = 0;
@@ -32,7 +32,7 @@ public:
   {
   }
 
-  /// Q / C
+  /// Returns Q / C.
   ValueAndSlope factor(double level) const;
 
 private:

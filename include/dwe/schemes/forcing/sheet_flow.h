@@ -13,25 +13,20 @@ public:
 
   void update(unsigned int node, const GhostedVector &solution);
 
-  /// The wet share of the ground that an unknown stands for.
+  /// Returns the wet share of the ground that an unknown stands for.
   double wet_share(unsigned int unknown) const { return wet_shares[unknown]; }
 
-  /// The share on which its soil takes water. A square has one soil, since its unknowns' own shares
-  /// may be negative.
-  double soaking_share(unsigned int unknown) const
-  {
-    return is_square ? layout.total(wet_shares, unknown / 3) / 3 : wet_shares[unknown];
-  }
-
-  /// How the node's unknowns share what enters or leaves its water. A dry node's is at its lowest.
+  /// Returns the unknown's share of what enters or leaves its node's water. A dry node's water is
+  /// at its lowest point.
   double share_of_water(unsigned int unknown) const { return water_shares[unknown]; }
 
 private:
   const Subgrid &subgrid;
   const NodeLayout &layout;
-  const bool is_square;
   std::vector<double> wet_shares, water_shares;
-  std::vector<Corners> whole_moments; ///< Of all the ground of each cell, once it is needed.
+
+  /// These are the moments of all the ground of each cell, which are found when first needed.
+  std::vector<Corners> whole_moments;
 };
 
 /// The rain that is on its way over the dry part of one node, during one step.
@@ -54,8 +49,8 @@ public:
   SheetFlow() = default;
   SheetFlow(const Situation &now, const Detention &detention, double alpha);
 
-  /// Q after this @p share of the step, where the @p inflow is this. Whatever the inflow turns out
-  /// to be, no more is taken than is there.
+  /// Returns Q after this @p share of the step, where the @p inflow is this. Whatever the inflow
+  /// turns out to be, no more is taken than is there.
   double outflow(double share, double inflow) const
   {
     return from_store + trend * (2 * share - 1) + passed * inflow;
@@ -65,7 +60,7 @@ public:
   double met = 0;
 
 private:
-  double from_store = 0, trend = 0; ///< m³/s
+  double from_store = 0, trend = 0; ///< These two parts of Q are in m³/s.
   double passed = 1;                ///< The share of the inflow that leaves within the step.
 };
 } // namespace dwe

@@ -26,13 +26,13 @@ public:
   virtual LinearOutcome solve(const System &system, std::vector<double> &change) = 0;
 };
 
-/// A node's blocks of J as in Scheme::linearize(), with TiltControl's damping.
+/// A node's blocks of J as in Scheme::linearize(), with the Safeguards' damping.
 inline void jacobian_blocks(const Scheme &scheme, const LinearSolver::System &system,
                             unsigned int node, double *blocks)
 {
   scheme.linearize(node, system.weight, blocks);
-  if (scheme.tilt_control)
-    scheme.tilt_control->regularize(node, scheme.layout.at(system.residual, node), blocks);
+  if (scheme.safeguards != nullptr)
+    scheme.safeguards->regularize(node, scheme.layout.at(system.residual, node), blocks);
 }
 
 /// Returns the solver that `Solver/Linear solver` asks for: either of the two below.

@@ -39,13 +39,14 @@ public:
   Indices groups; ///< The aggregate of each unknown, ghosts too, or no_index.
   unsigned int n_groups = 0;
 
-  /// Whether the rows are squares. `groups` then has an entry for each of a row's four corners, and
+  /// If these are given, as in Scheme, `groups` has an entry for each of a row's four corners, and
   /// the unknowns follow the projection of the bilinear function through those.
-  bool has_corners = false;
+  const std::array<std::array<double, 3>, 4> *corner_functions = nullptr;
 
-  unsigned int groups_a_row() const { return has_corners ? 4 : B; }
+  unsigned int groups_a_row() const { return corner_functions != nullptr ? 4 : B; }
 
 private:
+  unsigned int row_of(unsigned int k) const { return corner_functions != nullptr ? k / 4 : k / B; }
   void sum_rows(unsigned int first, unsigned int last, unsigned int next,
                 BlockMatrix<1> &result) const;
 

@@ -10,7 +10,7 @@ namespace dwe
 ///
 /// An iteration solves a linear system on the ActiveSet, and applies the result as a LimitedUpdate
 /// under a line_search(). Where the StallDetector sees no progress, the set grows and the worst
-/// cells get TiltControl's remedies. Once the StageResidual has no unsolved node, one solve over
+/// cells get the Safeguards' remedies. Once the StageResidual has no unsolved node, one solve over
 /// all nodes closes the stage, if it passes the ClosingTest.
 class Newton
 {

@@ -14,7 +14,7 @@ struct NewtonIteration
   unsigned long nodes = 0;    ///< The number of nodes that took part.
   unsigned long linear_iterations = 0;
   unsigned long unsolved = 0; ///< The nodes whose residual is still above their tolerance.
-  unsigned long held = 0;     ///< The cells whose tilt TiltControl holds for the rest of this step.
+  unsigned long held = 0;     ///< The cells that the Safeguards hold for the rest of this step.
   double residual = 0;        ///< The worst node's residual, over its tolerance.
   Point place;                ///< The worst node's place.
   double depth = 0;           ///< The worst node's mean depth.

@@ -1,0 +1,201 @@
+#include <dwe/adaptivity/marking.h>
+#include <dwe/base/block.h>
+#include <dwe/base/format.h>
+#include <dwe/cut_cell/moments.h>
+#include <dwe/mesh/geometry/topology.h>
+#include <dwe/mesh/part.h>
+#include <dwe/schemes/square_flood.h>
+#include <dwe/solvers/step_memory.h>
+
+#include <numeric>
+
+namespace dwe
+{
+namespace
+{
+/// A flood of either shape as the triangles that indicators see.
+class Triangles
+{
+public:
+  explicit Triangles(const Flood &on_cells) : flood(on_cells.mesh->squares ? on_pieces : on_cells)
+  {
+    if (&flood == &on_cells)
+    {
+      twins = find_twins(*flood.mesh);
+      first.resize(flood.v.size() + 1);
+      std::iota(first.begin(), first.end(), 0);
+    }
+    else
+    {
+      const FloodOnTriangles view(*on_cells.mesh, false);
+      view.show(on_cells, on_pieces);
+      twins = view.triangles->twins;
+      first = view.triangles->first;
+    }
+    for (unsigned int c = 0; c + 1 < first.size(); ++c)
+      cell_of.resize(first[c + 1], c);
+  }
+
+  Flood on_pieces;
+  const Flood &flood;
+  Indices twins;   ///< These are as from find_twins().
+  Indices first;   ///< For each cell this has its first triangle, and then the number of all.
+  Indices cell_of; ///< For each triangle this has its cell.
+};
+
+bool is_at_rest(const Flood &flood, unsigned int triangle)
+{
+  // No flow of any consequence has a slope below this, and the rounding of a level stays under it.
+  constexpr double least_slope = 1e-7;
+  const Corners &bed = flood.mesh->cells[triangle].bed;
+  const Corners &v = flood.surface(triangle);
+  const Corners level{v[0], v[1] + (bed[1] - bed[0]), v[2] + (bed[2] - bed[0])};
+  return highest(flood.v[triangle]) > 0 &&
+         highest(level) - lowest(level) < least_slope * std::sqrt(flood.mesh->area(triangle));
+}
+
+std::vector<bool> find_still_water(const Situation &now, const Indices &cell_of,
+                                   std::size_t n_cells)
+{
+  std::vector<bool> still(n_cells);
+  for (unsigned int t = 0; t < cell_of.size(); ++t)
+    if (is_at_rest(now.flood, t))
+    {
+      still[cell_of[t]] = true;
+      for (const unsigned int other : now.neighbours[t])
+        if (other != Situation::none)
+          still[cell_of[other]] = true;
+    }
+  return still;
+}
+
+/// Returns how fast the flood moves near a triangle. A sliver's own slope is arbitrary, so the
+/// fullest of the triangle and its neighbours decides.
+Point drift(const Situation &now, unsigned int triangle)
+{
+  const auto depth_of = [&](unsigned int t)
+  { return mean_depth(now.flood.v[t], CellShape::triangle); };
+  unsigned int fullest = triangle;
+  for (const unsigned int other : now.neighbours[triangle])
+    if (other != Situation::none && depth_of(other) > depth_of(fullest))
+      fullest = other;
+  const Corners &v = now.flood.v[fullest];
+  if (total(v) <= 0)
+    return {};
+  const Point velocity = now.flood.velocity(fullest, depth_of(fullest));
+  if (now.rise.empty())
+    return velocity;
+
+  // Water runs along a bank without moving it. The depth's pattern moves by its rise over its
+  // slope, and a cut cell's mean depth may rise only a third as fast as the depth of its wet part.
+  const double pattern = 3 * std::abs(now.rise[fullest]);
+  const double flow = norm(velocity) * norm(now.flood.mesh->gradient(fullest, v));
+  return pattern < flow ? pattern / flow * velocity : velocity;
+}
+
+/// Where a wet cell wants a whole level more than a neighbour, that level is carried on as far as
+/// the water goes before the next adaptation.
+std::vector<Flags::Lead> find_leads(const Leaves &leaves, const Triangles &triangles,
+                                    const Situation &now, const std::vector<double> &wanted)
+{
+  // A lead's radius is this share of the diameter of the cells that it asks for. It grows by a
+  // share of its length, since the flow may turn.
+  constexpr double least_radius = 0.25, spread = 0.2;
+  std::vector<Flags::Lead> leads;
+  for (unsigned int c = 0; c < n_owned_cells(*leaves.mesh); ++c)
+  {
+    bool ends_here = false;
+    for (unsigned int t = triangles.first[c]; t < triangles.first[c + 1]; ++t)
+      for (const unsigned int other : now.neighbours[t])
+        ends_here = ends_here ||
+                    (other != Situation::none && wanted[triangles.cell_of[other]] + 1 <= wanted[c]);
+    std::optional<Point> travel;
+    for (unsigned int t = triangles.first[c]; t < triangles.first[c + 1] && ends_here; ++t)
+      if (const Point its = now.horizon * drift(now, t);
+          highest(now.flood.v[t]) > 0 && norm(its) >= norm(travel.value_or(Point{})))
+        travel = its;
+    if (!travel)
+      continue;
+    const Box box = cell_bounds(*leaves.mesh, c);
+    const double diameter = norm(box.upper - box.lower) * std::exp2(leaves.levels[c] - wanted[c]);
+    const Point centre = leaves.mesh->centre(c);
+    leads.push_back(
+        {c, {centre, centre + *travel}, least_radius * diameter + spread * norm(*travel)});
+  }
+  return leads;
+}
+} // namespace
+
+Marking::Marking(const Problem &problem, double accuracy, MPI_Comm comm)
+    : problem(problem), accuracy(accuracy), comm(comm)
+{
+  for (const std::string &name : problem.settings.adaptivity.indicators)
+    indicators.push_back(refinement_indicators().create(name, problem.settings.adaptivity.options));
+}
+
+/// Returns the highest level that any indicator wants, rounded up to whole refinements.
+double Marking::wanted_level(const Situation &now, unsigned int triangle, double step) const
+{
+  constexpr double rounding = 1e-9; // An indicator's whole level must not count as the next one.
+  double level = 0;
+  for (const auto &indicator : indicators)
+    level = std::max(level, indicator->wanted_level(now, triangle));
+  return step * std::ceil(std::min(level, now.finest) / step - rounding);
+}
+
+Marking::Result Marking::mark(const Leaves &leaves, const Flood &flood, const State &state,
+                              double horizon) const
+{
+  const Mesh &mesh = *leaves.mesh;
+  Assert(flood.mesh == leaves.mesh && state.mesh() == leaves.mesh,
+         ExcMessage("The flood and the state must lie on the leaves."));
+  AssertDimension(leaves.levels.size(), mesh.cells.size());
+
+  const Triangles triangles(flood);
+  Situation now{
+      triangles.flood,        {},      {}, {}, double(problem.settings.adaptivity.levels), horizon,
+      problem.scales.deepest, accuracy};
+  now.neighbours.resize(triangles.cell_of.size());
+  for (unsigned int side = 0; side < triangles.twins.size(); ++side)
+    now.neighbours[side / 3][side % 3] =
+        triangles.twins[side] == no_twin ? Situation::none : triangles.twins[side] / 3;
+  const GhostedVector *const rate = state.find(StepMemory::rate_name);
+  if (rate != nullptr)
+    rate->update_ghost_values();
+  for (const unsigned int c : triangles.cell_of)
+  {
+    now.level.push_back(leaves.levels[c]);
+    if (rate != nullptr)
+      now.rise.push_back(total(load<3>(rate->begin() + 3 * c)) / mesh.area(c));
+  }
+
+  const unsigned int n_owned = n_owned_cells(mesh);
+  std::vector<double> wanted(mesh.cells.size());
+  double expected_cells = 0;
+  mpi::with_shared_errors(comm,
+                          [&]
+                          {
+                            for (unsigned int t = 0; t < triangles.first[n_owned]; ++t)
+                            {
+                              double &level = wanted[triangles.cell_of[t]];
+                              level = std::max(level, wanted_level(now, t, leaves.level_step));
+                            }
+                          });
+  for (unsigned int c = 0; c < n_owned; ++c)
+    expected_cells += std::exp2(2 * (wanted[c] - leaves.levels[c]));
+  if (expected_cells = mpi::sum(expected_cells, comm); expected_cells > leaves.most_cells)
+    throw InputError(problem.settings.origin("Adaptivity/Levels"),
+                     "at t = " + show(flood.time) + " s the indicators ask for about " +
+                         show(expected_cells, 2) + " cells; the limit is " +
+                         show(leaves.most_cells, 2),
+                     "Use fewer Levels, or indicators that mark less.");
+  if (leaves.nodes != nullptr)
+    leaves.nodes->update_ghosts(wanted);
+
+  Result result{{wanted, find_leads(leaves, triangles, now, wanted)},
+                find_still_water(now, triangles.cell_of, mesh.cells.size())};
+  result.flags.levels.resize(n_owned);
+  result.still.resize(n_owned);
+  return result;
+}
+} // namespace dwe

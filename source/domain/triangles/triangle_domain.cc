@@ -1,0 +1,223 @@
+#include <dwe/discretization/discretization.h>
+#include <dwe/domain/domain.h>
+#include <dwe/domain/first_mesh.h>
+#include <dwe/domain/identity.h>
+#include <dwe/domain/triangles/forest.h>
+#include <dwe/mesh/build.h>
+#include <dwe/mesh/limits.h>
+#include <dwe/physics/survey.h>
+#include <dwe/schemes/space.h>
+#include <dwe/subgrid/choice.h>
+#include <dwe/subgrid/sampling.h>
+
+namespace dwe
+{
+namespace
+{
+/// METIS balances the work to 3 %.
+constexpr double imbalance_of_metis = 1.05;
+
+const std::string depths_entry = "mesh/depths", beds_entry = "mesh/beds";
+
+std::vector<double> fingerprint(const Mesh &mesh)
+{
+  std::vector<double> sums(3);
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+    for (unsigned int i = 0; i < 3; ++i)
+    {
+      const double weight = irregular_weight(3.0 * c + i);
+      const Point point = mesh.corner(c, i) - mesh.vertices[0];
+      sums[0] += weight * std::abs(point.x);
+      sums[1] += weight * std::abs(point.y);
+      sums[2] += weight * std::abs(mesh.cells[c].bed[i] - mesh.cells[0].bed[0]);
+    }
+  sums.insert(sums.end(), {mesh.vertices[0].x, mesh.vertices[0].y, mesh.cells[0].bed[0]});
+  return sums;
+}
+
+/// Returns the case's first mesh, with the terrain inside its cells if that is on. A generated mesh
+/// is then made again, to follow the banks that were found.
+Mesh make_first_mesh(const DomainInput &input, Archive &identity)
+{
+  Notes &notes = input.notes;
+  const Settings settings = as_saved(input.problem.settings, input.checkpoint, notes);
+  const Notes of_case = notes;
+  Mesh mesh = build_mesh(settings, notes);
+
+  const Survey survey(input.problem, mesh, greatest_initial_depth(settings, mesh));
+  const double spacing = choose_subgrid(settings, mesh, survey.scales.back().deepest, notes);
+  Notes of_banks;
+  std::vector<Bank> banks = choose_banks(settings, mesh, spacing, input.checkpoint, of_banks);
+  if (!banks.empty() && mesh.size > 0)
+  {
+    Settings with_banks = settings;
+    with_banks.mesh.banks = courses_of(banks);
+    mesh = build_mesh(with_banks, notes = of_case);
+  }
+
+  identity = identify(settings, {"triangles", mesh.cells.size(), fingerprint(mesh), spacing, banks},
+                      input.checkpoint);
+  if (spacing == 0)
+    return mesh;
+
+  const auto terrain =
+      std::make_shared<FineTerrain>(settings, mesh, input.problem.law, spacing, std::move(banks));
+  add_subgrid(mesh, terrain);
+  describe_subgrid(spacing, of_banks, notes);
+
+  // Gaps in a raster are told once.
+  Notes of_gaps;
+  terrain->report(of_gaps);
+  notes.add_new(of_gaps);
+  return mesh;
+}
+
+class TriangleDomain final : public Domain
+{
+public:
+  explicit TriangleDomain(const DomainInput &input)
+      : Domain(imbalance_of_metis), problem(input.problem), settings(problem.settings),
+        comm(input.comm)
+  {
+    its_leaves = {{std::make_shared<const Mesh>()}, {}, Forest::level_step, most_cells};
+    mpi::on_first_rank(comm, [&] { set_up(input); });
+    mpi::share(comm, first.greatest_initial_depth, first.subgrid_spacing);
+  }
+
+  bool adapt(const Flags &flags, const Transfer &transfer) override
+  {
+    AssertDimension(flags.levels.size(), its_leaves.levels.size());
+    bool changes = false;
+    mpi::on_first_rank(comm, [&] { changes = forest.value().flag(flags); });
+    if (!mpi::from_first_rank(changes, comm))
+      return false;
+
+    drop_discretization();
+    auto next = std::make_shared<Mesh>();
+    mpi::on_first_rank(comm, [&] { next = execute(); });
+    if (transfer)
+      transfer(next);
+    its_leaves.mesh = next;
+    return true;
+  }
+
+  Partition distribute(const std::vector<Approach> &approaches, const Load &load) override
+  {
+    drop_discretization();
+    const std::shared_ptr<const Mesh> mesh = whole_mesh();
+    Placement placement = Placement::on_triangles(problem, *its_leaves.mesh, approaches, comm);
+    std::vector<double> work(its_leaves.mesh->cells.size(), 1);
+    if (is_telling(load, comm))
+      work.assign(load.busy.begin(), load.busy.end());
+    AssertDimension(work.size(), its_leaves.mesh->cells.size());
+    Patch patch =
+        dwe::distribute(mesh, work, comm, mesh ? ties_of(problem, *mesh, placement.links) : Ties());
+    share_terrain(mesh.get(), settings, problem.law, patch, comm);
+    discretization = std::make_unique<Discretization<2>>(patch, comm);
+    return {*discretization, std::move(placement)};
+  }
+
+  void resample() override
+  {
+    Assert(first.subgrid_spacing > 0, ExcMessage("Only the fine terrain has samples."));
+    drop_discretization();
+    mpi::on_first_rank(comm,
+                       [&]
+                       {
+                         const Mesh &old = *its_leaves.mesh;
+                         terrain =
+                             std::make_shared<FineTerrain>(settings, *first.survey, problem.law,
+                                                           terrain->spacing, terrain->banks);
+                         const auto next = std::make_shared<Mesh>(old);
+                         add_subgrid(*next, terrain);
+                         next->cells = old.cells; // The water may have moved the beds.
+                         its_leaves.mesh = next;
+                       });
+  }
+
+  std::shared_ptr<const Mesh> whole_mesh() const override
+  {
+    return mpi::is_first_rank(comm) ? its_leaves.mesh : nullptr;
+  }
+
+  void save(Archive &checkpoint) const override
+  {
+    if (!forest)
+      return;
+    std::vector<double> &depths = checkpoint.arrays[depths_entry];
+    std::vector<double> &beds = checkpoint.arrays[beds_entry];
+    for (const double level : its_leaves.levels)
+      depths.push_back(level / Forest::level_step);
+    for (const Mesh::Cell &cell : its_leaves.mesh->cells)
+      beds.insert(beds.end(), cell.bed.begin(), cell.bed.end());
+  }
+
+private:
+  void set_up(const DomainInput &input)
+  {
+    const auto mesh = std::make_shared<const Mesh>(make_first_mesh(input, first.identity));
+    its_leaves.mesh = first.survey = first.whole = mesh;
+    first.greatest_initial_depth = greatest_initial_depth(settings, *mesh);
+    if (mesh->subgrid)
+    {
+      terrain = mesh->subgrid->terrain;
+      first.subgrid_spacing = terrain->spacing;
+    }
+    if (settings.adaptivity.levels == 0)
+      return;
+
+    // The forest turns its roots' corners, so even the unrefined leaves must come from it.
+    forest.emplace(*mesh, ground.emplace(settings, *mesh), 2 * settings.adaptivity.levels);
+    if (input.checkpoint != nullptr)
+      forest->flag_depths(input.checkpoint->array(depths_entry));
+    const std::shared_ptr<Mesh> leaves = execute();
+    its_leaves.mesh = leaves;
+    if (input.checkpoint == nullptr)
+      return;
+    const std::vector<double> &beds = input.checkpoint->array(beds_entry, 3 * leaves->cells.size());
+    for (unsigned int c = 0; c < leaves->cells.size(); ++c)
+      leaves->cells[c].bed = load<3>(&beds[3 * c]);
+  }
+
+  /// Carries the forest's flags out, and returns its leaves. Those that stay keep their samples.
+  std::shared_ptr<Mesh> execute()
+  {
+    std::map<unsigned int, std::shared_ptr<const FineCell>> samples;
+    for (unsigned int c = 0; c < nodes.size() && terrain; ++c)
+      samples[nodes[c]] = its_leaves.mesh->subgrid->cells[c];
+
+    Forest &trees = forest.value();
+    trees.execute();
+    nodes = trees.leaves();
+    auto mesh = std::make_shared<Mesh>(trees.mesh());
+    AssertDimension(mesh->cells.size(), nodes.size());
+    std::vector<std::shared_ptr<const FineCell>> known;
+    its_leaves.levels.clear();
+    for (const unsigned int node : nodes)
+    {
+      its_leaves.levels.push_back(Forest::level_step * trees[node].depth);
+      if (terrain)
+        known.push_back(samples[node]);
+    }
+    if (terrain)
+      add_subgrid(*mesh, terrain, std::move(known));
+    return mesh;
+  }
+
+  const Problem &problem;
+  const Settings &settings;
+  const MPI_Comm comm;
+
+  // Only the first rank has these, and the last three only with adaptivity.
+  std::shared_ptr<const FineTerrain> terrain;
+  std::optional<Ground> ground;
+  std::optional<Forest> forest;
+  Indices nodes; ///< For each leaf, its node in the forest.
+};
+} // namespace
+
+std::unique_ptr<Domain> make_triangle_domain(const DomainInput &input)
+{
+  return std::make_unique<TriangleDomain>(input);
+}
+} // namespace dwe

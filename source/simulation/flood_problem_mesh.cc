@@ -1,0 +1,147 @@
+// The part of FloodProblem that takes the state from one mesh or partition to the next.
+
+#include <dwe/adaptivity/transfer/transfer.h>
+#include <dwe/discretization/discretization.h>
+#include <dwe/mesh/part.h>
+#include <dwe/output/bookkeeping.h>
+#include <dwe/simulation/flood_problem.h>
+
+namespace dwe
+{
+namespace
+{
+/// Returns for each owned cell whether it is expected to take work in the steps to come.
+std::vector<bool> find_busy_cells(const Problem &problem, const Flood &flood)
+{
+  std::vector<bool> busy(n_owned_cells(*flood.mesh));
+  for (unsigned int c = 0; c < busy.size(); ++c)
+    busy[c] = problem.settings.rain ||
+              highest(flood.v[c], cell_shape(*flood.mesh)) > problem.regularization.delta_1;
+  return busy;
+}
+} // namespace
+
+template <int dim>
+void FloodProblem<dim>::set_initial_state()
+{
+  if (settings.adaptivity.levels > 0)
+    marking.emplace(problem, limits->accuracy, comm);
+  its_state.emplace(
+      initial_state(problem, domain->leaves(), comm, options.resume ? &checkpoint : nullptr));
+
+  // The first round finds the water on the coarse cells, and the second its outline on the fine
+  // ones. Each projects the initial condition afresh, so that nothing is lost on the way.
+  for (unsigned int round = 0; round < 2 && marking && !options.resume; ++round)
+  {
+    const double horizon = settings.adaptivity.interval * limits->initial_step;
+    const Flood flood = flood_of(problem, state(), settings.time.start);
+    if (domain->adapt(marking->mark(domain->leaves(), flood, state(), horizon).flags, {}))
+      state() = initial_state(problem, domain->leaves(), comm);
+  }
+}
+
+template <int dim>
+void FloodProblem<dim>::setup_system(bool is_new_mesh, bool is_unbalanced)
+{
+  clear_system();
+  Domain::Load load{{}, is_unbalanced};
+  if (mpi::n_ranks(comm) > 1)
+  {
+    state() = state().moved_to(domain->leaves());
+    load.busy = find_busy_cells(problem, flood_of(problem, state(), now.flood.time));
+  }
+  const auto [discretization, placement] = domain->distribute(approaches, load);
+  if (!output)
+    check_links(problem, placement.links, own_notes);
+  state() = state().moved_to({discretization.mesh, problem.has_finite_volumes()
+                                                       ? &discretization.vertex_layout
+                                                       : &discretization.cell_layout});
+
+  offline_data = std::make_unique<OfflineData<dim>>(discretization);
+  scheme = std::make_unique<Scheme>(problem, discretization, *offline_data, placement, state());
+  stepper = std::make_unique<Stepper>(*scheme, state(), now.flood.time, limits->newton);
+  view = std::make_unique<FloodView>(*scheme, state(), now.flood);
+
+  // All this takes about as long as one step on all nodes.
+  const std::size_t n_nodes = mpi::sum(std::size_t{scheme->layout.n_owned}, comm);
+  if (is_unbalanced || !output)
+    waiting = -static_cast<double>(n_nodes);
+  now.unknowns = scheme->layout.block * n_nodes;
+  measure_water();
+  bookkeeping::add_start(stepper->ledger(), comm, now);
+  if (whole && is_new_mesh)
+  {
+    whole->move_to(domain->whole_mesh());
+    whole->update(now);
+  }
+}
+
+/// Each part refers to those before it, and two sets of them would double the memory.
+template <int dim>
+void FloodProblem<dim>::clear_system()
+{
+  view.reset();
+  stepper.reset();
+  scheme.reset();
+  offline_data.reset();
+}
+
+template <int dim>
+void FloodProblem<dim>::refine_mesh()
+{
+  const Stopwatch stepping;
+  const bool is_new_mesh =
+      marking && now.effort.steps % settings.adaptivity.interval == 0 && adapt();
+  now.effort.stepping_seconds += stepping.seconds();
+  if (is_new_mesh)
+    control->memory.reachable_level = HUGE_VAL; // The bed may have risen under the water.
+  if (is_new_mesh || waiting > 0)
+    rebuild(is_new_mesh, waiting > 0);
+}
+
+template <int dim>
+bool FloodProblem<dim>::adapt()
+{
+  // A rank may refine other cells than those on which it solves.
+  const Leaves &leaves = domain->leaves();
+  std::optional<State> moved;
+  std::optional<Flood> shown;
+  if (mpi::any(leaves.mesh != state().mesh(), comm))
+    shown = flood_of(problem, moved.emplace(state().moved_to(leaves)), now.flood.time);
+  const State &on_leaves = moved ? *moved : state();
+
+  const double horizon = settings.adaptivity.interval * control->memory.step;
+  auto [flags, still] = marking->mark(leaves, shown ? *shown : now.flood, on_leaves, horizon);
+  const StateTransfer transfer(problem, on_leaves, std::move(still));
+  flags.may_coarsen = [&](const CellRange &cells) { return transfer.may_coarsen(cells); };
+  return domain->adapt(flags,
+                       [&](const std::shared_ptr<Mesh> &mesh) { state() = transfer.onto(mesh); });
+}
+
+template <int dim>
+void FloodProblem<dim>::rebuild(bool is_new_mesh, bool is_unbalanced)
+{
+  const Stopwatch stepping;
+  const std::shared_ptr<const Mesh> before = now.flood.mesh;
+  setup_system(is_new_mesh, is_unbalanced);
+  now.effort.stepping_seconds += stepping.seconds();
+  if (now.flood.mesh == before)
+    return;
+
+  // Observers see the same moment again on the new mesh, so they never interpolate between meshes.
+  const double step = std::exchange(now.step, 0);
+  if (whole)
+    whole->now.step = 0;
+  is_new_mesh ? output_results() : output->accept_part(now);
+  now.step = step;
+  if (whole)
+    whole->now.step = step;
+}
+
+template void FloodProblem<2>::set_initial_state();
+template void FloodProblem<2>::setup_system(bool, bool);
+template void FloodProblem<2>::clear_system();
+template void FloodProblem<2>::refine_mesh();
+template bool FloodProblem<2>::adapt();
+template void FloodProblem<2>::rebuild(bool, bool);
+} // namespace dwe
