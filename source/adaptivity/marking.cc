@@ -38,7 +38,7 @@ public:
 
   Flood on_pieces;
   const Flood &flood;
-  Indices twins;   ///< These are as from find_twins().
+  Indices twins;   ///< For each side of a triangle this has the side that faces it, or no_twin.
   Indices first;   ///< For each cell this has its first triangle, and then the number of all.
   Indices cell_of; ///< For each triangle this has its cell.
 };

@@ -175,8 +175,7 @@ private:
       Line part = ring;
       const CellShape shape = cell_shape(mesh);
       for (unsigned int k = 0; k < n_corners(shape); ++k)
-        part = clip(part, position_of(mesh, cell, corner_of(shape, k)),
-                    position_of(mesh, cell, corner_of(shape, k + 1)));
+        part = clip(part, corner_position(mesh, cell, k), corner_position(mesh, cell, k + 1));
       for (std::size_t i = 2; i < part.size(); ++i)
       {
         const double measure = orientation * cross(part[i - 1] - part[0], part[i] - part[0]) / 2;

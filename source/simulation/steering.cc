@@ -82,7 +82,9 @@ public:
   void prepare(const Box &window) const override { field->prepare(window); }
 
   FieldPtr field;
-  std::optional<double> last, peak; ///< These are the last and the greatest value that was set.
+  /// The peak is the greatest value that was set, but for small rises. While there is none, the
+  /// field is the case's own.
+  std::optional<double> peak;
 };
 
 InputError unknown_name(const std::string &what, const std::string &name,
@@ -166,7 +168,6 @@ Steering::Change Steering::set(Kind kind, const std::string &name, double value,
   Setpoint &setpoint = setpoint_of(*field);
   const double before = value_of(setpoint.field, place, time);
   setpoint.field = constant_field(value, setpoint.origin);
-  setpoint.last = value;
 
   // The flow counts as another one if a discharge or a rate changes by half of itself, or a level
   // by half of the depth.
@@ -216,8 +217,8 @@ void Steering::save(Archive &checkpoint) const
       {
         const std::string entry = entry_of(kind, name);
         if (const Setpoint *const set = field ? setpoints.at(field.get()).get() : nullptr;
-            set != nullptr && set->last)
-          checkpoint.arrays[entry] = {*set->last, set->peak.value(),
+            set != nullptr && set->peak)
+          checkpoint.arrays[entry] = {set->value({}, 0), *set->peak,
                                       scaled_peaks.count(entry) > 0 ? scaled_peaks.at(entry) : NAN};
       });
 }
@@ -233,7 +234,7 @@ void Steering::resume(const Archive &checkpoint, Notes &notes)
                      const std::vector<double> &saved = checkpoint.array(entry, 3);
                      Setpoint &setpoint = setpoint_of(field);
                      setpoint.field = constant_field(saved[0], setpoint.origin);
-                     setpoint.last = saved[0];
+
                      setpoint.peak = saved[1];
                      if (!std::isnan(saved[2]))
                        scaled_peaks[entry] = saved[2];

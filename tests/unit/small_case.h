@@ -11,7 +11,7 @@
 
 namespace dwe::testing
 {
-/// The cells' shape, and the value of Terrain/Subgrid.
+/// A MeshKind has the values of Mesh/Cells and of Terrain/Subgrid.
 using MeshKind = std::tuple<std::string, std::string>;
 
 inline auto all_mesh_kinds()
@@ -20,8 +20,8 @@ inline auto all_mesh_kinds()
                             ::testing::Values("off", "2.5"));
 }
 
-/// A heap of water that runs down a bumpy slope of 160 m by 40 m, at map coordinates, on cells of
-/// 20 m that may be halved twice.
+/// SmallCase has a heap of water that runs down a bumpy slope of 160 m by 40 m, at map coordinates,
+/// on cells of 20 m that may be halved twice.
 class SmallCase : public ::testing::TestWithParam<MeshKind>
 {
 protected:
@@ -63,7 +63,7 @@ end
 )";
 };
 
-/// The same case's domain, on this rank alone.
+/// SmallDomain makes the Domain of SmallCase's slope, with all of its cells on this rank.
 class SmallDomain : public SmallCase
 {
 protected:

@@ -152,7 +152,6 @@ GeoTiffs::GeoTiffs(const Settings &settings, Folder &folder, const FloodMaps &ma
 /// Each rank compresses a different map, all at the same time.
 void GeoTiffs::finish(const Snapshot & /*now*/)
 {
-
   const PixelGrid &grid = maps.grid();
   const unsigned int rank = mpi::this_rank(folder.comm), n_ranks = mpi::n_ranks(folder.comm);
   for (std::size_t first = 0; first < all_maps.size(); first += n_ranks)

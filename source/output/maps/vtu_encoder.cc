@@ -83,8 +83,8 @@ struct Surface
 
     std::array<std::int32_t, 5> point{};
     for (unsigned int i = 0; i < 3; ++i)
-      point[i] = add_point(position_of(mesh, cell, corner_of(shape, i == 0 ? 0 : piece + i)),
-                           ground[i], cut.nodes[i].depth);
+      point[i] = add_point(corner_position(mesh, cell, i == 0 ? 0 : piece + i), ground[i],
+                           cut.nodes[i].depth);
     for (unsigned int i = 3; i < cut.node_count; ++i)
       point[i] =
           rest.add_point(mesh.point(cell, in_cell(piece_of(shape, piece), cut.nodes[i].lambda)),

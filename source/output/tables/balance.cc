@@ -5,7 +5,7 @@ namespace dwe::output
 {
 namespace
 {
-const std::string file_name = "balance.csv", later_peaks_entry = "balance/later peaks";
+const std::string file_name = "balance.csv", listed_entry = "balance/listed terms";
 }
 
 std::string label(const BalanceTerm &term)
@@ -75,19 +75,23 @@ void Balance::record(const Snapshot &now)
 void Balance::save(Archive &checkpoint)
 {
   checkpoint.arrays["balance/initial volume"] = {initial_volume};
-  checkpoint.arrays["balance/peaks"] = {peaks.begin(), peaks.begin() + std::ptrdiff_t(n_listed)};
-  checkpoint.arrays[later_peaks_entry] = {peaks.begin() + std::ptrdiff_t(n_listed), peaks.end()};
+  checkpoint.arrays["balance/peaks"] = peaks;
+  checkpoint.arrays[listed_entry] = {double(n_listed)};
 }
 
 void Balance::resume(const Snapshot &now, const Archive &checkpoint)
 {
   initial_volume = checkpoint.array("balance/initial volume", 1)[0];
-  peaks = checkpoint.array("balance/peaks");
+
+  // A script that resumes a run may add rain as the last term, which then has no peak yet.
+  const std::size_t n = now.balance.size();
+  const bool adds_rain = n > 0 && now.balance.back().kind == BalanceTerm::Kind::rain &&
+                         checkpoint.array("balance/peaks").size() == n - 1;
+  peaks = checkpoint.array("balance/peaks", adds_rain ? n - 1 : n);
   n_listed = peaks.size();
-  if (checkpoint.arrays.count(later_peaks_entry) > 0)
-    for (const double peak : checkpoint.array(later_peaks_entry))
-      peaks.push_back(peak);
-  peaks.resize(now.balance.size());
-  n_listed = std::min(n_listed, peaks.size());
+  if (checkpoint.arrays.count(listed_entry) > 0 &&
+      checkpoint.array(listed_entry, 1)[0] < double(n_listed))
+    --n_listed;
+  peaks.resize(n);
 }
 } // namespace dwe::output
