@@ -7,6 +7,7 @@
 #include <dwe/schemes/square_flood.h>
 #include <dwe/solvers/step_memory.h>
 
+#include <dwe/subgrid/subgrid.h>
 #include <numeric>
 
 namespace dwe
@@ -27,7 +28,7 @@ public:
     }
     else
     {
-      const FloodOnTriangles view(*on_cells.mesh, false);
+      const FloodOnTriangles view(*on_cells.mesh);
       view.show(on_cells, on_pieces);
       twins = view.triangles->twins;
       first = view.triangles->first;
@@ -166,7 +167,9 @@ Marking::Result Marking::mark(const Leaves &leaves, const Flood &flood, const St
   {
     now.level.push_back(leaves.levels[c]);
     if (rate != nullptr)
-      now.rise.push_back(total(load<3>(rate->begin() + 3 * c)) / mesh.area(c));
+      now.rise.push_back(std::accumulate(rate->begin() + 3 * first_pool_of(mesh, c),
+                                         rate->begin() + 3 * first_pool_of(mesh, c + 1), 0.0) /
+                         mesh.area(c));
   }
 
   const unsigned int n_owned = n_owned_cells(mesh);
@@ -189,8 +192,8 @@ Marking::Result Marking::mark(const Leaves &leaves, const Flood &flood, const St
                          show(expected_cells, 2) + " cells; the limit is " +
                          show(leaves.most_cells, 2),
                      "Use fewer Levels, or indicators that mark less.");
-  if (leaves.nodes != nullptr)
-    leaves.nodes->update_ghosts(wanted);
+  if (leaves.cells != nullptr)
+    leaves.cells->update_ghosts(wanted);
 
   Result result{{wanted, find_leads(leaves, triangles, now, wanted)},
                 find_still_water(now, triangles.cell_of, mesh.cells.size())};

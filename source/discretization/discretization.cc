@@ -90,13 +90,7 @@ std::shared_ptr<Mesh> reordered(const Mesh &mesh, const Indices &cells, const In
       vertex = vertices[vertex];
   }
   if (mesh.subgrid)
-  {
-    const auto subgrid =
-        std::make_shared<Subgrid>(mesh.subgrid->part(inverted(cells), inverted(vertices)));
-    subgrid->terrain = mesh.subgrid->terrain;
-    subgrid->twins = find_twins(*result);
-    result->subgrid = subgrid;
-  }
+    result->subgrid = std::make_shared<Subgrid>(mesh.subgrid->part(inverted(cells)));
   return result;
 }
 } // namespace
@@ -138,15 +132,27 @@ Discretization<dim>::Discretization(const Patch &patch, MPI_Comm comm)
         vertex_layout.whole_index[vertex_nodes[vertex]] = patch.whole_vertices[vertex];
       }
 
-  mesh = patch.mesh;
   if (mpi::n_ranks(comm) == 1 && std::is_sorted(vertex_nodes.begin(), vertex_nodes.end()))
+  {
+    set_mesh(patch.mesh);
     return;
+  }
   const std::shared_ptr<Mesh> local =
-      reordered(*mesh, {cell_nodes.begin(), cell_nodes.begin() + mesh->cells.size()}, vertex_nodes);
+      reordered(*patch.mesh, {cell_nodes.begin(), cell_nodes.begin() + patch.mesh->cells.size()},
+                vertex_nodes);
   if (mpi::n_ranks(comm) > 1)
     local->part = describe_part(*local, cell_layout.n_owned, cell_layout.whole_index, comm);
-  mesh = local;
+  set_mesh(local);
 }
 
+template <int dim>
+void Discretization<dim>::set_mesh(std::shared_ptr<const Mesh> local)
+{
+  mesh = std::move(local);
+  if (mesh->subgrid)
+    pools.emplace(NodeLayout::of_pools(cell_layout, *mesh));
+}
+
+template void Discretization<2>::set_mesh(std::shared_ptr<const Mesh>);
 template Discretization<2>::Discretization(const Patch &, MPI_Comm);
 } // namespace dwe

@@ -5,7 +5,6 @@
 #include <dwe/discretization/square_forest.h>
 #include <dwe/discretization/square_messages.h>
 #include <dwe/mesh/part.h>
-#include <dwe/subgrid/detention.h>
 
 #include <deal.II/dofs/dof_renumbering.h>
 #include <deal.II/dofs/dof_tools.h>
@@ -66,9 +65,8 @@ void add_tied_cells(const DoFHandler<dim> &dof_handler, const SquareForest<dim> 
     }
   const BoxIndex points(boxes);
 
-  // Beside a bank, the water at a point may be that of a cell next door, and that cell may be twice
-  // as large.
-  constexpr double reach_in_sides = 2.1;
+  // A point on a side may be found in either cell.
+  constexpr double reach_in_sides = 0.1;
   std::vector<std::array<DofIndex, 2>> members; // A member is a tie and a cell's first unknown.
   std::vector<bool> is_ours(ties.size());
   std::vector<DofIndex> dofs(dim + 1);
@@ -181,19 +179,7 @@ void Discretization<dim>::set_own_squares(Mesh own)
       with_squares(std::move(own), mpi::some_to_some(std::move(answers), comm)));
   local->part = describe_part(*local, cell_layout.n_owned, cell_layout.whole_index, comm);
 
-  if (local->subgrid)
-  {
-    const auto subgrid = std::make_shared<Subgrid>(*local->subgrid);
-    const FineTerrain &terrain = *subgrid->terrain;
-    if (terrain.settings.rain || !terrain.banks.empty())
-      subgrid->neighbours = find_neighbours(*local);
-    if (terrain.settings.rain)
-      subgrid->lost_hollows = find_lost_hollows(*local, *subgrid,
-                                                [&](std::vector<double> &values)
-                                                { cell_layout.update_ghosts(values); });
-    local->subgrid = subgrid;
-  }
-  mesh = local;
+  set_mesh(local);
 }
 
 template Discretization<2>::Discretization(const SquareForest<2> &, const std::vector<Line> &);

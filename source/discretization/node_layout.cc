@@ -1,5 +1,6 @@
 #include <dwe/base/subset.h>
 #include <dwe/discretization/node_layout.h>
+#include <dwe/subgrid/subgrid.h>
 
 namespace dwe
 {
@@ -22,6 +23,31 @@ NodeLayout::NodeLayout(const dealii::IndexSet &locally_owned_dofs,
     for (unsigned int unknown = first; unknown < end; ++unknown)
       needed_elsewhere.insert(unknown / block);
   needed_elsewhere.list(exported);
+}
+
+/// The ranks' pools follow each other as their cells do, so the ghosts keep their order.
+NodeLayout NodeLayout::of_pools(const NodeLayout &cells, const Mesh &mesh)
+{
+  constexpr std::size_t block = 3;
+  const std::vector<std::size_t> offsets =
+      mpi::offsets(first_pool_of(mesh, cells.n_owned), cells.comm);
+  const unsigned int rank = mpi::this_rank(cells.comm);
+  dealii::IndexSet owned(block * offsets.back());
+  owned.add_range(block * offsets[rank], block * offsets[rank + 1]);
+  dealii::IndexSet relevant = owned;
+  cells.exchange(
+      1,
+      [&](unsigned int cell, unsigned int)
+      { return double(offsets[rank] + first_pool_of(mesh, cell)); },
+      [&](unsigned int ghost, unsigned int, double first)
+      {
+        relevant.add_range(block * std::size_t(first),
+                           block * (std::size_t(first) + pools_of(mesh, ghost).size()));
+      });
+  NodeLayout pools(owned, relevant, block, cells.comm);
+  for (unsigned int pool = 0; pool < pools.n_nodes; ++pool)
+    pools.whole_index[pool] = whole_index_of_pool(mesh, pool);
+  return pools;
 }
 
 GhostedVector &NodeLayout::buffer_of(unsigned int width) const

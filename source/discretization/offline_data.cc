@@ -53,7 +53,8 @@ FaceGeometry measure_face(const ScratchData<dim> &scratch, const std::array<unsi
 template <int dim>
 OfflineData<dim>::OfflineData(const Discretization<dim> &discretization)
     : mesh(*discretization.mesh), cell_layout(discretization.cell_layout),
-      vertex_layout(discretization.vertex_layout), cells(cell_layout.n_nodes)
+      vertex_layout(discretization.vertex_layout), pool_layout(discretization.pool_layout()),
+      cells(cell_layout.n_nodes)
 {
   mesh.squares ? measure_squares(discretization) : measure_triangles(discretization);
 }

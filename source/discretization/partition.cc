@@ -1,8 +1,6 @@
 #include <dwe/base/error.h>
 #include <dwe/base/subset.h>
 #include <dwe/discretization/partition.h>
-#include <dwe/mesh/geometry/planar.h>
-#include <dwe/subgrid/fine_terrain.h>
 #include <dwe/subgrid/subgrid.h>
 
 #include <boost/pending/disjoint_sets.hpp>
@@ -133,7 +131,7 @@ struct Partition
 } // namespace
 
 Patch distribute(const std::shared_ptr<const Mesh> &mesh, const std::vector<double> &work,
-                 MPI_Comm comm, const Ties &ties)
+                 MPI_Comm comm, const Ties &ties, const std::shared_ptr<const FineTerrain> &terrain)
 {
   if (mpi::n_ranks(comm) == 1)
     return {mesh, Indices(mesh->cells.size()), ascending(mesh->cells.size()),
@@ -155,12 +153,15 @@ Patch distribute(const std::shared_ptr<const Mesh> &mesh, const std::vector<doub
         [&](unsigned int r)
         {
           Packer pack;
-          mesh->subgrid->part(all.cells[r], all.vertices[r]).pack(pack);
+          mesh->subgrid->part(all.cells[r]).pack(pack);
           return std::move(pack.bytes);
         },
         comm);
     Unpacker unpack(bytes);
-    part->subgrid = std::make_shared<Subgrid>(Subgrid::unpack(unpack));
+    const auto subgrid = std::make_shared<Subgrid>();
+    subgrid->unpack(unpack);
+    subgrid->terrain = terrain;
+    part->subgrid = subgrid;
   }
   Patch patch{part,
               mpi::scatter([&](unsigned int r) { return pick(all.owners, all.cells[r]); }, comm),
@@ -172,32 +173,6 @@ Patch distribute(const std::shared_ptr<const Mesh> &mesh, const std::vector<doub
     for (unsigned int &vertex : cell.vertices)
       vertex = std::lower_bound(whole.begin(), whole.end(), vertex) - whole.begin();
   return patch;
-}
-
-void share_terrain(const Mesh *whole, const Settings &settings,
-                   const std::shared_ptr<const FrictionLaw> &law, Patch &patch, MPI_Comm comm)
-{
-  if (mpi::n_ranks(comm) == 1 || !patch.mesh->subgrid)
-    return;
-  const std::vector<Box> boxes =
-      mpi::gather(std::vector{patch.mesh->vertices.empty() ? Box() : patch.mesh->extent()}, comm);
-  const Bytes bytes = mpi::scatter(
-      [&](unsigned int r)
-      {
-        Packer pack;
-        if (r > 0)
-          whole->subgrid->terrain->pack(boxes[r], pack);
-        return std::move(pack.bytes);
-      },
-      comm);
-  Unpacker unpack(bytes);
-  const auto mesh = std::make_shared<Mesh>(*patch.mesh);
-  const auto subgrid = std::make_shared<Subgrid>(*mesh->subgrid);
-  subgrid->terrain = mpi::is_first_rank(comm)
-                         ? whole->subgrid->terrain
-                         : std::make_shared<FineTerrain>(settings, *mesh, law, unpack);
-  mesh->subgrid = subgrid;
-  patch.mesh = mesh;
 }
 
 Lists<unsigned int> corners_at_vertices(const Mesh &mesh)

@@ -9,14 +9,9 @@ Bytes pack_squares(const Mesh &mesh, const Indices &cells)
 {
   Packer pack;
   pack(cells.size());
-  Subgrid fine;
   for (const unsigned int c : cells)
-  {
     pack(mesh.squares->cells[c], mesh.cells[c]);
-    if (mesh.subgrid)
-      fine.cells.push_back(mesh.subgrid->cells[c]);
-  }
-  fine.pack(pack);
+  (mesh.subgrid ? mesh.subgrid->part(cells) : Subgrid()).pack(pack);
   return std::move(pack.bytes);
 }
 
@@ -25,20 +20,14 @@ Mesh with_squares(Mesh mesh, const mpi::Messages<char> &packed)
   if (packed.empty())
     return mesh;
   std::vector<Square> squares = mesh.squares->cells;
-  const auto subgrid = std::make_shared<Subgrid>();
-  if (mesh.subgrid)
-  {
-    subgrid->cells = mesh.subgrid->cells;
-    subgrid->terrain = mesh.subgrid->terrain;
-  }
+  const auto subgrid = std::make_shared<Subgrid>(mesh.subgrid ? *mesh.subgrid : Subgrid());
   for (const auto &[rank, bytes] : packed)
   {
     Unpacker unpack(bytes);
     std::size_t count = 0;
     for (unpack(count); count > 0; --count)
       unpack(squares.emplace_back(), mesh.cells.emplace_back());
-    const Subgrid fine = Subgrid::unpack(unpack);
-    subgrid->cells.insert(subgrid->cells.end(), fine.cells.begin(), fine.cells.end());
+    subgrid->unpack(unpack);
   }
   squares.shrink_to_fit();
   mesh.cells.shrink_to_fit();

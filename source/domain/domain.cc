@@ -10,7 +10,7 @@ Domain::~Domain() = default;
 void Domain::drop_discretization()
 {
   before_change();
-  its_leaves.nodes = nullptr;
+  its_leaves.nodes = its_leaves.cells = nullptr;
   discretization.reset();
 }
 

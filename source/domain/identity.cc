@@ -1,4 +1,5 @@
 #include <dwe/base/format.h>
+#include <dwe/domain/first_mesh.h>
 #include <dwe/domain/identity.h>
 
 namespace dwe
@@ -65,8 +66,7 @@ Archive identify(const Settings &settings, const MeshIdentity &mesh, const Archi
   identity.arrays["mesh/fingerprint"] = mesh.fingerprint;
   for (const Settings::Structure &structure : settings.structures)
     identity.texts[structures_entry] += structure.name + " (" + structure.type + ")\n";
-  identity.arrays[spacing_entry] = {mesh.subgrid_spacing};
-  save(mesh.banks, identity);
+  save_terrain(settings, mesh.subgrid_spacing, mesh.size, identity);
   if (checkpoint != nullptr)
     check_identity(identity, *checkpoint);
   return identity;

@@ -155,14 +155,6 @@ InputError no_edge(const Settings::Structure &structure, double inside)
           "Draw its line longer, from bank to bank, or use smaller cells there."};
 }
 
-void warn_of_slit(const Settings::Structure &structure, double width, const Point &end,
-                  Notes &notes)
-{
-  notes.warnings.push_back(structure.options.title + " ends " + show(width, 2) +
-                           " m short of the boundary, at " + show(end) +
-                           ". Unless water is to pass there, draw its line beyond that");
-}
-
 std::vector<Segment> mark_barrier(const Settings::Structure &structure, const Mesh &mesh,
                                   const Locator &locator, Cutter &cutter, Notes &notes)
 {
@@ -196,6 +188,14 @@ std::vector<Segment> mark_barrier(const Settings::Structure &structure, const Me
   return edges;
 }
 } // namespace
+
+void warn_of_slit(const Settings::Structure &structure, double width, const Point &end,
+                  Notes &notes)
+{
+  notes.warnings.push_back(structure.options.title + " ends " + show(width, 2) +
+                           " m short of the boundary, at " + show(end) +
+                           ". Unless water is to pass there, draw its line beyond that");
+}
 
 void cut_along_barriers(Mesh &mesh, const Settings &settings, Notes &notes)
 {

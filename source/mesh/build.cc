@@ -59,7 +59,9 @@ std::vector<Polygon> given_outline(const Settings &settings)
   return settings.mesh.outline.polygons;
 }
 
-/// A mesh that runs in minutes, and is no finer than the terrain's pixels.
+/// Pools keep what a raster shows, so its cells need only follow the water's surface. That is
+/// smooth under a river's flood, and less so under rain. Planes keep the terrain only at their
+/// corners.
 double choose_size(double domain_area, const Settings &settings, Notes &notes)
 {
   const auto *const raster = dynamic_cast<const RasterField *>(settings.terrain.elevation.get());
@@ -70,12 +72,26 @@ double choose_size(double domain_area, const Settings &settings, Notes &notes)
     const double unit = std::pow(10, std::floor(std::log10(size)) - 1);
     return unit * std::round(size / unit);
   };
-  const double size = raster != nullptr
-                          ? std::clamp(raster->pixel_size(), size_for(20000), size_for(200))
-                          : size_for(5000);
-  notes.facts.push_back("Mesh: no Size is given, so it is " + show(size) + " m, from " +
-                        (raster != nullptr && size == raster->pixel_size() ? "the terrain's pixels"
-                                                                           : "the domain's area"));
+  const Settings::Discretization &method = settings.discretization;
+  const bool may_have_pools = settings.terrain.subgrid != 0.0 && !settings.mesh.has_former_size &&
+                              !method.published &&
+                              method.scheme != Settings::Discretization::Scheme::dg;
+  // Pools gain nothing on cells of fewer pixels than the first, and lose accuracy on more than the
+  // second or, under rain, the third.
+  constexpr double fewest_pixels = 4, most_pixels = 16, most_pixels_in_rain = 8;
+  const double pixel = raster != nullptr ? raster->pixel_size() : 0;
+  const double wanted =
+      may_have_pools ? std::clamp(size_for(2000), fewest_pixels * pixel,
+                                  (settings.rain ? most_pixels_in_rain : most_pixels) * pixel)
+                     : pixel;
+  // The numbers of cells are those that run in minutes, and that still have a shape.
+  const double size =
+      raster != nullptr
+          ? std::clamp(wanted, size_for(may_have_pools ? 50000 : 20000), size_for(200))
+          : size_for(5000);
+  notes.facts.push_back(
+      "Mesh: no Size is given, so it is " + show(size) + " m, from " +
+      (raster != nullptr && size == wanted ? "the terrain's pixels" : "the domain's area"));
   return size;
 }
 
@@ -170,7 +186,7 @@ void describe_mesh(const Mesh &mesh, const std::string &cells, Notes &notes)
                         friction.text(4));
 }
 
-Mesh build_mesh(const Settings &settings, Notes &notes)
+Mesh draft_mesh(const Settings &settings, Notes &notes)
 {
   Mesh mesh = coarse_mesh(settings, notes);
   if (!settings.coordinate_system.empty())
@@ -192,11 +208,22 @@ Mesh build_mesh(const Settings &settings, Notes &notes)
   assign_boundaries(mesh, settings, notes);
   const Indices parts = connected_parts(mesh);
   warn_of_parts(1 + *std::max_element(parts.begin(), parts.end()), settings, notes);
-  cut_along_barriers(mesh, settings, notes);
+  ground.report(notes);
+  return mesh;
+}
+
+Mesh finish_mesh(Mesh mesh, const Settings &settings, bool cuts_at_barriers, Notes &notes)
+{
+  const Ground ground(settings, mesh);
+  mesh.barriers.resize(settings.structures.size());
+  if (cuts_at_barriers)
+    cut_along_barriers(mesh, settings, notes);
   if (settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume)
     make_delaunay(mesh, ground, settings.origin("Mesh/File"), notes);
   number_along_hilbert_curve(mesh);
-  ground.report(notes);
+  Notes of_gaps;
+  ground.report(of_gaps);
+  notes.add_new(of_gaps);
   input::Range edges;
   for (unsigned int side = 0; side < 3 * mesh.cells.size(); ++side)
     edges.add(segment(mesh, side).length());

@@ -43,9 +43,10 @@ Polygon disc(const Point &centre, double radius)
 class Spreader
 {
 public:
-  Spreader(const Settings::Source &source, const Mesh &mesh, const Locator &locator)
+  Spreader(const Settings::Source &source, const Mesh &mesh, const Locator &locator,
+           const CellParts &parts)
       : what("source " + source.name), origin(source.location.origin), mesh(mesh), locator(locator),
-        comm(comm_of(mesh))
+        parts(parts), comm(comm_of(mesh))
   {
   }
 
@@ -63,8 +64,10 @@ public:
     const std::vector<Locator::Piece> pieces = locator.trace(line);
     for (const Locator::Piece &piece : pieces)
     {
-      add(piece.cell, piece.from, piece.length / 2);
-      add(piece.cell, piece.to, piece.length / 2);
+      const unsigned int n = 1 + unsigned(piece.length / parts.detail(piece.cell));
+      for (unsigned int k = 0; k < n; ++k)
+        add(piece.cell, in_cell({piece.from, piece.to, {}}, {1 - (k + 0.5) / n, (k + 0.5) / n, 0}),
+            piece.length / n);
     }
     if (!mpi::any(!pieces.empty(), comm))
       add_line_outside(line);
@@ -92,7 +95,7 @@ public:
     std::vector<Share> all;
     double total = 0;
     const double scale = mpi::max(largest, comm);
-    for (auto [cell, weights] : sums)
+    for (auto [place, weights] : sums)
     {
       // Only rounding takes a weight below what a point in the cell can have.
       const double least =
@@ -104,7 +107,7 @@ public:
       if (sum <= 1e-12 * scale)
         continue;
       total += sum;
-      all.push_back({cell, weights});
+      all.push_back({place.first, weights, place.second});
     }
     total = mpi::sum(total, comm);
     if (total == 0)
@@ -138,7 +141,7 @@ private:
   {
     if (cell >= n_owned_cells(mesh))
       return;
-    Corners &sum = sums[cell];
+    Corners &sum = sums[{cell, parts.part_at(cell, mesh.point(cell, lambda))}];
     for (unsigned int i = 0; i < 3; ++i)
       sum[i] += measure * lambda[i];
     largest = std::max(largest, measure);
@@ -166,6 +169,22 @@ private:
       throw missed(line);
   }
 
+  /// Halves a triangle until it lies in one part of its cell.
+  void add_triangle(unsigned int cell, std::array<Point, 3> corners, double measure)
+  {
+    const auto side = [&](unsigned int k) { return norm(corners[(k + 1) % 3] - corners[k]); };
+    std::rotate(corners.begin(),
+                corners.begin() + (side(0) >= std::max(side(1), side(2)) ? 0
+                                   : side(1) >= side(2)                  ? 1
+                                                                         : 2),
+                corners.end());
+    const auto &[a, b, c] = corners;
+    if (side(0) <= parts.detail(cell))
+      return add(cell, barycentric(mesh, cell, a + (1. / 3) * ((b - a) + (c - a))), measure);
+    add_triangle(cell, {a, midpoint(a, b), c}, measure / 2);
+    add_triangle(cell, {midpoint(a, b), b, c}, measure / 2);
+  }
+
   double add_ring(const Line &ring, double sign)
   {
     const double orientation = signed_area(ring) < 0 ? -1 : 1;
@@ -179,8 +198,7 @@ private:
       for (std::size_t i = 2; i < part.size(); ++i)
       {
         const double measure = orientation * cross(part[i - 1] - part[0], part[i] - part[0]) / 2;
-        for (const Point &corner : {part[0], part[i - 1], part[i]})
-          add(cell, barycentric(mesh, cell, corner), sign * measure / 3);
+        add_triangle(cell, {part[0], part[i - 1], part[i]}, sign * measure);
         total += measure;
       }
     }
@@ -191,21 +209,22 @@ private:
   Origin origin;
   const Mesh &mesh;
   const Locator &locator;
+  const CellParts &parts;
   const MPI_Comm comm;
-  std::map<unsigned int, Corners> sums;
+  std::map<std::pair<unsigned int, unsigned int>, Corners> sums; ///< These go by cell and part.
   double largest = 0;
 };
 } // namespace
 
 std::vector<Share> footprint(const Settings::Source &source, const Mesh &mesh,
-                             const Locator &locator)
+                             const Locator &locator, const CellParts &parts)
 {
   const Geometry &shapes = source.location;
   if (!shapes.points.empty() + !shapes.lines.empty() + !shapes.polygons.empty() > 1)
     throw InputError(shapes.origin, "source " + source.name + " mixes points, lines and polygons",
                      "Give each kind a Source subsection of its own, with its discharge.");
 
-  Spreader spreader(source, mesh, locator);
+  Spreader spreader(source, mesh, locator, parts);
   const double radius = source.radius.value_or(0);
   for (const NamedPoint &point : shapes.points)
     if (radius <= 0 || !spreader.add_polygon(disc(point.point, radius)))

@@ -52,8 +52,9 @@ void declare_terrain(Declarations &prm)
       "Subgrid", terrain.subgrid, length_or_off(), "auto",
       "The spacing at which the terrain is sampled inside the cells. With `off` a cell's bed is a "
       "plane. `auto` samples it where planes would lose terrain that matters.");
-  s.add_parameter("Banks", terrain.banks, choice<bool>({{"auto", true}, {"off", false}}), "auto",
-                  "Whether narrow ridges in the terrain hold water back, when Subgrid is on.");
+  s.add_parameter("Banks", terrain.banks, length_or_off(), "auto",
+                  "The least height of a ridge that holds water back inside a cell, when Subgrid "
+                  "is on. `auto` is 0.1 m. With `off` each cell has one water surface.");
   s.check = [&terrain](const Checker &) { Checker::require_steady({terrain.elevation}); };
 }
 

@@ -5,6 +5,7 @@
 #include <dwe/mesh/part.h>
 #include <dwe/output/extremes.h>
 #include <dwe/output/shore.h>
+#include <dwe/schemes/fine_flood.h>
 #include <dwe/subgrid/subgrid.h>
 
 namespace dwe::output
@@ -27,21 +28,21 @@ const StateField shares_field{"extremes/cells", StateField::Place::cells(2),
                               TransferRule::density()};
 } // namespace
 
-Motion::Motion(const Flood &flood, unsigned int cell, double wet_depth)
+Motion::Motion(const Flood &flood, unsigned int pool, double wet_depth)
 {
   if (flood.fine.empty())
   {
-    depth = mean_wet_depth(flood.v[cell], cell_shape(*flood.mesh));
-    speed = norm(flood.velocity(cell, depth));
+    depth = mean_wet_depth(flood.v[pool], cell_shape(*flood.mesh));
+    speed = norm(flood.velocity(pool, depth));
   }
   else
   {
-    const Sample deepest =
-        flood.mesh->subgrid->cells[cell]->relief.deepest_sample(flood.surface(cell));
-    depth = deepest.depth(flood.surface(cell)).value;
+    const Flood::Fine &water = flood.pools[pool];
+    const Sample deepest = flood.mesh->subgrid->pool(pool).relief.deepest_sample(water.surface);
+    depth = deepest.depth(water.surface).value;
     if (depth > 0)
       speed = deepest.conductivity * Friction(*flood.law).plain_conveyance(depth) / depth *
-              norm(flood.fine[cell].drive);
+              norm(water.drive);
   }
   froude = depth > wet_depth ? froude_number(depth, speed) : 0;
 }
@@ -53,29 +54,39 @@ Extremes::Extremes(const Settings &settings, State &state)
 
 void Extremes::note(const Flood &flood, unsigned int cell, bool has_moved, double *shares)
 {
-  const Mesh *const mesh = flood.mesh.get();
-  const Corners &v = flood.surface(cell);
-  const double level = storage_of(*mesh, cell).highest_level(v, mesh->cells[cell].bed, wet_depth);
-  if (level == -HUGE_VAL)
-    return;
-  highest_water = std::max(highest_water, level);
-  double share = 0;
-  if (mesh->subgrid)
-    share = mesh->subgrid->cells[cell]->relief.water(shifted(v, -wet_depth)).slope;
-  else
-    for (const SubTriangle &part : WetPart(shifted(v, -wet_depth), cell_shape(*mesh)))
-      share += part.fraction;
-  shares[0] = std::max(shares[0], share);
-  if (!has_moved)
-    return;
+  const Mesh &mesh = *flood.mesh;
+  std::array<double, 2> now{};
+  for (const unsigned int pool : pools_of(mesh, cell))
+  {
+    if (mesh.subgrid && flood.pools[pool].deepest <= wet_depth)
+      continue;
+    const Corners &v = surface_of(flood, pool);
+    const double level = storage_of(mesh, pool).highest_level(v, mesh.cells[cell].bed, wet_depth);
+    if (level == -HUGE_VAL)
+      continue;
+    highest_water = std::max(highest_water, level);
+    double share = 0;
+    if (mesh.subgrid)
+      share = mesh.subgrid->pool(pool).shape.share *
+              mesh.subgrid->pool(pool).relief.water(shifted(v, -wet_depth)).slope;
+    else
+      for (const SubTriangle &part : WetPart(shifted(v, -wet_depth), cell_shape(mesh)))
+        share += part.fraction;
+    now[0] += share;
+    if (!has_moved)
+      continue;
 
-  const Motion motion(flood, cell, wet_depth);
-  if (motion.depth > wet_depth)
-    fastest = std::max(fastest, motion.speed);
-  if (motion.froude > 1)
-    shares[1] = std::max(shares[1], share);
-  if (motion.froude > worst.froude && mean_depth(flood.v[cell], cell_shape(*mesh)) > alarming_depth)
-    worst = {motion.froude, flood.time, mesh->centre(cell), motion.depth, motion.speed};
+    const Motion motion(flood, pool, wet_depth);
+    if (motion.depth > wet_depth)
+      fastest = std::max(fastest, motion.speed);
+    now[1] += motion.froude > 1 ? share : 0;
+    if (motion.froude > worst.froude &&
+        mean_depth(flood.v[cell], cell_shape(mesh)) > alarming_depth &&
+        storage_of(mesh, pool).mean_depth(v) > alarming_depth)
+      worst = {motion.froude, flood.time, centre_of_pool(mesh, pool), motion.depth, motion.speed};
+  }
+  shares[0] = std::max(shares[0], now[0]);
+  shares[1] = std::max(shares[1], now[1]);
 }
 
 void Extremes::start(const Snapshot &now)

@@ -11,6 +11,7 @@
 #include <dwe/output/tables/newton_trace.h>
 #include <dwe/output/tables/summary.h>
 
+#include <dwe/output/walled_flood.h>
 #include <fstream>
 
 namespace dwe
@@ -128,6 +129,7 @@ struct Results::Parts
   const output::Balance *balance = nullptr;
   const output::StructureTable *structures = nullptr;
   const output::Extremes *extremes = nullptr;
+  const output::WalledFlood *walled_flood = nullptr;
   const output::GentleFlow *gentle_flow = nullptr;
   const output::Summary *summary = nullptr;
   const output::Report *report = nullptr;
@@ -149,6 +151,7 @@ Results::Results(const Settings &settings, const std::string &parameters, const 
   parts->balance = &balance;
   parts->structures = &parts->add<StructureTable>(settings, folder);
   parts->extremes = &parts->add<Extremes>(settings, state);
+  parts->walled_flood = &parts->add<WalledFlood>(settings);
   parts->gentle_flow = &parts->add<GentleFlow>(settings);
   parts->summary = &parts->add<Summary>(settings, notes, gauges, balance, sections,
                                         *parts->structures, *parts->extremes);
@@ -240,7 +243,8 @@ void Results::checkpoint(const Snapshot &now, Archive solver_state)
 std::vector<std::string> Results::Parts::warnings(const Snapshot &now) const
 {
   std::vector<std::string> found = structures->warnings(now);
-  for (const std::string &warning : {extremes->warning(), gentle_flow->warning()})
+  for (const std::string &warning :
+       {extremes->warning(), gentle_flow->warning(), walled_flood->warning()})
     if (!warning.empty())
       found.push_back(warning);
   for (std::size_t b = 0; b < settings.boundaries.size(); ++b)

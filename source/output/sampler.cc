@@ -1,4 +1,5 @@
 #include <dwe/output/sampler.h>
+#include <dwe/subgrid/subgrid.h>
 
 namespace dwe::output
 {
@@ -9,19 +10,25 @@ void blend(const Flood &before, const Flood &after, double weight, unsigned int 
     result.flow[cell] = after.flow[cell] + (1 - weight) * (before.flow[cell] - after.flow[cell]);
   if (after.fine.empty())
     return;
-  const Flood::Fine &first = before.fine[cell], &last = after.fine[cell];
-  result.fine[cell] = {blend(first.surface, last.surface, weight),
-                       last.drive + (1 - weight) * (first.drive - last.drive),
-                       last.sheet + (1 - weight) * (first.sheet - last.sheet),
-                       last.drawdown + (1 - weight) * (first.drawdown - last.drawdown),
-                       last.deepest + (1 - weight) * (first.deepest - last.deepest),
-                       weight < 1 ? std::max(first.highest, last.highest) : last.highest};
+  const auto between = [&](const Flood::Fine &first, const Flood::Fine &last) -> Flood::Fine
+  {
+    return {blend(first.surface, last.surface, weight),
+            last.drive + (1 - weight) * (first.drive - last.drive),
+            last.sheet + (1 - weight) * (first.sheet - last.sheet),
+            0,
+            last.deepest + (1 - weight) * (first.deepest - last.deepest),
+            weight < 1 ? std::max(first.highest, last.highest) : last.highest};
+  };
+  result.fine[cell] = between(before.fine[cell], after.fine[cell]);
+  for (const unsigned int pool : pools_of(*after.mesh, cell))
+    result.pools[pool] = between(before.pools[pool], after.pools[pool]);
 }
 
 void catch_up(Flood &copy, const Flood &now)
 {
   if (copy.mesh != now.mesh)
-    copy = {now.mesh, now.law, now.time, now.v, {}, now.signed_depth, now.flow, now.fine};
+    copy = {now.mesh,         now.law,  now.time, now.v,    {},
+            now.signed_depth, now.flow, now.fine, now.pools};
   else
   {
     const auto copy_changed = [&](const auto &from, auto &to)
@@ -33,6 +40,10 @@ void catch_up(Flood &copy, const Flood &now)
     copy_changed(now.v, copy.v);
     copy_changed(now.flow, copy.flow);
     copy_changed(now.fine, copy.fine);
+    if (!now.pools.empty())
+      for (const unsigned int cell : now.changed)
+        for (const unsigned int pool : pools_of(*now.mesh, cell))
+          copy.pools[pool] = now.pools[pool];
   }
   copy.time = now.time;
 }

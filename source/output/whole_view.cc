@@ -1,6 +1,7 @@
 #include <dwe/base/mpi.h>
 #include <dwe/mesh/part.h>
 #include <dwe/output/whole_view.h>
+#include <dwe/subgrid/subgrid.h>
 
 namespace dwe
 {
@@ -12,13 +13,13 @@ void WholeView::move_to(std::shared_ptr<const Mesh> mesh)
   if (n > 0 && mesh->squares)
   {
     gathered = &on_squares;
-    show = [this, triangles = FloodOnTriangles(*mesh, true)]
-    { triangles.show(on_squares, now.flood); };
+    show = [this, triangles = FloodOnTriangles(*mesh)] { triangles.show(on_squares, now.flood); };
   }
   Flood &flood = *gathered;
   flood.v.resize(n);
   flood.flow.resize(n);
   flood.fine.resize(n > 0 && mesh->subgrid ? n : 0);
+  flood.pools.resize(flood.fine.empty() ? 0 : n_pools(*mesh));
   flood.mesh = n > 0 ? std::move(mesh) : nullptr;
 }
 
@@ -37,6 +38,17 @@ void WholeView::update(Snapshot &part)
     if (c < n_owned_cells(mesh))
       entries.push_back({whole_index_of(mesh, c), part.flood.v[c], part.flood.flow[c],
                          mesh.subgrid ? part.flood.fine[c] : Flood::Fine()});
+
+  struct PoolEntry
+  {
+    unsigned int pool;
+    Flood::Fine water;
+  };
+  std::vector<PoolEntry> pool_entries;
+  for (const unsigned int c : part.flood.changed)
+    if (c < n_owned_cells(mesh) && mesh.subgrid)
+      for (const unsigned int pool : pools_of(mesh, c))
+        pool_entries.push_back({whole_index_of_pool(mesh, pool), part.flood.pools[pool]});
 
   // All but the flood is copied.
   Flood own = std::move(part.flood), shown = std::move(now.flood);
@@ -58,6 +70,8 @@ void WholeView::update(Snapshot &part)
     if (mesh.subgrid)
       flood.fine[entry.cell] = entry.fine;
   }
+  for (const PoolEntry &entry : mpi::gather(std::move(pool_entries), comm_of(mesh)))
+    flood.pools[entry.pool] = entry.water;
   std::sort(flood.changed.begin(), flood.changed.end());
   show();
 }

@@ -196,7 +196,7 @@ Form<double> length_or_off()
       return "0";
     }
     if (is_one_of(lower(value.text), "on yes true"))
-      value.refuse("which is not a length", "Give a spacing in m, such as 1, or 'auto' or 'off'.");
+      value.refuse("which is not a length", "Give a length in m, such as 1, or 'auto' or 'off'.");
     given.accept(value);
     return value.standard;
   };

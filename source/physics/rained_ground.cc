@@ -41,7 +41,7 @@ std::vector<RainedGround> find_rained_ground(const Settings &settings, const Mes
     grounds[rains.of_region[region]].area += mesh.part->region_areas[region];
 
   double roofs = 0;
-  for (const auto &[cell, weights] : roof_areas(settings, mesh))
+  for (const auto &[cell, weights, pool] : roof_areas(settings, mesh))
   {
     const double area = weights[0] + weights[1] + weights[2];
     roofs += area;

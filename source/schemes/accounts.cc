@@ -52,6 +52,11 @@ void Accounts::book_stage(double duration, const std::vector<double> &shares)
         book(transfer.term, -transfer.delivered_share(node, shares) * transfer.discharge, duration);
   }
   book_loads(duration, shares);
+  for (unsigned int term = 0; term < scheme.forcing->sheet_rates.size(); ++term)
+  {
+    book(term, scheme.forcing->sheet_rates[term][0], duration);
+    book(term, -scheme.forcing->sheet_rates[term][1], duration);
+  }
   measure_crossings(shares);
   for (std::size_t k = 0; k < sections.size(); ++k)
     ledger.section_volumes[k] += duration * ledger.section_discharges[k];

@@ -7,8 +7,7 @@ namespace dwe
 {
 namespace
 {
-const StateField flow_field{"solver/flow", StateField::Place::cells(2), TransferRule::reset()},
-    drive_field{"solver/drive", StateField::Place::cells(2), TransferRule::reset()};
+const StateField flow_field{"solver/flow", StateField::Place::cells(2), TransferRule::reset()};
 
 Point point_of(const GhostedVector *field, unsigned int cell)
 {
@@ -21,6 +20,17 @@ void remember(const Point &point, unsigned int cell, GhostedVector &field)
   field.begin()[2 * cell + 1] = point.y;
 }
 
+/// Gives the pools of these cells the drives that the state has.
+void show_drives(const GhostedVector &drives, const Indices &cells, Flood &flood)
+{
+  for (const unsigned int c : cells)
+  {
+    for (const unsigned int pool : pools_of(*flood.mesh, c))
+      flood.pools[pool].drive = {drives.begin()[3 * pool], drives.begin()[3 * pool + 1]};
+    set_cell_drive(c, flood);
+  }
+}
+
 void show_all(const Problem &problem, const Space &space, const State &state, Flood &flood)
 {
   const Mesh &mesh = *state.mesh();
@@ -28,16 +38,14 @@ void show_all(const Problem &problem, const Space &space, const State &state, Fl
   flood.signed_depth =
       problem.settings.discretization.scheme == Settings::Discretization::Scheme::dg;
   flood.fine.clear();
+  flood.pools.clear();
   space.present_all(state, flood);
   flood.flow.assign(flood.v.size(), {});
-  const GhostedVector *const flows = state.find(flow_field.name), *const drives =
-                                                                      state.find(drive_field.name);
+  const GhostedVector *const flows = state.find(flow_field.name);
   for (unsigned int c = 0; c < n_owned_cells(mesh); ++c)
-  {
     flood.flow[c] = point_of(flows, c);
-    if (mesh.subgrid)
-      flood.fine[c].drive = point_of(drives, c);
-  }
+  if (const GhostedVector *const drives = state.find(drive_field().name))
+    show_drives(*drives, flood.changed, flood);
 }
 } // namespace
 
@@ -56,9 +64,7 @@ Flood flood_of(const Problem &problem, const State &state, double time)
 FloodView::FloodView(const Scheme &scheme, State &state, Flood &flood)
     : scheme(scheme), state(state), flood(flood), space(make_space(scheme.problem, *state.mesh())),
       flows(state.field(flow_field)),
-      drives(mpi::any(state.mesh()->subgrid != nullptr, scheme.layout.comm)
-                 ? &state.field(drive_field)
-                 : nullptr)
+      drives(state.has_pools() ? &state.field(drive_field()) : nullptr)
 {
   show_all(scheme.problem, *space, state, flood);
   const bool remembers = std::any_of(flows.begin(), flows.end(), [](double x) { return x != 0; });
@@ -84,43 +90,54 @@ void FloodView::update(Indices changed)
 
 void FloodView::update_flows()
 {
-  const unsigned int n_owned = n_owned_cells(*flood.mesh);
+  for (const unsigned int cell : flood.changed)
+    flood.flow[cell] = {};
+  const std::vector<CellFlow> found = scheme.assembly->cell_flows();
+  if (drives != nullptr)
+    update_drives(found);
+  else
+    for (const CellFlow &entry : found)
+      flood.flow[entry.cell] = entry.flow;
   const auto keep = [&](unsigned int cell)
   {
-    if (cell < n_owned)
+    if (cell < n_owned_cells(*flood.mesh))
       remember(flood.flow[cell], cell, flows);
-    if (cell < n_owned && drives != nullptr)
-      remember(flood.fine[cell].drive, cell, *drives);
   };
-  for (const unsigned int cell : flood.changed)
-  {
-    flood.flow[cell] = {};
-    if (drives != nullptr)
-      flood.fine[cell].drive = {};
-    keep(cell);
-  }
-  constexpr std::size_t cells_a_task = 200; // Fewer take less time than handing them over.
-  parallel_for_each(scheme.assembly->cell_flows(), cells_a_task,
-                    [&](const CellFlow &entry)
-                    {
-                      if (drives != nullptr)
-                        set_drive(entry.cell, entry.flow, flood);
-                      else
-                        flood.flow[entry.cell] = entry.flow;
-                      keep(entry.cell);
-                    });
+  std::for_each(flood.changed.begin(), flood.changed.end(), keep);
+  for (const CellFlow &entry : found)
+    keep(cell_of(*flood.mesh, entry.cell));
   update_ghost_flows();
+}
+
+/// The flows @p of_pools are ascending.
+void FloodView::update_drives(const std::vector<CellFlow> &of_pools)
+{
+  const Mesh &mesh = *flood.mesh;
+  for (const unsigned int cell : flood.changed)
+    std::fill_n(drives->begin() + 3 * first_pool_of(mesh, cell), 3 * pools_of(mesh, cell).size(),
+                0);
+  Indices moving;
+  for (const CellFlow &entry : of_pools)
+  {
+    const unsigned int cell = cell_of(mesh, entry.cell);
+    if (moving.empty() || moving.back() != cell)
+      flood.flow[moving.emplace_back(cell)] = {};
+    flood.flow[cell] = flood.flow[cell] + entry.discharge;
+    store<3>({entry.flow.x, entry.flow.y, 0}, drives->begin() + 3 * entry.cell);
+  }
+  drives->update_ghost_values();
+  show_drives(*drives, flood.changed, flood);
+  constexpr std::size_t cells_a_task = 200; // Fewer take less time than handing them over.
+  parallel_for_each(moving, cells_a_task,
+                    [&](unsigned int cell)
+                    { flood.flow[cell] = flow_for(flood, cell, flood.flow[cell]); });
 }
 
 void FloodView::update_ghost_flows()
 {
   const auto entry = [&](unsigned int cell, unsigned int k) -> double &
-  {
-    Point &point = k < 2 ? flood.flow[cell] : flood.fine[cell].drive;
-    return k % 2 == 0 ? point.x : point.y;
-  };
-  scheme.offline_data.cell_layout.exchange(drives != nullptr ? 4 : 2, entry,
-                                           [&](unsigned int ghost, unsigned int k, double value)
-                                           { entry(ghost, k) = value; });
+  { return k == 0 ? flood.flow[cell].x : flood.flow[cell].y; };
+  scheme.offline_data.cell_layout.exchange(
+      2, entry, [&](unsigned int ghost, unsigned int k, double value) { entry(ghost, k) = value; });
 }
 } // namespace dwe

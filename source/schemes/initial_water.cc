@@ -1,10 +1,11 @@
 #include <dwe/base/format.h>
 #include <dwe/cut_cell/front_quadrature.h>
 #include <dwe/cut_cell/moments.h>
+#include <dwe/cut_cell/surface.h>
 #include <dwe/data/rasters/raster.h>
 #include <dwe/mesh/zones.h>
 #include <dwe/schemes/initial_water.h>
-#include <dwe/subgrid/lattice.h>
+#include <dwe/subgrid/sites.h>
 #include <dwe/subgrid/subgrid.h>
 
 namespace dwe
@@ -180,101 +181,97 @@ std::vector<double> InitialWater::linear_in_cells(const Problem &problem) const
 
 double InitialWater::greatest_depth(unsigned int c) const
 {
-  const bool is_sampled = mesh.subgrid && level(c) != nullptr && !has_whole_level(c);
-  return (level(c) != nullptr ? storage_of(mesh, c) : cut_storage(cell_shape(mesh)))
-      .depth_range(is_sampled ? with_given_depth(c) : at_corners(c))
-      .deepest;
+  if (!mesh.subgrid || level(c) == nullptr)
+    return highest(at_corners(c), cell_shape(mesh));
+  double deepest = 0;
+  unsigned int pool = first_pool_of(mesh, c);
+  for (const Corners &v : pools_of_cell(c))
+    deepest = std::max(deepest, storage_of(mesh, pool++).depth_range(v).deepest);
+  return deepest;
 }
 
-/// The plane nearest to the given water's levels, each of which counts by its depth, with the given
-/// water's volume. That water is a Depth, or a Level that has gaps in the cell.
-Corners InitialWater::with_given_depth(unsigned int c) const
+/// Returns the v of the cell's pools. A level that varies may differ between them.
+std::vector<Corners> InitialWater::pools_of_cell(unsigned int c) const
 {
-  const Relief &relief = mesh.subgrid->cells[c]->relief;
-  if (!is_projected(c) && level(c) == nullptr)
-    return relief.with_mean_depth({}, at_corners(c)[0]);
+  const std::vector<Pool> &pools = mesh.subgrid->cells[c]->pools;
+  if (has_whole_level(c) && (pools.size() == 1 || !level(c)->varies_in_space()))
+    return {pools.size(), at_corners(c)};
+  if (is_projected(c) || level(c) != nullptr)
+    return with_given_depth(c);
+  std::vector<Corners> v;
+  v.reserve(pools.size());
+  for (const Pool &pool : pools)
+    v.push_back(pool.relief.with_mean_depth({}, at_corners(c)[0]));
+  return v;
+}
 
-  const Lattice lattice(*mesh.subgrid->terrain, mesh, c);
-  Block<3> mass{};
-  Corners moments{};
-  double mean = 0;
-  for (const Lattice::Node &node : lattice.nodes)
+/// Each pool gets the plane that is nearest to the given water's levels, each of which counts by
+/// its depth. Under a Depth, or a Level with gaps, that plane is moved to hold the given volume.
+std::vector<Corners> InitialWater::with_given_depth(unsigned int c) const
+{
+  const FineCell &cell = *mesh.subgrid->cells[c];
+  struct Sums
   {
-    const Corners lambda = lattice.lambda(lattice.place(node));
-    const Point point = mesh.point(c, lambda);
-    const double here =
-        level(c) == nullptr
-            ? depth(point)
-            : std::max(0.0, level(c)->data_at(point, settings.time.start).value_or(node.level) -
-                                node.level);
-    const double weight = lattice.weight(node) * here;
-    mean += weight;
+    Block<3> mass{};
+    Corners moments{};
+    double volume = 0, datum = 0;
+    bool has_gap = false;
+  };
+  std::vector<Sums> sums(cell.pools.size());
+  for (const Sites::Site &site : Sites(*mesh.subgrid->terrain, mesh, c).sites)
+  {
+    const Corners lambda = cell.lambda_at(site.point);
+    const std::optional<double> given = level(c) == nullptr
+                                            ? site.level + depth(site.point)
+                                            : level(c)->data_at(site.point, settings.time.start);
+    const double weight = site.area * std::max(0.0, given.value_or(site.level) - site.level);
+    Sums &sum = sums[cell.pool_of_pixel(site.point)];
+    sum.has_gap = sum.has_gap || !given;
+    if (weight == 0)
+      continue;
+    // The levels count from one of them, so that a lake's comes through without rounding.
+    sum.datum = sum.volume == 0 ? given.value() : sum.datum;
+    sum.volume += weight;
     for (unsigned int i = 0; i < 3; ++i)
     {
-      moments[i] +=
-          weight * lambda[i] * (node.level + here - interpolate(mesh.cells[c].bed, lambda));
+      sum.moments[i] += weight * lambda[i] * (given.value() - sum.datum);
       for (unsigned int j = 0; j < 3; ++j)
-        mass[3 * i + j] += weight * lambda[i] * lambda[j];
+        sum.mass[3 * i + j] += weight * lambda[i] * lambda[j];
     }
   }
 
-  // This settles the tilt across water that lies on one line, and is too weak to bend any other.
-  constexpr double weak = 1e-4;
-  add_slope_storage(weak * mean, mass);
-  return relief.with_mean_depth(mean > 0 ? multiply<3>(inverse(mass), moments.data()) : Corners{},
-                                mean);
+  std::vector<Corners> result;
+  for (Sums &sum : sums)
+  {
+    // This settles the tilt across water that lies on one line, and is too weak to bend any other.
+    constexpr double weak = 1e-4;
+    add_slope_storage(weak * sum.volume, sum.mass);
+    Corners v = sum.volume > 0 ? multiply<3>(inverse(sum.mass), sum.moments.data()) : Corners{};
+    for (unsigned int i = 0; i < 3 && sum.volume > 0; ++i)
+      v[i] += sum.datum - cell.frame.bed[i];
+    const Pool &pool = cell.pools[result.size()];
+    const bool keeps_level = level(c) != nullptr && !sum.has_gap && sum.volume > 0;
+    result.push_back(keeps_level ? v
+                                 : pool.relief.with_mean_depth(
+                                       v, sum.volume / (pool.shape.share * mesh.area(c))));
+  }
+  return result;
 }
 
-std::vector<double> InitialWater::on_fine_cells(const Problem &problem) const
+std::vector<double> InitialWater::in_pools(const Problem &problem) const
 {
   const double film = problem.regularization.dry_depth;
-  std::vector<double> v(3 * mesh.cells.size());
+  std::vector<double> values;
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
-  {
-    const Relief &relief = mesh.subgrid->cells[c]->relief;
-    const Corners x = has_whole_level(c) ? at_corners(c) : with_given_depth(c);
-    store<3>(relief.mean_depth(x) < film ? relief.with_mean_depth({}, film) : x, &v[3 * c]);
-  }
-  return v;
-}
-
-/// A finite volume takes the level of the zone on its lowest ground, or else its share of the
-/// volume in the cells around it.
-std::vector<double> InitialWater::on_fine_vertices(const Problem &problem) const
-{
-  const Subgrid &subgrid = *mesh.subgrid;
-  std::vector<double> volumes(mesh.vertices.size()), lows(volumes.size(), HUGE_VAL);
-  std::vector<std::optional<double>> given(volumes.size());
-  for (unsigned int c = 0; c < mesh.cells.size(); ++c)
-  {
-    const FineCell &cell = *subgrid.cells[c];
-    Block<3> derivative;
-    const bool has_level = has_whole_level(c);
-    const Corners moments =
-        has_level ? Corners{} : cell.relief.moments(with_given_depth(c), 0, derivative);
-    for (unsigned int i = 0; i < 3; ++i)
+    for (Corners v : pools_of_cell(c))
     {
-      const unsigned int vertex = mesh.cells[c].vertices[owner_of(mesh, c, i)];
-      volumes[vertex] +=
-          mesh.area(c) * (is_projected(c) || level(c) != nullptr ? moments[i] : total(moments) / 3);
-      if (cell.lows[i] < lows[vertex])
-      {
-        lows[vertex] = cell.lows[i];
-        given[vertex] = has_level ? level_at(c, owner_of(mesh, c, i)) : std::nullopt;
-      }
+      const CellStorage &storage = storage_of(mesh, values.size() / 3);
+      if (storage.mean_depth(v) < film)
+        v = storage.with_mean_depth({}, film);
+      if (problem.has_finite_volumes())
+        v = horizontal_surface(mesh.cells[c].bed, storage.mean_depth(v), storage);
+      values.insert(values.end(), v.begin(), v.end());
     }
-  }
-
-  std::vector<double> v(volumes.size());
-  for (unsigned int vertex = 0; vertex < v.size(); ++vertex)
-  {
-    const FineVertex &ground = subgrid.vertices[vertex];
-    const double mean = std::max(problem.regularization.dry_depth,
-                                 given[vertex] ? 0 : volumes[vertex] / ground.area);
-    v[vertex] = mean > 0 ? ground.relief.with_mean_depth({}, mean)[0] : 0;
-    if (given[vertex])
-      v[vertex] = std::max(v[vertex], *given[vertex] - ground.bed);
-  }
-  return v;
+  return values;
 }
 } // namespace dwe

@@ -18,6 +18,30 @@ bool is_inlet(const Problem &problem, int boundary)
          (!value || !value->varies_in_space());
 }
 
+CellParts parts_of_cells(const Mesh &mesh)
+{
+  if (!mesh.subgrid)
+    return {};
+  return {[&](unsigned int cell)
+          {
+            return mesh.subgrid->cells[cell]->pools.size() > 1
+                       ? mesh.subgrid->cells[cell]->frame.step
+                       : HUGE_VAL;
+          },
+          [&](unsigned int cell, const Point &point)
+          { return pool_at(mesh, cell, point) - first_pool_of(mesh, cell); }};
+}
+
+/// A roof drains into the pool at the middle of its eave.
+std::vector<Share> in_pools(std::vector<Share> roofs, const Mesh &mesh)
+{
+  for (Share &roof : roofs)
+    if (total(roof.weights) > 0)
+      roof.pool = parts_of_cells(mesh).part_at(
+          roof.cell, mesh.point(roof.cell, scaled(roof.weights, 1 / total(roof.weights))));
+  return roofs;
+}
+
 std::vector<std::vector<Share>> find_footprints(const Settings &settings, const Mesh &mesh)
 {
   if (settings.sources.empty())
@@ -26,7 +50,7 @@ std::vector<std::vector<Share>> find_footprints(const Settings &settings, const 
   std::vector<std::vector<Share>> footprints;
   footprints.reserve(settings.sources.size());
   for (const Settings::Source &source : settings.sources)
-    footprints.push_back(footprint(source, mesh, locator));
+    footprints.push_back(footprint(source, mesh, locator, parts_of_cells(mesh)));
   return footprints;
 }
 
@@ -55,7 +79,7 @@ std::vector<Share> roofs_of_squares(const Mesh &mesh)
 } // namespace
 
 std::vector<Inlet::Face> section_of(const Problem &problem, const Mesh &mesh, unsigned int c,
-                                    unsigned int k)
+                                    unsigned int k, const Profile *profile)
 {
   const Mesh::Cell &cell = mesh.cells[c];
   const CellSide side = cell_side(mesh, c, k);
@@ -64,7 +88,7 @@ std::vector<Inlet::Face> section_of(const Problem &problem, const Mesh &mesh, un
   const Point along = side.segment.to - side.segment.from;
   const double fall = -reach_slope(problem.reaches, side.boundary, {along.y, -along.x});
   const double slope = std::max(fall, Reach::least_slope);
-  if (!mesh.subgrid)
+  if (profile == nullptr)
     return {{norm(along),
              {first, last},
              0.5 * (problem.law->conductivity(friction_at(cell, from)) +
@@ -72,7 +96,7 @@ std::vector<Inlet::Face> section_of(const Problem &problem, const Mesh &mesh, un
              slope}};
 
   std::vector<Inlet::Face> faces;
-  for (const Sample &sample : mesh.subgrid->cells[c]->sides[k])
+  for (const Sample &sample : *profile)
   {
     const double foot = first + sample.second * (last - first) + sample.foot;
     faces.push_back({sample.weight * norm(along),
@@ -92,9 +116,12 @@ Placement::Placement(const Problem &problem, const Mesh &mesh, MPI_Comm comm)
   for_each_named_side(mesh,
                       [&](unsigned int c, unsigned int k, const CellSide &side)
                       {
-                        if (is_inlet(problem, side.boundary))
-                          for (const Inlet::Face &face : section_of(problem, mesh, c, k))
-                            inlets[side.boundary].push_back(face);
+                        if (!is_inlet(problem, side.boundary))
+                          return;
+                        const Profile profile = profile_of_side(mesh, c, k);
+                        for (const Inlet::Face &face :
+                             section_of(problem, mesh, c, k, mesh.subgrid ? &profile : nullptr))
+                          inlets[side.boundary].push_back(face);
                       });
   for (unsigned int b = 0; b < inlets.size(); ++b)
   {
@@ -115,7 +142,7 @@ Placement Placement::on_triangles(const Problem &problem, const Mesh &mesh,
                        placed.links = find_links(problem, mesh, approaches);
                        placed.crests = find_crest_sides(mesh);
                        if (settings.rain && settings.roofs_drain)
-                         placed.roofs = roof_areas(settings, mesh);
+                         placed.roofs = in_pools(roof_areas(settings, mesh), mesh);
                        placed.footprints = find_footprints(settings, mesh);
                      });
   mpi::share(comm, placed.footprints, placed.roofs, placed.links, placed.crests);
@@ -133,7 +160,7 @@ Placement Placement::on_squares(const Problem &problem, const Mesh &mesh,
                             placed.links = find_links(problem, mesh, approaches);
                             placed.sills = find_sills(settings, mesh);
                             if (settings.rain && settings.roofs_drain)
-                              placed.roofs = roofs_of_squares(mesh);
+                              placed.roofs = in_pools(roofs_of_squares(mesh), mesh);
                           });
   placed.footprints = find_footprints(settings, mesh);
   const auto renumber = [&](std::vector<Share> &shares)

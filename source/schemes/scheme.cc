@@ -1,12 +1,13 @@
 #include <dwe/base/block.h>
 #include <dwe/schemes/dg/tilt_control.h>
 #include <dwe/schemes/dg/tilt_damping.h>
+#include <dwe/schemes/pools/joints.h>
 #include <dwe/schemes/structures/structure_flow.h>
 
 namespace dwe
 {
 void set_up_forcing(Scheme &scheme, const Placement &placement, State &state,
-                    const Forcing::Numbering &numbering, const Forcing::Sites &sites)
+                    const Forcing::Sites &sites)
 {
   LandStores stores(scheme.problem.settings, scheme.layout, state);
   mpi::with_shared_errors(scheme.layout.comm,
@@ -14,14 +15,14 @@ void set_up_forcing(Scheme &scheme, const Placement &placement, State &state,
                           {
                             scheme.forcing = std::make_unique<Forcing>(
                                 scheme.problem, scheme.offline_data, placement, scheme.layout,
-                                numbering, sites, std::move(stores));
+                                scheme.joints.get(), sites, std::move(stores));
                           });
 }
 
 Scheme::Scheme(const Problem &problem, const Discretization<2> &discretization,
                const OfflineData<2> &offline_data, const Placement &placement, State &state)
     : problem(problem), offline_data(offline_data),
-      layout(problem.has_finite_volumes() ? offline_data.vertex_layout : offline_data.cell_layout),
+      layout(problem.has_voronoi_cells() ? offline_data.vertex_layout : offline_data.pool_layout),
       vertex_layout(offline_data.vertex_layout), solution(layout.partitioner),
       moments(layout.n_unknowns()), net_outflow(moments.size())
 {
@@ -43,15 +44,9 @@ Scheme::Scheme(const Problem &problem, const Discretization<2> &discretization,
       sills[f] = sill;
     }
 
-  // In a pit of the fine terrain the volume grows three times as fast as the depth, relatively. And
-  // the water of such a cell lies in so small a part of it that its rate is no linear function.
-  if (offline_data.mesh.subgrid)
-  {
-    volume_per_depth = 3;
-    rule_for_rates = TransferRule::amount_by_water();
-  }
-
-  if (problem.has_finite_volumes())
+  if (problem.has_pools)
+    set_up_pools(*this, discretization, placement, state);
+  else if (problem.has_finite_volumes())
     set_up_finite_volumes(*this, placement, state);
   else
     set_up_dg(*this, discretization, placement, state);

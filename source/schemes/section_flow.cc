@@ -70,7 +70,8 @@ double SectionFlow::outflow(const Crossing &crossing, const std::vector<double> 
 
   // What leaves an imposed node through the boundary is what its neighbours send it.
   const bool passes_on = crossing.to == no_index && scheme.is_imposed(node);
-  double sum = 0;
+  double sum = forcing.sheet_discharge(node, crossing.to) -
+               (crossing.to != no_index ? forcing.sheet_discharge(crossing.to, node) : 0);
   for (const Transfer &transfer : transfers)
     if (passes_on ? transfer.to != no_index
                   : transfer.to == crossing.to &&

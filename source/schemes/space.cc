@@ -5,11 +5,11 @@
 #include <dwe/discretization/partition.h>
 #include <dwe/mesh/part.h>
 #include <dwe/schemes/fine_flood.h>
-#include <dwe/schemes/finite_volume/sampled_links.h>
 #include <dwe/schemes/forcing/land_stores.h>
 #include <dwe/schemes/initial_water.h>
 #include <dwe/schemes/space.h>
 
+#include <dwe/subgrid/subgrid.h>
 #include <limits>
 #include <numeric>
 
@@ -20,61 +20,53 @@ namespace
 /// Fewer cells than this take less time than handing them to another thread.
 constexpr std::size_t cells_a_task = 200;
 
-/// Reads the rain that a state holds on the fine terrain, if it has any.
-class RainInState
-{
-public:
-  RainInState(const State &state, unsigned int block)
-      : subgrid(state.mesh()->subgrid.get()), block(block),
-        sheet(state.find(LandStores::sheet_name)), hollows(state.find(LandStores::hollows_name))
-  {
-  }
-
-  DetainedRain at(unsigned int node, double area) const
-  {
-    return {*subgrid, node, area, volume(sheet, node), volume(hollows, node)};
-  }
-
-private:
-  double volume(const GhostedVector *store, unsigned int node) const
-  {
-    return store == nullptr ? 0
-                            : std::accumulate(store->begin() + block * node,
-                                              store->begin() + block * (node + 1), 0.0);
-  }
-
-  const Subgrid *subgrid;
-  std::size_t block;
-  const GhostedVector *sheet, *hollows;
-};
-
 class DgSpace final : public Space
 {
 public:
   DgSpace(const Problem &problem, const Mesh &mesh) : problem(problem), mesh(mesh) {}
 
   std::size_t n_nodes() const override { return mesh.cells.size(); }
-
   std::vector<double> initial_values() const override
   {
-    const InitialWater water(problem.settings, mesh);
-    return mesh.subgrid ? water.on_fine_cells(problem) : water.linear_in_cells(problem);
+    return InitialWater(problem.settings, mesh).linear_in_cells(problem);
   }
 
   void present(const State &state, const Indices &nodes, Flood &flood) const override
   {
     flood.changed = nodes;
-    const RainInState rains(state, 3);
-    const auto present_cell = [&](unsigned int c)
-    {
+    for (const unsigned int c : nodes)
       flood.v[c] = load<3>(state.solution().begin() + 3 * c);
-      if (!mesh.subgrid)
-        return;
-      const DetainedRain rain = rains.at(c, mesh.area(c));
-      set_fine_water(c, flood.v[c], rain, flood);
-      flood.v[c] = spread_over_plane(mesh, c, flood.v[c], rain.sheet + rain.hollows);
-    };
-    parallel_for_each(nodes, cells_a_task, present_cell);
+  }
+
+private:
+  const Problem &problem;
+  const Mesh &mesh;
+};
+
+class PoolSpace final : public Space
+{
+public:
+  PoolSpace(const Problem &problem, const Mesh &mesh) : problem(problem), mesh(mesh) {}
+
+  std::size_t n_nodes() const override { return n_pools(mesh); }
+  std::vector<double> initial_values() const override
+  {
+    return InitialWater(problem.settings, mesh).in_pools(problem);
+  }
+
+  void present(const State &state, const Indices &nodes, Flood &flood) const override
+  {
+    flood.changed.clear();
+    for (const unsigned int node : nodes)
+      if (flood.changed.empty() || flood.changed.back() != cell_of(mesh, node))
+        flood.changed.push_back(cell_of(mesh, node));
+    const GhostedVector *const sheets = state.find(LandStores::sheet_field().name);
+    parallel_for_each(flood.changed, cells_a_task,
+                      [&](unsigned int c)
+                      {
+                        set_fine_water(c, state.solution().begin(),
+                                       sheets != nullptr ? sheets->begin() : nullptr, flood);
+                      });
   }
 
 private:
@@ -95,8 +87,6 @@ public:
   std::vector<double> initial_values() const override
   {
     const InitialWater water(problem.settings, mesh);
-    if (mesh.subgrid)
-      return water.on_fine_vertices(problem);
 
     // A vertex on the edge of a zone takes the mean of the water on its lowest ground.
     std::vector<double> v(n_nodes()), area(v.size());
@@ -121,35 +111,11 @@ public:
       for (const unsigned int corner : around[node])
         cells.insert(corner / 3);
     cells.list(flood.changed);
-    const RainInState rains(state, 1);
     for (const unsigned int c : flood.changed)
-      if (mesh.subgrid)
-        present_fine(state.solution().begin(), rains, c, flood);
-      else
-        flood.v[c] = interpolant(state.solution().begin(), mesh.cells[c]);
+      flood.v[c] = interpolant(state.solution().begin(), mesh.cells[c]);
   }
 
 private:
-  /// Flood::v is the interpolant of the finite volumes' mean depths.
-  void present_fine(const double *v, const RainInState &rains, unsigned int c, Flood &flood) const
-  {
-    const auto &vertices = mesh.cells[c].vertices;
-    DetainedRain mean;
-    for (unsigned int i = 0; i < 3; ++i)
-    {
-      const unsigned int node = vertices[owner_of(mesh, c, i)];
-      const FineVertex &ground = mesh.subgrid->vertices[node];
-      const DetainedRain rain = rains.at(node, ground.area);
-      flood.v[c][i] =
-          ground.relief.mean_depth({v[node], v[node], v[node]}) + rain.sheet + rain.hollows;
-      mean.sheet += rain.sheet / 3;
-      mean.filled = std::max(mean.filled, rain.filled);
-    }
-    const finite_volume::SampledTriangle triangle(mesh, c,
-                                                  {v[vertices[0]], v[vertices[1]], v[vertices[2]]});
-    set_fine_water(c, triangle.surface(), mean, flood);
-  }
-
   /// Returns the paper's P1 interpolant, except that water does not climb toward a dry vertex on a
   /// bank.
   Corners interpolant(const double *const v, const Mesh::Cell &cell) const
@@ -181,6 +147,7 @@ void Space::present_all(const State &state, Flood &flood) const
   flood.mesh = state.mesh();
   flood.v.resize(flood.mesh->cells.size());
   flood.fine.resize(flood.mesh->subgrid ? flood.v.size() : 0);
+  flood.pools.resize(flood.mesh->subgrid ? n_nodes() : 0);
   Indices nodes(n_nodes());
   std::iota(nodes.begin(), nodes.end(), 0);
   present(state, nodes, flood);
@@ -188,6 +155,8 @@ void Space::present_all(const State &state, Flood &flood) const
 
 std::unique_ptr<Space> make_space(const Problem &problem, const Mesh &mesh)
 {
+  if (problem.has_pools)
+    return std::make_unique<PoolSpace>(problem, mesh);
   if (problem.has_finite_volumes())
     return std::make_unique<VoronoiSpace>(problem, mesh);
   return std::make_unique<DgSpace>(problem, mesh);
@@ -196,7 +165,7 @@ std::unique_ptr<Space> make_space(const Problem &problem, const Mesh &mesh)
 State initial_state(const Problem &problem, const LocalCells &cells, MPI_Comm comm,
                     const Archive *checkpoint)
 {
-  State state(cells, problem.has_finite_volumes() ? 1 : 3, comm, checkpoint);
+  State state(cells, problem.has_voronoi_cells() ? 1 : 3, comm, checkpoint);
   if (checkpoint != nullptr)
     return state;
   GhostedVector &solution = state.solution();
@@ -228,12 +197,6 @@ double greatest_initial_depth(const Settings &settings, const Mesh &mesh)
 std::vector<double> lowest_beds(const Mesh &mesh)
 {
   std::vector<double> beds(mesh.vertices.size(), std::numeric_limits<double>::infinity());
-  if (mesh.subgrid && !mesh.subgrid->vertices.empty())
-  {
-    for (unsigned int vertex = 0; vertex < beds.size(); ++vertex)
-      beds[vertex] = mesh.subgrid->vertices[vertex].bed;
-    return beds;
-  }
   for (const Mesh::Cell &cell : mesh.cells)
     for (unsigned int i = 0; i < 3; ++i)
       beds[cell.vertices[i]] = std::min(beds[cell.vertices[i]], cell.bed[i]);

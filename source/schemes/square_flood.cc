@@ -5,28 +5,16 @@ namespace dwe
 {
 namespace
 {
-std::shared_ptr<const SquareTriangles> triangles_of(const Mesh &squares, bool with_samples)
+std::shared_ptr<const SquareTriangles> triangles_of(const Mesh &squares)
 {
   auto triangles = std::make_shared<SquareTriangles>(squares);
-  if (squares.subgrid && with_samples)
+  if (squares.subgrid)
     triangles->mesh.subgrid = subgrid_of(*triangles, squares);
-  else if (squares.subgrid)
-  {
-    const auto subgrid = std::make_shared<Subgrid>();
-    subgrid->terrain = squares.subgrid->terrain;
-    subgrid->twins = triangles->twins;
-    for (unsigned int c = 0; c < squares.cells.size(); ++c)
-      subgrid->cells.resize(triangles->first[c + 1], squares.subgrid->cells[c]);
-    triangles->mesh.subgrid = subgrid;
-  }
   return triangles;
 }
 } // namespace
 
-FloodOnTriangles::FloodOnTriangles(const Mesh &squares, bool with_samples)
-    : triangles(triangles_of(squares, with_samples))
-{
-}
+FloodOnTriangles::FloodOnTriangles(const Mesh &squares) : triangles(triangles_of(squares)) {}
 
 void FloodOnTriangles::show(const Flood &on_squares, Flood &flood) const
 {
@@ -39,6 +27,7 @@ void FloodOnTriangles::show(const Flood &on_squares, Flood &flood) const
   flood.v.resize(n);
   flood.flow.resize(on_squares.flow.empty() ? 0 : n);
   flood.fine.resize(on_squares.fine.empty() ? 0 : n);
+  flood.pools.resize(on_squares.pools.size());
   flood.changed.clear();
   for (std::size_t k = 0; k < (is_new ? on_squares.v.size() : on_squares.changed.size()); ++k)
     for (unsigned int c = is_new ? k : on_squares.changed[k], t = triangles->first[c];
@@ -50,6 +39,8 @@ void FloodOnTriangles::show(const Flood &on_squares, Flood &flood) const
         flood.flow[t] = on_squares.flow[c];
       if (flood.fine.empty())
         continue;
+      for (const unsigned int pool : pools_of(*on_squares.mesh, c))
+        flood.pools[pool] = on_squares.pools[pool];
       flood.fine[t] = on_squares.fine[c];
       flood.fine[t].surface = on_inlay(on_squares.fine[c].surface, triangles->inlay(t));
     }

@@ -4,6 +4,7 @@
 #include <dwe/output/bookkeeping.h>
 #include <dwe/physics/plausibility.h>
 #include <dwe/schemes/dg/penalty.h>
+#include <dwe/schemes/pools/banks.h>
 #include <dwe/simulation/flood_problem.h>
 #include <dwe/simulation/restart.h>
 
@@ -67,6 +68,8 @@ FloodProblem<dim>::FloodProblem(const Case &parsed, Notes case_notes, const RunO
       throw InputError(*unstable);
     notes.warnings.emplace_back(unstable->what());
   }
+  if (problem.has_pools)
+    describe_banks(*scheme, notes);
   note_raster_gaps(parsed, own_notes);
   gather_notes(own_notes, comm, notes);
   if (!options.resume)

@@ -5,6 +5,8 @@
 #include <dwe/mesh/part.h>
 #include <dwe/output/bookkeeping.h>
 #include <dwe/simulation/flood_problem.h>
+#include <dwe/simulation/water_into_pools.h>
+#include <dwe/subgrid/before_pools.h>
 
 namespace dwe
 {
@@ -28,6 +30,13 @@ void FloodProblem<dim>::set_initial_state()
     marking.emplace(problem, limits->accuracy, comm);
   its_state.emplace(
       initial_state(problem, domain->leaves(), comm, options.resume ? &checkpoint : nullptr));
+  if (options.resume && is_before_pools(checkpoint))
+  {
+    double volume = checkpoint.array("balance/initial volume", 1)[0];
+    for (const BalanceTerm &term : now.balance)
+      volume += term.gained - term.lost;
+    pour_into_pools(problem, checkpoint, volume, comm, state(), notes);
+  }
 
   // The first round finds the water on the coarse cells, and the second its outline on the fine
   // ones. Each projects the initial condition afresh, so that nothing is lost on the way.
@@ -53,9 +62,9 @@ void FloodProblem<dim>::setup_system(bool is_new_mesh, bool is_unbalanced)
   const auto [discretization, placement] = domain->distribute(approaches, load);
   if (!output)
     check_links(problem, placement.links, own_notes);
-  state() = state().moved_to({discretization.mesh, problem.has_finite_volumes()
+  state() = state().moved_to({discretization.mesh, problem.has_voronoi_cells()
                                                        ? &discretization.vertex_layout
-                                                       : &discretization.cell_layout});
+                                                       : &discretization.pool_layout()});
 
   offline_data = std::make_unique<OfflineData<dim>>(discretization);
   scheme = std::make_unique<Scheme>(problem, discretization, *offline_data, placement, state());

@@ -1,6 +1,6 @@
 #include <dwe/simulation/flood_problem.h>
 #include <dwe/simulation/restart.h>
-#include <dwe/subgrid/sampling.h>
+#include <dwe/subgrid/subgrid.h>
 
 // The part of FloodProblem that follows a caller's new values.
 namespace dwe

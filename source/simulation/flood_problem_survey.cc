@@ -56,8 +56,11 @@ void add_resolved_values(const Problem &problem, const StepLimits &limits,
 template <int dim>
 void FloodProblem<dim>::make_grid()
 {
+  if (options.resume)
+    take_saved_terrain(checkpoint, settings, notes);
   domain = make_domain(
       {problem, comm, notes, options.resume ? &checkpoint : nullptr, options.keeps_whole_flood});
+  problem.has_pools = domain->first.subgrid_spacing > 0;
   domain->before_change = [this] { clear_system(); };
   mpi::on_first_rank(comm, [&] { survey_case(); });
   share_plan(settings, comm);

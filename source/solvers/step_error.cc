@@ -57,7 +57,8 @@ std::optional<double> StepError::norm(MPI_Comm comm) const
     return std::nullopt;
 
   const double typical =
-      std::clamp(volume / area, scales.depth / beyond_scales, beyond_scales * scales.deepest);
+      std::max(least_depth, std::clamp(volume / area, scales.depth / beyond_scales,
+                                       beyond_scales * scales.deepest));
   double square = 0;
   for (const Sample &sample : samples)
     square += sample.area * 0.5 * (1 + sample.depth / typical) *

@@ -37,15 +37,27 @@ Indices Stepper::accept()
     rhs[unknown] += moment;
   Indices nodes = owned_region();
   book_imposed_nodes(nodes);
-  if (request.last)
-    for (const unsigned int node : nodes)
-      if (layout.total(rhs, node) != scheme.volume(node))
-        scheme.storage->set_volume(node, layout.total(rhs, node));
+  // An iterate may have wetted a node that no flux has reached, as behind a bank. Its true water is
+  // then a share of what it shows that comes from rounding.
+  constexpr double rounding = 1e-6;
+  for (const unsigned int node : nodes)
+    if (const double water = layout.total(rhs, node), shown = scheme.volume(node);
+        request.last && water != shown)
+      scheme.storage->set_volume(node, water);
+    else if (std::abs(water) < rounding * shown)
+      scheme.storage->set_volume(node, 0);
   keep_solution(nodes);
   scheme.forcing->accept_step();
-  update_volumes(nodes);
+  // A sheet of rain changes outside the region too.
+  Indices changed = nodes;
+  if (scheme.problem.has_pools && scheme.problem.settings.rain)
+  {
+    changed.resize(layout.n_owned);
+    std::iota(changed.begin(), changed.end(), 0);
+  }
+  update_volumes(changed);
   shrink_region();
-  return nodes;
+  return changed;
 }
 
 /// A boundary that imposes a depth supplies whatever that takes. Its discharge at the step's end is

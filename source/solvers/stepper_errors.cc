@@ -3,6 +3,7 @@
 #include <dwe/base/batches.h>
 #include <dwe/solvers/step_error.h>
 #include <dwe/solvers/stepper.h>
+#include <dwe/subgrid/runoff.h>
 
 namespace dwe
 {
@@ -10,16 +11,22 @@ void Stepper::estimate_error(double factor, StepAttempt &attempt) const
 {
   const auto add_node = [&](StepError &error, unsigned int node)
   {
-    const double area = scheme.area[node];
-    const double change = (scheme.volume(node) - layout.total(old_moments, node)) / area;
-    const double held = scheme.forcing->held_volume(node);
-    error.add({area, (std::abs(scheme.volume(node)) + held) / area, change,
-               scheme.is_imposed(node) ? change : step * layout.total(trend, node) / area,
-               layout.total(old_state.carry, node) / area});
+    const double area = scheme.area[node], per_volume = 1 / scheme.area_for_errors(node);
+    const double change = per_volume * (scheme.volume(node) - layout.total(old_moments, node));
+    // The sheet flow has steps of its own, so its change is no error.
+    const double of_sheet = per_volume * scheme.forcing->held_change(node);
+    error.add({area, (std::abs(scheme.volume(node)) + scheme.forcing->held_volume(node)) / area,
+               change + of_sheet,
+               of_sheet + (scheme.is_imposed(node) ? change
+                                                   : per_volume * step * layout.total(trend, node)),
+               per_volume * layout.total(old_state.carry, node)});
   };
+  // Films in pools are no better known than the sheets that feed them, whose depth is about this.
+  const double least_depth =
+      scheme.problem.has_pools && scheme.problem.settings.rain ? SheetLaw::greatest_depth / 2 : 0;
   const std::optional<double> norm =
       Batches(owned_region())
-          .reduce(StepError(scheme.problem.scales, tolerance, factor), add_node,
+          .reduce(StepError(scheme.problem.scales, tolerance, factor, least_depth), add_node,
                   std::mem_fn(&StepError::add_nodes))
           .norm(layout.comm);
   attempt.at_rest = !norm;

@@ -2,6 +2,9 @@
 #include <dwe/state/migration.h>
 #include <dwe/state/state.h>
 
+#include <boost/container_hash/hash.hpp>
+#include <dwe/subgrid/before_pools.h>
+#include <dwe/subgrid/subgrid.h>
 #include <numeric>
 
 namespace dwe
@@ -24,7 +27,8 @@ Indices owned_cells(const Mesh &mesh)
 } // namespace
 
 State::State(const LocalCells &cells, unsigned int block, MPI_Comm comm, const Archive *checkpoint)
-    : its_mesh(cells.mesh), block(block), comm(comm), checkpoint(checkpoint)
+    : its_mesh(cells.mesh), block(block), comm(comm), checkpoint(checkpoint),
+      is_in_pools(mpi::any(its_mesh->subgrid != nullptr, comm))
 {
   if (const NodeLayout *const nodes = cells.nodes)
   {
@@ -37,9 +41,9 @@ State::State(const LocalCells &cells, unsigned int block, MPI_Comm comm, const A
     Assert(n_owned_cells(*its_mesh) == its_mesh->cells.size(),
            ExcMessage("Ghost cells need a layout."));
     Assert(block > 1 || !its_mesh->part, ExcMessage("A part's vertices need a layout."));
-    owned_nodes = block > 1 ? owned_cells(*its_mesh) : Indices(its_mesh->vertices.size());
-    if (block == 1)
-      std::iota(owned_nodes.begin(), owned_nodes.end(), 0);
+    for (unsigned int node = 0; node < (block > 1 ? n_pools(*its_mesh) : its_mesh->vertices.size());
+         ++node)
+      owned_nodes.push_back(block > 1 ? whole_index_of_pool(*its_mesh, node) : node);
     partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(block * owned_nodes.size());
   }
   field(solution_field);
@@ -56,13 +60,17 @@ Indices State::whole_indices(const Place &place) const
 }
 
 /// A checkpoint names a cell by its key, and a vertex by its index in the whole mesh.
-std::vector<double> State::keys(const Place &place) const
+std::vector<State::Key> State::keys(const Place &place) const
 {
+  std::vector<Key> result;
   if (place.is_on_unknowns && block == 1)
-    return {owned_nodes.begin(), owned_nodes.end()};
-  std::vector<double> result(n_owned_cells(*its_mesh));
-  for (unsigned int c = 0; c < result.size(); ++c)
-    result[c] = double(key_of(*its_mesh, c));
+    for (const unsigned int vertex : owned_nodes)
+      result.emplace_back(vertex, 0);
+  else
+    for (unsigned int c = 0; c < n_owned_cells(*its_mesh); ++c)
+      for (std::size_t pool = 0; pool < (place.is_on_unknowns ? pools_of(*its_mesh, c).size() : 1);
+           ++pool)
+        result.emplace_back(key_of(*its_mesh, c), pool);
   return result;
 }
 
@@ -86,7 +94,8 @@ GhostedVector &State::field(const StateField &description)
     entry.values.reinit(partitioner);
   else
     entry.values.reinit(place.components * n_owned_cells(*its_mesh));
-  if (checkpoint != nullptr)
+  // A checkpoint from before the pools has other nodes; see simulation/water_into_pools.h.
+  if (checkpoint != nullptr && !(place.is_on_unknowns && is_before_pools(*checkpoint)))
     load(entry);
   entry.values.update_ghost_values();
   return entry.values;
@@ -105,14 +114,16 @@ void State::save(Archive &archive) const
   for (const auto &[description, values] : fields)
   {
     const unsigned int width = row_width(description.place);
-    std::vector<double> &rows = archive.rows(description.name, 1 + width);
+    std::vector<double> &rows =
+        archive.rows(description.name, key_width(description.place) + width);
     const double *row = values.begin();
-    for (const double key : keys(description.place))
+    for (const auto &[key, pool] : keys(description.place))
     {
       // Rows of zeros are left out. Most cells are dry, and a signal leaves little time to write.
       if (std::any_of(row, row + width, [](double x) { return x != 0; }))
       {
         rows.push_back(key);
+        rows.insert(rows.end(), key_width(description.place) - 1, pool);
         rows.insert(rows.end(), row, row + width);
       }
       row += width;
@@ -124,16 +135,17 @@ void State::save(Archive &archive) const
 void State::load(Entry &entry) const
 {
   const unsigned int width = row_width(entry.description.place);
-  std::unordered_map<double, std::size_t> rows;
-  for (const double key : keys(entry.description.place))
+  const unsigned int first = key_width(entry.description.place);
+  std::unordered_map<Key, std::size_t, boost::hash<Key>> rows;
+  for (const Key &key : keys(entry.description.place))
     rows.emplace(key, rows.size());
-  checkpoint->for_each_row(entry.description.name, 1 + width,
-                           [&](const double *row)
-                           {
-                             if (const auto found = rows.find(row[0]); found != rows.end())
-                               std::copy_n(row + 1, width,
-                                           entry.values.begin() + width * found->second);
-                           });
+  checkpoint->for_each_row(
+      entry.description.name, first + width,
+      [&](const double *row)
+      {
+        if (const auto found = rows.find({row[0], first > 1 ? row[1] : 0}); found != rows.end())
+          std::copy_n(row + first, width, entry.values.begin() + width * found->second);
+      });
 }
 
 State State::moved_to(const LocalCells &cells) const

@@ -6,6 +6,7 @@
 #include <dwe/mesh/part.h>
 #include <dwe/subgrid/choice.h>
 #include <dwe/subgrid/fine_terrain.h>
+#include <dwe/subgrid/losses.h>
 
 namespace dwe
 {
@@ -15,12 +16,10 @@ namespace
 constexpr double share_of_depth = 0.1, least_misfit = 0.1;
 
 /// Cells of fewer pixels than this hold about as much of a raster as their corners do.
-constexpr double fewest_pixels = 2.5;
-
-/// The subgrid costs as much as planes on cells of half the size. Below this many pixels those
-/// planes have nearly the whole raster, so `auto` only warns.
-constexpr double fewest_pixels_for_auto = 3;
-
+constexpr double fewest_pixels = 1.5;
+/// A point on a cell's boundary is moved inward by this share of the cell's size, so that a step in
+/// a formula's terrain lies on one side of it. That is above the rounding of map coordinates.
+constexpr double inset = 1e-6;
 /// A cell is probed on a lattice of this order. A ditch that slips through it in one cell is met in
 /// the next.
 constexpr unsigned int probe_order = 8;
@@ -31,21 +30,21 @@ constexpr std::size_t most_probed_cells = 50'000;
 /// A single odd cell decides nothing.
 constexpr std::size_t fewest_cells = 3;
 
-/// The automatic spacing divides a cell's side into at least and at most so many parts, and a
-/// formula's into the third number.
-constexpr double fewest_parts = 8, most_parts = 64, parts_for_formula = 24;
-
+/// The automatic spacing is a raster's pixel, unless a cell's side would have more parts than the
+/// first number. A formula gets at least the second.
+constexpr double most_parts = 256, fewest_parts_for_formula = 24;
+/// A formula gets more parts while the domain has no more than so many points, which take a second.
+constexpr double points_for_formula = 3e5;
 /// So many points take half an hour to sample.
 constexpr double most_points = 1e10;
 
 /// How far the terrain strays from a smooth surface in the cells.
 struct Misfit
 {
-  /// The numbers of cells that were probed, that are rough, and that are also wide enough for
-  /// `auto`.
-  std::size_t probed = 0, rough = 0, rough_and_wide = 0;
-  double worst = 0; ///< The greatest misfit, in m.
+  std::size_t probed = 0, rough = 0; ///< The numbers of cells that were probed, and that are rough.
+  double worst = 0;                  ///< The greatest misfit, in m.
   Point place;
+  std::optional<Point> lost_divide, lost_line;
 };
 
 double side_for(double area, CellShape shape)
@@ -62,8 +61,7 @@ std::pair<double, Point> worst_in(const Inlay &piece, const Mesh &mesh, unsigned
   const auto level = [&](const Corners &lambda)
   {
     const Point point = mesh.point(c, in_cell(piece, lambda));
-    return ground.level(mesh.cells[c].region,
-                        point + FineTerrain::inset * (mesh.centre(c) - point));
+    return ground.level(mesh.cells[c].region, point + inset * (mesh.centre(c) - point));
   };
   const Corners corners{level({1, 0, 0}), level({0, 1, 0}), level({0, 0, 1})};
   const Corners middles{level({0, .5, .5}), level({.5, 0, .5}), level({.5, .5, 0})};
@@ -100,7 +98,11 @@ Misfit measure_misfit(const Settings &settings, const Mesh &mesh, double toleran
     // A square counts as the triangle that holds as many pixels.
     const double side = side_for(mesh.area(c), CellShape::triangle);
     const double pixels = raster != nullptr ? side / raster->pixel_size() : HUGE_VAL;
-    if (!ground.elevation(region)->varies_in_space() || pixels < fewest_pixels)
+    if (!ground.elevation(region)->varies_in_space())
+      continue;
+    if (!misfit.lost_divide)
+      misfit.lost_divide = find_lost_divide(settings, ground, mesh, c);
+    if (pixels < fewest_pixels)
       continue;
 
     double worst = 0;
@@ -112,8 +114,8 @@ Misfit measure_misfit(const Settings &settings, const Mesh &mesh, double toleran
         std::tie(misfit.worst, misfit.place) = std::pair(rest, place);
     }
     misfit.rough += worst > tolerance ? 1 : 0;
-    misfit.rough_and_wide += worst > tolerance && pixels >= fewest_pixels_for_auto ? 1 : 0;
   }
+  misfit.lost_line = find_lost_line(settings, mesh);
   return misfit;
 }
 
@@ -123,8 +125,12 @@ Misfit sum_over_ranks(const Misfit &own, MPI_Comm comm)
   for (const Misfit &part : mpi::all_gather(std::vector{own}, comm).entries)
   {
     const Misfit &worse = part.worst > sum.worst ? part : sum;
-    sum = {sum.probed + part.probed, sum.rough + part.rough,
-           sum.rough_and_wide + part.rough_and_wide, worse.worst, worse.place};
+    sum = {sum.probed + part.probed,
+           sum.rough + part.rough,
+           worse.worst,
+           worse.place,
+           sum.lost_divide ? sum.lost_divide : part.lost_divide,
+           sum.lost_line ? sum.lost_line : part.lost_line};
   }
   return sum;
 }
@@ -152,13 +158,13 @@ std::optional<Obstacle> find_obstacle(const Settings &settings)
   return std::nullopt;
 }
 
-double automatic_spacing(const Settings &settings, double cell_size)
+double automatic_spacing(const Settings &settings, double cell_size, double area)
 {
   const auto *const raster = dynamic_cast<const RasterField *>(settings.terrain.elevation.get());
-  const double spacing =
-      raster == nullptr
-          ? cell_size / parts_for_formula
-          : std::clamp(raster->pixel_size(), cell_size / most_parts, cell_size / fewest_parts);
+  const double spacing = std::max(
+      cell_size / most_parts, raster != nullptr ? raster->pixel_size()
+                                                : std::min(cell_size / fewest_parts_for_formula,
+                                                           std::sqrt(area / points_for_formula)));
   if (raster != nullptr && spacing == raster->pixel_size())
     return spacing;
   // The spacing is rounded to two digits.
@@ -207,22 +213,28 @@ double choose_subgrid(const Settings &settings, const Mesh &mesh, double depth, 
   Misfit misfit;
   mpi::with_shared_errors(comm, [&] { misfit = measure_misfit(settings, mesh, tolerance); });
   misfit = sum_over_ranks(misfit, comm);
-  const std::size_t enough = std::min(fewest_cells, misfit.probed);
-  if (misfit.rough < enough)
+  const bool is_rough = misfit.rough >= std::min(fewest_cells, misfit.probed);
+  if (!is_rough && !misfit.lost_divide && !misfit.lost_line)
     return 0;
-  const double spacing =
-      automatic_spacing(settings, side_for(area / double(n_whole_cells(mesh)), cell_shape(mesh)));
-  if (!terrain.subgrid && !obstacle && misfit.rough_and_wide >= enough)
+  const double spacing = automatic_spacing(
+      settings, side_for(area / double(n_whole_cells(mesh)), cell_shape(mesh)), area);
+  if (!terrain.subgrid && !obstacle)
     return spacing;
 
-  notes.warnings.push_back(
-      "Terrain: the cells' planes miss the terrain by more than " + show(tolerance, 2) + " m in " +
-      show(100.0 * double(misfit.rough) / double(misfit.probed), 3) + " % of the cells, and by " +
-      show(misfit.worst, 2) + " m at " + show(misfit.place) +
-      ". Channels there may be blocked, and banks may leak. " +
-      (obstacle ? obstacle->remedy + ", so that Terrain/Subgrid can be on"
-                : "Set Terrain/Subgrid = " + show(spacing)) +
-      ", or use a finer mesh");
+  const std::string loss =
+      is_rough ? "the cells' planes miss the terrain by more than " + show(tolerance, 2) +
+                     " m in " + show(100.0 * double(misfit.rough) / double(misfit.probed), 3) +
+                     " % of the cells, and by " + show(misfit.worst, 2) + " m at " +
+                     show(misfit.place) + ". Channels there may be blocked, and banks may leak. "
+      : misfit.lost_divide ? "the cells' planes cut through a ridge, as at " +
+                                 show(*misfit.lost_divide) + ", so that it may leak. "
+                           : "the cells' edges do not follow a structure or a breakline at " +
+                                 show(*misfit.lost_line) +
+                                 ", so what lies near it may be taken for its other side. ";
+  notes.warnings.push_back("Terrain: " + loss +
+                           (obstacle ? obstacle->remedy + ", so that Terrain/Subgrid can be on"
+                                     : "Set Terrain/Subgrid = " + show(spacing)) +
+                           ", or use a finer mesh");
   return 0;
 }
 } // namespace dwe

@@ -61,25 +61,31 @@ struct Cluster
     }
   }
 
-  /// An even spread has the rise sqrt(12 variance), but must not reach below the lowest point.
+  /// An even spread has the rise sqrt(12 variance), but must not reach beyond the points.
   GroundPoint summary(unsigned int n_heights) const
   {
     const auto *const heights = variance.begin() + first_height;
-    const unsigned int f = std::min_element(heights, heights + n_heights) - variance.begin();
+    // Water is mostly level, so a sloping plane must fit this much better to be taken for it.
+    constexpr double better = 10;
+    const auto *const best = std::min_element(heights, heights + n_heights);
+    const unsigned int f = better * *best < *heights ? best - variance.begin() : first_height;
     GroundPoint sum{{mean[0], mean[1]}, weight};
-    double inner_variance = 0, foot = HUGE_VAL;
+    double inner_variance = 0, foot = HUGE_VAL, top = -HUGE_VAL;
     for (const Entry *entry = first; entry != last; ++entry)
     {
       const GroundPoint &point = *entry->point;
       const double share = point.weight / weight;
       sum.level += share * (point.level - first->point->level);
       sum.conductivity += share * point.conductivity;
-      sum.below += share * point.below;
+      sum.normal = sum.normal + share * point.normal;
+      sum.bank += share * point.bank;
       inner_variance += share * point.rise * point.rise / 12;
       foot = std::min(foot, entry->features[f] - 0.5 * point.rise);
+      top = std::max(top, entry->features[f] + 0.5 * point.rise);
     }
     sum.level += first->point->level;
-    sum.rise = std::min(std::sqrt(12 * (variance[f] + inner_variance)), 2 * (mean[f] - foot));
+    sum.rise = std::min({std::sqrt(12 * (variance[f] + inner_variance)), 2 * (mean[f] - foot),
+                         2 * (top - mean[f])});
     return sum;
   }
 };
@@ -120,8 +126,9 @@ std::vector<Entry> entries_of(const std::vector<GroundPoint> &points,
 }
 } // namespace
 
-Sample GroundPoint::over(double datum) const
+Sample GroundPoint::over(const Corners &bed) const
 {
+  const double datum = bed[0] + place.x * (bed[1] - bed[0]) + place.y * (bed[2] - bed[0]);
   // Level ground still needs a rise to divide by. This is far below any depth that flows.
   constexpr double least_rise = 1e-9;
   return {float(place.x),
@@ -165,9 +172,6 @@ std::vector<GroundPoint> cluster(const std::vector<GroundPoint> &points,
   for (const Cluster &each : clusters)
     result.push_back(each.summary(gradients.size()));
 
-  // Clusters that get wet together then lie together, and dry ones are passed over four at a time.
-  std::stable_sort(result.begin(), result.end(),
-                   [](const GroundPoint &a, const GroundPoint &b) { return a.level < b.level; });
   return result;
 }
 } // namespace dwe

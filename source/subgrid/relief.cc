@@ -278,8 +278,9 @@ Relief::Relief(const std::vector<Sample> &samples) : packs((samples.size() + 3) 
 Sample Relief::sample(std::size_t k) const
 {
   const Pack &pack = packs[k / 4];
-  return {pack.second[k % 4], pack.third[k % 4], pack.weight[k % 4],
-          pack.foot[k % 4],   pack.rise[k % 4],  pack.conductivity[k % 4]};
+  return {pack.second[k % 4], pack.third[k % 4],
+          pack.weight[k % 4], float(pack.foot[k % 4] + lift),
+          pack.rise[k % 4],   pack.conductivity[k % 4]};
 }
 
 std::vector<Sample> Relief::samples() const
@@ -292,23 +293,23 @@ std::vector<Sample> Relief::samples() const
 
 ValueAndSlope Relief::water(const Corners &v) const
 {
-  return sum_water(packs, v);
+  return sum_water(packs, lowered(v));
 }
 
 Corners Relief::wet_moments(const Corners &v) const
 {
-  return sum_wet_moments(packs, v);
+  return sum_wet_moments(packs, lowered(v));
 }
 
 Corners Relief::moments(const Corners &v, double g, Block<3> &derivative) const
 {
-  return sum_moments(packs, v, g, derivative);
+  return sum_moments(packs, lowered(v), g, derivative);
 }
 
 Relief::Survey Relief::survey(const Corners &v, const Corners &bed, double g,
                               Block<3> &derivative) const
 {
-  return survey_packs(packs, v, bed, g, derivative);
+  return survey_packs(packs, lowered(v), shifted(bed, lift), g, derivative);
 }
 
 Corners Relief::with_mean_depth(const Corners &v, double depth) const
@@ -376,14 +377,15 @@ Corners Relief::inverse(const Corners &wanted, double g, const Corners &guess) c
     const bool last = range(step) <= slope_tolerance * (range(v) + depth);
 
     const Corners start = v;
-    const double before = last ? 0 : energy(packs, v, g) - dot(wanted, v);
+    const double before = last ? 0 : energy(packs, lowered(v), g) - dot(wanted, v);
     for (int halvings = 0; halvings < most_halvings; ++halvings)
     {
       const Corners by = scaled(step, 1.0 / (1 << halvings));
       v = with_mean_depth({start[0] + by[0], start[1] + by[1], start[2] + by[2]}, depth);
       if (last)
         return v;
-      if (energy(packs, v, g) - dot(wanted, v) <= before + energy_rounding * std::abs(before))
+      if (energy(packs, lowered(v), g) - dot(wanted, v) <=
+          before + energy_rounding * std::abs(before))
         break;
     }
   }
@@ -392,23 +394,23 @@ Corners Relief::inverse(const Corners &wanted, double g, const Corners &guess) c
 
 DepthRange Relief::depth_range(const Corners &v) const
 {
-  return find_depth_range(packs, v);
+  return find_depth_range(packs, lowered(v));
 }
 
 Sample Relief::deepest_sample(const Corners &v) const
 {
-  return sample(find_deepest(packs, v));
+  return sample(find_deepest(packs, lowered(v)));
 }
 
 double Relief::highest_level(const Corners &v, const Corners &bed, double least_depth) const
 {
-  return find_highest_level(packs, v, bed, least_depth);
+  return find_highest_level(packs, lowered(v), shifted(bed, lift), least_depth);
 }
 
 Dual<1> Relief::conveyance(const Corners &v, const Friction &friction) const
 {
   Corners d;
-  const double value = sum_conveyance(packs, v, friction, d);
+  const double value = sum_conveyance(packs, lowered(v), friction, d);
   return {value, 0, Lanes{d[0], d[1], d[2], 0}};
 }
 } // namespace dwe

@@ -1,164 +1,191 @@
-#include <dwe/mesh/geometry/planar.h>
+#include <dwe/base/mpi.h>
+#include <dwe/mesh/geometry/topology.h>
+#include <dwe/mesh/part.h>
 #include <dwe/mesh/squares/triangles.h>
+#include <dwe/subgrid/fine_terrain.h>
 #include <dwe/subgrid/subgrid.h>
 
-#include <cstring>
+#include <algorithm>
+#include <dwe/subgrid/sills.h>
 
 namespace dwe
 {
 namespace
 {
-/// Calls visit() on each member, which is plain data or a list of samples.
-template <typename Cell, typename Visit>
-void visit_cell(Cell &cell, const Visit &visit)
+/// The @p twins are empty on a mesh of squares.
+FineCell cut_cell(const FineTerrain &terrain, const Mesh &mesh, const Indices &twins,
+                  unsigned int c)
 {
-  visit(cell.bed);
-  visit(cell.relief);
-  visit(cell.detention);
-  visit(cell.sides);
-  visit(cell.is_bank);
-  visit(cell.crests);
-  visit(cell.lows);
-}
-
-template <typename Whole, typename Visit>
-void visit_finite_volumes(Whole &subgrid, const Visit &visit)
-{
-  for (auto &links : subgrid.links)
+  std::bitset<4> outer, named;
+  for (unsigned int k = 0, edge = 0; k < n_sides(mesh, c); ++k)
   {
-    for (auto &profile : links.profiles)
-      visit(profile);
-    visit(links.crests);
-    visit(links.owners);
+    const CellSide side = cell_side(mesh, c, k);
+    outer[edge] = mesh.squares ? mesh.squares->cells[c].sides[k].beyond != Square::Beyond::cell
+                               : twins[3 * c + k] == no_twin;
+    named[edge] = named[edge] || side.boundary != Mesh::no_boundary;
+    edge += is_corner(side.ends[1]) ? 1 : 0;
   }
-  for (auto &vertex : subgrid.vertices)
-  {
-    visit(vertex.bed);
-    visit(vertex.area);
-    visit(vertex.relief);
-    visit(vertex.detention);
-  }
-}
-
-struct Writer
-{
-  Packer &pack;
-
-  template <typename T>
-  void operator()(const T &value) const
-  {
-    pack(value);
-  }
-
-  void operator()(const Relief &relief) const { pack(relief.samples()); }
-};
-
-struct Reader
-{
-  Unpacker &unpack;
-
-  template <typename T>
-  void operator()(T &value) const
-  {
-    unpack(value);
-  }
-
-  void operator()(Relief &relief) const
-  {
-    std::vector<Sample> samples;
-    unpack(samples);
-    relief = Relief(samples);
-  }
-};
-
-/// The lowest ground at a corner of a square, at the middle of a side, or at its centre.
-double low_at(const FineCell &square, BoundaryPoint point)
-{
-  if (point == SquareTriangles::centre)
-    return *std::min_element(square.lows.begin(), square.lows.end());
-  const unsigned int k = point - first_of_square;
-  return std::min(square.lows[k / 2], square.lows[(k + 1) / 2 % 4]);
+  return cut_into_pools(terrain, mesh, c, outer, outer & ~named);
 }
 } // namespace
 
-Subgrid Subgrid::part(const Indices &its_cells, const Indices &its_vertices) const
+void Subgrid::add(std::shared_ptr<const FineCell> cell, unsigned int in_whole)
+{
+  first_pool.push_back(pools.size());
+  first_in_whole.push_back(in_whole);
+  for (const Pool &pool : cell->pools)
+  {
+    pools.push_back(&pool);
+    cell_of_pool.push_back(cells.size());
+  }
+  cells.push_back(std::move(cell));
+}
+
+Subgrid Subgrid::part(const Indices &its_cells) const
 {
   Subgrid result;
+  result.terrain = terrain;
   for (const unsigned int c : its_cells)
+    result.add(cells[c], first_in_whole[c]);
+  return result;
+}
+
+std::vector<double> Subgrid::lifts() const
+{
+  std::vector<double> all;
+  all.reserve(pools.size());
+  for (const Pool *const pool : pools)
+    all.push_back(pool->relief.lift);
+  return all;
+}
+
+std::shared_ptr<const Subgrid> Subgrid::lifted(const std::vector<double> &lifts) const
+{
+  AssertDimension(lifts.size(), pools.size());
+  const auto result = std::make_shared<Subgrid>();
+  result->terrain = terrain;
+  for (unsigned int c = 0; c < cells.size(); ++c)
   {
-    result.cells.push_back(cells[c]);
-    if (!links.empty())
-      result.links.push_back(links[c]);
+    std::shared_ptr<FineCell> changed;
+    for (unsigned int p = 0; p < cells[c]->pools.size(); ++p)
+      if (const double lift = lifts[first_pool[c] + p]; lift != cells[c]->pools[p].relief.lift)
+      {
+        if (!changed)
+          changed = std::make_shared<FineCell>(*cells[c]);
+        changed->pools[p].relief.lift = lift;
+      }
+    result->add(changed ? changed : cells[c], first_in_whole[c]);
   }
-  for (std::size_t k = 0; k < its_vertices.size() && !vertices.empty(); ++k)
-    result.vertices.push_back(vertices[its_vertices[k]]);
-  for (const unsigned int node : lost_hollows.empty() ? Indices()
-                                 : vertices.empty()   ? its_cells
-                                                      : its_vertices)
-    result.lost_hollows.push_back(lost_hollows[node]);
   return result;
 }
 
 void Subgrid::pack(Packer &pack) const
 {
-  const Writer write{pack};
-  pack(cells.size(), links.size(), vertices.size(), lost_hollows);
+  pack(first_in_whole);
   for (const auto &cell : cells)
-    visit_cell(*cell, write);
-  visit_finite_volumes(*this, write);
+    cell->pack(pack);
 }
 
-Subgrid Subgrid::unpack(Unpacker &unpack)
+void Subgrid::unpack(Unpacker &unpack)
 {
-  const Reader read{unpack};
-  std::array<std::size_t, 3> sizes{};
-  Subgrid result;
-  unpack(sizes, result.lost_hollows);
-  for (std::size_t c = 0; c < sizes[0]; ++c)
-  {
-    const auto cell = std::make_shared<FineCell>();
-    visit_cell(*cell, read);
-    result.cells.push_back(cell);
-  }
-  result.links.resize(sizes[1]);
-  result.vertices.resize(sizes[2]);
-  visit_finite_volumes(result, read);
-  return result;
+  Indices firsts;
+  unpack(firsts);
+  for (const unsigned int first : firsts)
+    add(std::make_shared<const FineCell>(FineCell::unpack(unpack)), first);
+}
+
+void add_subgrid(Mesh &mesh, const std::shared_ptr<const FineTerrain> &terrain,
+                 std::vector<std::shared_ptr<const FineCell>> known)
+{
+  const MPI_Comm comm = comm_of(mesh);
+  const Indices twins = mesh.squares ? Indices() : find_twins(mesh);
+  known.resize(mesh.cells.size());
+  std::size_t count = 0;
+  mpi::with_shared_errors(comm,
+                          [&]
+                          {
+                            for (unsigned int c = 0; c < known.size(); ++c)
+                            {
+                              if (!known[c])
+                                known[c] = std::make_shared<const FineCell>(
+                                    cut_cell(*terrain, mesh, twins, c));
+                              mesh.cells[c].bed = known[c]->frame.bed;
+                              count += known[c]->pools.size();
+                            }
+                          });
+  const std::size_t first = mpi::offsets(count, comm)[mpi::this_rank(comm)];
+  const auto subgrid = std::make_shared<Subgrid>();
+  subgrid->terrain = terrain;
+  for (std::shared_ptr<const FineCell> &cell : known)
+    subgrid->add(std::move(cell), first + subgrid->pools.size());
+  mesh.subgrid = subgrid;
+}
+
+unsigned int n_owned_pools(const Mesh &mesh)
+{
+  return first_pool_of(mesh, n_owned_cells(mesh));
+}
+
+unsigned int whole_index_of_pool(const Mesh &mesh, unsigned int pool)
+{
+  const unsigned int cell = cell_of(mesh, pool);
+  return mesh.subgrid ? mesh.subgrid->first_in_whole[cell] + (pool - first_pool_of(mesh, cell))
+                      : whole_index_of(mesh, cell);
+}
+
+unsigned int pool_at(const Mesh &mesh, unsigned int cell, const Point &point)
+{
+  return first_pool_of(mesh, cell) +
+         (mesh.subgrid ? mesh.subgrid->cells[cell]->pool_at(*mesh.subgrid->terrain, point) : 0);
+}
+
+Profile profile_of_side(const Mesh &mesh, unsigned int cell, unsigned int side)
+{
+  if (!mesh.subgrid)
+    return {};
+  const FineCell &fine = *mesh.subgrid->cells[cell];
+  const Segment line = cell_side(mesh, cell, side).segment;
+  Profile profile;
+  for (const Contact &contact : open_contacts(mesh, cell, side))
+    for (const Sample &sample : profile_of(contact, fine, line))
+      profile.push_back(sample);
+  return profile;
 }
 
 Mesh with_lowest_beds(const Mesh &mesh)
 {
+  // A triangle of a square may have a corner between two or four of the square's.
+  constexpr double as_near = 1.01;
   Mesh result = mesh;
   result.subgrid = nullptr;
   for (unsigned int c = 0; c < mesh.cells.size() && mesh.subgrid; ++c)
-    std::copy_n(mesh.subgrid->cells[c]->lows.begin(), 3, result.cells[c].bed.begin());
+    for (unsigned int i = 0; i < 3; ++i)
+    {
+      const std::vector<FineCell::Corner> &corners = mesh.subgrid->cells[c]->corners;
+      double nearest = HUGE_VAL, &low = result.cells[c].bed[i] = HUGE_VAL;
+      for (const FineCell::Corner &corner : corners)
+        nearest = std::min(nearest, norm(corner.point - mesh.corner(c, i)));
+      for (const FineCell::Corner &corner : corners)
+        if (norm(corner.point - mesh.corner(c, i)) <= as_near * nearest)
+          low = std::min(low, corner.low);
+    }
   return result;
 }
 
 std::shared_ptr<const Subgrid> subgrid_of(const SquareTriangles &triangles, const Mesh &squares)
 {
+  const Subgrid &given = *squares.subgrid;
   const auto result = std::make_shared<Subgrid>();
-  result->terrain = squares.subgrid->terrain;
-  result->twins = triangles.twins;
+  result->terrain = given.terrain;
+  result->pools = given.pools;
   for (unsigned int c = 0; c < squares.cells.size(); ++c)
-    for (unsigned int t = triangles.first[c]; t < triangles.first[c + 1]; ++t)
-    {
-      const FineCell &square = *squares.subgrid->cells[c];
-      std::vector<Sample> samples = square.relief.samples();
-      for (Sample &sample : samples)
-      {
-        const Corners lambda = barycentric(triangles.mesh, t, squares.point(c, sample.lambda()));
-        sample.second = float(lambda[1]);
-        sample.third = float(lambda[2]);
-      }
-      const auto cell = std::make_shared<FineCell>();
-      cell->bed = triangles.mesh.cells[t].bed;
-      cell->relief = Relief(samples);
-      cell->detention = square.detention;
-      for (unsigned int i = 0; i < 3; ++i)
-        cell->lows[i] = low_at(square, triangles.corners[t][i]);
-      result->cells.push_back(cell);
-    }
+  {
+    result->cells.resize(triangles.first[c + 1], given.cells[c]);
+    result->first_pool.resize(triangles.first[c + 1], given.first_pool[c]);
+    result->first_in_whole.resize(triangles.first[c + 1], given.first_in_whole[c]);
+    result->cell_of_pool.insert(result->cell_of_pool.end(), given.cells[c]->pools.size(),
+                                triangles.first[c]);
+  }
   return result;
 }
 } // namespace dwe

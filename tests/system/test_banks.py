@@ -105,15 +105,22 @@ def test_a_culvert_sized_gap_lets_its_channel_through(flood, scheme):
     assert depths(run)[Y == 187] == pytest.approx(0.8, abs=0.02)
 
 
+def mean_level(run):
+    """A finite volume is level across its pool, so five gauges along the ditch are averaged."""
+    return np.mean(list(run.gauges("final_level").values())[:5])
+
+
+ALONG = "Output/Gauges=MULTIPOINT(400 90, 450 95, 500 100, 550 105, 600 110"
 MESHES = [["Mesh/Size=50"], ["Mesh/Size=150"], ["Mesh/Size=", "Mesh/Subdivisions=20, 4"]]
 
 
 @schemes
 @pytest.mark.parametrize("mesh", MESHES)
 def test_a_river_between_levees_is_neither_blocked_nor_widened(solve, scheme, mesh):
-    run = solve(ditch_between_levees(3), *mesh, f"Discretization/Scheme={scheme}")
-    assert run.gauges("final_level")["1"] == pytest.approx(DITCH_FLOOR + 3, abs=0.06)
-    assert list(run.gauges("peak_depth").values())[1:] == [0, 0, 0]
+    run = solve(ditch_between_levees(3), *mesh, f"Discretization/Scheme={scheme}",
+                f"{ALONG}, 500 120, 500 80, 900 30)")
+    assert mean_level(run) == pytest.approx(DITCH_FLOOR + 3, abs=0.06)
+    assert list(run.gauges("peak_depth").values())[5:] == [0, 0, 0]
 
 
 @schemes
@@ -122,9 +129,9 @@ def test_a_ditch_through_an_oblique_road_keeps_its_depth(solve, scheme, mesh):
     case = ditch(1.5)
     road = "max(0, min(2, 3 - abs(x - 552 - 0.8 * y) / 4))"
     case["Terrain"]["Elevation"] += f" + min({road}, max(0, ({FROM_DITCH} - 7) / 2))"
-    run = solve(case, *mesh, f"Discretization/Scheme={scheme}")
+    run = solve(case, *mesh, f"Discretization/Scheme={scheme}", f"{ALONG})")
     assert "Bank 1" in run.stdout
-    assert run.gauges("final_level")["1"] == pytest.approx(DITCH_FLOOR + 1.5, abs=0.06)
+    assert mean_level(run) == pytest.approx(DITCH_FLOOR + 1.5, abs=0.06)
 
 
 @schemes
@@ -150,12 +157,12 @@ def test_without_banks_it_leaks(flood):
 def test_the_check_and_the_report_show_the_bank(flood):
     bed = levee(SHAPES["ring"])
     account = flood(bed, 11, flags=["--check"]).stdout
-    length, crest = re.search(r"Bank 1: (\d+) m in a ring .* crest up to (\S+) m", account).groups()
+    length, crest = re.search(r"Bank 1: (\d+) m from .* crest up to (\S+) m", account).groups()
     assert (float(length), float(crest)) == (pytest.approx(2 * np.pi * 110, rel=0.02), CREST)
 
     report = flood(bed, 11, "Output/Formats=report", "Time/End=60").folder / "report.html"
-    (line,) = json.loads(re.search(r'id="data">(.*?)</script>', report.read_text())[1])["banks"]
-    assert np.hypot(*(np.array(line) - (350, 200)).T) == pytest.approx(110, abs=3)
+    lines = json.loads(re.search(r'id="data">(.*?)</script>', report.read_text())[1])["banks"]
+    assert np.hypot(*(np.concatenate(lines) - (350, 200)).T) == pytest.approx(110, abs=3)
 
 
 @schemes

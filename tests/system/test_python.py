@@ -233,7 +233,8 @@ def test_runs_that_take_turns_at_netcdf_give_the_results_of_single_ones(pool, tm
             file[axis].setncatts({"standard_name": f"projection_{axis}_coordinate", "units": "m"})
         file.createVariable("z", "f8", ("y", "x"))[:] = np.tile(np.arange(100) / 200, (40, 1))
     script = """
-import concurrent.futures, dwe, os, sys
+import concurrent.futures, dwe, os, sys, warnings
+warnings.filterwarnings("ignore", "the flood stood")
 os.dup2(1, 2)
 def run(k):
     return dwe.run(sys.argv[1], {"Terrain/Elevation": "bed.nc", "Output/Formats": "ugrid",

@@ -193,3 +193,34 @@ def test_a_stored_checkpoint_of_each_format_resumes(solve, tmp_path, name, case,
     assert run.assert_sound()["volume"]["final"] == pytest.approx(400, rel=1e-8)
     whole = solve(witness / case, "Time/End=400")
     assert run.gauges("final_level") == pytest.approx(whole.gauges("final_level"), abs=0.01)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("name, settings", [
+    ("version-2-fine", []),
+    ("version-2-fine-squares", ["Mesh/Cells=squares", "Adaptivity/Levels=1"]),
+    ("version-2-fine-volumes", ["Discretization/Scheme=finite volume"]), ("version-3-fine", [])])
+def test_stored_water_on_the_fine_terrain_resumes_in_pools(solve, tmp_path, name, settings, ranks):
+    witness = Path(__file__).parent / "witness"
+    folder = shutil.copytree(witness / name, tmp_path / "stored")
+    assert (folder / "checkpoint.dwe").read_bytes()[8] == int(name.split("-")[1])
+    before = json.loads((folder / "summary.json").read_text())
+    # The second resume reads the first one's checkpoint, which must keep the mesh.
+    for end in 1900, 2400:
+        run = solve(witness / "fine.prm", f"Time/End={end}", *settings, flags=RESUME, folder=folder,
+                    ranks=ranks)
+    rain = 240 * 120 * (20 - 2) / 3.6e6 * 600
+    assert run.assert_sound()["volume"]["final"] == pytest.approx(before["volume"]["final"] + rain,
+                                                                  rel=1e-6)
+    whole = solve(witness / "fine.prm", "Time/End=2400", *settings)
+    assert run.gauges("final_level") == pytest.approx(whole.gauges("final_level"), abs=0.05)
+
+
+def test_a_stored_run_keeps_the_default_size_that_it_had(solve, tmp_path):
+    witness = Path(__file__).parent / "witness"
+    folder = shutil.copytree(witness / "version-2-size", tmp_path / "stored")
+    cells = json.loads((folder / "summary.json").read_text())["cells"]
+    for end in 200, 400:
+        run = solve(witness / "raster.prm", f"Time/End={end}", flags=RESUME, folder=folder)
+    assert run.summary["cells"] == cells != solve(witness / "raster.prm").summary["cells"]
+    assert run.assert_sound()["volume"]["final"] == pytest.approx(400, rel=1e-8)

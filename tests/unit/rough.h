@@ -5,7 +5,7 @@
 #include <dwe/schemes/dg/tilt_control.h>
 #include <dwe/schemes/dg/tilt_damping.h>
 #include <dwe/solvers/stepper.h>
-#include <dwe/subgrid/sampling.h>
+#include <dwe/subgrid/fine_terrain.h>
 
 #include <gtest/gtest.h>
 #include <random.h>
@@ -108,8 +108,8 @@ struct Rough
     settings.friction.coefficient =
         formula_field(std::to_string(friction) + " * (1.5 + sin(x + y))");
     mesh->regions.resize(1);
-    add_subgrid(*mesh, std::make_shared<FineTerrain>(settings, *mesh, problem->law, 1,
-                                                     std::vector<Bank>()));
+    add_subgrid(*mesh, std::make_shared<FineTerrain>(settings, *mesh, problem->law, 1));
+    problem->has_pools = true;
   }
 
   /// Takes 6 by 6 squares for the mesh, of which 6 are divided, so that faces hang. The boundaries
@@ -128,7 +128,6 @@ struct Rough
     settings.mesh.rectangle = {origin, origin + Point{6 * size, 6 * size}};
     settings.mesh.size = size;
     settings.terrain.subgrid = mesh->subgrid ? 1.25 : 0;
-    settings.terrain.banks = false;
     if (!mesh->subgrid)
     {
       settings.terrain.elevation = formula_field("1000.3 + 0.3 * sin(x / 7) * cos(y / 5)");
@@ -151,6 +150,7 @@ struct Rough
 
     Notes notes;
     domain = make_square_domain({*problem, MPI_COMM_SELF, notes});
+    problem->has_pools = domain->first.subgrid_spacing > 0;
     discretization = &domain->distribute({}, {}).discretization;
     offline_data.emplace(*discretization);
   }
@@ -165,8 +165,8 @@ struct Rough
       Notes notes;
       approaches = place_structures(*problem, *mesh, notes);
     }
-    const NodeLayout &nodes =
-        problem->has_finite_volumes() ? discretization->vertex_layout : discretization->cell_layout;
+    const NodeLayout &nodes = problem->has_voronoi_cells() ? discretization->vertex_layout
+                                                           : discretization->pool_layout();
     State &state =
         states.emplace_back(LocalCells{discretization->mesh, &nodes}, nodes.block, MPI_COMM_SELF);
     auto made = std::make_unique<Scheme>(

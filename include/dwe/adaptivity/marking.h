@@ -19,6 +19,9 @@ struct Leaves : LocalCells
 
   /// The whole mesh may have so many cells.
   double most_cells = HUGE_VAL;
+
+  /// The layout of the cells, which is null where there are no ghosts.
+  const NodeLayout *cells = nullptr;
 };
 
 /// Says how fine the next mesh should be. A Domain refines what these flags ask for and what its

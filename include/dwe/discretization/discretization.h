@@ -9,6 +9,7 @@
 #include <deal.II/fe/fe.h>
 #include <deal.II/fe/mapping.h>
 #include <deal.II/grid/tria.h>
+#include <optional>
 
 namespace dwe
 {
@@ -56,6 +57,9 @@ public:
     return cell_nodes[cell->active_cell_index()];
   }
 
+  /// The nodes of the pools. A cell with a planar bed is one pool.
+  const NodeLayout &pool_layout() const { return pools ? *pools : cell_layout; }
+
   const CellShape shape;
   const std::shared_ptr<const dealii::Triangulation<dim>> triangulation;
   const std::unique_ptr<const dealii::FiniteElement<dim>> fe, continuous_fe;
@@ -77,7 +81,11 @@ public:
       own_squares; ///< The squares wait here, in the order of their nodes, for set_own_squares().
 
 private:
+  /// Takes the `mesh`, and lays out its pools. Collective.
+  void set_mesh(std::shared_ptr<const Mesh> local);
+
   Indices cell_nodes;
+  std::optional<NodeLayout> pools;
 };
 
 } // namespace dwe

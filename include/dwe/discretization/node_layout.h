@@ -5,13 +5,14 @@
 #include <dwe/base/mpi.h>
 
 #include <deal.II/lac/la_parallel_vector.h>
+#include <dwe/mesh/mesh.h>
 
 namespace dwe
 {
 using GhostedVector = dealii::LinearAlgebra::distributed::Vector<double>;
 
 /// A DoFHandler's unknowns on this rank, in nodes of `block` consecutive unknowns each. A node is a
-/// cell for DG, and a vertex for finite volumes.
+/// cell for DG, a vertex for finite volumes, and a pool on the fine terrain.
 ///
 /// Nodes are numbered like the local entries of a GhostedVector: first the owned ones, then the
 /// ghosts. Unknown i of a node is the local entry block node + i.
@@ -22,6 +23,9 @@ public:
   NodeLayout(const dealii::IndexSet &locally_owned_dofs,
              const dealii::IndexSet &locally_relevant_dofs, unsigned int block, MPI_Comm comm);
 
+  /// Lays out the pools of a @p mesh whose cells are the nodes of @p cells. Collective.
+  static NodeLayout of_pools(const NodeLayout &cells, const Mesh &mesh);
+
   bool is_owned(unsigned int node) const { return node < n_owned; }
   unsigned int n_ghosts() const { return n_nodes - n_owned; }
   std::size_t n_unknowns() const { return std::size_t{block} * n_nodes; }
@@ -31,10 +35,9 @@ public:
     return partitioner->global_to_local(dof) / block;
   }
 
-  dealii::types::global_dof_index dof_of(unsigned int node, unsigned int i = 0) const
+  dealii::types::global_dof_index dof_of(unsigned int node) const
   {
-    AssertIndexRange(i, block);
-    return partitioner->local_to_global(block * node + i);
+    return partitioner->local_to_global(block * node);
   }
 
   /// A pointer to the node's entries in a GhostedVector or a std::vector.

@@ -62,6 +62,7 @@ public:
   const Mesh &mesh;
   const NodeLayout &cell_layout;
   const NodeLayout &vertex_layout;
+  const NodeLayout &pool_layout;
 
   std::vector<CellGeometry> cells;
   std::vector<FaceGeometry> faces;

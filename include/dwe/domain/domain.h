@@ -97,8 +97,8 @@ struct DomainInput
   MPI_Comm comm;
   Notes &notes;
 
-  /// A run that resumes gets the mesh of its checkpoint. It keeps the spacing and the banks that it
-  /// had.
+  /// A run that resumes gets the mesh of its checkpoint. The settings must have had
+  /// take_saved_terrain().
   const Archive *checkpoint = nullptr;
 
   /// Whether FirstMesh::whole is wanted.

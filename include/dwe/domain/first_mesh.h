@@ -2,20 +2,22 @@
 
 #include <dwe/base/archive.h>
 #include <dwe/base/notes.h>
-#include <dwe/physics/problem.h>
-#include <dwe/subgrid/banks/bank.h>
+#include <dwe/mesh/mesh.h>
+#include <dwe/parameters/settings.h>
 
-/// The steps toward a case's first mesh that both shapes take. On squares they are collective.
+#include <string>
+
+/// The steps toward a case's first mesh that both shapes take.
 namespace dwe
 {
-/// Returns the settings with the terrain that the @p checkpoint was computed on, if there is one.
-Settings as_saved(Settings settings, const Archive *checkpoint, Notes &notes);
+/// Gives the @p settings the terrain and the mesh that the @p checkpoint was computed on.
+void take_saved_terrain(const Archive &checkpoint, Settings &settings, Notes &notes);
 
-/// Returns the banks of the checkpoint, or else those of the terrain if they are wanted.
-std::vector<Bank> choose_banks(const Settings &settings, const Mesh &mesh, double spacing,
-                               const Archive *checkpoint, Notes &notes);
+/// Adds to a checkpoint what take_saved_terrain() reads. The @p size is Mesh::size.
+void save_terrain(const Settings &settings, double spacing, double size, Archive &checkpoint);
 
-void describe_subgrid(double spacing, const Notes &of_banks, Notes &notes);
+/// Gives the account of a mesh's subgrid. Collective on squares.
+void describe_subgrid(const Mesh &mesh, Notes &notes);
 
 /// Returns the spacing of a subgrid as a case file gives it.
 std::string show_spacing(double spacing);

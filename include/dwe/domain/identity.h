@@ -2,13 +2,9 @@
 
 #include <dwe/base/archive.h>
 #include <dwe/parameters/settings.h>
-#include <dwe/subgrid/banks/bank.h>
 
 namespace dwe
 {
-/// The first release did not write this entry. It had no subgrid, and did not read a breakline's z.
-inline const std::string spacing_entry = "terrain/subgrid";
-
 /// What tells one first mesh from another.
 struct MeshIdentity
 {
@@ -21,7 +17,7 @@ struct MeshIdentity
   std::vector<double> fingerprint;
 
   double subgrid_spacing;
-  const std::vector<Bank> &banks;
+  double size; ///< See Mesh::size.
 };
 
 /// Returns the weight of term @p k in a fingerprint. Multiples of the golden ratio never repeat.

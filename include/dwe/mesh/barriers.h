@@ -12,6 +12,10 @@ namespace dwe
 /// Mesh::barriers. Throws InputError for a line that finds no edge.
 void cut_along_barriers(Mesh &mesh, const Settings &settings, Notes &notes);
 
+/// Warns that a barrier's @p end leaves a slit of this @p width beside the boundary.
+void warn_of_slit(const Settings::Structure &structure, double width, const Point &end,
+                  Notes &notes);
+
 /// Returns the loops that boundary_loops() would give if the mesh had not been cut.
 std::vector<Indices> outline_loops(const Mesh &mesh);
 

@@ -6,10 +6,19 @@
 
 namespace dwe
 {
-/// The case's mesh: read or generated, refined, with bed, friction, zones and boundaries in place,
-/// Delaunay if finite volumes need it, and numbered along a Hilbert curve.
+/// The case's mesh: read or generated, refined, with bed, friction, zones and boundaries in place.
 /// The limit on cells counts Verification::levels - 1 further refinements.
-Mesh build_mesh(const Settings &settings, Notes &notes);
+Mesh draft_mesh(const Settings &settings, Notes &notes);
+
+/// Makes a draft Delaunay if finite volumes need it, and numbers it along a Hilbert curve. Planar
+/// beds need its edges to be cut at the barriers, whereas pools do not.
+Mesh finish_mesh(Mesh mesh, const Settings &settings, bool cuts_at_barriers, Notes &notes);
+
+/// The case's finished mesh for planar beds.
+inline Mesh build_mesh(const Settings &settings, Notes &notes)
+{
+  return finish_mesh(draft_mesh(settings, notes), settings, true, notes);
+}
 
 /// The Rectangle, the Outline, or the area of the raster's data.
 std::vector<Polygon> given_outline(const Settings &settings);

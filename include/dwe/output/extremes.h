@@ -12,14 +12,14 @@ inline double froude_number(double depth, double speed)
   return speed / std::sqrt(gravity * depth);
 }
 
-/// How the water of a cell moves, at the mean depth of its wet part; on the fine terrain, where it
-/// is deepest.
+/// How the water of a cell moves, at the mean depth of its wet part; on the fine terrain, that of a
+/// pool where it is deepest.
 struct Motion
 {
   Motion() = default;
 
   /// Water no deeper than @p wet_depth is a film, and has no Froude number.
-  Motion(const Flood &flood, unsigned int cell, double wet_depth);
+  Motion(const Flood &flood, unsigned int pool, double wet_depth);
 
   double depth = 0;
   double speed = 0;

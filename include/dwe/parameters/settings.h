@@ -5,6 +5,7 @@
 #include <dwe/data/geometry.h>
 
 #include <array>
+#include <cmath>
 #include <filesystem>
 #include <optional>
 
@@ -33,8 +34,11 @@ struct Settings
     std::optional<std::array<unsigned int, 2>> subdivisions;
     unsigned int refinements = 0;
     Geometry breaklines;
-    Geometry banks;             ///< The lines of the banks that set-up has found in the terrain.
-    bool is_remembered = false; ///< Whether later runs of this process may take the same mesh.
+    // The next three members make the mesh of a checkpoint from before the pools again.
+    Geometry banks;               ///< The lines of the banks that its edges follow.
+    bool is_always_cut = false;   ///< Whether barriers cut it on the fine terrain too.
+    bool has_former_size = false; ///< Whether the default Size is the one for planes.
+    bool is_remembered = false;   ///< Whether later runs of this process may take the same mesh.
   };
 
   struct Terrain
@@ -43,7 +47,15 @@ struct Settings
     /// Whether refinement samples the elevation again, or interpolates the coarse mesh's bed.
     bool sample_when_refining = true;
     std::optional<double> subgrid = {}; ///< The spacing of the samples, or 0 for `off`.
-    bool banks = true;
+    std::optional<double> banks = {};   ///< The least height of a divide, or 0 for `off`.
+
+    /// Returns how far a low must lie below its pass to have a pool of its own, in m.
+    double least_divide() const
+    {
+      // This is a kerb's height, and twice the noise of a laser survey.
+      constexpr double usual = 0.1;
+      return banks == 0.0 ? HUGE_VAL : banks.value_or(usual);
+    }
   };
 
   struct Friction

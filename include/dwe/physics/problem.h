@@ -48,6 +48,9 @@ struct Problem
     return settings.discretization.scheme == Settings::Discretization::Scheme::finite_volume;
   }
 
+  /// Whether the nodes are the mesh's vertices. On the fine terrain a finite volume is a pool.
+  bool has_voronoi_cells() const { return has_finite_volumes() && !has_pools; }
+
   const Settings &settings;
   std::shared_ptr<const FrictionLaw> law;
   std::vector<std::unique_ptr<BoundaryCondition>> conditions; ///< One for each Settings::Boundary.
@@ -55,6 +58,8 @@ struct Problem
   std::vector<Switches> switches; ///< The switching state of each structure.
   std::vector<Reach> reaches;     ///< The reaches of the open boundaries, found on the first mesh.
   Scales scales;
+  bool has_pools =
+      false; ///< Whether the run is on the fine terrain. It is set with the first mesh.
   /// The share of a cell that the narrowest stream covers; below 1 only on the fine terrain.
   double narrowest_stream = 1;
   Regularization regularization;

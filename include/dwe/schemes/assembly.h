@@ -25,11 +25,12 @@ struct Transfer
   }
 };
 
-/// A cell's entry of Flood::flow, or on the fine terrain its Flood::Fine::drive.
+/// A cell's entry of Flood::flow, or on the fine terrain a pool's Flood::Fine::drive.
 struct CellFlow
 {
-  unsigned int cell;
+  unsigned int cell; ///< The cell, or the pool.
   Point flow;
+  Point discharge = {}; ///< A pool's part of its cell's mean discharge per unit width.
 };
 
 /// The part of a Scheme that couples its nodes: the fluxes F(v), and their derivatives.
@@ -69,6 +70,9 @@ public:
   /// level is stiffly tied to the neighbours'. The preconditioner ties together the cells at one
   /// vertex.
   using Vertices = std::array<unsigned int, 4>;
+  /// Prepares pond_vertices() for a system on these @p nodes. Where two waters meet at a vertex, it
+  /// may give them different numbers, which are then below 4 times the number of nodes.
+  virtual void find_ponds(const Indices & /*nodes*/) {}
   virtual std::optional<Vertices> pond_vertices(unsigned int /*node*/, double /*weight*/) const
   {
     return std::nullopt;

@@ -2,6 +2,11 @@
 
 #include <dwe/mesh/geometry/pixel_grid.h>
 #include <dwe/schemes/flood.h>
+#include <dwe/state/state_field.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
 
 /// A Flood on the fine terrain: how it is filled in, and read at points.
 namespace dwe
@@ -9,32 +14,33 @@ namespace dwe
 /// A point at which results are read many times. It serves on planar beds too.
 struct Probe
 {
-  /// The cell whose water lies here. Between a bank and the edges that stand for it, that is a cell
-  /// next door.
-  unsigned int cell;
+  unsigned int cell, pool;
   Corners lambda;
   double bed;
+  // The remaining members serve on the fine terrain.
   double relief = 0;       ///< The bed less the cell's plane.
-  double conductivity = 0; ///< K, on the fine terrain.
-  double hollow = 0;       ///< The depth here of a small hollow when it is full.
+  double conductivity = 0; ///< The friction law's K.
+  Point sheet_drive = {};  ///< See Runoff::drive.
 
-  /// The height of the water over the ground, which is negative where that is dry. @p water is a
-  /// Flood::Fine, or has the same members.
+  /// The height of a pool's own water over the ground, which is negative where that is dry. @p
+  /// water is a Flood::Fine, or has the same members.
+  template <typename Water>
+  double own_height(const Water &water) const
+  {
+    const auto &[a, b, c] = water.surface;
+    const double height = interpolate({a, b, c}, lambda) - relief;
+    return water.deepest > 0 ? height : std::min(0.0, height);
+  }
+  /// The same, or the depth of the sheet of rain where that is more.
   template <typename Water>
   double height_of(const Water &water) const
   {
-    const auto &[a, b, c] = water.surface;
-    const double over = std::min<double>({interpolate({a, b, c}, lambda) - relief, water.deepest,
-                                          std::max(0.0, water.highest - bed)});
-    const double rain = std::max<double>(water.sheet, hollow - water.drawdown);
-    return rain > 0 ? std::max(over, rain) : over;
+    return water.sheet > 0 ? std::max<double>(own_height(water), water.sheet) : own_height(water);
   }
-
   double height(const Flood &flood) const
   {
-    return flood.fine.empty() ? interpolate(flood.v[cell], lambda) : height_of(flood.fine[cell]);
+    return flood.fine.empty() ? interpolate(flood.v[cell], lambda) : height_of(flood.pools[pool]);
   }
-
   Flood::Water read(const Flood &flood) const;
 };
 
@@ -48,34 +54,30 @@ struct PixelProbe
   Probe probe;
 };
 
-/// The pixels of the owned cells on which a cell's water lies. Each of those belongs to one cell,
-/// which may be a ghost.
+/// The pixels of a cell on the fine terrain. A ghost has none.
 std::vector<PixelProbe> pixel_probes(const Mesh &mesh, unsigned int cell, const PixelGrid &grid);
+
+/// Returns the v of a pool's water. A planar cell is one pool.
+inline const Corners &surface_of(const Flood &flood, unsigned int pool)
+{
+  return flood.fine.empty() ? flood.v[pool] : flood.pools[pool].surface;
+}
 
 /// Returns the greatest depth in one cell, on any bed. It is not positive where the cell is dry.
 double greatest_depth(const Flood &flood, unsigned int cell);
 
-/// The rain that a node holds besides its own water, in mean depths.
-struct DetainedRain
-{
-  double sheet = 0, hollows = 0;
-  double filled = 0; ///< The share of the hollows' room that is filled.
+/// Each pool has its Flood::Fine::drive in the first two of its numbers.
+StateField drive_field();
 
-  DetainedRain() = default;
-  DetainedRain(const Subgrid &subgrid, unsigned int node, double area, double sheet_volume,
-               double hollows_volume);
-};
+/// Sets all of a cell's water but the drives, from the @p solution and from the volumes of the
+/// @p sheets, which may be null. Both have three numbers for each pool.
+void set_fine_water(unsigned int cell, const double *solution, const double *sheets, Flood &flood);
 
-/// Sets all of a cell's Flood::Fine but its drive.
-void set_fine_water(unsigned int cell, const Corners &surface, const DetainedRain &rain,
-                    Flood &flood);
+/// Gives a cell the drive of its fullest pool.
+void set_cell_drive(unsigned int cell, Flood &flood);
 
-/// The v with the volume of the water under the surface and of this mean depth of rain, and as
-/// nearly as it can with their moments.
-Corners spread_over_plane(const Mesh &mesh, unsigned int cell, const Corners &surface, double rain);
-
-/// Sets a cell's Fine::drive, and the Flood::flow with which its v carries the same discharge.
-void set_drive(unsigned int cell, const Point &drive, Flood &flood);
+/// Returns the Flood::flow with which a cell's v carries this mean @p discharge per unit width.
+Point flow_for(const Flood &flood, unsigned int cell, const Point &discharge);
 
 /// Returns a cell's bed for the files that show one linear depth a cell. On the fine terrain it is
 /// moved so that bed + v is the true level.

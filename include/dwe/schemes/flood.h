@@ -29,25 +29,25 @@ struct Flood
   /// moved the water. If it is empty, velocity() applies the friction law to the level's slope.
   std::vector<Point> flow = {};
 
-  /// A cell's water on the fine terrain.
+  /// The water of a pool of the fine terrain; see doc/subgrid.md.
   struct Fine
   {
-    Corners surface{}; ///< The level less the cell's bed.
-    Point drive;       ///< The discharge per unit width over K c(H).
-    double sheet = 0;  ///< The mean depth of the rain that runs over its dry part.
-    /// How far below their boundaries the terrain's small hollows stand, which rain fills on its
-    /// way.
-    double drawdown = 0;
-    /// No point is deeper under the surface than all the cell's water would stand on it.
-    double deepest = 0;
-    /// The water is nowhere above this level, even where its plane passes over higher ground.
-    double highest = HUGE_VAL;
-  };
+    Corners surface{};   ///< The level less the cell's bed.
+    Point drive;         ///< The discharge per unit width over K c(H).
+    double sheet = 0;    ///< The mean depth of the rain that runs over the dry ground of its cell.
+    double drawdown = 0; ///< This is always 0, since a hollow is a pool.
+    double deepest = 0;  ///< The greatest depth, which is 0 in a dry pool.
+    double highest = HUGE_VAL; ///< The level of the highest water, or infinity in a dry pool.
 
-  /// Each cell's water on the fine terrain; empty unless `Terrain/Subgrid` is on. Then v is the
-  /// water spread over the cell's plane, with its true volume, and bed + v is its level only where
+    /// A dry pool's surface touches its lowest ground, to this rounding in m.
+    static constexpr double touching = 1e-9;
+  };
+  /// The water of each cell's fullest pool; empty unless `Terrain/Subgrid` is on. Then v is all the
+  /// cell's water spread over its plane, with its true volume, and bed + v is its level only where
   /// all the cell is wet. at() gives the truth.
   std::vector<Fine> fine = {};
+  /// The water of all pools, in the solver's own order.
+  std::vector<Fine> pools = {};
 
   /// The ground and the water at a point.
   struct Water

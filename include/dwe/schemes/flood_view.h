@@ -24,6 +24,7 @@ public:
 
 private:
   void update_flows();
+  void update_drives(const std::vector<CellFlow> &of_pools);
   void update_ghost_flows();
 
   const Scheme &scheme;

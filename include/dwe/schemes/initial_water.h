@@ -18,14 +18,14 @@ public:
   /// double the error.
   std::vector<double> linear_in_cells(const Problem &problem) const;
 
-  /// The v of cut-cell DG and of finite volumes on the fine terrain.
-  std::vector<double> on_fine_cells(const Problem &problem) const;
-  std::vector<double> on_fine_vertices(const Problem &problem) const;
+  /// The v of each pool of the fine terrain.
+  std::vector<double> in_pools(const Problem &problem) const;
 
   double greatest_depth(unsigned int c) const;
 
 private:
-  Corners with_given_depth(unsigned int c) const;
+  std::vector<Corners> pools_of_cell(unsigned int c) const;
+  std::vector<Corners> with_given_depth(unsigned int c) const;
 
   const Field *level(unsigned int c) const { return levels[mesh.cells[c].region]; }
   std::optional<double> level_at(unsigned int c, unsigned int corner) const;

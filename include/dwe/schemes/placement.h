@@ -6,6 +6,7 @@
 #include <dwe/schemes/forcing/rated_outlet.h>
 #include <dwe/schemes/structures/links.h>
 
+#include <dwe/subgrid/sample.h>
 #include <mpi.h>
 
 namespace dwe
@@ -41,7 +42,8 @@ private:
   Placement(const Problem &problem, const Mesh &mesh, MPI_Comm comm);
 };
 
-/// A cell's side on a boundary, as parts of an inlet.
+/// A cell's side on a boundary, as parts of an inlet. On the fine terrain those are the samples of
+/// a @p profile.
 std::vector<Inlet::Face> section_of(const Problem &problem, const Mesh &mesh, unsigned int cell,
-                                    unsigned int side);
+                                    unsigned int side, const Profile *profile);
 } // namespace dwe

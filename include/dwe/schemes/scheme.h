@@ -12,6 +12,7 @@
 
 namespace dwe
 {
+class Joints;
 class StructureFlow;
 class TiltControl;
 class TiltDamping;
@@ -79,6 +80,18 @@ public:
   /// Sill.
   bool is_crest(unsigned int face) const { return !crests.empty() && crests[face]; }
 
+  /// Returns the plane from which the v of a DG cell or of a pool counts.
+  const Corners &bed(unsigned int node) const
+  {
+    return offline_data.mesh.cells[cell_of(offline_data.mesh, node)].bed;
+  }
+  /// Returns the area over which an error of the node's volume counts as a depth. For a pool it is
+  /// the geometric mean of its own and its cell's, so that a divide leaves a cell's part of a norm
+  /// alone.
+  double area_for_errors(unsigned int node) const
+  {
+    return error_areas.empty() ? area[node] : error_areas[node];
+  }
   double volume(unsigned int node) const { return layout.total(moments, node); }
 
   const Problem &problem;
@@ -95,7 +108,7 @@ public:
   /// The storage keeps these, unless a node has only one depth.
   std::vector<DepthRange> depth_ranges;
 
-  /// The storage keeps these for DG cells on the fine terrain, where finding one takes long.
+  /// The storage keeps these for pools, where finding one takes long.
   std::vector<double> highest_levels;
 
   /// These two go by face, and are empty in a case without crests.
@@ -105,6 +118,7 @@ public:
   // Each scheme's set-up function fills in the rest.
   CouplingGraph neighbours;
   std::vector<double> area;
+  std::vector<double> error_areas; ///< See area_for_errors().
   std::vector<int> imposed_by; ///< For each node, the boundary that imposes it. It may be empty.
   double flow_threshold = 0;   ///< Water that is no deeper enters no flux.
   bool keeps_depth_positive = true;
@@ -122,6 +136,7 @@ public:
   /// This says how the rates of change of the moments pass to an adapted mesh.
   TransferRule rule_for_rates = TransferRule::moments();
 
+  std::unique_ptr<const Joints> joints; ///< Only the fine terrain has joints.
   std::unique_ptr<Forcing> forcing;
   std::unique_ptr<Storage> storage;
   std::unique_ptr<Assembly> assembly;
@@ -135,9 +150,17 @@ public:
 
 void set_up_dg(Scheme &scheme, const Discretization<2> &discretization, const Placement &placement,
                State &state);
+void set_up_pools(Scheme &scheme, const Discretization<2> &discretization,
+                  const Placement &placement, State &state);
 void set_up_finite_volumes(Scheme &scheme, const Placement &placement, State &state);
 
+/// Gives a scheme whose nodes have three unknowns its graph, from the @p pairs that its fluxes
+/// couple.
+void set_up_linear_nodes(Scheme &scheme, const Placement &placement,
+                         std::vector<CouplingGraph::Pair> pairs);
+/// Gives a scheme of cut cells or pools its TiltControl, and its TiltDamping if that is needed.
+void set_up_safeguards(Scheme &scheme);
 /// Gives a scheme that has its areas its Forcing. Collective.
 void set_up_forcing(Scheme &scheme, const Placement &placement, State &state,
-                    const Forcing::Numbering &numbering, const Forcing::Sites &sites);
+                    const Forcing::Sites &sites);
 } // namespace dwe

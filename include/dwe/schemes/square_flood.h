@@ -10,9 +10,7 @@ namespace dwe
 class FloodOnTriangles
 {
 public:
-  /// On the fine terrain, Flood::at() works in any case. The cells' samples are only theirs @p
-  /// with_samples, which takes time and memory.
-  FloodOnTriangles(const Mesh &squares, bool with_samples);
+  explicit FloodOnTriangles(const Mesh &squares);
 
   /// Updates the triangles of the changed squares; all, if @p on_triangles has been on another
   /// mesh.

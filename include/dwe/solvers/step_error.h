@@ -23,9 +23,10 @@ public:
     double carry; ///< The carry at the step's start.
   };
 
-  /// The error is @p factor times the distance.
-  StepError(const Scales &scales, const NewtonTolerance &tolerance, double factor)
-      : scales(scales), tolerance(tolerance), factor(factor)
+  /// The error is @p factor times the distance. H_typical is no less than the @p least_depth.
+  StepError(const Scales &scales, const NewtonTolerance &tolerance, double factor,
+            double least_depth = 0)
+      : scales(scales), tolerance(tolerance), factor(factor), least_depth(least_depth)
   {
   }
 
@@ -45,7 +46,7 @@ private:
 
   const Scales &scales;
   const NewtonTolerance &tolerance;
-  const double factor;
+  const double factor, least_depth;
   std::vector<Sample> samples; ///< The nodes that have an error.
   double moving_area = 0, moving_volume = 0, n_changed = 0;
 };

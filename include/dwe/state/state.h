@@ -27,7 +27,7 @@ class State
 {
 public:
   /// Starts with a solution of zero, or with that of the @p checkpoint. A node has @p block
-  /// unknowns: one at a vertex, or three in a cell. The checkpoint must last until
+  /// unknowns: one at a vertex, or three in a cell or a pool. The checkpoint must last until
   /// close_checkpoint().
   State(const LocalCells &cells, unsigned int block, MPI_Comm comm,
         const Archive *checkpoint = nullptr);
@@ -44,6 +44,8 @@ public:
   const GhostedVector &solution() const { return fields.front().values; }
 
   const std::shared_ptr<const Mesh> &mesh() const { return its_mesh; }
+  /// Whether the nodes are pools. A rank without cells cannot tell from its mesh.
+  bool has_pools() const { return is_in_pools; }
 
   /// Fields that are registered from now on start at zero.
   void close_checkpoint() { checkpoint = nullptr; }
@@ -70,14 +72,20 @@ private:
   /// A field has one row of numbers for each owned node, or for each owned cell.
   unsigned int row_width(const StateField::Place &place) const;
   Indices whole_indices(const StateField::Place &place) const;
-  std::vector<double> keys(const StateField::Place &place) const;
+  /// A checkpoint names a row by one number, and a pool's row by a second, its index in its cell.
+  using Key = std::pair<double, double>;
+  std::vector<Key> keys(const StateField::Place &place) const;
+  unsigned int key_width(const StateField::Place &place) const
+  {
+    return place.is_on_unknowns && is_in_pools ? 2 : 1;
+  }
   void load(Entry &entry) const;
 
   std::shared_ptr<const Mesh> its_mesh;
   unsigned int block;
   MPI_Comm comm;
   const Archive *checkpoint;
-
+  bool is_in_pools;
   /// Each owned node's index in the whole mesh.
   Indices owned_nodes;
   std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;

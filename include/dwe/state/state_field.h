@@ -20,8 +20,8 @@ struct TransferRule
     moments
   };
 
-  /// A new cell's claim on an amount, given its @p volume of water.
-  using Weight = std::function<double(const Mesh &mesh, unsigned int cell, double volume)>;
+  /// The claim of a new cell or pool on an amount, given its @p area and its @p volume of water.
+  using Weight = std::function<double(double area, double volume)>;
 
   /// The field is zero on each new mesh, for its owner computes it again.
   static TransferRule reset() { return {Kind::reset, {}}; }
@@ -35,12 +35,12 @@ struct TransferRule
 
   static TransferRule amount_by_area()
   {
-    return amount([](const Mesh &mesh, unsigned int cell, double) { return mesh.area(cell); });
+    return amount([](double area, double) { return area; });
   }
 
   static TransferRule amount_by_water()
   {
-    return amount([](const Mesh &, unsigned int, double volume) { return volume; });
+    return amount([](double, double volume) { return volume; });
   }
 
   /// The numbers are the integrals of a function times each shape function. New cells take those of

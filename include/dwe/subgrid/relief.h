@@ -6,11 +6,8 @@
 
 namespace dwe
 {
-/// The terrain in one cell, and the water that a plane surface bed + v holds over it. Each integral
-/// over the cell is a sum over its samples.
-///
-/// The samples of the cell's edges are among them, so water that can cross an edge has a volume.
-/// A finite volume has a horizontal surface, and all its samples lie at the first corner.
+/// The ground of one pool, and the water that a plane surface bed + v holds over it. Each integral
+/// over the pool is a sum over its samples.
 class Relief final : public CellStorage
 {
 public:
@@ -48,6 +45,10 @@ public:
 
   std::vector<Sample> samples() const;
 
+  /// All the ground lies so much higher than its samples say, in m. An adapted mesh needs that to
+  /// hold still water at its level with its volume.
+  double lift = 0;
+
   /// Four samples, member by member, for the processor's vector unit. The last pack is filled up
   /// with copies that have no weight.
   struct Pack
@@ -57,6 +58,8 @@ public:
 
 private:
   Sample sample(std::size_t k) const;
+  /// Returns the surface as it stands over the samples.
+  Corners lowered(const Corners &v) const { return shifted(v, -lift); }
 
   std::vector<Pack> packs;
   double range_of_heights = 0;

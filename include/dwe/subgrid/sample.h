@@ -4,7 +4,8 @@
 #include <dwe/physics/friction_law.h>
 
 #include <algorithm>
-#include <bitset>
+#include <array>
+#include <vector>
 
 namespace dwe
 {
@@ -39,13 +40,15 @@ struct Sample
   ValueAndSlope depth(const Corners &v) const { return depth_over_foot(of(v) - foot); }
 };
 
-/// The ground that water must pass over to cross an edge. `second` runs along it from 0 to 1.
+/// The ground along a boundary's side. `second` runs along it from 0 to 1.
 using Profile = std::vector<Sample>;
 
-/// No profile has more samples than this.
-constexpr unsigned int most_profile_samples = 12;
-
-/// Which of a profile's samples lie on a crest, and so pass water as a weir. A link of finite
-/// volumes may gather the samples of all three sides.
-using CrestMarks = std::bitset<3 * most_profile_samples>;
+/// A part of the ground over which water passes from one pool into another. Its `weight` is its
+/// length in m.
+struct SillSample : Sample
+{
+  std::array<float, 2> normal; ///< The unit normal, from the first pool to the second.
+  /// The sill's height over the ground on both its sides, if it is a bank; otherwise 0.
+  float bank;
+};
 } // namespace dwe

@@ -227,12 +227,19 @@ public:
     return coarsened(cells, std::nullopt).has_value();
   }
 
-  void move(const Family &family, Mesh &mesh, double *solution) const override
+  std::vector<Group> move(const std::vector<Family> &families, Mesh &mesh,
+                          double *solution) const override
   {
-    const std::optional<PlanarWater> water =
-        coarsened(family.before, mesh.cells[family.after.first].bed);
-    Assert(water.has_value(), ExcMessage("Cells were coarsened that the water does not allow."));
-    refine(water.value(), family.after, mesh, solution);
+    std::vector<Group> groups;
+    for (const Family &family : families)
+    {
+      const std::optional<PlanarWater> water =
+          coarsened(family.before, mesh.cells[family.after.first].bed);
+      Assert(water.has_value(), ExcMessage("Cells were coarsened that the water does not allow."));
+      refine(water.value(), family.after, mesh, solution);
+      groups.push_back(Group::of_cells(family));
+    }
+    return groups;
   }
 
 private:

@@ -11,12 +11,22 @@ namespace dwe
 {
 namespace
 {
-/// Applies a TransferRule to one quantity of a field. In each cell that quantity has `count`
-/// numbers, and those of the next cell lie `stride` numbers further.
+/// The places of a field's numbers, which are the cells or the scheme's nodes, on both meshes.
+struct Places
+{
+  double (*area)(const Mesh &mesh, unsigned int place);
+  std::vector<std::pair<unsigned int, unsigned int>> kept =
+      {};                           ///< The old and the new number of each unchanged one.
+  std::vector<Group> groups = {};   ///< The others.
+  std::vector<double> volumes = {}; ///< The water in each new one of the groups.
+};
+
+/// Applies a TransferRule to one quantity of a field. In each place that quantity has `count`
+/// numbers, and those of the next place lie `stride` numbers further.
 struct QuantityTransfer
 {
   const Mesh &old_mesh, &mesh;
-  const std::vector<double> &volumes; ///< The water in each new cell.
+  const Places &places;
   const TransferRule &rule;
   std::size_t count, stride;
   const double *before;
@@ -32,40 +42,49 @@ struct QuantityTransfer
     std::fill_n(after + stride * c, count, sum / double(count));
   }
 
+  double new_area(const Group &group) const
+  {
+    double area = 0;
+    for (const unsigned int c : group.after)
+      area += places.area(mesh, c);
+    return area;
+  }
+
   /// The new density is sum(area x density) / sum(area).
-  void move_density(const Family &family) const
+  void move_density(const Group &group) const
   {
     double integral = 0;
-    for (unsigned int c = family.before.first; c < family.before.end; ++c)
-      integral += old_mesh.area(c) * old_sum(c);
-    const double area = area_of(mesh, family.after);
-    for (unsigned int c = family.after.first; c < family.after.end; ++c)
+    for (const unsigned int c : group.before)
+      integral += places.area(old_mesh, c) * old_sum(c);
+    const double area = new_area(group);
+    for (const unsigned int c : group.after)
       set_sum(c, integral / area);
   }
 
-  /// A new cell gets the share weight / sum(weight) of the family's amount.
-  void move_amount(const Family &family) const
+  /// A new place gets the share weight / sum(weight) of the group's amount.
+  void move_amount(const Group &group) const
   {
+    const auto weight = [&](unsigned int c)
+    { return rule.weight(places.area(mesh, c), places.volumes[c]); };
     double amount = 0, weights = 0;
-    for (unsigned int c = family.before.first; c < family.before.end; ++c)
+    for (const unsigned int c : group.before)
       amount += old_sum(c);
-    for (unsigned int c = family.after.first; c < family.after.end; ++c)
+    for (const unsigned int c : group.after)
     {
-      Assert(rule.weight(mesh, c, volumes[c]) >= 0, ExcMessage("A weight must not be negative."));
-      weights += rule.weight(mesh, c, volumes[c]);
+      Assert(weight(c) >= 0, ExcMessage("A weight must not be negative."));
+      weights += weight(c);
     }
-    const double area = area_of(mesh, family.after);
-    for (unsigned int c = family.after.first; c < family.after.end; ++c)
-      set_sum(c, amount * (weights > 0 ? rule.weight(mesh, c, volumes[c]) / weights
-                                       : mesh.area(c) / area));
+    const double area = new_area(group);
+    for (const unsigned int c : group.after)
+      set_sum(c, amount * (weights > 0 ? weight(c) / weights : places.area(mesh, c) / area));
   }
 
   /// On a child, the parent's shape function phi_i is the sum over the child's corners x_j of
   /// phi_i(x_j) psi_j. So the parent's moment i is the sum of phi_i(x_j) m_j over its children.
-  void coarsen_moments(const Family &family) const
+  void coarsen_moments(const Group &group) const
   {
-    const unsigned int parent = family.after.first;
-    for (unsigned int c = family.before.first; c < family.before.end; ++c)
+    const unsigned int parent = group.after[0];
+    for (const unsigned int c : group.before)
       for (unsigned int j = 0; j < 3; ++j)
       {
         const Corners phi = barycentric(mesh, parent, old_mesh.corner(c, j));
@@ -75,13 +94,13 @@ struct QuantityTransfer
   }
 
   /// The children take the parent's linear function f, whose moments are area (f_j + sum f) / 12.
-  void refine_moments(const Family &family) const
+  void refine_moments(const Group &group) const
   {
-    const unsigned int parent = family.before.first;
+    const unsigned int parent = group.before[0];
     const Corners f =
         linear_inverse(scaled(load<3>(before + 3 * parent), 1 / old_mesh.area(parent)));
     double lacking = old_sum(parent);
-    for (unsigned int c = family.after.first; c < family.after.end; ++c)
+    for (const unsigned int c : group.after)
     {
       Corners values;
       for (unsigned int j = 0; j < 3; ++j)
@@ -91,33 +110,28 @@ struct QuantityTransfer
     }
 
     // Map coordinates use up half of the digits, which would otherwise show in the integral.
-    for (unsigned int k = 3 * family.after.first; k < 3 * family.after.end; ++k)
-      after[k] += lacking / (3 * family.after.size());
+    for (unsigned int k = 3 * group.after.front(); k < 3 * (group.after.back() + 1); ++k)
+      after[k] += lacking / double(3 * group.after.size());
   }
 
-  void move(const Family &family) const
+  void move() const
   {
     using Kind = TransferRule::Kind;
     if (rule.kind == Kind::reset)
       return;
-    if (family.before.size() == family.after.size())
-      std::copy_n(before + stride * family.before.first, count,
-                  after + stride * family.after.first);
-    else if (rule.kind == Kind::density)
-      move_density(family);
-    else if (rule.kind == Kind::amount)
-      move_amount(family);
-    else
-      family.after.size() == 1 ? coarsen_moments(family) : refine_moments(family);
+    Assert(rule.kind != Kind::moments || !mesh.subgrid,
+           ExcMessage("A pool's moments do not project onto another's."));
+    for (const auto &[from, to] : places.kept)
+      std::copy_n(before + stride * from, count, after + stride * to);
+    for (const Group &group : places.groups)
+      if (rule.kind == Kind::density)
+        move_density(group);
+      else if (rule.kind == Kind::amount)
+        move_amount(group);
+      else
+        group.after.size() == 1 ? coarsen_moments(group) : refine_moments(group);
   }
 };
-
-/// A cell on the fine terrain may get other samples when its neighbours change.
-bool is_unchanged(const Family &family, const Mesh &old_mesh, const Mesh &mesh)
-{
-  return family.before.size() == family.after.size() &&
-         &storage_of(old_mesh, family.before.first) == &storage_of(mesh, family.after.first);
-}
 } // namespace
 
 StateTransfer::StateTransfer(const Problem &problem, const State &state, std::vector<bool> still)
@@ -134,39 +148,45 @@ StateTransfer::StateTransfer(const Problem &problem, const State &state, std::ve
 State StateTransfer::onto(const std::shared_ptr<Mesh> &mesh) const
 {
   const Mesh &old_mesh = *state.mesh();
-  const std::vector<Family> families = find_families(old_mesh, *mesh);
-  std::vector<double> solution(3 * mesh->cells.size()), volumes(mesh->cells.size());
-
-  // The water of standard DG may be negative, and so cannot be a weight.
-  const bool is_positive =
-      problem.settings.discretization.scheme != Settings::Discretization::Scheme::dg;
-  for (const Family &family : families)
-    if (is_unchanged(family, old_mesh, *mesh))
+  Places cells{[](const Mesh &of, unsigned int cell) { return of.area(cell); }},
+      nodes{area_of_pool};
+  std::vector<double> solution(3 * n_pools(*mesh));
+  std::vector<Family> changed;
+  for (const Family &family : find_families(old_mesh, *mesh))
+    if (family.before.size() == family.after.size())
     {
-      mesh->cells[family.after.first].bed = old_mesh.cells[family.before.first].bed;
-      std::copy_n(state.solution().begin() + 3 * family.before.first, 3,
-                  &solution[3 * family.after.first]);
+      const auto [from, to] = cells.kept.emplace_back(family.before.first, family.after.first);
+      mesh->cells[to].bed = old_mesh.cells[from].bed;
+      for (const unsigned int pool : pools_of(old_mesh, from))
+        nodes.kept.emplace_back(pool,
+                                pool - first_pool_of(old_mesh, from) + first_pool_of(*mesh, to));
     }
     else
-    {
-      water->move(family, *mesh, solution.data());
-      for (unsigned int c = family.after.first; c < family.after.end && is_positive; ++c)
-        volumes[c] = mesh->area(c) * storage_of(*mesh, c).mean_depth(load<3>(&solution[3 * c]));
-    }
+      cells.groups.push_back(Group::of_cells(changed.emplace_back(family)));
+  for (const auto &[from, to] : nodes.kept)
+    std::copy_n(state.solution().begin() + 3 * from, 3, &solution[3 * to]);
+  nodes.groups = water->move(changed, *mesh, solution.data());
   Assert(std::all_of(solution.begin(), solution.end(), [](double v) { return std::isfinite(v); }),
          ExcMessage("The transferred water must be finite."));
+
+  // The water of standard DG may be negative, and so cannot be a weight.
+  cells.volumes.resize(mesh->cells.size());
+  nodes.volumes.resize(n_pools(*mesh));
+  if (problem.settings.discretization.scheme != Settings::Discretization::Scheme::dg)
+    for (const Group &group : nodes.groups)
+      for (const unsigned int node : group.after)
+        cells.volumes[cell_of(*mesh, node)] += nodes.volumes[node] =
+            area_of_pool(*mesh, node) *
+            storage_of(*mesh, node).mean_depth(load<3>(&solution[3 * node]));
 
   const auto move_field = [&](const StateField &field, const double *before, double *after)
   {
     const std::size_t count = field.place.is_on_unknowns ? 3 : 1;
-    for (unsigned int k = 0; k < field.place.components && !families.empty(); ++k)
-    {
-      const QuantityTransfer quantity{old_mesh,   *mesh,    volumes,
-                                      field.rule, count,    count * field.place.components,
-                                      before + k, after + k};
-      for (const Family &family : families)
-        quantity.move(family);
-    }
+    for (unsigned int k = 0; k < field.place.components && !mesh->cells.empty(); ++k)
+      QuantityTransfer{old_mesh,   *mesh,    field.place.is_on_unknowns ? nodes : cells,
+                       field.rule, count,    count * field.place.components,
+                       before + k, after + k}
+          .move();
   };
   State next = state.adapted_to(mesh, move_field);
   std::copy(solution.begin(), solution.end(), next.solution().begin());

@@ -178,11 +178,11 @@ std::vector<SquareLayout::BoundaryEdge> survey_boundary(const Settings &settings
                          midpoint(excerpt.extent().lower, excerpt.extent().upper),
                          settings.origin("Input/Coordinate system"), notes);
   edges_along(settings.mesh.breaklines, excerpt, notes);
-  check_barriers(excerpt, settings, notes);
+
   assign_boundaries(excerpt, settings, notes);
 
   std::map<unsigned int, double> roofs;
-  for (const auto &[cell, weights] :
+  for (const auto &[cell, weights, pool] :
        settings.roofs_drain ? roof_areas(settings, excerpt) : std::vector<Share>())
     for (unsigned int i = 0; i < 3; ++i)
       if (weights[i] != 0 && weights[(i + 1) % 3] != 0)

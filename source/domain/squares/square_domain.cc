@@ -6,8 +6,8 @@
 #include <dwe/domain/squares/square_domain.h>
 #include <dwe/mesh/part.h>
 #include <dwe/schemes/square_flood.h>
-#include <dwe/subgrid/sampling.h>
 
+#include <dwe/subgrid/subgrid.h>
 #include <numeric>
 
 namespace dwe
@@ -19,6 +19,8 @@ constexpr double imbalance_of_weights = 1.3;
 
 /// Each row of this table has a square's key and its bed.
 const std::string squares_entry = "mesh/squares";
+/// Each row of this one has a square's key, the index of one of its pools, and that pool's lift.
+const std::string lifts_entry = "mesh/lifted pools";
 } // namespace
 
 std::unique_ptr<Domain> make_square_domain(const DomainInput &input)
@@ -35,7 +37,7 @@ SquareDomain::SquareDomain(const DomainInput &input)
   Mesh own = make_first_mesh(input);
   if (input.keeps_whole_mesh)
   {
-    const FloodOnTriangles view(*gather(std::make_shared<const Mesh>(own)), true);
+    const FloodOnTriangles view(*gather(std::make_shared<const Mesh>(own)));
     first.whole = {view.triangles, &view.triangles->mesh};
   }
   if (input.checkpoint != nullptr && settings.adaptivity.levels > 0)
@@ -71,11 +73,10 @@ void SquareDomain::sample(Mesh &own, const Mesh &known) const
   {
     const CellsByKey known_cells(known);
     for (unsigned int c = 0; c < cells.size(); ++c)
-      if (const unsigned int same = known_cells(double(key_of(own, c)));
-          same != no_index && known.squares->cells[same].is_cut_like(own.squares->cells[c]))
+      if (const unsigned int same = known_cells(double(key_of(own, c))); same != no_index)
         cells[c] = known.subgrid->cells[same];
   }
-  mpi::with_shared_errors(comm, [&] { add_subgrid(own, terrain, std::move(cells)); });
+  add_subgrid(own, terrain, std::move(cells));
 }
 
 /// Makes the owned squares, whose beds are final, the leaves, together with their ghosts.
@@ -83,7 +84,8 @@ void SquareDomain::complete(Mesh own)
 {
   discretization->set_own_squares(std::move(own));
   its_leaves.mesh = discretization->mesh;
-  its_leaves.nodes = &discretization->cell_layout;
+  its_leaves.nodes = &discretization->pool_layout();
+  its_leaves.cells = &discretization->cell_layout;
   its_leaves.levels.clear();
   if (settings.adaptivity.levels > 0)
     for (const Square &square : its_leaves.mesh->squares->cells)
@@ -103,6 +105,12 @@ void SquareDomain::rediscretize()
   beds = mpi::recut(beds, 1, own.cells.size(), comm);
   for (unsigned int c = 0; c < beds.size(); ++c)
     own.cells[c].bed = beds[c];
+  if (terrain)
+  {
+    std::vector<double> lifts = old->subgrid->lifts();
+    lifts.resize(n_owned_pools(*old));
+    own.subgrid = own.subgrid->lifted(mpi::recut(lifts, 1, n_pools(own), comm));
+  }
   complete(std::move(own));
 }
 
@@ -144,7 +152,7 @@ Domain::Partition SquareDomain::distribute(const std::vector<Approach> &given, c
   std::vector<Line> wanted_ties;
   for (Approach &approach : approaches)
   {
-    auto &[one, other] = approach.pools;
+    auto &[one, other] = approach.landings;
     mpi::share(comm, approach.structure, approach.station, approach.purpose, one.points,
                one.highest_ground, other.points, other.highest_ground);
     Line &tie = wanted_ties.emplace_back(one.points);
@@ -189,8 +197,8 @@ void SquareDomain::rebalance(const Load &load)
 void SquareDomain::resample()
 {
   Assert(terrain != nullptr, ExcMessage("Only the fine terrain has samples."));
-  terrain = std::make_shared<FineTerrain>(settings, *its_leaves.mesh, problem.law, terrain->spacing,
-                                          terrain->banks);
+  terrain =
+      std::make_shared<FineTerrain>(settings, *its_leaves.mesh, problem.law, terrain->spacing);
   rediscretize();
 }
 
@@ -219,6 +227,13 @@ void SquareDomain::save(Archive &checkpoint) const
     rows.push_back(double(key_of(mesh, c)));
     rows.insert(rows.end(), mesh.cells[c].bed.begin(), mesh.cells[c].bed.end());
   }
+  if (!terrain)
+    return;
+  std::vector<double> &lifts = checkpoint.rows(lifts_entry, 3);
+  for (unsigned int pool = 0; pool < n_owned_pools(mesh); ++pool)
+    if (const unsigned int c = cell_of(mesh, pool); mesh.subgrid->pool(pool).relief.lift != 0)
+      lifts.insert(lifts.end(), {double(key_of(mesh, c)), double(pool - first_pool_of(mesh, c)),
+                                 mesh.subgrid->pool(pool).relief.lift});
 }
 
 /// Refines this rank's cells of the first mesh into those of the checkpoint, and returns them.
@@ -251,7 +266,8 @@ Mesh SquareDomain::load(const Archive &checkpoint, const Mesh &first_cells)
                           {
                             if (const unsigned int c = cells(row[0]); c != no_index)
                             {
-                              own.cells[c].bed = dwe::load<3>(row + 1);
+                              if (!terrain)
+                                own.cells[c].bed = dwe::load<3>(row + 1);
                               ++found;
                             }
                           });
@@ -259,6 +275,18 @@ Mesh SquareDomain::load(const Archive &checkpoint, const Mesh &first_cells)
     throw InputError({checkpoint.file, 0},
                      "the checkpoint's squares are no refinement of this case's",
                      "Start again without --resume.");
+  if (!terrain)
+    return own;
+  std::vector<double> lifts(n_pools(own));
+  checkpoint.for_each_row(lifts_entry, 3,
+                          [&](const double *row)
+                          {
+                            if (const unsigned int c = cells(row[0]);
+                                c != no_index && row[1] >= 0 &&
+                                row[1] < double(pools_of(own, c).size()))
+                              lifts[first_pool_of(own, c) + unsigned(row[1])] = row[2];
+                          });
+  own.subgrid = own.subgrid->lifted(lifts);
   return own;
 }
 } // namespace dwe

@@ -5,12 +5,13 @@
 #include <dwe/domain/identity.h>
 #include <dwe/domain/squares/excerpt.h>
 #include <dwe/domain/squares/square_domain.h>
+#include <dwe/mesh/barriers.h>
 #include <dwe/mesh/build.h>
 #include <dwe/mesh/part.h>
 #include <dwe/physics/survey.h>
 #include <dwe/schemes/space.h>
 #include <dwe/subgrid/choice.h>
-#include <dwe/subgrid/sampling.h>
+#include <dwe/subgrid/subgrid.h>
 
 namespace dwe
 {
@@ -67,21 +68,26 @@ Mesh SquareDomain::make_first_mesh(const DomainInput &input)
   own.squares = named;
   describe(own, notes);
 
-  const Settings chosen = as_saved(settings, input.checkpoint, notes);
-  const double spacing = first.subgrid_spacing = choose_subgrid(chosen, own, deepest, notes);
-  Notes of_banks, of_gaps;
-  std::vector<Bank> banks = choose_banks(chosen, own, spacing, input.checkpoint, of_banks);
+  Notes of_choice, of_gaps;
+  const double spacing = first.subgrid_spacing = choose_subgrid(settings, own, deepest, of_choice);
+  if (spacing == 0)
+    mpi::on_first_rank(comm, [&] { check_barriers(*excerpt, settings, notes); });
+  notes.add_new(of_choice);
   first.identity =
-      identify(settings, {"squares", n_whole_cells(own), fingerprint(own), spacing, banks},
+      identify(settings, {"squares", n_whole_cells(own), fingerprint(own), spacing, layout->size},
                input.checkpoint);
   ground.report(of_gaps);
   if (spacing > 0)
   {
-    terrain = std::make_shared<FineTerrain>(settings, own, problem.law, spacing, std::move(banks));
+    terrain = std::make_shared<FineTerrain>(settings, own, problem.law, spacing);
+    layout->forget_barriers();
+    for (Square &square : named->cells)
+      for (Square::Side &side : square.sides)
+        side.beyond = side.beyond == Square::Beyond::barrier ? Square::Beyond::cell : side.beyond;
     sample(own, {});
     initial_depth = greatest_initial_depth(settings, own);
-    describe_subgrid(spacing, of_banks, notes);
-    terrain->report(of_gaps);
+    describe_subgrid(own, notes);
+    terrain->ground.report(of_gaps);
   }
   gather_notes(of_gaps, comm, notes);
   if (terrain || !settings.boundaries.empty())

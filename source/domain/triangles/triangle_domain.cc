@@ -7,8 +7,10 @@
 #include <dwe/mesh/limits.h>
 #include <dwe/physics/survey.h>
 #include <dwe/schemes/space.h>
+#include <dwe/subgrid/before_pools.h>
 #include <dwe/subgrid/choice.h>
-#include <dwe/subgrid/sampling.h>
+#include <dwe/subgrid/fine_terrain.h>
+#include <dwe/subgrid/subgrid.h>
 
 namespace dwe
 {
@@ -17,7 +19,8 @@ namespace
 /// METIS balances the work to 3 %.
 constexpr double imbalance_of_metis = 1.05;
 
-const std::string depths_entry = "mesh/depths", beds_entry = "mesh/beds";
+const std::string depths_entry = "mesh/depths", beds_entry = "mesh/beds",
+                  lifts_entry = "mesh/lifts";
 
 std::vector<double> fingerprint(const Mesh &mesh)
 {
@@ -35,39 +38,28 @@ std::vector<double> fingerprint(const Mesh &mesh)
   return sums;
 }
 
-/// Returns the case's first mesh, with the terrain inside its cells if that is on. A generated mesh
-/// is then made again, to follow the banks that were found.
+/// Returns the case's first mesh, with the terrain inside its cells if that is on.
 Mesh make_first_mesh(const DomainInput &input, Archive &identity)
 {
   Notes &notes = input.notes;
-  const Settings settings = as_saved(input.problem.settings, input.checkpoint, notes);
-  const Notes of_case = notes;
-  Mesh mesh = build_mesh(settings, notes);
-
+  const Settings &settings = input.problem.settings;
+  Mesh mesh = draft_mesh(settings, notes);
   const Survey survey(input.problem, mesh, greatest_initial_depth(settings, mesh));
-  const double spacing = choose_subgrid(settings, mesh, survey.scales.back().deepest, notes);
-  Notes of_banks;
-  std::vector<Bank> banks = choose_banks(settings, mesh, spacing, input.checkpoint, of_banks);
-  if (!banks.empty() && mesh.size > 0)
-  {
-    Settings with_banks = settings;
-    with_banks.mesh.banks = courses_of(banks);
-    mesh = build_mesh(with_banks, notes = of_case);
-  }
-
-  identity = identify(settings, {"triangles", mesh.cells.size(), fingerprint(mesh), spacing, banks},
-                      input.checkpoint);
+  Notes of_choice;
+  const double spacing = choose_subgrid(settings, mesh, survey.scales.back().deepest, of_choice);
+  mesh = finish_mesh(std::move(mesh), settings, spacing == 0 || settings.mesh.is_always_cut, notes);
+  notes.add_new(of_choice);
+  identity =
+      identify(settings, {"triangles", mesh.cells.size(), fingerprint(mesh), spacing, mesh.size},
+               input.checkpoint);
   if (spacing == 0)
     return mesh;
 
-  const auto terrain =
-      std::make_shared<FineTerrain>(settings, mesh, input.problem.law, spacing, std::move(banks));
-  add_subgrid(mesh, terrain);
-  describe_subgrid(spacing, of_banks, notes);
-
+  add_subgrid(mesh, std::make_shared<FineTerrain>(settings, mesh, input.problem.law, spacing));
+  describe_subgrid(mesh, notes);
   // Gaps in a raster are told once.
   Notes of_gaps;
-  terrain->report(of_gaps);
+  mesh.subgrid->terrain->ground.report(of_gaps);
   notes.add_new(of_gaps);
   return mesh;
 }
@@ -82,6 +74,16 @@ public:
     its_leaves = {{std::make_shared<const Mesh>()}, {}, Forest::level_step, most_cells};
     mpi::on_first_rank(comm, [&] { set_up(input); });
     mpi::share(comm, first.greatest_initial_depth, first.subgrid_spacing);
+    if (first.subgrid_spacing == 0)
+      return;
+    // The other ranks show their results on the terrain, and join their pools.
+    Mesh regions;
+    if (first.survey)
+      regions.regions = first.survey->regions;
+    mpi::share(comm, regions.regions);
+    if (!terrain)
+      terrain =
+          std::make_shared<FineTerrain>(settings, regions, problem.law, first.subgrid_spacing);
   }
 
   bool adapt(const Flags &flags, const Transfer &transfer) override
@@ -110,9 +112,8 @@ public:
     if (is_telling(load, comm))
       work.assign(load.busy.begin(), load.busy.end());
     AssertDimension(work.size(), its_leaves.mesh->cells.size());
-    Patch patch =
-        dwe::distribute(mesh, work, comm, mesh ? ties_of(problem, *mesh, placement.links) : Ties());
-    share_terrain(mesh.get(), settings, problem.law, patch, comm);
+    const Patch patch = dwe::distribute(
+        mesh, work, comm, mesh ? ties_of(problem, *mesh, placement.links) : Ties(), terrain);
     discretization = std::make_unique<Discretization<2>>(patch, comm);
     return {*discretization, std::move(placement)};
   }
@@ -125,12 +126,11 @@ public:
                        [&]
                        {
                          const Mesh &old = *its_leaves.mesh;
-                         terrain =
-                             std::make_shared<FineTerrain>(settings, *first.survey, problem.law,
-                                                           terrain->spacing, terrain->banks);
+                         terrain = std::make_shared<FineTerrain>(settings, *first.survey,
+                                                                 problem.law, terrain->spacing);
                          const auto next = std::make_shared<Mesh>(old);
                          add_subgrid(*next, terrain);
-                         next->cells = old.cells; // The water may have moved the beds.
+                         next->subgrid = next->subgrid->lifted(old.subgrid->lifts());
                          its_leaves.mesh = next;
                        });
   }
@@ -145,9 +145,14 @@ public:
     if (!forest)
       return;
     std::vector<double> &depths = checkpoint.arrays[depths_entry];
-    std::vector<double> &beds = checkpoint.arrays[beds_entry];
     for (const double level : its_leaves.levels)
       depths.push_back(level / Forest::level_step);
+    if (terrain)
+    {
+      checkpoint.arrays[lifts_entry] = its_leaves.mesh->subgrid->lifts();
+      return;
+    }
+    std::vector<double> &beds = checkpoint.arrays[beds_entry];
     for (const Mesh::Cell &cell : its_leaves.mesh->cells)
       beds.insert(beds.end(), cell.bed.begin(), cell.bed.end());
   }
@@ -174,6 +179,13 @@ private:
     its_leaves.mesh = leaves;
     if (input.checkpoint == nullptr)
       return;
+    if (terrain)
+    {
+      if (!is_before_pools(*input.checkpoint))
+        leaves->subgrid =
+            leaves->subgrid->lifted(input.checkpoint->array(lifts_entry, n_pools(*leaves)));
+      return;
+    }
     const std::vector<double> &beds = input.checkpoint->array(beds_entry, 3 * leaves->cells.size());
     for (unsigned int c = 0; c < leaves->cells.size(); ++c)
       leaves->cells[c].bed = load<3>(&beds[3 * c]);
@@ -208,8 +220,8 @@ private:
   const Settings &settings;
   const MPI_Comm comm;
 
-  // Only the first rank has these, and the last three only with adaptivity.
   std::shared_ptr<const FineTerrain> terrain;
+  // Only the first rank has these, and only with adaptivity.
   std::optional<Ground> ground;
   std::optional<Forest> forest;
   Indices nodes; ///< For each leaf, its node in the forest.

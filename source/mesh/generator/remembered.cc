@@ -7,7 +7,7 @@ namespace dwe
 {
 namespace
 {
-/// A case with banks is meshed twice, and a program may go back and forth between two cases.
+/// A program may go back and forth between a few cases.
 constexpr std::size_t most_remembered = 4;
 
 /// Returns all numbers of a layout that its mesh depends on.

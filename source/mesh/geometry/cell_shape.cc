@@ -31,16 +31,6 @@ class TriangleTiling final : public Tiling
     return whole_index_of(mesh, cell);
   }
 
-  Point anchor(const Mesh &mesh, unsigned int cell) const override { return mesh.centre(cell); }
-
-  Corners clamped(Corners lambda) const override
-  {
-    double sum = 0;
-    for (double &value : lambda)
-      sum += value = std::max(value, 0.0);
-    return {lambda[0] / sum, lambda[1] / sum, lambda[2] / sum};
-  }
-
   std::vector<Point> places_around(const Mesh &, unsigned int, unsigned int) const override
   {
     return {};

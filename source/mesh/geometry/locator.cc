@@ -11,6 +11,20 @@ namespace dwe
 {
 namespace
 {
+/// Returns @p lambda if that point lies in the cell, and else a point of the cell near it.
+Corners clamped(CellShape shape, Corners lambda)
+{
+  if (shape == CellShape::square)
+  {
+    const Point place = frame::place_of(lambda);
+    return frame::lambda_at(std::clamp(place.x, -1.0, 1.0), std::clamp(place.y, -1.0, 1.0));
+  }
+  double sum = 0;
+  for (double &value : lambda)
+    sum += value = std::max(value, 0.0);
+  return {lambda[0] / sum, lambda[1] / sum, lambda[2] / sum};
+}
+
 Segment whole_side(const Mesh &mesh, unsigned int cell, unsigned int k)
 {
   return {corner_position(mesh, cell, k), corner_position(mesh, cell, k + 1)};
@@ -107,7 +121,7 @@ struct Locator::Index
 
   Hit hit(unsigned int cell, const Point &point) const
   {
-    return {cell, tiling(mesh).clamped(barycentric(mesh, cell, point))};
+    return {cell, clamped(cell_shape(mesh), barycentric(mesh, cell, point))};
   }
 
   std::vector<Span> spans(const Segment &segment) const

@@ -36,18 +36,6 @@ class SquareTiling final : public Tiling
     return mesh.squares->cells[cell].id.key();
   }
 
-  /// A refined square lies on the same side of the banks as its root.
-  Point anchor(const Mesh &mesh, unsigned int cell) const override
-  {
-    return mesh.squares->grid.centre(mesh.squares->cells[cell].root());
-  }
-
-  Corners clamped(Corners lambda) const override
-  {
-    const Point place = frame::place_of(lambda);
-    return frame::lambda_at(std::clamp(place.x, -1.0, 1.0), std::clamp(place.y, -1.0, 1.0));
-  }
-
   /// A square's neighbours may be another rank's, so these are the places where their centres would
   /// be.
   std::vector<Point> places_around(const Mesh &mesh, unsigned int cell,
@@ -81,13 +69,6 @@ Point Square::Side::place_beyond() const
   return from + (0.5 + step) * (to - from) + step * Point{to.y - from.y, from.x - to.x};
 }
 
-bool Square::is_cut_like(const Square &other) const
-{
-  return n_sides == other.n_sides &&
-         std::equal(sides.begin(), sides.begin() + n_sides, other.sides.begin(),
-                    [](const Side &a, const Side &b) { return a.ends == b.ends; });
-}
-
 Mesh mesh_of_squares(const std::shared_ptr<const SquareLayout> &layout, std::vector<Square> squares,
                      std::vector<Mesh::Cell> ground)
 {
@@ -106,27 +87,4 @@ Mesh mesh_of_squares(const std::shared_ptr<const SquareLayout> &layout, std::vec
   return mesh;
 }
 
-Lists<unsigned int> find_neighbours(const Mesh &mesh)
-{
-  const CellsByKey cells(mesh);
-  const SquareGrid &grid = mesh.squares->grid;
-  Lists<unsigned int> neighbours;
-  for (const Square &square : mesh.squares->cells)
-  {
-    for (unsigned int k = 0; k < square.n_sides; ++k)
-    {
-      unsigned int &found = neighbours.entries.emplace_back(no_index);
-      if (square.sides[k].beyond != Square::Beyond::cell)
-        continue;
-      // A neighbour is a level finer, as fine, or a level coarser.
-      const SquareId finer =
-          grid.at(grid.point(square.id, square.sides[k].place_beyond()), square.id.level + 1)
-              .value();
-      for (unsigned int up = 0; up <= std::min(2U, finer.level) && found == no_index; ++up)
-        found = cells(double(finer.ancestor(finer.level - up).key()));
-    }
-    neighbours.close();
-  }
-  return neighbours;
-}
 } // namespace dwe

@@ -14,7 +14,7 @@ namespace dwe
 namespace
 {
 constexpr std::string_view signature = "DWECKPT\n";
-constexpr std::uint64_t format_version = 2;
+constexpr std::uint64_t format_version = 3;
 constexpr std::size_t word = sizeof(std::uint64_t);
 
 /// The header holds the signature, the version and the length; from version 2 on also the head's

@@ -15,23 +15,30 @@ using Patch = std::array<Corners, 3>;
 void add_cell(const Flood &flood, unsigned int cell, const Point &velocity, FaceWater &face)
 {
   const Mesh &mesh = *flood.mesh;
-  const Corners &v = flood.v[cell], &surface = flood.surface(cell);
-  Corners wet{}; // These are the integrals of the shape functions over the wet part, per unit area.
+  const Corners &v = flood.v[cell];
+  const double area = mesh.area(cell),
+               volume = area * (flood.signed_depth ? mean(v) : mean_depth(v, CellShape::triangle));
+  face.volume += volume;
+  face.velocity_integral = face.velocity_integral + volume * velocity;
+  // The shares are the integrals of the shape functions over some wet ground, per unit area.
+  const auto add_level = [&](const Corners &shares, const Corners &surface, const Corners &bed)
+  {
+    face.wet_area += area * total(shares);
+    face.level_integral += area * (interpolate(surface, shares) + interpolate(bed, shares));
+  };
   if (mesh.subgrid)
-    wet = mesh.subgrid->cells[cell]->relief.wet_moments(surface);
+    for (const unsigned int pool : pools_of(mesh, cell))
+    {
+      const auto &[relief, shape] = mesh.subgrid->pool(pool);
+      const Corners &surface = flood.pools[pool].surface;
+      if (flood.pools[pool].deepest > 0)
+        add_level(scaled(relief.wet_moments(surface), shape.share), surface,
+                  mesh.subgrid->cells[cell]->frame.bed);
+    }
   else
     for (const SubTriangle &part : WetPart(v, CellShape::triangle))
       for (const Corners &lambda : part.corners)
-        for (unsigned int i = 0; i < 3; ++i)
-          wet[i] += part.fraction * lambda[i] / 3;
-
-  const double area = mesh.area(cell),
-               volume = area * (flood.signed_depth ? mean(v) : mean_depth(v, CellShape::triangle));
-  face.wet_area += area * total(wet);
-  face.volume += volume;
-  face.level_integral +=
-      area * (interpolate(surface, wet) + interpolate(mesh.cells[cell].bed, wet));
-  face.velocity_integral = face.velocity_integral + volume * velocity;
+        add_level(scaled(lambda, part.fraction / 3), v, mesh.cells[cell].bed);
 }
 
 /// Hands the water of one cell to the faces under it.

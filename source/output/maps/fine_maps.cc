@@ -11,32 +11,48 @@ using Moment = LevelHistory::Moment;
 
 void FloodMaps::record(const Flood &now, unsigned int cell, bool has_moved)
 {
-  LevelHistory &history = histories[cell];
-  if (history.moments().empty() && highest(now.v[cell], cell_shape(*now.mesh)) <= 0)
-    return;
-  if (has_moved && (history.moments().empty() || history.moments().back().time < previous.time))
-    history.add({previous, cell, previous.time, false});
-  history.add({now, cell, now.time, has_moved});
+  std::size_t longest = 0;
+  for (const unsigned int pool : pools_of(*now.mesh, cell))
+  {
+    LevelHistory &history = histories[pool];
+    const Flood::Fine &water = now.pools[pool];
+    if (history.moments().empty() && water.deepest == 0 && water.sheet == 0)
+      continue;
+    if (has_moved && (history.moments().empty() || history.moments().back().time < previous.time))
+      history.add(Moment::of(previous.pools[pool], previous.time, false));
+    history.add(Moment::of(water, now.time, has_moved));
+    longest = std::max(longest, history.moments().size());
+  }
 
   // A moment takes about as much memory as a pixel. Fewer moments than this are not worth a visit
   // to the cell's pixels.
   constexpr double fewest = 64;
-  if (double(history.moments().size()) >
-      std::max(fewest, now.mesh->area(cell) / (pixel_size * pixel_size)))
+  if (double(longest) > std::max(fewest, now.mesh->area(cell) / (pixel_size * pixel_size)))
     replay(cell);
 }
 
 void FloodMaps::replay_all()
 {
-  for (unsigned int cell = 0; cell < histories.size(); ++cell)
-    if (!histories[cell].moments().empty())
-      replay(cell);
+  for (unsigned int cell = 0; cell < previous.fine.size(); ++cell)
+    replay(cell);
 }
 
-/// Takes the cell's history into its pixels.
+/// Takes the histories of the cell's pools into its pixels.
 void FloodMaps::replay(unsigned int cell)
 {
-  const std::vector<Moment> &moments = histories[cell].moments();
+  std::optional<std::vector<PixelProbe>> probes;
+  for (const unsigned int pool : pools_of(*previous.mesh, cell))
+    if (!histories[pool].moments().empty())
+    {
+      if (!probes)
+        probes = pixel_probes(*previous.mesh, cell, pixel_grid);
+      replay(pool, *probes);
+    }
+}
+
+void FloodMaps::replay(unsigned int pool, const std::vector<PixelProbe> &of_cell)
+{
+  const std::vector<Moment> &moments = histories[pool].moments();
   const Friction friction(*previous.law);
   Indices fastest_first(moments.size());
   std::iota(fastest_first.begin(), fastest_first.end(), 0);
@@ -45,8 +61,10 @@ void FloodMaps::replay(unsigned int cell)
                    { return moments[a].drive > moments[b].drive; });
 
   std::vector<double> depths(moments.size());
-  for (const auto &[index, probe] : pixel_probes(*previous.mesh, cell, pixel_grid))
+  for (const auto &[index, probe] : of_cell)
   {
+    if (probe.pool != pool)
+      continue;
     double deepest = 0;
     for (std::size_t k = 0; k < moments.size(); ++k)
     {
@@ -67,17 +85,21 @@ void FloodMaps::replay(unsigned int cell)
                                                  crossing(depths[before], depths[k], wet_depth));
       }
 
+    const auto note = [&, &at = probe](double depth, double drive)
+    {
+      const double speed = at.conductivity * friction.plain_conveyance(depth) / depth * drive;
+      note_motion(pixel, depth, speed, froude_number(depth, speed));
+    };
     // A moment with less drive than another can set a maximum only if it is deeper.
-    double depth = film_depth();
+    double depth = film_depth(), sheet = film_depth();
     for (const unsigned int k : fastest_first)
-      if (depths[k] > depth)
-      {
-        depth = depths[k];
-        const double speed =
-            probe.conductivity * friction.plain_conveyance(depth) / depth * moments[k].drive;
-        note_motion(pixel, depth, speed, froude_number(depth, speed));
-      }
+      if (depths[k] <= moments[k].sheet)
+        sheet = std::max(sheet, depths[k]);
+      else if (depths[k] > depth)
+        note(depth = depths[k], moments[k].drive);
+    if (sheet > film_depth())
+      note(sheet, norm(probe.sheet_drive));
   }
-  histories[cell].restart();
+  histories[pool].restart();
 }
 } // namespace dwe::output

@@ -86,7 +86,7 @@ void FloodMaps::take_in(const Flood &now)
   footprints.clear();
   samples.clear();
   catch_up(previous, now);
-  histories.assign(now.fine.size(), {});
+  histories.assign(now.pools.size(), {});
   for (unsigned int cell = 0; cell < now.v.size(); ++cell)
     now.fine.empty() ? update(now, cell, false) : record(now, cell, false);
 }
@@ -232,7 +232,7 @@ void FloodMaps::save(Archive &checkpoint)
   checkpoint.arrays["maps/grid"] = {pixel_grid.corner.x, pixel_grid.corner.y,
                                     double(pixel_grid.columns), double(pixel_grid.rows)};
   append_rows(checkpoint.rows(pixels_entry, numbers_per_pixel));
-  if (!histories.empty())
+  if (previous.mesh->subgrid)
     LevelHistory::save(histories, *previous.mesh, checkpoint);
 }
 

@@ -1,6 +1,7 @@
 #include <dwe/base/error.h>
 #include <dwe/mesh/part.h>
 #include <dwe/output/maps/level_history.h>
+#include <dwe/subgrid/before_pools.h>
 
 namespace dwe::output
 {
@@ -12,26 +13,19 @@ constexpr double level_tolerance = 1e-3, speed_tolerance = 1e-2;
 /// The root of the slope of a pond that runs at under a centimetre a second.
 constexpr double still_drive = 3e-4;
 
-/// Only in a cell that is nearly dry does Flood::Fine::deepest decide anything.
-constexpr float binding_depth = 0.1;
-
-const std::string entry = "maps/histories", levels_entry = "maps/highest levels";
+/// A row has a cell's key, the index of one of its pools, and a moment.
+const std::string entry = "maps/pool histories";
 constexpr std::size_t numbers_per_moment = 10;
 } // namespace
 
-LevelHistory::Moment::Moment(const Flood &flood, unsigned int cell, double time, bool has_moved)
-    : time(time), highest(flood.fine[cell].highest), sheet(float(flood.fine[cell].sheet)),
-      drawdown(float(flood.fine[cell].drawdown)), deepest(float(flood.fine[cell].deepest)),
-      drive(has_moved ? float(norm(flood.fine[cell].drive)) : 0)
+LevelHistory::Moment LevelHistory::Moment::of(const Flood::Fine &water, double time, bool has_moved)
 {
-  std::copy(flood.fine[cell].surface.begin(), flood.fine[cell].surface.end(), surface.begin());
-}
-
-LevelHistory::Moment::Moment(const double *numbers)
-    : time(numbers[0]), surface{float(numbers[1]), float(numbers[2]), float(numbers[3])},
-      sheet(float(numbers[4])), drawdown(float(numbers[5])), deepest(float(numbers[6])),
-      drive(float(numbers[7])), slack(float(numbers[8]))
-{
+  const auto &[a, b, c] = water.surface;
+  return {time,
+          {float(a), float(b), float(c)},
+          float(water.sheet),
+          float(water.deepest),
+          has_moved ? float(norm(water.drive)) : 0};
 }
 
 void LevelHistory::add(Moment moment)
@@ -45,10 +39,6 @@ void LevelHistory::add(Moment moment)
     double error = std::max(gap(first.sheet, middle.sheet, moment.sheet) / level_tolerance,
                             gap(first.drive, middle.drive, moment.drive) /
                                 (speed_tolerance * (middle.drive + still_drive)));
-    error =
-        std::max(error, gap(first.drawdown, middle.drawdown, moment.drawdown) / level_tolerance);
-    if (std::min({first.deepest, middle.deepest, moment.deepest}) < binding_depth)
-      error = std::max(error, gap(first.deepest, middle.deepest, moment.deepest) / level_tolerance);
     for (unsigned int i = 0; i < 3; ++i)
       error = std::max(error, gap(first.surface[i], middle.surface[i], moment.surface[i]) /
                                   level_tolerance);
@@ -70,37 +60,64 @@ void LevelHistory::save(const std::vector<LevelHistory> &histories, const Mesh &
                         Archive &checkpoint)
 {
   std::vector<double> &numbers = checkpoint.rows(entry, numbers_per_moment);
-  std::vector<double> &levels = checkpoint.rows(levels_entry, 2);
-  for (unsigned int cell = 0; cell < n_owned_cells(mesh); ++cell)
-    for (const Moment &m : histories[cell].kept)
+  for (unsigned int pool = 0; pool < n_owned_pools(mesh); ++pool)
+    for (const Moment &m : histories[pool].kept)
     {
-      const auto key = double(key_of(mesh, cell));
-      numbers.insert(numbers.end(), {key, m.time, m.surface[0], m.surface[1], m.surface[2], m.sheet,
-                                     m.drawdown, m.deepest, m.drive, m.slack});
-      levels.insert(levels.end(), {key, m.highest});
+      const unsigned int cell = cell_of(mesh, pool);
+      numbers.insert(numbers.end(),
+                     {double(key_of(mesh, cell)), double(pool - first_pool_of(mesh, cell)), m.time,
+                      m.surface[0], m.surface[1], m.surface[2], m.sheet, m.deepest, m.drive,
+                      m.slack});
     }
 }
 
 std::vector<LevelHistory> LevelHistory::load(const Archive &checkpoint, const Mesh &mesh)
 {
-  std::vector<LevelHistory> histories(mesh.cells.size());
+  if (is_before_pools(checkpoint))
+    return load_former(checkpoint, mesh);
+  std::vector<LevelHistory> histories(n_pools(mesh));
   const CellsByKey cells(mesh);
-  checkpoint.for_each_row(entry, numbers_per_moment,
-                          [&](const double *row)
-                          {
-                            if (const unsigned int cell = cells(row[0]); cell != no_index)
-                              histories[cell].kept.emplace_back(row + 1);
-                          });
+  checkpoint.for_each_row(
+      entry, numbers_per_moment,
+      [&](const double *row)
+      {
+        if (const unsigned int cell = cells(row[0]);
+            cell != no_index && row[1] >= 0 && row[1] < double(pools_of(mesh, cell).size()))
+          histories[first_pool_of(mesh, cell) + unsigned(row[1])].kept.push_back(
+              {row[2],
+               {float(row[3]), float(row[4]), float(row[5])},
+               float(row[6]),
+               float(row[7]),
+               float(row[8]),
+               float(row[9])});
+      });
+  return histories;
+}
 
-  // A checkpoint of format 1 lacks the highest levels.
-  Indices counts(histories.size());
-  checkpoint.for_each_row(levels_entry, 2,
-                          [&](const double *row)
-                          {
-                            if (const unsigned int cell = cells(row[0]);
-                                cell != no_index && counts[cell] < histories[cell].kept.size())
-                              histories[cell].kept[counts[cell]++].highest = row[1];
-                          });
+/// A row has a cell's key, the time, the surface, the sheet, the hollows' drawdown, a measure of
+/// the volume, the drive and the slack.
+std::vector<LevelHistory> LevelHistory::load_former(const Archive &checkpoint, const Mesh &mesh)
+{
+  std::vector<LevelHistory> histories(n_pools(mesh));
+  const CellsByKey cells(mesh);
+  const FormerWater water(checkpoint, mesh);
+  checkpoint.for_each_row(
+      "maps/histories", numbers_per_moment,
+      [&](const double *row)
+      {
+        const unsigned int cell = cells(row[0]);
+        if (cell == no_index)
+          return;
+        unsigned int pool = first_pool_of(mesh, cell);
+        for (const Corners &v :
+             water.in_pools(cell, dwe::load<3>(row + 2), water.mean_depth(cell, row[7])))
+        {
+          const double deepest = storage_of(mesh, pool).depth_range(v).deepest;
+          histories[pool++].kept.push_back(
+              Moment::of({v, {row[8], 0}, row[5], 0, deepest > Flood::Fine::touching ? deepest : 0},
+                         row[1], true));
+        }
+      });
   return histories;
 }
 } // namespace dwe::output

@@ -3,8 +3,6 @@
 #include <dwe/mesh/part.h>
 #include <dwe/output/encoding.h>
 #include <dwe/output/report/report.h>
-#include <dwe/subgrid/fine_terrain.h>
-#include <dwe/subgrid/subgrid.h>
 
 #include <nlohmann/json.hpp>
 
@@ -151,18 +149,16 @@ Json describe(const Settings::Structure &structure)
 }
 
 /// Describes each bank as a line of points, to a decimetre.
-Json describe_banks(const Mesh &mesh)
+Json describe_banks(const std::vector<Line> &banks)
 {
   Json lines = Json::array();
-  if (!mesh.subgrid)
-    return lines;
   std::size_t points = 0;
-  for (const Bank &bank : mesh.subgrid->terrain->banks)
+  for (const Line &bank : banks)
   {
-    if ((points += bank.course.size()) > most_bank_points)
+    if ((points += bank.size()) > most_bank_points)
       break;
     Json &line = lines.emplace_back(Json::array());
-    for (const Point &point : bank.course)
+    for (const Point &point : bank)
       line.push_back({std::round(10 * point.x) / 10, std::round(10 * point.y) / 10});
   }
   return lines;
@@ -198,7 +194,8 @@ std::string inert(const Json &data)
 
 Report::Report(const Settings &settings, const Notes &notes, const Gauges &gauges,
                const Balance &balance, const ReportMap &map, const Fit *fit)
-    : settings(settings), facts(notes.facts), gauges(gauges), balance(balance), map(map), fit(fit)
+    : settings(settings), facts(notes.facts), banks(notes.banks), gauges(gauges), balance(balance),
+      map(map), fit(fit)
 {
   facts.resize(std::min(facts.size(), most_list_entries));
 }
@@ -284,7 +281,7 @@ std::string Report::html(const Snapshot &now, const std::string &summary,
             {"sections", Json::array()},
             {"structure_count", settings.structures.size()},
             {"structures", Json::array()},
-            {"banks", describe_banks(*now.flood.mesh)},
+            {"banks", describe_banks(banks)},
             {"marks", Json::array()},
             {"terms", Json::array()},
             {"curves", Json::object()},

@@ -140,8 +140,11 @@ Summary::Summary(const Settings &settings, const Notes &notes, const Gauges &gau
 void Summary::note_extremes(const Flood &flood, unsigned int cell)
 {
   const double floor = flood.signed_depth ? -HUGE_VAL : 0;
-  const DepthRange range = storage_of(*flood.mesh, cell).depth_range(flood.surface(cell));
-  min_depth = std::min(min_depth, std::max(floor, range.shallowest));
+  for (const unsigned int pool : pools_of(*flood.mesh, cell))
+    min_depth = std::min(
+        min_depth,
+        std::max(floor,
+                 storage_of(*flood.mesh, pool).depth_range(surface_of(flood, pool)).shallowest));
   max_depth = std::max(max_depth, std::max(floor, greatest_depth(flood, cell)));
 }
 

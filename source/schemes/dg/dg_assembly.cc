@@ -7,13 +7,6 @@
 
 namespace dwe
 {
-namespace
-{
-DWE_KERNEL Point flow_on_samples(const DgAssembly &assembly, unsigned int c)
-{
-  return assembly.sampled_flow(c);
-}
-} // namespace
 
 dg::Form dg::form_of(const Problem &problem)
 {
@@ -23,16 +16,13 @@ dg::Form dg::form_of(const Problem &problem)
 }
 
 DgAssembly::DgAssembly(const Scheme &scheme)
-    : scheme(scheme), subgrid(scheme.offline_data.mesh.subgrid.get()),
-      offline_data(scheme.offline_data), form(dg::form_of(scheme.problem)),
+    : scheme(scheme), offline_data(scheme.offline_data), form(dg::form_of(scheme.problem)),
       penalties(dg::penalties_of(scheme.problem, offline_data)), cells(offline_data.cells.size()),
       active_cells(cells.size()), opening_indices(offline_data.faces.size(), no_index)
 {
   const Mesh &mesh = offline_data.mesh;
   for (unsigned int c = 0; c < cells.size(); ++c)
     cells[c].slope = mesh.gradient(c, mesh.cells[c].bed);
-  if (subgrid != nullptr)
-    edge_packs = dg::EdgePacks(offline_data);
 
   const std::vector<Forcing::Opening> &openings = scheme.forcing->openings;
   for (unsigned int k = 0; k < openings.size(); ++k)
@@ -82,69 +72,6 @@ DgAssembly::flux_over_crest(unsigned int f, std::array<dg::Side<FaceNumber>, 2> 
   return flux;
 }
 
-dg::Crossings DgAssembly::crossings(unsigned int f) const
-{
-  const FaceGeometry &face = offline_data.faces[f];
-  const auto bed = [&](unsigned int side)
-  {
-    const Corners &at_corners = offline_data.mesh.cells[face.cells[side]].bed;
-    return Linear<double>{at_boundary_point(at_corners, face.corners[side][0]),
-                          at_boundary_point(at_corners, face.corners[side][1])};
-  };
-  const auto profile = [&](unsigned int side) -> const Profile &
-  { return subgrid->cells[face.cells[side]]->sides[face.sides[side]]; };
-
-  dg::Crossings wet;
-  const Linear<double> first = trace(face, 0);
-  if (!face.is_interior())
-  {
-    const Forcing::Opening *const opening = is_outflow(f) ? nullptr : opening_of(f);
-    for (const Sample &sample : profile(0))
-      wet.add({&sample,
-               sample.second,
-               {first(double{sample.second}) - sample.foot,
-                opening != nullptr ? opening->condition->depth(opening->site_at(sample)) : 0}});
-    return wet;
-  }
-
-  // The two feet differ by rounding, or where adaptivity has moved a bed under still water.
-  const Linear<double> second = trace(face, 1),
-                       step{bed(1).first - bed(0).first, bed(1).last - bed(0).last};
-  const Profile &ours = profile(0), &theirs = profile(1);
-  AssertDimension(ours.size(), theirs.size());
-  const CrestMarks crests = crests_of(f);
-  for (std::size_t k = 0; k < ours.size(); ++k)
-  {
-    const double s = ours[k].second,
-                 foot = std::max<double>(ours[k].foot, theirs[k].foot + step(s));
-    wet.add({&ours[k], s, {first(s) - foot, second(s) + step(s) - foot}, crests[k]});
-  }
-  return wet;
-}
-
-/// A face belongs to its first cell, which is the same on all ranks.
-void DgAssembly::share_face_values(
-    unsigned int per_face, const std::function<double &(unsigned int, unsigned int)> &value) const
-{
-  const unsigned int width = reference_cell(offline_data.mesh).most_sides;
-  const auto face_of = [&](unsigned int c, unsigned int k)
-  {
-    const FacesOfCell &own = offline_data.cells[c].faces;
-    return k / per_face < own.count && offline_data.faces[own[k / per_face]].side_of(c) == 0
-               ? own[k / per_face]
-               : no_index;
-  };
-  scheme.layout.exchange(
-      width * per_face,
-      [&](unsigned int c, unsigned int k)
-      { return face_of(c, k) != no_index ? value(face_of(c, k), k % per_face) : 0; },
-      [&](unsigned int c, unsigned int k, double theirs)
-      {
-        if (face_of(c, k) != no_index)
-          value(face_of(c, k), k % per_face) = theirs;
-      });
-}
-
 void DgAssembly::extrapolate_cell(unsigned int node, const double *change)
 {
   CellState &cell = cells[node];
@@ -178,27 +105,6 @@ Point DgAssembly::flow(unsigned int c) const
   return fit.flow();
 }
 
-/// The cell term's flow is too fast in a sliver, and that through the faces is too fast for a pond
-/// that fills over a sill. In uniform flow the two agree.
-Point DgAssembly::sampled_flow(unsigned int c) const
-{
-  const CellState &cell = cells[c];
-  const Point inside = (-1 / (cell.conveyance.value + dg::no_conveyance)) *
-                       Point{cell.flux.x.value, cell.flux.y.value};
-  if (cell.wet_throughout)
-    return inside;
-  FlowFit fit;
-  for (const unsigned int f : offline_data.cells[c].faces)
-  {
-    Lanes conveyance{};
-    for (const dg::CrossingPack &at : wet_packs(f))
-      conveyance += lanes::greater(at.conveyance[0], at.conveyance[1]);
-    fit.add(offline_data.faces[f].normal, offline_data.faces[f].length * lanes::sum_of(conveyance),
-            discharge(f));
-  }
-  return norm(inside) < norm(fit.flow()) ? inside : fit.flow();
-}
-
 std::vector<CellFlow> DgAssembly::cell_flows() const
 {
   return Batches(active_cells.list())
@@ -206,7 +112,7 @@ std::vector<CellFlow> DgAssembly::cell_flows() const
           [&](std::vector<CellFlow> &flows, unsigned int c)
           {
             if (scheme.layout.is_owned(c))
-              flows.push_back({c, subgrid != nullptr ? flow_on_samples(*this, c) : flow(c)});
+              flows.push_back({c, flow(c)});
           });
 }
 
@@ -234,12 +140,7 @@ std::optional<Assembly::Vertices> DgAssembly::pond_vertices(unsigned int node, d
   Vertices vertices = offline_data.corner_vertices[node];
   std::array<double, 4> depths{};
   for (unsigned int k = 0; k < n_corners(shape); ++k)
-  {
     depths[k] = at_boundary_point(v, corner_of(shape, k));
-    if (subgrid != nullptr)
-      depths[k] += at_boundary_point(subgrid->cells[node]->bed, corner_of(shape, k)) -
-                   subgrid->cells[node]->lows[k];
-  }
   const unsigned int deepest =
       vertices[std::max_element(depths.begin(), depths.begin() + n_corners(shape)) -
                depths.begin()];

@@ -4,36 +4,18 @@
 
 namespace dwe
 {
-DgStorage::DgStorage(Scheme &scheme, const CellStorage &planar)
-    : scheme(scheme), planar(planar), subgrid(scheme.offline_data.mesh.subgrid.get()),
-      slope_storage(scheme.problem.regularization.slope_storage), derivatives(scheme.layout.n_nodes)
+DgStorage::DgStorage(Scheme &scheme)
+    : scheme(scheme), slope_storage(scheme.problem.regularization.slope_storage),
+      derivatives(scheme.layout.n_nodes)
 {
 
   scheme.depth_ranges.resize(scheme.layout.n_nodes);
-  if (subgrid != nullptr)
-    scheme.highest_levels.resize(scheme.layout.n_nodes);
 }
 
 void DgStorage::update(unsigned int node)
 {
   const TiltControl::Remedy &help = remedy(node);
-  const Corners v = values(node);
-  const double g = slope_storage + help.extra_storage;
-  Corners stored;
-  if (subgrid != nullptr)
-  {
-    const Relief::Survey water = subgrid->cells[node]->relief.survey(
-        v, scheme.offline_data.mesh.cells[node].bed, g, derivatives[node]);
-    stored = water.moments;
-    scheme.depth_ranges[node] = water.depth_range;
-    scheme.highest_levels[node] = water.highest_level;
-  }
-  else
-  {
-    stored = planar.moments(v, g, derivatives[node]);
-
-    scheme.depth_ranges[node] = planar.depth_range(v);
-  }
+  const Corners stored = measure(node, slope_storage + help.extra_storage, derivatives[node]);
   for (unsigned int i = 0; i < 3; ++i)
     scheme.moments[3 * node + i] =
         scheme.area[node] * (stored[i] - help.extra_storage / 12 * help.old_tilt[i]);
@@ -73,7 +55,7 @@ Corners DgStorage::tilted_by_degrees(unsigned int cell, const Corners &v, double
   const double most =
       (1 + of_itself) * range(values(cell)) +
       of_depth * std::max(scheme.depth_range(cell).deepest, storage.depth_range(v).deepest) +
-      of_bed * (range(scheme.offline_data.mesh.cells[cell].bed) + storage.roughness());
+      of_bed * (range(scheme.bed(cell)) + storage.roughness());
   return range(v) > most && most > 0
              ? storage.with_mean_depth(scaled(v, most / range(v)), mean_depth)
              : v;
@@ -133,26 +115,20 @@ void DgStorage::linear_change(unsigned int node, const double *change, double *m
   store<3>(scaled(multiply<3>(damped_derivative(node), change), scheme.area[node]), moments);
 }
 
+Corners PlanarStorage::measure(unsigned int node, double g, Block<3> &derivative)
+{
+  scheme.depth_ranges[node] = planar.depth_range(values(node));
+  return planar.moments(values(node), g, derivative);
+}
+
 /// The share is min(1, H / sink depth), tested with each shape function: the moments of v, less
-/// those of v - sink depth. On the fine terrain the Forcing has put the demand where the water is,
-/// so there the greatest depth decides.
-void DgStorage::availability(unsigned int node, double *share, double *derivative) const
+/// those of v - sink depth.
+void PlanarStorage::availability(unsigned int node, double *share, double *derivative) const
 {
   const double fade = scheme.problem.regularization.sink_depth;
   const Corners v = values(node);
   std::fill_n(share, 3, 1.0);
   std::fill_n(derivative, 9, 0.0);
-  if (subgrid != nullptr)
-  {
-    const double depth = scheme.depth_range(node).deepest;
-    if (depth >= fade)
-      return;
-    std::fill_n(share, 3, std::max(0.0, depth) / fade);
-    const Corners lambda = subgrid->cells[node]->relief.deepest_sample(v).lambda();
-    for (unsigned int k = 0; k < 9 && depth > 0; ++k)
-      derivative[k] = lambda[k % 3] / fade;
-    return;
-  }
   if (scheme.depth_range(node).shallowest >= fade)
     return;
   const CellShape shape = cell_shape(scheme.offline_data.mesh);

@@ -1,5 +1,4 @@
 #include <dwe/schemes/dg/mesh_loop_assembly.h>
-#include <dwe/schemes/dg/mesh_loop_sums.template.h>
 
 #include <deal.II/grid/filtered_iterator.h>
 #include <deal.II/meshworker/mesh_loop.h>
@@ -40,12 +39,29 @@ template <int dim>
 MeshLoopAssembly<dim>::MeshLoopAssembly(const Scheme &scheme,
                                         const Discretization<dim> &discretization)
     : DgAssembly(scheme), discretization(discretization), sample_scratch(discretization), gauss(2),
-      changed_cells(cells.size()), affected_cells(cells.size()), cell_residuals(cells.size()),
-      face_residuals(offline_data.faces.size())
+      changed_cells(cells.size()), affected_cells(cells.size()), local(scheme, couplings())
 {
   const Settings::Discretization &method = scheme.problem.settings.discretization;
   for (const std::string &name : method.terms)
     added_terms.push_back(terms().create(name, method.options));
+}
+
+template <int dim>
+std::vector<LocalResiduals::Coupling> MeshLoopAssembly<dim>::couplings() const
+{
+  std::vector<LocalResiduals::Coupling> all;
+  all.reserve(offline_data.faces.size());
+  for (const FaceGeometry &face : offline_data.faces)
+    all.push_back({face.cells, face.boundary, is_outflow(all.size())});
+  return all;
+}
+
+template <int dim>
+void MeshLoopAssembly<dim>::extrapolate(const Subset &moved, const std::vector<double> &change)
+{
+  for (const unsigned int node : moved.list())
+    extrapolate_cell(node, scheme.layout.at(change, node));
+  local.extrapolate(moved, change);
 }
 
 template <int dim>
@@ -75,7 +91,7 @@ void MeshLoopAssembly<dim>::assemble_cells()
   const auto copier = [this](const CellCopyData &copy)
   {
     cells[copy.node] = copy.state;
-    cell_residuals[copy.node] = copy.residual;
+    local.of_nodes[copy.node] = copy.residual;
     active_cells.set(copy.node, copy.state.active);
   };
   MeshWorker::mesh_loop(cells_in(discretization, changed_cells), worker, copier, sample_scratch,
@@ -105,7 +121,7 @@ void MeshLoopAssembly<dim>::assemble_faces()
   const auto copier = [this](const FaceCopyData &copy)
   {
     for (const auto &[face, residual] : copy)
-      face_residuals[face] = residual;
+      local.of_couplings[face] = residual;
   };
   MeshWorker::mesh_loop(
       cells_in(discretization, affected_cells), in_cell, copier, sample_scratch, FaceCopyData(),
@@ -115,30 +131,16 @@ void MeshLoopAssembly<dim>::assemble_faces()
 }
 
 /// The unknowns are nodal, so v is its own level set, and their shape values are barycentric
-/// coordinates. On the fine terrain the samples are the points.
+/// coordinates.
 template <int dim>
-auto MeshLoopAssembly<dim>::wet_points(unsigned int node,
-                                       const std::array<CellNumber, dofs_per_cell> &v,
+auto MeshLoopAssembly<dim>::wet_points(const std::array<CellNumber, dofs_per_cell> &v,
                                        double threshold) const -> std::vector<WetPoint>
 {
+  QuadratureGenerator<dim, CellNumber> quadrature_generator(gauss, discretization.shape);
+  quadrature_generator.generate(v, threshold);
   std::vector<WetPoint> points;
-  if (subgrid == nullptr)
-  {
-    QuadratureGenerator<dim, CellNumber> quadrature_generator(gauss, discretization.shape);
-    quadrature_generator.generate(v, threshold);
-    for (const auto &point : quadrature_generator.get_wet_quadrature())
-      points.push_back({point.lambda, point.weight, point.interpolate(v), 1});
-    return points;
-  }
-  for (const Sample &sample : subgrid->cells[node]->relief.samples())
-    if (const ValueAndSlope depth = sample.depth(values(node)); depth.value > threshold)
-    {
-      const auto [a, b, c] = sample.lambda();
-      points.push_back({{a, b, c},
-                        double{sample.weight},
-                        chain(depth.value, depth.slope, a * v[0] + b * v[1] + c * v[2]),
-                        sample.conductivity});
-    }
+  for (const auto &point : quadrature_generator.get_wet_quadrature())
+    points.push_back({point.lambda, point.weight, point.interpolate(v)});
   return points;
 }
 
@@ -161,15 +163,16 @@ void MeshLoopAssembly<dim>::cell_worker(const Iterator &cell, ScratchData<dim> &
 
   CellState &state = copy.state;
   classify(node, {gradient.x.value, gradient.y.value}, scratch.area(), state);
+  copy.residual.active = state.active;
   if (!state.active)
     return;
   state.secant = cells[node].secant;
   const double secant = state.secant.update(state.slope, form.friction, linearization, state.pond);
 
   const double K = conductivity(node);
-  for (const WetPoint &point : wet_points(node, v, form.threshold()))
+  for (const WetPoint &point : wet_points(v, form.threshold()))
   {
-    const CellNumber conveyance = point.conductivity * dg::conveyance(form, point.depth);
+    const CellNumber conveyance = dg::conveyance(form, point.depth);
     const CellNumber diffusivity = dg::diffusivity(form, K, conveyance, gradient, secant);
     const dg::Vector<CellNumber> flux{diffusivity * gradient.x, diffusivity * gradient.y};
     const CellNumber JxW = scratch.area() * point.weight;
@@ -217,21 +220,19 @@ void MeshLoopAssembly<dim>::face_worker(const FaceOfCell<Iterator> &here,
   const std::array<double, 2> bed_step{second_bed.first - first_bed.first,
                                        second_bed.last - first_bed.last};
 
-  Secant &secant = result.secant = face_residuals[face].secant.for_evaluation(linearization);
+  Secant &secant = result.secant = local.of_couplings[face].secant.for_evaluation(linearization);
   const bool pond = cells[first].pond || cells[second].pond;
   const auto secant_at = [&](const Point &gradient)
   { return secant.update(gradient, form.friction, linearization, pond); };
 
-  if (subgrid != nullptr)
-    test_flux(view, sampled_flux(face, sides[0], sides[1], secant_at), result);
-  else if (scheme.is_crest(face))
+  if (scheme.is_crest(face))
     test_flux(view, flux_over_crest(face, sides, bed_step, secant_at), result);
   else
     test_flux(view,
               dg::edge_flux(form, sides[0], sides[1], true, bed_step, penalties[face], secant_at),
               result);
   if (!added_terms.empty())
-    add_face_terms(view, face, sides, result);
+    add_face_terms(view, sides, result);
 }
 
 template <int dim>
@@ -265,12 +266,10 @@ void MeshLoopAssembly<dim>::assemble_opening(unsigned int face, const ScratchDat
   const FaceView<dim> view(scratch, offline_data.faces[face]);
   const unsigned int node = view.face.cells[0];
   const dg::Side<FaceNumber> inside = side_of(view, 0);
-  Secant &secant = result.secant = face_residuals[face].secant.for_evaluation(linearization);
+  Secant &secant = result.secant = local.of_couplings[face].secant.for_evaluation(linearization);
   const auto secant_at = [&](const Point &gradient)
   { return secant.update(gradient, form.friction, linearization, cells[node].pond); };
 
-  if (subgrid != nullptr)
-    return test_flux(view, sampled_flux(face, inside, {}, secant_at), result);
   if (opening.kind == BoundaryCondition::Kind::outflow)
     return test_flux(view, outflow_flux(opening, inside.v), result);
   const dg::Side<FaceNumber> outside{
@@ -336,7 +335,7 @@ void MeshLoopAssembly<dim>::add_cell_terms(const ScratchData<dim> &scratch, unsi
     cell.shape_gradients[i] = to_point(scratch.fe_values.shape_grad(i, 0));
   cell.shape_gradients = scratch.for_unknowns(cell.shape_gradients);
 
-  for (const WetPoint &point : wet_points(node, v, regularization.delta_1))
+  for (const WetPoint &point : wet_points(v, regularization.delta_1))
   {
     const auto &[a, b, c] = point.lambda;
     cell.points.push_back({mesh.point(node, {a.value, b.value, c.value}),
@@ -349,7 +348,7 @@ void MeshLoopAssembly<dim>::add_cell_terms(const ScratchData<dim> &scratch, unsi
 }
 
 template <int dim>
-void MeshLoopAssembly<dim>::add_face_terms(const FaceView<dim> &view, unsigned int f,
+void MeshLoopAssembly<dim>::add_face_terms(const FaceView<dim> &view,
                                            const std::array<dg::Side<FaceNumber>, 2> &sides,
                                            FaceResidual &result) const
 {
@@ -369,21 +368,13 @@ void MeshLoopAssembly<dim>::add_face_terms(const FaceView<dim> &view, unsigned i
         });
     result.active = true;
   };
-  for (unsigned int side = 0; side < 2 && subgrid == nullptr; ++side)
+  for (unsigned int side = 0; side < 2; ++side)
   {
     Interval<FaceNumber> wet;
     wet.keep(sides[side].v, 1, form.friction.regularization.delta_1);
     wet.integrate([&](const FaceNumber &s, const FaceNumber &weight)
                   { add_point(side, s, weight, sides[side].v(s)); });
   }
-  const dg::Crossings wet = subgrid != nullptr ? crossings(f) : dg::Crossings();
-  for (unsigned int k = 0; k < wet.size(); ++k)
-    for (unsigned int side = 0; side < 2; ++side)
-      if (const ValueAndSlope depth = wet[k].sample->depth_over_foot(wet[k].heights[side]);
-          depth.value > form.friction.regularization.delta_1)
-        add_point(side, wet[k].s, double{wet[k].sample->weight},
-                  chain(depth.value, depth.slope, sides[side].v(wet[k].s)));
-
   for (const auto &term : added_terms)
     term->add_face(face, result.residual);
 }

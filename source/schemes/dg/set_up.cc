@@ -5,21 +5,37 @@
 
 namespace dwe
 {
+void set_up_linear_nodes(Scheme &scheme, const Placement &placement,
+                         std::vector<CouplingGraph::Pair> pairs)
+{
+  const NodeLayout &layout = scheme.layout;
+  if (const ReferenceCell &cell = reference_cell(scheme.offline_data.mesh);
+      cell.n_corners > layout.block)
+    scheme.corner_functions = {cell.fit({1, 0, 0, 0}), cell.fit({0, 1, 0, 0}),
+                               cell.fit({0, 0, 1, 0}), cell.fit({0, 0, 0, 1})};
+  for (const CouplingGraph::Pair &link : StructureFlow::couplings(layout, placement.links))
+    pairs.push_back(link);
+  scheme.neighbours = CouplingGraph(layout.n_nodes, pairs);
+}
+
+void set_up_safeguards(Scheme &scheme)
+{
+  scheme.safeguards = (scheme.tilt_control = std::make_unique<TiltControl>(scheme)).get();
+  if (const double g = scheme.problem.regularization.slope_storage;
+      g < TiltDamping::enough_slope_storage)
+    scheme.tilt_damping = std::make_unique<TiltDamping>(scheme.layout.n_nodes, g);
+}
+
 void set_up_dg(Scheme &scheme, const Discretization<2> &discretization, const Placement &placement,
                State &state)
 {
-  const Settings &settings = scheme.problem.settings;
   const OfflineData<2> &offline_data = scheme.offline_data;
-  const NodeLayout &layout = scheme.layout;
+  const Mesh &mesh = offline_data.mesh;
   const dg::Form form = dg::form_of(scheme.problem);
-
   scheme.keeps_depth_positive = form.cut;
   scheme.flow_threshold = form.threshold();
-  scheme.sinks_fade_abruptly = offline_data.mesh.subgrid != nullptr;
-  if (const ReferenceCell &cell = reference_cell(offline_data.mesh); cell.n_corners > layout.block)
-    scheme.corner_functions = {cell.fit({1, 0, 0, 0}), cell.fit({0, 1, 0, 0}),
-                               cell.fit({0, 0, 1, 0}), cell.fit({0, 0, 0, 1})};
-  scheme.area.reserve(layout.n_nodes);
+  scheme.sinks_fade_abruptly = false;
+  scheme.area.reserve(scheme.layout.n_nodes);
   for (const CellGeometry &cell : offline_data.cells)
     scheme.area.push_back(cell.area);
 
@@ -28,9 +44,7 @@ void set_up_dg(Scheme &scheme, const Discretization<2> &discretization, const Pl
   for (const FaceGeometry &face : offline_data.faces)
     if (face.is_interior())
       faces.emplace_back(face.cells[0], face.cells[1]);
-  for (const CouplingGraph::Pair &link : StructureFlow::couplings(layout, placement.links))
-    faces.push_back(link);
-  scheme.neighbours = CouplingGraph(layout.n_nodes, faces);
+  set_up_linear_nodes(scheme, placement, std::move(faces));
 
   // A third of the area times the value at this point is exact for a linear load.
   const auto site = [&](unsigned int unknown)
@@ -38,22 +52,16 @@ void set_up_dg(Scheme &scheme, const Discretization<2> &discretization, const Pl
     Corners lambda{0.25, 0.25, 0.25};
     lambda[unknown % 3] = 0.5;
     const unsigned int c = unknown / 3;
-    return Forcing::Site{offline_data.mesh.point(c, lambda),
-                         layout.is_owned(c) ? scheme.area[c] / 3 : 0};
+    return Forcing::Site{mesh.point(c, lambda), scheme.layout.is_owned(c) ? scheme.area[c] / 3 : 0,
+                         mesh.cells[c].region};
   };
-  const auto numbering = [](unsigned int c, unsigned int i) { return 3 * c + i; };
-  set_up_forcing(scheme, placement, state, numbering, site);
+  set_up_forcing(scheme, placement, state, site);
 
-  scheme.storage =
-      std::make_unique<DgStorage>(scheme, form.cut ? cut_storage(cell_shape(offline_data.mesh))
-                                                   : signed_storage(cell_shape(offline_data.mesh)));
+  scheme.storage = std::make_unique<PlanarStorage>(
+      scheme, form.cut ? cut_storage(cell_shape(mesh)) : signed_storage(cell_shape(mesh)));
   if (form.cut)
-    scheme.safeguards = (scheme.tilt_control = std::make_unique<TiltControl>(scheme)).get();
-  if (const double g = scheme.problem.regularization.slope_storage;
-      form.cut && g < TiltDamping::enough_slope_storage)
-    scheme.tilt_damping = std::make_unique<TiltDamping>(layout.n_nodes, g);
-
-  if (settings.solver.assembly == Settings::Solver::Assembly::mesh_loop)
+    set_up_safeguards(scheme);
+  if (scheme.problem.settings.solver.assembly == Settings::Solver::Assembly::mesh_loop)
     scheme.assembly = make_mesh_loop_assembly(scheme, discretization);
   else
     scheme.assembly = std::make_unique<TableAssembly>(scheme);

@@ -40,8 +40,7 @@ TableAssembly::TableAssembly(const Scheme &scheme)
     const Corners &bed = mesh.cells[c].bed;
     const std::array<Point, 3> &gradients = offline_data.cells[c].gradients;
     tables[c].bed_slope = (bed[1] - bed[0]) * gradients[1] + (bed[2] - bed[0]) * gradients[2];
-    tables[c].conductivity =
-        subgrid != nullptr ? 1 : form.friction.mean_conductivity(mesh.cells[c].friction);
+    tables[c].conductivity = form.friction.mean_conductivity(mesh.cells[c].friction);
   }
 
   for (unsigned int f = 0; f < faces.size(); ++f)
@@ -96,10 +95,10 @@ void TableAssembly::evaluate_cell(unsigned int c, Linearization linearization)
                                            CellNumber::unknown(v[1], 0, 1),
                                            CellNumber::unknown(v[2], 0, 2)};
   const auto conveyance = [&](const CellNumber &depth) { return dg::conveyance(form, depth); };
-  cell.conveyance = !cell.active         ? 0
-                    : subgrid != nullptr ? subgrid->cells[c]->relief.conveyance(v, form.friction)
-                                         : mean_above(unknowns, cell_shape(offline_data.mesh),
-                                                      form.threshold(), conveyance);
+  cell.conveyance = !cell.active ? 0
+
+                                 : mean_above(unknowns, cell_shape(offline_data.mesh),
+                                              form.threshold(), conveyance);
   if (!cell.active || !scheme.layout.is_owned(c))
     return cell.secant.forget();
 
@@ -165,10 +164,7 @@ void TableAssembly::evaluate_face(unsigned int f, Linearization linearization)
     return state.secant.update(gradient, form.friction, linearization, first.pond || second.pond);
   };
 
-  if (subgrid != nullptr)
-    keep(sampled_flux(f, side_of(face, 0),
-                      face.is_interior() ? side_of(face, 1) : dg::Side<FaceNumber>(), secant_at));
-  else if (scheme.is_crest(f))
+  if (scheme.is_crest(f))
     keep(flux_over_crest(f, {side_of(face, 0), side_of(face, 1)}, state.bed_step, secant_at));
   else if (face.is_interior())
     keep(dg::edge_flux(form, side_of(face, 0), side_of(face, 1), true, state.bed_step, penalties[f],

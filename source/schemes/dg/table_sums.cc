@@ -102,10 +102,24 @@ void TableAssembly::extrapolate_face(unsigned int f, const Subset &moved,
     moments[0].value = moments[1].value = 0;
 }
 
+/// A face belongs to its first cell, which is the same on all ranks.
 void TableAssembly::share_fluxes()
 {
-  share_face_values(
-      2, [&](unsigned int f, unsigned int end) -> double & { return faces[f].moments[end].value; });
+  const auto moment = [&](unsigned int c, unsigned int k) -> double *
+  {
+    const FacesOfCell &own = offline_data.cells[c].faces;
+    return k / 2 < own.count && offline_data.faces[own[k / 2]].side_of(c) == 0
+               ? &faces[own[k / 2]].moments[k % 2].value
+               : nullptr;
+  };
+  scheme.layout.exchange(
+      2 * reference_cell(offline_data.mesh).most_sides,
+      [&](unsigned int c, unsigned int k) { return moment(c, k) != nullptr ? *moment(c, k) : 0; },
+      [&](unsigned int c, unsigned int k, double theirs)
+      {
+        if (moment(c, k) != nullptr)
+          *moment(c, k) = theirs;
+      });
 }
 
 void TableAssembly::transfers(unsigned int node, std::vector<Transfer> &list) const

@@ -40,7 +40,8 @@ void add_to_tilts(double factor, double *block)
 TiltControl::TiltControl(Scheme &scheme)
     : scheme(scheme), limits(!scheme.problem.settings.discretization.published),
       has_maximum_principle(limits && scheme.problem.settings.discretization.terms.empty()),
-      remedies(scheme.layout.n_nodes), ceilings(scheme.layout.n_nodes, HUGE_VAL),
+      usual{0, {}, scheme.problem.has_finite_volumes(), scheme.problem.has_finite_volumes()},
+      remedies(scheme.layout.n_nodes, usual), ceilings(scheme.layout.n_nodes, HUGE_VAL),
       outside_levels(scheme.layout.n_nodes, -HUGE_VAL), supplied(scheme.layout.n_nodes)
 {
 }
@@ -58,7 +59,7 @@ void TiltControl::set_values(unsigned int cell, const Corners &v)
 
 const Corners &TiltControl::bed(unsigned int cell) const
 {
-  return scheme.offline_data.mesh.cells[cell].bed;
+  return scheme.bed(cell);
 }
 
 const CellStorage &TiltControl::storage(unsigned int cell) const
@@ -162,6 +163,10 @@ void TiltControl::begin_move(unsigned int cell, const double *old_v)
 
 Corners TiltControl::below_ceiling(unsigned int cell, const Corners &v)
 {
+  // The linear solver holds a tilt only to its tolerance.
+  if (usual.held)
+    return shifted(scaled(shifted(bed(cell), -bed(cell)[0]), -1),
+                   (total(v) + total(shifted(bed(cell), -bed(cell)[0]))) / 3);
   if (ceilings[cell] == HUGE_VAL)
     return v;
   const double level = highest_level_of(cell, v);
@@ -251,7 +256,7 @@ bool TiltControl::release(unsigned int cell)
     scheme.tilt_damping->reset(cell);
   // A cell that the water reaches in a later step must not meet this step's ceiling.
   ceilings[cell] = HUGE_VAL;
-  const Remedy remedy = std::exchange(remedies[cell], {});
+  const Remedy remedy = std::exchange(remedies[cell], usual);
   if (remedy.extra_storage > 0)
     scheme.storage->update(cell);
   return remedy.held;
@@ -295,7 +300,7 @@ Corners TiltControl::with_plausible_range(unsigned int cell) const
 Indices TiltControl::limit(const Indices &cells, double ceiling,
                            const std::function<double(double)> &error)
 {
-  if (!limits)
+  if (!limits || usual.held)
     return {};
 
   using Limited = std::pair<unsigned int, Corners>;

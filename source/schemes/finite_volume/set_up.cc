@@ -25,12 +25,10 @@ void set_up_finite_volumes(Scheme &scheme, const Placement &placement, State &st
     edges.push_back(link);
   scheme.neighbours = CouplingGraph(layout.n_nodes, edges);
 
-  const auto numbering = [&](unsigned int c, unsigned int i)
-  { return mesh.cells[c].vertices[owner_of(mesh, c, i)]; };
   const auto site = [&](unsigned int node) {
     return Forcing::Site{mesh.vertices[node], layout.is_owned(node) ? scheme.area[node] : 0};
   };
-  set_up_forcing(scheme, placement, state, numbering, site);
+  set_up_forcing(scheme, placement, state, site);
 
   // Where two boundaries with a given depth meet, the later one holds.
   scheme.imposed_by.assign(layout.n_nodes, Mesh::no_boundary);

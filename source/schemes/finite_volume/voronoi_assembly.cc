@@ -1,6 +1,5 @@
 #include <dwe/base/threads.h>
 #include <dwe/physics/structures/hydraulics.h>
-#include <dwe/schemes/finite_volume/sampled_links.h>
 #include <dwe/schemes/finite_volume/voronoi_parts.h>
 #include <dwe/schemes/flow_fit.h>
 
@@ -61,20 +60,12 @@ private:
   };
 
   double depth(unsigned int node) const { return scheme.solution.local_element(node); }
-  finite_volume::SampledTriangle sampled(unsigned int c) const
-  {
-    const auto &[i, j, k] = triangles[c].vertices;
-    return {scheme.offline_data.mesh, c, {depth(i), depth(j), depth(k)}};
-  }
-
   Point flow(unsigned int c) const;
   ValueAndSlope outflow(unsigned int node, const Outlet &outlet) const;
 
   const Scheme &scheme;
   const Friction friction;
   std::vector<Triangle> triangles;
-  /// The Secants of each triangle's links, only on the fine terrain.
-  std::vector<std::array<Secant, 3>> link_secants;
   std::vector<std::array<std::array<double, 2>, 3>> crest_widths;
   Lists<Fan> fans;
   Lists<Outlet> outlets;
@@ -98,7 +89,7 @@ VoronoiAssembly::VoronoiAssembly(const Scheme &scheme, const VoronoiGeometry &ge
   const Mesh &mesh = scheme.offline_data.mesh;
   const FrictionLaw &law = *scheme.problem.law;
   const std::vector<double> &beds = geometry.beds;
-  link_secants.resize(mesh.subgrid ? triangles.size() : 0);
+
   for (unsigned int c = 0; c < triangles.size(); ++c)
   {
     const Mesh::Cell &cell = mesh.cells[c];
@@ -171,14 +162,6 @@ void VoronoiAssembly::evaluate_triangle(unsigned int c, Linearization linearizat
   triangle.active = std::max({v[0], v[1], v[2]}) > scheme.flow_threshold;
   if (!triangle.active)
     return triangle.secant.forget();
-  if (!link_secants.empty())
-  {
-    for (Secant &secant : link_secants[c])
-      secant = secant.for_evaluation(linearization);
-    triangle.discharge = sampled(c).discharges(friction, link_secants[c], linearization);
-    return;
-  }
-
   std::array<Dual<1>, 3> depths, level;
   for (unsigned int i = 0; i < 3; ++i)
   {
@@ -234,32 +217,14 @@ void VoronoiAssembly::share_fluxes()
 ValueAndSlope VoronoiAssembly::outflow(unsigned int node, const Outlet &outlet) const
 {
   const Forcing::Opening &opening = *outlet.opening;
-  ValueAndSlope sum{0, 0};
+  const BoundarySite &site = opening.sites[outlet.end];
   const Dual<1> factor = opening.factor(Dual<1>::unknown(outlet.bed + depth(node), 0, 0));
-  const auto add = [&](const BoundarySite &site, double share, const ValueAndSlope &over_site)
-  {
-    const ValueAndSlope nu = friction.regularization.nu(over_site.value);
-    const ValueAndSlope flux =
-        nu.value > 0 ? opening.condition->outflow(site, nu.value) : ValueAndSlope{0, 0};
-    const double width = share * scheme.offline_data.faces[opening.face].length;
-    sum.value += width * flux.value * factor.value;
-    sum.slope += width * flux.slope * nu.slope * over_site.slope * factor.value +
-                 width * flux.value * factor.d[0][0];
-  };
-  if (opening.profile == nullptr)
-  {
-    const BoundarySite &site = opening.sites[outlet.end];
-    add(site, 0.5, {depth(node) - (site.bed - outlet.bed), 1});
-    return sum;
-  }
-  for (const Sample &sample : *opening.profile)
-    if ((sample.second < 0.5) == (outlet.end == 0))
-    {
-      const BoundarySite site = opening.site_at(sample);
-      add(site, sample.weight,
-          sample.depth_over_foot(depth(node) - std::max(0.0, site.bed - outlet.bed)));
-    }
-  return sum;
+  const ValueAndSlope nu = friction.regularization.nu(depth(node) - (site.bed - outlet.bed));
+  const ValueAndSlope flux =
+      nu.value > 0 ? opening.condition->outflow(site, nu.value) : ValueAndSlope{0, 0};
+  const double width = 0.5 * scheme.offline_data.faces[opening.face].length;
+  return {width * flux.value * factor.value,
+          width * flux.slope * nu.slope * factor.value + width * flux.value * factor.d[0][0]};
 }
 
 bool VoronoiAssembly::sum_fluxes(unsigned int node, double *sum) const
@@ -321,8 +286,6 @@ Point VoronoiAssembly::flow(unsigned int c) const
 {
   const Mesh &mesh = scheme.offline_data.mesh;
   const Triangle &triangle = triangles[c];
-  if (const auto &[a, b, d] = triangle.discharge; mesh.subgrid)
-    return sampled(c).drive(friction, {a.value, b.value, d.value});
   FlowFit fit;
   for (unsigned int k = 0; k < 3; ++k)
   {

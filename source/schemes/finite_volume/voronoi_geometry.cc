@@ -2,7 +2,6 @@
 #include <dwe/discretization/partition.h>
 #include <dwe/schemes/finite_volume/voronoi_geometry.h>
 #include <dwe/schemes/space.h>
-#include <dwe/subgrid/subgrid.h>
 
 namespace dwe
 {
@@ -17,9 +16,6 @@ VoronoiGeometry::VoronoiGeometry(const OfflineData<2> &offline_data, const Origi
                             for (const FaceGeometry &face : offline_data.faces)
                               add_face(offline_data, face, origin);
                           });
-
-  for (unsigned int vertex = 0; vertex < areas.size() && offline_data.mesh.subgrid; ++vertex)
-    areas[vertex] = offline_data.mesh.subgrid->vertices[vertex].area;
 
   // A rank knows only some of the cells around a ghost.
   layout.update_ghosts(beds);

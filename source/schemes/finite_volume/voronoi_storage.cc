@@ -7,7 +7,6 @@ namespace
 /// The water in a Voronoi cell of area A, for the depth v over its lowest bed. Where the bed jumps,
 /// a part of the cell is a ledge, which is covered only once v passes its height:
 ///   m = A v - sum over the ledges of their area x min(v, their height).
-/// On the fine terrain its Relief gives the volume.
 class VoronoiStorage final : public Storage
 {
 public:
@@ -64,14 +63,14 @@ private:
   ValueAndSlope volume(unsigned int node, double at_depth) const;
 
   Scheme &scheme;
-  const Subgrid *const subgrid;
+
   const std::vector<double> beds;
   Lists<Ledge> ledges;
   std::vector<Point> centres;
 };
 
 VoronoiStorage::VoronoiStorage(Scheme &scheme, const VoronoiGeometry &geometry)
-    : scheme(scheme), subgrid(scheme.offline_data.mesh.subgrid.get()), beds(geometry.beds)
+    : scheme(scheme), beds(geometry.beds)
 {
   const Mesh &mesh = scheme.offline_data.mesh;
   const std::vector<CellGeometry> &cells = scheme.offline_data.cells;
@@ -91,7 +90,7 @@ VoronoiStorage::VoronoiStorage(Scheme &scheme, const VoronoiGeometry &geometry)
 
     for (const unsigned int corner : geometry.corners[node])
       if (const double height = mesh.cells[corner / 3].bed[corner % 3] - beds[node];
-          height > 0 && subgrid == nullptr && scheme.layout.is_owned(node))
+          height > 0 && scheme.layout.is_owned(node))
         ledges.entries.push_back({height, scheme.area[node] * cells[corner / 3].area / fan_area});
     ledges.close();
   }
@@ -99,12 +98,6 @@ VoronoiStorage::VoronoiStorage(Scheme &scheme, const VoronoiGeometry &geometry)
 
 ValueAndSlope VoronoiStorage::volume(unsigned int node, double at_depth) const
 {
-  if (subgrid != nullptr)
-  {
-    const ValueAndSlope water =
-        subgrid->vertices[node].relief.water({at_depth, at_depth, at_depth});
-    return {scheme.area[node] * water.value, scheme.area[node] * (water.slope + least_wet_share)};
-  }
   ValueAndSlope result{scheme.area[node] * at_depth, scheme.area[node]};
   for (const Ledge &ledge : ledges[node])
   {
@@ -118,8 +111,6 @@ void VoronoiStorage::recover(unsigned int node, const double *moments, Tilt /*ti
 {
   // The volume is convex and piecewise linear in the depth, so Newton's method ends exactly.
   double v = *moments / scheme.area[node];
-  if (const double now = depth(node); subgrid != nullptr)
-    v = v <= 0 ? 0 : subgrid->vertices[node].relief.with_mean_depth({now, now, now}, v)[0];
   for (std::size_t round = 0; !ledges[node].empty() && round <= ledges[node].size(); ++round)
   {
     const ValueAndSlope stored = volume(node, v);

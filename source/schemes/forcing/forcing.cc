@@ -21,6 +21,13 @@ BoundarySite Forcing::Opening::site_at(const Sample &sample) const
   return site;
 }
 
+double Forcing::Opening::depth_outside(std::size_t k) const
+{
+  return kind == BoundaryCondition::Kind::depth && k < profile->size()
+             ? std::max(0.0, condition->depth(site_at((*profile)[k])))
+             : 0;
+}
+
 double Forcing::Opening::highest_level_outside() const
 {
   const auto &[a, b] = sites;
@@ -35,13 +42,13 @@ double Forcing::Opening::highest_level_outside() const
 }
 
 Forcing::Forcing(const Problem &problem, const OfflineData<2> &offline_data,
-                 const Placement &placement, const NodeLayout &layout, const Numbering &numbering,
+                 const Placement &placement, const NodeLayout &layout, const Joints *joints,
                  Sites sites, LandStores stores)
     : terms(problem.settings), sites(std::move(sites)), gain(layout.n_unknowns()),
       demand(gain.size()), settings(problem.settings), offline_data(offline_data), layout(layout),
       inlets(placement.inlets.size()), inlet_levels(inlets.size(), -HUGE_VAL),
-      land(settings, offline_data.mesh, gain.size(), numbering, this->sites),
-      stores(std::move(stores)), live_land(layout.n_owned), sheet_law(*problem.law)
+      land(settings, offline_data.mesh, gain.size(), this->sites), stores(std::move(stores)),
+      live_land(layout.n_owned)
 {
   for (unsigned int node = 0; node < layout.n_owned && !land.empty(); ++node)
     live_land.insert(node);
@@ -49,52 +56,64 @@ Forcing::Forcing(const Problem &problem, const OfflineData<2> &offline_data,
     if (!placement.inlets[b].empty())
       inlets[b].emplace(placement.inlets[b], *problem.law);
 
-  const Mesh &mesh = offline_data.mesh;
-  for (unsigned int f = 0; f < offline_data.faces.size(); ++f)
+  if (joints != nullptr)
   {
-    const FaceGeometry &face = offline_data.faces[f];
-    if (face.boundary == Mesh::no_boundary ||
-        problem.conditions[face.boundary]->kind() == BoundaryCondition::Kind::wall)
-      continue;
-    const unsigned int c = face.cells[0];
-    const Mesh::Cell &cell = mesh.cells[c];
-    Opening &opening = openings.emplace_back();
-    opening.face = f;
-    opening.condition = problem.conditions[face.boundary].get();
-    opening.kind = opening.condition->kind();
-    if (opening.condition->is_rated())
-      opening.rated = &rated_outlets
-                           .try_emplace(face.boundary, *opening.condition,
-                                        placement.rated_sections[face.boundary])
-                           .first->second;
-    for (unsigned int end = 0; end < 2; ++end)
+    for (const auto &[j, profile] : joints->on_boundary)
     {
-      const BoundaryPoint k = face.corners[0][end];
-      opening.points[end] = position_of(mesh, c, k);
-      opening.unknowns[end] = numbering(c, layout.block == 1 ? k : 0);
-      opening.sites[end] = {std::nullopt,
-                            at_boundary_point(cell.bed, k),
-                            -dot(mesh.gradient(c, cell.bed), face.normal),
-                            problem.law->conductivity(friction_at(cell, k)),
-                            placement.boundary_lengths[face.boundary],
-                            problem.law.get(),
-                            reach_slope(problem.reaches, face.boundary, face.normal)};
+      opening_of_joint[j] = openings.size();
+      add_opening(problem, placement, joints->list[j].face, joints->list[j].nodes[0], &profile);
+      openings.back().joint = j;
     }
-    opening.section = section_of(problem, mesh, c, face.sides[0]);
-    if (mesh.subgrid)
-      opening.profile = &mesh.subgrid->cells[c]->sides[face.sides[0]];
+    wet_ground.emplace(*offline_data.mesh.subgrid);
+    if (settings.rain)
+      sheet.emplace(problem, offline_data.mesh, layout, *joints);
   }
+  else
+    for (unsigned int f = 0; f < offline_data.faces.size(); ++f)
+      if (const FaceGeometry &face = offline_data.faces[f];
+          face.boundary != Mesh::no_boundary &&
+          problem.conditions[face.boundary]->kind() != BoundaryCondition::Kind::wall)
+        add_opening(problem, placement, f, face.cells[0], nullptr);
   if (!placement.footprints.empty() || !placement.roofs.empty())
-    find_outlets(placement, numbering);
-
+    find_outlets(placement);
   capacity.resize(land.soaks() ? layout.n_owned : 0);
-  if (mesh.subgrid)
-    wet_ground.emplace(mesh, layout);
-  if (mesh.subgrid && settings.rain)
-    detained.resize(layout.n_owned);
 }
 
-void Forcing::find_outlets(const Placement &placement, const Numbering &numbering)
+/// The @p node is the face's cell or pool.
+void Forcing::add_opening(const Problem &problem, const Placement &placement, unsigned int f,
+                          unsigned int node, const Profile *profile)
+{
+  const Mesh &mesh = offline_data.mesh;
+  const FaceGeometry &face = offline_data.faces[f];
+  const unsigned int c = face.cells[0];
+  const Mesh::Cell &cell = mesh.cells[c];
+  Opening &opening = openings.emplace_back();
+  opening.face = f;
+  opening.condition = problem.conditions[face.boundary].get();
+  opening.kind = opening.condition->kind();
+  if (opening.condition->is_rated())
+    opening.rated = &rated_outlets
+                         .try_emplace(face.boundary, *opening.condition,
+                                      placement.rated_sections[face.boundary])
+                         .first->second;
+  for (unsigned int end = 0; end < 2; ++end)
+  {
+    const BoundaryPoint k = face.corners[0][end];
+    opening.points[end] = position_of(mesh, c, k);
+    opening.unknowns[end] = layout.block == 1 ? cell.vertices[k] : 3 * node;
+    opening.sites[end] = {std::nullopt,
+                          at_boundary_point(cell.bed, k),
+                          -dot(mesh.gradient(c, cell.bed), face.normal),
+                          problem.law->conductivity(friction_at(cell, k)),
+                          placement.boundary_lengths[face.boundary],
+                          problem.law.get(),
+                          reach_slope(problem.reaches, face.boundary, face.normal)};
+  }
+  opening.section = section_of(problem, mesh, c, face.sides[0], profile);
+  opening.profile = profile;
+}
+
+void Forcing::find_outlets(const Placement &placement)
 {
   const Indices &whole_index = offline_data.cell_layout.whole_index;
   Indices cells(whole_index.size());
@@ -108,15 +127,20 @@ void Forcing::find_outlets(const Placement &placement, const Numbering &numberin
     const auto c =
         std::partition_point(cells.begin(), cells.end(),
                              [&](unsigned int cell) { return whole_index[cell] < share.cell; });
+    const auto unknown = [&](unsigned int i)
+    {
+      return layout.block == 1 ? mesh.cells[*c].vertices[i]
+                               : 3 * (first_pool_of(mesh, *c) + share.pool) + i;
+    };
     for (unsigned int i = 0; i < 3 && c != cells.end() && whole_index[*c] == share.cell; ++i)
-      if (share.weights[i] != 0 && sites(numbering(*c, i)).area > 0)
+      if (share.weights[i] != 0 && sites(unknown(i)).area > 0)
       {
         // Where a barycentric coordinate can be negative, a sink in one corner would weigh the
         // water in the opposite one negatively. So it draws from a place nearer to the centre.
         const double toward_centre = reference_cell(mesh).least_lambda < 0 ? 1. / 3 : 0;
         const double weight = share.weights[i], offset = weight - total(share.weights) / 3;
-        list.push_back({numbering(*c, i), source_in(*c), weight, weight - toward_centre * offset,
-                        mesh.centre(*c)});
+        list.push_back(
+            {unknown(i), source_in(*c), weight, weight - toward_centre * offset, mesh.centre(*c)});
       }
   };
   for (unsigned int s = 0; s < placement.footprints.size(); ++s)
@@ -156,8 +180,8 @@ void Forcing::begin_step(double from, double to, const std::vector<SupplyTime> &
         wet_ground->update(node, solution);
   }
 
-  if (!detained.empty())
-    plan_detention();
+  if (sheet)
+    plan_sheets(times, solution);
 }
 
 /// An inlet's level is that at its lowest point, which a film on its banks does not raise.
@@ -165,11 +189,6 @@ void Forcing::find_inlet_levels(const GhostedVector &solution)
 {
   const auto level_at = [&](const Opening &opening, double place)
   {
-    if (layout.block == 1 && wet_ground)
-    {
-      const unsigned int vertex = opening.unknowns[place < 0.5 ? 0 : 1];
-      return offline_data.mesh.subgrid->vertices[vertex].bed + solution.local_element(vertex);
-    }
     const auto at_end = [&](unsigned int end)
     {
       const double *const v = solution.begin() + opening.unknowns[end];
@@ -199,6 +218,7 @@ void Forcing::find_inlet_levels(const GhostedVector &solution)
 void Forcing::set_time(double new_time, double supply_time)
 {
   time = new_time;
+  share_of_step = step_end > step_start ? (supply_time - step_start) / (step_end - step_start) : 0;
   for (const Load &load : loads)
     gain[load.unknown] = demand[load.unknown] = 0;
   loads.clear();
@@ -250,6 +270,16 @@ void Forcing::add_boundaries(double supply_time)
                                      opening.condition->supply(opening.sites[1])};
     std::array<double, 2> parts{face.length * (2 * flux[0] + flux[1]) / 6,
                                 face.length * (2 * flux[1] + flux[0]) / 6};
+    if (opening.profile != nullptr)
+    {
+      parts = {};
+      for (const Sample &sample : *opening.profile)
+      {
+        const double part =
+            face.length * sample.weight * (flux[0] + sample.second * (flux[1] - flux[0]));
+        parts = {parts[0] + (1 - double{sample.second}) * part, parts[1] + sample.second * part};
+      }
+    }
     if (std::optional<Inlet> &inlet = inlets[face.boundary])
     {
       std::optional<double> &discharge = discharges[face.boundary];

@@ -18,8 +18,7 @@ double voronoi_part(const Mesh &mesh, unsigned int c, unsigned int i)
 }
 } // namespace
 
-Land::Land(const Settings &settings, const Mesh &mesh, std::size_t n_unknowns,
-           const Numbering &numbering, const Sites &sites)
+Land::Land(const Settings &settings, const Mesh &mesh, std::size_t n_unknowns, const Sites &sites)
     : rains(settings, mesh)
 {
   const bool has_soil = settings.infiltration.model != Settings::Infiltration::Model::none;
@@ -31,14 +30,17 @@ Land::Land(const Settings &settings, const Mesh &mesh, std::size_t n_unknowns,
     rates.push_back(local_value(zones, settings, &Settings::Zone::infiltration_rate, nullptr));
 
   first_patch.resize(n_unknowns + 1);
-  if (rains.fields.size() > 1 ||
-      std::any_of(rates.begin(), rates.end(), [](const Field *rate) { return rate != nullptr; }))
-    find_patches(mesh, numbering);
+  const bool has_zones =
+      rains.fields.size() > 1 ||
+      std::any_of(rates.begin(), rates.end(), [](const Field *rate) { return rate != nullptr; });
+  if (has_zones && n_unknowns > 0 && sites(0).region == no_index)
+    find_patches(mesh);
   else
-  {
-    std::iota(first_patch.begin(), first_patch.end(), 0);
-    patches.assign(n_unknowns, {0, 1});
-  }
+    for (unsigned int unknown = 0; unknown < n_unknowns; ++unknown)
+    {
+      patches.push_back({has_zones ? sites(unknown).region : 0, 1});
+      first_patch[unknown + 1] = patches.size();
+    }
 
   const bool is_uneven = std::any_of(rains.fields.begin(), rains.fields.end(),
                                      [](const Field *rain) { return rain->varies_in_space(); });
@@ -54,13 +56,14 @@ Land::Land(const Settings &settings, const Mesh &mesh, std::size_t n_unknowns,
   }
 }
 
-void Land::find_patches(const Mesh &mesh, const Numbering &numbering)
+/// Finds the patches of the Voronoi cells.
+void Land::find_patches(const Mesh &mesh)
 {
   // Each part has its unknown, its region and its area.
   std::vector<std::tuple<unsigned int, unsigned int, double>> parts;
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
     for (unsigned int i = 0; i < 3; ++i)
-      parts.emplace_back(numbering(c, i), mesh.cells[c].region, voronoi_part(mesh, c, i));
+      parts.emplace_back(mesh.cells[c].vertices[i], mesh.cells[c].region, voronoi_part(mesh, c, i));
   std::sort(parts.begin(), parts.end());
 
   auto part = parts.begin();

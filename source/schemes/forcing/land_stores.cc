@@ -1,23 +1,26 @@
 #include <dwe/schemes/forcing/land_stores.h>
-#include <dwe/subgrid/subgrid.h>
 
 namespace dwe
 {
+StateField LandStores::sheet_field()
+{
+  return {"solver/sheet", StateField::Place::unknowns(), TransferRule::amount_by_area()};
+}
+
+StateField LandStores::soil_field()
+{
+  return {"solver/soaked", StateField::Place::unknowns(), TransferRule::density()};
+}
+
 LandStores::LandStores(const Settings &settings, const NodeLayout &layout, State &state)
     : layout(layout)
 {
-  const StateField::Place place = StateField::Place::unknowns();
-  if (settings.infiltration.model != Settings::Infiltration::Model::none)
-    soaked_depths = &state.field({"solver/soaked", place, TransferRule::density()});
 
-  // A rank without cells has no subgrid, but must have the same fields as the others.
-  if (settings.rain && mpi::any(state.mesh()->subgrid != nullptr, layout.comm))
-  {
-    const auto room = [](const Mesh &mesh, unsigned int cell, double /*volume*/)
-    { return mesh.area(cell) * mesh.subgrid->detention(cell).volume; };
-    sheet_volumes = &state.field({sheet_name, place, TransferRule::amount_by_area()});
-    hollow_volumes = &state.field({hollows_name, place, TransferRule::amount(room)});
-  }
+  if (settings.infiltration.model != Settings::Infiltration::Model::none)
+    soaked_depths = &state.field(soil_field());
+
+  if (settings.rain && state.has_pools())
+    sheet_volumes = &state.field(sheet_field());
   if (soaked_depths != nullptr || sheet_volumes != nullptr)
     gains.resize(layout.n_owned);
 }
@@ -32,11 +35,7 @@ void LandStores::accept(const Indices &nodes, const std::vector<double> &rain_de
   if (sheet_volumes == nullptr)
     return;
   for (const unsigned int node : nodes)
-  {
     *layout.at(*sheet_volumes, node) += gains[node].sheet;
-    *layout.at(*hollow_volumes, node) += gains[node].hollows;
-  }
   sheet_volumes->update_ghost_values();
-  hollow_volumes->update_ghost_values();
 }
 } // namespace dwe

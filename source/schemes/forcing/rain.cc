@@ -83,7 +83,7 @@ void Forcing::plan_soil(unsigned int node)
   for (unsigned int unknown = first; unknown < end; ++unknown)
   {
     // Without rain, only the wet part of the fine terrain has soaked up water.
-    share += wet_ground && !settings.rain ? wet_ground->wet_share(unknown) : 1;
+    share += wet_ground && !settings.rain ? wet_ground->wet_share(node) : 1;
     soaked += stores.soaked(unknown);
   }
   for (unsigned int unknown = first; unknown < end && share > 0; ++unknown)
@@ -138,58 +138,16 @@ void Forcing::sort_loads()
   first_reached_load = loads.size();
 }
 
-void Forcing::plan_detention()
-{
-  const Subgrid &subgrid = *offline_data.mesh.subgrid;
-  const double step = step_end - step_start, middle = step_start + step / 2;
-  const std::vector<double> even = even_rains(middle), &areas = land.areas;
-  for (unsigned int node = 0; node < layout.n_owned; ++node)
-  {
-    double area = 0, runoff = 0;
-    Losses on_dry_ground;
-    SheetFlow::Situation now{stores.sheet(node), 0, 0, 0, step};
-    for (unsigned int unknown = layout.block * node; unknown < layout.block * (node + 1); ++unknown)
-    {
-      const double dry = 1 - wet_ground->wet_share(unknown),
-                   rain = land.rain_on(unknown, even, middle);
-      const double excess = runoff_share(unknown, middle) * std::max(0.0, rain) -
-                            (land.soaks() ? areas[unknown] * capacity[node] : 0);
-      area += areas[unknown];
-      runoff += std::max(0.0, excess);
-      now.dry_area += dry * areas[unknown];
-      now.inflow += dry * std::max(0.0, excess);
-      on_dry_ground.soil += dry * std::max(0.0, -excess);
-      on_dry_ground.air += dry * std::max(0.0, -rain);
-    }
-    now.demand = on_dry_ground.soil + on_dry_ground.air;
-
-    const Detention &detention = subgrid.detention(node);
-    Detained &plan = detained[node] = {};
-    plan.sheet = SheetFlow(now, detention, sheet_law.alpha);
-    plan.from_sheet = {plan.sheet.met * on_dry_ground.soil, plan.sheet.met * on_dry_ground.air};
-
-    // The hollows fill as fast as the rain on their catchment brings water.
-    const double held = std::max(0.0, stores.hollows(node)), room = subgrid.lost_hollows[node];
-    plan.overflow = std::max(0.0, held - area * room) / step;
-    if (room > 0)
-      plan.into_hollows = std::clamp((area * room - held) / step, 0.0,
-                                     runoff * detention.catchment * room / detention.volume);
-    if (now.demand > 0)
-    {
-      const double met = std::min((1 - plan.sheet.met) * detention.area,
-                                  (held / step - plan.overflow) / now.demand);
-      plan.from_hollows = {met * on_dry_ground.soil, met * on_dry_ground.air};
-    }
-  }
-}
-
 void Forcing::add_rain_and_infiltration(double supply_time)
 {
   const std::vector<double> even = even_rains(supply_time);
   add_roofs(even, supply_time);
+  if (sheet)
+    find_sheet_rates();
   first_land_load = loads.size();
-  const auto add_node = [&](Loads &list, unsigned int node)
-  { add_land(node, even, supply_time, list); };
+  const auto add_node = [&](Loads &list, unsigned int node) {
+    wet_ground ? add_pool(node, even, supply_time, list) : add_land(node, even, supply_time, list);
+  };
 
   // Maps and formulas serve one thread at a time.
   if (thread_count() == 1 || land.has_uneven_rain())
@@ -203,34 +161,27 @@ void Forcing::add_rain_and_infiltration(double supply_time)
   first_reached_load = loads.size();
 }
 
+/// The soil takes the rain first, so light rain leaves the ground exactly dry.
+Forcing::Weather Forcing::weather_on(unsigned int unknown, const std::vector<double> &even,
+                                     double supply_time) const
+{
+  const double net = land.rain_on(unknown, even, supply_time), rain = std::max(0.0, net);
+  const double intake = land.soaks() ? land.areas[unknown] * capacity[unknown / layout.block] : 0;
+  return {rain, (1 - runoff_share(unknown, supply_time)) * rain + std::min(rain, intake),
+          std::max(0.0, intake - rain), std::max(0.0, -net)};
+}
+
 void Forcing::add_land(unsigned int node, const std::vector<double> &even, double supply_time,
                        Loads &list) const
 {
-  Corners runoff{};
-  for (unsigned int i = 0; i < layout.block; ++i)
+  for (unsigned int unknown = layout.block * node; unknown < layout.block * (node + 1); ++unknown)
   {
-    const unsigned int unknown = layout.block * node + i;
-    const double wet = wet_ground ? wet_ground->wet_share(unknown) : 1;
-    const double rain = land.rain_on(unknown, even, supply_time);
-    if (rain != 0)
-      list.push_back({unknown, terms.rain, std::max(0.0, rain), wet * std::max(0.0, -rain)});
-    runoff[i] = std::max(0.0, rain);
-    if (const double lost = (1 - runoff_share(unknown, supply_time)) * runoff[i]; lost > 0)
-    {
-      list.push_back({unknown, terms.infiltration, -lost, 0});
-      runoff[i] -= lost;
-    }
-    if (!land.soaks() || capacity[node] == 0)
-      continue;
-
-    // The soil takes the rain first, so light rain leaves the ground exactly dry.
-    const double greatest_intake = land.areas[unknown] * capacity[node];
-    const double from_rain = std::clamp(rain, 0.0, greatest_intake);
-    list.push_back({unknown, terms.infiltration, -from_rain, wet * (greatest_intake - from_rain)});
-    runoff[i] -= from_rain;
+    const Weather weather = weather_on(unknown, even, supply_time);
+    if (weather.rain != 0 || weather.air != 0)
+      list.push_back({unknown, terms.rain, weather.rain, weather.air});
+    if (weather.soaked != 0 || weather.soil != 0)
+      list.push_back({unknown, terms.infiltration, -weather.soaked, weather.soil});
   }
-  if (!detained.empty())
-    add_detention(node, runoff, supply_time, list);
 }
 
 /// A roof loses no rain, and has no water to evaporate.
@@ -245,37 +196,4 @@ void Forcing::add_roofs(const std::vector<double> &even, double supply_time)
   }
 }
 
-/// The sheet takes the @p runoff that falls on dry ground, and gives its own to the node's water.
-void Forcing::add_detention(unsigned int node, const Corners &runoff, double supply_time,
-                            Loads &list) const
-{
-  const unsigned int first = layout.block * node;
-  Corners intake{};
-  for (unsigned int i = 0; i < layout.block; ++i)
-    intake[i] = (1 - wet_ground->wet_share(first + i)) * runoff[i];
-
-  const Detained &plan = detained[node];
-  const double share =
-      step_end > step_start ? (supply_time - step_start) / (step_end - step_start) : 0;
-  const double outflow = plan.sheet.outflow(share, total(intake));
-  const double part = 1.0 / layout.block;
-  for (unsigned int unknown = first; unknown < first + layout.block; ++unknown)
-  {
-    const auto add_load = [&](unsigned int term, double its_gain, double its_demand)
-    {
-      if (its_gain != 0 || its_demand != 0)
-        list.push_back({unknown, term, its_gain, its_demand});
-    };
-
-    // What the stores lose passes through the node, so that the balance books it.
-    const auto &[sheet, hollows] = std::pair(plan.from_sheet, plan.from_hollows);
-    const double here = wet_ground->share_of_water(unknown);
-    add_load(terms.sheet,
-             here * outflow - intake[unknown - first] + part * (sheet.soil + sheet.air), 0);
-    add_load(terms.hollows, here * plan.overflow + part * (hollows.soil + hollows.air),
-             here * plan.into_hollows);
-    add_load(terms.infiltration, -part * (sheet.soil + hollows.soil), 0);
-    add_load(terms.rain, -part * (sheet.air + hollows.air), 0);
-  }
-}
 } // namespace dwe

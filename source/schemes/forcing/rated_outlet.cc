@@ -49,7 +49,7 @@ void add_strips(const Problem &problem, const Mesh &mesh, unsigned int c, unsign
   const auto half = [&](BoundaryPoint end)
   { return 0.5 * length * problem.law->conductivity(friction_at(mesh.cells[c], end)); };
   if (mesh.subgrid)
-    for (const Sample &sample : mesh.subgrid->cells[c]->sides[k])
+    for (const Sample &sample : profile_of_side(mesh, c, k))
       strips.push_back({length * sample.weight * sample.conductivity,
                         first + sample.second * (last - first) + sample.foot, sample.rise, true});
   else if (problem.has_finite_volumes())

@@ -1,78 +1,208 @@
+#include <dwe/base/threads.h>
+#include <dwe/mesh/part.h>
 #include <dwe/schemes/forcing/sheet_flow.h>
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
 
 namespace dwe
 {
-WetGround::WetGround(const Mesh &mesh, const NodeLayout &layout)
-    : subgrid(*mesh.subgrid), layout(layout), wet_shares(layout.n_unknowns()),
-      water_shares(layout.n_unknowns(), 1.0 / layout.block),
-      whole_moments(layout.block > 1 ? layout.n_nodes : 0)
+namespace
 {
+/// A sheet is taken to run no faster than this, in m/s, so it stays a while in each pool. Under
+/// Manning's n = 0.03, 4 cm of water need a slope of 25 % for it.
+constexpr double greatest_speed = 2;
+/// A falling wave has its water near its foot. So Muskingum's weight of the inflow is this, where
+/// 0.5 would match a kinematic wave on a plane and be barely stable.
+constexpr double weight_of_inflow = 0.4;
+/// A step is divided into no more substeps. In a longer one the water stays longer.
+constexpr double most_substeps = 256;
+/// Fewer pools than this take less time than handing them to another thread.
+constexpr std::size_t pools_a_task = 2000;
+
+/// Returns x^alpha, with roots in place of pow() for the usual laws.
+double power(double x, double alpha)
+{
+  constexpr double rounding = 1e-12;
+  return power_conveyance(x, std::abs(alpha - 5. / 3) < rounding ? 5. / 3
+                             : std::abs(alpha - 1.5) < rounding  ? 1.5
+                                                                 : alpha)
+      .value;
+}
+} // namespace
+
+SheetFlow::SheetFlow(const Problem &problem, const Mesh &mesh, const NodeLayout &layout,
+                     const Joints &joints)
+    : starts(layout.n_owned), outcomes(layout.n_owned), subgrid(*mesh.subgrid), layout(layout),
+      joints(joints), alpha(SheetLaw(*problem.law).alpha),
+      crossing_time(std::sqrt(total_area(mesh) / double(n_whole_cells(mesh))) / greatest_speed),
+      reservoirs(layout.n_owned), discharges(layout.n_nodes)
+{
+  const auto for_each_exit = [&](const auto &add)
+  {
+    for (unsigned int j = 0; j < joints.list.size(); ++j)
+      for (unsigned int side = 0; side < 2; ++side)
+        if (const Joint &joint = joints.list[j];
+            joint.nodes[side] != no_index && joint.spills[side].share > 0)
+          add(joint.nodes[side],
+              Exit{joint.nodes[side], joint.nodes[1 - side], j, side, joint.spills[side]});
+  };
+  exits = Lists<Exit>::collect(layout.n_nodes, for_each_exit);
+  const auto for_each_entry = [&](const auto &add)
+  {
+    for (unsigned int k = 0; k < exits.entries.size(); ++k)
+      if (layout.is_owned(exits.entries[k].to))
+        add(exits.entries[k].to, k);
+  };
+  entries = Lists<unsigned int>::collect(layout.n_owned, for_each_entry);
 }
 
-void WetGround::update(unsigned int node, const GhostedVector &solution)
+/// Returns the depth of the pool's own water on the lowest ground of an exit.
+double SheetFlow::depth_at(const Exit &exit, const GhostedVector &solution) const
 {
-  const double *const v = layout.at(solution, node);
-  if (layout.block == 1)
-  {
-    wet_shares[node] = std::min(1.0, subgrid.vertices[node].relief.water({*v, *v, *v}).slope);
-    return;
-  }
-  const Relief &relief = subgrid.cells[node]->relief;
-  Corners &all = whole_moments[node];
-  if (all == Corners{})
-  {
-    constexpr double above_all = 1e9;
-    all = relief.wet_moments({above_all, above_all, above_all});
-  }
-  const Corners wet = relief.wet_moments(load<3>(v));
-  store<3>(total(wet) > 0 ? scaled(wet, 1 / total(wet))
-                          : relief.deepest_sample(load<3>(v)).lambda(),
-           layout.at(water_shares, node));
-  for (unsigned int i = 0; i < 3; ++i)
-    layout.at(wet_shares, node)[i] = wet[i] / all[i];
+  const Joint &joint = joints.list[exit.joint];
+  const Corners v = load<3>(layout.at(solution, exit.from));
+  Corners level = joint.coefficients(exit.side, v.data());
+  for (unsigned int i = 0; i < 3 && exit.side == 1; ++i)
+    level[i] += joint.bed_step[i];
+  const Joints::Pack &lowest = joints.packs[exit.joint][0];
+  const double height =
+      level[0] + lowest.second[0] * level[1] + lowest.third[0] * level[2] - lowest.foot[0];
+  // A sill may lie under the surface of a pool that is empty.
+  return height > 0 ? std::clamp(subgrid.pool(exit.from).relief.depth_range(v).deepest, 0.0, height)
+                    : 0;
 }
 
-SheetFlow::SheetFlow(const Situation &now, const Detention &detention, double alpha)
+/// Returns the share of a pool's ground that has room for a sheet. It falls by degrees as the
+/// pool's own water rises, or the sheet would join that in bursts.
+double SheetFlow::open_share(unsigned int node, const GhostedVector &solution) const
 {
-  const double volume = std::max(0.0, now.volume);
-  if (volume == 0 && now.inflow == 0)
-    return;
+  const Corners v = load<3>(layout.at(solution, node));
+  const Relief &relief = subgrid.pool(node).relief;
+  const double covered =
+      relief.mean_depth(v) - relief.mean_depth(shifted(v, -SheetLaw::greatest_depth));
+  return std::max(0.0, 1 - covered / SheetLaw::greatest_depth);
+}
 
-  // The rate is Q / V. A store that drains a thousand times within the step is as good as empty.
-  const double fastest = 1000 / now.step;
-  const auto rate_at = [&](double stored)
+void SheetFlow::advance(double step, const GhostedVector &solution,
+                        const std::function<bool(unsigned int)> &is_open)
+{
+  // The pool's own water takes the sheet's room.
+  for (Exit &exit : exits.entries)
   {
-    const double full = now.dry_area * detention.sheet;
-    return full > 0 ? std::min(fastest, now.dry_area / full * std::pow(stored / full, alpha - 1))
-                    : fastest;
-  };
-
-  // With the rate frozen the reservoir is linear, and has an exact solution.
-  const double net = now.inflow - now.demand;
-  const auto advance = [&](double stored, double rate, double time)
+    const double room = std::max(0.0, 1 - depth_at(exit, solution) / SheetLaw::greatest_depth);
+    exit.capacity = exit.to != no_index || is_open(exit.joint) ? room * exit.spill.capacity : 0;
+    exit.volume = exit.last = 0;
+  }
+  bool is_empty = true;
+  for (unsigned int node = 0; node < layout.n_owned; ++node)
   {
-    const double fade = rate * time;
-    return stored + (net - rate * stored) * time * (fade > 1e-8 ? -std::expm1(-fade) / fade : 1);
-  };
-  constexpr int parts = 4;
-  const double part = now.step / parts;
-  double stored = volume, lost = 0;
-  for (int k = 0; k < parts; ++k)
-  {
-    const double middle =
-        std::max(0.0, advance(stored, rate_at(stored + std::max(0.0, net) * part / 4), part / 2));
-    const double next = advance(stored, rate_at(middle), part);
-    lost += std::max(0.0, now.demand * part + std::min(0.0, next));
-    stored = std::max(0.0, next);
+    const Runoff &runoff = subgrid.pool(node).shape.runoff;
+    const Start &start = starts[node];
+    const double open = start.dry_share == 1 ? 1 : open_share(node, solution);
+    double capacity = 0, share = 0;
+    for (const Exit &exit : exits[node])
+    {
+      capacity += exit.spill.capacity;
+      share += exit.spill.share;
+    }
+    const double full =
+        share > 0 ? open * runoff.store * std::pow(capacity / share, 1 / alpha) : HUGE_VAL;
+    reservoirs[node] = {start.volume, open * runoff.retention, open * runoff.store, full, open};
+    is_empty = is_empty && start.volume == 0 && start.inflow.mean == 0;
   }
 
-  lost = std::min(lost, volume);
-  const double released = std::max(0.0, volume + now.inflow * now.step - lost - stored);
-  met = now.demand > 0 ? lost / (now.demand * now.step) : 0;
-  from_store = std::min(released, volume - lost) / now.step;
-  passed =
-      now.inflow > 0 ? std::clamp((released / now.step - from_store) / now.inflow, 0.0, 1.0) : 1;
-  trend = std::clamp(0.5 * (rate_at(stored) * stored - rate_at(volume) * volume), -from_store,
-                     from_store);
+  // The explicit substeps are stable if they are no longer than a stay over alpha.
+  const int count = mpi::any(!is_empty, layout.comm)
+                        ? int(std::min(most_substeps, std::ceil(alpha * step / crossing_time)))
+                        : 0;
+  // A substep of no length finds what enters each sheet at the start.
+  if (count > 0)
+  {
+    drain(0, std::max(crossing_time, alpha * step / count));
+    fill(0, 0);
+  }
+  for (int k = 0; k < count; ++k)
+  {
+    drain(step / count, std::max(crossing_time, alpha * step / count));
+    fill(step / count, (k + 0.5) / count);
+  }
+
+  for (unsigned int node = 0; node < layout.n_owned; ++node)
+  {
+    const Reservoir &end = reservoirs[node];
+    outcomes[node] = {end.volume - starts[node].volume, Ramp::toward(end.released / step, end.last),
+                      starts[node].demand > 0 ? end.lost / (starts[node].demand * step) : 0};
+  }
+  for (Exit &exit : exits.entries)
+    exit.discharge = Ramp::toward(exit.volume / step, exit.last);
+}
+
+/// Finds each sheet's discharge, Q = ((V - retention) / store)^alpha, and what its exits pass.
+/// Q is greater while the inflow is less than it. A full sheet passes the rest to the pool.
+void SheetFlow::drain(double substep, double least_stay)
+{
+  const auto find_discharges = [&](std::size_t first, std::size_t last)
+  {
+    for (std::size_t node = first; node < last; ++node)
+    {
+      // The powers of a smaller volume, in m³, would underflow.
+      constexpr double negligible = 1e-20;
+      const Reservoir &sheet = reservoirs[node];
+      const double moving = sheet.volume - sheet.retention;
+      double discharge = moving > negligible ? moving / least_stay : 0;
+      if (discharge > 0 && sheet.store > 0)
+      {
+        const double steady = power(std::min(moving, sheet.full) / sheet.store, alpha);
+        discharge = std::min(discharge, steady +
+                                            weight_of_inflow / (1 - weight_of_inflow) *
+                                                std::max(0.0, steady - sheet.inflow) +
+                                            std::max(0.0, moving - sheet.full) / least_stay);
+      }
+      discharges[node] = discharge;
+    }
+  };
+  parallel_for(layout.n_owned, pools_a_task, find_discharges);
+  layout.update_ghosts(discharges);
+  parallel_for(exits.entries.size(), pools_a_task,
+               [&](std::size_t first, std::size_t last)
+               {
+                 for (std::size_t k = first; k < last; ++k)
+                 {
+                   Exit &exit = exits.entries[k];
+                   exit.last = std::min(exit.spill.share * discharges[exit.from], exit.capacity);
+                   exit.volume += substep * exit.last;
+                 }
+               });
+}
+
+/// Moves the water of one substep, whose middle lies after this @p share of the step.
+void SheetFlow::fill(double substep, double share)
+{
+  const auto fill_pools = [&](std::size_t first, std::size_t last)
+  {
+    for (std::size_t node = first; node < last; ++node)
+    {
+      double passed = 0, received = 0;
+      for (const Exit &exit : exits[node])
+        passed += exit.last;
+      for (const unsigned int k : entries[node])
+        received += exits.entries[k].last;
+      Reservoir &sheet = reservoirs[node];
+      const Start &start = starts[node];
+      // The shares are floats, and what their rounding leaves over stays in the sheet.
+      constexpr double rounding = 1e-5;
+      const double drained = passed > (1 - rounding) * discharges[node] ? passed : discharges[node];
+      sheet.last = drained - passed + (1 - sheet.open_share) * received;
+      sheet.released += substep * sheet.last;
+      sheet.inflow = start.inflow.at(share) + sheet.open_share * received;
+      sheet.volume += substep * (sheet.inflow - drained);
+      const double lost = std::clamp(sheet.volume, 0.0, substep * start.demand);
+      sheet.volume -= lost;
+      sheet.lost += lost;
+    }
+  };
+  parallel_for(layout.n_owned, pools_a_task, fill_pools);
 }
 } // namespace dwe

@@ -1,4 +1,5 @@
 #include <dwe/base/format.h>
+#include <dwe/mesh/barriers.h>
 #include <dwe/mesh/crests.h>
 #include <dwe/schemes/structures/approaches.h>
 #include <dwe/schemes/structures/surroundings.h>
@@ -62,6 +63,7 @@ private:
   std::optional<std::array<Way, 2>> add_station(unsigned int s, const Segment &piece,
                                                 const SegmentIndex &chain, Station station);
   Way disc(const Footing &centre, double radius, const Point &far_end) const;
+  void check_line(unsigned int s, bool has_stations);
   void place(unsigned int s);
   void warn_if_out_of_reach(unsigned int s, double height);
 
@@ -101,30 +103,33 @@ double Surveyor::station_length(unsigned int s) const
     whole += edge.length();
   const double parts =
       std::max(an_edge, a_finest_edge * (1U << problem.settings.adaptivity.levels));
-  return std::min({whole / least_count, whole / (parts * double(mesh.barriers[s].size())),
-                   mesh.subgrid ? mesh.subgrid->terrain->spacing : HUGE_VAL});
+  const double of_terrain = mesh.subgrid ? mesh.subgrid->terrain->spacing : HUGE_VAL;
+  if (mesh.barriers[s].empty())
+  {
+    for (const Line &line : problem.settings.structures[s].location.lines)
+      whole += length(line);
+    return std::min(whole / least_count, of_terrain);
+  }
+  return std::min(
+      {whole / least_count, whole / (parts * double(mesh.barriers[s].size())), of_terrain});
 }
 
-/// Returns the ways from the nearest point of the cut, to the left and to the right.
+/// Returns the ways to the left and to the right: from the line itself, or from the nearest point
+/// of the @p chain of edges along which the mesh is cut.
 std::optional<std::array<Way, 2>> Surveyor::add_station(unsigned int s, const Segment &piece,
                                                         const SegmentIndex &chain, Station station)
 {
-  // A point this share of an edge beside it and from its ends is in a cell at that edge.
-  constexpr double beside = 1e-5, from_ends = 1e-2;
-  const Segment &edge = chain[chain.nearest(station.point)];
-  const Point on_cut =
-      edge.at(std::clamp(nearest_fraction(edge, station.point), from_ends, 1 - from_ends));
-  const Point along = edge.to - edge.from, normal{-along.y, along.x};
-  const std::array<std::optional<Footing>, 2> starts{around.at(on_cut + beside * normal),
-                                                     around.at(on_cut - beside * normal)};
-  if (!starts[0] || !starts[1] || norm(on_cut - station.point) > 2 * edge.length())
+  const Point left =
+      (1 / piece.length()) * Point{piece.from.y - piece.to.y, piece.to.x - piece.from.x};
+  const auto starts = chain.empty() ? std::array{around.beside_line(s, station.point, left),
+                                                 around.beside_line(s, station.point, -1 * left)}
+                                    : around.beside_cut(chain, station.point);
+  if (!starts[0] || !starts[1])
     return std::nullopt;
-
   station.ground = std::max(around.top(piece, station.point, *starts[0]),
                             around.top(piece, station.point, *starts[1]));
   const double top = std::max({station.ground, starts[0]->terrain, starts[1]->terrain});
-  const Point left =
-      (1 / piece.length()) * Point{piece.from.y - piece.to.y, piece.to.x - piece.from.x};
+
   std::array<Way, 2> ways{around.walk(*starts[0], left, top),
                           around.walk(*starts[1], -1 * left, top)};
   const double toe =
@@ -132,6 +137,40 @@ std::optional<std::array<Way, 2>> Surveyor::add_station(unsigned int s, const Se
   station.floor = toe < station.ground - least_relief ? toe : station.ground;
   problem.structures[s]->stations.push_back(station);
   return ways;
+}
+
+/// Checks a barrier that divides pools, as cut_along_barriers() does one that cuts the mesh.
+void Surveyor::check_line(unsigned int s, bool has_stations)
+{
+  const Settings::Structure &given = problem.settings.structures[s];
+  const Geometry &location = given.location;
+  if (!has_stations)
+  {
+    if (std::all_of(location.lines.begin(), location.lines.end(),
+                    [&](const Line &line) { return around.locator.trace(line).empty(); }))
+      around.locator.require(location.lines[0][0], given.options.title + ": the line's start",
+                             location.origin);
+    throw InputError(location.origin,
+                     given.options.title +
+                         " lies on the boundary of the domain, and has only one side",
+                     "Move it inward, or use a Boundary of Type = rating curve.");
+  }
+  for (const DividingLines::Piece *const piece :
+       mesh.subgrid->terrain->lines.meeting(mesh.extent()))
+    for (unsigned int end = 0; end < 2; ++end)
+    {
+      const Point tip = piece->segment.at(end), way = tip - piece->segment.at(1 - end);
+      const std::optional<Footing> inside =
+          piece->structure == s && piece->is_free[end] ? around.at(tip) : std::nullopt;
+      if (!inside)
+        continue;
+      // A gap that is narrower than a cell is seldom meant.
+      const double reach = std::sqrt(2 * mesh.area(inside->cell));
+      const auto parts = parts_inside({tip, tip + reach / norm(way) * way}, around.locator);
+      if (!parts.empty() && parts[0].second > DividingLines::joining_distance &&
+          parts[0].second < 0.99 * reach)
+        warn_of_slit(given, parts[0].second, tip, notes);
+    }
 }
 
 void Surveyor::place_barrier(unsigned int s)
@@ -160,6 +199,8 @@ void Surveyor::place_barrier(unsigned int s)
       }
     distance += piece.length();
   }
+  if (chain.empty())
+    check_line(s, !ways.empty());
   if (ways.empty())
     throw InputError(location.origin,
                      problem.settings.structures[s].options.title + " finds no edge of the mesh",
@@ -186,7 +227,7 @@ void Surveyor::place_barrier(unsigned int s)
       for (unsigned int side = 0; side < 2; ++side)
       {
         const Footing &place = first_as_low_as(ways[k][side], level);
-        approach.pools[side] = {{place.point}, std::max(level, place.bed) + evenness};
+        approach.landings[side] = {{place.point}, std::max(level, place.bed) + evenness};
       }
     };
     const bool has_toes = std::max(ways[k][0][0].bed, ways[k][1][0].bed) > toe + least_relief;
@@ -252,11 +293,11 @@ void Surveyor::place_conduit(unsigned int s)
     const Way places =
         disc(first_as_low_as(ways[end], sill), structure.mouth(), outward[1 - end].to);
     const double lowest = lowest_of(places, &Footing::bed);
-    Pool &pool = approach.pools[end];
-    pool.highest_ground = std::max(sill, lowest) + evenness;
+    Landing &landing = approach.landings[end];
+    landing.highest_ground = std::max(sill, lowest) + evenness;
     for (const Footing &place : places)
-      if (place.bed <= pool.highest_ground)
-        pool.points.push_back(place.point);
+      if (place.bed <= landing.highest_ground)
+        landing.points.push_back(place.point);
     warn_if_out_of_reach(s, lowest - std::max(sill, structure.stations[end].ground));
   }
 }

@@ -15,22 +15,22 @@ class TapFinder
 public:
   TapFinder(const Problem &problem, const Mesh &mesh)
       : mesh(mesh), locator(mesh),
-        vertex_beds(problem.has_finite_volumes() ? lowest_beds(mesh) : std::vector<double>())
+        vertex_beds(problem.has_voronoi_cells() ? lowest_beds(mesh) : std::vector<double>())
   {
   }
 
-  /// Returns one tap for each node under the pool, at the centre of its points, with its share of
-  /// those. There are none if the pool reaches beyond a rank's part of the mesh.
-  std::vector<std::pair<Tap, double>> taps_of(const Pool &pool) const
+  /// Returns one tap for each node under the landing, at the centre of its points, with its share
+  /// of those. There are none if the landing reaches beyond a rank's part of the mesh.
+  std::vector<std::pair<Tap, double>> taps_of(const Landing &landing) const
   {
     std::map<unsigned int, std::vector<Tap>> by_node;
-    for (const Point &point : pool.points)
+    for (const Point &point : landing.points)
     {
       const std::optional<Locator::Hit> hit = locator.find(point);
       if (!hit && mesh.part)
         return {};
-      Tap tap = tap_at(point, hit ? *hit : locator.nearest(point), pool.highest_ground);
-      tap.node = whole_index_of(mesh, tap.node);
+      Tap tap = tap_at(point, hit ? *hit : locator.nearest(point), landing.highest_ground);
+      tap.node = vertex_beds.empty() ? whole_index_of_pool(mesh, tap.node) : tap.node;
       by_node[tap.node].push_back(tap);
     }
     std::vector<std::pair<Tap, double>> taps;
@@ -45,7 +45,7 @@ public:
         mean.base += part.base / n;
         mean.ground += part.ground / n;
       }
-      taps.emplace_back(mean, n / double(pool.points.size()));
+      taps.emplace_back(mean, n / double(landing.points.size()));
     }
     return taps;
   }
@@ -57,7 +57,7 @@ private:
   {
     const Probe probe = make_probe(mesh, hit.cell, hit.lambda);
     const unsigned int c = probe.cell;
-    Tap best{c, probe.lambda, probe.bed, probe.bed};
+    Tap best{probe.pool, probe.lambda, probe.bed, probe.bed};
     std::pair<double, double> best_fit{HUGE_VAL, HUGE_VAL};
     const auto consider = [&](const Tap &tap, const Point &place)
     {
@@ -68,14 +68,15 @@ private:
 
     for (unsigned int i = 0; i < 3 && !vertex_beds.empty(); ++i)
     {
-      const unsigned int vertex = mesh.cells[c].vertices[owner_of(mesh, c, i)];
+      const unsigned int vertex = mesh.cells[c].vertices[i];
       consider({vertex, {1, 0, 0}, vertex_beds[vertex], vertex_beds[vertex]}, mesh.corner(c, i));
     }
-    if (vertex_beds.empty() && mesh.subgrid)
-      for (const Sample &sample : mesh.subgrid->cells[c]->relief.samples())
+    if (mesh.subgrid)
+      for (const Sample &sample : mesh.subgrid->pool(probe.pool).relief.samples())
       {
         const double base = sample.of(mesh.cells[c].bed);
-        consider({c, sample.lambda(), base, base + sample.foot}, mesh.point(c, sample.lambda()));
+        consider({probe.pool, sample.lambda(), base, base + sample.foot},
+                 mesh.point(c, sample.lambda()));
       }
     return best;
   }
@@ -97,7 +98,8 @@ std::vector<Link> find_links(const Problem &problem, const Mesh &mesh,
   for (const Approach &approach : approaches)
   {
     // Each link takes what is left of one side's next tap, so there are fewer links than taps.
-    auto first = finder.taps_of(approach.pools[0]), second = finder.taps_of(approach.pools[1]);
+    auto first = finder.taps_of(approach.landings[0]),
+         second = finder.taps_of(approach.landings[1]);
     for (std::size_t i = 0, j = 0; i < first.size() && j < second.size();)
     {
       constexpr double rounding = 1e-12;
@@ -118,10 +120,10 @@ std::vector<Link> find_links(const Problem &problem, const Mesh &mesh,
 Ties ties_of(const Problem &problem, const Mesh &mesh, const std::vector<Link> &links)
 {
   Ties ties;
-  if (links.empty() || !problem.has_finite_volumes())
+  if (links.empty() || !problem.has_voronoi_cells())
   {
     for (const Link &link : links)
-      ties.emplace_back(link.taps[0].node, link.taps[1].node);
+      ties.emplace_back(cell_of(mesh, link.taps[0].node), cell_of(mesh, link.taps[1].node));
     return ties;
   }
   // A vertex may belong to the owner of any cell at it.
@@ -141,9 +143,9 @@ void check_links(const Problem &problem, const std::vector<Link> &links, Notes &
   for (std::size_t s = 0; s < idle.size(); ++s)
     if (const Settings::Structure &given = problem.settings.structures[s];
         !given.is_barrier && idle[s] > 0)
-      notes.warnings.push_back(
-          given.options.title +
-          ": both its ends lie in one cell, so water passes by without it. Use "
-          "smaller cells there, or give the embankment as a breakline");
+      notes.warnings.push_back(given.options.title + ": both its ends lie in one " +
+                               (problem.has_pools ? "pool" : "cell") +
+                               ", so it carries nothing. Use smaller cells there, or give the "
+                               "embankment as a breakline");
 }
 } // namespace dwe

@@ -29,7 +29,8 @@ class BlockSolver final : public LinearSolver, private LinearOperator
 public:
   explicit BlockSolver(const Scheme &scheme)
       : scheme(scheme), layout(scheme.layout), position(layout.n_nodes, no_index),
-        vertex_group(scheme.vertex_layout.n_nodes, no_index)
+        vertex_group(std::max(scheme.vertex_layout.n_nodes, scheme.joints ? 4 * layout.n_nodes : 0),
+                     no_index)
   {
     AssertDimension(layout.block, B);
     levels.corner_functions = scheme.corner_functions ? &*scheme.corner_functions : nullptr;
@@ -38,6 +39,7 @@ public:
   LinearOutcome solve(const System &system, std::vector<double> &change) override
   {
     number(system.nodes);
+    scheme.assembly->find_ponds(system.nodes);
     parallel_for(order.size(), rows_a_task,
                  [&](std::size_t first, std::size_t last) { assemble(system, first, last); });
     group();

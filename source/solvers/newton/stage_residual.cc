@@ -117,8 +117,8 @@ void StageResidual::update_node(unsigned int node)
   double around = depth[node];
   for (const unsigned int other : scheme.neighbours[node])
     around = std::max(around, scheme.volume(other) / scheme.area[other]);
-  tolerance[node] =
-      settings.at_depth(around, scheme.problem.scales) * scheme.area[node] / layout.block;
+  tolerance[node] = settings.at_depth(around, scheme.problem.scales) *
+                    scheme.area_for_errors(node) / layout.block;
   allowed[node] = ready_to_close * stiffness[node] * tolerance[node];
 
   const unsigned int first = layout.block * node;

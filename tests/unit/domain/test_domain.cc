@@ -3,6 +3,7 @@
 #include <dwe/discretization/discretization.h>
 #include <dwe/mesh/geometry/locator.h>
 #include <dwe/mesh/geometry/planar.h>
+#include <dwe/subgrid/subgrid.h>
 
 namespace dwe::testing
 {
@@ -53,11 +54,19 @@ TEST_P(Domains, RefineAlongALead)
   EXPECT_LT(level_at({155, 38}), 2);
 }
 
-TEST_P(Domains, GiveTheMeshOfACheckpointWithItsBeds)
+TEST_P(Domains, GiveTheMeshOfACheckpointWithItsGround)
 {
   domain->adapt(flags_for(2),
-                [](const std::shared_ptr<Mesh> &next) {
-                  next->cells[3].bed = {1, 2, 3};
+                [](const std::shared_ptr<Mesh> &next)
+                {
+                  if (!next->subgrid)
+                  {
+                    next->cells[3].bed = {1, 2, 3};
+                    return;
+                  }
+                  std::vector<double> lifts = next->subgrid->lifts();
+                  lifts[3] = 0.25;
+                  next->subgrid = next->subgrid->lifted(lifts);
                 });
   Archive checkpoint = domain->first.identity;
   domain->save(checkpoint);
@@ -65,7 +74,10 @@ TEST_P(Domains, GiveTheMeshOfACheckpointWithItsBeds)
   const std::unique_ptr<Domain> resumed = make_domain({problem, MPI_COMM_SELF, notes, &checkpoint});
   const Mesh &again = *resumed->leaves().mesh;
   ASSERT_EQ(again.cells.size(), mesh().cells.size());
-  EXPECT_THAT(again.cells[3].bed, ElementsAre(1, 2, 3));
+  if (again.subgrid)
+    EXPECT_EQ(again.subgrid->pool(3).relief.lift, 0.25);
+  else
+    EXPECT_THAT(again.cells[3].bed, ElementsAre(1, 2, 3));
   for (unsigned int c = 0; c < again.cells.size(); ++c)
   {
     EXPECT_EQ(norm(again.centre(c) - mesh().centre(c)), 0);

@@ -233,8 +233,10 @@ TEST(RasterOutline, KeepsCornersAndTakesItsSizeFromThePixel)
   settings.terrain.elevation =
       std::make_shared<Pixels>([](const Point &) { return 0; }, std::vector{block(0, 0, 30, 20)});
   Notes notes;
-  const Mesh mesh = build_mesh(settings, notes);
-  EXPECT_EQ(mesh.size, 1);
+  // Pools want four pixels, but the mesh must keep 200 cells.
+  EXPECT_EQ(build_mesh(settings, notes).size, 2.6);
+  settings.terrain.subgrid = 0;
+  EXPECT_EQ(build_mesh(settings, notes).size, 1);
   EXPECT_THAT(notes.facts, Contains(HasSubstr("it is 1 m, from the terrain's pixels")));
   settings.mesh.size = 7;
   EXPECT_NEAR(boundary_length(build(settings), Mesh::no_boundary), 100, 1e-9);

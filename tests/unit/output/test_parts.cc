@@ -33,7 +33,7 @@ std::string with_checksum(const std::string &bytes)
 
 /// A checkpoint around @p entries and @p tables, laid out as the manual says.
 std::string sealed(const std::string &entries, const std::string &tables = "",
-                   std::uint64_t version = 2)
+                   std::uint64_t version = 3)
 {
   const std::size_t head = 40 + entries.size();
   return with_checksum("DWECKPT\n" + word(version) + word(head + tables.size()) + word(head) +
@@ -90,7 +90,8 @@ TEST(CheckpointFormat, IsAsDocumented)
   const Archive archive{"", {{"a", {1.5}}}, {{"bc", "x\0y"s}}};
   const std::string bytes = sealed(array_entry + text_entry);
   EXPECT_EQ(encode_checkpoint(archive), bytes);
-  for (const std::string &stored : {bytes, sealed_as_version_1(array_entry + text_entry)})
+  for (const std::string &stored : {bytes, sealed(array_entry + text_entry, "", 2),
+                                    sealed_as_version_1(array_entry + text_entry)})
   {
     EXPECT_EQ(decode_checkpoint(stored, "").arrays, archive.arrays);
     EXPECT_EQ(decode_checkpoint(stored, "").texts, archive.texts);
@@ -136,7 +137,7 @@ TEST(CheckpointFormat, RefusesEveryTruncationAndFlippedBit)
       EXPECT_THAT(complaint(damaged), HasSubstr("some.dwe: the checkpoint"));
     }
   }
-  EXPECT_THAT(complaint(sealed(array_entry, "", 3)), HasSubstr("version 3"));
+  EXPECT_THAT(complaint(sealed(array_entry, "", 4)), HasSubstr("version 4"));
 }
 
 TEST(CheckpointFormat, RefusesBadEntriesUnderARightChecksum)

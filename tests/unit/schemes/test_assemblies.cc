@@ -170,6 +170,11 @@ TEST(Assemblies, MoveTheSameWaterAlongTheirTangents)
           for (const unsigned int cell : all.list())
           {
             scheme.assembly->transfers(cell, transfers);
+            // The assemblies may list them in any order.
+            std::sort(
+                transfers.begin(), transfers.end(),
+                [](const Transfer &a, const Transfer &b)
+                { return std::tie(a.to, a.term, a.moments) < std::tie(b.to, b.term, b.moments); });
             for (const auto &[to, term, moments, discharge] : transfers)
               numbers.insert(numbers.end(), {to == no_index ? -1.0 : 0.01 * to, 1.0 * term,
                                              moments[0], moments[1], moments[2], discharge});

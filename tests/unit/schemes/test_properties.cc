@@ -49,7 +49,7 @@ TEST(Scheme, JacobianIsExactOnSquaresWithHangingFaces)
       rough.add_fine_terrain();
     rough.use_squares();
     Scheme &scheme = rough.make();
-    ASSERT_EQ(scheme.layout.n_nodes, 54);
+    ASSERT_EQ(scheme.offline_data.mesh.cells.size(), 54);
     expect_exact_jacobian(scheme);
   }
 }

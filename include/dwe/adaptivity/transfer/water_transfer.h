@@ -1,10 +1,30 @@
 #pragma once
 
 #include <dwe/adaptivity/families.h>
+#include <dwe/base/indices.h>
 #include <dwe/physics/problem.h>
+#include <numeric>
 
 namespace dwe
 {
+/// Nodes of the old and of the new mesh that hold the same water.
+struct Group
+{
+  /// Makes the group of a family's cells.
+  static Group of_cells(const Family &family)
+  {
+    const auto list = [](const CellRange &cells)
+    {
+      Indices all(cells.size());
+      std::iota(all.begin(), all.end(), cells.first);
+      return all;
+    };
+    return {list(family.before), list(family.after)};
+  }
+
+  Indices before, after;
+};
+
 /// Moves the water of one mesh to the next, family by family. Volume is conserved, depth stays
 /// non-negative, and a lake stays at rest. A new cell cannot hold the same volume under the same
 /// level on any bed, so the bed moves with the water; doc/adaptivity.md has the rules.
@@ -31,9 +51,10 @@ public:
   /// ancestor.
   virtual bool may_coarsen(const CellRange &cells) const = 0;
 
-  /// Sets the solution of the family's new cells. They come with the terrain's beds, and leave with
-  /// those that the water allows.
-  virtual void move(const Family &family, Mesh &mesh, double *solution) const = 0;
+  /// Sets the solution of the changed @p families' new nodes, and returns the groups of those. The
+  /// new cells come with the terrain's ground, and leave with that which the water allows.
+  virtual std::vector<Group> move(const std::vector<Family> &families, Mesh &mesh,
+                                  double *solution) const = 0;
 };
 
 /// These two make the transfer between planar beds, and the one on the fine terrain.

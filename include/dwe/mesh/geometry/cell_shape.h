@@ -237,13 +237,6 @@ public:
   /// Returns the number by which checkpoints know a cell.
   virtual std::uint64_t key(const Mesh &mesh, unsigned int cell) const = 0;
 
-  /// Returns the place that decides on which side of a bank a cell lies.
-  virtual Point anchor(const Mesh &mesh, unsigned int cell) const = 0;
-
-  /// Returns @p lambda if that point lies in the cell, and else the barycentric coordinates of a
-  /// point of the cell near it.
-  virtual Corners clamped(Corners lambda) const = 0;
-
   /// Returns a place in each cell around a corner that does not share a vertex with this one.
   virtual std::vector<Point> places_around(const Mesh &mesh, unsigned int cell,
                                            unsigned int corner) const = 0;

@@ -73,6 +73,10 @@ public:
   /// south, at which the neighbours are smaller.
   Square describe(const SquareId &id, const std::bitset<4> &finer) const;
 
+  /// Lets squares that are described from now on ignore the barriers, which pools follow
+  /// themselves.
+  void forget_barriers() { barriers = SegmentIndex(); }
+
   void set_domain_boundary(std::vector<BoundaryEdge> edges);
 
   /// Assigns the square's sides on the domain's boundary to their Boundary subsections, which

@@ -102,9 +102,6 @@ struct Square
   std::array<Side, most_sides> sides; ///< The sides, in counter-clockwise order.
 
   SquareId root() const { return id.ancestor(root_level); }
-
-  /// Whether both squares have their sides split into the same parts.
-  bool is_cut_like(const Square &other) const;
 };
 
 class SquareLayout;
@@ -116,10 +113,6 @@ struct Squares
   SquareGrid grid; ///< A copy of the layout's grid.
   std::vector<Square> cells;
 };
-
-/// Returns for each square the cell beyond each of its sides; no_index where the mesh has none, or
-/// a barrier stands.
-Lists<unsigned int> find_neighbours(const Mesh &squares);
 
 /// The mesh of these squares. @p ground has an entry for each, whose vertices are not read.
 Mesh mesh_of_squares(const std::shared_ptr<const SquareLayout> &layout, std::vector<Square> squares,

@@ -108,9 +108,10 @@ private:
   Pixel &flood_pixel(std::uint32_t index);
   void note_motion(Pixel &pixel, double depth, double speed, double froude) const;
 
-  // The next three functions map the fine terrain, and are defined in fine_maps.cc.
+  // The next four functions map the fine terrain, and are defined in fine_maps.cc.
   void record(const Flood &now, unsigned int cell, bool has_moved);
   void replay(unsigned int cell);
+  void replay(unsigned int pool, const std::vector<PixelProbe> &of_cell);
   void replay_all();
 
   MPI_Comm comm = MPI_COMM_SELF;
@@ -125,7 +126,7 @@ private:
   std::vector<int> footprint_of;
   std::vector<Footprint> footprints;
   std::vector<PixelGrid::Sample> samples;
-  /// The history of each cell that its pixels do not show yet.
+  /// The history of each pool that its pixels do not show yet.
   std::vector<LevelHistory> histories;
   Flood previous;
 };

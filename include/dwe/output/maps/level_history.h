@@ -5,7 +5,7 @@
 
 namespace dwe::output
 {
-/// The course of one cell's water on the fine terrain, in as few moments as give it to a
+/// The course of one pool's water on the fine terrain, in as few moments as give it to a
 /// millimetre.
 ///
 /// A cell may hold thousands of pixels. To visit them all after each step would take longer than
@@ -13,20 +13,19 @@ namespace dwe::output
 class LevelHistory
 {
 public:
-  /// The cell's water at one time. Most members are those of Flood::Fine.
+  /// The pool's water at one time. Most members are those of Flood::Fine.
   struct Moment
   {
     double time;
-    double highest = HUGE_VAL;
+
     std::array<float, 3> surface;
-    float sheet, drawdown, deepest;
+    float sheet, deepest;
     float drive; ///< The magnitude of Flood::Fine::drive.
     /// The most by which the moments that were left out before this one differ from the line to it,
     /// in tolerances.
     float slack = 0;
 
-    Moment(const Flood &flood, unsigned int cell, double time, bool has_moved);
-    explicit Moment(const double *numbers);
+    static Moment of(const Flood::Fine &water, double time, bool has_moved);
   };
 
   /// Between two moments the water changes linearly.
@@ -37,12 +36,14 @@ public:
   /// Keeps only the last moment.
   void restart();
 
-  /// Saves the histories, of which there is one for each of the mesh's cells.
+  /// Saves the histories, of which there is one for each of the mesh's pools.
   static void save(const std::vector<LevelHistory> &histories, const Mesh &mesh,
                    Archive &checkpoint);
   static std::vector<LevelHistory> load(const Archive &checkpoint, const Mesh &mesh);
 
 private:
+  static std::vector<LevelHistory> load_former(const Archive &checkpoint, const Mesh &mesh);
+
   std::vector<Moment> kept;
 };
 } // namespace dwe::output

@@ -31,6 +31,7 @@ private:
 
   const Settings &settings;
   std::vector<std::string> facts;
+  std::vector<Line> banks;
   const Gauges &gauges;
   const Balance &balance;
   const ReportMap &map;

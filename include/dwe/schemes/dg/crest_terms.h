@@ -1,7 +1,7 @@
 #pragma once
 
 #include <dwe/physics/structures/hydraulics.h>
-#include <dwe/schemes/dg/sampled_terms.h>
+#include <dwe/schemes/dg/dg_terms.h>
 
 /// The flux over a bank or a breakline. Flow over a crest passes through critical depth, which
 /// friction does not know of, so there the weir's law takes the place of the edge term. Friction
@@ -46,35 +46,4 @@ EdgeFlux<Number> crest_flux(const Form &form, const Side<Number> &first, const S
   return flux;
 }
 
-/// Returns the flux over a crest on the fine terrain. The samples on the crest follow the weir's
-/// law, and those in its gaps still follow sampled_edge_flux().
-template <typename Number, typename SecantAt>
-EdgeFlux<Number> sampled_crest_flux(const Form &form, const Crossings &crossings,
-                                    const Side<Number> &first, const Side<Number> &second,
-                                    double penalty, const SecantAt &secant_at)
-{
-  Crossings gaps, crest;
-  double jump = 0;
-  for (unsigned int k = 0; k < crossings.size(); ++k)
-  {
-    const Crossing &at = crossings[k];
-    (at.is_crest ? crest : gaps).add(at);
-    jump += at.sample->weight * (at.heights[0] - at.heights[1]);
-  }
-  std::optional<double> secant;
-  EdgeFlux<Number> flux =
-      sampled_edge_flux(form, WetPacks(gaps, form.friction), first, second, penalty,
-                        [&](const Point &gradient) { return secant.emplace(secant_at(gradient)); });
-  const double factor = secant ? *secant : secant_at(Point{jump, 0});
-  for (unsigned int k = 0; k < crest.size(); ++k)
-  {
-    const Crossing &at = crest[k];
-    const ValueAndSlope a = at.sample->depth_over_foot(at.heights[0]),
-                        b = at.sample->depth_over_foot(at.heights[1]);
-    flux.active = flux.active || std::max(a.value, b.value) > form.friction.regularization.delta_1;
-    add_overflow(form, at.s, double{at.sample->weight}, chain(a.value, a.slope, first.v(at.s)),
-                 chain(b.value, b.slope, second.v(at.s)), factor, flux);
-  }
-  return flux;
-}
 } // namespace dwe::dg

@@ -3,7 +3,6 @@
 #include <dwe/base/block.h>
 #include <dwe/cut_cell/wet_part.h>
 #include <dwe/schemes/dg/crest_terms.h>
-#include <dwe/schemes/dg/edge_packs.h>
 #include <dwe/schemes/scheme.h>
 
 #include <functional>
@@ -13,19 +12,17 @@ namespace dwe
 namespace dg
 {
 Form form_of(const Problem &problem);
-}
 
-/// What the two assemblies of the DG form have in common besides its terms: the state of the flow
-/// in each cell, the data of the boundaries, and what results and the preconditioner read off
-/// these.
+} // namespace dg
+
+/// What the two assemblies of the DG form on planar beds have in common besides its terms: the
+/// state of the flow in each cell, the data of the boundaries, and what results and the
+/// preconditioner read off these.
 class DgAssembly : public Assembly
 {
 public:
   std::vector<CellFlow> cell_flows() const final;
   std::optional<Vertices> pond_vertices(unsigned int node, double weight) const final;
-
-  /// One entry of cell_flows() on the fine terrain.
-  Point sampled_flow(unsigned int c) const;
 
 protected:
   /// These numbers have derivatives for a cell's unknowns, and for those of both cells of a face.
@@ -40,7 +37,7 @@ protected:
     bool wet_throughout = false;
     bool pond = false; ///< Whether the water is deeper than its surface falls across the cell.
     Secant secant;
-    CellNumber conveyance;       ///< The mean of c(H); on the fine terrain, of K c(H).
+    CellNumber conveyance;       ///< The mean of c(H).
     double diffusivity = 0;      ///< The mean of K c(H) G^(gamma - 1).
     dg::Vector<CellNumber> flux; ///< The mean of -q.
   };
@@ -67,11 +64,6 @@ protected:
 
   /// The part of Assembly::extrapolate() that concerns the CellState.
   void extrapolate_cell(unsigned int node, const double *change);
-
-  /// Does Assembly::share_fluxes() for @p per_face numbers of each face, which value(face, k)
-  /// gives.
-  void share_face_values(unsigned int per_face,
-                         const std::function<double &(unsigned int, unsigned int)> &value) const;
 
   /// The face's boundary data if its flux depends on the solution, and null otherwise.
   const Forcing::Opening *opening_of(unsigned int face) const
@@ -103,25 +95,6 @@ protected:
                   const std::array<double, 2> &bed_step,
                   const std::function<double(const Point &)> &secant_at) const;
 
-  /// Returns which of the face's samples lie on a crest, on the fine terrain.
-  const CrestMarks &crests_of(unsigned int f) const
-  {
-    const FaceGeometry &face = offline_data.faces[f];
-    return subgrid->cells[face.cells[0]]->crests[face.sides[0]];
-  }
-
-  /// The face's wet samples.
-  dg::Crossings crossings(unsigned int f) const;
-
-  /// Returns the face's wet samples in packs of four.
-  dg::WetPacks wet_packs(unsigned int f) const
-  {
-    const FaceGeometry &face = offline_data.faces[f];
-    if (!face.is_interior())
-      return {crossings(f), form.friction};
-    return edge_packs.under(f, {trace(face, 0), trace(face, 1)}, form.friction);
-  }
-
   /// One side's v along a face.
   Linear<double> trace(const FaceGeometry &face, unsigned int side) const
   {
@@ -130,28 +103,8 @@ protected:
             at_boundary_point(v, face.corners[side][1])};
   }
 
-  /// The flux through any face on the fine terrain. Outside a boundary @p second
-  /// is zero.
-  template <typename SecantAt>
-  dg::EdgeFlux<FaceNumber> sampled_flux(unsigned int f, const dg::Side<FaceNumber> &first,
-                                        const dg::Side<FaceNumber> &second,
-                                        const SecantAt &secant_at) const
-  {
-    if (crests_of(f).any())
-      return dg::sampled_crest_flux(form, crossings(f), first, second, penalties[f], secant_at);
-    if (!is_outflow(f))
-      return dg::sampled_edge_flux(form, wet_packs(f), first, second, penalties[f], secant_at);
-    const Forcing::Opening &opening = *opening_of(f);
-    return dg::sampled_outflow_flux(
-        form, crossings(f), first.v,
-        [&](const Sample &sample, double depth)
-        { return opening.condition->outflow(opening.site_at(sample), depth); },
-        [&](const Sample &sample, const FaceNumber &height)
-        { return opening.factor(height + opening.site_at(sample).bed); });
-  }
-
   const Scheme &scheme;
-  const Subgrid *const subgrid; ///< The fine terrain, or null on planar beds.
+
   const OfflineData<2> &offline_data;
   const dg::Form form;
   const std::vector<double> penalties; ///< Each face's sigma / h.
@@ -161,8 +114,7 @@ protected:
 private:
   Point flow(unsigned int c) const;
 
-  Indices opening_indices;  ///< The index of each face's opening, or no_index.
-  dg::EdgePacks edge_packs; ///< The samples of the interior faces, on the fine terrain only.
+  Indices opening_indices; ///< The index of each face's opening, or no_index.
 };
 
 std::unique_ptr<Assembly> make_mesh_loop_assembly(const Scheme &scheme,

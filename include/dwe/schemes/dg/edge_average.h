@@ -17,7 +17,7 @@ struct Side
   Point bed_slope;
   Number conveyance;           ///< The cell's mean of c(H).
   bool wet_throughout = false; ///< Whether the cell is wet throughout.
-  double conductivity = 0;     ///< The cell's K, on a planar bed.
+  double conductivity = 0;     ///< The cell's K.
 };
 
 /// An edge's mean of c(H) for one side's v.

@@ -4,6 +4,7 @@
 #include <dwe/discretization/scratch_data.h>
 #include <dwe/schemes/dg/dg_assembly.h>
 #include <dwe/schemes/dg/face_view.h>
+#include <dwe/schemes/dg/local_residuals.h>
 #include <dwe/schemes/term.h>
 
 namespace dwe
@@ -12,13 +13,7 @@ namespace dwe
 /// MeshWorker::mesh_loop evaluate the terms of dg_terms.h, and any Term that the case adds, with
 /// FEValues, FEInterfaceValues and the QuadratureGenerator. doc/walk_through.md goes through it.
 ///
-/// A worker gives one residual for each test function, as a dual number whose derivatives are a row
-/// of the local Jacobian. The local residuals are kept, and summed when a solver asks for a node's
-/// equations or blocks: the time stepper moves water face by face, and an iteration assembles only
-/// what has changed.
-///
-/// mesh_loop_assembly.cc has the loops and the workers, and mesh_loop_sums.template.h all that
-/// reads their results.
+/// A worker gives one residual for each test function, and LocalResiduals keeps and sums those.
 template <int dim>
 class MeshLoopAssembly final : public DgAssembly
 {
@@ -26,30 +21,27 @@ public:
   MeshLoopAssembly(const Scheme &scheme, const Discretization<dim> &discretization);
 
   void evaluate(const Indices &changed, Linearization linearization) override;
-  bool sum_fluxes(unsigned int node, double *sum) const override;
-  void linearize(unsigned int node, double weight, double *blocks) const override;
-  void transfers(unsigned int node, std::vector<Transfer> &list) const override;
+  bool sum_fluxes(unsigned int node, double *sum) const override
+  {
+    return local.sum_fluxes(node, sum);
+  }
+  void linearize(unsigned int node, double weight, double *blocks) const override
+  {
+    local.linearize(node, weight, blocks);
+  }
+  void transfers(unsigned int node, std::vector<Transfer> &list) const override
+  {
+    local.transfers(node, list);
+  }
   void extrapolate(const Subset &moved, const std::vector<double> &change) override;
-  void share_fluxes() override;
+  void share_fluxes() override { local.share_fluxes(); }
 
 private:
   static constexpr unsigned int dofs_per_cell = dim + 1;
   using Iterator = typename dealii::DoFHandler<dim>::active_cell_iterator;
 
-  struct CellResidual
-  {
-    /// The residuals of the cell term, which sum to zero.
-    std::array<CellNumber, dofs_per_cell> diffusion;
-    std::array<CellNumber, dofs_per_cell> added; ///< The residuals of the case's added Terms.
-  };
-
-  struct FaceResidual
-  {
-    bool active = false;
-    Secant secant;
-    /// The first cell's residuals, then the second's.
-    std::array<FaceNumber, 2 * dofs_per_cell> residual;
-  };
+  using CellResidual = LocalResiduals::OfNode;
+  using FaceResidual = LocalResiduals::OfCoupling;
 
   struct CellCopyData
   {
@@ -67,11 +59,10 @@ private:
     std::array<CellNumber, dofs_per_cell> lambda;
     CellNumber weight; ///< The point's weight. The weights of a whole cell sum to one.
     CellNumber depth;
-    double conductivity; ///< A sample's own K; 1 on a planar bed.
   };
 
   void assemble_cells();
-  void extrapolate_node(unsigned int node, const double *change);
+
   void assemble_faces();
 
   void cell_worker(const Iterator &cell, ScratchData<dim> &scratch, CellCopyData &copy) const;
@@ -82,8 +73,7 @@ private:
   void assemble_opening(unsigned int face, const ScratchData<dim> &scratch,
                         FaceResidual &result) const;
 
-  std::vector<WetPoint> wet_points(unsigned int node,
-                                   const std::array<CellNumber, dofs_per_cell> &v,
+  std::vector<WetPoint> wet_points(const std::array<CellNumber, dofs_per_cell> &v,
                                    double threshold) const;
   dg::Side<FaceNumber> side_of(const FaceView<dim> &view, unsigned int side) const;
   void test_flux(const FaceView<dim> &view, const dg::EdgeFlux<FaceNumber> &flux,
@@ -91,18 +81,19 @@ private:
   void add_cell_terms(const ScratchData<dim> &scratch, unsigned int node,
                       const std::array<CellNumber, dofs_per_cell> &v,
                       const dg::Vector<CellNumber> &gradient, CellResidual &result) const;
-  void add_face_terms(const FaceView<dim> &view, unsigned int f,
-                      const std::array<dg::Side<FaceNumber>, 2> &sides, FaceResidual &result) const;
+  void add_face_terms(const FaceView<dim> &view, const std::array<dg::Side<FaceNumber>, 2> &sides,
+                      FaceResidual &result) const;
 
-  /// Returns a cell's mean K, or 1 on the fine terrain, where each sample has its own.
+  /// Returns a cell's mean K.
   double conductivity(unsigned int node) const
   {
-    return subgrid != nullptr
-               ? 1
-               : form.friction.mean_conductivity(offline_data.mesh.cells[node].friction);
+    return form.friction.mean_conductivity(offline_data.mesh.cells[node].friction);
   }
-
-  double discharge(unsigned int face) const override;
+  double discharge(unsigned int face) const override
+  {
+    return local.of_couplings[face].discharge();
+  }
+  std::vector<LocalResiduals::Coupling> couplings() const;
 
   const Discretization<dim> &discretization;
   const ScratchData<dim> sample_scratch;
@@ -114,7 +105,6 @@ private:
   Subset changed_cells;
   Subset affected_cells; ///< The changed cells and their neighbours.
 
-  std::vector<CellResidual> cell_residuals;
-  std::vector<FaceResidual> face_residuals;
+  LocalResiduals local;
 };
 } // namespace dwe

@@ -31,8 +31,7 @@ private:
   struct CellTable
   {
     Point bed_slope;
-    /// The cell's K; 1 on the fine terrain, where each sample has its own.
-    double conductivity = 0;
+    double conductivity = 0; ///< The cell's K.
   };
 
   struct FaceState

@@ -85,6 +85,8 @@ private:
   const bool limits; ///< Whether the solution may be changed.
   /// An added Term may lift water, and then no level is out of reach.
   const bool has_maximum_principle;
+  /// Each cell begins a step with this. Finite volumes are pools that are always held horizontal.
+  const Remedy usual;
   std::vector<Remedy> remedies;
   std::vector<double> ceilings;
   std::vector<Past> pasts; ///< Each cell at the step's start, kept only on the fine terrain.

@@ -10,26 +10,26 @@
 #include <dwe/schemes/forcing/land_stores.h>
 #include <dwe/schemes/forcing/rated_outlet.h>
 #include <dwe/schemes/forcing/sheet_flow.h>
+#include <dwe/schemes/forcing/wet_ground.h>
 #include <dwe/schemes/placement.h>
 #include <dwe/schemes/structures/links.h>
-#include <dwe/subgrid/drainage.h>
 
 namespace dwe
 {
 /// The numbers of the terms of the volume balance: boundaries, sources, the case's added Terms if
-/// it has any, rain, infiltration. The last two are no part of the balance: on the fine terrain
-/// they move water between a node and its sheet flow, or its hollows.
+/// it has any, rain, infiltration. The last is no part of the balance: on the fine terrain it
+/// brings the sheet flow to the pools' own water.
 struct BalanceIndex
 {
   explicit BalanceIndex(const Settings &settings)
       : first_source(settings.boundaries.size()),
         added_terms(first_source + settings.sources.size()),
         rain(added_terms + (settings.discretization.terms.empty() ? 0 : 1)), infiltration(rain + 1),
-        sheet(rain + 2), hollows(rain + 3), count(rain + 4)
+        sheet(rain + 2), count(rain + 3)
   {
   }
 
-  unsigned int first_source, added_terms, rain, infiltration, sheet, hollows, count;
+  unsigned int first_source, added_terms, rain, infiltration, sheet, count;
 };
 
 /// Boundary data, sources, rain and infiltration at one time, on a scheme's unknowns.
@@ -37,7 +37,7 @@ class Forcing
 {
 public:
   using Site = Land::Site;
-  using Numbering = Land::Numbering;
+
   using Sites = Land::Sites;
 
   /// A time at which a step takes its supplies, and the part of its length for which they then
@@ -47,7 +47,7 @@ public:
     double time, duration;
   };
 
-  /// A boundary face that is no wall.
+  /// A boundary face that is no wall; on the fine terrain, one pool's part of it.
   struct Opening
   {
     unsigned int face;
@@ -57,7 +57,8 @@ public:
     std::array<Point, 2> points;
     std::array<unsigned int, 2> unknowns; ///< For each end this has the first unknown of its node.
     std::vector<Inlet::Face> section;
-    const Profile *profile = nullptr; ///< Only the fine terrain has a profile.
+    const Profile *profile = nullptr; ///< Only the fine terrain has a profile and a joint.
+    unsigned int joint = no_index;
 
     const RatedOutlet *rated = nullptr; ///< This is null without a rating curve.
 
@@ -73,6 +74,8 @@ public:
     /// Returns the site at the foot of one of the profile's samples.
     BoundarySite site_at(const Sample &sample) const;
 
+    /// Returns the given depth over the foot of sample @p k, or 0 if there is none.
+    double depth_outside(std::size_t k) const;
     /// Returns the highest level that a boundary with a given depth has here, or -infinity if it is
     /// dry outside.
     double highest_level_outside() const;
@@ -91,7 +94,7 @@ public:
   using Loads = std::vector<Load>;
 
   Forcing(const Problem &problem, const OfflineData<2> &offline_data, const Placement &placement,
-          const NodeLayout &layout, const Numbering &numbering, Sites sites, LandStores stores);
+          const NodeLayout &layout, const Joints *joints, Sites sites, LandStores stores);
 
   /// Fixes what holds for a whole step, which takes its supplies at these @p times: the losses, the
   /// level at the inlets, and what the sheet flow gives off. Nodes that are @p idle are dry, and
@@ -105,15 +108,17 @@ public:
   {
     if (term == terms.infiltration)
       stores.gains[node].soaked -= volume / area;
-    else if (term >= terms.sheet)
-      (term == terms.sheet ? stores.gains[node].sheet : stores.gains[node].hollows) -= volume;
   }
-
   /// Lets the land remember the step's deliveries. Collective.
   void accept_step() { stores.accept(live_land.list(), rain_depths); }
 
   /// Returns the volume that the forcing holds back at a node, and will still deliver.
-  double held_volume(unsigned int node) const { return stores.detained(node); }
+  double held_volume(unsigned int node) const { return stores.sheet(node); }
+  /// Returns by how much the present step changes that.
+  double held_change(unsigned int node) const { return sheet ? sheet->outcomes[node].change : 0; }
+  /// Returns what a pool's sheet gives to another's at the time that was last set, in m³/s. With
+  /// no_index that is what leaves the domain.
+  double sheet_discharge(unsigned int from, unsigned int to) const;
 
   /// Depths outside are taken at @p time, and all that supplies water at @p supply_time.
   void set_time(double time, double supply_time);
@@ -128,6 +133,9 @@ public:
   double time = 0; ///< The time that was last set.
   std::vector<Opening> openings;
   Loads loads;
+  /// What the sheets gain and lose in each term of the balance, in m³/s. No node's equation has
+  /// that.
+  std::vector<std::array<double, 2>> sheet_rates;
   std::vector<double> gain, demand; ///< These are the loads' sums for each unknown.
 
   /// The most by which a supply, relative to its size, differs from the record that it smooths.
@@ -149,24 +157,23 @@ private:
     double first = 1, last = 1;
   };
 
-  /// What the soil and the air take, in m³/s.
-  struct Losses
+  /// What falls on a node at one time, and what the soil and the air want, in m³/s.
+  struct Weather
   {
+    double rain = 0;
+    double soaked = 0;        ///< The part of the rain that the soil takes at once.
+    double soil = 0, air = 0; ///< These take the water that is there.
+  };
+  /// The weather on all dry ground, during the step.
+  struct DryLand
+  {
+    Ramp rain, soaked;
     double soil = 0, air = 0;
   };
 
-  /// What happens in this step to the rain on a node's fine terrain.
-  struct Detained
-  {
-    SheetFlow sheet;
-    Losses from_sheet, from_hollows;
-    double into_hollows = 0; ///< The hollows take so many m³/s, as far as the node has water.
-
-    /// The hollows give up so many m³/s, where an adapted mesh can hold more by itself.
-    double overflow = 0;
-  };
-
-  void find_outlets(const Placement &placement, const Numbering &numbering);
+  void add_opening(const Problem &problem, const Placement &placement, unsigned int f,
+                   unsigned int node, const Profile *profile);
+  void find_outlets(const Placement &placement);
   void add(unsigned int unknown, unsigned int term, double share, double discharge);
   double supply(const Field &field, const Point &point, double supply_time);
   void add_boundaries(double supply_time);
@@ -180,15 +187,22 @@ private:
   void plan_soil(unsigned int node);
   void add_land(unsigned int node, const std::vector<double> &even, double supply_time,
                 Loads &list) const;
-  void add_detention(unsigned int node, const Corners &runoff, double supply_time,
-                     Loads &list) const;
+  Weather weather_on(unsigned int unknown, const std::vector<double> &even,
+                     double supply_time) const;
+  Weather weather_on_pool(unsigned int node, const std::vector<double> &even,
+                          double supply_time) const;
+  void add_pool(unsigned int node, const std::vector<double> &even, double supply_time,
+                Loads &list) const;
   void find_inlet_levels(const GhostedVector &solution);
-  void plan_detention();
+  void plan_sheets(const std::vector<SupplyTime> &times, const GhostedVector &solution);
+  bool passes_sheet(const Opening &opening) const;
+  void find_sheet_rates();
 
   const Settings &settings;
   const OfflineData<2> &offline_data;
   const NodeLayout &layout;
   double step_start = 0, step_end = 0;
+  double share_of_step = 0; ///< The supplies were last taken after this share of the step.
 
   /// These three go by boundary. An inlet's level is that of its water at the step's start.
   std::vector<std::optional<Inlet>> inlets;
@@ -208,7 +222,8 @@ private:
   std::vector<Runoff> runoffs;
 
   std::optional<WetGround> wet_ground; ///< Only the fine terrain has it.
-  std::vector<Detained> detained; ///< Each owned node has one, if it rains on the fine terrain.
-  const SheetLaw sheet_law;
+  std::optional<SheetFlow> sheet;      ///< Only the fine terrain has it, in a case with rain.
+  DryLand dry_land;
+  std::map<unsigned int, unsigned int> opening_of_joint;
 };
 } // namespace dwe

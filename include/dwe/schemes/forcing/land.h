@@ -1,5 +1,6 @@
 #pragma once
 
+#include <dwe/base/indices.h>
 #include <dwe/physics/infiltration.h>
 #include <dwe/physics/rained_ground.h>
 
@@ -13,16 +14,14 @@ public:
   struct Site
   {
     Point point;
-    double area = 0; ///< The area is zero for another rank's unknown.
+    double area = 0;                ///< The area is zero for another rank's unknown.
+    unsigned int region = no_index; ///< A vertex has no region, since it lies in several cells.
   };
 
-  /// A scheme's unknown at a corner of a cell.
-  using Numbering = std::function<unsigned int(unsigned int cell, unsigned int corner)>;
   using Sites = std::function<Site(unsigned int unknown)>;
 
   /// The land is empty without rain and infiltration.
-  Land(const Settings &settings, const Mesh &mesh, std::size_t n_unknowns,
-       const Numbering &numbering, const Sites &sites);
+  Land(const Settings &settings, const Mesh &mesh, std::size_t n_unknowns, const Sites &sites);
 
   bool empty() const { return areas.empty(); }
   bool has_uneven_rain() const { return !points.empty(); }
@@ -51,7 +50,7 @@ private:
     double share;
   };
 
-  void find_patches(const Mesh &mesh, const Numbering &numbering);
+  void find_patches(const Mesh &mesh);
 
   std::vector<unsigned int> first_patch; ///< Each unknown's patches start here.
   std::vector<Patch> patches;

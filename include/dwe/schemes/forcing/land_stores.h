@@ -6,13 +6,14 @@
 namespace dwe
 {
 /// What the land remembers from step to step, as fields of the State: the soil's memory, and on the
-/// fine terrain the rain in each node's SheetFlow and in its lost hollows. A case registers only
+/// fine terrain the rain in each pool's SheetFlow. A case registers only
 /// those that it needs. What a step adds to them counts once the step is accepted.
 class LandStores
 {
 public:
-  /// The entries of a node sum to its volume in each of these two fields.
-  static constexpr const char *sheet_name = "solver/sheet", *hollows_name = "solver/hollows";
+  /// The entries of a pool sum to the volume of its sheet.
+  static StateField sheet_field();
+  static StateField soil_field();
 
   /// Collective.
   LandStores(const Settings &settings, const NodeLayout &layout, State &state);
@@ -20,20 +21,17 @@ public:
   /// Returns the Soil's memory: the depth that has infiltrated, or that has rained.
   double soaked(unsigned int unknown) const { return soaked_depths->local_element(unknown); }
 
-  double sheet(unsigned int node) const { return layout.total(*sheet_volumes, node); }
-  double hollows(unsigned int node) const { return layout.total(*hollow_volumes, node); }
-
   /// Returns the volume of rain that the node holds besides its own water.
-  double detained(unsigned int node) const
+  double sheet(unsigned int node) const
   {
-    return sheet_volumes != nullptr ? sheet(node) + hollows(node) : 0;
+    return sheet_volumes != nullptr ? layout.total(*sheet_volumes, node) : 0;
   }
 
   /// What the present step adds to one node's stores.
   struct Gain
   {
-    double soaked = 0; ///< This is a depth, in m, and the other two are volumes.
-    double sheet = 0, hollows = 0;
+    double soaked = 0; ///< This is a depth, in m.
+    double sheet = 0;  ///< This is a volume.
   };
 
   /// Each owned node has a gain, unless the case has no stores.
@@ -45,6 +43,6 @@ public:
 
 private:
   const NodeLayout &layout;
-  GhostedVector *soaked_depths = nullptr, *sheet_volumes = nullptr, *hollow_volumes = nullptr;
+  GhostedVector *soaked_depths = nullptr, *sheet_volumes = nullptr;
 };
 } // namespace dwe

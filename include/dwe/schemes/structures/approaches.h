@@ -6,7 +6,7 @@
 namespace dwe
 {
 /// Where one side of a structure's station reads its level, and takes or gives its water.
-struct Pool
+struct Landing
 {
   Line points;           ///< The places, which share the discharge evenly.
   double highest_ground; ///< Ground that is higher than this level is avoided.
@@ -26,7 +26,7 @@ struct Approach
 {
   unsigned int structure;
   unsigned int station;
-  std::array<Pool, 2> pools;
+  std::array<Landing, 2> landings;
   Purpose purpose = Purpose::both;
 };
 

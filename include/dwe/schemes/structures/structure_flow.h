@@ -30,6 +30,7 @@ public:
   void extrapolate(const Subset &moved, const std::vector<double> &change) override;
   void share_fluxes() override;
   std::vector<CellFlow> cell_flows() const override { return surface->cell_flows(); }
+  void find_ponds(const Indices &nodes) override { surface->find_ponds(nodes); }
   std::optional<Vertices> pond_vertices(unsigned int node, double weight) const override
   {
     return surface->pond_vertices(node, weight);

@@ -26,6 +26,14 @@ public:
   /// Returns the footing at a point, or none outside the domain.
   std::optional<Footing> at(const Point &point) const;
 
+  /// Returns the footings to the left and the right of a cut in the mesh, beside the nearest @p
+  /// point.
+  std::array<std::optional<Footing>, 2> beside_cut(const SegmentIndex &chain,
+                                                   const Point &point) const;
+  /// Returns the nearest footing in a @p direction from a point of a @p structure's line whose pool
+  /// lies on that side. There is none at the boundary, or where another line runs too close.
+  std::optional<Footing> beside_line(unsigned int structure, const Point &point,
+                                     const Point &direction) const;
   /// Returns the footing at the point @p to, or none if the straight way there is barred.
   std::optional<Footing> reach(const Footing &from, const Point &to) const;
 
@@ -40,6 +48,7 @@ public:
   const Locator locator;
 
 private:
+  bool has_own_pool(const Footing &place) const;
   Footing footing(const Point &point, const Locator::Hit &hit) const;
 
   const Mesh &mesh;
