@@ -65,7 +65,10 @@ struct QuantityTransfer
   void move_amount(const Group &group) const
   {
     const auto weight = [&](unsigned int c)
-    { return rule.weight(places.area(mesh, c), places.volumes[c]); };
+    {
+      const double own = places.area(mesh, c);
+      return rule.weight ? rule.weight(own, places.volumes[c]) : own;
+    };
     double amount = 0, weights = 0;
     for (const unsigned int c : group.before)
       amount += old_sum(c);
@@ -119,14 +122,15 @@ struct QuantityTransfer
     using Kind = TransferRule::Kind;
     if (rule.kind == Kind::reset)
       return;
-    Assert(rule.kind != Kind::moments || !mesh.subgrid,
-           ExcMessage("A pool's moments do not project onto another's."));
+    // A pool's moments do not project onto another's, so on cut cells only their sum is kept.
+    const bool is_cut =
+        n_pools(mesh) > mesh.cells.size() || n_pools(old_mesh) > old_mesh.cells.size();
     for (const auto &[from, to] : places.kept)
       std::copy_n(before + stride * from, count, after + stride * to);
     for (const Group &group : places.groups)
       if (rule.kind == Kind::density)
         move_density(group);
-      else if (rule.kind == Kind::amount)
+      else if (rule.kind == Kind::amount || is_cut)
         move_amount(group);
       else
         group.after.size() == 1 ? coarsen_moments(group) : refine_moments(group);
