@@ -40,13 +40,17 @@ Indices Stepper::accept()
   // An iterate may have wetted a node that no flux has reached, as behind a bank. Its true water is
   // then a share of what it shows that comes from rounding.
   constexpr double rounding = 1e-6;
+  Indices dried;
   for (const unsigned int node : nodes)
     if (const double water = layout.total(rhs, node), shown = scheme.volume(node);
         request.last && water != shown)
       scheme.storage->set_volume(node, water);
     else if (std::abs(water) < rounding * shown)
-      scheme.storage->set_volume(node, 0);
+      scheme.storage->set_volume(dried.emplace_back(node), 0);
   keep_solution(nodes);
+  // Such a node may now leave the region, and would keep the fluxes of its iterate.
+  if (scheme.problem.has_pools)
+    scheme.assembly->evaluate(dried, Linearization::first_iterate);
   scheme.forcing->accept_step();
   // A sheet of rain changes outside the region too.
   Indices changed = nodes;
