@@ -31,7 +31,7 @@ struct Probe
     const double height = interpolate({a, b, c}, lambda) - relief;
     return water.deepest > 0 ? height : std::min(0.0, height);
   }
-  /// The same, or the depth of the sheet of rain where that is more.
+  /// Returns the height of the water over this ground, or the depth of the sheet if that is more.
   template <typename Water>
   double height_of(const Water &water) const
   {

@@ -36,7 +36,7 @@ public:
   }
   /// The level of the raster's pixel that holds the point.
   double level_of_pixel(unsigned int region, const Point &point) const;
-  /// The same at any point, if the terrain has data of its own there.
+  /// Returns the level of the pixel at any point, or nothing where the terrain has no data.
   std::optional<double> known_pixel(unsigned int region, const Point &point) const;
   /// Returns a region's raster, or null if its terrain is a formula.
   const RasterField *raster(unsigned int region) const { return rasters[region]; }
