@@ -90,6 +90,7 @@ private:
   Plane best_plane(const Indices &sites) const;
   Point channel_gradient(unsigned int pool) const;
   GroundPoint point_of(unsigned int site, const Point &point, double weight, double level) const;
+  std::vector<Sample> tips_of(const Indices &sites) const;
   double take_from(unsigned int site, double length);
   void sample_rim(unsigned int pool, unsigned int edge);
   /// Adds a pool, with its area in the place of its share.
@@ -202,6 +203,30 @@ void Cutter::sample_rim(unsigned int pool, unsigned int edge)
   }
 }
 
+/// Returns the pool's ground that is nearest to each of the cell's corners.
+std::vector<Sample> Cutter::tips_of(const Indices &sites) const
+{
+  std::vector<Sample> tips;
+  for (const Point &corner : ground.corners)
+  {
+    double least = HUGE_VAL;
+    GroundPoint nearest;
+    const auto consider = [&](unsigned int site, const Point &point)
+    {
+      if (const double square = dot(point - corner, point - corner); square < least)
+        std::tie(least, nearest) = std::pair(square, point_of(site, point, 0, level_of(site)));
+    };
+    for (const Sites::Stretch &stretch : ground.rim)
+      if (pools.source[stretch.site] == pools.source[sites[0]])
+        for (const double place : stretch.places)
+          consider(stretch.site, ground.edge(stretch.edge).at(place));
+    for (const unsigned int site : sites)
+      consider(site, ground.sites[site].point);
+    tips.push_back(nearest.over(cell.frame.bed));
+  }
+  return tips;
+}
+
 void Cutter::add_pool(const Indices &sites)
 {
   const unsigned int number = cell.pools.size();
@@ -247,7 +272,7 @@ void Cutter::add_pool(const Indices &sites)
     sample.weight = float(sample.weight / area);
   pool.shape.share = area;
   sort_by_level(own, cell.frame.bed);
-  pool.relief = Relief(own);
+  pool.relief = Relief(own, tips_of(sites));
 }
 
 void Cutter::add_divides()

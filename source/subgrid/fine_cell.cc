@@ -48,7 +48,7 @@ void FineCell::pack(Packer &pack) const
   {
     Relief unlifted = pool.relief;
     unlifted.lift = 0;
-    pack(unlifted.samples(), pool.relief.lift, pool.shape);
+    pack(unlifted.samples(), pool.relief.tips(), pool.relief.lift, pool.shape);
   }
   for (const Divide &divide : divides)
     pack(divide.pools, divide.samples);
@@ -63,9 +63,9 @@ FineCell FineCell::unpack(Unpacker &unpack)
   cell.divides.resize(n_divides);
   for (Pool &pool : cell.pools)
   {
-    std::vector<Sample> samples;
-    unpack(samples);
-    pool.relief = Relief(samples);
+    std::vector<Sample> samples, tips;
+    unpack(samples, tips);
+    pool.relief = Relief(samples, tips);
     unpack(pool.relief.lift, pool.shape);
   }
   for (Divide &divide : cell.divides)

@@ -164,6 +164,14 @@ struct HighestLevel
 
   void add(const Placed &at) { level = greater(level, at.x > threshold ? at.of(levels) : level); }
 
+  /// The tips of a pool without water do not count.
+  double result(const Placed &tips)
+  {
+    if (lanes::any(level > -HUGE_VAL))
+      add(tips);
+    return greatest_of(level);
+  }
+
   /// A surface that has been lowered to touch the ground is off by this much, in m.
   static constexpr double rounding = 1e-12;
 
@@ -180,8 +188,9 @@ DWE_KERNEL Corners sum_moments(const Packs &packs, const Corners &v, double g, B
   return sums.result(v, g, derivative);
 }
 
-DWE_KERNEL Relief::Survey survey_packs(const Packs &packs, const Corners &v, const Corners &bed,
-                                       double g, Block<3> &derivative)
+DWE_KERNEL Relief::Survey survey_packs(const Packs &packs, const Relief::Pack &tips,
+                                       const Corners &v, const Corners &bed, double g,
+                                       Block<3> &derivative)
 {
   MomentSums sums;
   DepthBounds bounds;
@@ -193,7 +202,7 @@ DWE_KERNEL Relief::Survey survey_packs(const Packs &packs, const Corners &v, con
     bounds.add(at);
     highest.add(at);
   }
-  return {sums.result(v, g, derivative), bounds.result(), greatest_of(highest.level)};
+  return {sums.result(v, g, derivative), bounds.result(), highest.result({tips, v})};
 }
 
 /// The convex function whose gradient the moments are.
@@ -232,13 +241,13 @@ DWE_KERNEL std::size_t find_deepest(const Packs &packs, const Corners &v)
   return static_cast<std::size_t>(-greatest_of(deepest == greatest_of(deepest) ? -found : -index));
 }
 
-DWE_KERNEL double find_highest_level(const Packs &packs, const Corners &v, const Corners &bed,
-                                     double least_depth)
+DWE_KERNEL double find_highest_level(const Packs &packs, const Relief::Pack &tips, const Corners &v,
+                                     const Corners &bed, double least_depth)
 {
   HighestLevel highest(v, bed, least_depth);
   for (const Relief::Pack &pack : packs)
     highest.add({pack, v});
-  return greatest_of(highest.level);
+  return highest.result({tips, v});
 }
 
 DWE_KERNEL double sum_conveyance(const Packs &packs, const Corners &v, const Friction &friction,
@@ -257,30 +266,51 @@ DWE_KERNEL double sum_conveyance(const Packs &packs, const Corners &v, const Fri
   derivative = slopes.result();
   return sum_of(sum);
 }
+
+/// Returns the pack of the samples from the @p first on.
+Relief::Pack pack_of(const std::vector<Sample> &samples, std::size_t first)
+{
+  Relief::Pack pack{};
+  for (std::size_t k = 0; k < 4; ++k)
+  {
+    const Sample &given = samples[std::min(first + k, samples.size() - 1)];
+    pack.second[k] = given.second;
+    pack.third[k] = given.third;
+    pack.weight[k] = first + k < samples.size() ? given.weight : 0;
+    pack.foot[k] = given.foot;
+    pack.rise[k] = given.rise;
+    pack.conductivity[k] = given.conductivity;
+  }
+  return pack;
+}
+
+Sample sample_of(const Relief::Pack &pack, std::size_t k, double lift)
+{
+  return {pack.second[k], pack.third[k],       pack.weight[k], float(pack.foot[k] + lift),
+          pack.rise[k],   pack.conductivity[k]};
+}
 } // namespace
 
-Relief::Relief(const std::vector<Sample> &samples) : packs((samples.size() + 3) / 4)
+Relief::Relief(const std::vector<Sample> &samples, const std::vector<Sample> &tips)
+    : outermost(pack_of(tips.empty() ? samples : tips, 0))
 {
-  for (std::size_t k = 0; k < 4 * packs.size(); ++k)
-  {
-    const Sample &given = samples[std::min(k, samples.size() - 1)];
-    Pack &pack = packs[k / 4];
-    pack.second[k % 4] = given.second;
-    pack.third[k % 4] = given.third;
-    pack.weight[k % 4] = k < samples.size() ? given.weight : 0;
-    pack.foot[k % 4] = given.foot;
-    pack.rise[k % 4] = given.rise;
-    pack.conductivity[k % 4] = given.conductivity;
-  }
+  packs.reserve((samples.size() + 3) / 4);
+  for (std::size_t first = 0; first < samples.size(); first += 4)
+    packs.push_back(pack_of(samples, first));
   range_of_heights = find_depth_range(packs, {}).width();
 }
 
 Sample Relief::sample(std::size_t k) const
 {
-  const Pack &pack = packs[k / 4];
-  return {pack.second[k % 4], pack.third[k % 4],
-          pack.weight[k % 4], float(pack.foot[k % 4] + lift),
-          pack.rise[k % 4],   pack.conductivity[k % 4]};
+  return sample_of(packs[k / 4], k % 4, lift);
+}
+
+std::vector<Sample> Relief::tips() const
+{
+  std::vector<Sample> list(4);
+  for (std::size_t k = 0; k < 4; ++k)
+    list[k] = sample_of(outermost, k, 0);
+  return list;
 }
 
 std::vector<Sample> Relief::samples() const
@@ -309,7 +339,7 @@ Corners Relief::moments(const Corners &v, double g, Block<3> &derivative) const
 Relief::Survey Relief::survey(const Corners &v, const Corners &bed, double g,
                               Block<3> &derivative) const
 {
-  return survey_packs(packs, lowered(v), shifted(bed, lift), g, derivative);
+  return survey_packs(packs, outermost, lowered(v), shifted(bed, lift), g, derivative);
 }
 
 Corners Relief::with_mean_depth(const Corners &v, double depth) const
@@ -404,7 +434,7 @@ Sample Relief::deepest_sample(const Corners &v) const
 
 double Relief::highest_level(const Corners &v, const Corners &bed, double least_depth) const
 {
-  return find_highest_level(packs, lowered(v), shifted(bed, lift), least_depth);
+  return find_highest_level(packs, outermost, lowered(v), shifted(bed, lift), least_depth);
 }
 
 Dual<1> Relief::conveyance(const Corners &v, const Friction &friction) const

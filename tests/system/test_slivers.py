@@ -1,6 +1,7 @@
 """Cells that hold a sliver of water: no false depth or level, and few rejected steps."""
 
 import pytest
+from osgeo import gdal
 
 from terrains import write_random_case
 
@@ -27,7 +28,10 @@ def test_rain_among_houses_takes_long_steps(solve, field):
 @pytest.mark.parametrize("seed", [7, 11, 12, 17, 21, 22, 117, 267])
 def test_no_level_passes_the_highest_given(solve, tmp_path, seed):
     case = write_random_case(seed, tmp_path)
-    assert solve(case.path, QUIET).assert_sound()["max_level"] < case.highest_level + 0.01
+    run = solve(case.path, "Output/Formats=geotiff")
+    assert run.assert_sound()["max_level"] < case.highest_level + 0.01
+    mapped = gdal.Open(str(run.folder / "max_level.tif")).ReadAsArray()
+    assert mapped.max() < case.highest_level + 0.01
 
 
 @pytest.mark.parametrize("low, scheme", [(0, "cut-cell DG"), (0.5, "cut-cell DG"), (0.5, "DG")])

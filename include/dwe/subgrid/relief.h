@@ -12,7 +12,10 @@ class Relief final : public CellStorage
 {
 public:
   Relief() = default;
-  explicit Relief(const std::vector<Sample> &samples);
+  /// The @p tips are up to four points of the ground that lie farthest out, toward the cell's
+  /// corners. They hold no water, but count for the highest level: a steep surface can stand on a
+  /// cliff's edge, where no sample has its centre.
+  explicit Relief(const std::vector<Sample> &samples, const std::vector<Sample> &tips = {});
 
   Corners moments(const Corners &v, double g, Block<3> &derivative) const override;
   Corners inverse(const Corners &moments, double g, const Corners &guess) const override;
@@ -44,6 +47,8 @@ public:
   Dual<1> conveyance(const Corners &v, const Friction &friction) const;
 
   std::vector<Sample> samples() const;
+  /// Returns the tips, without the lift.
+  std::vector<Sample> tips() const;
 
   /// All the ground lies so much higher than its samples say, in m. An adapted mesh needs that to
   /// hold still water at its level with its volume.
@@ -62,6 +67,7 @@ private:
   Corners lowered(const Corners &v) const { return shifted(v, -lift); }
 
   std::vector<Pack> packs;
+  Pack outermost{}; ///< The tips.
   double range_of_heights = 0;
 };
 } // namespace dwe

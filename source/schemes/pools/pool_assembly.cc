@@ -231,7 +231,7 @@ void PoolAssembly::evaluate_joint(unsigned int j, Linearization linearization)
     return;
 
   // Each side has its integral of K c(H) along the joint, of which it can use a share.
-  std::array<Number, 2> along, open{1, 1};
+  std::array<Number, 2> whole, along, open{1, 1};
   std::array<dg::Side<Number>, 2> water;
   for (unsigned int side = 0; side < 2; ++side)
   {
@@ -242,8 +242,8 @@ void PoolAssembly::evaluate_joint(unsigned int j, Linearization linearization)
       sum += at.conveyance[side];
       tangent.add(at.second, at.third, at.conveyance_slope[side]);
     }
-    along[side] = {lanes::sum_of(sum), side,
-                   pools::by_shapes(joint.shapes(side), tangent.result())};
+    along[side] = whole[side] = {lanes::sum_of(sum), side,
+                                 pools::by_shapes(joint.shapes(side), tangent.result())};
     water[side].conveyance = on_side(sides[side]->conveyance, side);
     water[side].slope = {on_side(sides[side]->slope.x, side), on_side(sides[side]->slope.y, side)};
     if (const unsigned int node = joint.nodes[side]; node != no_index)
@@ -284,9 +284,10 @@ void PoolAssembly::evaluate_joint(unsigned int j, Linearization linearization)
   std::array<Point, 2> slopes;
   for (unsigned int side = 0; side < 2 && !is_flat; ++side)
     slopes[side] = {water[side].slope.x.value, water[side].slope.y.value};
+  const std::array<Number, 2> shares = pools::passing_shares(open, whole);
   const auto sum_fluxes = [&]
   {
-    pools::FluxSums sums(open);
+    pools::FluxSums sums(shares);
     for (const pools::Crossing &at : wet)
     {
       pools::Discharges q = local.couplings[j].is_outflow
@@ -294,7 +295,7 @@ void PoolAssembly::evaluate_joint(unsigned int j, Linearization linearization)
                                 : pools::by_friction(friction, at, drive);
       for (unsigned int lane = 0; lane < 4; ++lane)
         if (at.pack->bank[lane] > 0)
-          pools::take_as_weir(friction, at, lane, slopes, drive.secant, q);
+          pools::take_as_weir(friction, at, lane, slopes, drive.secant, linearization, q);
       sums.add(at, q);
       if (lanes::any((q.by_chute[0] != 0) | (q.by_chute[1] != 0)))
         sums.add_chutes(at, q, water);

@@ -18,6 +18,14 @@ constexpr unsigned int raise_storage_after = 6, horizontal_after = 14;
 /// mostly what the worst cells pass on, and the harsher remedy is for fewer cells.
 constexpr double raise_storage_from = 0.1, horizontal_from = 0.3;
 
+/// From then on, one in so many stalled iterations has a thorough line search. Most cycles have two
+/// iterates, and an odd period meets both.
+constexpr unsigned int thorough_period = 3;
+
+/// A stage fails if it holds the tilts of more cells than these few and this share of the others.
+/// Sound steps on rough terrain under rain hold up to 3 %.
+constexpr double few_held = 20, most_held_share = 0.1;
+
 /// After so many closing solves that failed, the cells that each one throws off count as stalled.
 constexpr unsigned int closings_until_stalled = 3;
 
@@ -61,13 +69,18 @@ bool Newton::solve(const std::vector<double> &rhs, double weight, bool last)
     stall.record(distance);
     if (distance > 0 && stall.is_stalled() && treat_stalled_cells(iteration))
       stall.restart(distance = residual.distance());
+    if (iteration >= raise_storage_after && holds_too_many())
+      return false;
 
     if (distance == 0)
     {
       if (close(last ? last_tightening : 1))
         return true;
       if (++failed_closings >= closings_until_stalled)
+      {
+        residual.distrust_stiffness();
         treat_stalled_cells(iteration);
+      }
       stall.restart();
       continue;
     }
@@ -76,7 +89,9 @@ bool Newton::solve(const std::vector<double> &rhs, double weight, bool last)
     const bool global =
         active_set.choose(residual.unsolved, residual.coupled, 1 + stall.count(), nodes);
     ++(global ? counts.global : counts.local);
-    if (!iterate(distance > far_from_solution ? Tilt::by_degrees : Tilt::free))
+    if (!iterate(distance > far_from_solution ? Tilt::by_degrees : Tilt::free,
+                 iteration >= horizontal_after &&
+                     stall.count() % thorough_period == thorough_period - 1))
       return false;
   }
   return false;
@@ -93,7 +108,7 @@ LinearOutcome Newton::solve_linear(const std::vector<double> &units, double redu
 }
 
 /// One inexact step on the chosen nodes. Returns whether the residual is still finite.
-bool Newton::iterate(Tilt tilt)
+bool Newton::iterate(Tilt tilt, bool search_thoroughly)
 {
   if (scheme.safeguards != nullptr)
     scheme.safeguards->begin_iteration(nodes, residual.unsolved,
@@ -106,7 +121,8 @@ bool Newton::iterate(Tilt tilt)
       {
         update.apply(nodes, length, tilt);
         return residual.update(nodes, Fluxes::evaluated);
-      });
+      },
+      search_thoroughly);
   record(linear.iterations);
   return std::isfinite(merit);
 }
@@ -189,6 +205,19 @@ bool Newton::treat_stalled_cells(unsigned int iteration)
       nodes.push_back(node);
   residual.update(nodes, Fluxes::evaluated);
   return mpi::sum(n_horizontal, scheme.layout.comm) > 0;
+}
+
+/// Returns whether more tilts are held than a few slivers at the fronts can account for. A held
+/// cell in the stream passes too much or too little, and no estimate of the step's error sees that.
+bool Newton::holds_too_many() const
+{
+  if (scheme.safeguards == nullptr || scheme.problem.has_finite_volumes())
+    return false;
+  std::array<double, 2> counts{};
+  for (const unsigned int node : residual.coupled.list())
+    counts[scheme.safeguards->is_held(node) ? 0 : 1] += 1;
+  mpi::sum_in_place(counts, scheme.layout.comm);
+  return counts[0] > few_held + most_held_share * counts[1];
 }
 
 void Newton::record(unsigned long linear_iterations)

@@ -22,7 +22,7 @@ StageResidual::StageResidual(Scheme &scheme, Subset &region, const NewtonToleran
       allowed(scheme.layout.n_nodes, 1), scaled(allowed.size()), depth(allowed.size()),
       coupled(allowed.size()), unsolved(coupled), scheme(scheme), layout(scheme.layout),
       region(region), settings(tolerance), stiffness(allowed), unevaluated(coupled),
-      affected_set(coupled)
+      affected_set(coupled), kinked(coupled)
 {
 }
 
@@ -34,6 +34,7 @@ Merit StageResidual::begin(const std::vector<double> &stage_rhs, double stage_we
   weight = stage_weight;
   coupled.clear();
   unsolved.clear();
+  kinked.clear();
   return update(region.list(), Fluxes::evaluated, Linearization::first_iterate);
 }
 
@@ -136,7 +137,12 @@ void StageResidual::update_node(unsigned int node)
 void StageResidual::note_stiffness(unsigned int node, double size_of_change)
 {
   stiffness[node] = std::clamp(trusted_share * scaled[node] * allowed[node] / size_of_change, 1.0,
-                               most_stiffness);
+                               kinked.contains(node) ? 1 : most_stiffness);
+}
+
+void StageResidual::distrust_stiffness()
+{
+  kinked.insert(unsolved);
 }
 
 double StageResidual::distance() const

@@ -16,6 +16,10 @@ TEST(Error, NamesFileLineCauseAndRemedy)
 
 TEST(Format, KeepsCentimetresAtMapCoordinates)
 {
+  EXPECT_EQ(show(99.7, 2), "100");
+  EXPECT_EQ(show(1262.9, 3), "1260");
+  EXPECT_EQ(show(0.123456, 2), "0.12");
+  EXPECT_EQ(show(2.46e7, 2), "2.5e+07");
   EXPECT_EQ(show(Point{382265.25, 6354280.75}), "(382265.25, 6354280.75)");
   EXPECT_EQ(std::stod(show_exactly(1. / 3)), 1. / 3);
 }

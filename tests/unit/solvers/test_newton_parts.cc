@@ -35,9 +35,9 @@ TEST(StallDetector, GivesUpOnlyFarBeyondTheStart)
   EXPECT_TRUE(stall.has_diverged(NAN));
 }
 
-TEST(LineSearch, HalvesAWorseStepAtMostTwice)
+TEST(LineSearch, HalvesAWorseStepTwiceOrThoroughly)
 {
-  const auto lengths_tried = [](double longest_good, double bad_merit)
+  const auto lengths_tried = [](double longest_good, double bad_merit, bool thorough = false)
   {
     std::vector<double> lengths;
     line_search(
@@ -46,12 +46,14 @@ TEST(LineSearch, HalvesAWorseStepAtMostTwice)
           lengths.push_back(length);
           // After the first move, `before` is that of the last try, and must not count.
           return Merit{length == 1 ? 10 : bad_merit, length <= longest_good ? 5 : bad_merit};
-        });
+        },
+        thorough);
     return lengths;
   };
   EXPECT_THAT(lengths_tried(1, 20), ElementsAre(1));
   EXPECT_THAT(lengths_tried(0.5, NAN), ElementsAre(1, 0.5));
   EXPECT_THAT(lengths_tried(0, 20), ElementsAre(1, 0.5, 0.25));
+  EXPECT_THAT(lengths_tried(0.1, 20, true), ElementsAre(1, 0.5, 0.25, 0.125, 0.0625));
 }
 
 TEST(LimitedUpdate, LeavesANodeATenthOfItsWaterAndTheDirectionOfTheMove)

@@ -3,6 +3,7 @@
 #include <dwe/physics/structures/hydraulics.h>
 #include <dwe/schemes/dg/edge_average.h>
 #include <dwe/schemes/pools/joints.h>
+#include <dwe/schemes/secant.h>
 
 #include <boost/container/small_vector.hpp>
 
@@ -156,7 +157,8 @@ inline Dual<1> over_bank(const Dual<1> &upper, const Dual<1> &lower, double heig
 /// Water that shoots away from the crest is no tailwater, though its plane may pass high over it.
 /// The @p slopes are those of the two surfaces.
 inline void take_as_weir(const Friction &friction, const Crossing &at, unsigned int lane,
-                         const std::array<Point, 2> &slopes, double secant, Discharges &q)
+                         const std::array<Point, 2> &slopes, double secant,
+                         Linearization linearization, Discharges &q)
 {
   // The weir's law gives way between these multiples of the height, in the lower head.
   constexpr double first = 0.5, last = 1.5;
@@ -184,8 +186,12 @@ inline void take_as_weir(const Friction &friction, const Crossing &at, unsigned 
                      (heads[up].value > 0 ? over_bank(heads[up], heads[1 - up], height,
                                                       at.pack->across[lane], secant)
                                           : Value(0));
-  const Value drowned = hydraulics::greater<Value>(0, (heads[1 - up] - first * height) *
-                                                          (1 / ((last - first) * height)));
+  Value drowned = hydraulics::greater<Value>(0, (heads[1 - up] - first * height) *
+                                                    (1 / ((last - first) * height)));
+  // Where friction passes more than the weir, a rising tailwater draws water in. That tangent would
+  // lead Newton's method away from the solution.
+  if (linearization != Linearization::exact && (q.value[lane] - weir.value) * weir.value > 0)
+    drowned = drowned.value;
   const Value blend =
       weir +
       drowned *
@@ -198,6 +204,23 @@ inline void take_as_weir(const Friction &friction, const Crossing &at, unsigned 
   q.by_chute[1][lane] = blend.d[0][3];
   q.by_x[lane] *= drowned.value;
   q.by_y[lane] *= drowned.value;
+}
+
+/// Returns the share of its discharge that each side delivers. A side has the conveyance @p along
+/// the joint, and its pool has water for the share @p open of that. The receiver's water on the
+/// sill is no more passable than the giver's:
+///   share = open_giver (1 - (1 - open_receiver) min(1, along_receiver / along_giver)).
+/// At equal depths both shares are the same, so the flux has no kink where it turns.
+inline std::array<Number, 2> passing_shares(const std::array<Number, 2> &open,
+                                            const std::array<Number, 2> &along)
+{
+  std::array<Number, 2> shares = open;
+  for (unsigned int giver = 0; giver < 2; ++giver)
+    if (const unsigned int other = 1 - giver; open[other].value < 1)
+      shares[giver] = open[giver] * (along[other].value < along[giver].value
+                                         ? 1 - (1 - open[other]) * along[other] / along[giver]
+                                         : open[other]);
+  return shares;
 }
 
 /// Sums the samples' discharges times each function of the basis, with their derivatives.

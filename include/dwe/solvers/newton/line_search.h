@@ -17,15 +17,18 @@ struct Merit
 };
 
 /// Calls move(length), which returns the Merit, for a full Newton step. While that is worse than
-/// the start, it halves the step, but at most twice: the residual has kinks that a line search
-/// would never get past, and without any search the iteration cycles. Returns the last merit.
+/// the start, it halves the step. Returns the last merit.
+///
+/// Two halvings are usual: the residual has kinks that a full search would never get past, and
+/// without any search the iteration cycles. A @p thorough search finds a root just beyond a kink.
 template <typename Move>
-double line_search(const Move &move)
+double line_search(const Move &move, bool thorough = false)
 {
-  Merit merit = move(1.0);
-  for (const double length : {0.5, 0.25})
-    if (!(merit.after <= merit.before))
-      merit.after = move(length).after;
+  const double least_length = thorough ? 1. / 256 : 1. / 4;
+  double length = 1;
+  Merit merit = move(length);
+  while (length > least_length && !(merit.after <= merit.before))
+    merit.after = move(length /= 2).after;
   return merit.after;
 }
 } // namespace dwe

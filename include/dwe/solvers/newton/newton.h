@@ -42,9 +42,10 @@ public:
 
 private:
   LinearOutcome solve_linear(const std::vector<double> &units, double reduction, double floor);
-  bool iterate(Tilt tilt);
+  bool iterate(Tilt tilt, bool search_thoroughly);
   bool close(double tightening);
   bool treat_stalled_cells(unsigned int iteration);
+  bool holds_too_many() const;
   void record(unsigned long linear_iterations);
 
   Scheme &scheme;

@@ -36,6 +36,9 @@ public:
   /// It is the error of depth that counts, and a stiff node's is far below its residual. So a node
   /// is allowed a larger residual if the change of moments that removes it has only this size.
   void note_stiffness(unsigned int node, double size_of_change);
+  /// Grants the unsolved nodes no stiffness for the rest of the stage. A node at a kink is stiff
+  /// on one side alone, and would pass for solved on the other.
+  void distrust_stiffness();
 
   /// The sum of the unsolved nodes' scaled residuals.
   double distance() const;
@@ -69,5 +72,6 @@ private:
   Subset unevaluated; ///< Ghosts whose fluxes are not those of their solution.
   Subset affected_set;
   Indices changed, affected;
+  Subset kinked; ///< The nodes whose stiffness is not trusted.
 };
 } // namespace dwe
