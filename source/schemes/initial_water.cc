@@ -4,6 +4,7 @@
 #include <dwe/cut_cell/surface.h>
 #include <dwe/data/rasters/raster.h>
 #include <dwe/mesh/zones.h>
+#include <dwe/schemes/flood.h>
 #include <dwe/schemes/initial_water.h>
 #include <dwe/subgrid/sites.h>
 #include <dwe/subgrid/subgrid.h>
@@ -194,7 +195,7 @@ double InitialWater::greatest_depth(unsigned int c) const
 std::vector<Corners> InitialWater::pools_of_cell(unsigned int c) const
 {
   const std::vector<Pool> &pools = mesh.subgrid->cells[c]->pools;
-  if (has_whole_level(c) && (pools.size() == 1 || !level(c)->varies_in_space()))
+  if (has_whole_level(c) && !level(c)->varies_in_space())
     return {pools.size(), at_corners(c)};
   if (is_projected(c) || level(c) != nullptr)
     return with_given_depth(c);
@@ -206,7 +207,8 @@ std::vector<Corners> InitialWater::pools_of_cell(unsigned int c) const
 }
 
 /// Each pool gets the plane that is nearest to the given water's levels, each of which counts by
-/// its depth. Under a Depth, or a Level with gaps, that plane is moved to hold the given volume.
+/// its depth. Under a Depth, that plane is moved to hold the given volume. Under a Level it is only
+/// lowered, and only if it would flood ground that is given as dry.
 std::vector<Corners> InitialWater::with_given_depth(unsigned int c) const
 {
   const FineCell &cell = *mesh.subgrid->cells[c];
@@ -215,7 +217,8 @@ std::vector<Corners> InitialWater::with_given_depth(unsigned int c) const
     Block<3> mass{};
     Corners moments{};
     double volume = 0, datum = 0;
-    bool has_gap = false;
+    std::vector<std::pair<Corners, double>>
+        dry; ///< The dry ground's places, and heights over the bed.
   };
   std::vector<Sums> sums(cell.pools.size());
   for (const Sites::Site &site : Sites(*mesh.subgrid->terrain, mesh, c).sites)
@@ -226,9 +229,11 @@ std::vector<Corners> InitialWater::with_given_depth(unsigned int c) const
                                             : level(c)->data_at(site.point, settings.time.start);
     const double weight = site.area * std::max(0.0, given.value_or(site.level) - site.level);
     Sums &sum = sums[cell.pool_of_pixel(site.point)];
-    sum.has_gap = sum.has_gap || !given;
     if (weight == 0)
+    {
+      sum.dry.emplace_back(lambda, site.level - interpolate(cell.frame.bed, lambda));
       continue;
+    }
     // The levels count from one of them, so that a lake's comes through without rounding.
     sum.datum = sum.volume == 0 ? given.value() : sum.datum;
     sum.volume += weight;
@@ -250,10 +255,14 @@ std::vector<Corners> InitialWater::with_given_depth(unsigned int c) const
     for (unsigned int i = 0; i < 3 && sum.volume > 0; ++i)
       v[i] += sum.datum - cell.frame.bed[i];
     const Pool &pool = cell.pools[result.size()];
-    const bool keeps_level = level(c) != nullptr && !sum.has_gap && sum.volume > 0;
-    result.push_back(keeps_level ? v
-                                 : pool.relief.with_mean_depth(
-                                       v, sum.volume / (pool.shape.share * mesh.area(c))));
+    const auto is_flooded = [&](const std::pair<Corners, double> &ground)
+    { return interpolate(v, ground.first) > ground.second + Flood::Fine::touching; };
+    const Corners filled =
+        pool.relief.with_mean_depth(v, sum.volume / (pool.shape.share * mesh.area(c)));
+    const bool keeps_level =
+        level(c) != nullptr && sum.volume > 0 &&
+        (filled[0] > v[0] || std::none_of(sum.dry.begin(), sum.dry.end(), is_flooded));
+    result.push_back(keeps_level ? v : filled);
   }
   return result;
 }

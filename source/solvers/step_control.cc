@@ -46,8 +46,9 @@ constexpr double usual_growth = 1.5, easy_growth = 2.5, growth_at_rest = 5;
 constexpr double easy_error = 0.01, easy_iterations = 4;
 
 /// What made a step fail, such as a chain of hollows that spill, is seldom over after one step. So
-/// after a rejected step, three do not grow, and twenty grow slowly.
-constexpr double steady_steps = 3, wary_steps = 20, wary_growth = 1.1;
+/// after a rejected step, three do not grow, and twenty grow slowly. If one of those is rejected
+/// too, the error does not fall with the step as it should, and the step is halved once more.
+constexpr double steady_steps = 3, wary_steps = 20, wary_growth = 1.1, wary_shrinking = 0.5;
 
 /// Beyond this many iterations Newton's method is near to failing, and the step shrinks gently.
 constexpr double aimed_iterations = 24, most_shrinking_for_newton = 0.7;
@@ -73,7 +74,7 @@ constexpr double unresolvable = 1e3;
 constexpr unsigned int counted_failures = 200;
 constexpr double least_progress = 1e-4;
 
-/// A step that has failed 23 times in a row, starting from the first step's length, is below this
+/// A step that has failed 13 times in a row, starting from the first step's length, is below this
 /// share of that length.
 constexpr double least_share_of_first = 1e-7;
 
@@ -246,8 +247,10 @@ bool StepControl::judge(double end, const StepAttempt &attempt)
                         step < limits.initial_step / unresolvable;
   if (!attempt.converged || !accurate)
   {
+    const bool is_wary = by_error && memory.successes < wary_steps;
     memory.successes = 0;
-    memory.step = attempt.converged ? next_by_error(step, attempt) : step / factor;
+    memory.step = (is_wary ? wary_shrinking : 1) *
+                  (attempt.converged ? next_by_error(step, attempt) : step / factor);
     if (!attempt.converged && ++recent_failures == counted_failures)
     {
       crawling = memory.time - std::exchange(recent_start, memory.time) <

@@ -84,7 +84,7 @@ VALUES = ["bank-broad", "bank-terrace", "culvert-beside-weir", "default-size", "
           "gate-in-levee-squares", "gauge-behind-wall", "hillside-puddles", "hollow-maps",
           "levee-coarse-dem", "rain-subgrid-steps", "rain-underpass", "short-gate-between-levees",
           "source-behind-levee", "uneven-channel", "valley-road", "vanishing-bank",
-          "weir-erases-bank", "weir-gap", "weir-off-crest", "weirs-in-series"]
+          "wall-at-void", "weir-erases-bank", "weir-gap", "weir-off-crest", "weirs-in-series"]
 
 
 @pytest.mark.parametrize("name", VALUES)

@@ -25,7 +25,7 @@ def test_rain_among_houses_takes_long_steps(solve, field):
     assert summary["steps"] < 200
 
 
-@pytest.mark.parametrize("seed", [7, 11, 12, 17, 21, 22, 117, 267])
+@pytest.mark.parametrize("seed", [7, 11, 12, 17, 21, 22, 67, 117, 152, 267])
 def test_no_level_passes_the_highest_given(solve, tmp_path, seed):
     case = write_random_case(seed, tmp_path)
     run = solve(case.path, "Output/Formats=geotiff")

@@ -1,5 +1,6 @@
 #include <dwe/base/format.h>
 #include <dwe/data/rasters/grid_field.h>
+#include <dwe/data/rasters/ridges.h>
 #include <dwe/data/text/text.h>
 #include <dwe/data/vectors/shapes.h>
 
@@ -110,7 +111,16 @@ double GridField::value(const Point &point, double time) const
     return rain.value_or(0);
   }
   const std::optional<double> found = about.is_stepped() ? std::nullopt : interpolate(0, position);
-  return converted(found ? *found : nearest_number(position, point), point);
+  if (found)
+    return converted(*found, point);
+  const double nearest = converted(nearest_number(position, point), point);
+  // A lower ridge is no bank, in m.
+  constexpr double least_ridge = 0.25;
+  const std::optional<double> ridge =
+      about.is_terrain && about.conversion.factor > 0
+          ? ridge_across_gap(pixels, position, least_ridge / about.conversion.factor)
+          : std::nullopt;
+  return ridge ? std::max(nearest, converted(*ridge, point)) : nearest;
 }
 
 std::optional<double> GridField::data_at(const Point &point, double time) const

@@ -191,7 +191,8 @@ private:
                                  quantity.in_gaps,
                                  classes,
                                  time_axis(mosaic, pixels),
-                                 quantity.role == Role::mask};
+                                 quantity.role == Role::mask,
+                                 quantity.role == Role::terrain};
 
     // Small rasters are read whole, so that their faults show at once.
     constexpr int small_side = 1000, lattice = 32;

@@ -67,15 +67,4 @@ void PixelGrid::cover(const Mesh &mesh, unsigned int cell, std::vector<Sample> &
     }
   }
 }
-
-PixelGrid PixelGrid::window(int left, int top, int right, int bottom) const
-{
-  PixelGrid part = *this;
-  left = std::max(left, 0);
-  top = std::max(top, 0);
-  part.corner = corner + size * Point{double(left), -double(top)};
-  part.columns = std::min(right, columns) - left;
-  part.rows = std::min(bottom, rows) - top;
-  return part;
-}
 } // namespace dwe

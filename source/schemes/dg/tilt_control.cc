@@ -318,7 +318,7 @@ Indices TiltControl::limit(const Indices &cells, double ceiling,
       {
         const double depth = mean_depth_of(cell),
                      allowed = storage(cell).mean_depth(shifted(v, -too_high));
-        if (depth - allowed <= error(depth))
+        if ((depth - allowed) * scheme.area[cell] <= error(depth) * scheme.area_for_errors(cell))
           v = horizontal_surface(bed(cell), allowed, storage(cell));
       }
     }

@@ -281,7 +281,8 @@ void describe_banks(const Scheme &scheme, Notes &notes)
     {
       notes.warnings.push_back("Banks: a bank runs into a gap in the terrain's data at " +
                                show(rounded(piece->line.at(0.5))) +
-                               ". The gap is filled from its rim, which may open the bank. If a "
+                               ". The gap is filled from its rim, and only a narrow bank that "
+                               "comes out again is carried across. If a "
                                "building or a wall stands there, give it as a Zone or a breakline");
       break;
     }

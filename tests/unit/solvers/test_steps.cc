@@ -87,7 +87,7 @@ TEST_F(Steps, ThatAlwaysFailAreGivenUp)
   int attempts = 0;
   for (; !control.stuck() && attempts < 100; ++attempts)
     take(control, {});
-  EXPECT_GT(attempts, 15);
+  EXPECT_GT(attempts, 10);
   EXPECT_LT(attempts, 30);
 }
 

@@ -40,6 +40,7 @@ public:
     std::shared_ptr<const Classes> classes;
     RainMaps rain;
     bool is_mask = false;
+    bool is_terrain = false;
 
     bool is_stepped() const { return classes || is_mask; }
   };

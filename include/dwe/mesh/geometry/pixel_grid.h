@@ -52,22 +52,10 @@ struct PixelGrid
     return std::uint32_t(row) * columns + column;
   }
 
-  /// Returns the grid of the pixels that lie from @p left and @p top to before @p right and
-  /// @p bottom.
-  PixelGrid window(int left, int top, int right, int bottom) const;
-
   Point centre(std::uint32_t pixel) const
   {
     const std::uint32_t row = pixel / columns, column = pixel % columns;
     return corner + size * Point{column + 0.5, -(row + 0.5)};
-  }
-
-  /// Returns the eight pixels around one that is not on the grid's boundary, counter-clockwise from
-  /// the east.
-  std::array<unsigned int, 8> neighbours(unsigned int pixel) const
-  {
-    const unsigned int north = pixel - columns, south = pixel + columns;
-    return {pixel + 1, north + 1, north, north - 1, pixel - 1, south - 1, south, south + 1};
   }
 
   Point corner; ///< The grid's north-west corner.
