@@ -231,7 +231,7 @@ void PoolAssembly::evaluate_joint(unsigned int j, Linearization linearization)
     return;
 
   // Each side has its integral of K c(H) along the joint, of which it can use a share.
-  std::array<Number, 2> whole, along, open{1, 1};
+  std::array<Number, 2> along, open{1, 1};
   std::array<dg::Side<Number>, 2> water;
   for (unsigned int side = 0; side < 2; ++side)
   {
@@ -242,8 +242,8 @@ void PoolAssembly::evaluate_joint(unsigned int j, Linearization linearization)
       sum += at.conveyance[side];
       tangent.add(at.second, at.third, at.conveyance_slope[side]);
     }
-    along[side] = whole[side] = {lanes::sum_of(sum), side,
-                                 pools::by_shapes(joint.shapes(side), tangent.result())};
+    along[side] = {lanes::sum_of(sum), side,
+                   pools::by_shapes(joint.shapes(side), tangent.result())};
     water[side].conveyance = on_side(sides[side]->conveyance, side);
     water[side].slope = {on_side(sides[side]->slope.x, side), on_side(sides[side]->slope.y, side)};
     if (const unsigned int node = joint.nodes[side]; node != no_index)
@@ -284,10 +284,9 @@ void PoolAssembly::evaluate_joint(unsigned int j, Linearization linearization)
   std::array<Point, 2> slopes;
   for (unsigned int side = 0; side < 2 && !is_flat; ++side)
     slopes[side] = {water[side].slope.x.value, water[side].slope.y.value};
-  const std::array<Number, 2> shares = pools::passing_shares(open, whole);
-  const auto sum_fluxes = [&]
+  const auto sum_fluxes = [&](bool has_turned)
   {
-    pools::FluxSums sums(shares);
+    pools::FluxSums sums(open, has_turned);
     for (const pools::Crossing &at : wet)
     {
       pools::Discharges q = local.couplings[j].is_outflow
@@ -304,8 +303,9 @@ void PoolAssembly::evaluate_joint(unsigned int j, Linearization linearization)
   };
   // Newton's method turns the root of a fall into its opposite, for ever. The Secant of the mean
   // gradient misses that where the samples disagree, so a flow that has turned gets the chord.
-  for (sum_fluxes(); before * result.discharge() < 0 && drive.secant > 0; sum_fluxes())
-    drive.secant = 0;
+  for (bool has_turned = false;; has_turned = true, drive.secant = 0)
+    if (sum_fluxes(has_turned); has_turned || !(before * result.discharge() < 0))
+      return;
 }
 
 void PoolAssembly::extrapolate(const Subset &moved, const std::vector<double> &change)

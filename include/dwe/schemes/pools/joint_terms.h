@@ -206,33 +206,21 @@ inline void take_as_weir(const Friction &friction, const Crossing &at, unsigned 
   q.by_y[lane] *= drowned.value;
 }
 
-/// Returns the share of its discharge that each side delivers. A side has the conveyance @p along
-/// the joint, and its pool has water for the share @p open of that. The receiver's water on the
-/// sill is no more passable than the giver's:
-///   share = open_giver (1 - (1 - open_receiver) min(1, along_receiver / along_giver)).
-/// At equal depths both shares are the same, so the flux has no kink where it turns.
-inline std::array<Number, 2> passing_shares(const std::array<Number, 2> &open,
-                                            const std::array<Number, 2> &along)
-{
-  std::array<Number, 2> shares = open;
-  for (unsigned int giver = 0; giver < 2; ++giver)
-    if (const unsigned int other = 1 - giver; open[other].value < 1)
-      shares[giver] = open[giver] * (along[other].value < along[giver].value
-                                         ? 1 - (1 - open[other]) * along[other] / along[giver]
-                                         : open[other]);
-  return shares;
-}
-
 /// Sums the samples' discharges times each function of the basis, with their derivatives.
 class FluxSums
 {
 public:
-  /// Each side delivers its share in @p open of what it gives.
-  explicit FluxSums(const std::array<Number, 2> &open) : open(open) {}
+  /// Each side delivers its share in @p open of what it gives. The derivatives take the greater
+  /// share if the flow @p has_turned, or Newton's method would overshoot into that side's
+  /// stiffness.
+  FluxSums(const std::array<Number, 2> &open, bool has_turned)
+      : open(open), least_share(has_turned ? std::max(open[0].value, open[1].value) : 0)
+  {
+  }
 
   void add(const Crossing &at, const Discharges &q)
   {
-    const Lanes share = q.is_forward ? Lanes{} + open[0].value : Lanes{} + open[1].value;
+    const Lanes share = share_in_derivatives(q);
     from[0].add(at.second, at.third, q.is_forward ? q.value : Lanes{});
     from[1].add(at.second, at.third, q.is_forward ? Lanes{} : q.value);
     by_x.add(at.second, at.third, share * q.by_x);
@@ -250,7 +238,7 @@ public:
   void add_chutes(const Crossing &at, const Discharges &q,
                   const std::array<dg::Side<Number>, 2> &water)
   {
-    const Lanes share = q.is_forward ? Lanes{} + open[0].value : Lanes{} + open[1].value;
+    const Lanes share = share_in_derivatives(q);
     for (unsigned int side = 0; side < 2; ++side)
     {
       BasisSums x, y;
@@ -292,7 +280,14 @@ public:
   }
 
 private:
+  Lanes share_in_derivatives(const Discharges &q) const
+  {
+    return q.is_forward ? Lanes{} + std::max(least_share, open[0].value)
+                        : Lanes{} + std::max(least_share, open[1].value);
+  }
+
   const std::array<Number, 2> &open;
+  const double least_share;
   BasisSums from[2], by_x, by_y, by_level[2], squares[2];
   Lanes mixed[2]{};
   std::array<Number, 3> of_chutes{0, 0, 0};
