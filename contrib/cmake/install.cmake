@@ -16,9 +16,19 @@ if(DWE_PYTHON_MODULE)
 endif()
 install(TARGETS dwe EXPORT dwe INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 
-# The headers that we keep stable. They include only each other and the standard library.
+# dwe::deal_ii adds the flags and libraries of the deal.II that the library was compiled against.
+add_library(deal_ii INTERFACE)
+target_include_directories(deal_ii SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
+target_compile_definitions(deal_ii INTERFACE
+  ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${flavour}})
+target_compile_options(deal_ii INTERFACE -fopenmp-simd)
+target_link_libraries(deal_ii INTERFACE dwe ${DEAL_II_LIBRARIES_${flavour}})
+install(TARGETS deal_ii EXPORT dwe)
+
+# The headers that we keep stable. But for deal_ii.h, they include only each other and the standard
+# library.
 foreach(header
-    adaptivity/indicator.h
+    adaptivity/deal_ii.h adaptivity/indicator.h
     base/archive.h base/dual.h base/error.h base/notes.h base/plugin.h base/point.h base/version.h
     data/field.h mesh/mesh.h
     output/map.h output/observer.h

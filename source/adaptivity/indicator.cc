@@ -1,6 +1,9 @@
 #include <dwe/adaptivity/indicator.h>
 #include <dwe/cut_cell/moments.h>
 #include <dwe/data/field.h>
+#include <dwe/data/text/text.h>
+
+#include <optional>
 
 namespace dwe
 {
@@ -39,40 +42,42 @@ private:
   double least_motion;
 };
 
-/// Fine cells where the level or the flux jumps across edges, as a second-order error does.
+/// Fine cells where the residuals are large; see residual.h.
+class Residual : public RefinementIndicator
+{
+public:
+  explicit Residual(const Options & /*options*/) {}
+
+  double estimated_error(const Situation &now, unsigned int cell) const override
+  {
+    return now.residual[cell];
+  }
+};
+
+/// Fine cells where the level or its slope jumps across edges, as a second-order error does.
 class Jump : public RefinementIndicator
 {
 public:
-  explicit Jump(const Options &options) : tolerance(options.number("Jump tolerance", 1e-6, 1e6)) {}
+  explicit Jump(const Options &options)
+  {
+    if (input::lower(options.entries.at("Jump tolerance").text) != "auto")
+      tolerance = options.number("Jump tolerance", 1e-6, 1e6);
+  }
+
+  double estimated_error(const Situation &now, unsigned int cell) const override
+  {
+    return tolerance ? 0 : jumps(now, cell);
+  }
 
   double wanted_level(const Situation &now, unsigned int cell) const override
   {
-    const Flood &flood = now.flood;
-    const Mesh &mesh = *flood.mesh;
-    if (lowest(flood.v[cell]) <= 0)
+    if (!tolerance)
       return 0;
-
-    double square = 0;
-    for (unsigned int side = 0; side < 3; ++side)
-    {
-      const unsigned int other = now.neighbours[cell][side];
-      if (other == Situation::none || lowest(flood.v[other]) <= 0)
-        continue;
-      const Point along = mesh.corner(cell, (side + 1) % 3) - mesh.corner(cell, side);
-      const Point middle = mesh.corner(cell, side) + 0.5 * along;
-      const Surface here(flood, cell, middle), there(flood, other, middle);
-      if (flood.fine.empty() && std::min(here.level, there.level) < std::max(here.bed, there.bed))
-        continue; // A waterfall is no error.
-
-      // The flux's jump is given as the jump of slope that drives it, over the edge's length.
-      square += std::pow(here.level - there.level, 2) +
-                std::pow(cross(here.slope - there.slope, along) / 8, 2);
-    }
-
     // Each level quarters the error. A cell stays as it is while one bisection less would not do.
-    const double allowed = tolerance * now.accuracy *
-                           (mean_depth(flood.v[cell], CellShape::triangle) + 0.5 * now.depth_scale);
-    const double change = 0.5 * std::log2(std::sqrt(square) / allowed + 1e-30);
+    const double allowed =
+        *tolerance * now.accuracy *
+        (mean_depth(now.flood.v[cell], CellShape::triangle) + 0.5 * now.depth_scale);
+    const double change = 0.5 * std::log2(jumps(now, cell) / allowed + 1e-30);
     return now.level[cell] + (change > 0 ? change : std::min(0.0, change + 0.5));
   }
 
@@ -92,7 +97,38 @@ private:
     Point slope;
   };
 
-  double tolerance;
+  /// Returns the root of the sum of the squared jumps in the middles of the cell's sides, in m.
+  static double jumps(const Situation &now, unsigned int cell)
+  {
+    const Flood &flood = now.flood;
+    const Mesh &mesh = *flood.mesh;
+    double square = 0;
+    for (unsigned int side = 0; side < 3; ++side)
+    {
+      const unsigned int other = now.neighbours[cell][side];
+      if (other == Situation::none ||
+          std::max(highest(flood.v[cell]), highest(flood.v[other])) <= 0)
+        continue;
+      const Point along = mesh.corner(cell, (side + 1) % 3) - mesh.corner(cell, side);
+      const Point middle = mesh.corner(cell, side) + 0.5 * along;
+      const Surface here(flood, cell, middle), there(flood, other, middle);
+      const double sill = std::max(here.bed, there.bed);
+      const auto falls = [&](const Surface &to) { return to.level > to.bed && to.level < sill; };
+      if (flood.fine.empty() && (falls(here) || falls(there)))
+        continue; // A waterfall is no error.
+      const auto depth = [&](unsigned int c, const Surface &surface)
+      { return highest(flood.v[c]) > 0 ? std::max(0.0, surface.level - sill) : 0; };
+      const double ours = depth(cell, here), theirs = depth(other, there);
+
+      // The flux's jump is given as the jump of slope that drives it, over the edge's length. A
+      // sliver's slope is arbitrary, so that counts for no more than the depth.
+      const double bend = std::abs(cross(here.slope - there.slope, along)) / 8;
+      square += std::pow(ours - theirs, 2) + std::pow(std::min({bend, ours, theirs}), 2);
+    }
+    return std::sqrt(square);
+  }
+
+  std::optional<double> tolerance;
 };
 
 /// The level that a formula gives.
@@ -129,11 +165,16 @@ Registry<RefinementIndicator> built_in_indicators()
                   {{"Front motion", "2",
                     "The shore is refined where it moves by about this many of the finest cells "
                     "between two adaptations; with 0, everywhere."}}});
-  all.add<Jump>(
-      {"jump",
-       "Finer cells where the level or the flux jumps across edges.",
-       {{"Jump tolerance", "8",
-         "The jump to allow, as a multiple of the depth times the accuracy of the time steps."}}});
+  all.add<Jump>({"jump",
+                 "Finer cells where the level or its slope jumps across edges.",
+                 {{"Jump tolerance", "auto",
+                   "The jump to allow, as a multiple of the depth times the accuracy of the time "
+                   "steps. With `auto` the cells are marked in bulk."}}});
+  all.add<Residual>({"residual",
+                     "Finer cells where the residuals and the jumps of level and flux are large, "
+                     "marked in bulk.",
+                     {},
+                     true});
   all.add<Formula>({"formula",
                     "The level that a formula gives.",
                     {{"Formula", "", "The level wanted, as a formula in x, y and t."}}});

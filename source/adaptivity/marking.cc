@@ -1,4 +1,8 @@
+#include <dwe/adaptivity/bulk.h>
+#include <dwe/adaptivity/cell_fields.h>
+#include <dwe/adaptivity/error_indicators.h>
 #include <dwe/adaptivity/marking.h>
+#include <dwe/adaptivity/residual.h>
 #include <dwe/base/block.h>
 #include <dwe/base/format.h>
 #include <dwe/cut_cell/moments.h>
@@ -128,20 +132,68 @@ std::vector<Flags::Lead> find_leads(const Leaves &leaves, const Triangles &trian
 } // namespace
 
 Marking::Marking(const Problem &problem, double accuracy, MPI_Comm comm)
-    : problem(problem), accuracy(accuracy), comm(comm)
+    : problem(problem), accuracy(accuracy), comm(comm),
+      importance(problem.settings.adaptivity.region.polygons)
 {
   for (const std::string &name : problem.settings.adaptivity.indicators)
     indicators.push_back(refinement_indicators().create(name, problem.settings.adaptivity.options));
 }
 
-/// Returns the highest level that any indicator wants, rounded up to whole refinements.
-double Marking::wanted_level(const Situation &now, unsigned int triangle, double step) const
+void Marking::estimate(const Scheme &scheme, const Discretization<2> &discretization,
+                       const Flood &flood, State &state)
 {
+  const std::vector<double> residuals = find_residuals(scheme, flood);
+  std::copy(residuals.begin(), residuals.end(), state.field(cell_fields::residual).begin());
+  ask_error_indicators(indicators, discretization, flood, state);
+}
+
+/// Returns for each owned cell the highest level that any indicator wants, or that bulk marking
+/// gives to their errors. It is rounded up to whole refinements.
+std::vector<double> Marking::wanted_levels(const Leaves &leaves, const Flood &flood,
+                                           const State &state, const Situation &now,
+                                           const Indices &cell_of) const
+{
+  const Mesh &mesh = *leaves.mesh;
+  std::vector<double> wanted(n_owned_cells(mesh)), errors(wanted.size());
+  if (const GhostedVector *const flagged = state.find(cell_fields::flagged_level.name))
+    wanted.assign(flagged->begin(), flagged->end());
+  const auto ask = [&]
+  {
+    for (unsigned int t = 0; t < cell_of.size() && cell_of[t] < wanted.size(); ++t)
+      for (const auto &indicator : indicators)
+      {
+        wanted[cell_of[t]] = std::max(wanted[cell_of[t]], indicator->wanted_level(now, t));
+        errors[cell_of[t]] = std::max(errors[cell_of[t]], indicator->estimated_error(now, t));
+      }
+  };
+  mpi::with_shared_errors(comm, ask);
+
+  // An error below this share of the depth, quartered by each level, is worth no cells.
+  constexpr double negligible_share = 1e-3;
+  const double negligible = negligible_share * now.depth_scale * std::exp2(-2 * now.finest);
+  double allowance = 0;
+  std::vector<BulkMarking::Cell> cells;
+  cells.reserve(wanted.size());
+  for (unsigned int c = 0; c < wanted.size(); ++c)
+  {
+    const double weight = errors[c] > 0 ? mesh.area(c) * importance.at(mesh.centre(c)) : 0;
+    // The error is of second order only where a plane bed is wet throughout. A cell's error says
+    // little of an ancestor's, so it loses one level at a time.
+    const bool is_smooth = !mesh.subgrid && lowest(flood.v[c], cell_shape(mesh)) > 0;
+    cells.push_back({weight * errors[c] * errors[c], is_smooth ? 2.0 : 1.0, leaves.levels[c],
+                     errors[c] > 0 ? std::max(0.0, leaves.levels[c] - 1) : 0});
+    allowance += weight * negligible * negligible;
+  }
+  const BulkMarking bulk(std::move(cells), now.finest, leaves.level_step, comm);
+  const std::vector<double> in_bulk =
+      bulk.levels_for(bulk.reachable_sum() + mpi::sum(allowance, comm));
+
   constexpr double rounding = 1e-9; // An indicator's whole level must not count as the next one.
-  double level = 0;
-  for (const auto &indicator : indicators)
-    level = std::max(level, indicator->wanted_level(now, triangle));
-  return step * std::ceil(std::min(level, now.finest) / step - rounding);
+  const double step = leaves.level_step;
+  for (unsigned int c = 0; c < wanted.size(); ++c)
+    wanted[c] =
+        std::max(in_bulk[c], step * std::ceil(std::min(wanted[c], now.finest) / step - rounding));
+  return wanted;
 }
 
 Marking::Result Marking::mark(const Leaves &leaves, const Flood &flood, const State &state,
@@ -160,7 +212,8 @@ Marking::Result Marking::mark(const Leaves &leaves, const Flood &flood, const St
   for (unsigned int side = 0; side < triangles.twins.size(); ++side)
     now.neighbours[side / 3][side % 3] =
         triangles.twins[side] == no_twin ? Situation::none : triangles.twins[side] / 3;
-  const GhostedVector *const rate = state.find(StepMemory::rate_name);
+  const GhostedVector *const rate =
+      flood.time > problem.settings.time.start ? state.find(StepMemory::rate_name) : nullptr;
   if (rate != nullptr)
     rate->update_ghost_values();
   for (const unsigned int c : triangles.cell_of)
@@ -173,17 +226,13 @@ Marking::Result Marking::mark(const Leaves &leaves, const Flood &flood, const St
   }
 
   const unsigned int n_owned = n_owned_cells(mesh);
-  std::vector<double> wanted(mesh.cells.size());
+  const GhostedVector *const residuals = state.find(cell_fields::residual.name);
+  for (unsigned int t = 0; t < triangles.first[n_owned]; ++t)
+    now.residual.push_back(residuals != nullptr ? (*residuals)[triangles.cell_of[t]] : 0);
+
+  std::vector<double> wanted = wanted_levels(leaves, flood, state, now, triangles.cell_of);
+  wanted.resize(mesh.cells.size());
   double expected_cells = 0;
-  mpi::with_shared_errors(comm,
-                          [&]
-                          {
-                            for (unsigned int t = 0; t < triangles.first[n_owned]; ++t)
-                            {
-                              double &level = wanted[triangles.cell_of[t]];
-                              level = std::max(level, wanted_level(now, t, leaves.level_step));
-                            }
-                          });
   for (unsigned int c = 0; c < n_owned; ++c)
     expected_cells += std::exp2(2 * (wanted[c] - leaves.levels[c]));
   if (expected_cells = mpi::sum(expected_cells, comm); expected_cells > leaves.most_cells)

@@ -97,7 +97,9 @@ std::shared_ptr<Mesh> reordered(const Mesh &mesh, const Indices &cells, const In
 
 template <int dim>
 Discretization<dim>::Discretization(const Patch &patch, MPI_Comm comm)
-    : shape(CellShape::triangle), triangulation(make_triangulation<dim>(patch, comm)),
+    : shape(CellShape::triangle),
+      origin(patch.mesh->vertices.empty() ? Point{} : patch.mesh->vertices[0]),
+      triangulation(make_triangulation<dim>(patch, comm)),
       fe(std::make_unique<dealii::FE_SimplexDGP<dim>>(1)),
       continuous_fe(std::make_unique<dealii::FE_SimplexP<dim>>(1)),
       mapping(std::make_unique<dealii::MappingFE<dim>>(*continuous_fe)),

@@ -123,8 +123,8 @@ std::bitset<4> finer_sides(const Cell &cell)
 
 template <int dim>
 Discretization<dim>::Discretization(const SquareForest<dim> &forest, const std::vector<Line> &ties)
-    : shape(CellShape::square), triangulation(forest.triangulation),
-      fe(std::make_unique<dealii::FE_DGP<dim>>(1)),
+    : shape(CellShape::square), origin(forest.layout->grid.origin),
+      triangulation(forest.triangulation), fe(std::make_unique<dealii::FE_DGP<dim>>(1)),
       continuous_fe(std::make_unique<dealii::FE_Q<dim>>(1)),
       mapping(std::make_unique<dealii::MappingCartesian<dim>>()), dof_handler(*triangulation),
       continuous_dof_handler(*triangulation),

@@ -85,13 +85,15 @@ double choose_size(double domain_area, const Settings &settings, Notes &notes)
                                   (settings.rain ? most_pixels_in_rain : most_pixels) * pixel)
                      : pixel;
   // The numbers of cells are those that run in minutes, and that still have a shape.
-  const double size =
+  const double usual =
       raster != nullptr
           ? std::clamp(wanted, size_for(may_have_pools ? 50000 : 20000), size_for(200))
           : size_for(5000);
+  // Cycles toward an Accuracy only ever refine, so they start from larger cells.
+  const double size = settings.adaptivity.accuracy ? 2 * usual : usual;
   notes.facts.push_back(
       "Mesh: no Size is given, so it is " + show(size) + " m, from " +
-      (raster != nullptr && size == wanted ? "the terrain's pixels" : "the domain's area"));
+      (raster != nullptr && usual == wanted ? "the terrain's pixels" : "the domain's area"));
   return size;
 }
 

@@ -7,7 +7,7 @@ namespace
 {
 Key formats_key(Settings::Output &output)
 {
-  const auto list = some_of({"vtu", "geotiff", "ugrid", "report", "none"});
+  const auto list = some_of({"vtu", "geotiff", "ugrid", "report", "mesh", "none"});
   return {"Formats", "vtu, geotiff, report",
           "What is written besides the summary, the gauges and the balance.", list.syntax,
           [&output, list](Value &value)
@@ -19,6 +19,7 @@ Key formats_key(Settings::Output &output)
             output.geotiff = is_one_of("geotiff", chosen);
             output.ugrid = is_one_of("ugrid", chosen);
             output.report = is_one_of("report", chosen);
+            output.mesh = is_one_of("mesh", chosen);
           }};
 }
 
@@ -53,6 +54,11 @@ void declare_output(Declarations &prm)
                   "The depth from which a place counts as flooded, for arrival and duration.");
   s.add_parameter("Checkpoint interval", output.checkpoint_interval, duration(), "auto",
                   "The simulated time between the states from which --resume can go on.");
+  s.add_parameter("Error estimate", output.error_estimate, flag(), "false",
+                  "Whether the error of the greatest levels is estimated, from a second run on "
+                  "cells twice as large. Adaptivity/Accuracy turns it on.");
+  s.check = [&settings = prm.settings](const Checker &)
+  { settings.output.error_estimate |= settings.adaptivity.accuracy.has_value(); };
 }
 
 void declare_observations(Declarations &prm)

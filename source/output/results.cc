@@ -7,6 +7,7 @@
 #include <dwe/output/maps/geotiff.h>
 #include <dwe/output/maps/ugrid.h>
 #include <dwe/output/maps/vtu.h>
+#include <dwe/output/mesh_file.h>
 #include <dwe/output/report/report.h>
 #include <dwe/output/tables/newton_trace.h>
 #include <dwe/output/tables/summary.h>
@@ -20,6 +21,7 @@ namespace
 {
 const std::string summary_name = "summary.json";
 const std::string report_name = "report.html";
+const std::string mesh_name = "mesh.msh";
 
 std::string place(const Point &point)
 {
@@ -134,10 +136,11 @@ struct Results::Parts
   const output::Summary *summary = nullptr;
   const output::Report *report = nullptr;
   std::optional<output::NewtonTrace> trace;
+  std::optional<output::GeoTiffs> geotiffs;
 };
 
 Results::Results(const Settings &settings, const std::string &parameters, const Notes &notes,
-                 State &state, MPI_Comm comm)
+                 State &state, MPI_Comm comm, DescribeCells describe_cells)
     : parts(std::make_unique<Parts>(settings, parameters, comm))
 {
   using namespace output;
@@ -158,7 +161,9 @@ Results::Results(const Settings &settings, const std::string &parameters, const 
   if (!settings.sections.empty())
     parts->add<SectionProfiles>(settings, folder);
   if (settings.output.vtu)
-    parts->add<VtuSeries>(settings, folder);
+    parts->add<VtuSeries>(settings, folder, std::move(describe_cells));
+  if (settings.output.mesh)
+    folder.reserve(mesh_name);
   if (settings.output.ugrid)
     add(std::make_shared<UgridFile>(settings, folder));
   parts->gauges = &gauges;
@@ -167,7 +172,7 @@ Results::Results(const Settings &settings, const std::string &parameters, const 
   if (!settings.observations.empty())
     parts->fit = &parts->add<Fit>(parts->settings, folder, gauges, parts->maps);
   if (settings.output.geotiff)
-    parts->add<GeoTiffs>(settings, folder, *parts->maps);
+    parts->geotiffs.emplace(settings, folder, *parts->maps);
   if (settings.output.report)
   {
     folder.reserve(report_name);
@@ -260,10 +265,34 @@ std::vector<std::string> Results::Parts::warnings(const Snapshot &now) const
   return found;
 }
 
-std::filesystem::path Results::finish(const Snapshot &now, Outcome &outcome, const Snapshot *whole)
+void Results::finish_observers(const Snapshot &now, const Snapshot *whole)
 {
   parts->tell_all(now, whole != nullptr ? whole : &now,
                   [](Observer &observer, const Snapshot &seen) { observer.finish(seen); });
+}
+
+Peaks Results::peaks() const
+{
+  Assert(parts->maps != nullptr, ExcMessage("The greatest levels are those of the maps."));
+  Peaks found = parts->maps->peaks();
+  for (const output::Gauges::Gauge &gauge : parts->gauges->list())
+    found.gauges.push_back({gauge.site.name, {gauge.peak_level, gauge.peak_depth}});
+  return found;
+}
+
+void Results::write_mesh(const Mesh *whole)
+{
+  mpi::on_first_rank(
+      parts->folder.comm,
+      [&] { parts->folder.replace(mesh_name, output::mesh_as_msh(*whole, parts->settings)); });
+}
+
+std::filesystem::path Results::finish(const Snapshot &now, Outcome &outcome)
+{
+  if (outcome.estimate)
+    parts->maps->show_errors(*outcome.estimate);
+  if (parts->geotiffs)
+    parts->geotiffs->write();
   for (const std::string &warning : parts->warnings(now))
     outcome.warnings.push_back(warning);
   const std::string summary = parts->summary->json(now, outcome, parts->fit);

@@ -26,6 +26,7 @@ Simulates a flood by the diffusive wave equation.
   --check               read and mesh the case, say what was understood, and stop
   --resume              go on from the checkpoint in the output folder
   --quiet               print only warnings and errors
+  --timings             end with a table of where the time went
   --print-parameters    list every key with its default, as a case file
   --print-parameters=json
                         the same as JSON, with each key's pattern
@@ -100,6 +101,8 @@ std::string parse(const std::vector<std::string> &arguments, RunOptions &options
       options.resume = true;
     else if (argument == "--quiet")
       options.quiet = true;
+    else if (argument == "--timings")
+      options.timings = true;
     else if (argument.rfind('-', 0) == 0)
       refuse("unknown option '" + argument + "'");
     else if (!options.case_file.empty())

@@ -23,6 +23,11 @@ std::string duration(double seconds)
   return whole < 7200 ? std::to_string(whole / 60) + " min" : show(seconds / 3600, 3) + " h";
 }
 
+std::string show_or_dash(const std::optional<double> &value)
+{
+  return value ? show(*value, 4) : "-";
+}
+
 std::string describe(const Reach &reach)
 {
   const Point &n = reach.outward;
@@ -93,6 +98,41 @@ void Console::end_progress() const
     std::cerr << '\n';
 }
 
+void Console::next_cycle(std::size_t number, const Snapshot &now, const Notes &notes,
+                         Notes told) const
+{
+  if (!silent)
+    std::cout << "Cycle " << number << ": " << n_whole_cells(*now.flood.mesh) << " cells"
+              << std::endl;
+  const std::size_t n_told = told.warnings.size();
+  told.add_new(notes);
+  for (std::size_t k = n_told; k < told.warnings.size() && warns; ++k)
+    std::cerr << "Warning: " << told.warnings[k] << '\n';
+}
+
+void Console::estimating() const
+{
+  if (!silent)
+    std::cerr << "Estimating the error, by a second run\n";
+}
+
+void Console::estimate(const Outcome &outcome) const
+{
+  if (!silent && outcome.estimate)
+    std::cout << "Estimated error of the greatest level: within "
+              << show(outcome.estimate->level, 2) << " m in nine tenths of the flood" << std::endl;
+}
+
+void Console::cycles(const std::vector<Cycle> &all)
+{
+  std::printf("\n%5s %9s %10s %13s %11s %9s\n", "cycle", "cells", "unknowns", "estimate (m)",
+              "L2 error", "seconds");
+  for (std::size_t k = 0; k < all.size(); ++k)
+    std::printf("%5zu %9zu %10zu %13.3g %11s %9.2f\n", k + 1, all[k].cells, all[k].unknowns,
+                all[k].error_estimate, show_or_dash(all[k].l2_error).c_str(), all[k].wall_seconds);
+  std::printf("\n");
+}
+
 void Console::closing(const Snapshot &now, const Outcome &outcome,
                       const std::filesystem::path &where) const
 {
@@ -109,6 +149,9 @@ void Console::closing(const Snapshot &now, const Outcome &outcome,
     std::cout << "L2 error of the depth: " << show(outcome.errors->l2, 4) << '\n'
               << "L1 error: " << show(outcome.errors->l1, 4)
               << ", maximum error: " << show(outcome.errors->max, 4) << '\n';
+  estimate(outcome);
+  if (!outcome.cycles.empty())
+    cycles(outcome.cycles);
   if (outcome.status == "interrupted")
     std::cout << "Add --resume to the same command to go on.\n";
   if (!where.empty())

@@ -1,5 +1,8 @@
+#include <dwe/adaptivity/cycles.h>
+#include <dwe/adaptivity/residual.h>
 #include <dwe/base/format.h>
 #include <dwe/base/interrupt.h>
+#include <dwe/base/timings.h>
 #include <dwe/mesh/part.h>
 #include <dwe/output/bookkeeping.h>
 #include <dwe/physics/plausibility.h>
@@ -24,28 +27,20 @@ constexpr double settling_errors = 10;
 /// counts, for then no step's error would count in full.
 bool follows_adaptation(const Settings::Adaptivity &adaptivity, std::size_t steps)
 {
-  return adaptivity.levels > 0 && adaptivity.interval > 1 && steps > 0 &&
+  return adaptivity.follows_flood() && adaptivity.interval > 1 && steps > 0 &&
          steps % adaptivity.interval == 0;
 }
 
-/// Each level of a study halves the cells' size and the steps.
-Settings for_level(Settings settings, unsigned int level)
-{
-  settings.mesh.refinements += level;
-  settings.verification.levels -= std::min(level, settings.verification.levels - 1);
-  for (unsigned int k = 0; k < level; ++k)
-    settings.time = with_halved_steps(settings.time);
-  return settings;
-}
+/// A checkpoint has this entry while adaptivity has divided no cell.
+const std::string undivided_entry = "mesh/never divided";
 } // namespace
 
 template <int dim>
 FloodProblem<dim>::FloodProblem(const Case &parsed, Notes case_notes, const RunOptions &options,
-                                std::vector<StudyLevel> levels, const Archive &checkpoint,
+                                Series &series, const Archive &checkpoint,
                                 const Stopwatch &since_launch, MPI_Comm comm)
-    : study(std::move(levels)), comm(comm), parsed(parsed), options(options),
-      checkpoint(checkpoint), since_launch(since_launch),
-      settings(for_level(parsed.settings, study.size())),
+    : comm(comm), parsed(parsed), options(options), series(series), checkpoint(checkpoint),
+      since_launch(since_launch), settings(series.settings_for_next(parsed.settings)),
       steering(options.steered || (options.resume && Steering::is_saved_in(checkpoint))
                    ? std::optional<Steering>(std::in_place, settings)
                    : std::nullopt),
@@ -53,6 +48,7 @@ FloodProblem<dim>::FloodProblem(const Case &parsed, Notes case_notes, const RunO
 {
   now.balance = bookkeeping::balance_terms(settings, options.steered);
   now.structures.resize(settings.structures.size());
+  has_divided = options.resume && checkpoint.arrays.count(undivided_entry) == 0;
   make_grid();
   set_initial_state();
 
@@ -68,6 +64,8 @@ FloodProblem<dim>::FloodProblem(const Case &parsed, Notes case_notes, const RunO
       throw InputError(*unstable);
     notes.warnings.emplace_back(unstable->what());
   }
+  if (series.is_companion)
+    return;
   if (problem.has_pools)
     describe_banks(*scheme, notes);
   note_raster_gaps(parsed, own_notes);
@@ -76,7 +74,10 @@ FloodProblem<dim>::FloodProblem(const Case &parsed, Notes case_notes, const RunO
     describe_water(problem, now, notes);
   if (mpi::is_first_rank(comm))
     record_input();
-  console.account(settings, notes);
+  series.told.facts.empty() ? console.account(settings, notes)
+                            : console.next_cycle(series.cycles.size() + 1, now, notes, series.told);
+  if (settings.adaptivity.accuracy)
+    series.told.add_new(notes);
 }
 
 template <int dim>
@@ -98,7 +99,12 @@ bool FloodProblem<dim>::advance_to(double time, const std::function<bool()> &sho
     if (finished)
       console.end_progress();
     else
-      finish("failed", error.what());
+    {
+      Outcome outcome;
+      outcome.status = "failed";
+      outcome.message = error.what();
+      conclude(std::move(outcome), false, {});
+    }
     throw;
   }
 }
@@ -194,6 +200,11 @@ void FloodProblem<dim>::accept_step(double end)
   ++now.effort.steps;
   measure_water();
   view->update(changed);
+  if (settings.adaptivity.accuracy)
+  {
+    const Timings::Scope scope("Steps: residuals");
+    cycles::add_step(find_residuals(*scheme, now.flood), now.step, state());
+  }
 
   const dealii::Utilities::MPI::MinMaxAvg work =
       dealii::Utilities::MPI::min_max_avg(changed.size(), comm);
@@ -212,7 +223,8 @@ void FloodProblem<dim>::measure_water()
 template <int dim>
 void FloodProblem<dim>::open_results()
 {
-  output = std::make_unique<Results>(settings, parameters, notes, state(), comm);
+  output = std::make_unique<Results>(settings, parameters, notes, state(), comm,
+                                     [this] { return describe_cells(); });
   for (const auto &observer : options.observers)
     output->add(observer);
   options.resume ? output->resume(now, checkpoint, whole_snapshot())
@@ -225,6 +237,7 @@ void FloodProblem<dim>::open_results()
 template <int dim>
 void FloodProblem<dim>::output_results()
 {
+  const Timings::Scope scope("Steps: results");
   output->accept(now, whole_snapshot());
 }
 
@@ -249,43 +262,14 @@ void FloodProblem<dim>::write_checkpoint()
   state().save(archive);
   restart::save(now, control->memory, archive);
   restart::save(first_scales, archive);
-  restart::save(study, archive);
+  series.save(archive);
+  if (marking && !has_divided)
+    archive.arrays[undivided_entry] = {1};
   if (steering)
     steering->save(archive);
   domain->save(archive);
   output->checkpoint(now, std::move(archive));
   last_checkpoint = watch.seconds();
-}
-
-template <int dim>
-void FloodProblem<dim>::finish(const std::string &status, const std::string &message)
-{
-  finished = true;
-  console.end_progress();
-  Outcome outcome;
-  outcome.status = status;
-  outcome.message = message;
-  // A fault while the mesh was being changed leaves nothing to go on from but the last checkpoint.
-  if (stepper)
-    write_checkpoint();
-  if (settings.verification.exact_depth && outcome.status == "finished")
-  {
-    outcome.errors = depth_errors(now.flood, *settings.verification.exact_depth);
-    StudyLevel level{
-        n_whole_cells(*now.flood.mesh), settings.time.step, *outcome.errors, std::nullopt,
-        now.effort.newton_iterations,   watch.seconds()};
-    if (!study.empty() && study.back().errors.l2 > 0 && level.errors.l2 > 0)
-      level.rate = std::log2(study.back().errors.l2 / level.errors.l2);
-    study.push_back(level);
-  }
-  if (parsed.settings.verification.levels > 1)
-    outcome.convergence = study;
-  outcome.wall_seconds = since_launch.seconds();
-  const std::filesystem::path where = output->finish(now, outcome, whole_snapshot());
-  if (options.keeps_whole_flood)
-    output->collect_maps();
-  notes.warnings.insert(notes.warnings.end(), outcome.warnings.begin(), outcome.warnings.end());
-  console.closing(now, outcome, where);
 }
 
 template <int dim>

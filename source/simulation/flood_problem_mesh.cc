@@ -1,6 +1,9 @@
 // The part of FloodProblem that takes the state from one mesh or partition to the next.
 
+#include <dwe/adaptivity/cell_fields.h>
+#include <dwe/adaptivity/residual.h>
 #include <dwe/adaptivity/transfer/transfer.h>
+#include <dwe/base/timings.h>
 #include <dwe/discretization/discretization.h>
 #include <dwe/mesh/part.h>
 #include <dwe/output/bookkeeping.h>
@@ -26,10 +29,21 @@ std::vector<bool> find_busy_cells(const Problem &problem, const Flood &flood)
 template <int dim>
 void FloodProblem<dim>::set_initial_state()
 {
-  if (settings.adaptivity.levels > 0)
+  if (settings.adaptivity.follows_flood())
     marking.emplace(problem, limits->accuracy, comm);
+  else if (!settings.adaptivity.spots.empty() && !options.resume)
+  {
+    Flags flags{std::vector<double>(n_owned_cells(*domain->leaves().mesh))};
+    flags.spots = settings.adaptivity.spots;
+    domain->adapt(flags, {});
+  }
   its_state.emplace(
       initial_state(problem, domain->leaves(), comm, options.resume ? &checkpoint : nullptr));
+  // These are registered while a checkpoint can still be read.
+  if (settings.adaptivity.accuracy)
+    state().field(cell_fields::summed_residual);
+  if (marking && options.resume)
+    state().field(cell_fields::displaced);
   if (options.resume && is_before_pools(checkpoint))
   {
     double volume = checkpoint.array("balance/initial volume", 1)[0];
@@ -38,19 +52,21 @@ void FloodProblem<dim>::set_initial_state()
     pour_into_pools(problem, checkpoint, volume, comm, state(), notes);
   }
 
-  // The first round finds the water on the coarse cells, and the second its outline on the fine
-  // ones. Each projects the initial condition afresh, so that nothing is lost on the way.
-  for (unsigned int round = 0; round < 2 && marking && !options.resume; ++round)
+  // The first round finds the water on the coarse cells, and the last its outline on the fine ones.
+  // Bulk marking gains two levels in a round.
+  const unsigned int n_rounds = marking && !options.resume ? 2 + settings.adaptivity.levels / 2 : 0;
+  bool has_changed = true;
+  for (unsigned int round = 0; round < n_rounds && has_changed; ++round)
   {
-    const double horizon = settings.adaptivity.interval * limits->initial_step;
-    const Flood flood = flood_of(problem, state(), settings.time.start);
-    if (domain->adapt(marking->mark(domain->leaves(), flood, state(), horizon).flags, {}))
-      state() = initial_state(problem, domain->leaves(), comm);
+    build_system(false);
+    has_changed = adapt(limits->initial_step);
+    clear_system();
+    state() = initial_state(problem, domain->leaves(), comm);
   }
 }
 
 template <int dim>
-void FloodProblem<dim>::setup_system(bool is_new_mesh, bool is_unbalanced)
+void FloodProblem<dim>::build_system(bool is_unbalanced)
 {
   clear_system();
   Domain::Load load{{}, is_unbalanced};
@@ -59,17 +75,29 @@ void FloodProblem<dim>::setup_system(bool is_new_mesh, bool is_unbalanced)
     state() = state().moved_to(domain->leaves());
     load.busy = find_busy_cells(problem, flood_of(problem, state(), now.flood.time));
   }
-  const auto [discretization, placement] = domain->distribute(approaches, load);
+  if (settings.adaptivity.levels > 0)
+  {
+    GhostedVector &levels = state().field(cell_fields::level);
+    std::copy_n(domain->leaves().levels.begin(), levels.size(), levels.begin());
+    has_divided = has_divided || mpi::any(!levels.all_zero(), comm);
+  }
+  const auto [own, placement] = domain->distribute(approaches, load);
+  discretization = &own;
   if (!output)
-    check_links(problem, placement.links, own_notes);
-  state() = state().moved_to({discretization.mesh, problem.has_voronoi_cells()
-                                                       ? &discretization.vertex_layout
-                                                       : &discretization.pool_layout()});
+    check_links(problem, placement.links, own_notes = {});
+  state() = state().moved_to(
+      {own.mesh, problem.has_voronoi_cells() ? &own.vertex_layout : &own.pool_layout()});
 
-  offline_data = std::make_unique<OfflineData<dim>>(discretization);
-  scheme = std::make_unique<Scheme>(problem, discretization, *offline_data, placement, state());
+  offline_data = std::make_unique<OfflineData<dim>>(own);
+  scheme = std::make_unique<Scheme>(problem, own, *offline_data, placement, state());
   stepper = std::make_unique<Stepper>(*scheme, state(), now.flood.time, limits->newton);
   view = std::make_unique<FloodView>(*scheme, state(), now.flood);
+}
+
+template <int dim>
+void FloodProblem<dim>::setup_system(bool is_new_mesh, bool is_unbalanced)
+{
+  build_system(is_unbalanced);
 
   // All this takes about as long as one step on all nodes.
   const std::size_t n_nodes = mpi::sum(std::size_t{scheme->layout.n_owned}, comm);
@@ -93,14 +121,15 @@ void FloodProblem<dim>::clear_system()
   stepper.reset();
   scheme.reset();
   offline_data.reset();
+  discretization = nullptr;
 }
 
 template <int dim>
 void FloodProblem<dim>::refine_mesh()
 {
   const Stopwatch stepping;
-  const bool is_new_mesh =
-      marking && now.effort.steps % settings.adaptivity.interval == 0 && adapt();
+  const bool is_new_mesh = marking && now.effort.steps % settings.adaptivity.interval == 0 &&
+                           adapt(control->memory.step);
   now.effort.stepping_seconds += stepping.seconds();
   if (is_new_mesh)
     control->memory.reachable_level = HUGE_VAL; // The bed may have risen under the water.
@@ -109,8 +138,11 @@ void FloodProblem<dim>::refine_mesh()
 }
 
 template <int dim>
-bool FloodProblem<dim>::adapt()
+bool FloodProblem<dim>::adapt(double step)
 {
+  const Timings::Scope scope("Adaptation: marking, transfer");
+  marking->estimate(*scheme, *discretization, now.flood, state());
+
   // A rank may refine other cells than those on which it solves.
   const Leaves &leaves = domain->leaves();
   std::optional<State> moved;
@@ -119,12 +151,28 @@ bool FloodProblem<dim>::adapt()
     shown = flood_of(problem, moved.emplace(state().moved_to(leaves)), now.flood.time);
   const State &on_leaves = moved ? *moved : state();
 
-  const double horizon = settings.adaptivity.interval * control->memory.step;
+  const double horizon = settings.adaptivity.interval * step;
   auto [flags, still] = marking->mark(leaves, shown ? *shown : now.flood, on_leaves, horizon);
+  if (now.effort.steps == 0)
+    return domain->adapt(flags, {});
   const StateTransfer transfer(problem, on_leaves, std::move(still));
   flags.may_coarsen = [&](const CellRange &cells) { return transfer.may_coarsen(cells); };
+  flags.renews_beds = mpi::any(transfer.has_displaced_flow(), comm);
   return domain->adapt(flags,
                        [&](const std::shared_ptr<Mesh> &mesh) { state() = transfer.onto(mesh); });
+}
+
+template <int dim>
+CellNotes FloodProblem<dim>::describe_cells()
+{
+  CellNotes cells;
+  if (const GhostedVector *const criteria = state().find(cell_fields::criterion.name))
+    cells.indicators.assign(criteria->begin(), criteria->end());
+  else if (scheme)
+    cells.indicators = find_residuals(*scheme, now.flood);
+  if (const GhostedVector *const levels = state().find(cell_fields::level.name))
+    cells.levels.assign(levels->begin(), levels->end());
+  return cells;
 }
 
 template <int dim>
@@ -132,7 +180,10 @@ void FloodProblem<dim>::rebuild(bool is_new_mesh, bool is_unbalanced)
 {
   const Stopwatch stepping;
   const std::shared_ptr<const Mesh> before = now.flood.mesh;
-  setup_system(is_new_mesh, is_unbalanced);
+  {
+    const Timings::Scope scope("Adaptation: new system");
+    setup_system(is_new_mesh, is_unbalanced);
+  }
   now.effort.stepping_seconds += stepping.seconds();
   if (now.flood.mesh == before)
     return;
@@ -148,9 +199,11 @@ void FloodProblem<dim>::rebuild(bool is_new_mesh, bool is_unbalanced)
 }
 
 template void FloodProblem<2>::set_initial_state();
+template void FloodProblem<2>::build_system(bool);
 template void FloodProblem<2>::setup_system(bool, bool);
 template void FloodProblem<2>::clear_system();
 template void FloodProblem<2>::refine_mesh();
-template bool FloodProblem<2>::adapt();
+template bool FloodProblem<2>::adapt(double);
+template CellNotes FloodProblem<2>::describe_cells();
 template void FloodProblem<2>::rebuild(bool, bool);
 } // namespace dwe

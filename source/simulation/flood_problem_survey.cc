@@ -24,6 +24,17 @@ double narrowest_stream(const Mesh &mesh)
          std::sqrt(total_area(mesh) / double(n_whole_cells(mesh)));
 }
 
+void check_region(const Settings &settings, const Box &domain)
+{
+  if (settings.adaptivity.region.empty())
+    return;
+  const auto [lower, upper] = bounds(settings.adaptivity.region.polygons);
+  if (lower.x >= domain.upper.x || lower.y >= domain.upper.y || upper.x <= domain.lower.x ||
+      upper.y <= domain.lower.y)
+    throw InputError(settings.origin("Adaptivity/Region"), "the Region lies outside the domain",
+                     "Draw it on the mesh, which has " + show_extent(domain) + ".");
+}
+
 /// Adds the values that the run has chosen for `auto` keys, by the keys' paths.
 void add_resolved_values(const Problem &problem, const StepLimits &limits,
                          std::map<std::string, std::string> &values)
@@ -68,9 +79,16 @@ void FloodProblem<dim>::make_grid()
 }
 
 template <int dim>
+std::size_t FloodProblem<dim>::n_first_cells() const
+{
+  return mpi::max(mpi::is_first_rank(comm) ? n_whole_cells(*domain->first.survey) : 0, comm);
+}
+
+template <int dim>
 void FloodProblem<dim>::survey_case()
 {
   const Mesh &mesh = *domain->first.survey;
+  check_region(settings, mesh.extent());
   check_roughness(settings, mesh, notes);
   resolved = plan_output(settings, mesh, notes, options.resume ? &checkpoint : nullptr);
   resolved["Terrain/Subgrid"] = show_spacing(domain->first.subgrid_spacing);
@@ -104,8 +122,8 @@ void FloodProblem<dim>::record_input()
   record.save(domain->first.identity);
   notes.warnings.insert(notes.warnings.end(), record.changes.begin(), record.changes.end());
 
-  // The levels of a study have values of their own, so there `auto` has to stay.
-  if (parsed.settings.verification.levels > 1)
+  // The runs of a series have values of their own, so there `auto` has to stay.
+  if (parsed.settings.verification.levels > 1 || settings.adaptivity.accuracy)
     resolved.clear();
   parameters = record.as_comments() + write_case(parsed, resolved);
 }
@@ -140,6 +158,7 @@ void FloodProblem<dim>::set_scales(const Scales &first)
 }
 
 template void FloodProblem<2>::make_grid();
+template std::size_t FloodProblem<2>::n_first_cells() const;
 template void FloodProblem<2>::survey_case();
 template void FloodProblem<2>::share_scales();
 template void FloodProblem<2>::set_scales(const Scales &);

@@ -34,14 +34,6 @@ std::vector<BalanceTerm> saved_terms(const Settings &settings, const Archive &ar
   return terms;
 }
 
-/// Returns a count, which a damaged or foreign file must not turn into undefined behaviour.
-unsigned long count(const Archive &archive, double value)
-{
-  if (!(value >= 0 && value < 1e18))
-    refuse_checkpoint(archive, "the checkpoint holds the count " + show(value));
-  return static_cast<unsigned long>(value);
-}
-
 constexpr std::array<unsigned long Effort::*, 6> efforts{&Effort::steps,
                                                          &Effort::rejected_steps,
                                                          &Effort::stages,
@@ -49,6 +41,13 @@ constexpr std::array<unsigned long Effort::*, 6> efforts{&Effort::steps,
                                                          &Effort::local_iterations,
                                                          &Effort::linear_iterations};
 } // namespace
+
+unsigned long count(const Archive &archive, double value)
+{
+  if (!(value >= 0 && value < 1e18))
+    refuse_checkpoint(archive, "the checkpoint holds the count " + show(value));
+  return static_cast<unsigned long>(value);
+}
 
 void save(const Snapshot &now, const StepControl::Memory &memory, Archive &archive)
 {

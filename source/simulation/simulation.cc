@@ -1,6 +1,7 @@
 #include <dwe/base/format.h>
 #include <dwe/base/interrupt.h>
 #include <dwe/base/threads.h>
+#include <dwe/base/timings.h>
 #include <dwe/cut_cell/wet_part.h>
 #include <dwe/data/text/text.h>
 #include <dwe/output/maps/face_averages.h>
@@ -9,7 +10,6 @@
 #include <dwe/output/tables/gauges.h>
 #include <dwe/simulation/flood_problem.h>
 #include <dwe/simulation/parameters.h>
-#include <dwe/simulation/restart.h>
 
 namespace dwe
 {
@@ -25,8 +25,7 @@ void adjust(Settings &settings, const RunOptions &options)
   {
     if (options.resume)
       throw InputError({}, "a run that writes nothing cannot resume", "Name its output folder.");
-    output.directory.clear();
-    output.vtu = output.ugrid = output.geotiff = output.report = false;
+    output.write_nothing();
   }
   output.maps = output.maps || options.maps;
   settings.mesh.is_remembered = options.shares_mesh;
@@ -42,6 +41,9 @@ struct Simulation::Parts
 {
   explicit Parts(const RunOptions &given);
 
+  /// Ends the present run. @p runs_on says whether the series' next run will follow.
+  void finish(bool runs_on, const std::function<bool()> &should_stop);
+
   /// netCDF and MPI serve one thread at a time, so runs that use them take turns.
   std::unique_lock<std::recursive_mutex> lock_if_needed() const
   {
@@ -56,11 +58,26 @@ struct Simulation::Parts
     return uses_mpi || uses_netcdf ? lock_libraries() : std::unique_lock<std::recursive_mutex>();
   }
 
-  void open_level(const std::vector<StudyLevel> &study)
+  /// Returns a function that calls @p should_stop without the @p lock. The caller may wait there
+  /// for a lock of its own, whose holder waits for ours.
+  std::function<bool()> unlocked(const std::function<bool()> &should_stop,
+                                 std::unique_lock<std::recursive_mutex> &lock) const
+  {
+    return [&]
+    {
+      lock = {};
+      const bool stops = should_stop && should_stop();
+      lock = lock_if_needed();
+      return stops;
+    };
+  }
+
+  void open_next_run()
   {
     const auto lock = lock_if_needed();
+    const Timings::Scope scope(timings, "Set-up");
     problem.reset();
-    problem = std::make_unique<FloodProblem<2>>(parsed, notes, options, study, checkpoint,
+    problem = std::make_unique<FloodProblem<2>>(parsed, notes, options, series, checkpoint,
                                                 since_launch, comm);
     if (!options.check)
       problem->open_results();
@@ -95,8 +112,10 @@ struct Simulation::Parts
   const Stopwatch since_launch;
   RunOptions options;
   const MPI_Comm comm;
+  Timings timings{options.timings && mpi::is_first_rank(comm)};
   Notes notes;
   Case parsed;
+  Series series;
   Archive checkpoint;
   std::unique_ptr<FloodProblem<2>> problem;
 };
@@ -113,6 +132,7 @@ Simulation::Parts::Parts(const RunOptions &given)
                           [&]
                           {
                             const auto lock = lock_libraries();
+                            const Timings::Scope scope(timings, "Input");
                             parsed = read_case(options.case_file, options.overrides,
                                                input::declare_parameters, notes);
                             adjust(parsed.settings, options);
@@ -120,14 +140,20 @@ Simulation::Parts::Parts(const RunOptions &given)
   if (!parsed.settings.output.directory.empty())
     mpi::on_first_rank(comm, [&] { require_inputs_elsewhere(parsed.settings); });
 
-  std::vector<StudyLevel> study;
   if (options.resume)
   {
     checkpoint = read_checkpoint(parsed.settings.output.directory, comm);
-    study = restart::load_study(checkpoint);
+    series.load(checkpoint);
   }
-  open_level(study);
+  open_next_run();
   checkpoint = {};
+}
+
+void Simulation::Parts::finish(bool runs_on, const std::function<bool()> &should_stop)
+{
+  auto lock = lock_if_needed();
+  const Timings::Scope scope(timings, "End");
+  problem->finish(runs_on, unlocked(should_stop, lock));
 }
 
 Simulation::Simulation(const RunOptions &options) : parts(std::make_unique<Parts>(options)) {}
@@ -170,41 +196,29 @@ bool Simulation::advance_to(double until, const std::function<bool()> &should_st
   if (until <= time() + rounding && until < end_time() - rounding)
     return true;
 
-  // The caller may wait there for a lock of its own, whose holder waits for ours.
   auto lock = parts->lock_if_needed();
-  const auto ask = [&]
-  {
-    lock = {};
-    const bool stops = should_stop && should_stop();
-    lock = parts->lock_if_needed();
-    return stops;
-  };
-  return parts->problem->advance_to(until < end_time() - rounding ? until : end_time(), ask);
+  const Timings::Scope scope(parts->timings, "Steps");
+  return parts->problem->advance_to(until < end_time() - rounding ? until : end_time(),
+                                    parts->unlocked(should_stop, lock));
 }
 
 bool Simulation::run(const std::function<bool()> &should_stop)
 {
-  for (const unsigned int n_levels = parts->parsed.settings.verification.levels;;)
+  for (;; parts->open_next_run())
   {
-    const bool has_arrived = advance_to(end_time(), should_stop);
-    finish();
-    if (!has_arrived || n_levels == 1)
-      return has_arrived;
-    const std::vector<StudyLevel> study = parts->problem->study;
-    if (study.size() >= n_levels)
-    {
-      Console(parts->options, parts->comm).convergence(study);
-      return true;
-    }
-    parts->open_level(study);
+    advance_to(end_time(), should_stop);
+    parts->finish(true, should_stop);
+    if (!parts->series.goes_on)
+      break;
   }
+  parts->timings.print();
+  return parts->problem->has_arrived();
 }
 
 void Simulation::finish()
 {
-  const auto lock = parts->lock_if_needed();
   if (!parts->options.check && !parts->problem->is_finished())
-    parts->problem->finish(time() >= end_time() ? "finished" : "interrupted");
+    parts->finish(false, {});
 }
 
 std::vector<Control> Simulation::controls() const
@@ -306,6 +320,11 @@ Map Simulation::map(const std::string &name) const
   if (layers.count(name) == 0)
     throw unknown_name("map", name, output::map_names());
 
+  const output::FloodMaps::Layer layer = layers.at(name);
+  if (layer == output::FloodMaps::Layer::level_error && !maps->has_errors())
+    throw InputError({}, "the simulation has no error estimate",
+                     "Set Output/Error estimate = true, and run it to its end.");
+
   const PixelGrid &grid = maps->grid();
   Map result{grid.corner,
              grid.size,
@@ -313,7 +332,6 @@ Map Simulation::map(const std::string &name) const
              unsigned(grid.columns),
              parts->parsed.settings.coordinate_system,
              std::vector<float>(grid.count())};
-  const output::FloodMaps::Layer layer = layers.at(name);
   for (std::size_t pixel = 0; pixel < grid.count(); ++pixel)
   {
     const double value = maps->value(pixel, layer);

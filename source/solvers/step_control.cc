@@ -87,10 +87,17 @@ double default_maximum_step(const Settings::Time &time)
   return std::max(time.newton_control ? duration / least_steps_without_error : duration,
                   time.initial_step.value_or(0));
 }
+
+/// No mesh would reach an Accuracy that the steps miss.
+double automatic_tolerance(const Settings &settings, const Scales &scales)
+{
+  return std::min(default_tolerance,
+                  settings.adaptivity.accuracy.value_or(HUGE_VAL) / scales.deepest);
+}
 } // namespace
 
 StepLimits::StepLimits(const Settings &settings, const Scales &scales)
-    : tolerance(settings.time.tolerance.value_or(default_tolerance)),
+    : tolerance(settings.time.tolerance.value_or(automatic_tolerance(settings, scales))),
       crossing_time(scales.crossing_time)
 {
   const Settings::Time &time = settings.time;
@@ -120,17 +127,17 @@ StepLimits::StepLimits(const Settings &settings, const Scales &scales)
   newton.maximum_iterations = solver.maximum_iterations.value_or(default_maximum_iterations);
 }
 
-Settings::Time with_halved_steps(Settings::Time time)
+Settings::Time with_scaled_steps(Settings::Time time, double factor)
 {
   if (time.newton_control && !time.step && !time.maximum_step)
     time.maximum_step = default_maximum_step(time);
   for (std::optional<double> *const step : {&time.step, &time.initial_step, &time.maximum_step})
     if (*step)
-      **step /= 2;
+      **step *= factor;
 
   // The estimate of a step's error grows as its square.
   if (!time.step)
-    time.tolerance = time.tolerance.value_or(default_tolerance) / 4;
+    time.tolerance = time.tolerance.value_or(default_tolerance) * factor * factor;
   return time;
 }
 

@@ -29,17 +29,28 @@ struct Situation
   double horizon = 0;     ///< About how many seconds the new mesh must last.
   double depth_scale = 0; ///< A typical depth of this case's flow.
   double accuracy = 0;    ///< The relative error that the case's time steps are fit for.
+
+  /// For each of this rank's own cells, the error of the level that its residuals show, in m.
+  std::vector<double> residual = {};
 };
 
-/// Says where the mesh should be fine. The solver takes the highest level that any indicator asks
-/// for, carries it ahead with the flow, keeps the mesh conforming, and transfers the water.
+/// Says where the mesh should be fine, by a level or by an error; override either function. The
+/// solver takes the highest level that any indicator asks for, carries it ahead with the flow,
+/// keeps the mesh conforming, and transfers the water.
 class RefinementIndicator
 {
 public:
   virtual ~RefinementIndicator() = default;
 
   /// The level that this place should have; values beyond 0 and `finest` count as those.
-  virtual double wanted_level(const Situation &now, unsigned int cell) const = 0;
+  virtual double wanted_level(const Situation & /*now*/, unsigned int /*cell*/) const { return 0; }
+
+  /// The error in this cell, in m. Bulk marking refines the cells with the greatest errors, until
+  /// the sum of all is little more than it would be on the finest cells.
+  virtual double estimated_error(const Situation & /*now*/, unsigned int /*cell*/) const
+  {
+    return 0;
+  }
 };
 
 /// The choices of `Adaptivity/Indicator`. Add to it before a case is read.

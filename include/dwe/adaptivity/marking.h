@@ -1,12 +1,17 @@
 #pragma once
 
 #include <dwe/adaptivity/families.h>
+#include <dwe/adaptivity/importance.h>
 #include <dwe/adaptivity/indicator.h>
 #include <dwe/physics/problem.h>
 #include <dwe/state/state.h>
 
 namespace dwe
 {
+class Scheme;
+template <int dim>
+class Discretization;
+
 /// A rank's cells, as the leaves of the trees that refine the case's first mesh.
 struct Leaves : LocalCells
 {
@@ -42,6 +47,12 @@ struct Flags
 
   /// Returns whether these owned cells, which fill an ancestor, may become one.
   std::function<bool(const CellRange &)> may_coarsen = [](const CellRange &) { return true; };
+
+  /// These are all ranks' spots. They may be given only while the leaves are the first mesh.
+  std::vector<Settings::Adaptivity::Spot> spots = {};
+
+  /// Whether the water must pass to the terrain's beds, even if no cell is refined or coarsened.
+  bool renews_beds = false;
 };
 
 /// Turns the case's indicators into Flags, for cells of either shape.
@@ -50,6 +61,11 @@ class Marking
 public:
   /// @p accuracy is as in Situation.
   Marking(const Problem &problem, double accuracy, MPI_Comm comm);
+
+  /// Finds what needs the cells on which this rank solves: the residuals, and the flags of
+  /// deal.II's indicators. They wait in the @p state for mark(). Collective.
+  void estimate(const Scheme &scheme, const Discretization<2> &discretization, const Flood &flood,
+                State &state);
 
   struct Result
   {
@@ -64,11 +80,13 @@ public:
   Result mark(const Leaves &leaves, const Flood &flood, const State &state, double horizon) const;
 
 private:
-  double wanted_level(const Situation &now, unsigned int triangle, double step) const;
+  std::vector<double> wanted_levels(const Leaves &leaves, const Flood &flood, const State &state,
+                                    const Situation &now, const Indices &cell_of) const;
 
   const Problem &problem;
   const double accuracy;
   const MPI_Comm comm;
+  const Importance importance;
   std::vector<std::unique_ptr<RefinementIndicator>> indicators;
 };
 } // namespace dwe

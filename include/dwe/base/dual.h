@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cmath>
+#include <type_traits>
+
 namespace dwe
 {
 /// One value for each corner of a triangle, padded to fill a vector register.
@@ -79,6 +82,73 @@ struct Dual
   friend Dual operator-(double a, const Dual &b) { return chain(a - b.value, -1, b); }
   friend Dual operator*(double a, const Dual &b) { return chain(a * b.value, a, b); }
   friend Dual operator*(const Dual &a, double b) { return b * a; }
+
+  // The functions below are templates, so that those which a program has defined for itself are
+  // preferred.
+
+  /// This is the type Result, if each operand is a Dual or a plain number, and one is a Dual.
+  template <typename Result, typename... Operands>
+  using For = std::enable_if_t<(std::is_same_v<Operands, Dual> || ...) &&
+                                   ((std::is_same_v<Operands, Dual> ||
+                                     std::is_arithmetic_v<Operands>)&&...),
+                               Result>;
+
+  /// Returns a^b. At a = 0 a derivative that would be infinite is taken as 0, which is its value on
+  /// dry ground.
+  template <typename A, typename B>
+  friend For<Dual, A, B> pow(const A &base, const B &exponent)
+  {
+    const Dual a = base, b = exponent;
+    const double power = std::pow(a.value, b.value);
+    const double by_a = a.value != 0 ? b.value * power / a.value : b.value == 1 ? 1 : 0;
+    return chain(power, by_a, a, a.value > 0 ? power * std::log(a.value) : 0, b);
+  }
+
+  /// Returns the root of a, with the derivative 0 at a = 0.
+  template <typename A>
+  friend For<Dual, A> sqrt(const A &a)
+  {
+    const double root = std::sqrt(a.value);
+    return chain(root, root > 0 ? 0.5 / root : 0, a);
+  }
+
+  template <typename A>
+  friend For<Dual, A> abs(const A &a)
+  {
+    return a.value < 0 ? -a : a;
+  }
+
+  // Comparisons see the values alone, so std::min() and std::max() work too.
+  template <typename A, typename B>
+  friend For<bool, A, B> operator<(const A &a, const B &b)
+  {
+    return Dual(a).value < Dual(b).value;
+  }
+  template <typename A, typename B>
+  friend For<bool, A, B> operator>(const A &a, const B &b)
+  {
+    return Dual(a).value > Dual(b).value;
+  }
+  template <typename A, typename B>
+  friend For<bool, A, B> operator<=(const A &a, const B &b)
+  {
+    return Dual(a).value <= Dual(b).value;
+  }
+  template <typename A, typename B>
+  friend For<bool, A, B> operator>=(const A &a, const B &b)
+  {
+    return Dual(a).value >= Dual(b).value;
+  }
+  template <typename A, typename B>
+  friend For<bool, A, B> operator==(const A &a, const B &b)
+  {
+    return Dual(a).value == Dual(b).value;
+  }
+  template <typename A, typename B>
+  friend For<bool, A, B> operator!=(const A &a, const B &b)
+  {
+    return Dual(a).value != Dual(b).value;
+  }
 };
 
 template <unsigned int N>

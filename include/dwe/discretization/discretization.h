@@ -61,6 +61,7 @@ public:
   const NodeLayout &pool_layout() const { return pools ? *pools : cell_layout; }
 
   const CellShape shape;
+  const Point origin; ///< The map coordinates from which those of this rank's triangulation count.
   const std::shared_ptr<const dealii::Triangulation<dim>> triangulation;
   const std::unique_ptr<const dealii::FiniteElement<dim>> fe, continuous_fe;
   const std::unique_ptr<const dealii::Mapping<dim>> mapping;

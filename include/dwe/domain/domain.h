@@ -36,7 +36,7 @@ public:
   /// Returns the cells that this rank refines. They may be others than those on which it solves.
   const Leaves &leaves() const { return its_leaves; }
 
-  /// Refines and coarsens the leaves as they are flagged, and returns whether they have changed.
+  /// Refines and coarsens the leaves as they are flagged, and returns whether the mesh is new.
   ///
   /// The new cells come with the terrain's beds. All ranks pass them to @p transfer, which may
   /// change those beds. Without a transfer, all cells take the terrain afresh.

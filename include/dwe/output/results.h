@@ -1,7 +1,9 @@
 #pragma once
 
 #include <dwe/base/notes.h>
+#include <dwe/output/cell_notes.h>
 #include <dwe/output/checkpoint/read_checkpoint.h>
+#include <dwe/output/error_estimate.h>
 #include <dwe/output/observer.h>
 #include <dwe/parameters/settings.h>
 #include <dwe/schemes/depth_errors.h>
@@ -30,6 +32,15 @@ struct StudyLevel
   double wall_seconds = 0;
 };
 
+/// One of the runs toward an Accuracy.
+struct Cycle
+{
+  std::size_t cells = 0, unknowns = 0;
+  double error_estimate = 0;
+  std::optional<double> l2_error;
+  double wall_seconds = 0; ///< The time of this run and its estimate.
+};
+
 /// How a run ended.
 struct Outcome
 {
@@ -38,6 +49,8 @@ struct Outcome
   double wall_seconds = 0;
   std::optional<DepthErrors> errors; ///< The errors, if the case gives an Exact depth.
   std::vector<StudyLevel> convergence;
+  std::optional<ErrorEstimate> estimate; ///< Only the first rank has its gauges and pixels.
+  std::vector<Cycle> cycles;
   std::vector<std::string> warnings; ///< The warnings that arose after set-up.
 };
 
@@ -61,8 +74,9 @@ class Results
 public:
   /// @p settings must have been through plan_output(); @p parameters is the text of parameters.prm.
   /// Observers register in the @p state what they keep for each cell.
-  Results(const Settings &settings, const std::string &parameters, const Notes &notes, State &state,
-          MPI_Comm comm = MPI_COMM_SELF);
+  Results(
+      const Settings &settings, const std::string &parameters, const Notes &notes, State &state,
+      MPI_Comm comm = MPI_COMM_SELF, DescribeCells describe_cells = [] { return CellNotes(); });
   ~Results();
 
   void add(const std::shared_ptr<Observer> &observer);
@@ -82,10 +96,20 @@ public:
   /// one comes before finish(), whose rows at the end time a resumed run takes back.
   void checkpoint(const Snapshot &now, Archive solver_state);
 
+  /// Shows the observers the last state.
+  void finish_observers(const Snapshot &now, const Snapshot *whole = nullptr);
+
+  // The next three functions come after finish_observers(), in this order.
+
+  /// Returns the greatest levels on the first rank. The run must have maps.
+  Peaks peaks() const;
+
+  /// Writes mesh.msh. The first rank gives the whole mesh.
+  void write_mesh(const Mesh *whole);
+
   /// Writes the remaining files, and adds to the outcome's warnings what the results say against
   /// themselves. Returns the report's path, or else the folder's.
-  std::filesystem::path finish(const Snapshot &now, Outcome &outcome,
-                               const Snapshot *whole = nullptr);
+  std::filesystem::path finish(const Snapshot &now, Outcome &outcome);
 
   /// Lets maps() give the whole maps on the first rank. Call it after finish().
   void collect_maps();

@@ -207,6 +207,24 @@ struct Settings
     std::vector<std::string> indicators;
     unsigned int interval = 10; ///< The number of steps between two adaptations of the mesh.
     Options options;            ///< The keys of all chosen indicators.
+
+    std::optional<double> accuracy = {}; ///< The error that cycles of whole runs aim for, in m.
+    unsigned int cycles = 6;             ///< The greatest number of those runs.
+    Geometry region = {};                ///< Where errors count. If it is empty, all do.
+
+    /// Asks that the cell of the level `from` which holds a point be refined to the level `to`.
+    struct Spot
+    {
+      Point point;
+      double from, to;
+    };
+
+    /// What the earlier cycles have marked. The mesh then stays as it is during the run, and
+    /// `levels` is the finest level of these.
+    std::vector<Spot> spots = {};
+
+    /// Returns whether the mesh changes during the run.
+    bool follows_flood() const { return levels > 0 && spots.empty(); }
   };
 
   struct Output
@@ -220,12 +238,21 @@ struct Settings
     bool geotiff = true;
     bool ugrid = false;
     bool report = true;
+    bool mesh = false;
+    bool error_estimate = false;
     std::optional<double> raster_size;
     double wet_depth = 0.05;
     std::optional<double> checkpoint_interval; ///< The simulated time between checkpoints, in s.
     bool maps = false; ///< Whether the maps are made even if no format needs them.
 
-    bool has_maps() const { return maps || geotiff || report; }
+    bool has_maps() const { return maps || geotiff || report || error_estimate; }
+
+    /// Makes the tables stay in memory, and leaves all other files out.
+    void write_nothing()
+    {
+      directory.clear();
+      vtu = ugrid = geotiff = report = mesh = false;
+    }
   };
 
   struct Section

@@ -47,6 +47,18 @@ struct WetFace
   Point normal; ///< The unit normal, from side 0 to side 1.
   /// The quadrature points of the part where each side is wet. They are exact for cubic integrands.
   std::array<std::vector<QuadraturePoint>, 2> points;
+
+  /// What the face knows of one of its cells. The gradients are constant in a cell.
+  struct Side
+  {
+    std::array<Number, 2> level_gradient;
+    std::array<Point, 3> shape_gradients;
+    bool is_cut; ///< Whether the shore runs through the cell.
+  };
+  std::array<Side, 2> sides = {};
+
+  double length = 0; ///< The length of the face, wet or not.
+  double size = 0;   ///< The mesh size h: the root of the mean of the two cells' areas.
 };
 
 /// A term a(v; w) that is added to the DG form, d/dt m(v; w) + ... + a(v; w) = (f, w). It writes

@@ -37,11 +37,20 @@ public:
   void progress(const Snapshot &now);
   void end_progress() const;
 
+  /// Begins a later cycle toward an Accuracy, with the warnings that have not been @p told yet.
+  void next_cycle(std::size_t number, const Snapshot &now, const Notes &notes, Notes told) const;
+
+  /// These two come before and after the estimate of the error.
+  void estimating() const;
+  void estimate(const Outcome &outcome) const;
+
   void closing(const Snapshot &now, const Outcome &outcome,
                const std::filesystem::path &where) const;
   void convergence(const std::vector<StudyLevel> &levels) const;
 
 private:
+  static void cycles(const std::vector<Cycle> &all);
+
   bool warns;
   bool silent;
   bool terminal;

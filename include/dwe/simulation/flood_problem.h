@@ -5,6 +5,7 @@
 #include <dwe/parameters/case_file.h>
 #include <dwe/schemes/flood_view.h>
 #include <dwe/simulation/console.h>
+#include <dwe/simulation/series.h>
 #include <dwe/simulation/steering.h>
 #include <dwe/simulation/switching.h>
 #include <dwe/solvers/step_control.h>
@@ -13,7 +14,7 @@
 namespace dwe
 {
 /// The main class, as in deal.II's tutorial programs: one run from Start to End, which is a whole
-/// case or one level of a convergence study. It only wires the parts together. All of it is
+/// case or one run of its Series. It only wires the parts together. All of it is
 /// collective.
 ///
 ///   make_grid();  setup_system();  output_results();
@@ -25,11 +26,11 @@ template <int dim>
 class FloodProblem
 {
 public:
-  /// Meshes and checks the case, and gives its account; writes no file. @p study holds the levels
-  /// before this one. @p checkpoint is read if options.resume is set.
-  FloodProblem(const Case &parsed, Notes notes, const RunOptions &options,
-               std::vector<StudyLevel> study, const Archive &checkpoint,
-               const Stopwatch &since_launch, MPI_Comm comm);
+  /// Meshes and checks the case, and gives its account; writes no file. The @p series has the runs
+  /// before this one, and gets this one when it finishes. @p checkpoint is read if options.resume
+  /// is set.
+  FloodProblem(const Case &parsed, Notes notes, const RunOptions &options, Series &series,
+               const Archive &checkpoint, const Stopwatch &since_launch, MPI_Comm comm);
   ~FloodProblem();
 
   /// Begins the results, or goes on with those of the checkpoint.
@@ -42,10 +43,13 @@ public:
   /// Sets a control; see Simulation::set().
   void steer(Control::Kind kind, const std::string &name, double value);
 
-  /// Writes the last checkpoint and the remaining results.
-  void finish(const std::string &status, const std::string &message = "");
+  /// Writes the last checkpoint, estimates the error, and writes the remaining results. Before End,
+  /// or if the estimate is stopped, the run counts as interrupted. @p runs_on says whether the
+  /// caller will make the next run, if the series asks for one.
+  void finish(bool runs_on, const std::function<bool()> &should_stop);
 
   bool is_finished() const { return finished; }
+  bool has_arrived() const { return arrived; } ///< Whether it has finished without interruption.
   const Settings &current_settings() const { return settings; }
 
   /// A field that is registered here before the first step is read from the checkpoint, if the run
@@ -56,12 +60,15 @@ public:
   const Snapshot &snapshot() const { return whole ? whole->now : now; }
   const Notes &account() const { return notes; }
 
+  /// Returns the number of cells before any adaptation.
+  std::size_t n_first_cells() const;
+
+  /// Returns the greatest levels on the first rank, after finish().
+  Peaks peaks() const { return output->peaks(); }
+
   // These are null but on the first rank.
   const Results *results() const { return mpi::is_first_rank(comm) ? output.get() : nullptr; }
   const std::shared_ptr<const Mesh> &first_mesh() const { return domain->first.whole; }
-
-  /// The study gets this run's level once that has finished.
-  std::vector<StudyLevel> study;
 
 private:
   // These five are in flood_problem_survey.cc. survey_case() and record_input() are for the first
@@ -78,13 +85,14 @@ private:
   /// Completes the account of the input, and compares that with the checkpoint's.
   void record_input();
 
-  // These six are in flood_problem_mesh.cc.
+  // These eight are in flood_problem_mesh.cc.
 
   /// Takes the state from the checkpoint, or from the initial condition on a mesh that fits it.
   void set_initial_state();
 
   /// Spreads the cells and the state over the ranks, and builds all that belongs to this rank's
-  /// part.
+  /// part. setup_system() also begins the books and the whole view.
+  void build_system(bool is_unbalanced);
   void setup_system(bool is_new_mesh, bool is_unbalanced);
   void clear_system();
 
@@ -92,11 +100,27 @@ private:
   void refine_mesh();
 
   /// Marks, refines and coarsens the cells, and transfers the state. Returns whether they have
-  /// changed.
-  bool adapt();
+  /// changed. At the start of the run the new cells take the initial condition afresh.
+  bool adapt(double step);
+
+  CellNotes describe_cells();
 
   /// Sets up the system on the next mesh or partition, and shows that to the observers.
   void rebuild(bool is_new_mesh, bool is_unbalanced);
+
+  // These five are in flood_problem_end.cc.
+
+  void conclude(Outcome outcome, bool runs_on, const std::function<bool()> &should_stop);
+
+  /// Adds the estimate of the error to the @p outcome, or a warning that says why there is none.
+  void estimate_error(Outcome &outcome, const std::function<bool()> &should_stop);
+
+  /// Returns the settings of this run with what it has chosen for itself, and without any output.
+  Settings settings_for_companion() const;
+
+  /// Adds this run to the series, and decides whether that goes on.
+  void add_study_level(Outcome &outcome);
+  void add_cycle(Outcome &outcome);
 
   bool take_steps(double time, const std::function<bool()> &should_stop);
 
@@ -126,6 +150,7 @@ private:
   const MPI_Comm comm;
   const Case &parsed;
   const RunOptions &options;
+  Series &series;
   const Archive &checkpoint;
   const Stopwatch &since_launch;
   Settings settings;
@@ -154,6 +179,7 @@ private:
   std::unique_ptr<Results> output;
 
   // These live as long as the mesh and its partition.
+  const Discretization<dim> *discretization = nullptr;
   std::unique_ptr<const OfflineData<dim>> offline_data;
   std::unique_ptr<Scheme> scheme;
   std::unique_ptr<Stepper> stepper;
@@ -166,7 +192,8 @@ private:
   Snapshot now; ///< The snapshot has this rank's part of the flood.
   Switching switching{problem, now.structures};
   double last_checkpoint = 0; ///< The time on the watch at the last checkpoint.
-  bool finished = false;
+  bool has_divided = false;   ///< Whether adaptivity has ever divided a cell.
+  bool finished = false, arrived = false;
 };
 
 extern template class FloodProblem<2>;

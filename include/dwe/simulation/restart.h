@@ -9,6 +9,9 @@ namespace dwe
 /// them.
 namespace restart
 {
+/// Returns a count, which a damaged or foreign file must not turn into undefined behaviour.
+unsigned long count(const Archive &archive, double value);
+
 /// These two keep a snapshot's totals and discharges, but not its water.
 void save(const Snapshot &now, const StepControl::Memory &memory, Archive &archive);
 void load(const Settings &settings, const Archive &archive, Snapshot &now,

@@ -47,6 +47,8 @@ struct RunOptions
   /// Whether Simulation::now(), water() and map() are wanted. The first rank then gathers the whole
   /// flood, as it does for observers.
   bool keeps_whole_flood = true;
+
+  bool timings = false; ///< Whether Simulation::run() ends with a table of where its time went.
 };
 
 /// Something that Simulation::set() can change.
@@ -113,8 +115,8 @@ public:
   /// it finishes the results and throws SolverError.
   bool advance_to(double time, const std::function<bool()> &should_stop = {});
 
-  /// Advances to the end and finishes, for each mesh if the case is a convergence study. If it is
-  /// stopped, it finishes as interrupted and returns false.
+  /// Advances to the end and finishes, for each mesh of a convergence study or of an Accuracy. If
+  /// it is stopped, it finishes as interrupted and returns false.
   bool run(const std::function<bool()> &should_stop = {});
 
   /// Writes the remaining results; before the end, as interrupted. Afterwards the water can still

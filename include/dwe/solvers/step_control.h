@@ -18,8 +18,8 @@ struct StepLimits
   NewtonTolerance newton;
 };
 
-/// The `Time` subsection with which the steps are half as long, whatever controls them.
-Settings::Time with_halved_steps(Settings::Time time);
+/// Returns the `Time` subsection whose steps are longer by a @p factor, whatever controls them.
+Settings::Time with_scaled_steps(Settings::Time time, double factor);
 
 /// Chooses the steps: fixed ones, by the paper's rule, or by their error.
 class StepControl

@@ -15,9 +15,14 @@ Corners difference(const Corners &a, const Corners &b)
   return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
 }
 
+Corners sum(const Corners &a, const Corners &b)
+{
+  return {a[0] + b[0], a[1] + b[1], a[2] + b[2]};
+}
+
 Corners level_of(const PlanarWater &water)
 {
-  return {water.bed[0] + water.v[0], water.bed[1] + water.v[1], water.bed[2] + water.v[2]};
+  return sum(water.bed, water.v);
 }
 
 /// Returns the most that a few refinements and coarsenings can change a bed by rounding.
@@ -39,42 +44,32 @@ bool is_sheet(const PlanarWater &water, CellShape shape)
   return highest(water.v, shape) <= highest(level, shape) - lowest(level, shape);
 }
 
-/// Lowers or raises all children's beds alike, under the same level, until they hold @p depth.
-template <std::size_t N>
-void fit_beds(std::array<PlanarWater, N> &children, double depth)
+/// Lowers the level of all @p parts alike, until they hold the mean @p depth.
+template <std::size_t M>
+void lower_level(std::array<PlanarWater, M> &parts, double depth, CellShape shape)
 {
-  constexpr CellShape shape = Division<N>::shape;
   const auto mean_after = [&](double shift)
   {
     double sum = 0;
-    for (const PlanarWater &child : children)
-      sum += mean_depth(shifted(child.v, shift), shape);
-    return sum / N;
+    for (const PlanarWater &part : parts)
+      sum += mean_depth(shifted(part.v, shift), shape);
+    return sum / M;
   };
-  if (std::abs(mean_after(0) - depth) <= 1e-15 * depth)
-    return;
+  double low = 0, high = 0;
+  for (const PlanarWater &part : parts)
+    low = std::min(low, -highest(part.v, shape));
 
-  double low = HUGE_VAL, high = -HUGE_VAL;
-  for (const PlanarWater &child : children)
-  {
-    low = std::min(low, -highest(child.v, shape));
-    high = std::max(high, depth - lowest(child.v, shape));
-  }
-
-  // Forty halvings leave a trillionth of the range of the children's depths.
+  // Forty halvings leave a trillionth of the greatest depth.
   for (int halving = 0; halving < 40; ++halving)
   {
     const double middle = 0.5 * (low + high);
     (mean_after(middle) < depth ? low : high) = middle;
   }
 
-  // The search has settled how the children share the water; each then gets exactly its share.
+  // The search has settled how the parts share the water; each then gets exactly its share.
   const double scale = depth / mean_after(high);
-  for (PlanarWater &child : children)
-  {
-    child.v = with_mean_depth(child.v, scale * mean_depth(shifted(child.v, high), shape), shape);
-    child.bed = shifted(child.bed, -high);
-  }
+  for (PlanarWater &part : parts)
+    part.v = with_mean_depth(part.v, scale * mean_depth(shifted(part.v, high), shape), shape);
 }
 } // namespace
 
@@ -99,8 +94,49 @@ bool PlanarDivision<N>::follows_bed(const PlanarWater &water) const
   return !water.still && (volume(water.v) <= film || (rains && is_sheet(water, shape)));
 }
 
-// Water that keeps its level goes through the level itself, bed + v. A lake's is the same number
-// at every corner, so it comes through without rounding, and not even noise starts to flow.
+/// Puts the @p parts of the moving water @p whole, which have equal areas, on other @p beds. The
+/// level stays. It falls if the new ground holds more under it, and if that holds less, the rest is
+/// spare. So a change of the mesh never shows as a peak.
+template <std::size_t N>
+template <std::size_t M>
+void PlanarDivision<N>::take_beds(const PlanarWater &whole, const std::array<Corners, M> &beds,
+                                  std::array<PlanarWater, M> &parts) const
+{
+  const double depth = volume(whole.v);
+  const bool keeps_depth = follows_bed(whole) ||
+                           (is_sheet(whole, shape) && (signed_depth || lowest(whole.v, shape) > 0));
+  double held = 0;
+  for (unsigned int k = 0; k < M; ++k)
+  {
+    if (!keeps_depth)
+      parts[k].v = sum(parts[k].v, difference(parts[k].bed, beds[k]));
+    parts[k].bed = beds[k];
+    held += volume(parts[k].v) / M;
+  }
+  if (keeps_depth)
+    return;
+  if (signed_depth && held > depth)
+    for (PlanarWater &part : parts)
+      part.v = shifted(part.v, depth - held);
+  else if (held > depth)
+    lower_level(parts, depth, shape);
+  else
+    for (PlanarWater &part : parts)
+      part.spare += (depth - held) * (held > 0 && !signed_depth ? volume(part.v) / held : 1);
+}
+
+template <std::size_t N>
+PlanarWater PlanarDivision<N>::on_bed(const PlanarWater &water, const Corners &bed) const
+{
+  std::array<PlanarWater, 1> moved{water};
+  if (!water.still && bed != water.bed)
+    take_beds(water, std::array<Corners, 1>{bed}, moved);
+  return moved[0];
+}
+
+// Water at rest goes through its level itself, bed + v. That is the same number at every corner,
+// so it comes through without rounding, and not even noise starts to flow. Its bed must then have
+// the same mean as before, or at the shore be the same plane.
 
 template <std::size_t N>
 auto PlanarDivision<N>::refine(const PlanarWater &parent, const std::array<Corners, N> &beds) const
@@ -128,17 +164,13 @@ auto PlanarDivision<N>::refine(const PlanarWater &parent, const std::array<Corne
   };
   const auto is_covered = [](const PlanarWater &water) { return lowest(water.v, shape) > 0; };
 
-  const std::array<PlanarWater, N> lifted = on(beds, lift);
-  if (!follows_bed(parent) && is_covered(parent) &&
-      std::all_of(lifted.begin(), lifted.end(), is_covered))
+  if (!parent.still)
+    take_beds(parent, beds, children);
+  else if (const std::array<PlanarWater, N> lifted = on(beds, lift);
+           is_covered(parent) && std::all_of(lifted.begin(), lifted.end(), is_covered))
     children = lifted;
-  else if (parent.still)
-    children = highest(parent.v, shape) > 0 ? on(old_beds, 0) : children;
-  else if (follows_bed(parent) || signed_depth || (is_covered(parent) && is_sheet(parent, shape)))
-    for (unsigned int k = 0; k < N; ++k)
-      children[k].bed = beds[k];
-  else
-    fit_beds(children = on(beds, 0), volume(parent.v));
+  else if (highest(parent.v, shape) > 0)
+    children = on(old_beds, 0);
 
   for (PlanarWater &child : children)
     if (!signed_depth && highest(child.v, shape) <= 0)
@@ -147,8 +179,7 @@ auto PlanarDivision<N>::refine(const PlanarWater &parent, const std::array<Corne
 }
 
 template <std::size_t N>
-std::optional<PlanarWater> PlanarDivision<N>::coarsen(const Children &children,
-                                                      const std::optional<Corners> &bed) const
+std::optional<PlanarWater> PlanarDivision<N>::coarsen(const Children &children) const
 {
   const auto projected = [&](const auto &function_of)
   {
@@ -173,19 +204,14 @@ std::optional<PlanarWater> PlanarDivision<N>::coarsen(const Children &children,
     fullest = volumes[k] >= volumes[fullest] ? k : fullest;
   }
 
-  const bool on_new_bed = follows_bed(children[fullest]) && !parent.still;
-  if (submerged && !on_new_bed)
-  {
-    parent.v = difference(projected(level_of), parent.bed);
-    return parent;
-  }
-
-  // A shore is coarsened only where the bed is plane enough for the water not to notice: to half of
-  // its depth if it moves, and to rounding if it is at rest.
-  if (on_new_bed)
-    parent.bed = bed.value_or(parent.bed);
-  else if (bend > (parent.still ? 10 * rounding(parent.bed) : 0.5 * deepest))
+  // Cells are coarsened only where the bed is plane enough for the water not to notice: to half of
+  // its depth if it moves, and at the shore of water at rest to rounding.
+  const bool keeps_depth = follows_bed(children[fullest]) && !parent.still;
+  if (parent.still ? !submerged && bend > 10 * rounding(parent.bed)
+                   : !keeps_depth && bend > 0.5 * deepest)
     return std::nullopt;
+  if (submerged && !keeps_depth)
+    parent.v = difference(projected(level_of), parent.bed);
   if (submerged || signed_depth)
     return parent;
   if (depth == 0)
@@ -196,12 +222,12 @@ std::optional<PlanarWater> PlanarDivision<N>::coarsen(const Children &children,
 
   // At the shore each child's surface counts by its water.
   const auto surface = [&](unsigned int k)
-  { return Division<N>::extend(on_new_bed ? children[k].v : level_of(children[k]), k); };
+  { return Division<N>::extend(keeps_depth ? children[k].v : level_of(children[k]), k); };
   Corners blended = surface(fullest);
   for (unsigned int k = 0; k < N; ++k)
     for (unsigned int i = 0; i < 3; ++i)
       blended[i] += volumes[k] / (N * depth) * (surface(k)[i] - surface(fullest)[i]);
-  parent.v = on_new_bed ? blended : difference(blended, parent.bed);
+  parent.v = keeps_depth ? blended : difference(blended, parent.bed);
   if (!parent.still || std::abs(mean_depth(parent.v, shape) - depth) > rounding(parent.bed))
     parent.v = with_mean_depth(parent.v, depth, shape);
   return parent;
@@ -222,21 +248,26 @@ public:
   {
   }
 
-  bool may_coarsen(const CellRange &cells) const override
-  {
-    return coarsened(cells, std::nullopt).has_value();
-  }
+  bool may_coarsen(const CellRange &cells) const override { return coarsened(cells).has_value(); }
 
-  std::vector<Group> move(const std::vector<Family> &families, Mesh &mesh,
-                          double *solution) const override
+  std::vector<Group> move(const std::vector<Family> &families, Mesh &mesh, double *solution,
+                          double *spare) const override
   {
     std::vector<Group> groups;
     for (const Family &family : families)
     {
-      const std::optional<PlanarWater> water =
-          coarsened(family.before, mesh.cells[family.after.first].bed);
+      const std::optional<PlanarWater> water = coarsened(family.before);
       Assert(water.has_value(), ExcMessage("Cells were coarsened that the water does not allow."));
-      refine(water.value(), family.after, mesh, solution);
+      const auto keep = [&](unsigned int c, const PlanarWater &its)
+      {
+        mesh.cells[c].bed = its.bed;
+        store<3>(its.v, solution + 3 * c);
+        spare[c] = its.spare * mesh.area(c);
+      };
+      if (const unsigned int c = family.after.first; family.after.size() == 1)
+        keep(c, division.on_bed(water.value(), mesh.cells[c].bed));
+      else
+        refine(water.value(), family.after, mesh, keep);
       groups.push_back(Group::of_cells(family));
     }
     return groups;
@@ -244,18 +275,17 @@ public:
 
 private:
   /// Returns the water of the ancestor that these old cells fill.
-  std::optional<PlanarWater> coarsened(const CellRange &cells,
-                                       const std::optional<Corners> &bed) const
+  std::optional<PlanarWater> coarsened(const CellRange &cells) const
   {
     if (const unsigned int c = cells.first; cells.size() == 1)
       return PlanarWater{old.mesh.cells[c].bed, load<3>(old.solution + 3 * c), old.still[c]};
     std::array<PlanarWater, N> children;
     for (unsigned int k = 0; k < N; ++k)
-      if (const auto child = coarsened(cells_of_child(old.mesh, cells, k, N), std::nullopt))
+      if (const auto child = coarsened(cells_of_child(old.mesh, cells, k, N)))
         children[k] = *child;
       else
         return std::nullopt;
-    return division.coarsen(children, bed);
+    return division.coarsen(children);
   }
 
   /// Returns the projection of these cells' beds onto the ancestor that they fill.
@@ -273,17 +303,17 @@ private:
     return beds;
   }
 
-  void refine(const PlanarWater &water, const CellRange &cells, Mesh &mesh, double *solution) const
+  /// Divides the @p water among the new @p cells, and calls keep(cell, its water) for each.
+  template <typename Keep>
+  void refine(const PlanarWater &water, const CellRange &cells, const Mesh &mesh,
+              const Keep &keep) const
   {
     if (cells.size() == 1)
-    {
-      mesh.cells[cells.first].bed = water.bed;
-      return store<3>(water.v, solution + 3 * cells.first);
-    }
+      return keep(cells.first, water);
     const std::array<PlanarWater, N> children =
         division.refine(water, beds_of_children(mesh, cells));
     for (unsigned int k = 0; k < N; ++k)
-      refine(children[k], cells_of_child(mesh, cells, k, N), mesh, solution);
+      refine(children[k], cells_of_child(mesh, cells, k, N), mesh, keep);
   }
 
   const Source old;

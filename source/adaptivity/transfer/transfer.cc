@@ -1,8 +1,10 @@
+#include <dwe/adaptivity/cell_fields.h>
 #include <dwe/adaptivity/transfer/transfer.h>
 #include <dwe/base/block.h>
 #include <dwe/cut_cell/moments.h>
 #include <dwe/mesh/geometry/planar.h>
 #include <dwe/mesh/part.h>
+#include <dwe/solvers/step_memory.h>
 #include <dwe/subgrid/subgrid.h>
 
 #include <numeric>
@@ -138,15 +140,24 @@ struct QuantityTransfer
 };
 } // namespace
 
-StateTransfer::StateTransfer(const Problem &problem, const State &state, std::vector<bool> still)
-    : problem(problem), state(state)
+StateTransfer::StateTransfer(const Problem &problem, const State &state, std::vector<bool> at_rest)
+    : problem(problem), state(state), still(std::move(at_rest))
 {
   // A thousandth of the deepest flow is far below the error of any mesh.
   const double film = 1e-3 * problem.scales.deepest;
   AssertDimension(still.size(), n_owned_cells(*state.mesh()));
-  WaterTransfer::Source source{*state.mesh(), state.solution().begin(), std::move(still), film};
+  WaterTransfer::Source source{*state.mesh(), state.solution().begin(), still, film};
   water = state.mesh()->subgrid ? make_fine_transfer(std::move(source))
                                 : make_planar_transfer(problem, std::move(source));
+}
+
+bool StateTransfer::has_displaced_flow() const
+{
+  const GhostedVector *const displaced = state.find(cell_fields::displaced.name);
+  for (unsigned int c = 0; c < still.size() && displaced != nullptr; ++c)
+    if ((*displaced)[c] != 0 && !still[c])
+      return true;
+  return false;
 }
 
 State StateTransfer::onto(const std::shared_ptr<Mesh> &mesh) const
@@ -154,13 +165,20 @@ State StateTransfer::onto(const std::shared_ptr<Mesh> &mesh) const
   const Mesh &old_mesh = *state.mesh();
   Places cells{[](const Mesh &of, unsigned int cell) { return of.area(cell); }},
       nodes{area_of_pool};
-  std::vector<double> solution(3 * n_pools(*mesh));
-  std::vector<Family> changed;
+  std::vector<double> solution(3 * n_pools(*mesh)), spare(n_pools(*mesh));
+  std::vector<Corners> terrain;
+  terrain.reserve(mesh->cells.size());
+  for (const Mesh::Cell &cell : mesh->cells)
+    terrain.push_back(cell.bed);
+
+  // The water also moves in a cell that stays, if that does not have the terrain's bed.
+  std::vector<Family> changed, stayed;
   for (const Family &family : find_families(old_mesh, *mesh))
     if (family.before.size() == family.after.size())
     {
       const auto [from, to] = cells.kept.emplace_back(family.before.first, family.after.first);
-      mesh->cells[to].bed = old_mesh.cells[from].bed;
+      if (!mesh->subgrid && terrain[to] != old_mesh.cells[from].bed)
+        stayed.push_back(family);
       for (const unsigned int pool : pools_of(old_mesh, from))
         nodes.kept.emplace_back(pool,
                                 pool - first_pool_of(old_mesh, from) + first_pool_of(*mesh, to));
@@ -169,7 +187,9 @@ State StateTransfer::onto(const std::shared_ptr<Mesh> &mesh) const
       cells.groups.push_back(Group::of_cells(changed.emplace_back(family)));
   for (const auto &[from, to] : nodes.kept)
     std::copy_n(state.solution().begin() + 3 * from, 3, &solution[3 * to]);
-  nodes.groups = water->move(changed, *mesh, solution.data());
+  nodes.groups = water->move(changed, *mesh, solution.data(), spare.data());
+  if (!stayed.empty())
+    water->move(stayed, *mesh, solution.data(), spare.data());
   Assert(std::all_of(solution.begin(), solution.end(), [](double v) { return std::isfinite(v); }),
          ExcMessage("The transferred water must be finite."));
 
@@ -194,6 +214,12 @@ State StateTransfer::onto(const std::shared_ptr<Mesh> &mesh) const
   };
   State next = state.adapted_to(mesh, move_field);
   std::copy(solution.begin(), solution.end(), next.solution().begin());
+  GhostedVector &carry = next.field(StepMemory::carry_field()),
+                &displaced = next.field(cell_fields::displaced);
+  for (unsigned int k = 0; k < solution.size(); ++k)
+    carry[k] += spare[k / 3] / 3;
+  for (unsigned int c = 0; c < terrain.size(); ++c)
+    displaced[c] = mesh->cells[c].bed != terrain[c] ? 1 : 0;
   return next;
 }
 } // namespace dwe

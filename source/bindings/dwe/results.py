@@ -17,6 +17,7 @@ from .opening import FilePath
 
 TABLES = ["gauges", "balance", "sections", "profiles", "structures", "observations", "newton"]
 MAPS = _core.map_names()
+ERROR_MAP = "level_error"
 NAME_COLUMNS = {"gauge", "section", "structure", "kind", "name"}
 
 
@@ -98,7 +99,9 @@ class Result:
     def map(self, name: str = "max_depth") -> Map:
         """One of the maps, by its file's name. The run needs maps=True, or an output folder."""
         name = name.removesuffix(".tif")
-        if name not in MAPS:
+        if name == ERROR_MAP and "error_estimate" not in self.summary:
+            raise InputError("The run has no error estimate. Set Output/Error estimate = true.")
+        if name not in [*MAPS, ERROR_MAP]:
             raise InputError(f"There is no map {name!r}. The maps are: {', '.join(MAPS)}")
         if self._core:
             return Map(*self._core.map(name))

@@ -127,7 +127,7 @@ bool SquareDomain::adapt(const Flags &flags, const Transfer &transfer)
   const std::shared_ptr<const Mesh> old = its_leaves.mesh;
 
   const RefinedSquares refined(flags, *old, settings.adaptivity.levels);
-  if (!refined.flag(flags, *old, forest))
+  if (!refined.flag(flags, *old, forest) && !flags.renews_beds)
     return false;
   drop_discretization();
   forest.execute();
@@ -137,7 +137,7 @@ bool SquareDomain::adapt(const Flags &flags, const Transfer &transfer)
   // other hanging nodes.
   if (!transfer)
     spread_evenly();
-  const auto own = std::make_shared<Mesh>(transfer || terrain ? discretize(*old) : discretize({}));
+  const auto own = std::make_shared<Mesh>(terrain ? discretize(*old) : discretize({}));
   if (transfer)
     transfer(own);
   AssertDimension(own->cells.size(), discretization->cell_layout.n_owned);

@@ -91,7 +91,7 @@ public:
     AssertDimension(flags.levels.size(), its_leaves.levels.size());
     bool changes = false;
     mpi::on_first_rank(comm, [&] { changes = forest.value().flag(flags); });
-    if (!mpi::from_first_rank(changes, comm))
+    if (!mpi::from_first_rank(changes, comm) && !flags.renews_beds)
       return false;
 
     drop_discretization();

@@ -16,7 +16,8 @@ bool is_free(const std::string &path)
 {
   return input::starts_with(path, "Output/") || input::starts_with(path, "Section ") ||
          input::starts_with(path, "Verification/") || input::starts_with(path, "Observations/") ||
-         input::starts_with(path, "Coupling/") || path == "Time/End" || path == "Solver/Trace";
+         input::starts_with(path, "Coupling/") || path == "Time/End" ||
+         path == "Adaptivity/Cycles" || path == "Solver/Trace";
 }
 
 /// Returns the checksum of a file's length and bytes. A large file is taken at evenly spread

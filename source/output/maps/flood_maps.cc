@@ -176,6 +176,8 @@ void FloodMaps::update_pixels(const Flood &now, unsigned int cell, const Motion 
 
 double FloodMaps::value(std::size_t index, Layer layer) const
 {
+  if (layer == Layer::level_error)
+    return errors ? (*errors)[index].value_or(no_data) : no_data;
   const Pixel &pixel = pixels[index];
   if (pixel.level == -HUGE_VALF)
     return no_data;
@@ -193,11 +195,17 @@ double FloodMaps::value(std::size_t index, Layer layer) const
     return pixel.froude;
   case Layer::arrival_time:
     return pixel.arrival < 0 ? no_data : start_time + pixel.arrival;
-  case Layer::duration:
-    break;
+  default:
+    return pixel.arrival < 0 ? no_data
+                             : pixel.duration + (pixel.wet ? previous.time - start_time : 0);
   }
-  return pixel.arrival < 0 ? no_data
-                           : pixel.duration + (pixel.wet ? previous.time - start_time : 0);
+}
+
+void FloodMaps::show_errors(const ErrorEstimate &estimate)
+{
+  errors.emplace(pixel_grid.count());
+  for (const auto &[pixel, error] : estimate.pixels)
+    errors->write(pixel) = error;
 }
 
 void FloodMaps::append_rows(std::vector<double> &rows) const

@@ -22,6 +22,9 @@ struct MapKind
   const char *unit;
 };
 
+constexpr MapKind error_map{Layer::level_error, "level_error.tif",
+                            "Estimated error of the maximum level", "m"};
+
 constexpr std::array<MapKind, 7> all_maps{
     {{Layer::max_depth, "max_depth.tif", "Maximum depth", "m"},
      {Layer::max_level, "max_level.tif", "Maximum level", "m"},
@@ -138,6 +141,7 @@ std::map<std::string, Layer> GeoTiffs::layers()
   std::map<std::string, Layer> named;
   for (const std::string &name : map_names())
     named.emplace(name, all_maps.at(named.size()).layer);
+  named.emplace(std::filesystem::path(error_map.file).stem().string(), error_map.layer);
   return named;
 }
 
@@ -147,17 +151,22 @@ GeoTiffs::GeoTiffs(const Settings &settings, Folder &folder, const FloodMaps &ma
 {
   for (const MapKind &map : all_maps)
     folder.reserve(map.file);
+  if (settings.output.error_estimate)
+    folder.reserve(error_map.file);
 }
 
 /// Each rank compresses a different map, all at the same time.
-void GeoTiffs::finish(const Snapshot & /*now*/)
+void GeoTiffs::write()
 {
+  std::vector<MapKind> kinds(all_maps.begin(), all_maps.end());
+  if (maps.has_errors())
+    kinds.push_back(error_map);
   const PixelGrid &grid = maps.grid();
   const unsigned int rank = mpi::this_rank(folder.comm), n_ranks = mpi::n_ranks(folder.comm);
-  for (std::size_t first = 0; first < all_maps.size(); first += n_ranks)
+  for (std::size_t first = 0; first < kinds.size(); first += n_ranks)
   {
-    const unsigned int count = std::min<std::size_t>(n_ranks, all_maps.size() - first);
-    const MapKind *const own = rank < count ? &all_maps[first + rank] : nullptr;
+    const unsigned int count = std::min<std::size_t>(n_ranks, kinds.size() - first);
+    const MapKind *const own = rank < count ? &kinds[first + rank] : nullptr;
     std::optional<Encoder> encoder;
     if (own != nullptr)
       encoder.emplace(*own, grid, late_start && own->layer == Layer::arrival_time,
@@ -168,7 +177,7 @@ void GeoTiffs::finish(const Snapshot & /*now*/)
       std::vector<double> strip;
       for (unsigned int k = 0; k < count; ++k)
         if (std::vector<double> values = maps.values(
-                all_maps[first + k].layer, std::size_t(top) * grid.columns,
+                kinds[first + k].layer, std::size_t(top) * grid.columns,
                 std::size_t(std::min(Encoder::tile_side, grid.rows - top)) * grid.columns, k);
             k == rank)
           strip = std::move(values);
@@ -187,7 +196,7 @@ void GeoTiffs::finish(const Snapshot & /*now*/)
                                                   "Try a larger 'Raster size'.");
                             });
     for (unsigned int k = 0; k < count; ++k)
-      folder.replace_together(all_maps[first + k].file, k == rank ? bytes : nothing);
+      folder.replace_together(kinds[first + k].file, k == rank ? bytes : nothing);
   }
 }
 } // namespace dwe::output

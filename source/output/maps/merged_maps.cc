@@ -59,6 +59,30 @@ double FloodMaps::greatest_depth() const
   return mpi::max(double{greatest}, comm);
 }
 
+Peaks FloodMaps::peaks() const
+{
+  struct Row
+  {
+    std::uint32_t pixel;
+    float level, depth;
+  };
+  std::vector<Row> rows;
+  rows.reserve(flooded.size());
+  for (const std::uint32_t index : flooded)
+    rows.push_back({index, pixels[index].level, pixels[index].depth});
+  rows = mpi::gather(std::move(rows), comm);
+
+  // Of the ranks that have had a pixel, the one with the highest level counts.
+  std::sort(rows.begin(), rows.end(),
+            [](const Row &a, const Row &b)
+            { return std::tie(a.pixel, b.level) < std::tie(b.pixel, a.level); });
+  Peaks all{pixel_grid, {}, {}};
+  for (const Row &row : rows)
+    if (all.pixels.empty() || all.pixels.back().first != row.pixel)
+      all.pixels.push_back({row.pixel, {row.level, row.depth}});
+  return all;
+}
+
 void FloodMaps::collect()
 {
   std::vector<double> rows;

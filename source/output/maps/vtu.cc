@@ -16,8 +16,9 @@ std::string frame_name(std::size_t index)
 }
 } // namespace
 
-VtuSeries::VtuSeries(const Settings &settings, Folder &folder)
-    : FrameSampler("vtu", settings.time.start, settings.output.interval), folder(folder)
+VtuSeries::VtuSeries(const Settings &settings, Folder &folder, DescribeCells describe_cells)
+    : FrameSampler("vtu", settings.time.start, settings.output.interval), folder(folder),
+      describe_cells(std::move(describe_cells))
 {
   folder.reserve(list_name);
   folder.reserve("solution-[0-9][0-9][0-9][0-9].vtu");
@@ -26,7 +27,7 @@ VtuSeries::VtuSeries(const Settings &settings, Folder &folder)
 void VtuSeries::write_frame(const Flood &frame)
 {
   const std::string name = frame_name(times.size());
-  folder.replace_together(name, encoder.encode(frame));
+  folder.replace_together(name, encoder.encode(frame, describe_cells()));
   folder.keep(name);
   times.push_back(frame.time);
   // A long list may lag by a hundredth, or rewriting it would cost more than the frames.

@@ -26,7 +26,7 @@ struct Array
 };
 
 /// The file's arrays, in the order of Surface::bytes().
-constexpr std::array<Array, 8> arrays{
+constexpr std::array<Array, 11> arrays{
     {{"<Points>\n", R"(type="Float64" NumberOfComponents="3")", 72, false},
      {"</Points>\n<Cells>\n", R"(type="Int32" Name="connectivity")", 12, true},
      {"", R"(type="Int32" Name="offsets")", 4, false},
@@ -35,7 +35,23 @@ constexpr std::array<Array, 8> arrays{
      {"", R"(type="Float64" Name="level")", 24, true},
      {"", R"(type="Float64" Name="bed")", 24, false},
      {"</PointData>\n<CellData Vectors=\"velocity\">\n",
-      R"(type="Float32" Name="velocity" NumberOfComponents="3")", 12, true}}};
+      R"(type="Float32" Name="velocity" NumberOfComponents="3")", 12, true},
+     {"", R"(type="Float32" Name="indicator")", 4, true},
+     {"", R"(type="Float32" Name="refinement_level")", 4, false},
+     {"", R"(type="Int32" Name="rank")", 4, false}}};
+
+/// What is written for this rank's cells.
+struct Frame
+{
+  const Flood &flood;
+  const CellNotes &notes;
+  std::int32_t rank;
+};
+
+double entry_of(const std::vector<double> &list, unsigned int cell)
+{
+  return list.empty() ? 0 : list[cell];
+}
 
 /// A stretch of VTK's arrays. Water and bed may jump, so each cell has three points of its own.
 struct Surface
@@ -71,8 +87,9 @@ struct Surface
 
   /// Adds the corners of one of the frame's triangles and one part of it here, and what else its
   /// shore needs to @p rest.
-  void add_cell(const Flood &frame, unsigned int triangle, bool with_water, Surface &rest)
+  void add_cell(const Frame &shown, unsigned int triangle, bool with_water, Surface &rest)
   {
+    const Flood &frame = shown.flood;
     const Mesh &mesh = *frame.mesh;
     const CellShape shape = cell_shape(mesh);
     const unsigned int cell = triangle / n_pieces(shape), piece = triangle % n_pieces(shape);
@@ -94,27 +111,34 @@ struct Surface
         highest(v) > 0 ? frame.velocity(cell, mean_wet_depth(frame.v[cell], shape)) : Point{};
     Surface *target = this;
     for (const auto &[nodes, wet, share] : cut)
-      std::exchange(target, &rest)
-          ->add_triangle({point[nodes[0]], point[nodes[1]], point[nodes[2]]}, wet ? flow : Point{});
+    {
+      target->add_triangle({point[nodes[0]], point[nodes[1]], point[nodes[2]]},
+                           wet ? flow : Point{});
+      target->indicator.push_back(with_water ? float(entry_of(shown.notes.indicators, cell)) : 0);
+      target->refinement.push_back(float(entry_of(shown.notes.levels, cell)));
+      target->rank.push_back(shown.rank);
+      target = &rest;
+    }
   }
 
   std::array<std::string_view, arrays.size()> bytes() const
   {
-    return {bytes_of(points), bytes_of(connectivity), bytes_of(offsets), bytes_of(types),
-            bytes_of(depth),  bytes_of(level),        bytes_of(bed),     bytes_of(velocity)};
+    return {bytes_of(points),    bytes_of(connectivity), bytes_of(offsets), bytes_of(types),
+            bytes_of(depth),     bytes_of(level),        bytes_of(bed),     bytes_of(velocity),
+            bytes_of(indicator), bytes_of(refinement),   bytes_of(rank)};
   }
 
   std::size_t point_end;
   std::size_t triangle_end;
   std::vector<double> points, depth, level, bed;
-  std::vector<std::int32_t> connectivity, offsets;
+  std::vector<std::int32_t> connectivity, offsets, rank;
   std::vector<std::uint8_t> types;
-  std::vector<float> velocity;
+  std::vector<float> velocity, indicator, refinement;
 };
 
 /// The frame's triangles from @p first to before @p end, added to an empty @p surface. Their shores
 /// go to @p rest.
-Surface stretch(const Flood &frame, unsigned int first, unsigned int end, bool with_water,
+Surface stretch(const Frame &frame, unsigned int first, unsigned int end, bool with_water,
                 Surface surface, Surface &rest)
 {
   for (unsigned int triangle = first; triangle < end; ++triangle)
@@ -151,7 +175,7 @@ using AllBlocks = std::array<Blocks, arrays.size()>;
 
 /// Encodes the block that begins at triangle @p first. @p number is that triangle's number in the
 /// file.
-void add_block(const Flood &frame, unsigned int first, std::size_t number,
+void add_block(const Frame &frame, unsigned int first, std::size_t number,
                std::vector<std::string> &dry, Surface &shore, AllBlocks &blocks)
 {
   const unsigned int end = first + block_cells;
@@ -161,10 +185,12 @@ void add_block(const Flood &frame, unsigned int first, std::size_t number,
     for (const std::string_view bytes : ground.bytes())
       dry.push_back(compress(bytes));
   }
-  const CellShape shape = cell_shape(*frame.mesh);
-  if (std::all_of(frame.v.begin() + first / n_pieces(shape),
-                  frame.v.begin() + end / n_pieces(shape),
-                  [&](const Corners &v) { return highest(v, shape) <= 0; }))
+  const CellShape shape = cell_shape(*frame.flood.mesh);
+  bool is_dry = true;
+  for (unsigned int cell = first / n_pieces(shape); cell < end / n_pieces(shape) && is_dry; ++cell)
+    is_dry =
+        highest(frame.flood.v[cell], shape) <= 0 && entry_of(frame.notes.indicators, cell) == 0;
+  if (is_dry)
   {
     for (std::size_t i = 0; i < arrays.size(); ++i)
       blocks[i].add(dry[i]);
@@ -174,7 +200,7 @@ void add_block(const Flood &frame, unsigned int first, std::size_t number,
   // The water's numbers differ in every digit: they would shrink little, and slowly.
   const Surface water = stretch(frame, first, end, true, {3 * number, number}, shore);
   for (std::size_t i = 0; i < arrays.size(); ++i)
-    blocks[i].add(arrays[i].shows_water || (i == bed_array && !frame.fine.empty())
+    blocks[i].add(arrays[i].shows_water || (i == bed_array && !frame.flood.fine.empty())
                       ? store(water.bytes()[i])
                       : dry[i]);
 }
@@ -225,7 +251,7 @@ void add_sections(const Array &array, Blocks &whole, const Bytes &rest, MPI_Comm
 }
 } // namespace
 
-std::vector<std::string> VtuEncoder::encode(const Flood &frame)
+std::vector<std::string> VtuEncoder::encode(const Flood &frame, const CellNotes &notes)
 {
   const MPI_Comm comm = comm_of(*frame.mesh);
   const unsigned int rank = mpi::this_rank(comm);
@@ -242,13 +268,14 @@ std::vector<std::string> VtuEncoder::encode(const Flood &frame)
   const std::size_t first_point = 3 * in_blocks.back() + rest_points[rank],
                     first_triangle = in_blocks.back() + rest_triangles[rank];
 
+  const Frame shown{frame, notes, std::int32_t(rank)};
   AllBlocks blocks;
   Surface shore(first_point + 3 * n_left, first_triangle + n_left);
   for (unsigned int block = 0; block < dry_blocks.size(); ++block)
-    add_block(frame, block * block_cells, in_blocks[rank] + block * block_cells, dry_blocks[block],
+    add_block(shown, block * block_cells, in_blocks[rank] + block * block_cells, dry_blocks[block],
               shore, blocks);
   const Surface left =
-      stretch(frame, n_in_blocks, n_triangles, true, {first_point, first_triangle}, shore);
+      stretch(shown, n_in_blocks, n_triangles, true, {first_point, first_triangle}, shore);
 
   std::vector<std::string> sections(1);
   if (rank == 0)

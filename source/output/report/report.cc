@@ -109,6 +109,7 @@ Json describe(const ReportMap &map, const Mesh &mesh)
           {"hazard", describe(map.layer(Layer::max_hazard))},
           {"arrival", describe(map.layer(Layer::arrival_time))},
           {"froude", describe(map.layer(Layer::max_froude))},
+          {"error", map.has_errors() ? describe(map.layer(Layer::level_error)) : Json()},
           {"mesh", describe_edges(mesh, grid)},
           {"frames", std::move(frames)}};
 }
@@ -230,7 +231,7 @@ void Report::record(const Snapshot &now)
   {
     add("step", now.step);
     add("newton", double(now.effort.newton_iterations - newton_iterations));
-    if (settings.adaptivity.levels > 0)
+    if (settings.adaptivity.follows_flood())
       add("cells", double(n_whole_cells(*now.flood.mesh)));
   }
   newton_iterations = now.effort.newton_iterations;

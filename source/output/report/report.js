@@ -4,7 +4,8 @@ async function unpackAll({ map, curves }) {
   const unpackCodes = async (picture, Type) => {
     picture.codes = new Type(await unpack(picture.codes));
   };
-  const pictures = [map.peak, map.speed, map.hazard, map.arrival, map.froude, map.extent, ...map.frames];
+  const pictures = [map.peak, map.speed, map.hazard, map.arrival, map.froude, map.error, map.extent,
+                    ...map.frames];
   if (map.mesh)
     map.mesh = { places: new Float32Array(await unpack(map.mesh.places)),
                  corners: new Uint32Array(await unpack(map.mesh.corners)), sides: map.mesh.sides };
@@ -45,6 +46,8 @@ function showHead({ title, end, summary }, timeline) {
     ["Volume error", number(summary.volume.relative_error, 2)],
     ["Run time", `${number(summary.wall_seconds, 2)} s`],
   ];
+  if (summary.error_estimate)
+    figures.splice(2, 0, ["Level error, estimated", `${number(summary.error_estimate.level, 2)} m`]);
   for (const [name, value] of figures)
     select("#figures").append(html("div", {}, html("dt", {}, name), html("dd", {}, value)));
   select("#warnings").hidden = summary.warnings.length === 0;
@@ -78,13 +81,15 @@ function showGauges({ gauges, gauge_count, curves, summary, wet_depth }, timelin
   select("#quantity").addEventListener("change", draw);
   draw();
   noteOmitted(section, gauge_count, "gauges.csv");
+  const errors = summary.error_estimate?.gauges;
   const rows = gauges.map(({ name }) => {
     const { peak_depth, peak_level, final_level, arrival_time } = summary.gauges[name];
     const arrival = arrival_time === null ? "never" : timeline.show(arrival_time);
-    return [name, metres(peak_depth), metres(peak_level), metres(final_level), arrival];
+    const error = errors ? [metres(errors[name])] : [];
+    return [name, metres(peak_depth), metres(peak_level), ...error, metres(final_level), arrival];
   });
-  const arrival = `Deeper than ${number(wet_depth)} m at`;
-  section.append(table(["Gauge", "Peak depth (m)", "Peak level (m)", "Final level (m)", arrival], rows));
+  section.append(table(["Gauge", "Peak depth (m)", "Peak level (m)", ...(errors ? ["Its estimated error (m)"] : []),
+                        "Final level (m)", `Deeper than ${number(wet_depth)} m at`], rows));
 }
 
 function showSections({ sections, curves, summary }, timeline) {
@@ -164,6 +169,11 @@ function showSolver({ curves, summary }, timeline) {
     ...("l2_error" in summary && { "L² error": summary.l2_error }),
   };
   select("#solver").append(table(Object.keys(totals), [Object.values(totals).map((x) => number(x))]));
+  if (summary.cycles)
+    select("#solver").append(
+      table(["Cycle", "Cells", "Unknowns", "Level error, estimated (m)", "L² error", "Run time (s)"],
+            summary.cycles.map(({ cells, unknowns, error_estimate, l2_error, wall_seconds }, k) =>
+              [k + 1, cells, unknowns, error_estimate, l2_error, wall_seconds].map((x) => number(x, 3)))));
   if (summary.convergence) {
     const keys = ["cells", "step", "l2_error", "rate", "l1_error", "max_error", "newton_iterations", "wall_seconds"];
     select("#solver").append(

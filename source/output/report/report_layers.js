@@ -39,6 +39,7 @@ function mapLayers(map, timeline) {
     froude: gradedLayer("Froude number", HEAT, map.froude, unit("")),
     arrival: gradedLayer("wet at", HOURS, map.arrival, (time) => timeline.show(time, 3),
                          (time) => timeline.show(time, 2).split(" ")[0]),
+    error: map.error && gradedLayer("estimated error", HEAT, map.error, unit("m")),
     extent: {
       colour: (_, code) => AGREEMENTS[code - 1]?.[1],
       describe: (_, code) => AGREEMENTS[code - 1]?.[0] ?? "dry",

@@ -29,7 +29,8 @@ class FloodMap {
     Object.assign(this, data.map, { data, timeline });
     this.layers = mapLayers(data.map, timeline);
     this.view = new View(select("#map"), Math.max(4, this.columns / 16, this.rows / 16), () => this.drawView());
-    select("#layer [value=extent]").parentElement.hidden = !this.extent;
+    for (const name of ["extent", "error"])
+      select(`#layer [value=${name}]`).parentElement.hidden = !this[name];
     select("#edges").parentElement.hidden = !this.mesh;
     this.canvas = furnish(select("#map canvas"), { width: this.columns, height: this.rows }, []);
     this.slider = furnish(select("#slider"), { max: this.frames.length - 1 }, []);

@@ -127,6 +127,23 @@ Json describe(const StudyLevel &level)
                  {"wall_seconds", level.wall_seconds}});
   return object;
 }
+
+Json describe(const ErrorEstimate &estimate)
+{
+  Json gauges = Json::object();
+  for (const auto &[name, error] : estimate.gauges)
+    add_member(gauges, name, error);
+  return {{"level", estimate.level}, {"gauges", std::move(gauges)}};
+}
+
+Json describe(const Cycle &cycle)
+{
+  return {{"cells", cycle.cells},
+          {"unknowns", cycle.unknowns},
+          {"error_estimate", cycle.error_estimate},
+          {"l2_error", or_null(cycle.l2_error)},
+          {"wall_seconds", cycle.wall_seconds}};
+}
 } // namespace
 
 Summary::Summary(const Settings &settings, const Notes &notes, const Gauges &gauges,
@@ -231,6 +248,10 @@ std::string Summary::json(const Snapshot &now, const Outcome &outcome, const Fit
     summary.update(describe(*outcome.errors));
   for (const StudyLevel &level : outcome.convergence)
     summary["convergence"].push_back(describe(level));
+  if (outcome.estimate)
+    summary["error_estimate"] = describe(*outcome.estimate);
+  for (const Cycle &cycle : outcome.cycles)
+    summary["cycles"].push_back(describe(cycle));
   return summary.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 } // namespace dwe::output

@@ -1,4 +1,5 @@
 #include <dwe/schemes/dg/mesh_loop_assembly.h>
+#include <dwe/schemes/term_input.h>
 
 #include <deal.II/grid/filtered_iterator.h>
 #include <deal.II/meshworker/mesh_loop.h>
@@ -353,7 +354,9 @@ void MeshLoopAssembly<dim>::add_face_terms(const FaceView<dim> &view,
                                            FaceResidual &result) const
 {
   const Segment line = cell_side(offline_data.mesh, view.face.cells[0], view.face.sides[0]).segment;
-  WetFace face{scheme.forcing->time, view.normal(), {}};
+  WetFace face = face_between(scheme, view.face.cells);
+  face.normal = view.normal();
+  face.length = view.length();
   const auto add_point =
       [&](unsigned int side, const FaceNumber &s, const FaceNumber &weight, const FaceNumber &depth)
   {

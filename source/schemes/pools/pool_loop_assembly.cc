@@ -1,6 +1,6 @@
 #include <dwe/discretization/scratch_data.h>
 #include <dwe/schemes/pools/pool_assembly.h>
-#include <dwe/schemes/term.h>
+#include <dwe/schemes/term_input.h>
 
 #include <deal.II/grid/filtered_iterator.h>
 #include <deal.II/meshworker/mesh_loop.h>
@@ -125,13 +125,16 @@ void PoolLoopAssembly::add_joint_terms(unsigned int j)
   LocalResiduals::OfCoupling &result = local.of_couplings[j];
   if (added_terms.empty() || !joint.is_interior() || !result.active)
     return;
+  WetFace face = face_between(scheme, joint.nodes);
   for (const pools::Crossing &at : crossings(j))
     for (unsigned int lane = 0; lane < 4 && at.pack->length[lane] > 0; ++lane)
     {
       const Corners basis{1, at.second[lane], at.third[lane]};
       const Lanes shapes[2]{pools::by_shapes(joint.shapes(0), basis),
                             pools::by_shapes(joint.shapes(1), basis)};
-      WetFace face{scheme.forcing->time, {at.pack->normal_x[lane], at.pack->normal_y[lane]}, {}};
+      face.normal = {at.pack->normal_x[lane], at.pack->normal_y[lane]};
+      face.length = at.pack->length[lane];
+      face.points = {};
       for (unsigned int side = 0; side < 2; ++side)
         if (at.depth[side][lane] > friction.regularization.delta_1 &&
             states[joint.nodes[side]].active)

@@ -1,5 +1,6 @@
 #include <dwe/base/batches.h>
 #include <dwe/base/interrupt.h>
+#include <dwe/base/timings.h>
 #include <dwe/solvers/newton/closing_test.h>
 #include <dwe/solvers/newton/newton.h>
 #include <dwe/solvers/newton/stall_detector.h>
@@ -100,6 +101,7 @@ bool Newton::solve(const std::vector<double> &rhs, double weight, bool last)
 /// Finds the change of the chosen nodes. The arguments are as in LinearSolver::System.
 LinearOutcome Newton::solve_linear(const std::vector<double> &units, double reduction, double floor)
 {
+  const Timings::Scope scope("Steps: linear solver");
   const LinearOutcome outcome = linear_solver->solve(
       {nodes, residual.weight, residual.values, units, reduction, floor}, update.change);
   counts.linear += outcome.iterations;

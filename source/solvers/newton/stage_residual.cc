@@ -1,4 +1,5 @@
 #include <dwe/base/batches.h>
+#include <dwe/base/timings.h>
 #include <dwe/solvers/newton/stage_residual.h>
 
 namespace dwe
@@ -49,7 +50,10 @@ Merit StageResidual::update(const Indices &moved, Fluxes fluxes, Linearization l
   changed = moved;
   update_ghosts(moved, fluxes);
   if (fluxes == Fluxes::evaluated)
+  {
+    const Timings::Scope scope("Steps: fluxes");
     scheme.assembly->evaluate(changed, linearization);
+  }
 
   affected_set.clear();
   Batches(changed).for_each(

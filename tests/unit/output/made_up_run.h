@@ -154,6 +154,7 @@ public:
   {
     Outcome outcome;
     outcome.status = "finished";
+    results->finish_observers(now);
     results->finish(now, outcome);
   }
 

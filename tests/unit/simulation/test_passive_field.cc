@@ -25,7 +25,7 @@ protected:
     options.keeps_whole_flood = false;
     if (resume)
       checkpoint = read_checkpoint(parsed.settings.output.directory, comm);
-    run.emplace(parsed, notes, options, std::vector<StudyLevel>(), checkpoint, watch, comm);
+    run.emplace(parsed, notes, options, series, checkpoint, watch, comm);
     run->open_results();
     return true;
   }
@@ -55,6 +55,7 @@ protected:
 
   Case parsed = read();
   RunOptions options;
+  Series series;
   Archive checkpoint;
   Stopwatch watch;
   MPI_Comm comm = MPI_COMM_NULL;

@@ -13,6 +13,9 @@ struct PlanarWater
 
   /// Whether it lies in or beside water at rest, which a change of the bed would set moving.
   bool still = false;
+
+  /// The mean depth of the water that has found no room under the level. The next step takes it in.
+  double spare = 0;
 };
 
 /// Moves water between a planar cell and its N children, which are a triangle's two or a square's
@@ -26,19 +29,25 @@ public:
   /// Up to the mean depth @p film, water is too little to have a level.
   PlanarDivision(const Problem &problem, double film);
 
-  /// @p beds are those that the children should have, if the water allows it.
+  /// The children take the @p beds, unless the water is at rest.
   Children refine(const PlanarWater &parent, const std::array<Corners, N> &beds) const;
 
-  /// The parent takes the @p bed if the water allows it, and else the projection of the children's.
-  /// There is no parent where the shore crosses a bend of the bed.
-  std::optional<PlanarWater> coarsen(const Children &children,
-                                     const std::optional<Corners> &bed) const;
+  /// The parent has the projection of the children's beds. There is none where the bed bends so
+  /// much that the water would notice.
+  std::optional<PlanarWater> coarsen(const Children &children) const;
+
+  /// Returns the water on another @p bed, unless it is at rest.
+  PlanarWater on_bed(const PlanarWater &water, const Corners &bed) const;
 
 private:
   static constexpr CellShape shape = Division<N>::shape;
 
   double volume(const Corners &v) const;
   bool follows_bed(const PlanarWater &water) const;
+
+  template <std::size_t M>
+  void take_beds(const PlanarWater &whole, const std::array<Corners, M> &beds,
+                 std::array<PlanarWater, M> &parts) const;
 
   double film;
   bool signed_depth; ///< Whether depths may be negative, as standard DG's are.

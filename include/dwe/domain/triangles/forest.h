@@ -71,6 +71,7 @@ private:
   void flag_node(unsigned int node);
   void flag_within(unsigned int node, unsigned int depth);
   void flag_along(unsigned int node, const Segment &path, double radius, unsigned int depth);
+  void flag_spots(const std::vector<Settings::Adaptivity::Spot> &spots);
   bool keep_or_coarsen(unsigned int node, const Flags &flags, unsigned int &next_leaf);
   void close();
 

@@ -2,6 +2,7 @@
 
 #include <dwe/base/paged_array.h>
 #include <dwe/mesh/geometry/pixel_grid.h>
+#include <dwe/output/error_estimate.h>
 #include <dwe/output/extremes.h>
 #include <dwe/output/maps/level_history.h>
 #include <dwe/parameters/settings.h>
@@ -27,7 +28,8 @@ public:
     max_hazard,
     max_froude,
     arrival_time,
-    duration
+    duration,
+    level_error ///< This layer has data only after show_errors().
   };
 
   static constexpr double no_data = -9999;
@@ -45,7 +47,7 @@ public:
   /// This rank's part of a map's value at a pixel. All of these are for after finish().
   double value(std::size_t pixel, Layer layer) const;
 
-  // The next four functions are collective, and defined in merged_maps.cc.
+  // The next five functions are collective, and defined in merged_maps.cc.
 
   /// Returns, on the @p root, a map's values at @p count pixels from @p first on.
   std::vector<double> values(Layer layer, std::size_t first, std::size_t count,
@@ -58,6 +60,13 @@ public:
 
   /// Moves all pixels to the first rank, whose value() then is the map's.
   void collect();
+
+  /// Returns, on the first rank, the greatest levels of the wet pixels.
+  Peaks peaks() const;
+
+  /// Takes the layer level_error. The first rank has all of its pixels.
+  void show_errors(const ErrorEstimate &estimate);
+  bool has_errors() const { return errors.has_value(); }
 
   /// Water no deeper than this is not drawn.
   double film_depth() const { return std::min(wet_depth, 1e-3); }
@@ -121,6 +130,7 @@ private:
   double wet_depth;
   PixelGrid pixel_grid;
   PagedArray<Pixel> pixels;
+  std::optional<PagedArray<std::optional<float>>> errors;
   std::vector<std::uint32_t> flooded; ///< The pixels that have held more than a film.
   /// The index of each cell's footprint; negative where there is none.
   std::vector<int> footprint_of;

@@ -6,7 +6,7 @@
 namespace dwe::output
 {
 /// Writes each of the flood maps as a GeoTIFF when the run ends.
-class GeoTiffs : public Observer
+class GeoTiffs
 {
 public:
   /// Returns the layers by their files' names, without ".tif".
@@ -14,8 +14,8 @@ public:
 
   GeoTiffs(const Settings &settings, Folder &folder, const FloodMaps &maps);
 
-  void accept(const Snapshot & /*now*/) override {}
-  void finish(const Snapshot &now) override;
+  /// The maps must have finished. Collective.
+  void write();
 
 private:
   Folder &folder;

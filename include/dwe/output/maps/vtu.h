@@ -11,7 +11,7 @@ namespace dwe::output
 class VtuSeries : public FrameSampler
 {
 public:
-  VtuSeries(const Settings &settings, Folder &folder);
+  VtuSeries(const Settings &settings, Folder &folder, DescribeCells describe_cells);
 
   void finish(const Snapshot &now) override;
   void save(Archive &checkpoint) override;
@@ -22,6 +22,7 @@ private:
   void write_list();
 
   Folder &folder;
+  DescribeCells describe_cells;
   VtuEncoder encoder;
   std::vector<double> times;
   std::size_t listed = 0;

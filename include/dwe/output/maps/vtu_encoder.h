@@ -1,5 +1,6 @@
 #pragma once
 
+#include <dwe/output/cell_notes.h>
 #include <dwe/schemes/flood.h>
 
 namespace dwe::output
@@ -14,7 +15,7 @@ class VtuEncoder
 {
 public:
   /// This rank's sections, for Folder::replace_together(). Collective.
-  std::vector<std::string> encode(const Flood &frame);
+  std::vector<std::string> encode(const Flood &frame, const CellNotes &notes);
 
 private:
   std::shared_ptr<const Mesh> mesh;

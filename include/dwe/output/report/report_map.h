@@ -40,6 +40,8 @@ public:
   /// One of the maps over all steps, coded as a frame's depth is, between `low` and `high`.
   Picture layer(FloodMaps::Layer layer) const;
 
+  bool has_errors() const { return maps.has_errors(); }
+
   /// Returns the terrain's picture, with two bytes a pixel: 1 + 65534 (bed - low) / (high - low).
   Picture terrain(const Mesh &mesh) const;
 

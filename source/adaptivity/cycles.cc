@@ -1,0 +1,51 @@
+#include <dwe/adaptivity/bulk.h>
+#include <dwe/adaptivity/cell_fields.h>
+#include <dwe/adaptivity/cycles.h>
+#include <dwe/mesh/part.h>
+
+namespace dwe::cycles
+{
+namespace
+{
+/// A cycle aims at this share of the Accuracy, since one more cycle costs more than a few cells.
+constexpr double aimed_share = 0.8;
+
+/// A cycle aims to leave between these shares of the error. The first is as far as the residuals
+/// of one mesh can be trusted. Less progress than the second would not be worth a run.
+constexpr double least_share = 0.25, greatest_share = 0.7;
+} // namespace
+
+void add_step(const std::vector<double> &residuals, double duration, State &state)
+{
+  GhostedVector &sums = state.field(cell_fields::summed_residual);
+  AssertDimension(residuals.size(), sums.size());
+  for (unsigned int c = 0; c < residuals.size(); ++c)
+    sums.local_element(c) += duration * residuals[c] * residuals[c];
+}
+
+std::vector<Settings::Adaptivity::Spot> mark(const Settings &settings, State &state,
+                                             double estimate, double order, double finest,
+                                             double level_step)
+{
+  const Mesh &mesh = *state.mesh();
+  const GhostedVector &sums = state.field(cell_fields::summed_residual),
+                      &levels = state.field(cell_fields::level);
+  const Importance importance(settings.adaptivity.region.polygons);
+  std::vector<BulkMarking::Cell> cells;
+  cells.reserve(n_owned_cells(mesh));
+  for (unsigned int c = 0; c < n_owned_cells(mesh); ++c)
+    cells.push_back({sums[c] > 0 ? sums[c] * mesh.area(c) * importance.at(mesh.centre(c)) : 0,
+                     order, levels[c], levels[c]});
+
+  const BulkMarking bulk(std::move(cells), finest, level_step, comm_of(mesh));
+  const double share = std::clamp(aimed_share * settings.adaptivity.accuracy.value() / estimate,
+                                  least_share, greatest_share);
+  const std::vector<double> wanted =
+      bulk.levels_for(std::max(share * share * bulk.present_sum(), bulk.reachable_sum()));
+  std::vector<Settings::Adaptivity::Spot> spots;
+  for (unsigned int c = 0; c < wanted.size(); ++c)
+    if (wanted[c] > levels[c])
+      spots.push_back({mesh.centre(c), levels[c], wanted[c]});
+  return mpi::all_gather(spots, comm_of(mesh)).entries;
+}
+} // namespace dwe::cycles

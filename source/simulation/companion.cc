@@ -1,0 +1,79 @@
+#include <dwe/base/timings.h>
+#include <dwe/simulation/companion.h>
+#include <dwe/simulation/flood_problem.h>
+
+namespace dwe
+{
+namespace
+{
+/// A mesh that keeps more than this share of the cells is held fine by its outline or its zones.
+/// It would have much the same errors, and so could not show them.
+constexpr double most_share_of_cells = 0.7;
+
+/// Returns nothing if the first mesh of the @p settings has more than @p most_cells.
+std::optional<Companion> run(Settings settings, double size_ratio, double most_cells,
+                             const std::function<bool()> &should_stop, MPI_Comm comm)
+{
+  Timings unwanted(false);
+  const Timings::Scope scope(unwanted, "");
+  RunOptions options;
+  options.silent = true;
+  options.steered = options.keeps_whole_flood = false;
+  Series series;
+  series.is_companion = true;
+  series.spots = settings.adaptivity.spots;
+  const Case parsed{std::move(settings), {}, {}, {}};
+  const Archive no_checkpoint;
+  const Stopwatch watch;
+  FloodProblem<2> problem(parsed, {}, options, series, no_checkpoint, watch, comm);
+  if (double(problem.n_first_cells()) > most_cells)
+    return std::nullopt;
+
+  problem.open_results();
+  if (!problem.advance_to(parsed.settings.time.end, should_stop))
+    return Companion{std::nullopt, size_ratio, true, ""};
+  problem.finish(false, {});
+  return Companion{problem.peaks(), size_ratio, false, ""};
+}
+
+std::string first_line(const Error &error)
+{
+  const std::string text = error.what();
+  return text.substr(0, text.find('\n'));
+}
+} // namespace
+
+Companion run_companion(const Settings &settings, std::size_t n_cells,
+                        const std::function<bool()> &should_stop, MPI_Comm comm)
+{
+  std::string obstacle = "the cells of a mesh file cannot be made larger";
+  try
+  {
+    if (const std::optional<Settings> coarser = scaled_settings(settings, 2))
+    {
+      if (const auto found =
+              run(*coarser, 2, most_share_of_cells * double(n_cells), should_stop, comm))
+        return *found;
+      obstacle = "a larger Size gives nearly the same mesh";
+    }
+  }
+  catch (const Error &error)
+  {
+    obstacle = "the case does not run on larger cells (" + first_line(error) + ")";
+  }
+
+  try
+  {
+    Companion finer =
+        run(scaled_settings(settings, 0.5).value(), 0.5, HUGE_VAL, should_stop, comm).value();
+    finer.remark = obstacle + ", so it takes a longer run, on cells of half the size";
+    return finer;
+  }
+  catch (const Error &error)
+  {
+    return {std::nullopt, 0.5, false,
+            "there is none, since " + obstacle + ", and the run on smaller cells has failed (" +
+                first_line(error) + ")"};
+  }
+}
+} // namespace dwe
