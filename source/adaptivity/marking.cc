@@ -168,9 +168,11 @@ std::vector<double> Marking::wanted_levels(const Leaves &leaves, const Flood &fl
   };
   mpi::with_shared_errors(comm, ask);
 
-  // An error below this share of the depth, quartered by each level, is worth no cells.
-  constexpr double negligible_share = 1e-3;
-  const double negligible = negligible_share * now.depth_scale * std::exp2(-2 * now.finest);
+  // An error below the first share of the depth, quartered by each level, is worth no cells. The
+  // second share is that of the thinnest film, below which the equation itself is regularized.
+  constexpr double negligible_share = 1e-3, least_share = 1e-5;
+  const double negligible =
+      now.depth_scale * std::max(least_share, negligible_share * std::exp2(-2 * now.finest));
   double allowance = 0;
   std::vector<BulkMarking::Cell> cells;
   cells.reserve(wanted.size());

@@ -5,6 +5,28 @@ namespace dwe::input
 {
 namespace
 {
+/// Returns the chosen indicators. A case that tunes `front` or `jump` means those two by `auto`.
+std::vector<std::string> indicators_of(const Settings &settings)
+{
+  if (!settings.adaptivity.indicators.empty())
+    return settings.adaptivity.indicators;
+  if (settings.origins.count("Adaptivity/Front motion") > 0 ||
+      settings.origins.count("Adaptivity/Jump tolerance") > 0)
+    return {"front", "jump"};
+  return {"residual"};
+}
+
+/// Settles `auto`, and gives its indicators the defaults of the keys that were read before that.
+void choose_indicators(Settings &settings)
+{
+  Settings::Adaptivity &adaptivity = settings.adaptivity;
+  adaptivity.indicators = indicators_of(settings);
+  for (const PluginInfo &plugin : refinement_indicators().list())
+    if (std::count(adaptivity.indicators.begin(), adaptivity.indicators.end(), plugin.name) > 0)
+      for (const PluginKey &key : plugin.keys)
+        adaptivity.options.entries.try_emplace(key.name, Options::Entry{key.default_value, {}});
+}
+
 void check_adaptivity(const Checker &checker)
 {
   const Settings &settings = checker.settings;
@@ -42,11 +64,18 @@ void declare_adaptivity(Declarations &prm)
                   "Where the error counts. Without it, everywhere.");
   s.add_parameter("Levels", adaptivity.levels, count(0, 8), "0",
                   "How often a cell may be divided. 0 is off, or with Accuracy stands for 8.");
-  s.add_parameter("Indicator", adaptivity.indicators, some_of(names_of(known)), "front, jump",
-                  "Where to refine during a run." + descriptions_of(known));
+  s.add_parameter("Indicator", adaptivity.indicators, some_of(names_of(known)), "auto",
+                  "Where to refine during a run. `auto` is `residual`, or `front, jump` if one of "
+                  "their keys is given." +
+                      descriptions_of(known));
   s.add_parameter("Interval", adaptivity.interval, count(1, 1'000'000), "10",
                   "The number of steps between changes of the mesh.");
-  s.add_plugin_keys(known, adaptivity.options, [&] { return adaptivity.indicators; });
-  s.check = check_adaptivity;
+  s.add_plugin_keys(known, adaptivity.options,
+                    [&settings = prm.settings] { return indicators_of(settings); });
+  s.check = [&settings = prm.settings](const Checker &checker)
+  {
+    choose_indicators(settings);
+    check_adaptivity(checker);
+  };
 }
 } // namespace dwe::input

@@ -1,5 +1,6 @@
 #include <dwe/adaptivity/residual.h>
 #include <dwe/cut_cell/wet_part.h>
+#include <dwe/mesh/ground.h>
 #include <dwe/mesh/part.h>
 #include <dwe/schemes/pools/joints.h>
 
@@ -58,6 +59,7 @@ private:
   }
 
   Stream stream_in(unsigned int node) const;
+  double squared_misfit(const Ground &ground, unsigned int cell) const;
   void add_point(const std::array<unsigned int, 2> &nodes, const std::array<double, 2> &heights,
                  const Point &normal, double length, double conductivity, double size,
                  Trace &trace) const;
@@ -187,8 +189,40 @@ void Residuals::add_joint(unsigned int j)
   add(joint.nodes, trace);
 }
 
+/// Returns the mean square of what the depth would change by, if a planar cell had the terrain for
+/// its bed. That is sampled near the middles of its sides, where refinement would look next.
+double Residuals::squared_misfit(const Ground &ground, unsigned int cell) const
+{
+  const Mesh::Cell &own = mesh.cells[cell];
+  if (ground.elevation(own.region) == nullptr || !ground.elevation(own.region)->varies_in_space())
+    return 0;
+  // This share of the way to the centre keeps a sample off a step that the side may follow.
+  constexpr double inset = 0.01;
+  const CellShape shape = cell_shape(mesh);
+  double sum = 0;
+  for (unsigned int k = 0; k < n_corners(shape); ++k)
+  {
+    Corners lambda;
+    for (unsigned int i = 0; i < 3; ++i)
+      lambda[i] = inset / 3 + (1 - inset) / 2 *
+                                  (boundary_points[corner_of(shape, k)][i] +
+                                   boundary_points[corner_of(shape, k + 1)][i]);
+    const double v = interpolate(flood.v[cell], lambda), bed = interpolate(own.bed, lambda);
+    const double misfit =
+        bed - ground.known_level(own.region, mesh.point(cell, lambda)).value_or(bed);
+    // Water that is shallower than the misfit would not fill it.
+    const double change = std::abs(std::max(0.0, v + misfit) - std::max(0.0, v));
+    sum += std::pow(std::min(change, highest(flood.v[cell], shape)), 2);
+  }
+  return sum / n_corners(shape);
+}
+
 std::vector<double> Residuals::by_cell() const
 {
+  const Settings &settings = scheme.problem.settings;
+  std::optional<Ground> ground;
+  if (!mesh.subgrid && settings.terrain.sample_when_refining)
+    ground.emplace(settings, mesh);
   const ReferenceCell &shape = reference_cell(mesh);
   std::vector<double> residuals(n_owned_cells(mesh));
   for (unsigned int c = 0; c < residuals.size(); ++c)
@@ -201,8 +235,8 @@ std::vector<double> Residuals::by_cell() const
                  (sum.stiffness > 0 ? sum.wet_length * std::pow(sum.defect / sum.stiffness, 2) : 0);
     }
     if (squares > 0)
-      residuals[c] =
-          std::sqrt(squares / (shape.n_corners * std::sqrt(mesh.area(c) / shape.unit_area)));
+      squares /= shape.n_corners * std::sqrt(mesh.area(c) / shape.unit_area);
+    residuals[c] = std::sqrt(squares + (ground && is_wet(c) ? squared_misfit(*ground, c) : 0));
   }
   return residuals;
 }

@@ -205,8 +205,9 @@ Mesh draft_mesh(const Settings &settings, Notes &notes)
     ground.fit_to_raster(mesh);
   for (unsigned int i = 0; i < settings.mesh.refinements; ++i)
     refine_uniformly(mesh, ground);
+  // An adapted mesh gets a fit of its own.
   if (settings.terrain.sample_when_refining && settings.adaptivity.levels == 0)
-    ground.fit_to_raster(mesh); // The finest adaptive cells would see the fit as bumps.
+    ground.fit_to_raster(mesh);
   assign_boundaries(mesh, settings, notes);
   const Indices parts = connected_parts(mesh);
   warn_of_parts(1 + *std::max_element(parts.begin(), parts.end()), settings, notes);

@@ -116,8 +116,10 @@ void FloodProblem<dim>::estimate_error(Outcome &outcome, const std::function<boo
   if (!other.peaks)
     return;
 
-  // An error C h^p differs from that on cells r times as large by |r^p - 1| times itself.
-  const double factor = 1 / std::abs(std::pow(other.size_ratio, order_of(problem)) - 1);
+  // An error C h^p differs from that on cells r times as large by |r^p - 1| times itself. The
+  // factor of safety is that of Roache's grid convergence index.
+  constexpr double safety = 1.25;
+  const double factor = safety / std::abs(std::pow(other.size_ratio, order_of(problem)) - 1);
   ErrorEstimate &estimate = outcome.estimate.emplace(
       dwe::estimate_error(peaks(), *other.peaks, factor, settings.output.wet_depth,
                           settings.adaptivity.region.polygons));

@@ -9,14 +9,11 @@ struct StepMemory
 {
   static constexpr const char *rate_name = "solver/rate";
 
-  static StateField carry_field()
-  {
-    return {"solver/carry", StateField::Place::unknowns(), TransferRule::amount_by_water()};
-  }
-
   /// Registers the carry and the rate. Collective.
   StepMemory(State &state, const TransferRule &rule_for_rates)
-      : solution(state.solution()), carry(state.field(carry_field())),
+      : solution(state.solution()),
+        carry(state.field(
+            {"solver/carry", StateField::Place::unknowns(), TransferRule::amount_by_water()})),
         rate(state.field({rate_name, StateField::Place::unknowns(), rule_for_rates}))
   {
   }

@@ -60,8 +60,8 @@ public:
     return is_still(cells) || depth <= old.film || wet_share >= all_wet;
   }
 
-  std::vector<Group> move(const std::vector<Family> &families, Mesh &mesh, double *solution,
-                          double * /*spare*/) const override
+  std::vector<Group> move(const std::vector<Family> &families, Mesh &mesh,
+                          double *solution) const override
   {
     Assert(mesh.subgrid != nullptr, ExcMessage("Both meshes must lie on the fine terrain."));
     std::vector<Group> groups;

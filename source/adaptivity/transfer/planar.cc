@@ -44,9 +44,9 @@ bool is_sheet(const PlanarWater &water, CellShape shape)
   return highest(water.v, shape) <= highest(level, shape) - lowest(level, shape);
 }
 
-/// Lowers the level of all @p parts alike, until they hold the mean @p depth.
+/// Lowers or raises the level of all @p parts alike, until they hold the mean @p depth.
 template <std::size_t M>
-void lower_level(std::array<PlanarWater, M> &parts, double depth, CellShape shape)
+void fit_level(std::array<PlanarWater, M> &parts, double depth, CellShape shape)
 {
   const auto mean_after = [&](double shift)
   {
@@ -55,11 +55,14 @@ void lower_level(std::array<PlanarWater, M> &parts, double depth, CellShape shap
       sum += mean_depth(shifted(part.v, shift), shape);
     return sum / M;
   };
-  double low = 0, high = 0;
+  double low = HUGE_VAL, high = -HUGE_VAL;
   for (const PlanarWater &part : parts)
+  {
     low = std::min(low, -highest(part.v, shape));
+    high = std::max(high, depth - lowest(part.v, shape));
+  }
 
-  // Forty halvings leave a trillionth of the greatest depth.
+  // Forty halvings leave a trillionth of the range of the parts' depths.
   for (int halving = 0; halving < 40; ++halving)
   {
     const double middle = 0.5 * (low + high);
@@ -95,8 +98,7 @@ bool PlanarDivision<N>::follows_bed(const PlanarWater &water) const
 }
 
 /// Puts the @p parts of the moving water @p whole, which have equal areas, on other @p beds. The
-/// level stays. It falls if the new ground holds more under it, and if that holds less, the rest is
-/// spare. So a change of the mesh never shows as a peak.
+/// surface keeps its slope, and is lowered or raised to keep its volume.
 template <std::size_t N>
 template <std::size_t M>
 void PlanarDivision<N>::take_beds(const PlanarWater &whole, const std::array<Corners, M> &beds,
@@ -115,14 +117,12 @@ void PlanarDivision<N>::take_beds(const PlanarWater &whole, const std::array<Cor
   }
   if (keeps_depth)
     return;
-  if (signed_depth && held > depth)
-    for (PlanarWater &part : parts)
-      part.v = shifted(part.v, depth - held);
-  else if (held > depth)
-    lower_level(parts, depth, shape);
-  else
-    for (PlanarWater &part : parts)
-      part.spare += (depth - held) * (held > 0 && !signed_depth ? volume(part.v) / held : 1);
+  const auto is_covered = [&](const PlanarWater &part)
+  { return lowest(part.v, shape) > std::max(0.0, held - depth); };
+  if (!signed_depth && !std::all_of(parts.begin(), parts.end(), is_covered))
+    return fit_level(parts, depth, shape);
+  for (PlanarWater &part : parts)
+    part.v = shifted(part.v, depth - held);
 }
 
 template <std::size_t N>
@@ -250,24 +250,18 @@ public:
 
   bool may_coarsen(const CellRange &cells) const override { return coarsened(cells).has_value(); }
 
-  std::vector<Group> move(const std::vector<Family> &families, Mesh &mesh, double *solution,
-                          double *spare) const override
+  std::vector<Group> move(const std::vector<Family> &families, Mesh &mesh,
+                          double *solution) const override
   {
     std::vector<Group> groups;
     for (const Family &family : families)
     {
       const std::optional<PlanarWater> water = coarsened(family.before);
       Assert(water.has_value(), ExcMessage("Cells were coarsened that the water does not allow."));
-      const auto keep = [&](unsigned int c, const PlanarWater &its)
-      {
-        mesh.cells[c].bed = its.bed;
-        store<3>(its.v, solution + 3 * c);
-        spare[c] = its.spare * mesh.area(c);
-      };
-      if (const unsigned int c = family.after.first; family.after.size() == 1)
-        keep(c, division.on_bed(water.value(), mesh.cells[c].bed));
-      else
-        refine(water.value(), family.after, mesh, keep);
+      refine(family.after.size() > 1
+                 ? water.value()
+                 : division.on_bed(water.value(), mesh.cells[family.after.first].bed),
+             family.after, mesh, solution);
       groups.push_back(Group::of_cells(family));
     }
     return groups;
@@ -303,17 +297,17 @@ private:
     return beds;
   }
 
-  /// Divides the @p water among the new @p cells, and calls keep(cell, its water) for each.
-  template <typename Keep>
-  void refine(const PlanarWater &water, const CellRange &cells, const Mesh &mesh,
-              const Keep &keep) const
+  void refine(const PlanarWater &water, const CellRange &cells, Mesh &mesh, double *solution) const
   {
     if (cells.size() == 1)
-      return keep(cells.first, water);
+    {
+      mesh.cells[cells.first].bed = water.bed;
+      return store<3>(water.v, solution + 3 * cells.first);
+    }
     const std::array<PlanarWater, N> children =
         division.refine(water, beds_of_children(mesh, cells));
     for (unsigned int k = 0; k < N; ++k)
-      refine(children[k], cells_of_child(mesh, cells, k, N), mesh, keep);
+      refine(children[k], cells_of_child(mesh, cells, k, N), mesh, solution);
   }
 
   const Source old;

@@ -4,7 +4,6 @@
 #include <dwe/cut_cell/moments.h>
 #include <dwe/mesh/geometry/planar.h>
 #include <dwe/mesh/part.h>
-#include <dwe/solvers/step_memory.h>
 #include <dwe/subgrid/subgrid.h>
 
 #include <numeric>
@@ -165,7 +164,7 @@ State StateTransfer::onto(const std::shared_ptr<Mesh> &mesh) const
   const Mesh &old_mesh = *state.mesh();
   Places cells{[](const Mesh &of, unsigned int cell) { return of.area(cell); }},
       nodes{area_of_pool};
-  std::vector<double> solution(3 * n_pools(*mesh)), spare(n_pools(*mesh));
+  std::vector<double> solution(3 * n_pools(*mesh));
   std::vector<Corners> terrain;
   terrain.reserve(mesh->cells.size());
   for (const Mesh::Cell &cell : mesh->cells)
@@ -187,9 +186,9 @@ State StateTransfer::onto(const std::shared_ptr<Mesh> &mesh) const
       cells.groups.push_back(Group::of_cells(changed.emplace_back(family)));
   for (const auto &[from, to] : nodes.kept)
     std::copy_n(state.solution().begin() + 3 * from, 3, &solution[3 * to]);
-  nodes.groups = water->move(changed, *mesh, solution.data(), spare.data());
+  nodes.groups = water->move(changed, *mesh, solution.data());
   if (!stayed.empty())
-    water->move(stayed, *mesh, solution.data(), spare.data());
+    water->move(stayed, *mesh, solution.data());
   Assert(std::all_of(solution.begin(), solution.end(), [](double v) { return std::isfinite(v); }),
          ExcMessage("The transferred water must be finite."));
 
@@ -214,10 +213,7 @@ State StateTransfer::onto(const std::shared_ptr<Mesh> &mesh) const
   };
   State next = state.adapted_to(mesh, move_field);
   std::copy(solution.begin(), solution.end(), next.solution().begin());
-  GhostedVector &carry = next.field(StepMemory::carry_field()),
-                &displaced = next.field(cell_fields::displaced);
-  for (unsigned int k = 0; k < solution.size(); ++k)
-    carry[k] += spare[k / 3] / 3;
+  GhostedVector &displaced = next.field(cell_fields::displaced);
   for (unsigned int c = 0; c < terrain.size(); ++c)
     displaced[c] = mesh->cells[c].bed != terrain[c] ? 1 : 0;
   return next;

@@ -213,6 +213,8 @@ private:
     }
     if (terrain)
       add_subgrid(*mesh, terrain, std::move(known));
+    else if (settings.terrain.sample_when_refining)
+      ground.value().fit_to_raster(*mesh);
     return mesh;
   }
 

@@ -13,9 +13,6 @@ struct PlanarWater
 
   /// Whether it lies in or beside water at rest, which a change of the bed would set moving.
   bool still = false;
-
-  /// The mean depth of the water that has found no room under the level. The next step takes it in.
-  double spare = 0;
 };
 
 /// Moves water between a planar cell and its N children, which are a triangle's two or a square's

@@ -27,7 +27,7 @@ struct Group
 
 /// Moves the water of one mesh to the next, family by family. Volume is conserved, depth stays
 /// non-negative, and a lake stays at rest. On other ground the same level holds another volume, so
-/// under water at rest the ground gives way; doc/adaptivity.md has the rules.
+/// the level of moving water gives way, and the ground under still water; see doc/adaptivity.md.
 class WaterTransfer
 {
 public:
@@ -52,10 +52,9 @@ public:
   virtual bool may_coarsen(const CellRange &cells) const = 0;
 
   /// Sets the solution of the changed @p families' new nodes, and returns the groups of those. The
-  /// new cells come with the terrain's ground, and leave with that which the water allows. A node
-  /// may also get a @p spare volume, which its solution does not show yet.
-  virtual std::vector<Group> move(const std::vector<Family> &families, Mesh &mesh, double *solution,
-                                  double *spare) const = 0;
+  /// new cells come with the terrain's ground, and leave with that which the water allows.
+  virtual std::vector<Group> move(const std::vector<Family> &families, Mesh &mesh,
+                                  double *solution) const = 0;
 };
 
 /// These two make the transfer between planar beds, and the one on the fine terrain.
