@@ -20,9 +20,8 @@ constexpr double hysteresis = 0.25;
 constexpr double searched_range = 128, precision = 0.125;
 } // namespace
 
-BulkMarking::BulkMarking(std::vector<Cell> given, double finest, double step, MPI_Comm comm)
-    : cells(std::move(given)), log_errors(cells.size(), -HUGE_VAL), finest(finest), step(step),
-      comm(comm)
+BulkMarking::BulkMarking(std::vector<Cell> given, double step, MPI_Comm comm)
+    : cells(std::move(given)), log_errors(cells.size(), -HUGE_VAL), step(step), comm(comm)
 {
   for (unsigned int c = 0; c < cells.size(); ++c)
     if (cells[c].squared_error > 0)
@@ -45,7 +44,7 @@ double BulkMarking::present_sum() const
 
 double BulkMarking::reachable_sum() const
 {
-  return multiple_of_finest * sum_at([&](unsigned int) { return finest; });
+  return multiple_of_finest * sum_at([&](unsigned int c) { return cells[c].finest; });
 }
 
 /// Each level leaves 4^-order of the squared error, in four times as many cells.
@@ -54,7 +53,7 @@ double BulkMarking::level_for(unsigned int c, double log_threshold) const
   const Cell &cell = cells[c];
   const double change = (log_errors[c] - log_threshold) / (2 * cell.order + 2);
   const double steps = std::ceil((change > 0 ? change : std::min(0.0, change + hysteresis)) / step);
-  return std::clamp(cell.level + step * steps, cell.coarsest, finest);
+  return std::clamp(cell.level + step * steps, cell.coarsest, cell.finest);
 }
 
 std::vector<double> BulkMarking::levels_for(double budget) const

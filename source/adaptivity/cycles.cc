@@ -2,6 +2,8 @@
 #include <dwe/adaptivity/cell_fields.h>
 #include <dwe/adaptivity/cycles.h>
 #include <dwe/mesh/part.h>
+#include <dwe/subgrid/fine_terrain.h>
+#include <dwe/subgrid/subgrid.h>
 
 namespace dwe::cycles
 {
@@ -13,6 +15,16 @@ constexpr double aimed_share = 0.8;
 /// A cycle aims to leave between these shares of the error. The first is as far as the residuals
 /// of one mesh can be trusted. Less progress than the second would not be worth a run.
 constexpr double least_share = 0.25, greatest_share = 0.7;
+
+/// Returns by how many levels a cell may still be refined. Pools of under two samples would follow
+/// the steps from pixel to pixel, at a great cost in iterations.
+double spare_levels(const Mesh &mesh, unsigned int cell, double step)
+{
+  if (!mesh.subgrid)
+    return HUGE_VAL;
+  const double size = std::sqrt(mesh.area(cell) / reference_cell(mesh).unit_area);
+  return step * std::round(std::log2(size / (2 * mesh.subgrid->terrain->spacing)) / step);
+}
 } // namespace
 
 void add_step(const std::vector<double> &residuals, double duration, State &state)
@@ -34,10 +46,12 @@ std::vector<Settings::Adaptivity::Spot> mark(const Settings &settings, State &st
   std::vector<BulkMarking::Cell> cells;
   cells.reserve(n_owned_cells(mesh));
   for (unsigned int c = 0; c < n_owned_cells(mesh); ++c)
-    cells.push_back({sums[c] > 0 ? sums[c] * mesh.area(c) * importance.at(mesh.centre(c)) : 0,
-                     order, levels[c], levels[c]});
+    cells.push_back(
+        {sums[c] > 0 ? sums[c] * mesh.area(c) * importance.at(mesh.centre(c)) : 0, order, levels[c],
+         levels[c],
+         std::max(levels[c], std::min(finest, levels[c] + spare_levels(mesh, c, level_step)))});
 
-  const BulkMarking bulk(std::move(cells), finest, level_step, comm_of(mesh));
+  const BulkMarking bulk(std::move(cells), level_step, comm_of(mesh));
   const double share = std::clamp(aimed_share * settings.adaptivity.accuracy.value() / estimate,
                                   least_share, greatest_share);
   const std::vector<double> wanted =

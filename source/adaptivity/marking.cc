@@ -183,10 +183,10 @@ std::vector<double> Marking::wanted_levels(const Leaves &leaves, const Flood &fl
     // little of an ancestor's, so it loses one level at a time.
     const bool is_smooth = !mesh.subgrid && lowest(flood.v[c], cell_shape(mesh)) > 0;
     cells.push_back({weight * errors[c] * errors[c], is_smooth ? 2.0 : 1.0, leaves.levels[c],
-                     errors[c] > 0 ? std::max(0.0, leaves.levels[c] - 1) : 0});
+                     errors[c] > 0 ? std::max(0.0, leaves.levels[c] - 1) : 0, now.finest});
     allowance += weight * negligible * negligible;
   }
-  const BulkMarking bulk(std::move(cells), now.finest, leaves.level_step, comm);
+  const BulkMarking bulk(std::move(cells), leaves.level_step, comm);
   const std::vector<double> in_bulk =
       bulk.levels_for(bulk.reachable_sum() + mpi::sum(allowance, comm));
 

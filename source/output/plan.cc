@@ -206,7 +206,13 @@ std::map<std::string, std::string> plan_output(Settings &settings, const Mesh &m
 void share_plan(Settings &settings, MPI_Comm comm)
 {
   Geometry &marks = settings.observations.marks;
-  mpi::share(comm, settings.output.interval, settings.output.raster_size, marks.levels);
+  std::vector<Point> gauges;
+  gauges.reserve(settings.output.gauges.points.size());
+  for (const NamedPoint &gauge : settings.output.gauges.points)
+    gauges.push_back(gauge.point);
+  mpi::share(comm, settings.output.interval, settings.output.raster_size, marks.levels, gauges);
+  for (std::size_t k = 0; k < gauges.size(); ++k)
+    settings.output.gauges.points[k].point = gauges[k];
 
   // Only the first rank's names reach a file.
   marks.points.resize(marks.levels.size());

@@ -51,8 +51,11 @@ Companion run_companion(const Settings &settings, std::size_t n_cells,
   {
     if (const std::optional<Settings> coarser = scaled_settings(settings, 2))
     {
+      // The first mesh of squares has the spots, which keep many of their cells near a point.
+      const bool has_spots = settings.mesh.squares && !settings.adaptivity.spots.empty();
       if (const auto found =
-              run(*coarser, 2, most_share_of_cells * double(n_cells), should_stop, comm))
+              run(*coarser, 2, has_spots ? HUGE_VAL : most_share_of_cells * double(n_cells),
+                  should_stop, comm))
         return *found;
       obstacle = "a larger Size gives nearly the same mesh";
     }

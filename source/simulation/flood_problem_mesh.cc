@@ -31,12 +31,6 @@ void FloodProblem<dim>::set_initial_state()
 {
   if (settings.adaptivity.follows_flood())
     marking.emplace(problem, limits->accuracy, comm);
-  else if (!settings.adaptivity.spots.empty() && !options.resume)
-  {
-    Flags flags{std::vector<double>(n_owned_cells(*domain->leaves().mesh))};
-    flags.spots = settings.adaptivity.spots;
-    domain->adapt(flags, {});
-  }
   its_state.emplace(
       initial_state(problem, domain->leaves(), comm, options.resume ? &checkpoint : nullptr));
   // These are registered while a checkpoint can still be read.
@@ -75,10 +69,12 @@ void FloodProblem<dim>::build_system(bool is_unbalanced)
     state() = state().moved_to(domain->leaves());
     load.busy = find_busy_cells(problem, flood_of(problem, state(), now.flood.time));
   }
-  if (settings.adaptivity.levels > 0)
+  if (settings.adaptivity.levels > 0 || settings.adaptivity.accuracy)
   {
+    const std::vector<double> &of_leaves = domain->leaves().levels;
     GhostedVector &levels = state().field(cell_fields::level);
-    std::copy_n(domain->leaves().levels.begin(), levels.size(), levels.begin());
+    std::copy_n(of_leaves.begin(), std::min<std::size_t>(of_leaves.size(), levels.size()),
+                levels.begin());
     has_divided = has_divided || mpi::any(!levels.all_zero(), comm);
   }
   const auto [own, placement] = domain->distribute(approaches, load);

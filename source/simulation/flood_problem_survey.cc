@@ -3,6 +3,7 @@
 
 #include <dwe/base/format.h>
 #include <dwe/domain/first_mesh.h>
+#include <dwe/mesh/geometry/locator.h>
 #include <dwe/mesh/part.h>
 #include <dwe/output/checkpoint/input_record.h>
 #include <dwe/physics/plausibility.h>
@@ -22,6 +23,22 @@ double narrowest_stream(const Mesh &mesh)
     return 1;
   return mesh.subgrid->terrain->detail() /
          std::sqrt(total_area(mesh) / double(n_whole_cells(mesh)));
+}
+
+/// Moves the gauges that a companion's coarser outline leaves out to its nearest point.
+void move_onto(const Mesh &mesh, std::vector<NamedPoint> &gauges)
+{
+  if (gauges.empty())
+    return;
+  // This share of the way to the cell's centre keeps a gauge inside, whatever the rounding.
+  constexpr double inset = 1e-3;
+  const Locator locator(mesh);
+  for (NamedPoint &gauge : gauges)
+    if (!locator.find(gauge.point))
+    {
+      const auto [cell, lambda] = locator.nearest(gauge.point);
+      gauge.point = Segment{mesh.point(cell, lambda), mesh.centre(cell)}.at(inset);
+    }
 }
 
 void check_region(const Settings &settings, const Box &domain)
@@ -89,6 +106,8 @@ void FloodProblem<dim>::survey_case()
 {
   const Mesh &mesh = *domain->first.survey;
   check_region(settings, mesh.extent());
+  if (series.is_companion)
+    move_onto(mesh, settings.output.gauges.points);
   check_roughness(settings, mesh, notes);
   resolved = plan_output(settings, mesh, notes, options.resume ? &checkpoint : nullptr);
   resolved["Terrain/Subgrid"] = show_spacing(domain->first.subgrid_spacing);

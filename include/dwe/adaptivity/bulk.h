@@ -17,11 +17,11 @@ public:
     double squared_error; ///< The integral of the error's square over the cell.
     double order;         ///< The error is proportional to this power of the cell's size.
     double level;
-    double coarsest; ///< The least level that the cell may get.
+    double coarsest, finest; ///< The range of levels that the cell may get.
   };
 
-  /// Levels come in multiples of @p step, up to the @p finest.
-  BulkMarking(std::vector<Cell> cells, double finest, double step, MPI_Comm comm);
+  /// Levels come in multiples of @p step.
+  BulkMarking(std::vector<Cell> cells, double step, MPI_Comm comm);
 
   /// These return the sum of all ranks' squared errors: as it is, and the least that is worth
   /// aiming for, which is a little more than the finest level would leave.
@@ -41,7 +41,7 @@ private:
   std::vector<Cell> cells;
   std::vector<double> log_errors; ///< The binary logarithm of each cell's squared error.
   Indices with_error;
-  double finest, step;
+  double step;
   MPI_Comm comm;
 };
 } // namespace dwe

@@ -48,9 +48,6 @@ struct Flags
   /// Returns whether these owned cells, which fill an ancestor, may become one.
   std::function<bool(const CellRange &)> may_coarsen = [](const CellRange &) { return true; };
 
-  /// These are all ranks' spots. They may be given only while the leaves are the first mesh.
-  std::vector<Settings::Adaptivity::Spot> spots = {};
-
   /// Whether the water must pass to the terrain's beds, even if no cell is refined or coarsened.
   bool renews_beds = false;
 };

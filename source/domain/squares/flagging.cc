@@ -19,9 +19,6 @@ RefinedSquares::RefinedSquares(const Flags &flags, const Mesh &mesh, unsigned in
     if (flags.levels[c] > 0)
       insert_within(squares[c].id, level_of(c));
 
-  if (!flags.spots.empty())
-    insert_spots(flags.spots, mesh);
-
   std::vector<Lead> leads;
   leads.reserve(flags.leads.size());
   for (const Flags::Lead &lead : flags.leads)
@@ -59,22 +56,6 @@ void RefinedSquares::insert_within(const SquareId &id, unsigned int level)
   insert(id.ancestor(std::min(id.level, level - 1)));
   for (unsigned int k = 0; k < 4 && id.level + 1 < level; ++k)
     insert_within(id.child(k), level);
-}
-
-/// Takes the spots that lie in the owned cells of the first @p mesh.
-void RefinedSquares::insert_spots(const std::vector<Settings::Adaptivity::Spot> &spots,
-                                  const Mesh &mesh)
-{
-  const SquareGrid &grid = mesh.squares->grid;
-  const CellsByKey roots(mesh);
-  unsigned int finest_root = 0;
-  for (const Square &square : mesh.squares->cells)
-    finest_root = std::max(finest_root, square.root_level);
-  for (const auto &[point, from, to] : spots)
-    if (const std::optional<SquareId> leaf = grid.at(point, finest_root + most_levels))
-      for (unsigned int level = 0; level <= finest_root; ++level)
-        if (roots(double(leaf->ancestor(level).key())) < n_owned_cells(mesh))
-          insert_within(leaf->ancestor(level + unsigned(from)), level + unsigned(to));
 }
 
 void RefinedSquares::insert_along(const Lead &lead, const SquareLayout &layout, const SquareId &id)

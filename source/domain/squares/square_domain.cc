@@ -87,9 +87,12 @@ void SquareDomain::complete(Mesh own)
   its_leaves.nodes = &discretization->pool_layout();
   its_leaves.cells = &discretization->cell_layout;
   its_leaves.levels.clear();
-  if (settings.adaptivity.levels > 0)
+  // The spots of the cycles toward an Accuracy are roots, so their levels count from the base.
+  const Settings::Adaptivity &adaptivity = settings.adaptivity;
+  if (adaptivity.levels > 0 || adaptivity.accuracy)
     for (const Square &square : its_leaves.mesh->squares->cells)
-      its_leaves.levels.push_back(square.id.level - square.root_level);
+      its_leaves.levels.push_back(
+          square.id.level - (adaptivity.follows_flood() ? square.root_level : layout->base_level));
 }
 
 /// Discretizes the same squares again, with the beds that they have. They may have other owners,
@@ -152,11 +155,14 @@ Domain::Partition SquareDomain::distribute(const std::vector<Approach> &given, c
   std::vector<Line> wanted_ties;
   for (Approach &approach : approaches)
   {
-    auto &[one, other] = approach.landings;
-    mpi::share(comm, approach.structure, approach.station, approach.purpose, one.points,
-               one.highest_ground, other.points, other.highest_ground);
-    Line &tie = wanted_ties.emplace_back(one.points);
-    tie.insert(tie.end(), other.points.begin(), other.points.end());
+    mpi::share(comm, approach.structure, approach.station, approach.purpose);
+    Line &tie = wanted_ties.emplace_back();
+    for (Landing &landing : approach.landings)
+    {
+      mpi::share(comm, landing.points, landing.highest_ground, landing.farther);
+      tie.insert(tie.end(), landing.points.begin(), landing.points.end());
+      tie.insert(tie.end(), landing.farther.begin(), landing.farther.end());
+    }
   }
 
   // A case's structures do not move, so their ties are new only the first time.

@@ -156,26 +156,6 @@ void Forest::flag_along(unsigned int node, const Segment &path, double radius, u
   }
 }
 
-void Forest::flag_spots(const std::vector<Settings::Adaptivity::Spot> &spots)
-{
-  const Locator locator(coarse);
-  for (const auto &[point, from, to] : spots)
-  {
-    const std::optional<Locator::Hit> hit = locator.find(point);
-    if (!hit)
-      continue;
-    unsigned int node = hit->cell;
-    while (nodes[node].depth < from / level_step)
-    {
-      // The first child lies on the right of the line from corner 0 to the new vertex.
-      const Point newest = vertices[nodes[node].cell.vertices[0]],
-                  middle = vertices[nodes[node].midpoints[1]];
-      node = children(node) + (cross(middle - newest, point - newest) < 0 ? 0 : 1);
-    }
-    flag_within(node, std::min(most_depth, unsigned(to / level_step)));
-  }
-}
-
 /// Returns whether the node can be a leaf of the next mesh, and flags it if not. Its leaves are the
 /// cells from @p next_leaf on, which is moved past them.
 bool Forest::keep_or_coarsen(unsigned int node, const Flags &flags, unsigned int &next_leaf)
@@ -211,8 +191,6 @@ bool Forest::flag(const Flags &flags)
       flag_within(cells[c], depth_of(c));
   for (const Flags::Lead &lead : flags.leads)
     flag_along(cells[lead.cell], lead.path, lead.radius, depth_of(lead.cell));
-  if (!flags.spots.empty())
-    flag_spots(flags.spots);
   unsigned int next_leaf = 0;
   for (unsigned int root = 0; root < n_roots(); ++root)
     keep_or_coarsen(root, flags, next_leaf);
@@ -242,6 +220,28 @@ void Forest::flag_depths(const std::vector<double> &depths)
           ++next;
         return nodes[node].is_flagged;
       });
+  close();
+}
+
+void Forest::flag_spots(const std::vector<Settings::Adaptivity::Spot> &spots)
+{
+  clear_flags();
+  const Locator locator(coarse);
+  for (const auto &[point, from, to] : spots)
+  {
+    const std::optional<Locator::Hit> hit = locator.find(point);
+    if (!hit)
+      continue;
+    unsigned int node = hit->cell;
+    while (nodes[node].depth < from / level_step)
+    {
+      // The first child lies on the right of the line from corner 0 to the new vertex.
+      const Point newest = vertices[nodes[node].cell.vertices[0]],
+                  middle = vertices[nodes[node].midpoints[1]];
+      node = children(node) + (cross(middle - newest, point - newest) < 0 ? 0 : 1);
+    }
+    flag_within(node, std::min(most_depth, unsigned(to / level_step)));
+  }
   close();
 }
 

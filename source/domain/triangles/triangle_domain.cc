@@ -175,6 +175,8 @@ private:
     forest.emplace(*mesh, ground.emplace(settings, *mesh), 2 * settings.adaptivity.levels);
     if (input.checkpoint != nullptr)
       forest->flag_depths(input.checkpoint->array(depths_entry));
+    else if (!settings.adaptivity.spots.empty())
+      forest->flag_spots(settings.adaptivity.spots);
     const std::shared_ptr<Mesh> leaves = execute();
     its_leaves.mesh = leaves;
     if (input.checkpoint == nullptr)

@@ -71,6 +71,7 @@ SquareLayout::SquareLayout(const Settings &settings, MPI_Comm comm, Notes &notes
   }
   plan_grid(comm, notes);
   index_zones(notes);
+  index_spots();
 
   std::vector<Segment> pieces;
   for (unsigned int s = 0; s < settings.structures.size(); ++s)
@@ -221,6 +222,42 @@ void SquareLayout::index_zones(Notes &notes)
   sized_sides = SegmentIndex(std::move(sized));
 }
 
+/// A staircase is an error that no residual shows, so the edges get finer with the spots.
+void SquareLayout::index_spots()
+{
+  const std::function<void(const SquareId &, unsigned int)> divide =
+      [&](const SquareId &id, unsigned int level)
+  {
+    if (id.level < level)
+      above_spots.insert(id.key());
+    for (unsigned int k = 0; k < 4 && id.level + 1 < level; ++k)
+      divide(id.child(k), level);
+  };
+  for (const auto &[point, from, to] : settings.adaptivity.spots)
+    if (const std::optional<SquareId> id = grid.at(point, base_level + unsigned(from)))
+    {
+      for (unsigned int level = base_level; level < id->level; ++level)
+        above_spots.insert(id->ancestor(level).key());
+      divide(*id, base_level + unsigned(to));
+      edge_level = std::max(edge_level, base_level + unsigned(to));
+    }
+  finest_level = std::max(finest_level, edge_level);
+}
+
+/// Returns whether the edge of the domain or of a zone runs through a square, as far as its centre,
+/// its corners and the middles of its sides show.
+bool SquareLayout::is_mixed(const SquareId &id) const
+{
+  const auto kind_at = [&](const Point &place)
+  {
+    const Point point = grid.point(id, (1 - typed_rounding) * place);
+    return has_ground(point) ? std::optional(zones_at(point)) : std::nullopt;
+  };
+  const std::optional<ZoneSet> middle = kind_at({0, 0});
+  return std::any_of(square_boundary.begin(), square_boundary.end(),
+                     [&](const Point &place) { return kind_at(place) != middle; });
+}
+
 ZoneSet SquareLayout::zones_at(const Point &point) const
 {
   return zones_of(zones ? zones->containing(point) : Indices(), zone_of_polygon, settings);
@@ -231,6 +268,8 @@ bool SquareLayout::is_above_roots(const SquareId &id) const
 {
   if (id.level < base_level || id.level >= finest_level)
     return id.level < base_level;
+  if (above_spots.count(id.key()) > 0 || (id.level < edge_level && is_mixed(id)))
+    return true;
   const Box box = grid.box(id);
   for (const unsigned int k : sized_sides.meeting(box))
     if (level_of_side[k] > id.level && passes_through(sized_sides[k], box))

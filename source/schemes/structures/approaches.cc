@@ -63,6 +63,7 @@ private:
   std::optional<std::array<Way, 2>> add_station(unsigned int s, const Segment &piece,
                                                 const SegmentIndex &chain, Station station);
   Way disc(const Footing &centre, double radius, const Point &far_end) const;
+  Line beyond(const Way &way, const Footing &place) const;
   void check_line(unsigned int s, bool has_stations);
   void place(unsigned int s);
   void warn_if_out_of_reach(unsigned int s, double height);
@@ -137,6 +138,16 @@ std::optional<std::array<Way, 2>> Surveyor::add_station(unsigned int s, const Se
   station.floor = toe < station.ground - least_relief ? toe : station.ground;
   problem.structures[s]->stations.push_back(station);
   return ways;
+}
+
+/// Returns Landing::farther, which is the rest of a @p way after one @p place on it.
+Line Surveyor::beyond(const Way &way, const Footing &place) const
+{
+  Line points;
+  if (problem.settings.adaptivity.levels > 0 && !mesh.subgrid)
+    for (const Footing *next = &place + 1; next != way.data() + way.size(); ++next)
+      points.push_back(next->point);
+  return points;
 }
 
 /// Checks a barrier that divides pools, as cut_along_barriers() does one that cuts the mesh.
@@ -227,7 +238,8 @@ void Surveyor::place_barrier(unsigned int s)
       for (unsigned int side = 0; side < 2; ++side)
       {
         const Footing &place = first_as_low_as(ways[k][side], level);
-        approach.landings[side] = {{place.point}, std::max(level, place.bed) + evenness};
+        approach.landings[side] = {
+            {place.point}, std::max(level, place.bed) + evenness, beyond(ways[k][side], place)};
       }
     };
     const bool has_toes = std::max(ways[k][0][0].bed, ways[k][1][0].bed) > toe + least_relief;
@@ -290,11 +302,12 @@ void Surveyor::place_conduit(unsigned int s)
   for (unsigned int end = 0; end < 2; ++end)
   {
     const double sill = structure.sill(end);
-    const Way places =
-        disc(first_as_low_as(ways[end], sill), structure.mouth(), outward[1 - end].to);
+    const Footing &centre = first_as_low_as(ways[end], sill);
+    const Way places = disc(centre, structure.mouth(), outward[1 - end].to);
     const double lowest = lowest_of(places, &Footing::bed);
     Landing &landing = approach.landings[end];
     landing.highest_ground = std::max(sill, lowest) + evenness;
+    landing.farther = beyond(ways[end], centre);
     for (const Footing &place : places)
       if (place.bed <= landing.highest_ground)
         landing.points.push_back(place.point);

@@ -26,10 +26,15 @@ public:
     std::map<unsigned int, std::vector<Tap>> by_node;
     for (const Point &point : landing.points)
     {
-      const std::optional<Locator::Hit> hit = locator.find(point);
-      if (!hit && mesh.part)
+      std::optional<Tap> found = tap_near(point, landing.highest_ground);
+      for (auto next = landing.farther.begin();
+           next != landing.farther.end() && found && found->ground > landing.highest_ground; ++next)
+        if (const std::optional<Tap> other = tap_near(*next, landing.highest_ground);
+            !other || other->ground < found->ground)
+          found = other;
+      if (!found)
         return {};
-      Tap tap = tap_at(point, hit ? *hit : locator.nearest(point), landing.highest_ground);
+      Tap &tap = *found;
       tap.node = vertex_beds.empty() ? whole_index_of_pool(mesh, tap.node) : tap.node;
       by_node[tap.node].push_back(tap);
     }
@@ -51,6 +56,14 @@ public:
   }
 
 private:
+  std::optional<Tap> tap_near(const Point &point, double highest_ground) const
+  {
+    const std::optional<Locator::Hit> hit = locator.find(point);
+    if (!hit && mesh.part)
+      return std::nullopt;
+    return tap_at(point, hit ? *hit : locator.nearest(point), highest_ground);
+  }
+
   /// A node's water is known at its vertex, or at its samples. This takes the nearest of those that
   /// is low enough, or else the lowest.
   Tap tap_at(const Point &point, const Locator::Hit &hit, double highest_ground) const

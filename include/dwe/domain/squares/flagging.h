@@ -38,7 +38,6 @@ private:
   };
 
   void insert_within(const SquareId &id, unsigned int level);
-  void insert_spots(const std::vector<Settings::Adaptivity::Spot> &spots, const Mesh &mesh);
   void insert_along(const Lead &lead, const SquareLayout &layout, const SquareId &id);
 
   unsigned int most_levels = 0;

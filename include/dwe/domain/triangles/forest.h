@@ -46,6 +46,9 @@ public:
   /// Flags the mesh whose leaves have these depths, in order.
   void flag_depths(const std::vector<double> &depths);
 
+  /// Flags the coarsest mesh that has all these spots.
+  void flag_spots(const std::vector<Settings::Adaptivity::Spot> &spots);
+
   /// Makes the flagged mesh the present one.
   void execute();
 
@@ -71,7 +74,6 @@ private:
   void flag_node(unsigned int node);
   void flag_within(unsigned int node, unsigned int depth);
   void flag_along(unsigned int node, const Segment &path, double radius, unsigned int depth);
-  void flag_spots(const std::vector<Settings::Adaptivity::Spot> &spots);
   bool keep_or_coarsen(unsigned int node, const Flags &flags, unsigned int &next_leaf);
   void close();
 

@@ -9,6 +9,7 @@
 
 #include <bitset>
 #include <map>
+#include <unordered_set>
 
 namespace dwe
 {
@@ -17,9 +18,9 @@ class RasterField;
 /// The rules of a case's squares. Each answer follows from the case and a place alone, so that all
 /// ranks agree and none needs the whole mesh.
 ///
-/// The *roots* are the squares that Size, Refinements and the zones' Mesh size ask for. A root is
-/// in the domain and in a zone if its centre is. A line runs along the side between two roots if it
-/// runs between their centres. Finer squares inherit all that.
+/// The *roots* are the squares that Size, Refinements, the zones' Mesh size and the spots of an
+/// Accuracy ask for. A root is in the domain and in a zone if its centre is. A line runs along the
+/// side between two roots if it runs between their centres. Finer squares inherit all that.
 ///
 /// The settings must outlive it. Not for use from two threads at once.
 class SquareLayout
@@ -100,10 +101,12 @@ public:
 private:
   void plan_grid(MPI_Comm comm, Notes &notes);
   void index_zones(Notes &notes);
+  void index_spots();
   bool has_ground(const Point &point) const;
   double covered_share(const Box &box, MPI_Comm comm) const;
   ZoneSet zones_at(const Point &point) const;
   unsigned int level_for(double mesh_size) const;
+  bool is_mixed(const SquareId &id) const;
   bool is_above_roots(const SquareId &id) const;
 
   const unsigned int *region_of(const SquareId &root) const;
@@ -120,6 +123,10 @@ private:
   SegmentIndex sized_sides; ///< The sides of the zones that have a Mesh size.
   std::vector<unsigned int> level_of_side;
   unsigned int finest_level = 0;
+
+  std::unordered_set<std::uint64_t> above_spots; ///< The keys of the squares that spots divide.
+  unsigned int edge_level =
+      0; ///< With spots, the level along the edges of the domain and the zones.
 
   /// The region's number for each set of zones that has been met, holes too.
   mutable std::map<ZoneSet, unsigned int> region_numbers;

@@ -10,6 +10,10 @@ struct Landing
 {
   Line points;           ///< The places, which share the discharge evenly.
   double highest_ground; ///< Ground that is higher than this level is avoided.
+
+  /// Places ever farther from the structure, for when refinement has raised a planar bed at one of
+  /// the points. There are none if the bed cannot change.
+  Line farther = {};
 };
 
 /// On an embankment the law's levels are taken on its sides, and those of the results at its toes.
