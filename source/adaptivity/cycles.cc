@@ -16,14 +16,15 @@ constexpr double aimed_share = 0.8;
 /// of one mesh can be trusted. Less progress than the second would not be worth a run.
 constexpr double least_share = 0.25, greatest_share = 0.7;
 
-/// Returns by how many levels a cell may still be refined. Pools of under two samples would follow
-/// the steps from pixel to pixel, at a great cost in iterations.
+/// Returns by how many levels a cell may still be refined. A cell of fewer than four samples would
+/// follow the steps from pixel to pixel, which costs many iterations and gains nothing.
 double spare_levels(const Mesh &mesh, unsigned int cell, double step)
 {
   if (!mesh.subgrid)
     return HUGE_VAL;
-  const double size = std::sqrt(mesh.area(cell) / reference_cell(mesh).unit_area);
-  return step * std::round(std::log2(size / (2 * mesh.subgrid->terrain->spacing)) / step);
+  constexpr double fewest_samples = 4;
+  const double samples = mesh.area(cell) / std::pow(mesh.subgrid->terrain->spacing, 2);
+  return step * std::round(std::log2(samples / fewest_samples) / 2 / step);
 }
 } // namespace
 
