@@ -1,3 +1,4 @@
+#include <dwe/discretization/corner_functions.h>
 #include <dwe/discretization/offline_data.h>
 #include <dwe/discretization/scratch_data.h>
 
@@ -146,10 +147,30 @@ void OfflineData<dim>::measure_squares(const Discretization<dim> &discretization
   };
   const auto cell_worker = [&](const Iterator &cell, NoScratch &, Pairs &)
   {
-    if (discretization.has_node(cell))
-      for (unsigned int k = 0; k < 4; ++k)
-        corner_vertices[discretization.node_of(cell)][k] =
-            vertex_layout.node_of(cell->vertex_dof_index(k < 2 ? k : 5 - k, 0, 0));
+    if (!discretization.has_node(cell))
+      return;
+    const unsigned int c = discretization.node_of(cell);
+    // These turn our corners and sides, which run counter-clockwise, into deal.II's.
+    constexpr std::array<unsigned int, 4> vertex_of{0, 1, 3, 2}, face_of{2, 1, 3, 0};
+    for (unsigned int k = 0; k < 4; ++k)
+      corner_vertices[c][k] = vertex_layout.node_of(cell->vertex_dof_index(vertex_of[k], 0, 0));
+
+    const auto hangs = [&](unsigned int corner, unsigned int side)
+    {
+      const unsigned int f = face_of[side];
+      if (cell->at_boundary(f) || !cell->neighbor_is_coarser(f) ||
+          !discretization.has_node(cell->neighbor(f)))
+        return false;
+      // The far end is the parent's corner, which the neighbour has on its opposite side.
+      const unsigned int far_end = vertex_of[corner] ^ (f < 2 ? 1U : 2U);
+      corner_vertices[c][corner] =
+          vertex_layout.node_of(cell->neighbor(f)->vertex_dof_index(far_end, 0, 0));
+      return true;
+    };
+    const unsigned int shared = vertex_of[squares[c].id.column % 2 + 2 * (squares[c].id.row % 2)],
+                       before = (shared + 3) % 4;
+    hanging_kinds[c] =
+        CornerFunctions::hanging(shared, hangs((shared + 1) % 4, shared), hangs(before, before));
   };
   const auto face_worker = [&](const Iterator &cell, unsigned int f, unsigned int sf,
                                const Iterator &neighbor, unsigned int nf, unsigned int nsf,
@@ -174,6 +195,7 @@ void OfflineData<dim>::measure_squares(const Discretization<dim> &discretization
   };
   namespace MeshWorker = dealii::MeshWorker;
   corner_vertices.resize(cell_layout.n_owned);
+  hanging_kinds.resize(cell_layout.n_owned);
   const dealii::DoFHandler<dim> &dof_handler = discretization.continuous_dof_handler;
   MeshWorker::mesh_loop(
       dof_handler.begin_active(), dof_handler.end(), cell_worker, copier, NoScratch(), Pairs(),

@@ -164,7 +164,8 @@ void FloodProblem<dim>::add_cycle(Outcome &outcome)
   for (const Settings::Adaptivity::Spot &spot : spots)
     n_cells += std::exp2(2 * (spot.to - spot.from)) - 1;
   const std::string obstacle =
-      spots.empty() ? "The cells that matter are as small as Levels and the terrain's samples allow"
+      spots.empty() ? "The cells that matter are as small as Adaptivity/Levels and the spacing of "
+                      "Terrain/Subgrid allow"
       : n_cells > leaves.most_cells ? "A better mesh would pass the limit of " +
                                           show(leaves.most_cells, 2) + " cells; give a Region"
       : series.cycles.size() >= settings.adaptivity.cycles ? "Raise Cycles, and add --resume"

@@ -67,8 +67,12 @@ public:
   std::vector<CellGeometry> cells;
   std::vector<FaceGeometry> faces;
 
-  /// The nodes of vertex_layout at each owned cell's corners, counter-clockwise.
+  /// The nodes of vertex_layout at each owned cell's corners, counter-clockwise. A corner that
+  /// hangs in the middle of a larger square's side has the far end of that side.
   std::vector<std::array<unsigned int, 4>> corner_vertices;
+
+  /// For each owned square, which of its corners hang; see CornerFunctions::hanging().
+  std::vector<unsigned char> hanging_kinds;
 
 private:
   void measure_triangles(const Discretization<dim> &discretization);

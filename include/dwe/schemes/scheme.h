@@ -12,6 +12,7 @@
 
 namespace dwe
 {
+struct CornerFunctions;
 class Joints;
 class StructureFlow;
 class TiltControl;
@@ -129,9 +130,8 @@ public:
   /// A node's volume may grow so many times as fast as its depth, relatively.
   double volume_per_depth = 1;
 
-  /// If a node has four corners but three unknowns, this has for each corner the unknowns of the
-  /// continuous function that is one there.
-  std::optional<std::array<Corners, 4>> corner_functions;
+  /// If the nodes have four corners but three unknowns, this has the functions of each, ghosts too.
+  std::vector<const CornerFunctions *> corner_functions;
 
   /// This says how the rates of change of the moments pass to an adapted mesh.
   TransferRule rule_for_rates = TransferRule::moments();

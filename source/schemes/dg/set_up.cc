@@ -1,3 +1,4 @@
+#include <dwe/discretization/corner_functions.h>
 #include <dwe/schemes/dg/dg_storage.h>
 #include <dwe/schemes/dg/table_assembly.h>
 #include <dwe/schemes/dg/tilt_damping.h>
@@ -9,10 +10,15 @@ void set_up_linear_nodes(Scheme &scheme, const Placement &placement,
                          std::vector<CouplingGraph::Pair> pairs)
 {
   const NodeLayout &layout = scheme.layout;
-  if (const ReferenceCell &cell = reference_cell(scheme.offline_data.mesh);
-      cell.n_corners > layout.block)
-    scheme.corner_functions = {cell.fit({1, 0, 0, 0}), cell.fit({0, 1, 0, 0}),
-                               cell.fit({0, 0, 1, 0}), cell.fit({0, 0, 0, 1})};
+  if (const OfflineData<2> &data = scheme.offline_data; data.mesh.squares)
+  {
+    std::vector<double> kinds(data.hanging_kinds.begin(), data.hanging_kinds.end());
+    kinds.resize(data.cell_layout.n_nodes);
+    data.cell_layout.update_ghosts(kinds);
+    for (unsigned int node = 0; node < layout.n_nodes; ++node)
+      scheme.corner_functions.push_back(
+          &CornerFunctions::of_kind(static_cast<unsigned char>(kinds[cell_of(data.mesh, node)])));
+  }
   for (const CouplingGraph::Pair &link : StructureFlow::couplings(layout, placement.links))
     pairs.push_back(link);
   scheme.neighbours = CouplingGraph(layout.n_nodes, pairs);

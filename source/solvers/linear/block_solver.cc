@@ -33,7 +33,7 @@ public:
                      no_index)
   {
     AssertDimension(layout.block, B);
-    levels.corner_functions = scheme.corner_functions ? &*scheme.corner_functions : nullptr;
+    levels.has_corners = scheme.offline_data.mesh.squares != nullptr;
   }
 
   LinearOutcome solve(const System &system, std::vector<double> &change) override
@@ -111,6 +111,14 @@ private:
     levels.row_scales.resize(n);
     levels.groups.resize(levels.groups_a_row() * n);
     solution.resize(B * n);
+    if (!levels.has_corners)
+      return;
+    levels.corner_functions.clear();
+    for (const unsigned int node : order)
+      levels.corner_functions.push_back(scheme.corner_functions[node]);
+    levels.corner_functions.insert(levels.corner_functions.end(),
+                                   scheme.corner_functions.begin() + layout.n_owned,
+                                   scheme.corner_functions.end());
   }
 
   /// The factorization drops what a row passes on between its later neighbours. That is much

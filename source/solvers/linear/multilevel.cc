@@ -35,10 +35,11 @@ constexpr double twist_stiffness = 0.5;
 
 /// Calls visit(column, value) for the entries of the row of an unknown, or of a cell's corner.
 template <unsigned int B, typename Visit>
-void for_each_entry(const BlockMatrix<B> &a, const std::array<Corners, 4> *corner_functions,
+void for_each_entry(const BlockMatrix<B> &a,
+                    const std::vector<const CornerFunctions *> &corner_functions,
                     unsigned int unknown, const Visit &visit)
 {
-  const bool has_corners = corner_functions != nullptr;
+  const bool has_corners = !corner_functions.empty();
   const unsigned int row = has_corners ? unknown / 4 : unknown / B,
                      i = has_corners ? unknown % 4 : unknown % B;
   const auto visit_block = [&](const Block<B> &block, unsigned int column)
@@ -46,9 +47,10 @@ void for_each_entry(const BlockMatrix<B> &a, const std::array<Corners, 4> *corne
     if constexpr (B == 3)
       if (has_corners)
       {
+        const CornerFunctions &test = *corner_functions[row], &trial = *corner_functions[column];
         Corners tested;
         for (unsigned int j = 0; j < 3; ++j)
-          tested[j] = interpolate({block[j], block[3 + j], block[6 + j]}, (*corner_functions)[i]);
+          tested[j] = interpolate({block[j], block[3 + j], block[6 + j]}, test.unknowns[i]);
         const double twist = column != row
                                  ? 0
                                  : twist_stiffness *
@@ -57,7 +59,7 @@ void for_each_entry(const BlockMatrix<B> &a, const std::array<Corners, 4> *corne
                                        16;
         for (unsigned int k = 0; k < 4; ++k)
           visit(4 * column + k,
-                interpolate(tested, (*corner_functions)[k]) + ((i + k) % 2 == 0 ? twist : -twist));
+                interpolate(tested, trial.unknowns[k]) + twist * test.twists[i] * trial.twists[k]);
         return;
       }
     for (unsigned int j = 0; j < B; ++j)
@@ -221,9 +223,9 @@ void Multilevel<B>::restrict_to_groups(const double *residual, std::vector<doubl
   sums.resize(n_groups);
   const auto of_member = [&](unsigned int k)
   {
-    if (corner_functions != nullptr)
+    if (has_corners)
       return row_scales[k / 4] *
-             interpolate(load<3>(residual + 3 * (k / 4)), (*corner_functions)[k % 4]);
+             interpolate(load<3>(residual + 3 * (k / 4)), corner_functions[k / 4]->unknowns[k % 4]);
     return (row_scales.empty() ? 1 : row_scales[k / B]) * residual[k];
   };
   parallel_for(n_groups, groups_a_task<1>,
@@ -244,11 +246,12 @@ void Multilevel<B>::add_from_groups(const std::vector<double> &values, double *x
 {
   const auto add_to_rows = [&](std::size_t first, std::size_t last)
   {
-    if (corner_functions != nullptr)
+    if (has_corners)
     {
       for (std::size_t corner = 4 * first; corner < 4 * last; ++corner)
         for (unsigned int i = 0; i < 3 && groups[corner] != no_index; ++i)
-          x[3 * (corner / 4) + i] += (*corner_functions)[corner % 4][i] * values[groups[corner]];
+          x[3 * (corner / 4) + i] +=
+              corner_functions[corner / 4]->unknowns[corner % 4][i] * values[groups[corner]];
       return;
     }
     for (std::size_t unknown = B * first; unknown < B * last; ++unknown)

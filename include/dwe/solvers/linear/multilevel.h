@@ -1,5 +1,6 @@
 #pragma once
 
+#include <dwe/discretization/corner_functions.h>
 #include <dwe/solvers/linear/block_matrix.h>
 
 #include <memory>
@@ -39,14 +40,15 @@ public:
   Indices groups; ///< The aggregate of each unknown, ghosts too, or no_index.
   unsigned int n_groups = 0;
 
-  /// If these are given, as in Scheme, `groups` has an entry for each of a row's four corners, and
-  /// the unknowns follow the projection of the bilinear function through those.
-  const std::array<std::array<double, 3>, 4> *corner_functions = nullptr;
+  /// On squares `groups` has an entry for each of a row's four corners, and the unknowns follow the
+  /// `corner_functions`. Each row has those, and then each ghost.
+  bool has_corners = false;
+  std::vector<const CornerFunctions *> corner_functions;
 
-  unsigned int groups_a_row() const { return corner_functions != nullptr ? 4 : B; }
+  unsigned int groups_a_row() const { return has_corners ? 4 : B; }
 
 private:
-  unsigned int row_of(unsigned int k) const { return corner_functions != nullptr ? k / 4 : k / B; }
+  unsigned int row_of(unsigned int k) const { return has_corners ? k / 4 : k / B; }
   void sum_rows(unsigned int first, unsigned int last, unsigned int next,
                 BlockMatrix<1> &result) const;
 
