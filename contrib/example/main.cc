@@ -32,6 +32,7 @@ try
   add_weir_condition();
   add_siphon();
   add_depth_indicator();
+  add_fringe_indicator();
 
   dwe::RunOptions options;
   options.case_file = argv[1];

@@ -5,3 +5,4 @@ void add_vegetation_law();
 void add_weir_condition();
 void add_siphon();
 void add_depth_indicator();
+void add_fringe_indicator();

@@ -42,9 +42,14 @@ double BulkMarking::present_sum() const
   return sum_at([&](unsigned int c) { return cells[c].level; });
 }
 
+double BulkMarking::finest_sum() const
+{
+  return sum_at([&](unsigned int c) { return cells[c].finest; });
+}
+
 double BulkMarking::reachable_sum() const
 {
-  return multiple_of_finest * sum_at([&](unsigned int c) { return cells[c].finest; });
+  return multiple_of_finest * finest_sum();
 }
 
 /// Each level leaves 4^-order of the squared error, in four times as many cells.

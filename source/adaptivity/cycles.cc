@@ -53,10 +53,13 @@ std::vector<Settings::Adaptivity::Spot> mark(const Settings &settings, State &st
          std::max(levels[c], std::min(finest, levels[c] + spare_levels(mesh, c, level_step)))});
 
   const BulkMarking bulk(std::move(cells), level_step, comm_of(mesh));
+  const double present = bulk.present_sum();
+  if (bulk.finest_sum() > greatest_share * greatest_share * present)
+    return {};
   const double share = std::clamp(aimed_share * settings.adaptivity.accuracy.value() / estimate,
                                   least_share, greatest_share);
   const std::vector<double> wanted =
-      bulk.levels_for(std::max(share * share * bulk.present_sum(), bulk.reachable_sum()));
+      bulk.levels_for(std::max(share * share * present, bulk.reachable_sum()));
   std::vector<Settings::Adaptivity::Spot> spots;
   for (unsigned int c = 0; c < wanted.size(); ++c)
     if (wanted[c] > levels[c])

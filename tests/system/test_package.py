@@ -8,6 +8,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import meshio
+import numpy as np
 import pytest
 
 from conftest import BUILD, ROOT
@@ -105,7 +107,9 @@ def test_installed_headers_need_only_each_other_and_the_standard_library(prefix)
     assert prefix / "include" / "dwe" / "simulation" / "simulation.h" in headers
     for header in headers:
         for name in re.findall(r'#include [<"](.*)[>"]', header.read_text()):
-            assert name.isidentifier() or prefix / "include" / name in headers, header
+            is_of_view = header.name == "deal_ii.h" and name.startswith("deal.II/")
+            assert name.isidentifier() or prefix / "include" / name in headers or is_of_view, header
+            assert not name.endswith("deal_ii.h"), header
 
 
 def test_example_friction_law_gives_its_normal_depth(channel):
@@ -152,6 +156,53 @@ def test_example_term_carries_barenblatts_solution_along_at_second_order(example
     assert fine["rate"] > 1.8 and fine["l2_error"] < 0.005 * norm_of_exact_depth
     assert summary["min_depth"] >= 0 and summary["volume"]["relative_error"] < 1e-12
     assert summary["volume"]["final"] == pytest.approx(summary["volume"]["initial"], rel=1e-12)
+
+
+def summary_of(program, case, folder, *settings):
+    words = [word for setting in settings for word in ("--set", setting)]
+    call(program, case, "--output", folder / "out", "--threads", 1, *words, cwd=folder)
+    return json.loads((folder / "out" / "summary.json").read_text())
+
+
+def test_example_of_kellys_indicator_finds_the_well(example, tmp_path):
+    assert len((example / "kelly.cc").read_text().splitlines()) < 80
+    run = example / "build" / "kelly", example / "well.prm", tmp_path
+    uniform = summary_of(*run, "Adaptivity/Levels=0", "Mesh/Refinements=2")
+    adaptive = summary_of(*run)
+    assert adaptive["cells"] < 1.2 * uniform["cells"]
+    assert adaptive["l2_error"] < uniform["l2_error"] / 10
+
+    # DataOut shows the exact solution at the map's coordinates.
+    view = meshio.read(tmp_path / "kelly.vtu")
+    x, y, _ = view.points.T
+    assert (x.min(), y.max()) == (1, 1001)
+    error = abs(view.point_data["depth"].ravel() - np.sqrt(100 + 20 * np.log(x**2 + y**2)))
+    assert np.percentile(error, 99) < 0.05
+
+
+def test_example_ghost_penalty_is_consistent_and_keeps_the_volume(example, tmp_path):
+    run = example / "build" / "ghost", example / "ghost.prm", tmp_path
+    plain, usual, stiff = (summary_of(*run, f"Discretization/Ghost strength={strength}")
+                           for strength in (0, 10, 1000))
+    for summary in usual, stiff:
+        assert summary["min_depth"] >= 0
+        assert summary["volume"]["final"] == pytest.approx(summary["volume"]["initial"], rel=1e-12)
+    assert usual["l2_error"] == pytest.approx(plain["l2_error"], rel=0.1)
+    assert stiff["l2_error"] != pytest.approx(plain["l2_error"], rel=0.02)
+
+    # The level of a lake has no kink, however the bed bends under its shore.
+    lake = summary_of(*run, "Terrain/Elevation=((x - 50)^2 + (y - 50)^2) / 1000",
+                      "Initial condition/Depth=", "Initial condition/Level=1",
+                      "Discretization/Ghost strength=1000")
+    assert lake["max_speed"] < 1e-6 and lake["max_level"] == pytest.approx(1, abs=1e-9)
+
+
+def test_example_goal_leaves_deep_water_coarse(example, tmp_path):
+    def cells(limit):
+        return run_example(example, tmp_path, "Adaptivity/Levels=2", "Adaptivity/Indicator=fringe",
+                           f"Adaptivity/Fringe depth={limit}")[0]["mean_cells"]
+
+    assert 100 < cells(0.1) < 0.9 * cells(1000)
 
 
 def test_a_term_is_refused_by_the_assembly_that_would_ignore_it(example, tmp_path):

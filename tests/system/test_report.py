@@ -175,6 +175,20 @@ def test_each_layer_shows_the_values_of_its_map(solve, show):
         assert float(texts(page, "#legend span")[-1].split()[0]) == pytest.approx(greatest, 0.05)
 
 
+def test_the_estimated_error_is_a_figure_a_layer_a_column_and_a_table_of_cycles(solve, show):
+    run = solve(CHANNEL, "Adaptivity/Accuracy=1e-6", "Adaptivity/Cycles=2")
+    page = show(run)
+    estimate = run.summary["error_estimate"]
+    figures = dict(zip(texts(page, "#figures dt"), texts(page, "#figures dd")))
+    assert float(figures["Level error, estimated"].split()[0]) == pytest.approx(
+        estimate["level"], rel=0.05)
+    assert texts(page, "#gauges td")[3] == f"{next(iter(estimate['gauges'].values())):.3f}"
+    assert f"{run.summary['cycles'][1]['unknowns']:,}" in texts(page, "#solver .table")[1]
+    find(page, "#layer [value=error]")[0].click()
+    place_at(page, 30, 9)
+    assert "estimated error" in texts(page, "#readout")[0]
+
+
 def test_the_map_zooms_and_pans_with_its_gauges_and_its_mesh(solve, show):
     page = show(solve(CHANNEL))
     [stage] = find(page, "#map")

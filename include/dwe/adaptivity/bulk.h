@@ -23,9 +23,10 @@ public:
   /// Levels come in multiples of @p step.
   BulkMarking(std::vector<Cell> cells, double step, MPI_Comm comm);
 
-  /// These return the sum of all ranks' squared errors: as it is, and the least that is worth
-  /// aiming for, which is a little more than the finest level would leave.
+  /// These return the sum of all ranks' squared errors: as it is, as the finest levels would leave
+  /// it, and the least that is worth aiming for, which is a little more than that.
   double present_sum() const;
+  double finest_sum() const;
   double reachable_sum() const;
 
   /// Returns the level of each cell. The @p budget must not be below reachable_sum().

@@ -10,8 +10,8 @@ namespace dwe::cycles
 void add_step(const std::vector<double> &residuals, double duration, State &state);
 
 /// Returns the spots of all ranks whose refinement should bring the @p estimate of the error, which
-/// is of this @p order, down to the case's Accuracy. There are none if no cell can become finer
-/// than the level @p finest. Collective.
+/// is of this @p order, down to the case's Accuracy. There are none if little is left to gain from
+/// cells no finer than the level @p finest. Collective.
 std::vector<Settings::Adaptivity::Spot> mark(const Settings &settings, State &state,
                                              double estimate, double order, double finest,
                                              double level_step);

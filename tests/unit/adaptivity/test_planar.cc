@@ -48,7 +48,7 @@ TEST_F(Transfers, KeepTheVolumeOfWetCutAndDryCells)
     const auto beds = halves_of(parent.bed, 0);
     const std::array<PlanarWater, 2> unlike{PlanarWater{beds[0], any(-9, 1)},
                                             PlanarWater{beds[1], any(-9, 1)}};
-    const std::optional<PlanarWater> coarsened = triangles.coarsen(unlike, parent.bed);
+    const std::optional<PlanarWater> coarsened = triangles.coarsen(unlike);
     ASSERT_NEAR(mean_depth(coarsened.value().v, CellShape::triangle), depth_of(unlike), 1e-12);
   }
 }
@@ -65,12 +65,31 @@ TEST_F(Transfers, LeaveAPlaneBedAsItIs)
   }
 }
 
-TEST_F(Transfers, KeepTheLevelAtASteepShore)
+TEST_F(Transfers, GiveMovingWaterTheTerrainUnderOneLevelAtASteepShore)
 {
   const PlanarWater parent{{100, 101, 130}, {3, 2, -27}};
-  for (const PlanarWater &half : triangles.refine(parent, halves_of(parent.bed, -8)))
-    for (unsigned int i = 0; i < 3; ++i)
-      EXPECT_NEAR(half.bed[i] + half.v[i], 103, 1e-9);
+  const auto beds = halves_of(parent.bed, -8);
+  const auto halves = triangles.refine(parent, beds);
+  const double level = halves[0].bed[0] + halves[0].v[0];
+  EXPECT_LT(level, 103);
+  for (unsigned int i = 0; i < 6; ++i)
+  {
+    EXPECT_EQ(halves[i / 3].bed, beds[i / 3]);
+    EXPECT_NEAR(halves[i / 3].bed[i % 3] + halves[i / 3].v[i % 3], level, 1e-9);
+  }
+}
+
+TEST_F(Transfers, KeepTheVolumeOnAnotherBed)
+{
+  for (int trial = 0; trial < 2000; ++trial)
+  {
+    const PlanarWater water{any(100, 103), any(-3, 4)};
+    const Corners bed = any(100, 103);
+    const PlanarWater moved = triangles.on_bed(water, bed);
+    ASSERT_EQ(moved.bed, bed);
+    ASSERT_NEAR(mean_depth(moved.v, CellShape::triangle), mean_depth(water.v, CellShape::triangle),
+                1e-12);
+  }
 }
 
 TEST_F(Transfers, KeepTheVolumeOfSquares)
@@ -92,8 +111,7 @@ TEST_F(Transfers, KeepTheVolumeOfSquares)
 
     for (PlanarWater &child : children)
       child = {{100, 100, 100}, any(-9, 1)};
-    if (const std::optional<PlanarWater> coarsened =
-            squares.coarsen(children, Corners{100, 100, 100}))
+    if (const std::optional<PlanarWater> coarsened = squares.coarsen(children))
     {
       ASSERT_NEAR(mean_depth(coarsened->v, CellShape::square), depth_of_four(children), 1e-12);
       ++n_coarsened;
@@ -102,9 +120,9 @@ TEST_F(Transfers, KeepTheVolumeOfSquares)
   EXPECT_EQ(n_coarsened, 2000);
 }
 
-TEST_F(Transfers, KeepTheLevelAtASteepShoreInASquare)
+TEST_F(Transfers, KeepTheLevelOfStillWaterAtASteepShoreInASquare)
 {
-  const PlanarWater parent{{100, 101, 130}, {3, 2, -27}};
+  const PlanarWater parent{{100, 101, 130}, {3, 2, -27}, true};
   for (const PlanarWater &child :
        squares.refine(parent, {any(95, 110), any(95, 110), any(95, 110), any(95, 130)}))
     for (unsigned int i = 0; i < 3 && mean_depth(child.v, CellShape::square) > 0; ++i)

@@ -1,4 +1,5 @@
 #include <dwe/base/archive.h>
+#include <dwe/base/dual.h>
 #include <dwe/base/format.h>
 #include <dwe/base/plugin.h>
 #include <dwe/base/subset.h>
@@ -52,5 +53,20 @@ TEST(Archive, RefusesAbsentAndMissizedEntries)
   EXPECT_EQ(archive.array("a", 2)[1], 2);
   EXPECT_THROW(archive.array("a", 3), InputError);
   EXPECT_THROW(archive.text("a"), InputError);
+}
+
+TEST(Dual, HasPowersRootsAndComparisons)
+{
+  const Dual<1> x = Dual<1>::unknown(4, 0, 0), y = Dual<1>::unknown(3, 0, 1);
+  EXPECT_DOUBLE_EQ(sqrt(x).d[0][0], 0.25);
+  EXPECT_DOUBLE_EQ(pow(x, 1.5).d[0][0], 3);
+  EXPECT_DOUBLE_EQ(pow(x, y).value, 64);
+  EXPECT_DOUBLE_EQ(pow(x, y).d[0][1], 64 * std::log(4));
+  EXPECT_DOUBLE_EQ(pow(2, y).d[0][1], 8 * std::log(2));
+  EXPECT_EQ(sqrt(x - 4).d[0][0], 0);
+  EXPECT_EQ(pow(x - 4, 5. / 3).d[0][0], 0);
+  EXPECT_EQ(abs(y - x).d[0][0], 1);
+  EXPECT_TRUE(y < x && x > 3.5 && 4 <= x && x >= y && x == 4 && x != y);
+  EXPECT_EQ(std::min(x, y).d[0][1], 1);
 }
 } // namespace dwe

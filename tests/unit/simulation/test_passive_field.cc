@@ -87,7 +87,7 @@ TEST_P(PassiveField, KeepsItsIntegralThroughAdaptationRepartitioningAndResuming)
   EXPECT_TRUE(has_refined && has_coarsened);
   EXPECT_EQ(has_moved, mpi::n_ranks(comm) > 1);
   EXPECT_NEAR(integral(), first, 1e-12 * first);
-  run->finish("interrupted");
+  run->finish(false, {});
 
   if (!open(2, true))
     return;
