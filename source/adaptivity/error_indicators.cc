@@ -44,6 +44,12 @@ public:
   }
 
 private:
+  std::vector<dealii::Point<2>> compute_mapping_support_points(const Cell &cell) const override
+  {
+    const Vertices vertices = get_vertices(cell);
+    return {vertices.begin(), vertices.end()};
+  }
+
   dealii::Point<2> offset;
 };
 

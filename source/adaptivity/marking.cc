@@ -147,14 +147,42 @@ void Marking::estimate(const Scheme &scheme, const Discretization<2> &discretiza
   ask_error_indicators(indicators, discretization, flood, state);
 }
 
+/// Returns the levels that bulk marking gives to the @p errors of either the @p smooth cells or the
+/// others. A smooth cell has a planar bed that is wet throughout, and an error of second order.
+std::vector<double> Marking::in_bulk(const Leaves &leaves, const Flood &flood,
+                                     const std::vector<double> &errors, const Situation &now,
+                                     bool smooth) const
+{
+  // An error below the first share of the depth, quartered by each level, is worth no cells. The
+  // second share is that of the thinnest film, below which the equation itself is regularized.
+  constexpr double negligible_share = 1e-3, least_share = 1e-5;
+  const double negligible =
+      now.depth_scale * std::max(least_share, negligible_share * std::exp2(-2 * now.finest));
+  const Mesh &mesh = *leaves.mesh;
+  double allowance = 0;
+  std::vector<BulkMarking::Cell> cells;
+  cells.reserve(errors.size());
+  for (unsigned int c = 0; c < errors.size(); ++c)
+  {
+    const bool counts =
+        errors[c] > 0 && smooth == (!mesh.subgrid && lowest(flood.v[c], cell_shape(mesh)) > 0);
+    const double weight = counts ? mesh.area(c) * importance.at(mesh.centre(c)) : 0;
+    // A cell's error says little of an ancestor's, so it loses one level at a time.
+    cells.push_back({weight * errors[c] * errors[c], smooth ? 2.0 : 1.0, leaves.levels[c],
+                     counts ? std::max(0.0, leaves.levels[c] - 1) : 0, now.finest});
+    allowance += weight * negligible * negligible;
+  }
+  const BulkMarking bulk(std::move(cells), leaves.level_step, comm);
+  return bulk.levels_for(bulk.reachable_sum() + mpi::sum(allowance, comm));
+}
+
 /// Returns for each owned cell the highest level that any indicator wants, or that bulk marking
 /// gives to their errors. It is rounded up to whole refinements.
 std::vector<double> Marking::wanted_levels(const Leaves &leaves, const Flood &flood,
                                            const State &state, const Situation &now,
                                            const Indices &cell_of) const
 {
-  const Mesh &mesh = *leaves.mesh;
-  std::vector<double> wanted(n_owned_cells(mesh)), errors(wanted.size());
+  std::vector<double> wanted(n_owned_cells(*leaves.mesh)), errors(wanted.size());
   if (const GhostedVector *const flagged = state.find(cell_fields::flagged_level.name))
     wanted.assign(flagged->begin(), flagged->end());
   const auto ask = [&]
@@ -168,33 +196,16 @@ std::vector<double> Marking::wanted_levels(const Leaves &leaves, const Flood &fl
   };
   mpi::with_shared_errors(comm, ask);
 
-  // An error below the first share of the depth, quartered by each level, is worth no cells. The
-  // second share is that of the thinnest film, below which the equation itself is regularized.
-  constexpr double negligible_share = 1e-3, least_share = 1e-5;
-  const double negligible =
-      now.depth_scale * std::max(least_share, negligible_share * std::exp2(-2 * now.finest));
-  double allowance = 0;
-  std::vector<BulkMarking::Cell> cells;
-  cells.reserve(wanted.size());
-  for (unsigned int c = 0; c < wanted.size(); ++c)
-  {
-    const double weight = errors[c] > 0 ? mesh.area(c) * importance.at(mesh.centre(c)) : 0;
-    // The error is of second order only where a plane bed is wet throughout. A cell's error says
-    // little of an ancestor's, so it loses one level at a time.
-    const bool is_smooth = !mesh.subgrid && lowest(flood.v[c], cell_shape(mesh)) > 0;
-    cells.push_back({weight * errors[c] * errors[c], is_smooth ? 2.0 : 1.0, leaves.levels[c],
-                     errors[c] > 0 ? std::max(0.0, leaves.levels[c] - 1) : 0, now.finest});
-    allowance += weight * negligible * negligible;
-  }
-  const BulkMarking bulk(std::move(cells), leaves.level_step, comm);
-  const std::vector<double> in_bulk =
-      bulk.levels_for(bulk.reachable_sum() + mpi::sum(allowance, comm));
+  // The same error of the level shows as a far greater jump at a shore than in smooth water, so
+  // each of the two gets a budget of its own.
+  const std::vector<double> of_smooth = in_bulk(leaves, flood, errors, now, true),
+                            of_rough = in_bulk(leaves, flood, errors, now, false);
 
   constexpr double rounding = 1e-9; // An indicator's whole level must not count as the next one.
   const double step = leaves.level_step;
   for (unsigned int c = 0; c < wanted.size(); ++c)
-    wanted[c] =
-        std::max(in_bulk[c], step * std::ceil(std::min(wanted[c], now.finest) / step - rounding));
+    wanted[c] = std::max({of_smooth[c], of_rough[c],
+                          step * std::ceil(std::min(wanted[c], now.finest) / step - rounding)});
   return wanted;
 }
 

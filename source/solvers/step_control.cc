@@ -88,11 +88,13 @@ double default_maximum_step(const Settings::Time &time)
                   time.initial_step.value_or(0));
 }
 
-/// No mesh would reach an Accuracy that the steps miss.
+/// No mesh would reach an Accuracy that the steps miss. So each level of the cycles halves the
+/// steps, until they are short enough for that.
 double automatic_tolerance(const Settings &settings, const Scales &scales)
 {
-  return std::min(default_tolerance,
-                  settings.adaptivity.accuracy.value_or(HUGE_VAL) / scales.deepest);
+  return std::clamp(settings.adaptivity.accuracy.value_or(HUGE_VAL) / scales.deepest,
+                    std::ldexp(default_tolerance, -2 * int(settings.adaptivity.levels)),
+                    default_tolerance);
 }
 } // namespace
 

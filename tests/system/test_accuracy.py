@@ -1,6 +1,5 @@
 """The estimate of the error, and the cycles toward an Accuracy."""
 
-import json
 import signal
 import subprocess
 
@@ -94,8 +93,8 @@ def test_cycles_that_fall_short_say_so_and_can_be_resumed_with_more(solve):
 @pytest.mark.parametrize("cells", SHAPES)
 def test_cycles_resume_after_a_kill(solve, tmp_path, cells):
     case = write_case(tmp_path / "river.prm", RIVER)
-    settings = (f"Mesh/Cells={cells}", "Mesh/Size=100", "Adaptivity/Accuracy=0.0003",
-                "Adaptivity/Cycles=3", "Output/Checkpoint interval=2000")
+    settings = (f"Mesh/Cells={cells}", "Mesh/Size=100", "Adaptivity/Accuracy=0.002",
+                "Output/Checkpoint interval=2000")
     folder = tmp_path / "killed"
     with subprocess.Popen(command(case, folder, *settings), stdout=subprocess.PIPE,
                           stderr=subprocess.STDOUT, text=True) as process:
@@ -154,6 +153,5 @@ def test_python_has_the_map_unless_the_run_was_steered(tmp_path):
     with dwe.Simulation(case, {"Output/Error estimate": "true"}) as flood:
         flood.set_rain(10)
         flood.advance_to(flood.end_time)
-        steered = flood.finish()
-    assert "error_estimate" not in steered.summary
-    assert "values that were set" in json.dumps(steered.summary["warnings"])
+        with pytest.warns(dwe.CaseWarning, match="values that were set"):
+            assert "error_estimate" not in flood.finish().summary

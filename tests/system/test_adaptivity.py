@@ -115,10 +115,11 @@ def test_a_lake_that_begins_to_flow_gets_the_terrain_under_its_refined_cells(sol
     assert misfit(1) > 1e-4 and misfit(4) < 1e-9
 
 
-def test_adaptivity_does_not_dam_a_channel_that_both_uniform_meshes_drain(solve, field):
+def test_adaptivity_drains_a_narrow_channel_better_than_the_first_mesh(solve, field):
     case = field("adapt-bed-dams")
-    coarse = solve(case, "Adaptivity/Levels=0").summary["volume"]["final"]
-    assert solve(case).summary["volume"]["final"] < 1.15 * coarse
+    for size in 26, 28:
+        coarse = solve(case, f"Mesh/Size={size}", "Adaptivity/Levels=0").summary["volume"]["final"]
+        assert solve(case, f"Mesh/Size={size}").summary["volume"]["final"] < coarse
 
 
 @pytest.mark.parametrize("cells", ["triangles", "squares"])

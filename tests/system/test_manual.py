@@ -41,6 +41,11 @@ def test_a_plug_in_is_short_and_shown_in_full(name):
     assert len(source.splitlines()) < 50
 
 
+def test_the_goal_is_quoted_from_its_example():
+    (listing,) = listings("adaptivity.md", "cpp")
+    assert listing in (ROOT / "contrib" / "example" / "goal.cc").read_text()
+
+
 def test_walk_through_quotes_the_code_and_ends_with_a_short_term():
     def words(text):
         return " ".join(text.split())

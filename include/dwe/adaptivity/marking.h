@@ -77,6 +77,9 @@ public:
   Result mark(const Leaves &leaves, const Flood &flood, const State &state, double horizon) const;
 
 private:
+  std::vector<double> in_bulk(const Leaves &leaves, const Flood &flood,
+                              const std::vector<double> &errors, const Situation &now,
+                              bool smooth) const;
   std::vector<double> wanted_levels(const Leaves &leaves, const Flood &flood, const State &state,
                                     const Situation &now, const Indices &cell_of) const;
 

@@ -204,11 +204,11 @@ std::optional<PlanarWater> PlanarDivision<N>::coarsen(const Children &children) 
     fullest = volumes[k] >= volumes[fullest] ? k : fullest;
   }
 
-  // Cells are coarsened only where the bed is plane enough for the water not to notice: to half of
-  // its depth if it moves, and at the shore of water at rest to rounding.
+  // Cells are coarsened only where the bed is plane enough for the water not to notice: to a tenth
+  // of its depth if it moves, and at the shore of water at rest to rounding.
   const bool keeps_depth = follows_bed(children[fullest]) && !parent.still;
   if (parent.still ? !submerged && bend > 10 * rounding(parent.bed)
-                   : !keeps_depth && bend > 0.5 * deepest)
+                   : !keeps_depth && bend > 0.1 * deepest)
     return std::nullopt;
   if (submerged && !keeps_depth)
     parent.v = difference(projected(level_of), parent.bed);

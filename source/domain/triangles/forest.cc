@@ -9,22 +9,60 @@
 
 namespace dwe
 {
-Forest::Forest(const Mesh &coarse, const Ground &ground, unsigned int most_depth)
+namespace
+{
+/// Returns a triangle's longest side. Of sides that are equal but for rounding, the first counts.
+unsigned int longest_side(const Mesh &mesh, unsigned int c)
+{
+  unsigned int longest = 0;
+  for (unsigned int side = 1; side < 3; ++side)
+    if (segment(mesh, 3 * c + side).length() > (1 + 1e-6) * segment(mesh, 3 * c + longest).length())
+      longest = side;
+  return longest;
+}
+
+/// The first bisection makes an edge that is nearly as long as the triangle, and that the second
+/// leaves whole. Across a channel it would be a dam. So of the sides that are nearly the longest,
+/// this returns the one whose edge follows the terrain best.
+unsigned int side_for_terrain(const Mesh &mesh, unsigned int c, const Ground &ground)
+{
+  // A side of less than this share of the longest would give the children clearly smaller angles.
+  // A smaller gain than the second, in m, is rounding.
+  constexpr double least_share = 0.85, least_gain = 1e-6;
+  const Mesh::Cell &cell = mesh.cells[c];
+  const auto misfit = [&](unsigned int side)
+  {
+    const auto bed = [&](const Corners &lambda)
+    { return ground.bed(cell.region, mesh.point(c, lambda), interpolate(cell.bed, lambda)); };
+    Corners foot{0.5, 0.5, 0.5}, middle{0.25, 0.25, 0.25};
+    const unsigned int apex = (side + 2) % 3;
+    foot[apex] = 0;
+    middle[apex] = 0.5;
+    return std::abs(0.5 * (bed(foot) + cell.bed[apex]) - bed(middle));
+  };
+  const unsigned int longest = longest_side(mesh, c);
+  std::pair<double, unsigned int> best{misfit(longest) - least_gain, longest};
+  for (const unsigned int side : {(longest + 1) % 3, (longest + 2) % 3})
+    if (segment(mesh, 3 * c + side).length() >
+        least_share * segment(mesh, 3 * c + longest).length())
+      best = std::min(best, {misfit(side), side});
+  return best.second;
+}
+} // namespace
+
+Forest::Forest(const Mesh &coarse, const Ground &ground, unsigned int most_depth,
+               bool follows_terrain)
     : coarse(coarse), ground(ground), most_depth(most_depth), twins(find_twins(coarse)),
       vertices(coarse.vertices), used(vertices.size())
 {
   for (unsigned int c = 0; c < n_roots(); ++c)
   {
-    // Bisecting the longest side first keeps the children's angles as wide as they can be. Of sides
-    // that are equal but for rounding, the first counts.
-    unsigned int longest = 0;
-    for (unsigned int side = 1; side < 3; ++side)
-      if (segment(coarse, 3 * c + side).length() >
-          (1 + 1e-6) * segment(coarse, 3 * c + longest).length())
-        longest = side;
+    // Bisecting the longest side first keeps the children's angles as wide as they can be.
+    const unsigned int side =
+        follows_terrain ? side_for_terrain(coarse, c, ground) : longest_side(coarse, c);
     Mesh::Cell cell = coarse.cells[c];
     const auto turn = [&](auto &values)
-    { std::rotate(values.begin(), values.begin() + (longest + 2) % 3, values.end()); };
+    { std::rotate(values.begin(), values.begin() + (side + 2) % 3, values.end()); };
     turn(cell.vertices);
     turn(cell.bed);
     turn(cell.friction);

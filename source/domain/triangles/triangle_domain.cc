@@ -22,6 +22,9 @@ constexpr double imbalance_of_metis = 1.05;
 const std::string depths_entry = "mesh/depths", beds_entry = "mesh/beds",
                   lifts_entry = "mesh/lifts";
 
+/// Without this entry, as in formats 1 and 2, each root was first bisected at its longest side.
+const std::string follows_entry = "mesh/bisected for the terrain";
+
 std::vector<double> fingerprint(const Mesh &mesh)
 {
   std::vector<double> sums(3);
@@ -144,6 +147,8 @@ public:
   {
     if (!forest)
       return;
+    if (follows_terrain)
+      checkpoint.arrays[follows_entry] = {1};
     std::vector<double> &depths = checkpoint.arrays[depths_entry];
     for (const double level : its_leaves.levels)
       depths.push_back(level / Forest::level_step);
@@ -172,7 +177,10 @@ private:
       return;
 
     // The forest turns its roots' corners, so even the unrefined leaves must come from it.
-    forest.emplace(*mesh, ground.emplace(settings, *mesh), 2 * settings.adaptivity.levels);
+    follows_terrain = !terrain && (input.checkpoint == nullptr ||
+                                   input.checkpoint->arrays.count(follows_entry) > 0);
+    forest.emplace(*mesh, ground.emplace(settings, *mesh), 2 * settings.adaptivity.levels,
+                   follows_terrain);
     if (input.checkpoint != nullptr)
       forest->flag_depths(input.checkpoint->array(depths_entry));
     else if (!settings.adaptivity.spots.empty())
@@ -228,6 +236,7 @@ private:
   // Only the first rank has these, and only with adaptivity.
   std::optional<Ground> ground;
   std::optional<Forest> forest;
+  bool follows_terrain = false;
   Indices nodes; ///< For each leaf, its node in the forest.
 };
 } // namespace

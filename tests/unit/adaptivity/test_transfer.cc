@@ -128,9 +128,10 @@ TEST_P(StateTransfers, KeepTheMomentsOfALinearFunctionAndResetWhatAsksForIt)
 
 TEST_P(StateTransfers, FollowFlagsThatAreFinestAtTheShoreAndZeroFarFromWater)
 {
-  parsed.settings.adaptivity.indicators = {"front"};
-  parsed.settings.adaptivity.options.entries["Front motion"].text = "2";
-  const Marking marking(problem, 0.01, MPI_COMM_SELF);
+  const Case tuned = read({"Adaptivity/Jump tolerance=8"});
+  EXPECT_THAT(tuned.settings.adaptivity.indicators, ::testing::ElementsAre("front", "jump"));
+  const Problem with_front(tuned.settings);
+  const Marking marking(with_front, 0.01, MPI_COMM_SELF);
   const auto [flags, still] = marking.mark(domain->leaves(), flood_of(problem, state, 0), state, 0);
   for (unsigned int c = 0; c < mesh().cells.size(); ++c)
   {

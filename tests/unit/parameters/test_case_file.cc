@@ -20,7 +20,6 @@ TEST_F(CaseFile, FillsInDefaults)
   EXPECT_FALSE(s.output.interval || s.time.tolerance || s.regularization.delta_1 || s.rain);
   EXPECT_TRUE(s.output.vtu && s.output.geotiff && s.output.report && !s.output.ugrid);
   EXPECT_THAT(s.adaptivity.indicators, ElementsAre("residual"));
-  EXPECT_EQ(s.adaptivity.options.entries.count("Jump tolerance"), 1U);
   EXPECT_EQ(s.origin("Mesh/Size").line, 3U);
   EXPECT_THAT(notes.warnings, IsEmpty());
 }

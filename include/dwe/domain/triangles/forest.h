@@ -34,8 +34,9 @@ public:
   };
 
   /// The coarse mesh and the ground must outlive the forest. No leaf is bisected more than
-  /// @p most_depth times.
-  Forest(const Mesh &coarse, const Ground &ground, unsigned int most_depth);
+  /// @p most_depth times. If it @p follows_terrain, the first bisections keep planar beds near
+  /// that.
+  Forest(const Mesh &coarse, const Ground &ground, unsigned int most_depth, bool follows_terrain);
 
   const Node &operator[](unsigned int node) const { return nodes[node]; }
 
