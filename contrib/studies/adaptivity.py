@@ -81,9 +81,10 @@ def estimates(solver: Solver, fine_obstacle: Run, data: Path | None) -> str:
 
     def add(name: str, case: Path, size: float, error_of: Callable[[Run], float],
             *settings: str) -> None:
-        plain, run = (solver.run(f"{name} {size} {len(more)}", case,
-                                 [*settings, f"Mesh/Size={size}", *more])
-                      for more in ((), (ESTIMATE,)))
+        # Each is the sooner of two runs, since times vary.
+        plain, run = (min((solver.run(f"{name} {size} {len(more)}", case,
+                                      [*settings, f"Mesh/Size={size}", *more]) for _ in range(2)),
+                          key=lambda each: each.seconds) for more in ((), (ESTIMATE,)))
         estimate, true = run.summary["error_estimate"]["level"], error_of(run)
         added = run.summary["wall_seconds"] / plain.summary["wall_seconds"] - 1
         rows.append([name, size, f"{estimate:.2g}", f"{true:.2g}", f"{estimate / true:.1f}",

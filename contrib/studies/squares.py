@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Squares against triangles: convergence, adaptivity and real terrain."""
+"""Squares against triangles: convergence and real terrain."""
 
 import argparse
 import csv
@@ -44,20 +44,6 @@ class Study:
         return table(["L2 error", *(f"h = 1/{2 << level}" for level in range(levels)), "order"],
                      rows)
 
-    def adaptivity(self) -> str:
-        rows = []
-        for level in range(1, 3 if self.options.quick else 4):
-            (uniform, slow), (adaptive, fast) = self.timed([
-                lambda: SLOPE.run(self.solver, "cut-cell DG", level, SQUARES),
-                lambda: SLOPE.run(self.solver, "cut-cell DG", level, SQUARES, "Mesh/Refinements=0",
-                                  f"Adaptivity/Levels={level}", tag=" adaptive")])
-            rows.append([level, f"{uniform.summary['l2_error']:.2e}", uniform.summary["cells"],
-                         f"{adaptive.summary['l2_error']:.2e}",
-                         f"{adaptive.summary['mean_cells']:.0f}",
-                         f"{fast:.1f} s / {slow:.1f} s = {fast / slow:.2f}"])
-        return table(["Level", "uniform: error", "cells", "adaptive: error", "mean cells", "time"],
-                     rows)
-
     def terrain(self) -> str:
         data = self.options.data
         trials: list[tuple[str, Sections, list[str], Callable[[Run, Path], float]]] = [
@@ -87,7 +73,7 @@ class Study:
 
 
 def main() -> None:
-    parser = parser_for(__doc__, "squares", ("convergence", "adaptivity", "terrain"))
+    parser = parser_for(__doc__, "squares", ("convergence", "terrain"))
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
     for part in options.only:

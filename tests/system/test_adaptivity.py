@@ -101,8 +101,9 @@ def test_a_steady_river_does_not_remember_when_its_mesh_was_made(solve, cells):
 
 
 def test_a_lake_that_begins_to_flow_gets_the_terrain_under_its_refined_cells(solve):
-    run = solve(LAKE, "Adaptivity/Levels=1", "Adaptivity/Interval=2", "Adaptivity/Indicator=formula",
-                "Adaptivity/Formula=t > 1", "Time/End=40", "Time/Step=1", "Output/Formats=vtu",
+    run = solve(LAKE, "Adaptivity/Levels=1", "Adaptivity/Interval=2",
+                "Adaptivity/Indicator=formula", "Adaptivity/Formula=t > 1",
+                "Time/End=40", "Time/Step=1", "Output/Formats=vtu",
                 "Terrain/Subgrid=off", "Terrain/Elevation=1499 + ((x - 50)^2 + (y - 50)^2) / 1e4",
                 "Source in/Location=POINT(50 50)", "Source in/Discharge=10 * (t > 20)",
                 "Output/Interval=10")
