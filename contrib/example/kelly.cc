@@ -17,8 +17,7 @@ using namespace dealii;
 class Kelly : public dwe::ErrorIndicator
 {
 public:
-  explicit Kelly(const dwe::Options &options)
-      : most_cells(unsigned(options.number("Most cells", 1, 1e9)))
+  explicit Kelly(const dwe::Options &options) : n_cells(unsigned(options.number("Cells", 1, 1e9)))
   {
   }
 
@@ -35,16 +34,16 @@ public:
     data_out.write_vtu_in_parallel("kelly.vtu", view.communicator);
   }
 
-  /// Refines three tenths of the cells and coarsens a few, up to the limit on their number.
+  /// Refines three tenths of the cells and coarsens a few, aiming at a number of cells.
   void flag(Triangulation<2> &triangulation, const Vector<float> &criteria) override
   {
     parallel::distributed::GridRefinement::refine_and_coarsen_fixed_number(
         dynamic_cast<parallel::distributed::Triangulation<2> &>(triangulation), criteria, 0.3, 0.03,
-        most_cells);
+        n_cells);
   }
 
 private:
-  unsigned int most_cells;
+  unsigned int n_cells;
 };
 } // namespace
 
@@ -52,7 +51,7 @@ int main(int argc, char **argv)
 try
 {
   dwe::refinement_indicators().add<Kelly>(
-      {"kelly", "Kelly's indicator.", {{"Most cells", "1000", "The limit on the cells."}}});
+      {"kelly", "Kelly's indicator.", {{"Cells", "700", "About how many there are to be."}}});
   return dwe::run_command_line(argc, argv);
 }
 catch (const std::exception &error)

@@ -6,10 +6,6 @@ namespace dwe
 {
 namespace
 {
-/// With this multiple of the finest level's squared error, the error itself is 1.2 times as large.
-/// To come closer would take most of that level's cells.
-constexpr double multiple_of_finest = 1.5;
-
 /// An error is only a guess of those of a cell's descendants, so it gets no more levels at once.
 constexpr double most_new_levels = 2;
 
@@ -49,7 +45,7 @@ double BulkMarking::finest_sum() const
 
 double BulkMarking::reachable_sum() const
 {
-  return multiple_of_finest * finest_sum();
+  return (1 + slack) * finest_sum();
 }
 
 /// Each level leaves 4^-order of the squared error, in four times as many cells.

@@ -159,7 +159,9 @@ std::vector<double> Marking::in_bulk(const Leaves &leaves, const Flood &flood,
   const double negligible =
       now.depth_scale * std::max(least_share, negligible_share * std::exp2(-2 * now.finest));
   const Mesh &mesh = *leaves.mesh;
-  double allowance = 0;
+  const double order = smooth ? 2 : 1;
+  std::array<double, 2>
+      sums{}; // These are the weights, and the errors on the finest cells times those.
   std::vector<BulkMarking::Cell> cells;
   cells.reserve(errors.size());
   for (unsigned int c = 0; c < errors.size(); ++c)
@@ -168,12 +170,21 @@ std::vector<double> Marking::in_bulk(const Leaves &leaves, const Flood &flood,
         errors[c] > 0 && smooth == (!mesh.subgrid && lowest(flood.v[c], cell_shape(mesh)) > 0);
     const double weight = counts ? mesh.area(c) * importance.at(mesh.centre(c)) : 0;
     // A cell's error says little of an ancestor's, so it loses one level at a time.
-    cells.push_back({weight * errors[c] * errors[c], smooth ? 2.0 : 1.0, leaves.levels[c],
+    cells.push_back({weight * errors[c] * errors[c], order, leaves.levels[c],
                      counts ? std::max(0.0, leaves.levels[c] - 1) : 0, now.finest});
-    allowance += weight * negligible * negligible;
+    sums[0] += weight;
+    sums[1] += counts ? weight * errors[c] * std::exp2(order * (leaves.levels[c] - now.finest)) : 0;
   }
   const BulkMarking bulk(std::move(cells), leaves.level_step, comm);
-  return bulk.levels_for(bulk.reachable_sum() + mpi::sum(allowance, comm));
+  mpi::sum_in_place(sums, comm);
+  const double allowance = sums[0] * negligible * negligible;
+  if (smooth || sums[0] == 0)
+    return bulk.levels_for(bulk.reachable_sum() + allowance);
+
+  // At a shore a few slivers have most of the squares, and others in the next step. So there the
+  // slack is a share of the squared mean error, which is steady.
+  return bulk.levels_for(bulk.finest_sum() + BulkMarking::slack * sums[1] * sums[1] / sums[0] +
+                         allowance);
 }
 
 /// Returns for each owned cell the highest level that any indicator wants, or that bulk marking

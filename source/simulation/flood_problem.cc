@@ -198,6 +198,7 @@ void FloodProblem<dim>::accept_step(double end)
   control->memory.reachable_level = stepper->reachable_level;
   bookkeeping::add_step(problem, stepper->ledger(), comm, now);
   ++now.effort.steps;
+  has_only_resumed = false;
   measure_water();
   view->update(changed);
   if (settings.adaptivity.accuracy)

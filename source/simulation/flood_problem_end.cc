@@ -38,6 +38,8 @@ void FloodProblem<dim>::conclude(Outcome outcome, bool runs_on,
   series.goes_on = false;
   console.end_progress();
   // A fault while the mesh was being changed leaves nothing to go on from but the last checkpoint.
+  if (stepper && settings.output.vtu)
+    describe_cells();
   if (stepper)
     write_checkpoint();
   output->finish_observers(now, whole_snapshot());

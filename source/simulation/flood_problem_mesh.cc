@@ -38,6 +38,8 @@ void FloodProblem<dim>::set_initial_state()
     state().field(cell_fields::summed_residual);
   if (marking && options.resume)
     state().field(cell_fields::displaced);
+  if (settings.output.vtu && options.resume)
+    state().field(cell_fields::residual);
   if (options.resume && is_before_pools(checkpoint))
   {
     double volume = checkpoint.array("balance/initial volume", 1)[0];
@@ -165,7 +167,13 @@ CellNotes FloodProblem<dim>::describe_cells()
   if (const GhostedVector *const criteria = state().find(cell_fields::criterion.name))
     cells.indicators.assign(criteria->begin(), criteria->end());
   else if (scheme)
-    cells.indicators = find_residuals(*scheme, now.flood);
+  {
+    // The fluxes of the last step cannot be found again, so a checkpoint has their residuals.
+    GhostedVector &kept = state().field(cell_fields::residual);
+    cells.indicators = has_only_resumed ? std::vector<double>(kept.begin(), kept.end())
+                                        : find_residuals(*scheme, now.flood);
+    std::copy(cells.indicators.begin(), cells.indicators.end(), kept.begin());
+  }
   if (const GhostedVector *const levels = state().find(cell_fields::level.name))
     cells.levels.assign(levels->begin(), levels->end());
   return cells;

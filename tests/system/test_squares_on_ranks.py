@@ -37,8 +37,11 @@ def test_a_structure_has_its_head_across_ranks(solve, name, setting):
 
 
 def test_the_valley_peaks_as_a_local_inertia_model_does_on_one_rank_and_three(solve, cases, data):
-    one, three = (solve(cases / "ea5-raster.prm", SQUARES, "Mesh/Size=400", "Adaptivity/Levels=2",
-                        QUIET, ranks=ranks) for ranks in (1, 3))
+    case = cases / "ea5-raster.prm", SQUARES, "Mesh/Size=400", "Adaptivity/Levels=2", QUIET
+    assert valley_error(solve(*case, ranks=3), data) < 0.25
+
+    # A fixed tolerance marks the same cells on any ranks, and bulk marking only nearly so.
+    one, three = (solve(*case, "Adaptivity/Jump tolerance=8", ranks=ranks) for ranks in (1, 3))
     three.assert_sound()
     assert valley_error(one, data) < 0.25
     assert three.gauges("peak_level") == pytest.approx(one.gauges("peak_level"), abs=0.02)

@@ -12,6 +12,10 @@ namespace dwe
 class BulkMarking
 {
 public:
+  /// With this share more than the finest level's squared error, the error itself is 1.2 times as
+  /// large. To come closer would take most of that level's cells.
+  static constexpr double slack = 0.5;
+
   struct Cell
   {
     double squared_error; ///< The integral of the error's square over the cell.
@@ -29,7 +33,7 @@ public:
   double finest_sum() const;
   double reachable_sum() const;
 
-  /// Returns the level of each cell. The @p budget must not be below reachable_sum().
+  /// Returns the level of each cell. The @p budget must be above finest_sum().
   std::vector<double> levels_for(double budget) const;
 
 private:

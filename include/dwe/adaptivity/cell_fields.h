@@ -10,7 +10,7 @@ namespace dwe::cell_fields
 inline const StateField level{"adaptivity/level", StateField::Place::cells(),
                               TransferRule::reset()};
 
-/// What find_residuals() gave before the present adaptation.
+/// What find_residuals() gave for the last adaptation or frame.
 inline const StateField residual{"adaptivity/residual", StateField::Place::cells(),
                                  TransferRule::reset()};
 

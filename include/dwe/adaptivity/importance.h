@@ -7,7 +7,7 @@
 namespace dwe
 {
 /// Says how much a squared error counts at a place, for a flood that is wanted in a region. It is
-/// 1 in the region, and (1 + d / R)^-8 at a distance d from it, where R² is the region's area.
+/// 1 in the region, and (1 + d / R)^-6 at a distance d from it, where R² is the region's area.
 /// Water comes from outside the region and backs up from there, so errors there count too.
 class Importance
 {
@@ -22,7 +22,7 @@ public:
   {
     if (outline.empty() || !inside.containing(point).empty())
       return 1;
-    return std::pow(1 + norm(outline.project(point) - point) / radius, -8);
+    return std::pow(1 + norm(outline.project(point) - point) / radius, -6);
   }
 
 private:

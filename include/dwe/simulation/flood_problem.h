@@ -103,6 +103,7 @@ private:
   /// changed. At the start of the run the new cells take the initial condition afresh.
   bool adapt(double step);
 
+  /// Returns what a frame tells of the cells, and keeps their residuals in the state.
   CellNotes describe_cells();
 
   /// Sets up the system on the next mesh or partition, and shows that to the observers.
@@ -191,8 +192,9 @@ private:
 
   Snapshot now; ///< The snapshot has this rank's part of the flood.
   Switching switching{problem, now.structures};
-  double last_checkpoint = 0; ///< The time on the watch at the last checkpoint.
-  bool has_divided = false;   ///< Whether adaptivity has ever divided a cell.
+  double last_checkpoint = 0;             ///< The time on the watch at the last checkpoint.
+  bool has_divided = false;               ///< Whether adaptivity has ever divided a cell.
+  bool has_only_resumed = options.resume; ///< Whether it has resumed, and taken no step since.
   bool finished = false, arrived = false;
 };
 

@@ -40,7 +40,7 @@ TEST(Importance, IsOneInTheRegionAndFallsWithTheDistance)
 {
   const Importance importance({as_polygon({{0, 0}, {10, 10}})});
   EXPECT_EQ(importance.at({5, 5}), 1);
-  EXPECT_DOUBLE_EQ(importance.at({20, 5}), 1. / 256);
+  EXPECT_DOUBLE_EQ(importance.at({20, 5}), 1. / 64);
   EXPECT_EQ(Importance({}).at({20, 5}), 1);
 }
 } // namespace dwe::testing
