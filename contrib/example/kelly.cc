@@ -51,7 +51,7 @@ int main(int argc, char **argv)
 try
 {
   dwe::refinement_indicators().add<Kelly>(
-      {"kelly", "Kelly's indicator.", {{"Cells", "700", "About how many there are to be."}}});
+      {"kelly", "Kelly's indicator.", {{"Cells", "1000", "About how many there are to be."}}});
   return dwe::run_command_line(argc, argv);
 }
 catch (const std::exception &error)

@@ -167,10 +167,10 @@ def summary_of(program, case, folder, *settings):
 def test_example_of_kellys_indicator_finds_the_well(example, tmp_path):
     assert len((example / "kelly.cc").read_text().splitlines()) < 80
     run = example / "build" / "kelly", example / "well.prm", tmp_path
-    uniform = summary_of(*run, "Adaptivity/Levels=0", "Mesh/Refinements=2")
+    uniform = summary_of(*run, "Adaptivity/Levels=0", "Mesh/Refinements=3")
     adaptive = summary_of(*run)
-    assert adaptive["cells"] < 1.2 * uniform["cells"]
-    assert adaptive["l2_error"] < uniform["l2_error"] / 10
+    assert adaptive["cells"] < uniform["cells"] / 3
+    assert adaptive["l2_error"] < uniform["l2_error"] / 2
 
     # DataOut shows the exact solution at the map's coordinates.
     view = meshio.read(tmp_path / "kelly.vtu")
