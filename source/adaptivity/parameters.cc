@@ -42,6 +42,10 @@ void check_adaptivity(const Checker &checker)
     checker.refuse("Adaptivity/Accuracy",
                    "cannot be combined with Verification/Levels, since each makes its own meshes",
                    "Give only one of them. With an Exact depth, each cycle has its L2 error.");
+  if (adaptivity.accuracy && adaptivity.indicators != std::vector<std::string>{"residual"})
+    for (const char *const key : {"Indicator", "Front motion", "Jump tolerance"})
+      checker.warn_if_given(std::string("Adaptivity/") + key,
+                            "an Accuracy, whose cycles mark by the residuals");
   if (!adaptivity.region.empty() && adaptivity.levels == 0 && !adaptivity.accuracy &&
       !settings.output.error_estimate)
     checker.warn_if_given("Adaptivity/Region", "neither Accuracy, Levels nor an Error estimate");

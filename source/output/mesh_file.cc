@@ -87,10 +87,12 @@ private:
     const std::size_t dimension = vertices.size() - 1;
     for (const std::string &name : names)
     {
-      const std::string tag = std::to_string(
-          groups.emplace(std::pair(dimension, name), groups.size() + first_tag).first->second);
-      elements +=
-          std::to_string(++n_elements) + ' ' + std::to_string(dimension) + " 2 " + tag + ' ' + tag;
+      const std::size_t tag =
+          groups.emplace(std::pair(dimension, name), groups.size() + first_tag).first->second;
+      // Each element has two tags: its group, and its entity.
+      elements += std::to_string(++n_elements);
+      for (const std::size_t number : {dimension, std::size_t{2}, tag, tag})
+        elements += ' ' + std::to_string(number);
       for (const unsigned int vertex : vertices)
         elements += ' ' + std::to_string(node_of[vertex] + 1);
       elements += '\n';

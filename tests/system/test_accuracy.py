@@ -137,6 +137,11 @@ def test_the_written_mesh_keeps_a_files_names_and_bed(solve, tmp_path):
     assert "half the size" in estimated.stderr and estimated.summary["error_estimate"]["level"] > 0
 
 
+def test_an_indicator_that_the_cycles_ignore_is_named(solve):
+    run = solve(RIVER, "Adaptivity/Accuracy=1", "Adaptivity/Indicator=front", flags=["--check"])
+    assert "Indicator has no effect with an Accuracy" in run.stderr
+
+
 def test_a_region_that_is_dry_or_off_the_domain_is_named(solve):
     off = "Adaptivity/Region=POLYGON((2000 0, 2100 0, 2100 200, 2000 0))"
     assert "Region lies outside" in solve(RIVER, ESTIMATE, off, status=2).stderr
