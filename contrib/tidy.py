@@ -89,7 +89,8 @@ def main() -> None:
     arguments = parser.parse_args()
 
     known = flags_by_file()
-    outside_projects = ("-std=c++17", f"-I{ROOT / 'include'}")
+    # An outside project may use deal.II, and so takes the flags of our own program.
+    outside_projects = known[ROOT / "source" / "main.cc"]
     groups: dict[tuple[Path, Flags], list[Path]] = {}
     for file in (name.resolve() for name in arguments.files):
         groups.setdefault((file.parent, known.get(file, outside_projects)), []).append(file)
