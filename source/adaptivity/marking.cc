@@ -160,8 +160,8 @@ std::vector<double> Marking::in_bulk(const Leaves &leaves, const Flood &flood,
       now.depth_scale * std::max(least_share, negligible_share * std::exp2(-2 * now.finest));
   const Mesh &mesh = *leaves.mesh;
   const double order = smooth ? 2 : 1;
-  std::array<double, 2>
-      sums{}; // These are the weights, and the errors on the finest cells times those.
+  double weights = 0;
+  double finest_errors = 0; // This sums the weights times the errors that the finest cells leave.
   std::vector<BulkMarking::Cell> cells;
   cells.reserve(errors.size());
   for (unsigned int c = 0; c < errors.size(); ++c)
@@ -172,19 +172,21 @@ std::vector<double> Marking::in_bulk(const Leaves &leaves, const Flood &flood,
     // A cell's error says little of an ancestor's, so it loses one level at a time.
     cells.push_back({weight * errors[c] * errors[c], order, leaves.levels[c],
                      counts ? std::max(0.0, leaves.levels[c] - 1) : 0, now.finest});
-    sums[0] += weight;
-    sums[1] += counts ? weight * errors[c] * std::exp2(order * (leaves.levels[c] - now.finest)) : 0;
+    weights += weight;
+    finest_errors +=
+        counts ? weight * errors[c] * std::exp2(order * (leaves.levels[c] - now.finest)) : 0;
   }
   const BulkMarking bulk(std::move(cells), leaves.level_step, comm);
-  mpi::sum_in_place(sums, comm);
-  const double allowance = sums[0] * negligible * negligible;
-  if (smooth || sums[0] == 0)
+  weights = mpi::sum(weights, comm);
+  finest_errors = mpi::sum(finest_errors, comm);
+  const double allowance = weights * negligible * negligible;
+  if (smooth || weights == 0)
     return bulk.levels_for(bulk.reachable_sum() + allowance);
 
   // At a shore a few slivers have most of the squares, and others in the next step. So there the
   // slack is a share of the squared mean error, which is steady.
-  return bulk.levels_for(bulk.finest_sum() + BulkMarking::slack * sums[1] * sums[1] / sums[0] +
-                         allowance);
+  return bulk.levels_for(bulk.finest_sum() +
+                         BulkMarking::slack * finest_errors * finest_errors / weights + allowance);
 }
 
 /// Returns for each owned cell the highest level that any indicator wants, or that bulk marking
@@ -207,8 +209,8 @@ std::vector<double> Marking::wanted_levels(const Leaves &leaves, const Flood &fl
   };
   mpi::with_shared_errors(comm, ask);
 
-  // The same error of the level shows as a far greater jump at a shore than in smooth water, so
-  // each of the two gets a budget of its own.
+  // Smooth cells and shore cells each get a budget of their own, since an error of the level shows
+  // as a far greater jump at a shore than under smooth water.
   const std::vector<double> of_smooth = in_bulk(leaves, flood, errors, now, true),
                             of_rough = in_bulk(leaves, flood, errors, now, false);
 

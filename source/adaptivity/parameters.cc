@@ -1,5 +1,6 @@
 #include <dwe/adaptivity/indicator.h>
 #include <dwe/adaptivity/parameters.h>
+#include <dwe/mesh/limits.h>
 
 namespace dwe::input
 {
@@ -66,7 +67,7 @@ void declare_adaptivity(Declarations &prm)
                   "The greatest number of runs that Accuracy may take.");
   s.add_parameter("Region", adaptivity.region, geometry(Shape::polygons), "",
                   "Where the error counts. Without it, everywhere.");
-  s.add_parameter("Levels", adaptivity.levels, count(0, 8), "0",
+  s.add_parameter("Levels", adaptivity.levels, count(0, most_adaptive_levels), "0",
                   "How often a cell may be divided. 0 is off, or with Accuracy stands for 8.");
   s.add_parameter("Indicator", adaptivity.indicators, some_of(names_of(known)), "auto",
                   "Where to refine during a run. `auto` is `residual`, or `front, jump` if one of "

@@ -10,6 +10,42 @@ namespace
 /// It would have much the same errors, and so could not show them.
 constexpr double most_share_of_cells = 0.7;
 
+/// Returns the settings with cells and steps of half the size.
+Settings finer(Settings settings)
+{
+  settings.time = with_scaled_steps(settings.time, 0.5);
+  ++settings.mesh.refinements;
+  return settings;
+}
+
+/// Returns the settings with cells and steps of twice the size, or none if the cells are a mesh
+/// file's own. The settings must have no `auto` for the Size or the Tolerance.
+std::optional<Settings> coarser(Settings settings)
+{
+  settings.time = with_scaled_steps(settings.time, 2);
+
+  // A spot keeps its size, so on larger cells it is one of the next level.
+  for (Settings::Adaptivity::Spot &spot : settings.adaptivity.spots)
+    spot.from = std::min(spot.from + 1, spot.to);
+  Settings::Mesh &mesh = settings.mesh;
+  if (mesh.refinements > 0)
+  {
+    --mesh.refinements;
+    return settings;
+  }
+  if (!mesh.file.empty())
+    return std::nullopt;
+  if (mesh.subdivisions)
+    for (unsigned int &count : *mesh.subdivisions)
+      count = (count + 1) / 2;
+  else
+    mesh.size = 2 * mesh.size.value();
+  for (Settings::Zone &zone : settings.zones)
+    if (zone.mesh_size)
+      *zone.mesh_size *= 2;
+  return settings;
+}
+
 /// Returns nothing if the first mesh of the @p settings has more than @p most_cells.
 std::optional<Companion> run(Settings settings, double size_ratio, double most_cells,
                              const std::function<bool()> &should_stop, MPI_Comm comm)
@@ -21,7 +57,6 @@ std::optional<Companion> run(Settings settings, double size_ratio, double most_c
   options.steered = options.keeps_whole_flood = false;
   Series series;
   series.is_companion = true;
-  series.spots = settings.adaptivity.spots;
   const Case parsed{std::move(settings), {}, {}, {}};
   const Archive no_checkpoint;
   const Stopwatch watch;
@@ -49,12 +84,12 @@ Companion run_companion(const Settings &settings, std::size_t n_cells,
   std::string obstacle = "the cells of a mesh file cannot be made larger";
   try
   {
-    if (const std::optional<Settings> coarser = scaled_settings(settings, 2))
+    if (const std::optional<Settings> larger = coarser(settings))
     {
       // The first mesh of squares has the spots, which keep many of their cells near a point.
       const bool has_spots = settings.mesh.squares && !settings.adaptivity.spots.empty();
       if (const auto found =
-              run(*coarser, 2, has_spots ? HUGE_VAL : most_share_of_cells * double(n_cells),
+              run(*larger, 2, has_spots ? HUGE_VAL : most_share_of_cells * double(n_cells),
                   should_stop, comm))
         return *found;
       obstacle = "a larger Size gives nearly the same mesh";
@@ -67,10 +102,9 @@ Companion run_companion(const Settings &settings, std::size_t n_cells,
 
   try
   {
-    Companion finer =
-        run(scaled_settings(settings, 0.5).value(), 0.5, HUGE_VAL, should_stop, comm).value();
-    finer.remark = obstacle + ", so it takes a longer run, on cells of half the size";
-    return finer;
+    Companion found = run(finer(settings), 0.5, HUGE_VAL, should_stop, comm).value();
+    found.remark = obstacle + ", so it takes a longer run, on cells of half the size";
+    return found;
   }
   catch (const Error &error)
   {

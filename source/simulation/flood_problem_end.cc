@@ -3,6 +3,7 @@
 #include <dwe/adaptivity/cycles.h>
 #include <dwe/base/format.h>
 #include <dwe/base/timings.h>
+#include <dwe/mesh/limits.h>
 #include <dwe/mesh/part.h>
 #include <dwe/simulation/companion.h>
 #include <dwe/simulation/flood_problem.h>
@@ -17,9 +18,6 @@ double order_of(const Problem &problem)
 {
   return problem.has_pools || problem.has_finite_volumes() ? 1 : 1.5;
 }
-
-/// With an Accuracy, `Levels = 0` stands for this many.
-constexpr unsigned int most_levels = 8;
 } // namespace
 
 template <int dim>
@@ -38,10 +36,12 @@ void FloodProblem<dim>::conclude(Outcome outcome, bool runs_on,
   series.goes_on = false;
   console.end_progress();
   // A fault while the mesh was being changed leaves nothing to go on from but the last checkpoint.
-  if (stepper && settings.output.vtu)
-    describe_cells();
   if (stepper)
+  {
+    if (settings.output.vtu)
+      describe_cells(); // The checkpoint then has the residuals of the last frame.
     write_checkpoint();
+  }
   output->finish_observers(now, whole_snapshot());
   if (outcome.status == "finished" && settings.output.error_estimate)
     estimate_error(outcome, should_stop);
@@ -161,7 +161,7 @@ void FloodProblem<dim>::add_cycle(Outcome &outcome)
   const Leaves &leaves = domain->leaves();
   const std::vector<Settings::Adaptivity::Spot> spots =
       cycles::mark(settings, state(), estimate, order_of(problem),
-                   given_levels > 0 ? given_levels : most_levels, leaves.level_step);
+                   given_levels > 0 ? given_levels : most_adaptive_levels, leaves.level_step);
   double n_cells = double(series.cycles.back().cells);
   for (const Settings::Adaptivity::Spot &spot : spots)
     n_cells += std::exp2(2 * (spot.to - spot.from)) - 1;

@@ -1,4 +1,5 @@
 #include <dwe/domain/identity.h>
+#include <dwe/mesh/limits.h>
 #include <dwe/simulation/restart.h>
 #include <dwe/simulation/series.h>
 #include <dwe/solvers/step_control.h>
@@ -10,9 +11,6 @@ namespace
 /// A row of the first entry has a Cycle, and one of the second a Spot. Only cycles after the first
 /// write them.
 const std::string cycles_entry = "solver/cycles", spots_entry = "mesh/spots";
-
-/// Adaptivity/Levels allows no more.
-constexpr double most_levels = 8;
 } // namespace
 
 Settings Series::settings_for_next(Settings settings) const
@@ -59,40 +57,9 @@ void Series::load(const Archive &checkpoint)
   const std::vector<double> &marks = checkpoint.array(spots_entry);
   for (std::size_t k = 0; k + 4 <= marks.size(); k += 4)
   {
-    if (!(0 <= marks[k + 2] && marks[k + 2] < marks[k + 3] && marks[k + 3] <= most_levels))
+    if (!(0 <= marks[k + 2] && marks[k + 2] < marks[k + 3] && marks[k + 3] <= most_adaptive_levels))
       refuse_checkpoint(checkpoint, "the checkpoint marks a level that there cannot be");
     spots.push_back({{marks[k], marks[k + 1]}, marks[k + 2], marks[k + 3]});
   }
-}
-
-std::optional<Settings> scaled_settings(Settings settings, double factor)
-{
-  settings.time = with_scaled_steps(settings.time, factor);
-  Settings::Mesh &mesh = settings.mesh;
-  if (factor < 1)
-  {
-    ++mesh.refinements;
-    return settings;
-  }
-
-  // A spot keeps its size, so on larger cells it is one of the next level.
-  for (Settings::Adaptivity::Spot &spot : settings.adaptivity.spots)
-    spot.from = std::min(spot.from + 1, spot.to);
-  if (mesh.refinements > 0)
-  {
-    --mesh.refinements;
-    return settings;
-  }
-  if (!mesh.file.empty())
-    return std::nullopt;
-  if (mesh.subdivisions)
-    for (unsigned int &count : *mesh.subdivisions)
-      count = (count + 1) / 2;
-  else
-    mesh.size = factor * mesh.size.value();
-  for (Settings::Zone &zone : settings.zones)
-    if (zone.mesh_size)
-      *zone.mesh_size *= factor;
-  return settings;
 }
 } // namespace dwe

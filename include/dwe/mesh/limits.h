@@ -8,6 +8,9 @@ constexpr double most_cells = 20e6;
 /// Gmsh takes about a kilobyte a cell.
 constexpr double most_generated_cells = 5e6;
 
+/// Adaptivity may halve a cell's size so often. One cell then has up to 65,536 descendants.
+constexpr unsigned int most_adaptive_levels = 8;
+
 /// About how many triangles with sides of @p size cover an area.
 double cells_to_cover(double area, double size);
 

@@ -28,9 +28,4 @@ struct Series
   /// The warnings that earlier cycles have printed.
   Notes told;
 };
-
-/// Returns the settings for a run that is @p factor times as coarse in space and time as the given
-/// one, where the factor is 2 or 1/2. They must have no `auto` for the Size or the Tolerance. There
-/// are none if a mesh file's cells would have to be larger.
-std::optional<Settings> scaled_settings(Settings settings, double factor);
 } // namespace dwe

@@ -72,7 +72,7 @@ Peaks FloodMaps::peaks() const
     rows.push_back({index, pixels[index].level, pixels[index].depth});
   rows = mpi::gather(std::move(rows), comm);
 
-  // Of the ranks that have had a pixel, the one with the highest level counts.
+  // A pixel has a row from each rank that has owned it, and the row with the highest level counts.
   std::sort(rows.begin(), rows.end(),
             [](const Row &a, const Row &b)
             { return std::tie(a.pixel, b.level) < std::tie(b.pixel, a.level); });

@@ -125,8 +125,8 @@ private:
   unsigned int finest_level = 0;
 
   std::unordered_set<std::uint64_t> above_spots; ///< The keys of the squares that spots divide.
-  unsigned int edge_level =
-      0; ///< With spots, the level along the edges of the domain and the zones.
+  /// With spots, the squares along the edges of the domain and of the zones have this level.
+  unsigned int edge_level = 0;
 
   /// The region's number for each set of zones that has been met, holes too.
   mutable std::map<ZoneSet, unsigned int> region_numbers;
